@@ -1,0 +1,1 @@
+//! Real roots, algebraic numbers and intervals.

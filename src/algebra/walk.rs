@@ -1,0 +1,91 @@
+//! Traversals of the expression graph. Each visits a shared node once, and none recurses.
+
+use super::{Expr, Function, Node, Var, number};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+/// Every distinct node under the roots, operands before their users.
+pub fn postorder<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr> {
+    let mut order = Vec::new();
+    let mut seen = FxHashSet::default();
+    for root in roots {
+        let mut stack = vec![(root, false)];
+        while let Some((expr, expanded)) = stack.pop() {
+            if expanded {
+                order.push(expr);
+            } else if seen.insert(expr) {
+                stack.push((expr, true));
+                stack.extend(expr.node().children().into_iter().rev().map(|child| (child, false)));
+            }
+        }
+    }
+    order
+}
+
+impl Expr {
+    /// Computes a value for each node from the values of its operands, and stops at the first error.
+    pub fn try_fold<T: Clone, E>(&self, mut step: impl FnMut(&Expr, &[T]) -> Result<T, E>) -> Result<T, E> {
+        let mut values: FxHashMap<&Expr, T> = FxHashMap::default();
+        let mut operands = Vec::new();
+        for expr in postorder([self]) {
+            operands.clear();
+            operands.extend(expr.node().children().iter().map(|child| values[child].clone()));
+            values.insert(expr, step(expr, &operands)?);
+        }
+        Ok(values[&self].clone())
+    }
+
+    pub fn fold<T: Clone>(&self, mut step: impl FnMut(&Expr, &[T]) -> T) -> T {
+        let Ok(value) = self.try_fold::<T, std::convert::Infallible>(|expr, operands| Ok(step(expr, operands)));
+        value
+    }
+
+    pub fn vars(&self) -> BTreeSet<Var> {
+        postorder([self]).into_iter().filter_map(Expr::as_var).collect()
+    }
+
+    pub fn uses(&self, var: Var) -> bool {
+        postorder([self]).iter().any(|expr| expr.as_var() == Some(var))
+    }
+
+    /// Whether it is a quotient of polynomials as written.
+    pub fn is_rational(&self) -> bool {
+        postorder([self]).iter().all(|expr| match expr.node() {
+            Node::Call(..) => false,
+            Node::Pow(_, exponent) => exponent.as_i32().is_some(),
+            _ => true,
+        })
+    }
+
+    pub fn calls(&self, wanted: impl Fn(Function) -> bool) -> bool {
+        postorder([self]).iter().any(|expr| matches!(expr.node(), Node::Call(function, _) if wanted(*function)))
+    }
+
+    /// Replaces variables, all at once.
+    pub fn substitute(&self, replacement: impl Fn(Var) -> Option<Expr>) -> Expr {
+        self.fold(|expr, operands| expr.as_var().and_then(&replacement).unwrap_or_else(|| expr.with_children(operands)))
+    }
+
+    /// Drops the terms that vanish. The result agrees with the original wherever that is defined.
+    pub fn without_zeros(&self) -> Expr {
+        self.fold(|expr, operands| {
+            let rebuilt = expr.with_children(operands);
+            if rebuilt.vanishes() { Expr::zero() } else { rebuilt }
+        })
+    }
+
+    /// The value in floating point, for occasional use: hot loops compile the expression instead.
+    pub fn eval(&self, value: impl Fn(Var) -> f64) -> f64 {
+        self.fold(|expr, v: &[f64]| match expr.node() {
+            Node::Number(number) => number::to_f64(number),
+            Node::Var(var) => value(*var),
+            Node::Neg(_) => -v[0],
+            Node::Add(..) => v[0] + v[1],
+            Node::Sub(..) => v[0] - v[1],
+            Node::Mul(..) => v[0] * v[1],
+            Node::Div(..) => v[0] / v[1],
+            Node::Pow(..) => libm::pow(v[0], v[1]),
+            Node::Call(function, _) => function.apply(std::array::from_fn(|i| v.get(i).copied().unwrap_or(0.0))),
+        })
+    }
+}

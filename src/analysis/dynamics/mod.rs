@@ -1,0 +1,1 @@
+//! Where the solutions of a model go.

@@ -1,0 +1,1 @@
+//! Every equilibrium at given values, with its stability.

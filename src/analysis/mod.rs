@@ -1,0 +1,6 @@
+//! What can be computed about a model.
+
+pub mod bifurcation;
+pub mod dynamics;
+pub mod equilibria;
+pub mod symbolic;

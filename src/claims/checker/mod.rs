@@ -1,0 +1,4 @@
+//! The trusted part. Nothing here imports from `search`.
+
+pub mod point;
+pub mod theorems;

@@ -1,0 +1,1 @@
+//! The truth of a proposition at given values.

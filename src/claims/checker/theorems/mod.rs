@@ -1,0 +1,1 @@
+//! Theorems about all solutions, reduced to algebraic obligations.

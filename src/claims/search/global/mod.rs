@@ -1,0 +1,1 @@
+//! The search for bounds, Lyapunov functions and other global arguments.

@@ -1,0 +1,1 @@
+//! Claims about the solution from the starting point, judged by simulation.

@@ -1,0 +1,11 @@
+//! A workbench for ODE models in ecology and epidemiology.
+
+mod algebra;
+mod analysis;
+mod claims;
+mod cli;
+mod model;
+mod numeric;
+mod report;
+mod study;
+mod syntax;

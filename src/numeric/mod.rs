@@ -1,0 +1,1 @@
+//! Compiled evaluators, integrators, attractors and sweeps.

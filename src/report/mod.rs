@@ -1,0 +1,1 @@
+//! One document tree, rendered as terminal text, Markdown, LaTeX or HTML; plots and exports.
