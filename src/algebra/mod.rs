@@ -1,19 +1,32 @@
 //! Expressions, polynomials, real roots and intervals. Nothing here knows of models.
 
+pub mod budget;
+mod convert;
 mod derivative;
+mod eliminate;
 mod expr;
+mod factor;
+mod frac;
 mod function;
 pub mod matrix;
+mod monomial;
 pub mod number;
+mod poly;
 pub mod real;
 pub mod ring;
 mod signs;
+#[cfg(test)]
+mod tests;
 mod text;
 mod walk;
 
+pub use convert::{Converter, NotRational};
 pub use expr::{Expr, Node, Var};
+pub use frac::Frac;
 pub use function::Function;
+pub use monomial::Monomial;
 pub use number::{Int, Rat};
+pub use poly::Poly;
 pub use ring::Ring;
 pub use signs::Signs;
 pub use text::number_text;
