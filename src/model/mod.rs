@@ -2,7 +2,9 @@
 
 mod claim;
 mod flow;
+mod notation;
 mod system;
 
 pub use claim::*;
+pub use notation::Notation;
 pub use system::*;

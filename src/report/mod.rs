@@ -1,1 +1,16 @@
-//! One document tree, rendered as terminal text, Markdown, LaTeX or HTML; plots and exports.
+//! Results as documents, and documents as terminal text, HTML, LaTeX or Markdown.
+//!
+//! A formula is text in the model language, as [`Notation`](crate::model::Notation) writes it. The terminal shows
+//! it as it is, so that it can be pasted into a model; the other formats typeset it.
+
+mod document;
+mod inline;
+mod numbers;
+mod render;
+pub mod sections;
+
+pub use document::{Document, Table};
+pub(crate) use inline::spans;
+pub use inline::{Line, Tone, bad, code, emphasis, good, math, prose, strong, tag, warning};
+pub use numbers::{complex, counted, decimal, point, significant};
+pub use render::harmless;

@@ -1,0 +1,111 @@
+//! Breaks styled text into rows of a fixed-width terminal.
+
+use super::harmless;
+use crate::report::inline::{Kind, Line, Tone};
+use anstyle::{AnsiColor, Style};
+use unicode_width::UnicodeWidthStr;
+
+/// Text with its escape sequences, and the columns that it takes.
+#[derive(Clone, Default)]
+pub struct Row {
+    pub text: String,
+    pub width: usize,
+}
+
+impl Row {
+    pub fn styled(text: &str, style: Style) -> Row {
+        Row { text: format!("{style}{text}{style:#}"), width: text.width() }
+    }
+
+    pub fn plain(text: &str) -> Row {
+        Row::styled(text, Style::new())
+    }
+
+    pub fn push(&mut self, more: &Row) {
+        self.text.push_str(&more.text);
+        self.width += more.width;
+    }
+
+    pub fn pad_to(&mut self, width: usize) {
+        self.push(&Row::plain(&" ".repeat(width.saturating_sub(self.width))));
+    }
+}
+
+fn style(kind: Kind, base: Style) -> Style {
+    let coloured = |colour: AnsiColor| base.bold().fg_color(Some(colour.into()));
+    match kind {
+        Kind::Text | Kind::Math => base,
+        Kind::Emphasis => base.italic(),
+        Kind::Strong | Kind::Tag(Tone::Neutral) => base.bold(),
+        Kind::Code => base.fg_color(Some(AnsiColor::Cyan.into())),
+        Kind::Tag(Tone::Good) => coloured(AnsiColor::Green),
+        Kind::Tag(Tone::Bad) => coloured(AnsiColor::Red),
+        Kind::Tag(Tone::Warning) => coloured(AnsiColor::Yellow),
+    }
+}
+
+/// Fills rows with words. A formula stays whole unless it is wider than a row.
+pub fn line(line: &Line, width: usize, base: Style) -> Vec<Row> {
+    let mut words = vec![Row::default()];
+    for span in &line.0 {
+        let text = harmless(&span.text);
+        let pieces = match span.kind {
+            Kind::Math => formula(&text, width, width),
+            Kind::Code | Kind::Tag(_) => vec![text.as_str()],
+            _ => text.split(' ').collect(),
+        };
+        for (index, piece) in pieces.into_iter().enumerate() {
+            words.extend((index > 0).then(Row::default));
+            if let Some(word) = words.last_mut().filter(|_| !piece.is_empty()) {
+                word.push(&Row::styled(piece, style(span.kind, base)));
+            }
+        }
+    }
+    let mut rows: Vec<Row> = Vec::new();
+    for word in words {
+        match rows.last_mut() {
+            Some(row) if row.width + 1 + word.width <= width => {
+                row.push(&Row::plain(" "));
+                row.push(&word);
+            }
+            _ => rows.push(word),
+        }
+    }
+    rows
+}
+
+/// Breaks a formula after operators, as the model language allows, and outside brackets where it can.
+pub fn formula(mut text: &str, first_width: usize, later_width: usize) -> Vec<&str> {
+    let (mut rows, mut width) = (Vec::new(), first_width);
+    while let Some(end) = best_break(text, width) {
+        rows.push(text[..end].trim_end());
+        (text, width) = (text[end..].trim_start(), later_width);
+    }
+    rows.push(text);
+    rows
+}
+
+fn best_break(text: &str, width: usize) -> Option<usize> {
+    let (mut depth, mut best) = (0, None::<(i64, usize)>);
+    for (column, (at, character)) in text.char_indices().enumerate() {
+        if column >= width && best.is_some() {
+            return best.map(|(_, end)| end);
+        }
+        depth += i64::from(matches!(character, '(' | '[')) - i64::from(matches!(character, ')' | ']'));
+        let before = &text[..at];
+        let looseness = match character {
+            ' ' if before.ends_with("=>") || before.ends_with(" and") || before.ends_with(" or") => 0,
+            ' ' if before.ends_with([',', ';', ':']) => 0,
+            ' ' if before.ends_with(['=', '<', '>', '~']) => 1,
+            ' ' if before.ends_with(['+', '-']) => 2,
+            '*' | '/' if !text[at + 1..].starts_with('*') && at + 1 < text.len() => 5,
+            _ => continue,
+        };
+        // A looser operator is worth a shorter row, but not an almost empty one.
+        let cost = (4 * depth + looseness) * width as i64 / 10 - column as i64;
+        if best.is_none_or(|(least, _)| cost <= least) {
+            best = Some((cost, at + 1));
+        }
+    }
+    None
+}

@@ -1,0 +1,1 @@
+//! The document that each command makes of its result.
