@@ -2,9 +2,13 @@
 
 mod claim;
 mod flow;
+mod infections;
 mod notation;
+mod reproduction;
 mod system;
 
 pub use claim::*;
+pub use infections::{Summand, summands};
 pub use notation::Notation;
+pub use reproduction::{Infection, NextGeneration, ReproductionError};
 pub use system::*;

@@ -1,6 +1,6 @@
 //! The resolved model.
 
-use super::{Claim, Prop};
+use super::{Claim, Infection, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
 
 /// A system of ODEs, with what its file says about it.
@@ -21,6 +21,7 @@ pub struct Model {
     pub equilibria: Vec<NamedEquilibrium>,
     pub conditions: Vec<(String, Prop)>,
     pub claims: Vec<Claim>,
+    pub infection: Infection,
     pub run: RunDefaults,
 }
 
