@@ -3,6 +3,7 @@
 pub mod budget;
 mod convert;
 mod derivative;
+pub mod echelon;
 mod eliminate;
 mod expr;
 mod factor;
