@@ -1,0 +1,144 @@
+//! Regions of the state space, and the invariant faces of the domain.
+
+use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::model::{Model, Prop};
+
+/// Faces are enumerated for this many states at most, since there are 2^n.
+pub const MAX_STATES: usize = 10;
+
+/// An expression and the signs that it has.
+pub type Constraint = (Expr, Signs);
+
+/// The part of the domain where some states are zero and some expressions are positive or non-negative.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Region {
+    pub zero: Vec<Var>,
+    pub walls: Vec<Constraint>,
+}
+
+impl Region {
+    pub fn face(zero: Vec<Var>) -> Region {
+        Region { zero, walls: Vec::new() }
+    }
+
+    /// `None` unless the proposition is a chain of `and` between inequalities and equations.
+    pub fn parse(model: &Model, prop: Option<&Prop>) -> Option<Region> {
+        let mut region = Region::default();
+        let mut pending: Vec<&Prop> = prop.into_iter().collect();
+        while let Some(prop) = pending.pop() {
+            match prop {
+                Prop::And(_) | Prop::Named(..) => pending.extend(prop.parts().into_iter().rev()),
+                Prop::Compare(left, signs, right) => region.add(model, left - right, *signs)?,
+                _ => return None,
+            }
+        }
+        region.zero.sort();
+        region.zero.dedup();
+        Some(region)
+    }
+
+    fn add(&mut self, model: &Model, expr: Expr, signs: Signs) -> Option<()> {
+        let state = expr.as_var().or((-&expr).as_var()).filter(|&var| is_population(model, var));
+        match (signs, state) {
+            _ if expr.calls(Function::jumps) || expr.uses(model.time()) => return None,
+            (Signs::ZERO, Some(state)) => self.zero.push(state),
+            (Signs::ZERO, None) => self.walls.extend([(-&expr, Signs::NON_NEGATIVE), (expr, Signs::NON_NEGATIVE)]),
+            (Signs::POSITIVE | Signs::NON_NEGATIVE, _) => self.walls.push((expr, signs)),
+            (Signs::NEGATIVE | Signs::NON_POSITIVE, _) => self.walls.push((opposite(&expr), -signs)),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The populations that it does not set to zero.
+    pub fn present(&self, model: &Model) -> Vec<Var> {
+        populations(model).into_iter().filter(|state| !self.zero.contains(state)).collect()
+    }
+
+    pub fn to_prop(&self) -> Prop {
+        let zero = self.zero.iter().map(|&state| Prop::sign(state.into(), Signs::ZERO));
+        Prop::And(zero.chain(self.walls.iter().map(|(wall, signs)| comparison(wall, *signs))).collect())
+    }
+}
+
+/// `-expr`, with a difference turned round.
+pub fn opposite(expr: &Expr) -> Expr {
+    match expr.node() {
+        Node::Sub(left, right) => right - left,
+        _ => -expr,
+    }
+}
+
+/// `expr` has these signs, with a difference split between the two sides.
+pub fn comparison(expr: &Expr, signs: Signs) -> Prop {
+    match expr.node() {
+        Node::Sub(left, right) => Prop::Compare(left.clone(), signs, right.clone()),
+        _ => Prop::sign(expr.clone(), signs),
+    }
+}
+
+/// Whether it is a state that may not be negative.
+pub fn is_population(model: &Model, var: Var) -> bool {
+    model.is_state(var) && model.symbol(var).signs.within(Signs::NON_NEGATIVE)
+}
+
+pub fn populations(model: &Model) -> Vec<Var> {
+    model.states().filter(|&state| is_population(model, state)).collect()
+}
+
+pub fn has_states(model: &Model, expr: &Expr) -> bool {
+    expr.vars().first().is_some_and(|&var| model.is_state(var))
+}
+
+/// Whether, as it is written, it has degree one at most in the states.
+pub fn is_affine(model: &Model, expr: &Expr) -> bool {
+    let degree = expr.fold(|expr, degrees: &[u8]| match expr.node() {
+        Node::Var(var) => u8::from(model.is_state(*var)),
+        _ if degrees.iter().all(|&degree| degree == 0) => 0,
+        Node::Neg(_) | Node::Add(..) | Node::Sub(..) => degrees.iter().copied().max().unwrap_or(0),
+        Node::Mul(..) => degrees[0].saturating_add(degrees[1]),
+        Node::Div(..) if degrees[1] == 0 => degrees[0],
+        _ => 2,
+    });
+    degree <= 1
+}
+
+pub fn on_face(expr: &Expr, zero: &[Var]) -> Expr {
+    expr.substitute(|var| zero.contains(&var).then(Expr::zero))
+}
+
+/// Whether the form of the equations shows that these states stay zero together, wherever the rates are defined.
+pub fn is_invariant_face(model: &Model, zero: &[Var]) -> bool {
+    zero.iter().all(|state| on_face(&model.rates[state.index()], zero).without_zeros().is_zero())
+}
+
+/// Every subset, the small ones first; `None` if there are too many.
+pub fn subsets(states: &[Var]) -> Option<Vec<Vec<Var>>> {
+    let mut masks: Vec<u32> = (states.len() <= MAX_STATES).then(|| (0..1 << states.len()).collect())?;
+    masks.sort_by_key(|mask| mask.count_ones());
+    let members = |mask: u32| (0..states.len()).filter(|i| mask >> i & 1 == 1).map(|i| states[i]).collect();
+    Some(masks.into_iter().map(members).collect())
+}
+
+/// The sets of absent states that make an invariant face and include `absent`, the small ones first.
+pub fn invariant_faces(model: &Model, absent: &[Var]) -> Vec<Vec<Var>> {
+    let mut faces = subsets(&populations(model)).unwrap_or_else(|| vec![absent.to_vec()]);
+    faces.retain(|zero| absent.iter().all(|state| zero.contains(state)) && is_invariant_face(model, zero));
+    faces
+}
+
+/// The pattern in which these states are zero, and every other population is positive.
+pub fn pattern_of(model: &Model, zero: &[Var]) -> Vec<Signs> {
+    let signs = |state| match is_population(model, state) {
+        true if zero.contains(&state) => Signs::ZERO,
+        true => Signs::POSITIVE,
+        false => Signs::ANY,
+    };
+    model.states().map(signs).collect()
+}
+
+/// The states that a named equilibrium's pattern makes zero.
+pub fn absent_at(model: &Model, equilibrium: usize) -> Vec<Var> {
+    let pattern = &model.equilibria[equilibrium].pattern;
+    populations(model).into_iter().filter(|state| pattern[state.index()] == Signs::ZERO).collect()
+}
