@@ -1,1 +1,13 @@
-//! Compiled evaluators, integrators, attractors and sweeps.
+//! Floating point: compiled evaluators, integrators, attractors and ensembles. Nothing here knows of models.
+
+mod compile;
+mod integrate;
+pub mod linear;
+mod structure;
+mod system;
+mod variational;
+
+pub use compile::Tape;
+pub use integrate::{Failure, Integrator, Settings};
+pub use system::{Equations, System};
+pub use variational::Variational;

@@ -1,0 +1,36 @@
+//! From expressions to something that runs.
+//!
+//! Expressions are lowered to a straight-line [`Program`]. A [`Kernel`] runs one, as machine code or
+//! through an interpreter, on one set of inputs or on several side by side.
+
+mod interpreter;
+mod kernel;
+mod lower;
+mod program;
+
+pub use kernel::{Backend, Kernel};
+pub use lower::{Lowering, lower};
+pub use program::{Binary, Builder, Program, Value};
+
+use crate::algebra::{Expr, Var};
+
+/// Expressions compiled for evaluation in floating point. Shared parts are computed once.
+pub struct Tape(Kernel);
+
+impl Tape {
+    /// A variable that is not among the inputs has the value NaN.
+    pub fn new(outputs: &[Expr], inputs: &[Var]) -> Tape {
+        Tape(Kernel::new(&lower(outputs, inputs, &Lowering::default()), Backend::scalar()))
+    }
+
+    /// An undefined value comes out as NaN or an infinity.
+    pub fn eval(&self, inputs: &[f64], outputs: &mut [f64]) {
+        self.0.run(inputs, outputs);
+    }
+
+    pub fn values(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut outputs = vec![0.0; self.0.outputs()];
+        self.eval(inputs, &mut outputs);
+        outputs
+    }
+}

@@ -1,0 +1,283 @@
+//! One solution, step by step.
+//!
+//! The method is explicit, of order 9, and gives way to a Rosenbrock method wherever that is cheaper.
+
+mod control;
+mod dense;
+mod explicit;
+mod frame;
+mod review;
+mod rosenbrock;
+mod switches;
+mod tableau;
+
+pub(super) use explicit::compile_step;
+
+use super::System;
+use super::system::Floor;
+use control::Controller;
+use frame::Layout;
+use rosenbrock::Rosenbrock;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub rtol: f64,
+    pub atol: f64,
+    /// Whether a state that cannot go negative is held to `rtol` alone, however small it gets.
+    pub follow_small: bool,
+    /// The most steps to try, rejected ones included.
+    pub max_steps: u64,
+    pub max_step_size: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { rtol: 1e-9, atol: 1e-12, follow_small: true, max_steps: 1_000_000, max_step_size: f64::INFINITY }
+    }
+}
+
+/// Why a solution cannot be followed further. The integrator stays at the last good step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Failure {
+    /// This state grows without bound.
+    BlowUp {
+        state: usize,
+    },
+    /// The equations have no value just ahead.
+    Undefined,
+    /// The steps have shrunk to nothing, as they do at a singularity.
+    Stalled,
+    StepLimit,
+}
+
+/// A state past this size has blown up, in finite time or not.
+const OVERFLOW: f64 = 1e150;
+
+/// The absolute tolerance of a state that is held to the relative one alone.
+const UNDERFLOW: f64 = 1e-290;
+
+pub struct Integrator<'a> {
+    system: &'a System,
+    /// The system that is stepped: the same, or its logarithmic form once a state has become very small.
+    chart: &'a System,
+    layout: Layout,
+    settings: Settings,
+    /// The frames at the end and at the start of the last step. The next step is tried into `before`.
+    now: Vec<f64>,
+    before: Vec<f64>,
+    spare: Vec<f64>,
+    /// The rates and states in the system's own coordinates, while the chart is logarithmic.
+    natural: Vec<f64>,
+    absent: Vec<bool>,
+    start_size: f64,
+    /// The size of the next step; zero before the first.
+    size: f64,
+    controller: Controller,
+    rosenbrock: Option<Box<Rosenbrock>>,
+    stiff: bool,
+    schedule: review::Schedule,
+    steps: u64,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(system: &'a System, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Integrator<'a> {
+        let layout = Layout::of(system);
+        let mut now = vec![0.0; layout.len()];
+        now[layout.state()].copy_from_slice(start);
+        now[layout.time()] = time;
+        now[layout.parameters()].copy_from_slice(parameters);
+        now[layout.relative()].fill(settings.rtol);
+        for (i, absolute) in now[layout.absolute()].iter_mut().enumerate() {
+            let followed = settings.follow_small && system.floors[i] != Floor::None && start[i] > 0.0;
+            *absolute = if followed { UNDERFLOW } else { settings.atol.max(UNDERFLOW) };
+        }
+        refresh_rates(system, &mut now);
+        Integrator {
+            system,
+            chart: system,
+            layout,
+            settings,
+            before: now.clone(),
+            spare: Vec::new(),
+            now,
+            natural: Vec::new(),
+            absent: system.absent_states(start, parameters),
+            start_size: start.iter().fold(0.0, |size, value| value.abs().max(size)),
+            size: 0.0,
+            controller: Controller::default(),
+            rosenbrock: None,
+            stiff: false,
+            schedule: review::Schedule::default(),
+            steps: 0,
+        }
+    }
+
+    pub fn time(&self) -> f64 {
+        self.now[self.layout.time()]
+    }
+
+    /// The time at which the last step began.
+    pub fn previous_time(&self) -> f64 {
+        self.before[self.layout.time()]
+    }
+
+    pub fn state(&self) -> &[f64] {
+        &self.natural_frame()[self.layout.state()]
+    }
+
+    pub fn rates(&self) -> &[f64] {
+        &self.natural_frame()[self.layout.rates()]
+    }
+
+    /// The steps tried so far.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn is_logarithmic(&self) -> bool {
+        !self.natural.is_empty()
+    }
+
+    fn natural_frame(&self) -> &[f64] {
+        if self.is_logarithmic() { &self.natural } else { &self.now }
+    }
+
+    /// Steps until the time is exactly `end`, forwards or backwards.
+    pub fn advance_to(&mut self, end: f64) -> Result<(), Failure> {
+        while self.time() != end {
+            self.step(end)?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step towards `end`, which may be infinite, and not past it.
+    pub fn step(&mut self, end: f64) -> Result<(), Failure> {
+        let (layout, time) = (self.layout, self.time());
+        if time == end {
+            return Ok(());
+        }
+        if self.steps >= self.schedule.next_review {
+            self.review(end)?;
+        }
+        let forwards = end > time;
+        loop {
+            let size = self.size.min(self.settings.max_step_size);
+            let mut target = if forwards { (time + size).min(end) } else { (time - size).max(end) };
+            let mut crosses_switch = false;
+            if self.system.switches.is_some() {
+                (target, crosses_switch) = self.stop_at_switch(target);
+            }
+            self.now[layout.step()] = target - time;
+            let error = self.attempt();
+            let taken = (target - time).abs();
+            let next = match self.stiff {
+                true => self.controller.next(taken, error, 5),
+                false => self.controller.next(taken, error, 9),
+            };
+            let least = 4.0 * f64::EPSILON * time.abs() + UNDERFLOW;
+            // No step resolves a jump in the rates, so the shortest possible one is taken on trust.
+            let forced = || error.is_finite() && (crosses_switch || taken <= 2.0 * least && self.is_at_jump());
+            if (error <= 1.0 && (taken >= least || target == end) || forced()) && self.accept(target, forwards) {
+                self.size = if taken < 0.5 * size { size } else { next.max(least) };
+                return Ok(());
+            }
+            self.size = if error <= 1.0 { control::MIN_GROWTH * taken } else { next };
+            let failure = match self.size >= least {
+                true if self.steps < self.settings.max_steps => continue,
+                true => Failure::StepLimit,
+                false if taken > 2.0 * least => {
+                    self.size = 1.25 * least;
+                    continue;
+                }
+                false if self.extinguish(least) => continue,
+                false => self.diagnose(error),
+            };
+            self.before.copy_from_slice(&self.now);
+            return Err(failure);
+        }
+    }
+
+    #[inline]
+    fn attempt(&mut self) -> f64 {
+        self.steps += 1;
+        match &mut self.rosenbrock {
+            Some(method) if self.stiff => method.attempt(self.chart, &self.absent, &self.now, &mut self.before),
+            _ => explicit::attempt(self.chart, &self.now, &mut self.before),
+        }
+    }
+
+    /// Makes the step just tried the current one, unless it ends where the equations have no value.
+    #[inline]
+    fn accept(&mut self, time: f64, forwards: bool) -> bool {
+        let layout = self.layout;
+        self.before[layout.time()] = time;
+        let undershoots = |(&value, &floor): (&f64, &Floor)| value < 0.0 && floor != Floor::None;
+        if forwards && self.before[layout.state()].iter().zip(&self.chart.floors).any(undershoots) {
+            lift(&self.chart.floors, &self.now[layout.state()], &mut self.before[layout.state()]);
+            refresh_rates(self.chart, &mut self.before);
+        }
+        if !self.before[..layout.time()].iter().all(|value| value.is_finite()) {
+            return false;
+        }
+        std::mem::swap(&mut self.now, &mut self.before);
+        if self.is_logarithmic() {
+            self.update_natural();
+        }
+        true
+    }
+
+    fn is_at_jump(&self) -> bool {
+        self.system.jumps && self.largest_state().1 < 1e9 * (1.0 + self.start_size)
+    }
+
+    /// Sets to zero the states that reach it in finite time, as under `x' = -sqrt(x)`, and are about to.
+    fn extinguish(&mut self, least_step: f64) -> bool {
+        let (rates, state) = self.now[..self.layout.time()].split_at_mut(self.layout.states);
+        let mut any = false;
+        for (i, value) in state.iter_mut().enumerate() {
+            if self.chart.floors[i] == Floor::Inflow && *value > 0.0 && *value < -1e4 * least_step * rates[i] {
+                (*value, any) = (0.0, true);
+                self.size = 1e4 * least_step;
+            }
+        }
+        refresh_rates(self.chart, &mut self.now);
+        any
+    }
+
+    fn largest_state(&self) -> (usize, f64) {
+        let sizes = self.state().iter().map(|value| value.abs()).enumerate();
+        sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+    }
+
+    /// Why no step can be taken.
+    fn diagnose(&self, last_error: f64) -> Failure {
+        let (state, size) = self.largest_state();
+        let outwards = self.state()[state] * self.rates()[state] * self.now[self.layout.step()] > 0.0;
+        // Only a blow-up makes a large state double in a sliver of the time gone by.
+        let doubling_time = size / self.rates()[state].abs();
+        if size > OVERFLOW || outwards && size > 10.0 * self.start_size && doubling_time < 1e-10 * self.time().abs() {
+            Failure::BlowUp { state }
+        } else if last_error.is_finite() {
+            Failure::Stalled
+        } else {
+            Failure::Undefined
+        }
+    }
+}
+
+fn refresh_rates(system: &System, frame: &mut [f64]) {
+    let (rates, arguments) = frame.split_at_mut(system.dimension());
+    system.rates.run(arguments, rates);
+}
+
+/// Undoes an undershoot of zero, which lies within the absolute tolerance. A state that cannot reach zero is
+/// reflected, since zero would hold it for good.
+fn lift(floors: &[Floor], start: &[f64], state: &mut [f64]) {
+    for ((value, floor), &start) in state.iter_mut().zip(floors).zip(start) {
+        match floor {
+            Floor::Factor if *value < 0.0 && start >= 0.0 => *value = -*value,
+            Floor::Inflow if *value < 0.0 && start >= 0.0 => *value = 0.0,
+            _ => {}
+        }
+    }
+}
