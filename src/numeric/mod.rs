@@ -5,6 +5,8 @@ mod integrate;
 pub mod linear;
 mod structure;
 mod system;
+#[cfg(test)]
+mod testing;
 mod variational;
 
 pub use compile::Tape;

@@ -10,6 +10,8 @@ mod review;
 mod rosenbrock;
 mod switches;
 mod tableau;
+#[cfg(test)]
+mod tests;
 
 pub(super) use explicit::compile_step;
 

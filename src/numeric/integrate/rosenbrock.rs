@@ -5,6 +5,9 @@ use super::tableau::rodas::{COUPLING, DENSE, DRIFT, GAMMA, NODES, STAGES, STATE}
 use crate::numeric::System;
 use crate::numeric::linear::Lu;
 
+/// The share of the interpolant's highest coefficient that counts as error.
+const INTERPOLANT_WEIGHT: f64 = 1e-3;
+
 pub struct Rosenbrock {
     lu: Lu,
     /// For each state, its part in every stage.
@@ -54,6 +57,8 @@ impl Rosenbrock {
         let mut total = 0.0;
         for (i, &error) in self.column.iter().enumerate() {
             arguments[i] += error;
+            // A stiff state's step ends are right however long the step, so its interpolant is held in check too.
+            let error = error.abs() + INTERPOLANT_WEIGHT * dot(&DENSE[2], &self.stages[i]).abs();
             total += (error / layout.allowance(from, i, start[i].abs().max(arguments[i].abs()))).powi(2);
         }
         system.rates.run(arguments, rates);

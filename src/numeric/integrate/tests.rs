@@ -1,0 +1,178 @@
+use super::*;
+use crate::algebra::{Expr, Function, Signs, Var, number::ratio};
+use crate::numeric::Variational;
+use crate::numeric::testing::{constant, system, vars};
+
+fn run<'a>(system: &'a System, start: &[f64]) -> Integrator<'a> {
+    Integrator::new(system, &[], 0.0, start, Settings::default())
+}
+
+#[track_caller]
+fn assert_close(got: f64, want: f64, relative: f64) {
+    assert!((got - want).abs() <= relative * want.abs(), "{got:e} is not {want:e}");
+}
+
+#[test]
+fn follows_an_oscillator_between_steps_and_backwards() {
+    let [x, y] = vars();
+    let system = system(&[y, -x], Signs::ANY);
+    let (mut solution, mut state) = (run(&system, &[0.0, 1.0]), [0.0; 2]);
+    while solution.time() < 50.0 {
+        solution.step(50.0).unwrap();
+        let time = 0.3 * solution.previous_time() + 0.7 * solution.time();
+        solution.sample(time, &mut state);
+        assert!((state[0] - time.sin()).abs() < 1e-8);
+    }
+    assert!(solution.steps() < 130, "{} steps", solution.steps());
+    solution.advance_to(-1.0).unwrap();
+    assert_close(solution.state()[0], (-1f64).sin(), 1e-8);
+}
+
+#[test]
+fn locates_a_crossing() {
+    let [x, y] = vars();
+    let system = system(&[y, -x], Signs::ANY);
+    let (mut solution, mut before) = (run(&system, &[0.0, 1.0]), 1.0);
+    while solution.state()[1] > 0.0 {
+        before = solution.state()[1];
+        solution.step(10.0).unwrap();
+    }
+    let (time, _) = solution.locate([before, solution.state()[1]], |state| state[1]);
+    assert_close(time, std::f64::consts::FRAC_PI_2, 1e-9);
+}
+
+/// Robertson's reaction, against the value in Hairer and Wanner's test set.
+#[test]
+fn turns_implicit_when_stiff() {
+    let [x, y, z] = vars();
+    let (slow, back, fast) = (constant(0.04) * x, constant(1e4) * &y * z, constant(3e7) * y.powi(2));
+    let system = system(&[&back - &slow, slow - back - &fast, fast], Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[1.0, 0.0, 0.0]);
+    solution.advance_to(1e11).unwrap();
+    assert_close(solution.state()[0], 0.2083340149701255e-7, 1e-6);
+    assert!(solution.steps() < 1500, "{} steps", solution.steps());
+}
+
+/// Prothero and Robinson's problem, whose solution is `sin t`.
+#[test]
+fn interpolates_a_stiff_solution_that_uses_time() {
+    let [x, t] = vars();
+    let system = system(&[t.apply(Function::Cos) - constant(1e6) * (x - t.apply(Function::Sin))], Signs::ANY);
+    let (mut solution, mut state) = (run(&system, &[0.0]), [0.0]);
+    while solution.time() < 10.0 {
+        solution.step(10.0).unwrap();
+        let time = 0.5 * (solution.previous_time() + solution.time());
+        solution.sample(time, &mut state);
+        assert!((state[0] - time.sin()).abs() < 1e-7, "{} at {time}", state[0] - time.sin());
+    }
+    assert!(solution.steps() < 2000, "{} steps", solution.steps());
+}
+
+#[test]
+fn a_population_recovers_from_below_the_range_of_doubles() {
+    let [x, clock] = vars();
+    let system = system(&[x * (clock - constant(100.0)), Expr::one()], Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[0.5, 0.0]);
+    solution.advance_to(200.0).unwrap();
+    assert_close(solution.state()[0], 0.5, 1e-6);
+}
+
+#[test]
+fn a_root_survives_extinction_in_finite_time() {
+    let [x] = vars();
+    let system = system(&[-x.pow(&Expr::number(ratio(1, 2)))], Signs::NON_NEGATIVE);
+    for follow_small in [true, false] {
+        let mut solution = Integrator::new(&system, &[], 0.0, &[1.0], Settings { follow_small, ..Settings::default() });
+        solution.advance_to(1.0).unwrap();
+        assert_close(solution.state()[0], 0.25, 1e-8);
+        solution.advance_to(5.0).unwrap();
+        assert_eq!(solution.state(), [0.0]);
+    }
+}
+
+#[test]
+fn a_state_that_is_driven_negative_is_not_clamped() {
+    let [x] = vars();
+    let system = system(&[-x - Expr::one()], Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[1.0]);
+    solution.advance_to(30.0).unwrap();
+    assert_close(solution.state()[0], -1.0, 1e-8);
+}
+
+#[test]
+fn an_absent_state_stays_absent_through_implicit_steps() {
+    let [x, y] = vars();
+    let rates = [&x * (constant(5.0) + &y), constant(1e5) * (Expr::one() - y + constant(300.0) * &x)];
+    let system = system(&rates, Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[0.0, 3.0]);
+    solution.advance_to(1e6).unwrap();
+    assert_eq!(solution.state()[0], 0.0);
+    assert_close(solution.state()[1], 1.0, 1e-9);
+}
+
+#[test]
+fn says_why_it_stops() {
+    let [x] = vars();
+    let stop = |rate: Expr| {
+        let system = system(&[rate], Signs::ANY);
+        let mut solution = run(&system, &[1.0]);
+        (solution.advance_to(1e3).unwrap_err(), solution.time())
+    };
+    for (rate, time) in [(x.powi(2), 1.0), (x.powi(7), 1.0 / 6.0), (x.apply(Function::Exp), (-1f64).exp())] {
+        let stopped = stop(rate);
+        assert_eq!(stopped.0, Failure::BlowUp { state: 0 });
+        assert_close(stopped.1, time, 1e-7);
+    }
+    assert_eq!(stop(x.clone()).0, Failure::BlowUp { state: 0 });
+    assert_eq!(stop(x.apply(Function::Sqrt) - constant(2.0)).0, Failure::Undefined);
+    assert!(matches!(stop(-(Expr::one() / &x)).0, Failure::Stalled | Failure::Undefined));
+}
+
+#[test]
+fn no_pulse_is_stepped_over() {
+    let [_, t] = vars();
+    let phase = Expr::call(Function::Mod, vec![t, constant(100.0)]);
+    let pulse =
+        (&phase - constant(50.0)).apply(Function::Heaviside) * (constant(50.01) - phase).apply(Function::Heaviside);
+    let system = system(&[pulse], Signs::ANY);
+    let mut solution = run(&system, &[0.0]);
+    solution.advance_to(1000.0).unwrap();
+    assert_close(solution.state()[0], 0.1, 1e-8);
+}
+
+#[test]
+fn crosses_a_jump_in_the_states() {
+    let [_, clock] = vars();
+    let system = system(&[(clock - constant(1000.0)).apply(Function::Heaviside), Expr::one()], Signs::ANY);
+    let settings = Settings { atol: 1e-15, ..Settings::default() };
+    let mut solution = Integrator::new(&system, &[], 0.0, &[0.0, 0.0], settings);
+    solution.advance_to(1002.0).unwrap();
+    assert_close(solution.state()[0], 2.0, 1e-8);
+}
+
+/// The heat equation on a line, started in its slowest mode.
+#[test]
+fn a_thousand_stiff_states() {
+    let n = 1000;
+    let at = |i: usize| if (1..=n).contains(&i) { Expr::var(Var::at(i - 1)) } else { Expr::zero() };
+    let rates: Vec<Expr> = (1..=n).map(|i| constant(1e6) * (at(i - 1) - constant(2.0) * at(i) + at(i + 1))).collect();
+    let angle = std::f64::consts::PI / (n + 1) as f64;
+    let start: Vec<f64> = (1..=n).map(|i| (angle * i as f64).sin()).collect();
+    let system = system(&rates, Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &start);
+    solution.advance_to(0.1).unwrap();
+    assert_close(solution.state()[499], start[499] * (2e5 * (angle.cos() - 1.0)).exp(), 1e-7);
+    assert!(solution.steps() < 400, "{} steps", solution.steps());
+}
+
+#[test]
+fn derivatives_by_the_start_and_a_parameter() {
+    let [x, _, r] = vars();
+    let mut equations = system(&[&r * &x * (Expr::one() - &x)], Signs::NON_NEGATIVE).equations;
+    equations.parameters = vec![Var(2)];
+    let found = Variational::new(&System::new(equations), &[0]).flow(&[0.2], &[1.5], 2.0, Settings::default()).unwrap();
+    let end = 1.0 / (1.0 + 4.0 * (-3f64).exp());
+    assert_close(found.end[0], end, 1e-9);
+    assert_close(found.derivatives[(0, 0)], end * (1.0 - end) / 0.16, 1e-8);
+    assert_close(found.derivatives[(0, 1)], 2.0 * end * (1.0 - end), 1e-8);
+}

@@ -1,0 +1,19 @@
+//! Small systems for this layer's tests.
+
+use super::{Equations, System};
+use crate::algebra::{Expr, Rat, Signs, Var};
+
+pub fn vars<const N: usize>() -> [Expr; N] {
+    std::array::from_fn(|index| Expr::var(Var::at(index)))
+}
+
+pub fn constant(value: f64) -> Expr {
+    Expr::number(Rat::try_from(value).unwrap())
+}
+
+/// The states are the first variables, all with these signs; time is the next.
+pub fn system(rates: &[Expr], signs: Signs) -> System {
+    let states: Vec<Var> = (0..rates.len()).map(Var::at).collect();
+    let signs = states.iter().map(|&state| (state, signs)).collect();
+    System::new(Equations { rates: rates.to_vec(), states, parameters: Vec::new(), time: Var::at(rates.len()), signs })
+}
