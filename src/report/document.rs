@@ -1,6 +1,7 @@
 //! The document tree.
 
-use super::Line;
+use super::plot::Plot;
+use super::{Line, spans};
 
 /// A sequence of blocks. Most builders return the document itself, so that calls chain; [`Document::section`],
 /// [`Document::entry`] and [`Document::fold`] return the body that they open.
@@ -24,6 +25,7 @@ pub enum Block {
         items: Vec<Document>,
     },
     Command(String),
+    Figure(Plot, Line),
 }
 
 #[derive(Clone, Debug)]
@@ -117,9 +119,21 @@ impl Document {
         self.add(true, Block::Command(text.into()))
     }
 
+    /// The terminal leaves figures out.
+    pub fn figure(&mut self, plot: Plot, caption: impl Into<Line>) -> &mut Document {
+        self.add(true, Block::Figure(plot, caption.into()))
+    }
+
     pub fn append(&mut self, other: Document) -> &mut Document {
         self.blocks.extend(other.blocks);
         self
+    }
+
+    pub(super) fn sections(&self) -> impl Iterator<Item = (&Line, &Document)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Section(title, body) => Some((title, body)),
+            _ => None,
+        })
     }
 
     fn items(&mut self, numbered: bool, items: Vec<Document>) -> &mut Document {
@@ -156,7 +170,7 @@ impl Matrix {
             }
         }
         if self.rows.iter().flatten().any(|entry| entry == "0") {
-            document.paragraph(super::spans!["The other entries of ", super::math(&self.name), " are zero."]);
+            document.paragraph(spans!["The other entries of ", super::math(&self.name), " are zero."]);
         }
         document
     }
@@ -175,6 +189,17 @@ impl Table {
 
     pub(super) fn columns(&self) -> usize {
         self.rows.iter().map(Vec::len).fold(self.header.len(), usize::max)
+    }
+
+    /// Each row as a line of named fields, for where the columns do not fit.
+    pub(super) fn records(&self) -> impl Iterator<Item = Line> {
+        let field = |(column, cell): (usize, &Line)| match self.header.get(column) {
+            Some(heading) if !heading.is_empty() => spans![heading.clone(), ": ", cell.clone()],
+            _ => cell.clone(),
+        };
+        self.rows
+            .iter()
+            .map(move |row| Line::join(row.iter().enumerate().filter(|it| !it.1.is_empty()).map(field), "; "))
     }
 
     /// Whether a column holds only numbers, and so is set flush right.

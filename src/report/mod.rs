@@ -6,11 +6,14 @@
 mod document;
 mod inline;
 mod numbers;
+pub mod plot;
 mod render;
 pub mod sections;
+mod typeset;
 
 pub use document::{Document, Table};
 pub(crate) use inline::spans;
 pub use inline::{Line, Tone, bad, code, emphasis, good, math, prose, strong, tag, warning};
 pub use numbers::{complex, counted, decimal, point, significant};
-pub use render::harmless;
+pub use render::{Page, harmless};
+pub use typeset::Typesetter;

@@ -1,7 +1,25 @@
 //! A document in each output format.
 
+mod html;
+mod latex;
+mod markdown;
 mod terminal;
 mod wrap;
+
+pub use html::xml_text;
+pub use latex::{latex_line, latex_text};
+
+use super::typeset::Typesetter;
+use super::{Document, Line};
+
+/// A document with what it needs to stand as a file of its own.
+pub struct Page {
+    pub title: String,
+    /// The lines under the title.
+    pub byline: Vec<Line>,
+    pub body: Document,
+    pub typesetter: Typesetter,
+}
 
 /// The text with every character that could steer a terminal, or reorder the text around it, made visible.
 pub fn harmless(text: &str) -> String {

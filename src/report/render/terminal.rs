@@ -2,8 +2,8 @@
 
 use super::harmless;
 use super::wrap::{self, Row};
+use crate::report::Line;
 use crate::report::document::{Block, Document, Matrix, Table};
-use crate::report::{Line, spans};
 use anstyle::{AnsiColor, Style};
 
 const INDENT: &str = "  ";
@@ -89,6 +89,7 @@ fn block(block: &Block, place: Place) -> Vec<Row> {
             };
             indented(items.iter().enumerate().flat_map(item).collect())
         }
+        Block::Figure(..) => Vec::new(),
         Block::Command(text) => {
             indented(text.lines().map(|row| Row::styled(&harmless(row), AnsiColor::Cyan.on_default())).collect())
         }
@@ -192,13 +193,8 @@ fn table(table: &Table, width: usize) -> Vec<Row> {
 }
 
 fn records(table: &Table, width: usize) -> Vec<Row> {
-    let record = |cells: &Vec<Line>| {
-        let field = |(column, cell): (usize, &Line)| match table.header.get(column) {
-            Some(heading) if !heading.is_empty() => spans![heading.clone(), ": ", cell.clone()],
-            _ => cell.clone(),
-        };
-        let fields = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).map(field);
-        prefixed(wrap::line(&Line::join(fields, "; "), width - INDENT.len(), Style::new()), "", INDENT)
-    };
-    table.rows.iter().flat_map(record).collect()
+    table
+        .records()
+        .flat_map(|line| prefixed(wrap::line(&line, width - INDENT.len(), Style::new()), "", INDENT))
+        .collect()
 }

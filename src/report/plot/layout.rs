@@ -1,0 +1,110 @@
+//! Turns a plot into a drawing.
+
+use super::drawing::{Anchor, Drawing, Shape, Spot, arrowhead};
+use super::frame::{Frame, PAGE_WIDTH};
+use super::labels::{Ink, text_width};
+use super::path::{clip, distance, thin, walk};
+use super::{Colour, Key, Layer, Pen, Plot, Point};
+use crate::report::typeset::Typesetter;
+
+const LEGEND_ROW: f64 = 19.0;
+
+impl Plot {
+    pub(super) fn draw(&self, typesetter: &Typesetter) -> Drawing<'_> {
+        let frame = Frame::new(self, typesetter);
+        let (mut drawing, mut ink) = (Drawing::default(), Ink::default());
+        frame.draw_walls(&mut drawing);
+        let arrows = self.layers.iter().filter_map(|layer| match layer {
+            Layer::Direction { at, towards } => arrow(&frame, *at, *towards),
+            _ => None,
+        });
+        drawing.shapes.push(Shape::Strokes(arrows.flatten().collect(), Pen::solid(Colour::GREY, 0.7)));
+        let mut markers = Vec::new();
+        for layer in &self.layers {
+            match layer {
+                Layer::Curve { points, pen, arrow } => {
+                    let units: Vec<Point> = points.iter().map(|&point| frame.unit(point)).collect();
+                    let on_page =
+                        |part: Vec<Point>| thin(&part.into_iter().map(|it| frame.spot(it)).collect::<Vec<_>>());
+                    let parts: Vec<Vec<Spot>> = clip(&units).into_iter().map(on_page).collect();
+                    parts.iter().for_each(|part| ink.add_curve(part));
+                    let head = parts.first().filter(|_| *arrow).and_then(|part| walk(part, 60.0).or(walk(part, 20.0)));
+                    drawing.shapes.push(Shape::Strokes(parts, *pen));
+                    drawing.shapes.extend(head.map(|(tip, way)| Shape::Polygon {
+                        corners: arrowhead(tip, way, 7.5),
+                        fill: pen.colour,
+                        outline: None,
+                    }));
+                }
+                Layer::Marker { at, mark, label } => {
+                    let unit = frame.unit(*at);
+                    if unit.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share)) {
+                        ink.add_box(frame.spot(unit), [8.0, 8.0]);
+                        markers.push((frame.spot(unit), *mark, label));
+                    }
+                }
+                Layer::Cells(raster) => {
+                    let [corner, end] = frame.area;
+                    drawing.shapes.push(Shape::Image {
+                        corner,
+                        size: [end[0] - corner[0], end[1] - corner[1]],
+                        raster,
+                    });
+                }
+                Layer::Direction { .. } => {}
+            }
+        }
+        frame.draw_axes(self, &mut drawing);
+        for (at, mark, label) in markers {
+            drawing.mark(at, mark);
+            if !label.is_empty() {
+                drawing.text(ink.place(at, text_width(label, typesetter), frame.area), label.clone(), Anchor::Middle);
+            }
+        }
+        drawing.size = [PAGE_WIDTH, self.draw_legend(frame.bottom, typesetter, &mut drawing)];
+        drawing
+    }
+
+    /// Centred rows below the axes, where they cover no data. Gives the height of the page.
+    fn draw_legend(&self, top: f64, typesetter: &Typesetter, drawing: &mut Drawing) -> f64 {
+        const GAP: f64 = 14.0;
+        let key_width = |key: &Key| if matches!(key, Key::Stroke(_)) { 31.0 } else { 17.0 };
+        let mut rows: Vec<(f64, Vec<_>)> = Vec::new();
+        for (key, meaning) in &self.legend {
+            let width = key_width(key) + text_width(meaning, typesetter);
+            match rows.last_mut() {
+                Some((used, row)) if *used + GAP + width < PAGE_WIDTH - GAP => {
+                    row.push((*used + GAP, key, meaning));
+                    *used += GAP + width;
+                }
+                _ => rows.push((width, vec![(0.0, key, meaning)])),
+            }
+        }
+        for (index, (width, row)) in rows.iter().enumerate() {
+            let y = top + (index as f64 + 0.5) * LEGEND_ROW;
+            for &(offset, key, meaning) in row {
+                let x = ((PAGE_WIDTH - width) / 2.0).max(0.0) + offset;
+                match *key {
+                    Key::Stroke(pen) => drawing.line([x, y], [x + 25.0, y], pen),
+                    Key::Mark(mark) => drawing.mark([x + 6.0, y], mark),
+                    Key::Patch(fill) => drawing.shapes.push(Shape::Polygon {
+                        corners: vec![[x, y - 6.0], [x + 12.0, y - 6.0], [x + 12.0, y + 6.0], [x, y + 6.0]],
+                        fill,
+                        outline: Some(Pen::solid(Colour::BLACK, 0.5)),
+                    }),
+                }
+                drawing.text([x + key_width(key), y], meaning.clone(), Anchor::Start);
+            }
+        }
+        top + rows.len() as f64 * LEGEND_ROW + 4.0
+    }
+}
+
+/// The shaft and the head of one arrow of a direction field.
+fn arrow(frame: &Frame, at: Point, towards: Point) -> Option<[Vec<Spot>; 2]> {
+    const HALF: f64 = 5.5;
+    let (here, there) = (frame.spot(frame.unit(at)), frame.spot(frame.unit(towards)));
+    let way = [0, 1].map(|i| (there[i] - here[i]) / distance(here, there));
+    let [tail, tip] = [-HALF, HALF].map(|reach| [here[0] + reach * way[0], here[1] + reach * way[1]]);
+    way.iter().all(|part| part.is_finite()).then(|| [vec![tail, tip], arrowhead(tip, way, 3.6)])
+}

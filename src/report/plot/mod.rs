@@ -1,0 +1,119 @@
+//! Plots. A [`Plot`] holds data, laying it out gives a drawing, and a drawing becomes SVG or TikZ.
+
+mod drawing;
+mod frame;
+mod labels;
+mod layout;
+mod path;
+mod raster;
+mod scale;
+mod style;
+mod svg;
+mod tikz;
+
+pub use raster::Raster;
+pub use style::{Colour, Dash, Mark, Pen};
+
+use super::Line;
+
+/// A place in the data. A flat plot leaves the third coordinate at zero.
+pub type Point = [f64; 3];
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub label: Line,
+    /// Without one, the axis covers the data.
+    pub range: Option<(f64, f64)>,
+    pub logarithmic: bool,
+}
+
+/// Two axes give a flat plot, and three an oblique view of a box.
+#[derive(Clone, Debug)]
+pub struct Plot {
+    axes: Vec<Axis>,
+    /// The height of the frame over its width.
+    aspect: f64,
+    layers: Vec<Layer>,
+    legend: Vec<(Key, Line)>,
+}
+
+#[derive(Clone, Debug)]
+enum Layer {
+    /// A point that is not finite leaves a gap.
+    Curve {
+        points: Vec<Point>,
+        pen: Pen,
+        arrow: bool,
+    },
+    Marker {
+        at: Point,
+        mark: Mark,
+        label: Line,
+    },
+    /// A short arrow, of which only the direction counts.
+    Direction {
+        at: Point,
+        towards: Point,
+    },
+    /// Fills the frame.
+    Cells(Raster),
+}
+
+/// What stands before an entry of the legend.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Key {
+    Stroke(Pen),
+    Mark(Mark),
+    Patch(Colour),
+}
+
+impl Axis {
+    /// The label is a formula.
+    pub fn new(label: impl Into<String>) -> Axis {
+        Axis { label: super::math(label), range: None, logarithmic: false }
+    }
+
+    pub fn over(self, low: f64, high: f64) -> Axis {
+        Axis { range: Some((low, high)), ..self }
+    }
+
+    pub fn logarithmic(self, logarithmic: bool) -> Axis {
+        Axis { logarithmic, ..self }
+    }
+}
+
+impl Plot {
+    pub fn new(axes: Vec<Axis>, aspect: f64) -> Plot {
+        Plot { axes, aspect, layers: Vec::new(), legend: Vec::new() }
+    }
+
+    pub fn curve(&mut self, points: Vec<Point>, pen: Pen) {
+        self.layers.push(Layer::Curve { points, pen, arrow: false });
+    }
+
+    /// A curve with an arrowhead that shows which way it runs.
+    pub fn orbit(&mut self, points: Vec<Point>, pen: Pen) {
+        self.layers.push(Layer::Curve { points, pen, arrow: true });
+    }
+
+    /// The label is put where it hides least.
+    pub fn marker(&mut self, at: Point, mark: Mark, label: impl Into<Line>) {
+        self.layers.push(Layer::Marker { at, mark, label: label.into() });
+    }
+
+    pub fn direction(&mut self, at: Point, towards: Point) {
+        self.layers.push(Layer::Direction { at, towards });
+    }
+
+    pub fn cells(&mut self, raster: Raster) {
+        self.layers.push(Layer::Cells(raster));
+    }
+
+    /// Adds an entry to the legend, unless it is there already.
+    pub fn explain(&mut self, key: Key, meaning: impl Into<Line>) {
+        let entry = (key, meaning.into());
+        if !self.legend.contains(&entry) {
+            self.legend.push(entry);
+        }
+    }
+}

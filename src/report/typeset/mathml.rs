@@ -1,0 +1,54 @@
+//! A formula as MathML Core.
+
+use super::{Math, Spacing};
+use crate::report::render::xml_text;
+
+impl Math {
+    /// The content of a `math` element.
+    pub fn mathml(&self) -> String {
+        match self {
+            Math::Row(items) => items.iter().map(Math::element).collect(),
+            _ => self.element(),
+        }
+    }
+
+    fn element(&self) -> String {
+        match self {
+            Math::Number(digits) => format!("<mn>{digits}</mn>"),
+            Math::Letters(text) if text.chars().count() > 1 => format!("<mi class=w>{}</mi>", xml_text(text)),
+            Math::Letters(text) if text.chars().all(|c| ('Α'..='Ω').contains(&c)) => {
+                format!("<mi mathvariant=normal>{text}</mi>")
+            }
+            Math::Letters(text) | Math::Word(text) => format!("<mi>{}</mi>", xml_text(text)),
+            Math::Keyword(word) if word == "not" => "<mo class=n>not</mo>".into(),
+            Math::Keyword(word) => format!("<mo class=k>{word}</mo>"),
+            Math::Symbol(sign, spacing) => {
+                // A piece of a formula ends in its operator, which a browser would otherwise set as a suffix.
+                let attributes = match spacing {
+                    Spacing::Tight => "lspace=0 rspace=0 stretchy=false",
+                    Spacing::Comma => "lspace=0 rspace=.2em",
+                    Spacing::Binary if *sign == '⋅' => "lspace=.1em rspace=.1em",
+                    Spacing::Binary | Spacing::Relation => "form=infix",
+                };
+                format!("<mo {attributes}>{}</mo>", xml_text(&sign.to_string()))
+            }
+            Math::Times(apart) => if *apart { "<mspace width=.17em></mspace>" } else { "" }.into(),
+            Math::Row(_) => format!("<mrow>{}</mrow>", self.mathml()),
+            Math::Fraction(top, bottom) => format!("<mfrac>{}{}</mfrac>", top.element(), bottom.element()),
+            Math::Scripts { base, below, above } => {
+                let tag = match (below, above) {
+                    (Some(_), Some(_)) => "msubsup",
+                    (Some(_), None) => "msub",
+                    (None, _) => "msup",
+                };
+                let scripts: String = below.iter().chain(above).map(|it| it.clone().slashed().element()).collect();
+                format!("<{tag}>{}{scripts}</{tag}>", base.element())
+            }
+            Math::Root(inside) => format!("<msqrt>{}</msqrt>", inside.mathml()),
+            Math::Fenced(open, inside, close) => {
+                let fixed = if inside.is_tall() { "" } else { " stretchy=false" };
+                format!("<mrow><mo{fixed}>{open}</mo>{}<mo{fixed}>{close}</mo></mrow>", inside.mathml())
+            }
+        }
+    }
+}

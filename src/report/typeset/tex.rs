@@ -1,0 +1,77 @@
+//! A formula as TeX.
+
+use super::names::GREEK;
+use super::{Math, Spacing};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    /// For pdflatex, which knows few characters outside ASCII.
+    Latex,
+    /// For MathJax inside Markdown, where `<`, `|` and `$` belong to the page.
+    Markdown,
+}
+
+#[rustfmt::skip]
+const SYMBOLS: [(char, &str); 25] = [
+    ('⟺', "Longleftrightarrow"), ('⟹', "Longrightarrow"), ('⇒', "Rightarrow"), ('⇔', "Leftrightarrow"), ('≤', "le"),
+    ('≥', "ge"), ('≠', "ne"), ('→', "to"), ('≈', "approx"), ('±', "pm"), ('…', "dots"), ('∗', "ast"), ('∈', "in"),
+    ('×', "times"), ('⋅', "cdot"), ('·', "cdot"), ('∞', "infty"), ('∂', "partial"), ('′', "prime"), ('µ', "mu"),
+    ('|', "vert"), ('\\', "backslash"), ('^', "wedge"), ('~', "sim"), ('√', "surd"),
+];
+
+/// The name of the command that sets a Greek letter or a mathematical sign.
+pub fn command_for(character: char) -> Option<&'static str> {
+    let sign = || SYMBOLS.iter().find(|(sign, _)| *sign == character).map(|&(_, name)| name);
+    GREEK.iter().find(|(_, letter)| *letter == character).map(|&(name, _)| name).or_else(sign)
+}
+
+impl Math {
+    pub fn tex(&self, dialect: Dialect) -> String {
+        let spelled = |text: &str| text.chars().map(|c| character(c, dialect)).collect::<String>();
+        match self {
+            Math::Number(digits) => digits.clone(),
+            Math::Letters(text) if text.chars().count() == 1 => spelled(text),
+            Math::Letters(text) => format!(r"\mathit{{{}}}", spelled(text)),
+            Math::Word(text) => format!(r"\mathrm{{{}}}", spelled(text)),
+            Math::Keyword(word) if word == "not" => r"\mathrm{not}\;".into(),
+            Math::Keyword(word) => format!(r"\;\;\mathrm{{{word}}}\;\;"),
+            Math::Symbol(':', _) => r"\colon ".into(),
+            Math::Symbol(sign @ ('−' | '+' | '±'), Spacing::Tight) => format!("{{{}}}", character(*sign, dialect)),
+            Math::Symbol(sign, _) => character(*sign, dialect),
+            Math::Times(apart) => if *apart { r"\," } else { "" }.into(),
+            Math::Row(items) => items.iter().map(|item| item.tex(dialect)).collect(),
+            Math::Fraction(top, bottom) => format!(r"\frac{{{}}}{{{}}}", top.tex(dialect), bottom.tex(dialect)),
+            Math::Scripts { base, below, above } => {
+                let script = |mark: char, script: &Option<Box<Math>>| {
+                    script.as_ref().map(|it| format!("{mark}{{{}}}", it.clone().slashed().tex(dialect)))
+                };
+                let base = match **base {
+                    Math::Scripts { .. } | Math::Row(_) => format!("{{{}}}", base.tex(dialect)),
+                    _ => base.tex(dialect),
+                };
+                [Some(base), script('_', below), script('^', above)].into_iter().flatten().collect()
+            }
+            Math::Root(inside) => format!(r"\sqrt{{{}}}", inside.tex(dialect)),
+            Math::Fenced(open, inside, close) => {
+                let (left, right) = if inside.is_tall() || *open == '|' { (r"\left", r"\right") } else { ("", "") };
+                let (open, close) = (character(*open, dialect), character(*close, dialect));
+                format!("{left}{open}{}{right}{close}", inside.tex(dialect))
+            }
+        }
+    }
+}
+
+fn character(character: char, dialect: Dialect) -> String {
+    match (character, dialect) {
+        _ if let Some(command) = command_for(character) => format!(r"\{command} "),
+        ('<', Dialect::Markdown) => r"\lt ".into(),
+        ('>', Dialect::Markdown) => r"\gt ".into(),
+        ('$' | '`', Dialect::Markdown) => "?".into(),
+        ('{' | '}' | '_' | '%' | '$' | '&' | '#' | ' ', _) => format!(r"\{character}"),
+        ('−', _) => "-".into(),
+        ('\'', _) => r"{}'".into(),
+        _ if character.is_ascii_graphic() => character.into(),
+        (_, Dialect::Markdown) if character.is_alphabetic() => character.into(),
+        _ => format!(r"\text{{{}}}", crate::report::render::latex_text(&character.to_string())),
+    }
+}
