@@ -4,6 +4,7 @@
 //! it as it is, so that it can be pasted into a model; the other formats typeset it.
 
 mod document;
+pub mod export;
 mod inline;
 mod numbers;
 pub mod plot;

@@ -1,1 +1,3 @@
 //! The document that each command makes of its result.
+
+pub mod model;

@@ -8,7 +8,7 @@ mod names;
 mod parse;
 mod tex;
 
-pub use names::Typesetter;
+pub use names::{Typesetter, spelled};
 pub use tex::{Dialect, command_for};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -100,3 +100,8 @@ fn index(text: &str) -> Math {
         None => Math::Word(text.into()),
     }
 }
+
+/// The name of a Greek letter.
+pub fn spelled(letter: char) -> Option<&'static str> {
+    GREEK.iter().find(|(_, greek)| *greek == letter).map(|(name, _)| name.trim_start_matches("var"))
+}

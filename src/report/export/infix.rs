@@ -1,0 +1,104 @@
+//! Expressions in the infix syntax of another language.
+
+use super::ExportError;
+use super::program::{Program, float};
+use crate::algebra::number::to_f64;
+use crate::algebra::{Expr, Function, Node, Rat, number_text};
+
+pub struct Syntax {
+    pub target: &'static str,
+    pub power: &'static str,
+    /// Writes a number that is not negative; the result must bind as tightly as a name.
+    pub number: fn(&Rat) -> String,
+    /// A call, in which `#1`, `#2` and `#3` stand for the arguments. It must bind as tightly as a name.
+    pub call: fn(Function) -> Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Signed,
+    Sum,
+    Product,
+    Power,
+    Atom,
+}
+
+/// A short decimal or fraction as it is, and any other number as the nearest double.
+pub fn floating(value: &Rat) -> String {
+    match number_text(value) {
+        text if text.len() > 15 => float(to_f64(value)),
+        text if text.contains('/') => format!("({text})"),
+        text => text,
+    }
+}
+
+/// `name(#1, #2)`.
+pub fn plain_call(name: &str, function: Function) -> String {
+    format!("{name}({})", ["#1", "#2", "#3"][..function.arity()].join(", "))
+}
+
+impl Syntax {
+    pub fn expr(&self, program: &Program, expr: &Expr) -> Result<String, ExportError> {
+        self.operand(program, expr, Binding::Signed)
+    }
+
+    /// `name = value` for each named part, between `before` and `after`.
+    pub fn assignments(
+        &self,
+        program: &Program,
+        parts: &[Expr],
+        [before, after]: [&str; 2],
+    ) -> Result<String, ExportError> {
+        let assignment = |part: &Expr| {
+            Ok(format!("{before}{} = {}{after}\n", self.expr(program, part)?, self.spelled_out(program, part)?.0))
+        };
+        parts.iter().map(assignment).collect()
+    }
+
+    fn operand(&self, program: &Program, expr: &Expr, least: Binding) -> Result<String, ExportError> {
+        let (text, binding) = self.written(program, expr)?;
+        Ok(if binding < least { format!("({text})") } else { text })
+    }
+
+    fn written(&self, program: &Program, expr: &Expr) -> Result<(String, Binding), ExportError> {
+        program.name_of(expr).map_or_else(|| self.spelled_out(program, expr), |name| Ok((name.into(), Binding::Atom)))
+    }
+
+    /// Brackets keep the tree as it is, and settle whatever the targets disagree on: nested powers, and a
+    /// minus sign after an operator.
+    fn spelled_out(&self, program: &Program, expr: &Expr) -> Result<(String, Binding), ExportError> {
+        let operand = |expr: &Expr, least: Binding| self.operand(program, expr, least);
+        let binary = |a: &Expr, sign: &str, b: &Expr, binding: Binding, right: Binding| {
+            let (left, inner) = self.written(program, a)?;
+            let leads = inner == Binding::Signed && (binding == Binding::Sum || !is_sum(a));
+            let left = if inner < binding && !leads { format!("({left})") } else { left };
+            Ok((format!("{left}{sign}{}", operand(b, right)?), if leads { Binding::Signed } else { binding }))
+        };
+        match expr.node() {
+            Node::Number(value) if *value < Rat::ZERO => Ok((format!("-{}", (self.number)(&-value)), Binding::Signed)),
+            Node::Number(value) => Ok(((self.number)(value), Binding::Atom)),
+            Node::Var(var) => Ok((program.name(*var).into(), Binding::Atom)),
+            Node::Neg(a) => Ok((format!("-{}", operand(a, Binding::Product)?), Binding::Signed)),
+            Node::Add(a, b) => binary(a, " + ", b, Binding::Sum, Binding::Product),
+            Node::Sub(a, b) => binary(a, " - ", b, Binding::Sum, Binding::Product),
+            Node::Mul(a, b) => binary(a, "*", b, Binding::Product, Binding::Power),
+            Node::Div(a, b) => binary(a, "/", b, Binding::Product, Binding::Power),
+            Node::Pow(a, b) => Ok((
+                format!("{}{}{}", operand(a, Binding::Atom)?, self.power, operand(b, Binding::Atom)?),
+                Binding::Power,
+            )),
+            Node::Call(function, arguments) => {
+                let missing = ExportError::NoFunction { target: self.target, function: function.name() };
+                let mut call = (self.call)(*function).ok_or(missing)?;
+                for (mark, argument) in ["#1", "#2", "#3"].into_iter().zip(arguments) {
+                    call = call.replace(mark, &self.expr(program, argument)?);
+                }
+                Ok((call, Binding::Atom))
+            }
+        }
+    }
+}
+
+fn is_sum(expr: &Expr) -> bool {
+    matches!(expr.node(), Node::Add(..) | Node::Sub(..))
+}

@@ -1,0 +1,147 @@
+//! SBML Level 3 Version 2: a species and a rate rule for each state.
+
+use super::ExportError;
+use super::program::{Naming, Program, float};
+use crate::algebra::number::{self, to_f64};
+use crate::algebra::{Expr, Function, Node, Rat};
+use crate::model::{Model, Values};
+use crate::report::render::xml_text;
+
+/// The identifiers of this file, and the names that SBML's text form of mathematics would misread.
+const NAMING: Naming = Naming {
+    reserved: "t model compartment time pi exponentiale avogadro true false inf INF infinity nan NaN notanumber",
+    longest: 200,
+    ignores_case: false,
+};
+
+const TIME: &str = r#"<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/time">t</csymbol>"#;
+const ZERO: &str = "<cn>0</cn>";
+const ONE: &str = "<cn>1</cn>";
+
+pub fn sbml(model: &Model, values: &Values) -> Result<String, ExportError> {
+    let program = Program::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let mut notes = program.notes();
+    notes.extend((model.run.start_time != 0.0).then(|| format!("Time 0 here is t = {}.", float(model.run.start_time))));
+    let identity = |var| format!("id=\"{}\" name=\"{}\"", program.name(var), xml_text(model.name(var)));
+    let value = |var, key: &str| program.value(var).map(|value| format!(" {key}=\"{value}\"")).unwrap_or_default();
+
+    let species = model.states().map(|state| {
+        format!(
+            "<species {} compartment=\"compartment\"{} hasOnlySubstanceUnits=\"true\" boundaryCondition=\"false\" \
+             constant=\"false\"/>",
+            identity(state),
+            value(state, "initialAmount")
+        )
+    });
+    let constant = |var| format!("<parameter {}{} constant=\"true\"/>", identity(var), value(var, "value"));
+    let mut parameters: Vec<String> = model.parameters().map(constant).collect();
+    let rule = |kind: &str, name: &str, content: String| {
+        let math = format!("<math xmlns=\"http://www.w3.org/1998/Math/MathML\">{content}</math>");
+        format!("<{kind} variable=\"{name}\">\n        {math}\n      </{kind}>")
+    };
+    let mut rules = Vec::new();
+    for (part, name) in program.parts.iter().filter_map(|part| Some((part, program.name_of(part)?))) {
+        parameters.push(format!("<parameter id=\"{name}\" constant=\"false\"/>"));
+        rules.push(rule("assignmentRule", name, spelled_out(&program, part)?));
+    }
+    for (state, rate) in model.states().zip(&model.rates) {
+        rules.push(rule("rateRule", program.name(state), content(&program, rate)?));
+    }
+
+    let title = model.title.as_ref().map(|title| format!(" name=\"{}\"", xml_text(title))).unwrap_or_default();
+    let notes: Vec<String> = notes.iter().map(|note| xml_text(note)).collect();
+    let compartment = "<compartment id=\"compartment\" spatialDimensions=\"3\" size=\"1\" constant=\"true\"/>";
+    Ok(format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <sbml xmlns=\"http://www.sbml.org/sbml/level3/version2/core\" level=\"3\" version=\"2\">\n  \
+         <model id=\"model\"{title}>\n    <notes><pre xmlns=\"http://www.w3.org/1999/xhtml\">\n{}\n</pre></notes>\n\
+         {}{}{}{}  </model>\n</sbml>\n",
+        notes.join("\n"),
+        list("Compartments", &[compartment.into()]),
+        list("Species", &species.collect::<Vec<_>>()),
+        list("Parameters", &parameters),
+        list("Rules", &rules),
+    ))
+}
+
+fn list(kind: &str, items: &[String]) -> String {
+    let rows: String = items.iter().map(|item| format!("      {item}\n")).collect();
+    if items.is_empty() { rows } else { format!("    <listOf{kind}>\n{rows}    </listOf{kind}>\n") }
+}
+
+fn content(program: &Program, expr: &Expr) -> Result<String, ExportError> {
+    let start = program.model.run.start_time;
+    Ok(match program.name_of(expr) {
+        Some("t") if start == 0.0 => TIME.into(),
+        Some("t") => apply("plus", &[TIME, &real(start)]),
+        Some(name) => format!("<ci>{name}</ci>"),
+        None => spelled_out(program, expr)?,
+    })
+}
+
+fn spelled_out(program: &Program, expr: &Expr) -> Result<String, ExportError> {
+    let operands = expr.node().children().into_iter().map(|child| content(program, child));
+    let operands = operands.collect::<Result<Vec<String>, _>>()?;
+    let operands: Vec<&str> = operands.iter().map(String::as_str).collect();
+    Ok(match expr.node() {
+        Node::Number(value) => exact(value),
+        Node::Var(var) => format!("<ci>{}</ci>", program.name(*var)),
+        Node::Neg(_) | Node::Sub(..) => apply("minus", &operands),
+        Node::Add(..) => apply("plus", &operands),
+        Node::Mul(..) => apply("times", &operands),
+        Node::Div(..) => apply("divide", &operands),
+        Node::Pow(..) => apply("power", &operands),
+        Node::Call(function, _) => {
+            call(*function, &operands).ok_or(ExportError::NoFunction { target: "SBML", function: function.name() })?
+        }
+    })
+}
+
+fn call(function: Function, operands: &[&str]) -> Option<String> {
+    use Function::*;
+    let choose = |test: String, yes: &str, no: &str| {
+        format!("<piecewise><piece>{yes}{test}</piece><otherwise>{no}</otherwise></piecewise>")
+    };
+    Some(match (function, operands) {
+        (Pi, _) => "<pi/>".into(),
+        (Sqrt, _) => apply("root", operands),
+        (Log10, _) => apply("log", operands),
+        (Asin | Acos | Atan | Asinh | Acosh | Atanh, _) => apply(&function.name().replacen('a', "arc", 1), operands),
+        (Exp | Ln | Abs | Min | Max | Sin | Cos | Tan | Sinh | Cosh | Tanh | Floor, _) => {
+            apply(function.name(), operands)
+        }
+        (Slope | Sign, &[a]) => {
+            choose(apply("gt", &[a, ZERO]), ONE, &choose(apply("lt", &[a, ZERO]), "<cn>-1</cn>", ZERO))
+        }
+        (Heaviside, &[a]) => choose(apply("geq", &[a, ZERO]), ONE, ZERO),
+        (Mod, &[a, b]) => apply("minus", &[a, &apply("times", &[b, &apply("floor", &[&apply("divide", operands)])])]),
+        (Atan2, &[y, x]) => {
+            let radius = apply("root", &[&apply("plus", &[&apply("times", &[x, x]), &apply("times", &[y, y])])]);
+            let angle = apply("arccos", &[&apply("divide", &[x, &radius])]);
+            choose(apply("lt", &[y, ZERO]), &apply("minus", &[&angle]), &angle)
+        }
+        (Less, _) => choose(apply("lt", operands), ONE, ZERO),
+        (LessEqual, _) => choose(apply("leq", operands), ONE, ZERO),
+        (Equal, _) => choose(apply("eq", operands), ONE, ZERO),
+        (If, &[test, yes, no]) => choose(apply("neq", &[test, ZERO]), yes, no),
+        _ => return None,
+    })
+}
+
+fn apply(operator: &str, operands: &[&str]) -> String {
+    format!("<apply><{operator}/>{}</apply>", operands.concat())
+}
+
+fn exact(value: &Rat) -> String {
+    match value.is_int() || number::bits(value) > 30 {
+        true => real(to_f64(value)),
+        false => format!("<cn type=\"rational\">{}<sep/>{}</cn>", value.numerator(), value.denominator()),
+    }
+}
+
+fn real(value: f64) -> String {
+    match float(value).split_once('e') {
+        Some((mantissa, exponent)) => format!("<cn type=\"e-notation\">{mantissa}<sep/>{exponent}</cn>"),
+        None => format!("<cn>{value}</cn>"),
+    }
+}
