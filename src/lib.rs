@@ -9,3 +9,5 @@ mod numeric;
 mod report;
 mod study;
 mod syntax;
+
+pub use cli::run_command_line;

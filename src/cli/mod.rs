@@ -1,1 +1,59 @@
-//! Arguments, files, progress and exit status.
+//! The command line: arguments, files, progress and exit status. Nothing else prints.
+
+mod axis;
+mod failure;
+mod input;
+mod output;
+
+use crate::model::STACK_BYTES;
+use clap::{Parser, Subcommand};
+use failure::{Failure, Outcome};
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  nullcline examples                     list the models that come with the program
+  nullcline new mine.ode                 write a commented model to start from
+  nullcline analyze mine.ode             equilibria and their stability, in symbols
+  nullcline check mine.ode               prove or refute the file's claims
+  nullcline report mine.ode -o mine.html everything, with plots
+
+Exit status: 0 done, 1 a claim did not pass, 2 bad input or usage, 3 the computation failed.";
+
+/// Analyses ODE models in ecology and epidemiology, and proves or refutes what papers claim about them.
+#[derive(Parser)]
+#[command(name = "nullcline", version, after_help = EXAMPLES, max_term_width = 110)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Command::Completions { shell } => completions(shell),
+        }
+    }
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut <CommandLine as clap::CommandFactory>::command(), "nullcline", &mut script);
+    output::print(&String::from_utf8_lossy(&script))
+}
+
+/// Runs the `nullcline` program on the arguments of this process.
+pub fn run_command_line() -> ExitCode {
+    let run = || CommandLine::parse().command.run().map_or_else(Failure::report, |()| ExitCode::SUCCESS);
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map(|thread| thread.join()) {
+        Ok(Ok(status)) => status,
+        Ok(Err(_)) => Failure::computation("this is a bug in nullcline; please report it with the model file").report(),
+        Err(_) => run(),
+    }
+}

@@ -1,6 +1,7 @@
 //! Claims and propositions. An equilibrium is an index into [`Model::equilibria`](super::Model).
 
 use crate::algebra::{Expr, Rat, Signs, Var};
+pub use crate::syntax::Expectation;
 
 #[derive(Clone, Debug)]
 pub struct Claim {
@@ -19,12 +20,6 @@ pub struct Claim {
     /// `witness {a=1, x=2}`: changes to the file's values that the user offers as a counterexample.
     pub witness: Option<Vec<(Var, Rat)>>,
     pub expect: Option<Expectation>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Expectation {
-    Refuted,
-    Vacuous,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -143,6 +138,27 @@ impl Prop {
             Prop::Implies(a, b) | Prop::Iff(a, b) => vec![a, b],
             _ => Vec::new(),
         }
+    }
+
+    /// The region of a global statement.
+    pub fn region(&self) -> Option<&Prop> {
+        match self {
+            Prop::Global(Global::Invariant(region) | Global::NoCycles(region)) => region.as_deref(),
+            Prop::Global(Global::StableWithin(_, region)) => Some(region),
+            _ => None,
+        }
+    }
+
+    /// Every expression in it, with those in regions and at the ends of ranges.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        let mut exprs = match self {
+            Prop::Compare(a, _, b) => vec![a, b],
+            Prop::Near(a, _) | Prop::Global(Global::Lyapunov(_, a)) => vec![a],
+            Prop::ForAll(_, range, _) => range.low.iter().chain(&range.high).collect(),
+            _ => Vec::new(),
+        };
+        exprs.extend(self.parts().into_iter().chain(self.region()).flat_map(Prop::exprs));
+        exprs
     }
 
     /// Whether it, or any proposition inside it, passes the test.

@@ -3,12 +3,18 @@
 mod claim;
 mod flow;
 mod infections;
+mod lower;
 mod notation;
 mod reproduction;
 mod system;
+mod values;
 
 pub use claim::*;
 pub use infections::{Summand, summands};
+pub use lower::{STACK_BYTES, read_number};
 pub use notation::Notation;
 pub use reproduction::{Infection, NextGeneration, ReproductionError};
 pub use system::*;
+
+#[cfg(test)]
+mod tests;

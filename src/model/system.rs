@@ -2,6 +2,7 @@
 
 use super::{Claim, Infection, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
+pub use crate::syntax::Dialect;
 
 /// A system of ODEs, with what its file says about it.
 #[derive(Clone, Debug, Default)]
@@ -17,12 +18,19 @@ pub struct Model {
     /// The user's names for expressions: each definition, then each use such as `E.name` or `f(E.x)` in a claim.
     pub definitions: Vec<Definition>,
     pub assumptions: Vec<Prop>,
+    /// Each of `assumptions` as written.
+    pub assumption_texts: Vec<String>,
     pub sets: Vec<Set>,
     pub equilibria: Vec<NamedEquilibrium>,
     pub conditions: Vec<(String, Prop)>,
     pub claims: Vec<Claim>,
     pub infection: Infection,
+    /// The states that an `infected` line names; empty without one.
+    pub infected: Vec<Var>,
+    /// The new infections that an `infections` line gives for each state; empty without one.
+    pub infections: Vec<(Var, Expr)>,
     pub run: RunDefaults,
+    pub dialect: Dialect,
 }
 
 #[derive(Clone, Debug)]

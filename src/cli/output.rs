@@ -1,0 +1,116 @@
+//! Standard output, standard error, files and progress.
+
+use super::failure::{Failure, Outcome, reason};
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Writes text as it is. ANSI styles in it are kept only for a terminal that wants colour. A closed pipe is no
+/// error, so the exit status still tells of the result.
+pub fn print(text: &str) -> Outcome {
+    let mut out = anstream::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Failure::from) {
+        Err(Failure::ClosedPipe) => Ok(()),
+        result => result,
+    }
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> Outcome {
+    print(&(serde_json::to_string_pretty(value).map_err(Failure::computation)? + "\n"))
+}
+
+/// Buffered standard output for long, unstyled results. `?` on a write ends the command quietly at a closed pipe.
+pub fn stream() -> BufWriter<io::Stdout> {
+    BufWriter::with_capacity(1 << 16, io::stdout())
+}
+
+/// A line on standard error.
+pub fn note(text: impl Display) {
+    _ = writeln!(anstream::stderr(), "{text}");
+}
+
+pub fn warn(message: impl Display) {
+    labelled("warning", AnsiColor::Yellow, message);
+}
+
+pub fn error(message: impl Display) {
+    labelled("error", AnsiColor::BrightRed, message);
+}
+
+fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    note(format_args!("{style}{label}{style:#}: {message}"));
+}
+
+/// A bar on standard error, if that is a terminal; a spinner if the total is zero. It clears itself when dropped.
+pub fn progress(message: &'static str, total: u64) -> ProgressBar {
+    let template = if total == 0 { "{spinner} {msg} {elapsed}" } else { "{msg} [{bar:30}] {pos}/{len} {elapsed}" };
+    let style = ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
+    let bar = ProgressBar::new(total).with_style(style).with_message(message).with_finish(ProgressFinish::AndClear);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(std::time::Duration::from_millis(200));
+    }
+    bar
+}
+
+/// A file that is replaced whole or not at all. Make it before the work, so that a bad path fails at once.
+pub struct OutputFile {
+    path: PathBuf,
+}
+
+impl OutputFile {
+    pub fn new(path: &Path) -> Outcome<OutputFile> {
+        // A link is written through, not replaced.
+        let file = OutputFile {
+            path: if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() },
+        };
+        let problem = match path.metadata() {
+            Ok(found) if found.is_dir() => Some("it is a folder".into()),
+            Ok(found) if found.permissions().readonly() => Some("it is read-only".into()),
+            Ok(found) if !found.is_file() => None,
+            _ if !file.folder().is_dir() => Some(format!("there is no folder {}", file.folder().display())),
+            _ => file.draft().err().map(|error| reason(&error)),
+        };
+        problem.map_or(Ok(file), |problem| Err(Failure::input(format!("cannot write {}: {problem}", path.display()))))
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    /// Made as any new file is, so that it has the usual permissions.
+    fn draft(&self) -> io::Result<NamedTempFile> {
+        tempfile::Builder::new().prefix(".nullcline").make_in(self.folder(), |path| std::fs::File::create_new(path))
+    }
+
+    pub fn write(&self, contents: impl AsRef<[u8]>) -> Outcome {
+        self.write_with(|out| Ok(out.write_all(contents.as_ref())?))
+    }
+
+    /// The file changes only if `write` succeeds.
+    pub fn write_with<T>(&self, write: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<T>) -> Outcome<T> {
+        let failed = |error: io::Error| {
+            Failure::computation(format!("cannot write {}: {}", self.path.display(), reason(&error)))
+        };
+        let fill = |file: &std::fs::File| {
+            let mut out = BufWriter::with_capacity(1 << 16, file);
+            let result = write(&mut out)?;
+            out.flush().map_err(failed).map(|()| result)
+        };
+        let existing = self.path.metadata().ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            // A device or a pipe cannot be replaced.
+            return fill(&std::fs::File::create(&self.path).map_err(failed)?);
+        }
+        let draft = self.draft().map_err(failed)?;
+        let result = fill(draft.as_file())?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions()).map_err(failed)?;
+        }
+        draft.persist(&self.path).map_err(|error| failed(error.error))?;
+        Ok(result)
+    }
+}

@@ -1,0 +1,203 @@
+//! Propositions.
+
+use super::names::{PROPOSITIONS, did_you_mean};
+use super::{Locals, Lowered, Lowering, Reported, Value};
+use crate::algebra::{Rat, number};
+use crate::model::{Global, Local, Prop, Quoted, Trajectory};
+use crate::syntax::{Form, Name, Span, Term, closest, limits};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn prop(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
+        self.nested(term.span, |this| this.prop_form(term, locals))
+    }
+
+    fn prop_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
+        let all = |this: &mut Self, terms: &'a [Term]| this.each(terms, |this, term| this.prop(term, locals));
+        match &term.form {
+            Form::Compare(first, rest) => {
+                let sides = [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
+                let sides = self.each(sides, |this, side| this.expr(side, locals))?;
+                let link = |(pair, (signs, _)): (&[_], &(_, _))| {
+                    Prop::Compare(Clone::clone(&pair[0]), *signs, Clone::clone(&pair[1]))
+                };
+                let mut links: Vec<Prop> = sides.windows(2).zip(rest).map(link).collect();
+                Ok(if links.len() == 1 { links.remove(0) } else { Prop::And(links) })
+            }
+            Form::Not(inner) => Ok(self.prop(inner, locals)?.negated()),
+            Form::And(terms) => all(self, terms).map(Prop::And),
+            Form::Or(terms) => all(self, terms).map(Prop::Or),
+            Form::Implies(a, b) | Form::Iff(a, b) => {
+                let join = if matches!(term.form, Form::Iff(..)) { Prop::Iff } else { Prop::Implies };
+                let (a, b) = (self.prop(a, locals), self.prop(b, locals));
+                Ok(join(Box::new(a?), Box::new(b?)))
+            }
+            Form::ForAll(name, interval, body) => self.for_all(name, interval, body, locals),
+            Form::Some(name, body) => self.for_some(name, body, locals),
+            Form::Near(subject, target) => {
+                self.uses.needs_scope.get_or_insert(term.span);
+                self.near(subject, target, locals)
+            }
+            Form::Name(name) => self.named_prop(name, term, locals),
+            Form::Call(name, arguments, after) if PROPOSITIONS.contains(&self.key(&name.text).as_str()) => {
+                self.predicate(name, arguments, after, term.span, locals)
+            }
+            _ => self.not_a_prop(term, locals),
+        }
+    }
+
+    fn not_a_prop(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
+        self.expr(term, locals)?;
+        let text = term.span.one_line(self.text);
+        let help = format!("compare it with something, as in `{} > 0`", if text.len() > 40 { "..." } else { &text });
+        self.fail_with(term.span, "expected something true or false, but this is a quantity", help)
+    }
+
+    fn named_prop(&mut self, name: &str, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
+        let key = self.key(name);
+        if let Some(&(declared, body)) = self.conditions.get(&key) {
+            return Ok(Prop::Named(declared.text.clone(), Box::new(self.expand_condition(declared, body)?)));
+        }
+        Ok(match key.as_str() {
+            "invariant" => Prop::Global(Global::Invariant(None)),
+            "bounded" => Prop::Global(Global::Bounded),
+            "persistent" => Prop::Global(Global::Persistent),
+            "no_cycles" => Prop::Global(Global::NoCycles(None)),
+            "cycles" => self.trajectory(Trajectory::Cycles, term.span),
+            "chaotic" => self.trajectory(Trajectory::Chaotic, term.span),
+            _ if self.names.contains_key(&key) || self.loose.contains_key(&key) => {
+                return self.not_a_prop(term, locals);
+            }
+            _ if PROPOSITIONS.contains(&key.as_str()) => {
+                return self.fail_with(
+                    term.span,
+                    format!("`{name}` speaks of an equilibrium"),
+                    format!("name one: `{name}(E)`"),
+                );
+            }
+            _ if !self.excused.insert(key) => return Err(Reported),
+            _ => {
+                let conditions = self.conditions.values().map(|(name, _)| name.text.as_str()).take(1000);
+                let help = match closest(name, conditions.chain(PROPOSITIONS)) {
+                    Some(other) => did_you_mean(name, other),
+                    None => format!("define it as `condition {name}: ...`"),
+                };
+                return self.fail_with(term.span, format!("unknown condition `{name}`"), help);
+            }
+        })
+    }
+
+    pub(super) fn expand_condition(&mut self, name: &'a Name, body: &'a Term) -> Lowered<Prop> {
+        let Value::Prop(prop) = self.memoised(name, Vec::new(), |this| this.prop(body, &[]).map(Value::Prop))? else {
+            return Err(Reported);
+        };
+        // A proposition is a tree, so each use of a condition is a copy.
+        let (size, depth) = measure(&prop);
+        self.spend(4 * size, name.span)?;
+        if depth > limits::TERM_DEPTH {
+            return self
+                .fail(name.span, format!("the nesting of conditions is past the limit of {}", limits::TERM_DEPTH));
+        }
+        Ok(prop)
+    }
+
+    fn trajectory(&mut self, trajectory: Trajectory, span: Span) -> Prop {
+        self.uses.needs_scope.get_or_insert(span);
+        Prop::Trajectory(trajectory)
+    }
+
+    fn predicate(
+        &mut self,
+        name: &Name,
+        arguments: &'a [Term],
+        after: &'a [Term],
+        span: Span,
+        locals: &Locals,
+    ) -> Lowered<Prop> {
+        let key = self.key(&name.text);
+        if matches!(key.as_str(), "bounded" | "persistent" | "cycles" | "chaotic") {
+            return self.fail_with(span, format!("`{key}` takes no arguments"), format!("write `{key}` alone"));
+        }
+        if after.len() > usize::from(key == "globally_stable") {
+            let help = "a region follows `;` in `globally_stable(E; x < K and y == 0)`";
+            return self.fail_with(after[after.len() - 1].span, format!("`{key}` does not take this argument"), help);
+        }
+        self.check_arity(name, arguments, if matches!(key.as_str(), "transversal" | "lyapunov") { 2 } else { 1 })?;
+        match key.as_str() {
+            "invariant" => return Ok(Prop::Global(Global::Invariant(Some(self.region(&arguments[0], locals)?)))),
+            "no_cycles" => return Ok(Prop::Global(Global::NoCycles(Some(self.region(&arguments[0], locals)?)))),
+            "exists" => return self.equilibrium_argument(&arguments[0]).map(Prop::Exists),
+            _ => {}
+        }
+        let index = self.equilibrium_argument(&arguments[0])?;
+        self.uses.equilibria.insert(index);
+        Ok(match key.as_str() {
+            "stable" => Prop::Local(Local::Stable, index),
+            "unstable" => Prop::Local(Local::Unstable, index),
+            "saddle" => Prop::Local(Local::Saddle, index),
+            "hopf" => Prop::Local(Local::Hopf, index),
+            "supercritical" => Prop::Local(Local::Supercritical, index),
+            "subcritical" => Prop::Local(Local::Subcritical, index),
+            "transversal" => {
+                let parameter = self.plain_name(&arguments[1], "a parameter")?;
+                Prop::Local(Local::Transversal(self.parameter(&parameter)?), index)
+            }
+            "converges" => self.trajectory(Trajectory::Converges(index), span),
+            "lyapunov" => Prop::Global(Global::Lyapunov(index, self.expr(&arguments[1], locals)?)),
+            _ => Prop::Global(match after.first() {
+                Some(region) => Global::StableWithin(index, self.region(region, locals)?),
+                None => Global::GloballyStable(index),
+            }),
+        })
+    }
+
+    fn near(&mut self, subject: &'a Term, target: &'a Term, locals: &Locals) -> Lowered<Prop> {
+        let is_list = matches!(target.form, Form::Tuple(_));
+        let point = subject.as_name().filter(|name| {
+            let key = self.key(&name.text);
+            is_list || !self.names.contains_key(&key) && (key == "limit" || self.equilibria.contains_key(&key))
+        });
+        let Some(name) = point else {
+            let (value, quoted) = (self.expr(subject, locals), self.quoted(target));
+            return Ok(Prop::Near(value?, quoted?));
+        };
+        let written = if let Form::Tuple(terms) = &target.form { terms } else { std::slice::from_ref(target) };
+        if written.len() != self.model.dimension() {
+            let message = format!(
+                "the point's length is {}, but the number of states is {}",
+                written.len(),
+                self.model.dimension()
+            );
+            let help =
+                format!("give one number, with a decimal point, for each of {}", self.model.list(self.model.states()));
+            return self.fail_with(target.span, message, help);
+        }
+        let numbers = self.each(written, Self::quoted)?;
+        if name.text == "limit" && !self.equilibria.contains_key("limit") {
+            return Ok(Prop::Trajectory(Trajectory::Limit(numbers)));
+        }
+        let index = self.equilibrium(&name)?;
+        self.uses.equilibria.insert(index);
+        Ok(Prop::EquilibriumNear(index, numbers))
+    }
+
+    fn quoted(&mut self, term: &Term) -> Lowered<Quoted> {
+        match &term.form {
+            Form::Number(value, places) => {
+                let tolerance = number::power(&Rat::from(10), -places.unwrap_or(2)).ok_or(Reported)?;
+                Ok(Quoted { value: value.clone(), tolerance })
+            }
+            Form::Negative(inner) => self.quoted(inner).map(|quoted| Quoted { value: -quoted.value, ..quoted }),
+            _ => self.fail_with(
+                term.span,
+                "`~` compares with a decimal number",
+                "its last digit sets the tolerance; `==` is exact",
+            ),
+        }
+    }
+}
+
+/// The size and the depth of the tree, with its regions.
+fn measure(prop: &Prop) -> (usize, usize) {
+    let inside = prop.parts().into_iter().chain(prop.region()).map(measure);
+    inside.fold((1, 1), |(size, depth), part| (size + part.0, depth.max(part.1 + 1)))
+}

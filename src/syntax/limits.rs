@@ -1,0 +1,25 @@
+//! Limits on input, each well above real use. docs/limits.md lists them.
+
+pub const FILE_BYTES: usize = 2 << 20;
+/// Brackets inside brackets.
+pub const NESTING: usize = 100;
+/// Operators inside operators, in one statement.
+pub const TERM_DEPTH: usize = 500;
+pub const STATES: usize = 5_000;
+pub const ARRAY_SIZE: usize = 5_000;
+/// The size of a constant power.
+pub const EXPONENT: i32 = 1_000;
+pub const DIGITS: usize = 1_000;
+/// The size of the power of ten in a number.
+pub const DECIMAL_EXPONENT: i32 = 300;
+/// Operations in a row, with definitions written out. A sum of n terms is n deep.
+pub const EXPANDED_DEPTH: usize = 5_000;
+/// Operations in one expression, with definitions written out.
+pub const EXPANDED_SIZE: usize = 1_000_000;
+/// Operations visited while the whole file is expanded.
+pub const EXPANSION_WORK: usize = 2_000_000;
+/// The order of a matrix whose `coeff` or `hurwitz` a claim uses.
+pub const MATRIX_ORDER: usize = 20;
+pub const GRID_POINTS: usize = 100_000_000;
+/// Errors shown for one file.
+pub const ERRORS: usize = 20;
