@@ -25,10 +25,6 @@ pub struct Model {
     pub conditions: Vec<(String, Prop)>,
     pub claims: Vec<Claim>,
     pub infection: Infection,
-    /// The states that an `infected` line names; empty without one.
-    pub infected: Vec<Var>,
-    /// The new infections that an `infections` line gives for each state; empty without one.
-    pub infections: Vec<(Var, Expr)>,
     pub run: RunDefaults,
     pub dialect: Dialect,
 }

@@ -17,7 +17,7 @@ const STATEMENTS: [(&str, &str); 13] = [
     ("set", "set poor {K=1, x=0.4}"),
     ("equilibrium", "equilibrium E1 = (+, 0)"),
     ("infected", "infected E, I"),
-    ("infections", "infections {E = beta*S*I}"),
+    ("infections", "infections E = beta*S*I"),
     ("condition", "condition c1: a > b"),
     ("claim", "claim \"label\": a > b => stable(E1)"),
 ];

@@ -113,11 +113,14 @@ fn runs_on(so_far: &str, open: Option<&(char, usize)>, next: &str) -> bool {
     if open.is_some() || so_far.ends_with(['+', '-', '*', '/', '^', '=', '<', '>', '~', ':']) {
         return true;
     }
-    if so_far.ends_with(',') {
+    if so_far.ends_with(',') && first_word(so_far).0 != "infections" {
         // A list may end in a comma, so only more of the list continues it.
         let is_value =
             |value: &str| value.chars().take_while(|&c| c != ',').all(|c| "0123456789.eE+-/^* \n\\".contains(c));
         return rest.is_empty() || rest.starts_with(',') || rest.strip_prefix('=').is_some_and(is_value);
+    }
+    if so_far.ends_with(',') {
+        return true;
     }
     let before_last = so_far.trim_end_matches(is_letter);
     let is_connective = matches!(&so_far[before_last.len()..], "and" | "or")

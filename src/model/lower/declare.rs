@@ -288,9 +288,9 @@ impl<'a> Lowering<'a> {
 
     fn lower_infected(&mut self, names: &[Name]) -> Lowered<()> {
         let states = self.each(names, Self::state)?;
-        self.model.infected.extend(states);
-        self.model.infected.sort();
-        self.model.infected.dedup();
+        self.model.infection.infected.extend(states);
+        self.model.infection.infected.sort();
+        self.model.infection.infected.dedup();
         Ok(())
     }
 
@@ -300,10 +300,10 @@ impl<'a> Lowering<'a> {
             if !uses.equilibria.is_empty() || value.vars().last().is_some_and(|&last| last >= self.model.time()) {
                 return self.fail(term.span, "new infections are written in states and parameters alone");
             }
-            if self.model.infections.iter().any(|(known, _)| *known == state) {
+            if self.model.infection.new.iter().any(|(known, _)| *known == state) {
                 return self.fail(name.span, format!("the new infections of `{}` are given twice", name.text));
             }
-            self.model.infections.push((state, value));
+            self.model.infection.new.push((state, value));
         }
         Ok(())
     }

@@ -153,7 +153,9 @@ impl<'a> Lowering<'a> {
         locals: &Locals,
     ) -> Lowered<Expr> {
         let key = self.key(&name.text);
-        if let Some(extra) = after.first().filter(|_| !matches!(key.as_str(), "coeff" | "hurwitz")) {
+        if let Some(extra) =
+            after.first().filter(|_| !matches!(key.as_str(), "coeff" | "hurwitz") && !self.is_r0(&name.text))
+        {
             return self.fail_with(
                 extra.span,
                 format!("`{}` takes nothing after `;`", name.text),
@@ -170,6 +172,11 @@ impl<'a> Lowering<'a> {
                 self.name_use(span, &value);
             }
             return Ok(value);
+        }
+        if self.is_r0(&name.text) {
+            self.check_arity(name, arguments, 1)?;
+            let equilibrium = self.equilibrium_argument(&arguments[0])?;
+            return self.reproduction_number(equilibrium, after, span);
         }
         match builtin(&key) {
             Some(function @ (Function::Min | Function::Max)) if arguments.len() > 2 => {

@@ -74,7 +74,7 @@ impl<'a> Lowering<'a> {
                     format!("name one: `{name}(E)`"),
                 );
             }
-            _ if !self.excused.insert(key) => return Err(Reported),
+            _ if !self.excused.insert(key.clone()) => return Err(Reported),
             _ => {
                 let conditions = self.conditions.values().map(|(name, _)| name.text.as_str()).take(1000);
                 let help = match closest(name, conditions.chain(PROPOSITIONS)) {

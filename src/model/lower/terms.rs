@@ -1,6 +1,6 @@
 //! The quantities that claims speak of: values at an equilibrium, derivatives, and counts.
 
-use super::{Locals, Lowered, Lowering, Uses};
+use super::{Locals, Lowered, Lowering, Meaning, Uses};
 use crate::algebra::{Expr, Signs, Var, matrix, postorder};
 use crate::model::Role;
 use crate::syntax::{Form, Name, Span, Term, limits};
@@ -13,6 +13,7 @@ pub(super) struct Cache {
     /// By equilibrium and states.
     coefficients: FxHashMap<(usize, Vec<Var>), Vec<Expr>>,
     hurwitz: FxHashMap<(Vec<Expr>, usize), Expr>,
+    reproduction: FxHashMap<(usize, Vec<Var>), Expr>,
     counts: FxHashMap<usize, Var>,
     pub roots: FxHashMap<(Expr, Var), Var>,
 }
@@ -105,6 +106,9 @@ impl<'a> Lowering<'a> {
             Form::Call(name, order, states) if matches!(name.text.as_str(), "coeff" | "hurwitz") => {
                 return self.characteristic(equilibrium, name, order, states, locals);
             }
+            Form::Name(name) if self.is_r0(name) && !self.names.contains_key(&self.key(name)) => {
+                return self.reproduction_number(equilibrium, &[], span);
+            }
             _ => {}
         }
         // In `f(x) = x - E.x`, the second x is the state and not the argument.
@@ -121,6 +125,43 @@ impl<'a> Lowering<'a> {
         Ok(value)
     }
 
+    pub(super) fn is_r0(&self, name: &str) -> bool {
+        self.key(name) == self.key("R0") && !matches!(self.names.get(&self.key(name)), Some((_, Meaning::Function(..))))
+    }
+
+    /// `R0(E)`, `R0(E; states)` or `E.R0`.
+    pub(super) fn reproduction_number(&mut self, at: usize, listed: &[Term], span: Span) -> Lowered<Expr> {
+        let key = (at, self.listed_states(listed)?);
+        self.uses.equilibria.insert(at);
+        self.uses.derived = true;
+        if let Some(known) = self.cache.reproduction.get(&key) {
+            return Ok(known.clone());
+        }
+        let absent = self.model.equilibria[at].point.iter().filter(|value| value.is_zero()).count();
+        let order =
+            [key.1.len(), self.model.infection.infected.len()].into_iter().find(|&given| given > 0).unwrap_or(absent);
+        if order > limits::MATRIX_ORDER {
+            return self.fail(span, format!("a matrix of order {order} is past the limit of {}", limits::MATRIX_ORDER));
+        }
+        self.spend(order.pow(4) + postorder(&self.model.rates).len(), span)?;
+        let value = self.model.reproduction_number(at, &key.1);
+        let value = value.or_else(|error| self.fail(span, format!("there is no R0 here: {error}")))?;
+        self.name_use(span, &value);
+        self.cache.reproduction.insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// The states after a `;`, in the model's order.
+    fn listed_states(&mut self, listed: &[Term]) -> Lowered<Vec<Var>> {
+        let mut states =
+            self.each(listed, |this, term| this.plain_name(term, "a state").and_then(|name| this.state(&name)))?;
+        states.sort();
+        if states.windows(2).any(|pair| pair[0] == pair[1]) {
+            return self.fail(listed[0].span.to(listed[listed.len() - 1].span), "a state is listed twice");
+        }
+        Ok(states)
+    }
+
     /// `E.coeff(k; states)` or `E.hurwitz(k; states)`.
     fn characteristic(
         &mut self,
@@ -131,12 +172,7 @@ impl<'a> Lowering<'a> {
         locals: &Locals,
     ) -> Lowered<Expr> {
         self.check_arity(name, order, 1)?;
-        let mut states =
-            self.each(listed, |this, term| this.plain_name(term, "a state").and_then(|name| this.state(&name)))?;
-        states.sort();
-        if states.windows(2).any(|pair| pair[0] == pair[1]) {
-            return self.fail(listed[0].span.to(listed[listed.len() - 1].span), "a state is listed twice");
-        }
+        let mut states = self.listed_states(listed)?;
         if states.is_empty() {
             states.extend(self.model.states());
         }
