@@ -1,5 +1,6 @@
 //! Floating point: compiled evaluators, integrators, attractors and ensembles. Nothing here knows of models.
 
+mod attractor;
 mod compile;
 mod integrate;
 pub mod linear;
@@ -9,6 +10,7 @@ mod system;
 mod testing;
 mod variational;
 
+pub use attractor::{Doubt, Ending, Extent, Fate, Search, spectrum};
 pub use compile::Tape;
 pub use integrate::{Failure, Integrator, Settings};
 pub use system::{Equations, System};

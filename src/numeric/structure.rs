@@ -103,6 +103,15 @@ pub(super) fn per_capita(rate: &Expr, state: Var) -> Option<Expr> {
     })
 }
 
+/// Whether this node can jump as one of the chosen variables moves.
+pub(super) fn jumps_with(expr: &Expr, is_chosen: impl Fn(Var) -> bool) -> bool {
+    match expr.node() {
+        Node::Call(Function::If, operands) => operands[0].vars().into_iter().any(is_chosen),
+        Node::Call(function, _) => function.jumps() && expr.vars().into_iter().any(is_chosen),
+        _ => false,
+    }
+}
+
 /// Step functions of time alone, one of which changes value whenever time makes a rate jump.
 pub(super) fn time_switches(rates: &[Expr], time: Var, is_state: impl Fn(Var) -> bool) -> Vec<Expr> {
     let switch = |expr: &Expr| match expr.node() {

@@ -1,8 +1,8 @@
 //! A system of equations, compiled. The costlier parts are compiled when first needed.
 
 use super::compile::{Backend, Kernel, Lowering, Program, lower};
-use super::{Tape, integrate, structure};
-use crate::algebra::{Expr, Function, Node, Signs, Var, number, postorder};
+use super::{Tape, Variational, integrate, structure};
+use crate::algebra::{Expr, Function, Signs, Var, number, postorder};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::OnceLock;
@@ -41,13 +41,15 @@ pub struct System {
     /// The rates, of the states, time and the parameters in that order; so are the inputs of each kernel here.
     pub(super) program: Program,
     pub(super) rates: Kernel,
-    pub(super) jumps: bool,
+    pub(super) jumps_with_state: bool,
     pub(super) switches: Option<Tape>,
     autonomous: bool,
     lowering: Lowering,
     derivatives: OnceLock<Option<Derivatives>>,
     step: OnceLock<Option<Kernel>>,
     logarithmic: OnceLock<Box<System>>,
+    monodromy: OnceLock<Box<Variational>>,
+    tangent: OnceLock<Box<Variational>>,
 }
 
 /// The entries of the Jacobian that are not identically zero; column `n` is the derivative by time.
@@ -91,7 +93,7 @@ impl System {
         System {
             floors: (0..states.len()).map(floor).collect(),
             rates: Kernel::new(&program, Backend::scalar()),
-            jumps: nodes.iter().any(|node| matches!(node.node(), Node::Call(function, _) if function.jumps())),
+            jumps_with_state: nodes.iter().any(|node| structure::jumps_with(node, |var| held.contains_key(&var))),
             switches: switches
                 .filter(|switches| !switches.is_empty())
                 .map(|switches| Tape::new(&switches, &equations.inputs()[states.len()..])),
@@ -101,6 +103,8 @@ impl System {
             derivatives: OnceLock::new(),
             step: OnceLock::new(),
             logarithmic: OnceLock::new(),
+            monodromy: OnceLock::new(),
+            tangent: OnceLock::new(),
             equations,
         }
     }
@@ -178,6 +182,16 @@ impl System {
     /// One whole explicit step, unless the system is too large for that to pay.
     pub(super) fn step_kernel(&self) -> Option<&Kernel> {
         self.step.get_or_init(|| integrate::compile_step(self)).as_ref()
+    }
+
+    /// The variational equations for every starting value.
+    pub(super) fn monodromy(&self) -> &Variational {
+        self.monodromy.get_or_init(|| Box::new(Variational::new(self, &[])))
+    }
+
+    /// The variational equations for one tangent vector.
+    pub(super) fn tangent(&self) -> &Variational {
+        self.tangent.get_or_init(|| Box::new(Variational::with_tangents(self, 1, &[])))
     }
 
     /// The states that start at zero and stay there for ever.

@@ -23,10 +23,7 @@ pub struct Flow {
 impl Flow {
     /// Starts and inputs must have the signs that the model gives them, or those of `values`.
     pub fn new(model: &Model, values: &Values, free: &[Var]) -> Result<Flow, MissingValue> {
-        let signs = |var: Var| {
-            let of_value = values.get(var).map_or(Signs::NONE, |value| Signs::of(number::sign(value)));
-            (var, model.symbol(var).signs | of_value)
-        };
+        let signs = |var: Var| (var, Flow::signs(model, values, var));
         let mut pinned = values.clone();
         free.iter().filter(|var| values.get(**var).is_some()).for_each(|var| pinned.0[var.index()] = None);
         let rates: Vec<Expr> = model.rates.iter().map(|rate| model.pin(rate, &pinned)).collect();
@@ -42,6 +39,11 @@ impl Flow {
             signs: model.states().chain(free.iter().copied()).map(signs).collect(),
         };
         Ok(Flow { system: System::new(equations), free: free.to_vec() })
+    }
+
+    /// A variable's domain, widened to hold its value.
+    pub(super) fn signs(model: &Model, values: &Values, var: Var) -> Signs {
+        model.symbol(var).signs | values.get(var).map_or(Signs::NONE, |value| Signs::of(number::sign(value)))
     }
 
     /// The starting point among these values.

@@ -136,6 +136,15 @@ impl<'a> Integrator<'a> {
         self.steps
     }
 
+    /// Changes the states from `first` on, which must be free in sign. The last step can no longer be sampled.
+    pub(super) fn rewrite(&mut self, first: usize, change: impl FnOnce(&mut [f64])) {
+        change(&mut self.now[self.layout.state()][first..]);
+        refresh_rates(self.chart, &mut self.now);
+        if self.is_logarithmic() {
+            self.update_natural();
+        }
+    }
+
     fn is_logarithmic(&self) -> bool {
         !self.natural.is_empty()
     }
@@ -229,7 +238,7 @@ impl<'a> Integrator<'a> {
     }
 
     fn is_at_jump(&self) -> bool {
-        self.system.jumps && self.largest_state().1 < 1e9 * (1.0 + self.start_size)
+        self.system.jumps_with_state && self.largest_state().1 < 1e9 * (1.0 + self.start_size)
     }
 
     /// Sets to zero the states that reach it in finite time, as under `x' = -sqrt(x)`, and are about to.

@@ -1,0 +1,113 @@
+//! Where a model's solution goes, at any values.
+
+use super::{Flow, MissingValue};
+use crate::algebra::{Expr, Signs, Var, postorder};
+use crate::model::{Model, Values};
+use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// For one solution whose fate matters.
+pub const THOROUGH: Settings =
+    Settings { rtol: 1e-10, atol: 1e-13, follow_small: true, max_steps: 600_000, max_step_size: f64::INFINITY };
+
+/// The relative change to the start that a confirmed fate must survive, both ways.
+const NUDGE: f64 = 1e-9;
+
+/// A cache is emptied when it holds this many entries.
+const MAX_REMEMBERED: usize = 1 << 16;
+
+/// Finds fates for one model. It compiles the equations once and remembers its answers; threads may share it.
+pub struct Fates<'a> {
+    pub model: &'a Model,
+    /// The parameters that the equations use.
+    free: Vec<Var>,
+    /// By the signs that values add to the model's domains; nearly always there is one.
+    flows: Mutex<FxHashMap<Vec<Signs>, Arc<Flow>>>,
+    known: Mutex<FxHashMap<Vec<u64>, Ending>>,
+}
+
+impl<'a> Fates<'a> {
+    pub fn new(model: &'a Model) -> Fates<'a> {
+        let mut free: Vec<Var> = postorder(&model.rates).into_iter().filter_map(Expr::as_var).collect();
+        free.retain(|&var| !model.is_state(var) && var != model.time());
+        free.sort();
+        Fates { model, free, flows: Mutex::default(), known: Mutex::default() }
+    }
+
+    /// The fate by one run: enough for a search, but not for a verdict.
+    pub fn of(&self, values: &Values) -> Result<Ending, MissingValue> {
+        self.nudged(values, 0.0)
+    }
+
+    /// The fate on which two runs agree, with other tolerances and from either side of the start. A start on the
+    /// edge of a basin, where rounding would decide, is left undecided.
+    pub fn confirmed(&self, values: &Values) -> Result<Ending, MissingValue> {
+        if self.starts_at_rest(values) {
+            let point = Flow::start(self.model, values)?;
+            let (time, visited, state) = (self.model.run.start_time, Extent::at(&point), point.clone());
+            return Ok(Ending { fate: Fate::Equilibrium { point, hyperbolic: false }, time, state, visited });
+        }
+        let mut ending = self.nudged(values, NUDGE)?;
+        if !matches!(ending.fate, Fate::Undecided { .. }) && !agree(&ending, &self.nudged(values, -NUDGE)?) {
+            ending.fate = Fate::Undecided { reason: Doubt::Sensitive };
+        }
+        Ok(ending)
+    }
+
+    fn starts_at_rest(&self, values: &Values) -> bool {
+        self.model.rates.iter().all(|rate| rate.substitute(|var| values.get(var).cloned().map(Expr::number)).is_zero())
+    }
+
+    fn nudged(&self, values: &Values, nudge: f64) -> Result<Ending, MissingValue> {
+        let flow = self.flow(values)?;
+        let (mut start, inputs) = (Flow::start(self.model, values)?, flow.inputs(self.model, values)?);
+        let key: Vec<u64> = start.iter().chain(&inputs).chain([&nudge]).map(|value| value.to_bits()).collect();
+        if let Some(ending) = self.known.lock().unwrap_or_else(PoisonError::into_inner).get(&key) {
+            return Ok(ending.clone());
+        }
+        // Unequal shares break any symmetry between states.
+        let mut shares = fastrand::Rng::with_seed(7);
+        start.iter_mut().for_each(|value| *value *= 1.0 + nudge * (shares.f64() - 0.5));
+        let settings = Settings { rtol: if nudge < 0.0 { 0.3 * THOROUGH.rtol } else { THOROUGH.rtol }, ..THOROUGH };
+        let ending = Search::new(&flow.system, &inputs, &start, settings).follow(self.model.run.start_time, &start);
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() >= MAX_REMEMBERED {
+            known.clear();
+        }
+        known.insert(key, ending.clone());
+        Ok(ending)
+    }
+
+    fn flow(&self, values: &Values) -> Result<Arc<Flow>, MissingValue> {
+        let signs = self.model.states().chain(self.free.iter().copied());
+        let signs: Vec<Signs> = signs.map(|var| Flow::signs(self.model, values, var)).collect();
+        let mut flows = self.flows.lock().unwrap_or_else(PoisonError::into_inner);
+        if !flows.contains_key(&signs) {
+            flows.insert(signs.clone(), Arc::new(Flow::new(self.model, values, &self.free)?));
+        }
+        Ok(flows[&signs].clone())
+    }
+}
+
+fn agree(first: &Ending, second: &Ending) -> bool {
+    let same = |a: &[f64], b: &[f64], tolerance: f64| {
+        let size = |i: usize| first.visited.high[i].abs().max(first.visited.low[i].abs());
+        (0..a.len()).all(|i| (a[i] - b[i]).abs() <= tolerance * size(i))
+    };
+    match (&first.fate, &second.fate) {
+        (Fate::Equilibrium { point: a, .. }, Fate::Equilibrium { point: b, .. }) => {
+            same(a, b, 1e-6) && signs_of(a) == signs_of(b)
+        }
+        (Fate::Cycle { extent: a, .. }, Fate::Cycle { extent: b, .. }) => same(&a.high, &b.high, 1e-2),
+        (Fate::Unbounded { state: a }, Fate::Unbounded { state: b }) => {
+            (first.state[*a] > 0.0) == (second.state[*b] > 0.0)
+        }
+        (a, b) => a.outcome() == b.outcome(),
+    }
+}
+
+/// The sign of each coordinate, to match against patterns.
+pub fn signs_of(point: &[f64]) -> Vec<Signs> {
+    point.iter().map(|value| value.partial_cmp(&0.0).map_or(Signs::ANY, Signs::of)).collect()
+}

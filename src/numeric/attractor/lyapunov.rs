@@ -1,0 +1,129 @@
+//! Lyapunov exponents from the variational equations (Benettin, Galgani, Giorgilli and Strelcyn).
+
+use super::{Extent, Fate, HORIZON, Search};
+use crate::numeric::system::Floor;
+use crate::numeric::{Failure, Integrator, Settings, System, Variational};
+
+/// The test for chaos takes the symbolic Jacobian, so it is left out above this many states.
+const MAX_STATES: usize = 200;
+
+const BLOCKS: u64 = 8;
+
+/// A solution with orthonormal tangent vectors.
+struct Tangents<'a> {
+    run: Integrator<'a>,
+    dimension: usize,
+    /// How much each has been stretched so far, as a logarithm.
+    stretch: Vec<f64>,
+}
+
+impl<'a> Tangents<'a> {
+    /// `weight` scales each state's part in the first vectors.
+    fn new(
+        variational: &'a Variational,
+        parameters: &[f64],
+        (time, state): (f64, &[f64]),
+        weight: impl Fn(usize) -> f64,
+    ) -> Tangents<'a> {
+        let (n, count) = (state.len(), variational.tangents);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut start = state.to_vec();
+        start.extend((0..n * count).map(|k| (random.f64() - 0.5) * weight(k % n)));
+        let mut stretch = vec![0.0; count];
+        orthonormalise(&mut start[n..], &mut stretch);
+        stretch.fill(0.0);
+        let settings = Settings { rtol: 1e-8, atol: 1e-9, max_steps: u64::MAX, ..Settings::default() };
+        Tangents {
+            run: Integrator::new(&variational.system, parameters, time, &start, settings),
+            dimension: n,
+            stretch,
+        }
+    }
+
+    /// Takes so many steps, but not beyond `end`, and gives the extent of the way.
+    fn advance(&mut self, steps: u64, end: f64) -> Result<Extent, Failure> {
+        let (n, last) = (self.dimension, self.run.steps() + steps);
+        let mut extent = Extent::at(&self.run.state()[..n]);
+        while self.run.steps() < last && self.run.time() < end {
+            self.run.step(end)?;
+            extent.include(&self.run.state()[..n]);
+            self.run.rewrite(n, |vectors| orthonormalise(vectors, &mut self.stretch));
+        }
+        Ok(extent)
+    }
+}
+
+/// Gram-Schmidt; the logarithm of each length is added to its total.
+fn orthonormalise(vectors: &mut [f64], totals: &mut [f64]) {
+    let n = vectors.len() / totals.len();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    for (k, total) in totals.iter_mut().enumerate() {
+        let (done, rest) = vectors.split_at_mut(k * n);
+        let vector = &mut rest[..n];
+        for earlier in done.chunks_exact(n) {
+            let overlap = dot(earlier, vector);
+            vector.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
+        }
+        let length = dot(vector, vector).sqrt().max(f64::MIN_POSITIVE);
+        vector.iter_mut().for_each(|value| *value /= length);
+        *total += libm::log(length);
+    }
+}
+
+/// The `count` largest Lyapunov exponents of the solution through a point on its attractor, averaged over
+/// `steps` steps; `None` if the solution ends first.
+pub fn spectrum(
+    system: &System,
+    parameters: &[f64],
+    from: (f64, &[f64]),
+    count: usize,
+    steps: u64,
+) -> Option<Vec<f64>> {
+    let variational = Variational::with_tangents(system, count, &[]);
+    let mut tangents = Tangents::new(&variational, parameters, from, |_| 1.0);
+    tangents.advance(steps / 20, from.0 + 1e12).ok()?;
+    tangents.stretch.fill(0.0);
+    let begun = tangents.run.time();
+    tangents.advance(steps, begun + 1e12).ok()?;
+    let mut exponents: Vec<f64> = tangents.stretch.iter().map(|total| total / (tangents.run.time() - begun)).collect();
+    exponents.sort_by(|a, b| b.total_cmp(a));
+    Some(exponents)
+}
+
+impl Search<'_> {
+    /// Chaos, if over the next steps the solution keeps its pace and its extent while nearby ones leave it steadily.
+    pub(super) fn chaos(&self, run: &Integrator, steps: u64) -> Option<Fate> {
+        let (state, present) = (run.state(), self.present());
+        let freedom = present.len() + usize::from(!self.system.is_autonomous());
+        // Across a jump, the variational equations do not hold.
+        (freedom >= 3 && state.len() <= MAX_STATES && !self.system.jumps_with_state).then_some(())?;
+        // A population is disturbed in proportion, or the growth of a rare invader would pass for divergence.
+        let weight = |i: usize| match self.system.floors[i] {
+            _ if self.absent[i] => 0.0,
+            Floor::None => self.scale(i),
+            Floor::Factor | Floor::Inflow => state[i],
+        };
+        let mut tangents = Tangents::new(self.system.tangent(), self.parameters, (run.time(), state), weight);
+        let (mut stretches, mut durations) = (Vec::new(), Vec::new());
+        let mut extent = tangents.advance(steps / BLOCKS, HORIZON).ok()?;
+        let mut first_half = Extent::default();
+        for block in 1..=BLOCKS {
+            let begun = tangents.run.time();
+            tangents.stretch[0] = 0.0;
+            extent.join(&tangents.advance(steps / BLOCKS, HORIZON).ok()?);
+            stretches.push(tangents.stretch[0]);
+            durations.push(tangents.run.time() - begun);
+            if block == BLOCKS / 2 {
+                (stretches.iter().sum::<f64>() > 8.0).then(|| first_half.clone_from(&extent))?;
+            }
+        }
+        let (stretch, duration) = (stretches.iter().sum::<f64>(), durations.iter().sum::<f64>());
+        let mean = stretch / BLOCKS as f64;
+        let variance = stretches.iter().map(|part| (part - mean).powi(2)).sum::<f64>() / (BLOCKS - 1) as f64;
+        let diverges = stretch > 25.0 && mean > 5.0 * (variance / BLOCKS as f64).sqrt();
+        let keeps_pace = durations.iter().all(|part| (0.5..2.0).contains(&(part * BLOCKS as f64 / duration)));
+        let is_bounded = |&i: &usize| extent.width(i) <= 1.5 * first_half.width(i) + 1e-6 * extent.magnitude(i);
+        (diverges && keeps_pace && present.iter().all(is_bounded))
+            .then(|| Fate::Chaos { exponent: stretch / duration, extent })
+    }
+}

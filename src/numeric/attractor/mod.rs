@@ -1,0 +1,251 @@
+//! Where a solution goes. Each answer is confirmed by a test of its own; failing that, it is undecided.
+
+mod cycle;
+mod lap;
+mod lyapunov;
+mod rest;
+#[cfg(test)]
+mod tests;
+
+pub use lyapunov::spectrum;
+
+use super::system::Floor;
+use super::{Failure, Integrator, Settings, System};
+use lap::Lap;
+use serde::Serialize;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "outcome", rename_all = "lowercase")]
+pub enum Fate {
+    /// A state that dies out is exactly zero in `point`.
+    Equilibrium {
+        point: Vec<f64>,
+        /// False if the solution was only seen to come to rest, at a point with an eigenvalue on the axis.
+        hyperbolic: bool,
+    },
+    Cycle {
+        period: f64,
+        point: Vec<f64>,
+        #[serde(flatten)]
+        extent: Extent,
+        /// Whether its Floquet multipliers were found to lie inside the unit circle.
+        attracting: bool,
+    },
+    Chaos {
+        /// The largest Lyapunov exponent.
+        exponent: f64,
+        #[serde(flatten)]
+        extent: Extent,
+    },
+    Unbounded {
+        state: usize,
+    },
+    Undecided {
+        reason: Doubt,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Doubt {
+    /// It had not settled when the work ran out.
+    Unsettled,
+    /// It reaches a point where the equations have no value, or no step can be taken.
+    Singular,
+    /// The least change to the start changes the answer.
+    Sensitive,
+}
+
+/// Each state's least and greatest value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Extent {
+    pub low: Vec<f64>,
+    pub high: Vec<f64>,
+}
+
+/// A fate, with the place and time at which the solution was left.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ending {
+    pub fate: Fate,
+    pub time: f64,
+    pub state: Vec<f64>,
+    /// Over the whole way there.
+    pub visited: Extent,
+}
+
+/// The search gives up at this time, long after anything has had time to settle.
+const HORIZON: f64 = 1e200;
+
+/// How near a stable equilibrium a solution must come, relative to its size, to count as caught by it.
+const CAUGHT: f64 = 1e-6;
+
+impl Fate {
+    /// The word for it in a table.
+    pub fn outcome(&self) -> &'static str {
+        match self {
+            Fate::Equilibrium { .. } => "equilibrium",
+            Fate::Cycle { .. } => "cycle",
+            Fate::Chaos { .. } => "chaos",
+            Fate::Unbounded { .. } => "unbounded",
+            Fate::Undecided { .. } => "undecided",
+        }
+    }
+}
+
+impl Extent {
+    pub fn at(point: &[f64]) -> Extent {
+        Extent { low: point.to_vec(), high: point.to_vec() }
+    }
+
+    pub fn include(&mut self, point: &[f64]) {
+        for ((low, high), &value) in self.low.iter_mut().zip(&mut self.high).zip(point) {
+            (*low, *high) = (low.min(value), high.max(value));
+        }
+    }
+
+    fn join(&mut self, other: &Extent) {
+        self.include(&other.low);
+        self.include(&other.high);
+    }
+
+    fn width(&self, state: usize) -> f64 {
+        self.high[state] - self.low[state]
+    }
+
+    fn magnitude(&self, state: usize) -> f64 {
+        self.high[state].max(-self.low[state])
+    }
+}
+
+/// What is known of one solution while its fate is sought.
+pub struct Search<'a> {
+    system: &'a System,
+    parameters: &'a [f64],
+    settings: Settings,
+    /// Stability is judged without these states. One that merely underflows to zero can still invade.
+    absent: Vec<bool>,
+    visited: Extent,
+}
+
+impl<'a> Search<'a> {
+    /// `settings.max_steps` bounds the work.
+    pub fn new(system: &'a System, parameters: &'a [f64], start: &[f64], settings: Settings) -> Search<'a> {
+        let absent = system.absent_states(start, parameters);
+        Search { system, parameters, settings, absent, visited: Extent::at(start) }
+    }
+
+    /// Follows the solution on from a point of it until its fate is known.
+    pub fn follow(mut self, time: f64, state: &[f64]) -> Ending {
+        let mut run = self.solution(time, state);
+        let fate = self.pursue(&mut run).unwrap_or_else(|failure| self.after_failure(failure, &run));
+        self.visited.include(run.state());
+        Ending { fate, time: run.time(), state: run.state().to_vec(), visited: self.visited }
+    }
+
+    /// The stable equilibrium, if any, that has caught the solution at this point of it.
+    pub fn caught(&mut self, state: &[f64]) -> Option<Fate> {
+        self.visited.include(state);
+        let near = self.stable_point(state, CAUGHT).filter(|near| near.is_within(CAUGHT))?;
+        Some(Fate::Equilibrium { point: near.point, hyperbolic: true })
+    }
+
+    /// What a solution is seen to be doing after a run of this duration and this many steps, at a fraction of
+    /// that run's cost: Newton's method, or one more lap.
+    pub fn glance(&mut self, time: f64, state: &[f64], duration: f64, steps: u64) -> Fate {
+        self.visited.include(state);
+        let unsettled = Fate::Undecided { reason: Doubt::Unsettled };
+        match self.stable_point(state, 0.05) {
+            Some(near) if near.is_within(1e-2) => return Fate::Equilibrium { point: near.point, hyperbolic: true },
+            Some(_) => return unsettled,
+            None => {}
+        }
+        if let Some(point) = self.motionless(state, duration) {
+            return Fate::Equilibrium { point, hyperbolic: false };
+        }
+        self.closed_orbit(time, state, (steps / 3).max(16)).unwrap_or(unsettled)
+    }
+
+    fn pursue(&mut self, run: &mut Integrator) -> Result<Fate, Failure> {
+        let mut stillness = rest::Stillness::new(run);
+        let (mut window, mut closeness) = (24, cycle::FIRST_CLOSENESS);
+        let (mut next_chaos_test, mut was_chaotic) = (self.settings.max_steps / 64, false);
+        loop {
+            let mut lap = Lap::new(self, run);
+            let mut closed = None;
+            for _ in 0..window {
+                run.step(HORIZON)?;
+                closed = lap.observe(self, run, closeness);
+                if stillness.is_due(run) {
+                    self.visited.join(&lap.extent);
+                    if let Some(fate) = self.caught(run.state()).or_else(|| stillness.observe(self, run)) {
+                        return Ok(fate);
+                    }
+                }
+                if closed.is_some() || run.time() == HORIZON {
+                    break;
+                }
+            }
+            self.visited.join(&lap.extent);
+            if let Some(closed) = closed {
+                if let Some(fate) = self.confirm_cycle(&closed) {
+                    return Ok(fate);
+                }
+                closeness = (closeness.min(closed.distance) / 3.0).max(closeness / 100.0);
+            } else if let Some(fate) = self.caught(run.state()) {
+                return Ok(fate);
+            } else if run.time() == HORIZON {
+                return Err(Failure::StepLimit);
+            } else {
+                window = (window + window / 4).min(self.settings.max_steps / 32 + 24);
+            }
+            // Chaos must show twice, far apart, since a long transient can pass for it.
+            if run.steps() >= next_chaos_test {
+                match self.chaos(run, self.settings.max_steps / 32) {
+                    Some(fate) if was_chaotic => return Ok(fate),
+                    found => was_chaotic = found.is_some(),
+                }
+                next_chaos_test = 4 * run.steps();
+            }
+        }
+    }
+
+    fn after_failure(&self, failure: Failure, run: &Integrator) -> Fate {
+        match failure {
+            Failure::BlowUp { state } if self.is_true_blow_up(run, state) => Fate::Unbounded { state },
+            Failure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
+            _ => Fate::Undecided { reason: Doubt::Singular },
+        }
+    }
+
+    /// Late enough, any quick change outruns the resolution of the clock. A blow-up does so on a fresh clock too.
+    fn is_true_blow_up(&self, run: &Integrator, state: usize) -> bool {
+        let doubling_time = (run.state()[state] / run.rates()[state]).abs();
+        let goes_on = || self.solution(0.0, run.state()).advance_to(1e4 * doubling_time);
+        run.state()[state].abs() > 1e100
+            || !self.system.is_autonomous()
+            || goes_on().is_err_and(|failure| failure != Failure::StepLimit)
+    }
+
+    fn solution(&self, time: f64, start: &[f64]) -> Integrator<'a> {
+        Integrator::new(self.system, self.parameters, time, start, self.settings)
+    }
+
+    fn present(&self) -> Vec<usize> {
+        (0..self.absent.len()).filter(|&state| !self.absent[state]).collect()
+    }
+
+    fn has_floor(&self, state: usize) -> bool {
+        self.system.floors[state] != Floor::None
+    }
+
+    /// The largest size that a state has had.
+    fn scale(&self, state: usize) -> f64 {
+        self.visited.magnitude(state).max(f64::MIN_POSITIVE)
+    }
+
+    /// The error to expect in a state of this size.
+    fn noise(&self, state: usize, size: f64) -> f64 {
+        let is_followed = self.settings.follow_small && self.has_floor(state);
+        10.0 * (self.settings.rtol * size.abs() + if is_followed { 1e-280 } else { self.settings.atol })
+    }
+}

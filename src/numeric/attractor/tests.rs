@@ -1,0 +1,151 @@
+use super::*;
+use crate::algebra::{Expr, Function, Signs};
+use crate::numeric::testing::{constant as c, system, vars};
+use std::f64::consts::TAU;
+
+const SETTINGS: Settings =
+    Settings { rtol: 1e-10, atol: 1e-13, follow_small: true, max_steps: 400_000, max_step_size: f64::INFINITY };
+
+fn fate(rates: &[Expr], signs: Signs, start: &[f64]) -> Fate {
+    Search::new(&system(rates, signs), &[], start, SETTINGS).follow(0.0, start).fate
+}
+
+#[track_caller]
+fn assert_rests(fate: Fate, at: &[f64], is_hyperbolic: bool) {
+    let Fate::Equilibrium { point, hyperbolic } = fate else { panic!("{fate:?}") };
+    assert!(point.iter().zip(at).all(|(got, want)| (got - want).abs() <= 1e-6 * want.abs()), "{point:?}");
+    assert_eq!(hyperbolic, is_hyperbolic);
+}
+
+#[track_caller]
+fn period_of(fate: &Fate) -> f64 {
+    let Fate::Cycle { period, .. } = fate else { panic!("{fate:?}") };
+    *period
+}
+
+/// `r' = r*(growth - r^2)`, turning once in `2*pi`.
+fn hopf(growth: f64) -> [Expr; 2] {
+    let [x, y] = vars();
+    let radial = c(growth) - x.powi(2) - y.powi(2);
+    [&radial * &x - &y, radial * y + x]
+}
+
+fn rossler(third: f64) -> [Expr; 3] {
+    let [x, y, z] = vars();
+    [-&y - &z, &x + c(0.2) * y, c(0.2) + z * (x - c(third))]
+}
+
+#[test]
+fn a_slow_spiral_is_no_cycle() {
+    assert_rests(fate(&hopf(-2e-4), Signs::ANY, &[1.0, 0.0]), &[0.0, 0.0], true);
+    assert_eq!(fate(&hopf(0.0), Signs::ANY, &[1.0, 0.0]).outcome(), "undecided");
+}
+
+#[test]
+fn a_weakly_attracting_cycle_has_its_period_and_extent() {
+    let found = fate(&hopf(4e-4), Signs::ANY, &[1.0, 0.0]);
+    let Fate::Cycle { period, extent, attracting: true, .. } = found else { panic!("{found:?}") };
+    assert!((period - TAU).abs() < 1e-7 && (extent.high[0] - 0.02).abs() < 1e-6 && (extent.low[1] + 0.02).abs() < 1e-6);
+}
+
+#[test]
+fn a_relaxation_oscillation() {
+    let [x, y] = vars();
+    let rates = [y.clone(), c(1000.0) * (Expr::one() - x.powi(2)) * y - x];
+    // Dorodnitsyn's expansion of van der Pol's period gives 1614.40.
+    assert!((period_of(&fate(&rates, Signs::ANY, &[2.0, 0.0])) - 1614.40).abs() < 0.01);
+}
+
+#[test]
+fn a_conservative_orbit_is_a_cycle_that_does_not_attract() {
+    let [x, y] = vars();
+    let found = fate(&[&x * (Expr::one() - &y), y * (x - Expr::one())], Signs::NON_NEGATIVE, &[2.0, 1.0]);
+    assert!(matches!(found, Fate::Cycle { attracting: false, .. }), "{found:?}");
+}
+
+#[test]
+fn a_long_stay_by_a_saddle_is_no_convergence() {
+    let [x, y] = vars();
+    let rates = [&x * (Expr::one() - &x - &y), &y * (c(1e-3) * (c(2.0) - &x - &y))];
+    assert_rests(fate(&rates, Signs::NON_NEGATIVE, &[0.5, 1e-200]), &[0.0, 2.0], true);
+    assert_rests(fate(&rates, Signs::NON_NEGATIVE, &[0.5, 0.0]), &[1.0, 0.0], true);
+}
+
+#[test]
+fn a_cycle_that_a_rare_species_invades_is_not_the_end() {
+    let [x, y, z] = vars();
+    let with_third = |growth: f64| {
+        let eaten = &x * &y / (Expr::one() + &x);
+        let prey = &x * (Expr::one() - &x / c(4.0)) - &eaten;
+        [prey, c(0.5) * eaten - &y * (c(0.25) + &z), &z * (c(growth) - &z * c(0.01))]
+    };
+    assert_rests(fate(&with_third(0.01), Signs::NON_NEGATIVE, &[1.0, 1.0, 1e-30]), &[4.0, 0.0, 1.0], true);
+    let found = fate(&with_third(-0.01), Signs::NON_NEGATIVE, &[1.0, 1.0, 1e-2]);
+    assert!(matches!(&found, Fate::Cycle { extent, attracting: true, .. } if extent.high[2] == 0.0), "{found:?}");
+}
+
+#[test]
+fn a_tiny_allee_threshold_is_respected() {
+    let [x] = vars();
+    let rates = [&x * (&x - c(1e-9)) * (Expr::one() - &x)];
+    assert_rests(fate(&rates, Signs::NON_NEGATIVE, &[2e-9]), &[1.0], true);
+    assert_rests(fate(&rates, Signs::NON_NEGATIVE, &[0.9e-9]), &[0.0], true);
+}
+
+#[test]
+fn rest_without_a_decaying_eigenvalue() {
+    let [s, i, _] = vars();
+    assert_rests(fate(&[-s.powi(2)], Signs::NON_NEGATIVE, &[1.0]), &[0.0], false);
+    // The final size solves ln(s/0.99) = 2*(s - 1).
+    let epidemic = [-(c(2.0) * &s * &i), c(2.0) * &s * &i - &i, i.clone()];
+    let spared = (0..200).fold(0.2, |s: f64, _| 0.99 * (2.0 * (s - 1.0)).exp());
+    assert_rests(fate(&epidemic, Signs::NON_NEGATIVE, &[0.99, 0.01, 0.0]), &[spared, 0.0, 1.0 - spared], false);
+}
+
+#[test]
+fn growth_without_bound_however_slow() {
+    let [x] = vars();
+    for rate in [x.powi(2), x.clone(), c(1e-15), x.apply(Function::Exp)] {
+        assert_eq!(fate(&[rate], Signs::ANY, &[1.0]), Fate::Unbounded { state: 0 });
+    }
+    assert_eq!(fate(&[(-x).apply(Function::Exp)], Signs::ANY, &[1.0]).outcome(), "undecided");
+}
+
+/// May and Leonard's three competitors.
+#[test]
+fn a_heteroclinic_cycle_is_left_undecided() {
+    let states: [Expr; 3] = vars();
+    let rate = |i: usize| {
+        &states[i] * (Expr::one() - &states[i] - c(0.8) * &states[(i + 1) % 3] - c(1.5) * &states[(i + 2) % 3])
+    };
+    assert_eq!(fate(&[rate(0), rate(1), rate(2)], Signs::NON_NEGATIVE, &[0.01, 0.02, 0.04]).outcome(), "undecided");
+}
+
+#[test]
+fn a_torus_is_not_chaos() {
+    let [_, _, u, v] = vars();
+    let [first, second] = hopf(1.0);
+    let rates = [first, second, c(2f64.sqrt()) * v, c(-(2f64.sqrt())) * u];
+    assert_eq!(fate(&rates, Signs::ANY, &[1.0, 0.0, 1.0, 0.0]).outcome(), "undecided");
+}
+
+#[test]
+fn rossler_doubles_its_period_on_the_way_to_chaos() {
+    for (third, turns) in [(2.5, 1.0), (2.8, 1.0), (2.86, 2.0), (3.5, 2.0), (4.0, 4.0), (5.2, 3.0)] {
+        let period = period_of(&fate(&rossler(third), Signs::ANY, &[1.0, 1.0, 1.0]));
+        assert_eq!((period / 5.8).round(), turns, "at {third}");
+    }
+    let system = system(&rossler(5.7), Signs::ANY);
+    let ending = Search::new(&system, &[], &[1.0; 3], SETTINGS).follow(0.0, &[1.0; 3]);
+    assert_eq!(ending.fate.outcome(), "chaos");
+    let exponents = spectrum(&system, &[], (0.0, &ending.state), 3, 100_000).unwrap();
+    for (got, (want, tolerance)) in exponents.iter().zip([(0.0714, 0.005), (0.0, 0.001), (-5.394, 0.01)]) {
+        assert!((got - want).abs() < tolerance, "{exponents:?}");
+    }
+}
+
+#[test]
+fn a_forced_response_has_the_period_of_the_forcing() {
+    let [x, t] = vars();
+    assert!((period_of(&fate(&[t.apply(Function::Sin) - x], Signs::ANY, &[3.0])) - TAU).abs() < 1e-4);
+}
