@@ -5,5 +5,6 @@
 
 pub mod checker;
 pub mod decide;
+pub mod explain;
 pub mod search;
 pub mod trajectory;

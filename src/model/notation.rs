@@ -57,7 +57,7 @@ impl<'a> Notation<'a> {
         self.operand(prop, Binding::Iff)
     }
 
-    fn name_of(&self, expr: &Expr) -> Option<String> {
+    pub fn name_of(&self, expr: &Expr) -> Option<String> {
         match expr.as_var() {
             Some(var) => self.model.symbols.get(var.index()).map(|symbol| symbol.name.clone()),
             None => self.names.get(expr).cloned(),

@@ -2,3 +2,4 @@
 
 pub mod counterexample;
 pub mod global;
+pub mod proof;

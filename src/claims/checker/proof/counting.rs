@@ -1,0 +1,133 @@
+//! The rules about sets: equilibria, roots, and exceptions to a `forall`.
+
+use super::{Case, Formula, Rejected, Set, require};
+use crate::algebra::{Expr, Frac, Poly, Signs, Var};
+
+const MAX_MEMBERS: u32 = 6;
+
+impl Case {
+    fn set(&self, index: usize) -> Result<Set, Rejected> {
+        self.sets.get(index).cloned().ok_or(Rejected("there is no such set"))
+    }
+
+    /// This case together with one member of a set, and that member's coordinates.
+    pub fn with_member(&self, set: &Set) -> (Case, Vec<Expr>) {
+        let mut case = self.clone();
+        let point: Vec<Expr> = set.bound.iter().map(|_| Expr::var(case.fresh(Signs::ANY))).collect();
+        case.assume(&set.inside.at(&set.bound, &point));
+        (case, point)
+    }
+
+    pub(super) fn count(self, set: usize, members: u32) -> Result<Vec<Case>, Rejected> {
+        require((1..=MAX_MEMBERS).contains(&members), "the number of members is out of range")?;
+        let set = self.set(set)?;
+        let size_less = |number: u32| Expr::var(set.size) - Expr::number(number);
+        let fewer = self.with(|case| case.assume(&Formula::Sign(size_less(members - 1), Signs::NON_POSITIVE)));
+        let mut enough = self.with(|case| case.assume(&Formula::Sign(size_less(members), Signs::NON_NEGATIVE)));
+        let mut points: Vec<Vec<Expr>> = Vec::new();
+        for _ in 0..members {
+            let point;
+            (enough, point) = enough.with_member(&set);
+            for earlier in &points {
+                enough.assume(&Formula::Any(
+                    point.iter().zip(earlier).map(|(a, b)| Formula::Sign(a - b, Signs::NON_ZERO)).collect(),
+                ));
+            }
+            points.push(point);
+        }
+        Ok(vec![fewer, enough])
+    }
+
+    pub(super) fn try_point(&mut self, set: usize, point: &[Frac]) -> Result<(), Rejected> {
+        let set = self.set(set)?;
+        require(point.len() == set.bound.len(), "the point has the wrong length")?;
+        point.iter().try_for_each(|coordinate| self.admit(coordinate))?;
+        let point: Vec<Expr> = point.iter().map(Frac::to_expr).collect();
+        let occupied = Formula::Sign(Expr::var(set.size) - Expr::one(), Signs::NON_NEGATIVE);
+        self.assume(&Formula::any([occupied, set.outside.at(&set.bound, &point)]));
+        Ok(())
+    }
+
+    /// The intermediate value theorem.
+    pub(super) fn root(&mut self, polynomial: &Poly, low: Option<&Frac>, high: Option<&Frac>) -> Result<(), Rejected> {
+        low.into_iter().chain(high).try_for_each(|end| self.admit(end))?;
+        if let Some((low, high)) = low.zip(high) {
+            require(self.signs(&(high - low)) == Signs::POSITIVE, "the ends may be out of order")?;
+        }
+        let root = self.fresh(Signs::ANY);
+        let whole = Frac::from(polynomial);
+        self.admit(&whole)?;
+        let sign_at = |end: Option<&Frac>, direction: Signs| match end {
+            Some(end) => whole.substitute(root, end).map_or(Signs::ANY, |value| self.signs(&value)),
+            None => self.signs(&Frac::from(&polynomial.leading(root))) * direction.pow(polynomial.degree(root) as i32),
+        };
+        require(
+            sign_at(low, Signs::NEGATIVE) * sign_at(high, Signs::POSITIVE) == Signs::NEGATIVE,
+            "no change of sign is known",
+        )?;
+        low.into_iter().for_each(|low| self.learn(&(Frac::var(root) - low), Signs::POSITIVE));
+        high.into_iter().for_each(|high| self.learn(&(high - Frac::var(root)), Signs::POSITIVE));
+        self.learn(&whole, Signs::ZERO);
+        Ok(())
+    }
+
+    pub(super) fn bound(
+        &mut self,
+        set: usize,
+        solving: &[(Poly, Var)],
+        remaining: Option<&(Frac, Var)>,
+    ) -> Result<(), Rejected> {
+        let set = self.set(set)?;
+        let most = self.most_members(&set, solving, remaining)?;
+        self.assume(&Formula::Sign(Expr::var(set.size) - Expr::number(most), Signs::NON_POSITIVE));
+        Ok(())
+    }
+
+    /// What is learnt of the other variables on the way holds if there is any member, and so may be used.
+    pub fn most_members(
+        &self,
+        set: &Set,
+        solving: &[(Poly, Var)],
+        remaining: Option<&(Frac, Var)>,
+    ) -> Result<u32, Rejected> {
+        let is_new = |var: Var| var >= self.next_var();
+        let (mut case, point) = self.with_member(set);
+        for (equation, var) in solving {
+            require(is_new(*var), "only the member's own variables may be solved for")?;
+            case.solve_known(equation, *var)?;
+        }
+        if case.is_contradictory() {
+            return Ok(0);
+        }
+        let fixed = |value: &Frac| {
+            value.vars().into_iter().all(|var| !is_new(var) || remaining.is_some_and(|(_, z)| *z == var))
+        };
+        require(
+            point.iter().all(|coordinate| case.value(coordinate).is_some_and(|value| fixed(&value))),
+            "a member is not fixed",
+        )?;
+        let Some((equation, z)) = remaining else { return Ok(1) };
+        case.admit(equation)?;
+        require(
+            is_new(*z) && fixed(equation) && case.signs(equation) == Signs::ZERO,
+            "the last equation is not known",
+        )?;
+        let signs: Vec<Signs> =
+            equation.numerator().coefficients(*z).iter().map(|c| case.signs(&Frac::from(c))).collect();
+        require(signs.iter().any(|signs| !signs.meets(Signs::ZERO)), "the last equation may vanish identically")?;
+        Ok(if case.var_signs(*z) == Signs::POSITIVE { most_sign_changes(&signs) } else { signs.len() as u32 - 1 })
+    }
+}
+
+/// Descartes' rule: a polynomial that is not zero has no more positive roots than its coefficients have changes of sign.
+fn most_sign_changes(coefficients: &[Signs]) -> u32 {
+    // The longest alternating subsequences that end in a negative and in a positive coefficient.
+    let (mut negative, mut positive) = (0u32, 0u32);
+    for signs in coefficients {
+        (negative, positive) = (
+            if signs.meets(Signs::NEGATIVE) { negative.max(positive + 1) } else { negative },
+            if signs.meets(Signs::POSITIVE) { positive.max(negative + 1) } else { positive },
+        );
+    }
+    negative.max(positive).saturating_sub(1)
+}

@@ -1,0 +1,424 @@
+//! A checked proof as steps that a reader can follow by hand. Nothing here affects a verdict.
+
+use super::checker::proof::{Case, Certificate, Formula, Proof, Step, translate};
+use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget};
+use crate::model::{Model, Notation};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+/// A formula with more terms or nodes is described, not written out.
+const MAX_TERMS: usize = 24;
+const MAX_NODES: usize = 120;
+const WORK: u64 = 200_000_000;
+
+/// One sentence or two, with formulas between dollar signs. A case is one level deeper than its split.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct ProofLine {
+    pub depth: usize,
+    pub text: String,
+}
+
+impl Proof {
+    /// The kinds of argument that it uses, in a few words.
+    pub fn method(&self) -> String {
+        let mut methods = Vec::new();
+        let mut pending = vec![self.certificate()];
+        while let Some(certificate) = pending.pop() {
+            pending.extend(&certificate.branches);
+            methods.extend(certificate.steps.iter().filter_map(method_of));
+        }
+        methods.sort_unstable();
+        methods.dedup();
+        match methods.iter().map(|(_, name)| *name).collect::<Vec<_>>().split_last() {
+            None => "exact expansion".into(),
+            Some((last, [])) => (*last).into(),
+            Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        }
+    }
+
+    /// `model` is the one that it was proved for.
+    pub fn explain(&self, model: &Model) -> Vec<ProofLine> {
+        let mut writer = Writer { model, notation: Notation::new(model), names: FxHashMap::default(), lines: vec![] };
+        budget::limited(WORK, || {
+            let Ok(problem) = translate(model, self.statement()) else { return };
+            for (index, set) in problem.sets.iter().enumerate() {
+                let is_unique = problem.sets.iter().filter(|other| other.names.1 == set.names.1).count() == 1;
+                writer.names.insert(
+                    set.size,
+                    if is_unique { set.names.1.clone() } else { format!("{}_{}", set.names.1, index + 1) },
+                );
+            }
+            let case = Case::start(problem);
+            let equations: Vec<String> = case
+                .facts()
+                .filter(|(_, signs)| *signs == Signs::ZERO)
+                .map(|(fact, signs)| writer.fact(&fact, signs))
+                .collect();
+            let names: Vec<&str> =
+                self.statement().equilibria.iter().map(|&index| model.equilibria[index].name.as_str()).collect();
+            let equations = if equations.is_empty() {
+                String::new()
+            } else {
+                format!(" At ${}$: {}.", names.join("$ and $"), equations.join(", "))
+            };
+            writer.say(0, format!("Suppose that the statement fails somewhere.{equations}"));
+            if case.is_contradictory() {
+                writer.say(0, "But no point with those signs satisfies the equations.".into());
+            }
+            writer.certificate(case, self.certificate(), 0);
+        });
+        writer.lines
+    }
+}
+
+fn method_of(step: &Step) -> Option<(u8, &'static str)> {
+    Some(match step {
+        Step::Solve { .. } => (0, "substitution"),
+        Step::Split(..) => (1, "cases"),
+        Step::Change { .. } => (2, "slack variables"),
+        Step::Sum { .. } => (3, "sums of signed terms"),
+        Step::Means { .. } => (4, "the AM-GM inequality"),
+        Step::Exponential(_) => (5, "the convexity of exp"),
+        Step::Bound { remaining: Some(_), .. } => (6, "Descartes' rule"),
+        Step::Bound { .. } => (6, "elimination"),
+        Step::Root { .. } => (7, "the intermediate value theorem"),
+        Step::Try { .. } => (8, "an explicit point"),
+        Step::Choose(_) | Step::Forget(_) | Step::Count { .. } => return None,
+    })
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    notation: Notation<'a>,
+    names: FxHashMap<Var, String>,
+    lines: Vec<ProofLine>,
+}
+
+impl Writer<'_> {
+    fn say(&mut self, depth: usize, text: String) {
+        self.lines.push(ProofLine { depth, text });
+    }
+
+    fn certificate(&mut self, mut case: Case, certificate: &Certificate, depth: usize) {
+        for (place, step) in certificate.steps.iter().enumerate() {
+            let Ok(mut cases) = case.clone().apply(step) else { return };
+            if place + 1 < certificate.steps.len() || certificate.branches.is_empty() && cases.len() == 1 {
+                let next = cases.remove(0);
+                self.step(&case, step, &next, depth);
+                case = next;
+                continue;
+            }
+            let open = cases.iter().filter(|case| !case.is_contradictory()).count();
+            for (index, next) in cases.into_iter().enumerate() {
+                let names = self.names.clone();
+                let condition = self.condition(&case, step, index, &next, depth);
+                match (next.is_contradictory(), certificate.branches.get(index)) {
+                    (true, _) if matches!(step, Step::Count { .. }) => {}
+                    (true, _) => self
+                        .say(depth, format!("We cannot have {condition}{}.", self.reason(&case, step, index, &next))),
+                    (false, Some(branch)) if open == 1 => {
+                        self.say(depth, format!("Take {condition}."));
+                        self.certificate(next, branch, depth);
+                    }
+                    (false, Some(branch)) => {
+                        self.say(depth, format!("Case {condition}."));
+                        self.certificate(next, branch, depth + 1);
+                    }
+                    (false, None) => {}
+                }
+                self.names = names;
+            }
+        }
+    }
+
+    fn step(&mut self, before: &Case, step: &Step, after: &Case, depth: usize) {
+        self.name_applications(before, after, depth);
+        let text = match step {
+            Step::Choose(index) => {
+                let condition = self.formula(&before.choices()[*index][0]);
+                match self.news(before, after) {
+                    _ if after.is_contradictory() => format!(
+                        "We would have {condition}{}, which is impossible.",
+                        self.reason(before, step, 0, after)
+                    ),
+                    news if news.is_empty() => return,
+                    news if news == condition => format!("We have {condition}."),
+                    news => format!("We have {condition}, so {news}."),
+                }
+            }
+            Step::Solve { var, .. } => {
+                format!("Substitute {}.{}", self.solution(*var, after), self.aftermath(before, *var, after))
+            }
+            Step::Change { value, var } => {
+                let name = self.christen(before.next_var(), "t");
+                let definition = self.with_value(&format!("{name} ="), value);
+                let sign = format!("${name} {} 0$", before.signs(value).operator());
+                format!(
+                    "Put {definition}, so that {sign} and {}.{}",
+                    self.solution(*var, after),
+                    self.aftermath(before, *var, after)
+                )
+            }
+            Step::Sum { total, terms } => {
+                let size = total.size() + terms.iter().map(Frac::size).sum::<usize>();
+                let sum = self.text(&terms.iter().map(Frac::to_expr).sum());
+                let identity = match size <= 2 * MAX_TERMS {
+                    true => format!("${} = {sum}$", self.text(&total.to_expr())),
+                    false => format!("{} is a sum of {} products of known sign", self.value(total), terms.len()),
+                };
+                match self.news(before, after) {
+                    _ if after.is_contradictory() => {
+                        format!("But {identity}, and the two sides cannot have the same sign.")
+                    }
+                    news if news.is_empty() => return,
+                    news => format!("Since {identity}, we get {news}."),
+                }
+            }
+            Step::Means { terms, geometric } => {
+                let sum = self.text(&terms.iter().map(|(term, weight)| Expr::number(*weight) * term.to_expr()).sum());
+                let weight: u32 = terms.iter().map(|(_, weight)| weight).sum();
+                format!(
+                    "By the AM-GM inequality, ${sum} >= {}$, with equality only if those terms are equal.",
+                    self.text(&(Expr::number(weight) * geometric.to_expr()))
+                )
+            }
+            Step::Exponential(_) => {
+                "Since $exp(u) - 1$ has the sign of $u$, and exceeds $u$ unless that is zero, there are three cases."
+                    .into()
+            }
+            Step::Try { set, point } => {
+                let set = &before.sets()[*set];
+                let each = set
+                    .names
+                    .0
+                    .iter()
+                    .zip(point)
+                    .map(|(var, value)| self.with_value(&format!("{} =", self.model.name(*var)), value));
+                let point = if point.is_empty() {
+                    "The origin".into()
+                } else {
+                    format!("The point {}", each.collect::<Vec<_>>().join(", "))
+                };
+                format!(
+                    "{point} would count towards ${}$, so it must fail one of the conditions for that.",
+                    self.name(set.size)
+                )
+            }
+            Step::Root { polynomial, low, high } => {
+                let name = self.christen(before.next_var(), "z");
+                let end =
+                    |end: &Option<Frac>, infinite: &str| end.as_ref().map_or(infinite.into(), |end| self.value(end));
+                let (low, high) = (end(low, "minus infinity"), end(high, "infinity"));
+                format!(
+                    "As a polynomial in ${name}$, {} changes sign between {low} and {high}; let ${name}$ be a root there.",
+                    self.value(&Frac::from(polynomial))
+                )
+            }
+            Step::Bound { set, solving, remaining } => self.bound(before, *set, solving, remaining.as_ref(), after),
+            Step::Forget(_) | Step::Split(..) | Step::Count { .. } => return,
+        };
+        self.say(depth, text);
+    }
+
+    fn bound(
+        &mut self,
+        before: &Case,
+        set: usize,
+        solving: &[(Poly, Var)],
+        remaining: Option<&(Frac, Var)>,
+        after: &Case,
+    ) -> String {
+        let set = &before.sets()[set];
+        let most = before.most_members(set, solving, remaining).unwrap_or(0);
+        let names = self.names.clone();
+        for (offset, var) in set.names.0.iter().enumerate() {
+            self.names.insert(Var::at(before.next_var().index() + offset), self.model.name(*var).into());
+        }
+        let solved: Vec<String> = solving.iter().map(|(_, var)| format!("${}$", self.name(*var))).collect();
+        let solved = if solved.is_empty() {
+            String::new()
+        } else {
+            format!("the equations are linear in {}, and ", solved.join(", then "))
+        };
+        let reason = match remaining {
+            _ if most == 0 && remaining.is_none() => "the signs of the terms rule out a solution".into(),
+            None => format!("{solved}nothing is left free"),
+            Some((equation, z)) => format!(
+                "{solved}${}$ is a root of {}, to whose coefficients Descartes' rule applies",
+                self.name(*z),
+                self.value(equation)
+            ),
+        };
+        self.names = names;
+        let end = if after.is_contradictory() { " That is too few." } else { "" };
+        format!("${} <= {most}$: {reason}.{end}", self.name(set.size))
+    }
+
+    /// What a branch assumes.
+    fn condition(&mut self, before: &Case, step: &Step, index: usize, after: &Case, depth: usize) -> String {
+        if let (Step::Count { set, members }, 1) = (step, index) {
+            let set = &before.sets()[*set];
+            let fresh = (before.next_var().0..after.next_var().0)
+                .map(Var)
+                .filter(|var| after.applications().iter().all(|(_, named)| named != var));
+            let stems = set.names.0.iter().map(|var| format!("{}_", self.model.name(*var))).cycle();
+            let names: Vec<String> =
+                fresh.zip(stems).collect::<Vec<_>>().into_iter().map(|(var, stem)| self.christen(var, &stem)).collect();
+            let points: Vec<String> =
+                names.chunks(set.bound.len().max(1)).map(|point| format!("(${}$)", point.join("$, $"))).collect();
+            self.name_applications(before, after, depth);
+            return format!("${} >= {members}$, and call the points {}", self.name(set.size), points.join(" and "));
+        }
+        self.name_applications(before, after, depth);
+        match step {
+            Step::Choose(choice) => self.formula(&before.choices()[*choice][index]),
+            Step::Split(value, signs) => {
+                self.fact(value, before.signs(value) & if index == 0 { *signs } else { !*signs })
+            }
+            Step::Count { set, members } => format!("${} <= {}$", self.name(before.sets()[*set].size), members - 1),
+            _ => String::new(),
+        }
+    }
+
+    /// Why a comparison fails at once.
+    fn reason(&self, before: &Case, step: &Step, index: usize, after: &Case) -> String {
+        let Step::Choose(choice) = step else { return String::new() };
+        let Formula::Sign(expr, _) = &before.choices()[*choice][index] else { return String::new() };
+        match after.value(expr) {
+            Some(value) if value.is_zero() => ": the two sides are identical".into(),
+            Some(value) if value.to_expr() != *expr => {
+                format!(": the difference is {}", self.fact(&value, before.signs(&value)))
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// What a substitution did to the facts.
+    fn aftermath(&self, before: &Case, var: Var, after: &Case) -> String {
+        let Some((_, value)) = after.solved().last() else { return String::new() };
+        let facts = [(Frac::var(var), before.var_signs(var))]
+            .into_iter()
+            .chain(before.facts())
+            .filter(|(fact, _)| fact.uses(var));
+        let mut changed = facts.filter_map(|(fact, signs)| Some((fact.substitute(var, value)?, signs)));
+        if !after.is_contradictory() {
+            return Some(self.news(before, after))
+                .filter(|news| !news.is_empty())
+                .map_or(String::new(), |news| format!(" Now {news}."));
+        }
+        let signs_of = |var: Var| if var < before.next_var() { before.var_signs(var) } else { after.var_signs(var) };
+        match changed.find(|(fact, signs)| !fact.evident_signs(signs_of).meets(*signs)) {
+            Some((fact, signs)) => format!(
+                " This turns a condition into {}, which the signs of its terms forbid.",
+                self.fact(&fact, signs)
+            ),
+            None => " The conditions now give one factor two different signs.".into(),
+        }
+    }
+
+    fn news(&self, before: &Case, after: &Case) -> String {
+        let old: Vec<(Frac, Signs)> = before.facts().collect();
+        let narrowed = (0..before.next_var().0).map(Var).filter(|&var| before.var_signs(var) != after.var_signs(var));
+        let news = narrowed
+            .map(|var| (Frac::var(var), after.var_signs(var)))
+            .chain(after.facts().filter(|fact| !old.contains(fact)));
+        news.map(|(fact, signs)| self.fact(&fact, signs)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn solution(&self, var: Var, after: &Case) -> String {
+        after
+            .solved()
+            .last()
+            .map_or(String::new(), |(_, value)| self.with_value(&format!("{} =", self.name(var)), value))
+    }
+
+    fn name_applications(&mut self, before: &Case, after: &Case, depth: usize) {
+        for (call, var) in &after.applications()[before.applications().len()..] {
+            let name = self.christen(*var, "s");
+            self.say(depth, format!("Write ${name}$ for ${}$.", self.text(call)));
+        }
+    }
+
+    fn christen(&mut self, var: Var, stem: &str) -> String {
+        let taken = |name: &String| {
+            self.names.values().any(|other| other == name)
+                || self.model.symbols.iter().any(|symbol| symbol.name == *name)
+                || self.model.definitions.iter().any(|definition| definition.name == *name)
+        };
+        let name = (1..).map(|number| format!("{stem}{number}")).find(|name| !taken(name)).unwrap_or_default();
+        self.names.insert(var, name.clone());
+        name
+    }
+
+    fn name(&self, var: Var) -> String {
+        let own = || self.model.symbols.get(var.index()).map(|symbol| symbol.name.clone());
+        self.names
+            .get(&var)
+            .cloned()
+            .or_else(own)
+            .unwrap_or_else(|| format!("truth_{}", var.index() + 1 - self.model.symbols.len()))
+    }
+
+    fn text(&self, expr: &Expr) -> String {
+        expr.text_with(&|part| part.as_var().map(|var| self.name(var)).or_else(|| self.notation.name_of(part)))
+    }
+
+    fn value(&self, value: &Frac) -> String {
+        if value.size() <= MAX_TERMS {
+            format!("${}$", self.text(&value.to_expr()))
+        } else {
+            format!("an expression of {} terms", value.size())
+        }
+    }
+
+    fn with_value(&self, start: &str, value: &Frac) -> String {
+        match self.value(value).strip_prefix('$') {
+            Some(formula) => format!("${start} {formula}"),
+            None => format!("${}$ equal to {}", start.trim_end_matches([' ', '=']), self.value(value)),
+        }
+    }
+
+    /// Turned so that it says "positive" where it could say "negative".
+    fn fact(&self, value: &Frac, signs: Signs) -> String {
+        let turn =
+            !signs.meets(Signs::POSITIVE) && signs != Signs::ZERO && value.factors().len() == 1 && value.size() > 1;
+        let (value, signs) = if turn { (-value, -signs) } else { (value.clone(), signs) };
+        match self.value(&value).strip_suffix('$') {
+            Some(formula) if signs == Signs::ANY => format!("{formula}$"),
+            Some(formula) => format!("{formula} {} 0$", signs.operator()),
+            None => format!("{} that is {}", self.value(&value), in_words(signs)),
+        }
+    }
+
+    fn formula(&self, formula: &Formula) -> String {
+        let join =
+            |parts: &[Formula], word: &str| parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>().join(word);
+        match formula {
+            Formula::All(parts) => join(parts, " and "),
+            Formula::Any(parts) if parts.len() > 3 => format!("one of {} further alternatives", parts.len()),
+            Formula::Any(parts) => format!("({})", join(parts, " or ")),
+            Formula::Sign(expr, signs) => {
+                let text = (expr.size() < 100 * MAX_NODES).then(|| match expr.node() {
+                    Node::Sub(left, right) => {
+                        format!("${} {} {}$", self.text(left), signs.operator(), self.text(right))
+                    }
+                    _ => format!("${} {} 0$", self.text(expr), signs.operator()),
+                });
+                text.filter(|text| text.len() <= 3 * MAX_NODES)
+                    .unwrap_or_else(|| format!("a long expression that is {}", in_words(*signs)))
+            }
+        }
+    }
+}
+
+fn in_words(signs: Signs) -> &'static str {
+    match signs {
+        Signs::NEGATIVE => "negative",
+        Signs::ZERO => "zero",
+        Signs::POSITIVE => "positive",
+        Signs::NON_POSITIVE => "not positive",
+        Signs::NON_NEGATIVE => "not negative",
+        Signs::NON_ZERO => "not zero",
+        _ => "of any sign",
+    }
+}

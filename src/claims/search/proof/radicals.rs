@@ -1,0 +1,93 @@
+//! Square roots that stay as variables: their squares are replaced, and products of them are recognised.
+
+use super::Search;
+use super::equations::equations;
+use super::path::{Path, Task};
+use crate::algebra::{Frac, Function, Node, Poly, Signs, Var};
+use crate::claims::checker::proof::{Case, Step};
+
+const MAX_ROOTS: usize = 7;
+
+/// The square root of which this is the defining equation.
+pub fn defined_root(case: &Case, equation: &Poly) -> Option<Var> {
+    let roots =
+        case.applications().iter().rev().filter(|(call, _)| matches!(call.node(), Node::Call(Function::Sqrt, _)));
+    let var = roots.map(|(_, var)| *var).find(|var| equation.uses(*var))?;
+    matches!(&equation.coefficients(var)[..], [_, middle, _] if middle.is_zero()).then_some(var)
+}
+
+/// The identity that writes `poly` as multiples of equations and a remainder of lower degree in their variables.
+pub fn reduction(case: &Case, poly: &Poly, equations: &[(Poly, Var)]) -> Option<Step> {
+    let (mut terms, mut scale, mut remainder) = (Vec::new(), Frac::number(1), poly.clone());
+    for (equation, var) in equations {
+        let lead = Frac::from(&equation.leading(*var));
+        if remainder.degree(*var) < equation.degree(*var) || case.signs(&lead).meets(Signs::ZERO) {
+            continue;
+        }
+        let (steps, quotient, rest) = remainder.pseudo_divide(equation, *var);
+        scale = scale.over(&lead.pow(steps as i32)?)?;
+        terms.push(Frac::from(&quotient) * Frac::unsplit(equation) * &scale);
+        remainder = rest;
+    }
+    (!terms.is_empty()).then(|| {
+        terms.push(Frac::from(&remainder) * scale);
+        Step::Sum { total: Frac::from(poly), terms }
+    })
+}
+
+impl Search<'_> {
+    pub fn relate_radicals(&mut self, path: &mut Path) -> bool {
+        let defined = |equation: Poly| defined_root(&path.case, &equation).map(|var| (equation, var));
+        let mut roots: Vec<(Poly, Var)> = equations(&path.case).into_iter().filter_map(defined).collect();
+        roots.sort_by_key(|(_, var)| std::cmp::Reverse(*var));
+        if !self.keeps_roots
+            || roots.is_empty()
+            || roots.len() > MAX_ROOTS
+            || !path.first_time(Task::Radicals(path.case.solved().len()))
+        {
+            return false;
+        }
+        if let Some(relation) =
+            relation(&path.case, &roots).and_then(|relation| reduction(&path.case, &relation, &roots))
+        {
+            return path.take(relation);
+        }
+        let is_definition = |fact: &Frac| roots.iter().any(|(equation, _)| Frac::unsplit(equation) == *fact);
+        let facts: Vec<Frac> = path.case.facts().map(|(fact, _)| fact).filter(|fact| !is_definition(fact)).collect();
+        for fact in facts {
+            if reduction(&path.case, &fact.numerator(), &roots).is_some_and(|step| path.take(step)) {
+                path.forget(&fact);
+            }
+        }
+        roots.iter().for_each(|(equation, _)| path.forget(&Frac::unsplit(equation)));
+        true
+    }
+}
+
+/// `s^2 - (k t u)^2`, where the radicand of `s` is a square times those of some other roots.
+fn relation(case: &Case, roots: &[(Poly, Var)]) -> Option<Poly> {
+    let radicand = |(equation, var): &(Poly, Var)| {
+        let coefficients = equation.coefficients(*var);
+        (-Frac::from(&coefficients[0])).over(&Frac::from(&coefficients[2]))
+    };
+    let radicands: Vec<Frac> = roots.iter().map(radicand).collect::<Option<_>>()?;
+    let mut subsets: Vec<u32> = (1..1 << roots.len()).collect();
+    subsets.sort_by_key(|subset| subset.count_ones());
+    subsets.into_iter().find_map(|subset| {
+        let mut members: Vec<usize> = (0..roots.len()).filter(|i| subset >> i & 1 == 1).collect();
+        // The root that is eliminated should not be one that the facts hold only linearly.
+        let degree = |i: &usize| {
+            case.facts()
+                .filter(|(_, signs)| *signs != Signs::ZERO)
+                .map(|(fact, _)| fact.numerator().degree(roots[*i].1))
+                .max()
+        };
+        let product: Frac = members.iter().map(|&i| radicands[i].clone()).product();
+        let unit = Poly::constant(product.unit().numerator() * product.unit().denominator());
+        (product.factors().iter().all(|(_, exponent)| exponent % 2 == 0) && unit.sqrt().is_some()).then_some(())?;
+        members.sort_by_key(degree);
+        let square = |i: usize| Frac::var(roots[i].1).pow(2)?.over(&radicands[i]);
+        let (first, others) = members.split_last()?;
+        Some((square(*first)? - others.iter().map(|&i| square(i)).product::<Option<Frac>>()?).numerator())
+    })
+}
