@@ -60,7 +60,7 @@ impl Bounds {
         Some(Bounds { low: self.low.max(other.low), high: self.high.min(other.high) }).filter(|b| b.low <= b.high)
     }
 
-    fn is_zero(&self) -> bool {
+    pub(super) fn is_zero(&self) -> bool {
         self.low == 0.0 && self.high == 0.0
     }
 
@@ -138,7 +138,7 @@ impl Bounds {
         })
     }
 
-    fn of_call(function: Function, operands: &[Bounds]) -> Option<(Bounds, bool)> {
+    pub(super) fn of_call(function: Function, operands: &[Bounds]) -> Option<(Bounds, bool)> {
         use Function::*;
         let [a, b, c] = std::array::from_fn(|i| operands.get(i).copied().unwrap_or(Bounds::ALL));
         let library = move |x: f64| function.apply([x, 0.0, 0.0]);

@@ -4,6 +4,7 @@
 //! then is it worked out exactly, in a tower of algebraic extensions.
 
 mod bounds;
+pub mod boxes;
 mod elementary;
 mod evaluate;
 mod inertia;
@@ -11,6 +12,7 @@ mod interval;
 mod isolate;
 mod lazy;
 mod root;
+pub mod solve;
 mod sturm;
 #[cfg(test)]
 mod tests;

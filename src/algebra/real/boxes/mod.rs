@@ -1,0 +1,116 @@
+//! The solutions of equations of any kind, by interval branch and bound.
+//!
+//! Newton's method proposes roots, Krawczyk's test proves each to be alone in a box, and interval arithmetic
+//! excludes the rest of the domain, bounded or not, as far as it can.
+
+mod certify;
+mod growth;
+mod program;
+
+use super::{Bounds, Real};
+use crate::algebra::{Expr, Signs, Var};
+use certify::{Certified, Square};
+use program::Program;
+use std::collections::VecDeque;
+
+pub struct Problem {
+    pub unknowns: Vec<(Var, Signs)>,
+    /// Each must vanish.
+    pub equations: Vec<Expr>,
+    /// Signs that a solution is known to give. They only prune: a root that is returned may break them.
+    pub conditions: Vec<(Expr, Signs)>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// Distinct, and each proved to be a root.
+    pub roots: Vec<Vec<Real>>,
+    /// Any other solution lies in one of these boxes.
+    pub unresolved: Vec<Vec<Bounds>>,
+}
+
+/// A side is not split further beyond this size, below its inverse, or once this narrow relative to its ends.
+const FARTHEST: f64 = 1e100;
+const NARROWEST: f64 = 1e-11;
+/// Newton's method starts from each of the first boxes, and then from one in so many.
+const EAGER_BOXES: usize = 200;
+const BOXES_PER_START: usize = 16;
+const MAX_ROOTS: usize = 200;
+
+/// The closure of the numbers with these signs.
+pub fn range_of(signs: Signs) -> Bounds {
+    let end = |side: Signs, far: f64| if signs.meets(side) { far } else { 0.0 };
+    Bounds::new(end(Signs::NEGATIVE, f64::NEG_INFINITY), end(Signs::POSITIVE, f64::INFINITY))
+}
+
+/// Encloses the values that expressions take on a box, where they are defined.
+pub fn enclose(exprs: &[Expr], unknowns: &[Var], sides: &[Bounds]) -> Vec<Bounds> {
+    Program::new(exprs, unknowns).run(sides).iter().map(|value| value.map_or(Bounds::ALL, |value| value.0)).collect()
+}
+
+impl Problem {
+    /// `work` counts interval operations.
+    pub fn search(&self, work: usize) -> Outcome {
+        let vars: Vec<Var> = self.unknowns.iter().map(|unknown| unknown.0).collect();
+        let zero = self.equations.iter().map(|equation| (equation.clone(), Signs::ZERO));
+        let (tests, allowed): (Vec<Expr>, Vec<Signs>) = zero.chain(self.conditions.iter().cloned()).unzip();
+        let program = Program::new(&tests, &vars);
+        let square = (self.equations.len() == vars.len()).then(|| Square::new(&self.equations, &vars));
+        let cost = program.size() + square.as_ref().map_or(0, Square::cost) + 20;
+        let is_excluded = |sides: &[Bounds]| {
+            let signs = program.run(sides).into_iter().map(|value| value.map_or(Signs::NONE, |value| signs_of(value.0)));
+            let tails = (0..sides.len()).filter_map(|axis| growth::signs_in_tail(&program, sides, axis, self.unknowns[axis].1));
+            let misses = |signs: Vec<Signs>| signs.iter().zip(&allowed).any(|(signs, allowed)| !signs.meets(*allowed));
+            misses(signs.collect()) || tails.into_iter().any(misses) || square.as_ref().is_some_and(|square| square.excludes(sides))
+        };
+        let mut pending = VecDeque::from([(self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect::<Vec<_>>(), 0)]);
+        let (mut found, mut unresolved): (Vec<Certified>, Vec<Vec<Bounds>>) = Default::default();
+        for visited in 0..work / cost {
+            let Some((sides, turn)) = pending.pop_front() else { break };
+            if found.iter().any(|root| root.covers(&sides)) || is_excluded(&sides) {
+                continue;
+            }
+            let mut axes = (turn..turn + sides.len()).map(|turn| turn % sides.len());
+            let split = axes.find_map(|axis| Some((axis, cut(sides[axis])?)));
+            if let Some(square) = &square
+                && found.len() < MAX_ROOTS
+                && (visited < EAGER_BOXES || visited % BOXES_PER_START == 0)
+            {
+                let start = sides.iter().map(|side| cut(*side).unwrap_or(side.middle())).collect();
+                found.extend(square.new_root(start, &found));
+            }
+            match split {
+                Some((axis, at)) => {
+                    for half in [Bounds::new(sides[axis].low, at), Bounds::new(at, sides[axis].high)] {
+                        let mut part = sides.clone();
+                        part[axis] = half;
+                        pending.push_back((part, axis + 1));
+                    }
+                }
+                None => unresolved.push(sides),
+            }
+        }
+        unresolved.extend(pending.into_iter().map(|(sides, _)| sides));
+        unresolved.retain(|sides| !found.iter().any(|root| root.covers(sides)));
+        let roots = found.into_iter().map(|root| root.into_reals(&self.equations, &vars)).collect();
+        Outcome { roots, unresolved }
+    }
+}
+
+fn signs_of(bounds: Bounds) -> Signs {
+    let when = |holds: bool, signs: Signs| if holds { signs } else { Signs::NONE };
+    when(bounds.low < 0.0, Signs::NEGATIVE) | when(bounds.contains(0.0), Signs::ZERO) | when(bounds.high > 0.0, Signs::POSITIVE)
+}
+
+/// Where to split a side: by orders of magnitude while it spans many.
+fn cut(side: Bounds) -> Option<f64> {
+    match (side.low, side.high) {
+        (low, high) if low < 0.0 && high > 0.0 => Some(0.0),
+        (low, _) if low < 0.0 => cut(-side).map(|at| -at),
+        (0.0, f64::INFINITY) => Some(1.0),
+        (low, f64::INFINITY) => (low < FARTHEST).then(|| low * low.max(16.0)),
+        (0.0, high) => (high > 1.0 / FARTHEST).then(|| high * high.min(1.0 / 16.0)),
+        (low, high) if high > 4.0 * low => Some(low.sqrt() * high.sqrt()),
+        (_, high) => (side.width() > NARROWEST * high).then(|| side.middle()),
+    }
+}

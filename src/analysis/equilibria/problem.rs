@@ -1,0 +1,187 @@
+//! The equilibrium equations, turned into a polynomial system and solved.
+
+use super::search;
+use crate::algebra::real::solve::{Chain, Lifting, Point, Solutions, System};
+use crate::algebra::real::{Bounds, Evaluator, Real};
+use crate::algebra::{Expr, Poly, Signs, Var, budget};
+use crate::model::{Model, Values};
+
+#[derive(Clone)]
+pub struct Problem {
+    /// Each must vanish, and be defined.
+    pub equations: Vec<Expr>,
+    /// The signs allowed to each state.
+    pub pattern: Vec<Signs>,
+    /// The first variable that the model does not use.
+    pub fresh: Var,
+    pub work: u64,
+}
+
+#[derive(Clone, Default)]
+pub struct Found {
+    /// The states at each equilibrium that is not in one of the continua; fewest non-zero states first.
+    pub points: Vec<Vec<Real>>,
+    pub continua: Vec<Continuum>,
+    /// It is proved that the points and the continua hold every equilibrium.
+    pub complete: bool,
+    /// Where others may lie, if it is not.
+    pub gaps: Vec<Gap>,
+    /// An interval search took part.
+    pub searched: bool,
+}
+
+/// Bounds on each state.
+pub type Gap = Vec<Bounds>;
+
+/// Infinitely many equilibria.
+#[derive(Clone)]
+pub struct Continuum {
+    pub dimension: usize,
+    /// Some of the states, in terms of the others.
+    pub solved: Vec<(Var, Expr)>,
+    /// These vanish on it too.
+    pub constraints: Vec<Expr>,
+    /// One of its points, which is not isolated.
+    pub sample: Vec<Real>,
+}
+
+/// A problem as polynomials.
+#[derive(Clone)]
+pub struct Polynomials {
+    pub system: System,
+    pub lifting: Lifting,
+    /// The values of the atoms that are constants.
+    pub given: Point,
+}
+
+/// The work allowed for exact elimination: a few seconds.
+const WORK: u64 = 60_000_000;
+
+impl Problem {
+    pub fn new(model: &Model, values: &Values, pattern: &[Signs]) -> Problem {
+        let equations = model.rates.iter().map(|rate| model.pin(rate, values)).collect();
+        Problem { equations, pattern: pattern.to_vec(), fresh: Var::at(model.symbols.len()), work: WORK }
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.pattern.len()).map(Var::at)
+    }
+
+    pub fn solve(&self) -> Found {
+        if self.equations.iter().flat_map(Expr::vars).any(|var| var.index() >= self.pattern.len()) {
+            return self.unsolved();
+        }
+        let exactly = || {
+            let Some(mut polynomials) = self.polynomials() else { return Some(Found::nothing()) };
+            polynomials.exclude_divisors();
+            polynomials.is_algebraic().then(|| self.found(&polynomials, &polynomials.system.chains(), &polynomials.given))?
+        };
+        let mut found = budget::limited(self.work, exactly).flatten().unwrap_or_else(|| search::search(self));
+        found.sort();
+        found
+    }
+
+    /// The answer when nothing is known.
+    pub fn unsolved(&self) -> Found {
+        let everywhere = self.pattern.iter().map(|signs| crate::algebra::real::boxes::range_of(*signs)).collect();
+        Found { gaps: vec![everywhere], ..Found::default() }
+    }
+
+    /// `None` if an equation is defined nowhere. The divisors are not yet excluded.
+    pub fn polynomials(&self) -> Option<Polynomials> {
+        let (mut system, mut lifting) = (System::default(), Lifting::new(self.fresh));
+        system.signs = self.states().zip(self.pattern.iter().copied()).collect();
+        for equation in &self.equations {
+            system.require_root_of(&lifting.convert(equation)?);
+        }
+        let mut polynomials = Polynomials { system, lifting, given: Point::new() };
+        polynomials.adopt_unknowns();
+        Some(polynomials)
+    }
+
+    /// The solutions of chains that came from `polynomials`. `None` if a sign cannot be told.
+    pub fn found(&self, polynomials: &Polynomials, chains: &[Chain], given: &Point) -> Option<Found> {
+        let Solutions { points, continua } = Solutions::of(chains, given)?;
+        let states = |point: &Point| self.states().map(|state| point[&state].clone()).collect();
+        let describe = |(chain, sample): &(Chain, Point)| {
+            let solved = chain.solved()?;
+            let written = |expr: Expr| polynomials.written(&expr);
+            let of_radicals = solved.iter().filter(|(var, _)| **var >= self.fresh && !given.contains_key(var));
+            let ties = of_radicals.map(|(var, value)| Expr::var(*var) - value.to_expr());
+            Some(Continuum {
+                dimension: chain.free(given).len(),
+                solved: self.states().filter_map(|state| Some((state, written(solved.get(&state)?.to_expr())))).collect(),
+                constraints: chain.constraints().map(Poly::to_expr).chain(ties).map(written).collect(),
+                sample: states(sample),
+            })
+        };
+        let continua = continua.iter().map(describe).collect::<Option<_>>()?;
+        let mut found = Found { points: points.iter().map(states).collect(), continua, ..Found::nothing() };
+        found.sort();
+        Some(found)
+    }
+
+    /// The isolated points at which the equations are undefined, but would hold were they cleared of fractions.
+    pub fn singular_points(&self) -> Vec<Vec<Real>> {
+        let exactly = || {
+            let mut polynomials = self.polynomials().filter(Polynomials::is_algebraic)?;
+            let mut found = Found::default();
+            for divisor in polynomials.lifting.converter.divisors.clone() {
+                let mut system = polynomials.system.clone();
+                system.require_zero(&divisor);
+                found.points.extend(self.found(&polynomials, &system.chains(), &polynomials.given)?.points);
+                polynomials.system.exclude(&divisor);
+            }
+            found.sort();
+            Some(found.points)
+        };
+        budget::limited(self.work / 8, exactly).flatten().unwrap_or_default()
+    }
+}
+
+impl Polynomials {
+    /// Brings what the lifting has made so far into the system.
+    pub fn adopt_unknowns(&mut self) {
+        self.lifting.constrain(&mut self.system);
+        for atom in &self.lifting.atoms {
+            if !self.given.contains_key(&atom.var)
+                && atom.value.vars().is_empty()
+                && let Ok(value) = Evaluator::new(|_| None).value(&atom.value)
+            {
+                self.given.insert(atom.var, value);
+                self.system.last.push(atom.var);
+            }
+        }
+    }
+
+    pub fn exclude_divisors(&mut self) {
+        self.lifting.converter.divisors.iter().for_each(|divisor| self.system.exclude(divisor));
+    }
+
+    /// Whether the system says all that the equations do.
+    pub fn is_algebraic(&self) -> bool {
+        self.lifting.atoms.iter().all(|atom| self.given.contains_key(&atom.var))
+    }
+
+    /// With the new unknowns replaced by what they stand for.
+    fn written(&self, expr: &Expr) -> Expr {
+        expr.substitute(|var| self.lifting.unknowns.iter().find(|unknown| unknown.0 == var).map(|unknown| unknown.2.clone()))
+    }
+}
+
+impl Found {
+    /// The answer when there is provably none.
+    pub fn nothing() -> Found {
+        Found { complete: true, ..Found::default() }
+    }
+
+    /// By face, as papers list them, and within a face by the first state that differs.
+    fn sort(&mut self) {
+        self.points.sort_by_cached_key(|point| {
+            let values: Vec<f64> = point.iter().map(Real::to_f64).collect();
+            let present: Vec<usize> = (0..values.len()).filter(|&k| values[k] != 0.0).collect();
+            let ordinal = |value: &f64| (value.abs().to_bits() as i64 >> 8) * if *value < 0.0 { -1 } else { 1 };
+            (present.len(), present, values.iter().map(ordinal).collect::<Vec<_>>())
+        });
+    }
+}
