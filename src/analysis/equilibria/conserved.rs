@@ -73,7 +73,10 @@ impl Reduced {
     pub fn jacobian(&self) -> Vec<Vec<Expr>> {
         let row = |rate: &Expr| {
             let used = rate.vars();
-            self.states.iter().map(|state| if used.contains(state) { rate.diff(*state) } else { Expr::zero() }).collect()
+            self.states
+                .iter()
+                .map(|state| if used.contains(state) { rate.diff(*state) } else { Expr::zero() })
+                .collect()
         };
         self.rates.iter().map(row).collect()
     }

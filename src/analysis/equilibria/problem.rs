@@ -71,14 +71,21 @@ impl Problem {
         if self.equations.iter().flat_map(Expr::vars).any(|var| var.index() >= self.pattern.len()) {
             return self.unsolved();
         }
+        let mut found = self.eliminate(self.work).unwrap_or_else(|| search::search(self));
+        found.sort();
+        found
+    }
+
+    /// By exact elimination alone, if the equations are algebraic and the work suffices.
+    pub fn eliminate(&self, work: u64) -> Option<Found> {
         let exactly = || {
             let Some(mut polynomials) = self.polynomials() else { return Some(Found::nothing()) };
             polynomials.exclude_divisors();
-            polynomials.is_algebraic().then(|| self.found(&polynomials, &polynomials.system.chains(), &polynomials.given))?
+            polynomials
+                .is_algebraic()
+                .then(|| self.found(&polynomials, &polynomials.system.chains(), &polynomials.given))?
         };
-        let mut found = budget::limited(self.work, exactly).flatten().unwrap_or_else(|| search::search(self));
-        found.sort();
-        found
+        budget::limited(work, exactly)?
     }
 
     /// The answer when nothing is known.
@@ -110,7 +117,10 @@ impl Problem {
             let ties = of_radicals.map(|(var, value)| Expr::var(*var) - value.to_expr());
             Some(Continuum {
                 dimension: chain.free(given).len(),
-                solved: self.states().filter_map(|state| Some((state, written(solved.get(&state)?.to_expr())))).collect(),
+                solved: self
+                    .states()
+                    .filter_map(|state| Some((state, written(solved.get(&state)?.to_expr()))))
+                    .collect(),
                 constraints: chain.constraints().map(Poly::to_expr).chain(ties).map(written).collect(),
                 sample: states(sample),
             })
@@ -165,7 +175,9 @@ impl Polynomials {
 
     /// With the new unknowns replaced by what they stand for.
     fn written(&self, expr: &Expr) -> Expr {
-        expr.substitute(|var| self.lifting.unknowns.iter().find(|unknown| unknown.0 == var).map(|unknown| unknown.2.clone()))
+        expr.substitute(|var| {
+            self.lifting.unknowns.iter().find(|unknown| unknown.0 == var).map(|unknown| unknown.2.clone())
+        })
     }
 }
 

@@ -19,10 +19,19 @@ pub fn search(problem: &Problem) -> Found {
     let mut found = Found { searched: true, ..Found::default() };
     let mut pieces = Vec::new();
     for face in &faces {
+        if let Some(exact) = (faces.len() > 1).then(|| face.eliminate(share / 2)).flatten() {
+            found.points.extend(exact.points);
+            found.continua.extend(exact.continua);
+            continue;
+        }
         let split = |deep: bool| {
             let Some(mut polynomials) = face.polynomials() else { return Vec::new() };
             polynomials.exclude_divisors();
-            let chains = if deep && !polynomials.is_algebraic() { polynomials.system.chains() } else { polynomials.system.faces() };
+            let chains = if deep && !polynomials.is_algebraic() {
+                polynomials.system.chains()
+            } else {
+                polynomials.system.faces()
+            };
             chains.iter().filter_map(|chain| Piece::new(face, &polynomials, chain)).collect()
         };
         match budget::limited(share / 8, || split(true)).or_else(|| budget::limited(share / 2, || split(false))) {
@@ -42,15 +51,21 @@ pub fn search(problem: &Problem) -> Found {
 fn faces(problem: &Problem) -> Vec<Problem> {
     let inside = |state: &Var| {
         let parts = crate::algebra::postorder(&problem.equations);
-        parts.iter().any(|part| !part.is_rational() && part.node().children().iter().all(|child| child.is_rational()) && part.uses(*state))
+        parts.iter().any(|part| {
+            !part.is_rational() && part.node().children().iter().all(|child| child.is_rational()) && part.uses(*state)
+        })
     };
-    let may_vanish = |state: &Var| problem.pattern[state.index()].meets(Signs::ZERO) && problem.pattern[state.index()] != Signs::ANY;
+    let may_vanish =
+        |state: &Var| problem.pattern[state.index()].meets(Signs::ZERO) && problem.pattern[state.index()] != Signs::ANY;
     let mut faces = vec![problem.clone()];
     for state in problem.states().filter(may_vanish).filter(inside).take(MAX_SPLIT_STATES) {
         let both = |mut present: Problem| {
             let mut absent = present.clone();
             absent.pattern[state.index()] = Signs::ZERO;
-            absent.equations.iter_mut().for_each(|equation| *equation = equation.substitute(|var| (var == state).then(Expr::zero)));
+            absent
+                .equations
+                .iter_mut()
+                .for_each(|equation| *equation = equation.substitute(|var| (var == state).then(Expr::zero)));
             present.pattern[state.index()] = present.pattern[state.index()] & Signs::NON_ZERO;
             [absent, present].into_iter().filter(|face| face.pattern[state.index()] != Signs::NONE)
         };
@@ -76,7 +91,8 @@ impl Piece {
         let mut forms: BTreeMap<Var, Expr> = solved.iter().map(|(var, value)| (*var, value.to_expr())).collect();
         let written = |expr: &Expr, forms: &BTreeMap<Var, Expr>| expr.substitute(|var| forms.get(&var).cloned());
         let mut equations: Vec<Expr> = chain.constraints().map(Poly::to_expr).collect();
-        let mut conditions: Vec<(Expr, Signs)> = chain.non_zero().map(|poly| (poly.to_expr(), Signs::NON_ZERO)).collect();
+        let mut conditions: Vec<(Expr, Signs)> =
+            chain.non_zero().map(|poly| (poly.to_expr(), Signs::NON_ZERO)).collect();
         for atom in &polynomials.lifting.atoms {
             let value = written(&atom.value, &forms);
             if let Some(known) = solved.get(&atom.var) {
@@ -96,7 +112,8 @@ impl Piece {
         conditions.extend(polynomials.system.signs.keys().map(|&var| (Expr::var(var), chain.signs(var))));
         conditions.iter_mut().for_each(|condition| condition.0 = written(&condition.0, &forms));
         let holds = |equation: &Expr| Evaluator::new(|_| None).sign(equation).is_ok_and(|sign| sign.is_eq());
-        let equations = equations.iter().map(|equation| written(equation, &forms)).filter(|equation| !holds(equation)).collect();
+        let equations =
+            equations.iter().map(|equation| written(equation, &forms)).filter(|equation| !holds(equation)).collect();
         let states = face.states().map(|state| written(&state.into(), &forms)).collect();
         Some(Piece { problem: boxes::Problem { unknowns, equations, conditions }, states })
     }
@@ -112,21 +129,26 @@ impl Piece {
                 Ok(point) => found.points.push(point),
                 Err(NoValue::Undefined) => {}
                 Err(NoValue::Unknown) => {
-                    outcome.unresolved.push(root.iter().map(|x| x.enclose(64).map_or(Bounds::ALL, |x| x.to_bounds())).collect());
+                    outcome
+                        .unresolved
+                        .push(root.iter().map(|x| x.enclose(64).map_or(Bounds::ALL, |x| x.to_bounds())).collect());
                 }
             }
         }
         let hull = |a: Vec<Bounds>, b: Vec<Bounds>| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect();
         if let Some(sides) = outcome.unresolved.into_iter().reduce(hull) {
             let within = |(bounds, signs): (Bounds, &Signs)| bounds.meet(boxes::range_of(*signs)).unwrap_or(bounds);
-            found.gaps.push(boxes::enclose(&self.states, &vars, &sides).into_iter().zip(&whole.pattern).map(within).collect());
+            found.gaps.push(
+                boxes::enclose(&self.states, &vars, &sides).into_iter().zip(&whole.pattern).map(within).collect(),
+            );
         }
     }
 
     /// The states at a root; `Undefined` if it is no equilibrium of this piece.
     fn equilibrium(&self, whole: &Problem, vars: &[Var], root: &[Real]) -> Result<Vec<Real>, NoValue> {
         let mut at = Evaluator::new(|var| vars.iter().position(|other| *other == var).map(|place| root[place].clone()));
-        let unchecked = self.problem.equations.iter().filter(|_| vars.is_empty()).map(|equation| (equation, Signs::ZERO));
+        let unchecked =
+            self.problem.equations.iter().filter(|_| vars.is_empty()).map(|equation| (equation, Signs::ZERO));
         let open = self.problem.conditions.iter().filter(|condition| !matches!(condition.1, Signs::ZERO | Signs::ANY));
         let mut verdict = Ok(());
         for (expr, allowed) in open.map(|(expr, signs)| (expr, *signs)).chain(unchecked) {

@@ -43,8 +43,13 @@ fn sum(terms: impl Iterator<Item = Bounds>) -> Bounds {
 
 impl Square {
     pub fn new(equations: &[Expr], unknowns: &[Var]) -> Square {
-        let entries: Vec<Expr> = equations.iter().flat_map(|equation| unknowns.iter().map(|&var| equation.diff(var))).collect();
-        Square { values: Program::new(equations, unknowns), jacobian: Program::new(&entries, unknowns), size: unknowns.len() }
+        let entries: Vec<Expr> =
+            equations.iter().flat_map(|equation| unknowns.iter().map(|&var| equation.diff(var))).collect();
+        Square {
+            values: Program::new(equations, unknowns),
+            jacobian: Program::new(&entries, unknowns),
+            size: unknowns.len(),
+        }
     }
 
     pub fn cost(&self) -> usize {
@@ -57,11 +62,18 @@ impl Square {
     }
 
     /// For the map `x - inverse*f(x)`: how far it moves the centre, and how far the rest of the box lands from that.
-    fn krawczyk(&self, centre: &[f64], sides: &[Bounds], slopes: &[Bounds], inverse: &DMatrix<f64>) -> Option<Vec<[Bounds; 2]>> {
+    fn krawczyk(
+        &self,
+        centre: &[f64],
+        sides: &[Bounds],
+        slopes: &[Bounds],
+        inverse: &DMatrix<f64>,
+    ) -> Option<Vec<[Bounds; 2]>> {
         self.values.run_smooth(sides)?;
         let (n, residuals) = (self.size, self.values.run_smooth(&points(centre))?);
         let row = |i: usize| {
-            let weighted = |column: &dyn Fn(usize) -> Bounds| sum((0..n).map(|k| Bounds::point(inverse[(i, k)]) * column(k)));
+            let weighted =
+                |column: &dyn Fn(usize) -> Bounds| sum((0..n).map(|k| Bounds::point(inverse[(i, k)]) * column(k)));
             let entry = |j: usize| Bounds::point(f64::from(u8::from(i == j))) - weighted(&|k| slopes[k * n + j]);
             [-weighted(&|k| residuals[k]), sum((0..n).map(|j| entry(j) * (sides[j] - Bounds::point(centre[j]))))]
         };
@@ -71,10 +83,17 @@ impl Square {
     /// Whether the box has no root because its Krawczyk image, which would hold one, misses it.
     pub fn excludes(&self, sides: &[Bounds]) -> bool {
         let image = || {
-            let centre: Vec<f64> = sides.iter().map(|side| side.width().is_finite().then(|| side.middle())).collect::<Option<_>>()?;
+            let centre: Vec<f64> =
+                sides.iter().map(|side| side.width().is_finite().then(|| side.middle())).collect::<Option<_>>()?;
             let slopes = self.jacobian.run_smooth(sides)?;
             let moves = self.krawczyk(&centre, sides, &slopes, &self.inverse(&slopes)?)?;
-            Some(centre.iter().zip(moves).map(|(x, [step, spread])| Bounds::point(*x) + step + spread).collect::<Vec<_>>())
+            Some(
+                centre
+                    .iter()
+                    .zip(moves)
+                    .map(|(x, [step, spread])| Bounds::point(*x) + step + spread)
+                    .collect::<Vec<_>>(),
+            )
         };
         image().is_some_and(|image| are_apart(&image, sides))
     }
@@ -89,10 +108,15 @@ impl Square {
         for _ in 0..NEWTON_STEPS {
             let inverse = self.inverse(&self.jacobian.run_smooth(&points(x.as_slice()))?)?;
             let step = &inverse * residuals(&x)?;
-            if step.iter().zip(&x).all(|(step, x)| step.abs() <= 1e-12 * x.abs() + 1e-15 * f64::from(u8::from(x.abs() < 1e-14))) {
+            if step
+                .iter()
+                .zip(&x)
+                .all(|(step, x)| step.abs() <= 1e-12 * x.abs() + 1e-15 * f64::from(u8::from(x.abs() < 1e-14)))
+            {
                 return Some(((x - step).data.into(), inverse));
             }
-            let improves = |next: &DVector<f64>| residuals(next).is_some_and(|rest| (&inverse * rest).norm() < step.norm());
+            let improves =
+                |next: &DVector<f64>| residuals(next).is_some_and(|rest| (&inverse * rest).norm() < step.norm());
             let Some(next) = (0..8).map(|halvings| &x - &step / f64::from(1 << halvings)).find(improves) else {
                 return (step.norm() < 1e-8 * (1.0 + x.norm())).then(|| (x.data.into(), inverse));
             };
@@ -109,13 +133,21 @@ impl Square {
         }
         let attempt = |(floor, digits): (f64, i32)| {
             let radii: Vec<f64> = centre.iter().map(|x| x.abs().max(floor) * 0.25f64.powi(digits)).collect();
-            let around = |scale: f64| centre.iter().zip(&radii).map(move |(x, r)| Bounds::point(*x) + Bounds::new(-r * scale, r * scale));
+            let around = |scale: f64| {
+                centre.iter().zip(&radii).map(move |(x, r)| Bounds::point(*x) + Bounds::new(-r * scale, r * scale))
+            };
             let sides: Vec<Bounds> = around(1.0).collect();
             let moves = self.krawczyk(&centre, &sides, &self.jacobian.run_smooth(&sides)?, &inverse)?;
-            let share = |part: usize| moves.iter().zip(&radii).map(|(both, r)| both[part].magnitude() / r).fold(0.0, f64::max);
+            let share =
+                |part: usize| moves.iter().zip(&radii).map(|(both, r)| both[part].magnitude() / r).fold(0.0, f64::max);
             let (core, region) = (around(3.0 * share(0)).collect(), around(0.99).collect());
-            (radii.iter().all(|r| *r > 0.0) && share(0) < 0.1 && share(1) < 0.45)
-                .then(|| Certified { centre: centre.clone(), radii, inverse: inverse.clone(), region, core })
+            (radii.iter().all(|r| *r > 0.0) && share(0) < 0.1 && share(1) < 0.45).then(|| Certified {
+                centre: centre.clone(),
+                radii,
+                inverse: inverse.clone(),
+                region,
+                core,
+            })
         };
         let root = (1..22).flat_map(|digits| [(1.0, digits), (0.0, digits)]).find_map(attempt)?;
         known.iter().all(|other| are_apart(&other.core, &root.core)).then_some(root)
@@ -132,13 +164,21 @@ impl Certified {
         let residuals = {
             let (equations, unknowns) = (equations.to_vec(), unknowns.to_vec());
             move |x: &[Rat]| {
-                let mut at = Evaluator::new(|var| unknowns.iter().position(|other| *other == var).map(|k| x[k].clone().into()));
+                let mut at =
+                    Evaluator::new(|var| unknowns.iter().position(|other| *other == var).map(|k| x[k].clone().into()));
                 equations.iter().map(|equation| at.value(equation).ok()).collect::<Option<Vec<Real>>>()
             }
         };
-        let simplest = |side: &Bounds| Some(Rat::simplest_in(side.low.next_down().try_into().ok()?, side.high.next_up().try_into().ok()?));
-        if let Some(guess) = self.core.iter().map(|side| if side.contains(0.0) { Some(Rat::ZERO) } else { simplest(side) }).collect::<Option<Vec<Rat>>>()
-            && residuals(&guess).is_some_and(|all| all.iter().all(|value| value.sign().is_some_and(|sign| sign.is_eq())))
+        let simplest = |side: &Bounds| {
+            Some(Rat::simplest_in(side.low.next_down().try_into().ok()?, side.high.next_up().try_into().ok()?))
+        };
+        if let Some(guess) = self
+            .core
+            .iter()
+            .map(|side| if side.contains(0.0) { Some(Rat::ZERO) } else { simplest(side) })
+            .collect::<Option<Vec<Rat>>>()
+            && residuals(&guess)
+                .is_some_and(|all| all.iter().all(|value| value.sign().is_some_and(|sign| sign.is_eq())))
         {
             return guess.into_iter().map(Real::from).collect();
         }
@@ -167,7 +207,12 @@ impl Certified {
         loop {
             let values = residuals(&x.iter().map(Interval::low).collect::<Vec<_>>())?;
             let values: Vec<Interval> = values.iter().map(|value| value.enclose(precision)).collect::<Option<_>>()?;
-            let step = |i: usize| values.iter().enumerate().try_fold(exactly(0.0)?, |sum, (k, f)| Some(sum + exactly(self.inverse[(i, k)])? * f));
+            let step = |i: usize| {
+                values
+                    .iter()
+                    .enumerate()
+                    .try_fold(exactly(0.0)?, |sum, (k, f)| Some(sum + exactly(self.inverse[(i, k)])? * f))
+            };
             let steps: Vec<Interval> = (0..x.len()).map(step).collect::<Option<_>>()?;
             let order = steps.iter().zip(&radii).map(|(step, r)| step.order() - r.order() + 2).max()?;
             if order >= previous || order < -(precision as i64) {

@@ -31,7 +31,9 @@ pub fn signs_in_tail(program: &Program, sides: &[Bounds], axis: usize, allowed: 
             Step::Unknown(place) if *place == axis => Growth { power: power.into(), scale: Bounds::point(sign) },
             Step::Unknown(place) => Growth::level(sides[*place]),
             Step::Constant(value) => Growth::level(*value),
-            Step::Apply(expr, operands) => grow(expr.node(), &operands.iter().map(|&place| &values[place]).collect::<Vec<_>>(), t),
+            Step::Apply(expr, operands) => {
+                grow(expr.node(), &operands.iter().map(|&place| &values[place]).collect::<Vec<_>>(), t)
+            }
         });
     }
     Some(program.outputs.iter().map(|&place| signs_of(values[place].scale)).collect())
@@ -69,7 +71,9 @@ fn grow(node: &Node, operands: &[&Growth], t: Bounds) -> Growth {
         (Node::Mul(..), [a, b]) => scaled(&a.power + &b.power, &[a.scale, b.scale]),
         (Node::Div(..), [a, b]) => scaled(&a.power - &b.power, &[a.scale, b.scale]),
         (Node::Call(Function::Sqrt, _), [a]) => scaled(&a.power / Rat::from(2), &[a.scale]),
-        (Node::Pow(_, exponent), [a, b]) if let Some(exponent) = exponent.as_number() => scaled(&a.power * exponent, &[a.scale, b.scale]),
+        (Node::Pow(_, exponent), [a, b]) if let Some(exponent) = exponent.as_number() => {
+            scaled(&a.power * exponent, &[a.scale, b.scale])
+        }
         // `exp(c*t)/t^k` increases once `c*t >= k`.
         (Node::Call(Function::Exp, _), [a]) if a.power >= Rat::ONE && !a.scale.contains(0.0) => {
             let start = Bounds::point(t.low);

@@ -58,12 +58,17 @@ impl Problem {
         let square = (self.equations.len() == vars.len()).then(|| Square::new(&self.equations, &vars));
         let cost = program.size() + square.as_ref().map_or(0, Square::cost) + 20;
         let is_excluded = |sides: &[Bounds]| {
-            let signs = program.run(sides).into_iter().map(|value| value.map_or(Signs::NONE, |value| signs_of(value.0)));
-            let tails = (0..sides.len()).filter_map(|axis| growth::signs_in_tail(&program, sides, axis, self.unknowns[axis].1));
+            let signs =
+                program.run(sides).into_iter().map(|value| value.map_or(Signs::NONE, |value| signs_of(value.0)));
+            let tails =
+                (0..sides.len()).filter_map(|axis| growth::signs_in_tail(&program, sides, axis, self.unknowns[axis].1));
             let misses = |signs: Vec<Signs>| signs.iter().zip(&allowed).any(|(signs, allowed)| !signs.meets(*allowed));
-            misses(signs.collect()) || tails.into_iter().any(misses) || square.as_ref().is_some_and(|square| square.excludes(sides))
+            misses(signs.collect())
+                || tails.into_iter().any(misses)
+                || square.as_ref().is_some_and(|square| square.excludes(sides))
         };
-        let mut pending = VecDeque::from([(self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect::<Vec<_>>(), 0)]);
+        let mut pending =
+            VecDeque::from([(self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect::<Vec<_>>(), 0)]);
         let (mut found, mut unresolved): (Vec<Certified>, Vec<Vec<Bounds>>) = Default::default();
         for visited in 0..work / cost {
             let Some((sides, turn)) = pending.pop_front() else { break };
@@ -99,7 +104,9 @@ impl Problem {
 
 fn signs_of(bounds: Bounds) -> Signs {
     let when = |holds: bool, signs: Signs| if holds { signs } else { Signs::NONE };
-    when(bounds.low < 0.0, Signs::NEGATIVE) | when(bounds.contains(0.0), Signs::ZERO) | when(bounds.high > 0.0, Signs::POSITIVE)
+    when(bounds.low < 0.0, Signs::NEGATIVE)
+        | when(bounds.contains(0.0), Signs::ZERO)
+        | when(bounds.high > 0.0, Signs::POSITIVE)
 }
 
 /// Where to split a side: by orders of magnitude while it spans many.

@@ -24,7 +24,9 @@ impl Program {
         let order = postorder(exprs);
         let places: FxHashMap<&Expr, usize> = order.iter().copied().zip(0..).collect();
         let step = |expr: &&Expr| match expr.node() {
-            Node::Var(var) if let Some(place) = unknowns.iter().position(|unknown| unknown == var) => Step::Unknown(place),
+            Node::Var(var) if let Some(place) = unknowns.iter().position(|unknown| unknown == var) => {
+                Step::Unknown(place)
+            }
             Node::Number(value) => Step::Constant(Bounds::around(value)),
             node => Step::Apply((*expr).clone(), node.children().iter().map(|child| places[child]).collect()),
         };
@@ -63,7 +65,8 @@ pub fn apply(node: &Node, operands: impl Iterator<Item = Enclosure>) -> Enclosur
             _ => yes.into_iter().chain(no).map(|value| value.0).reduce(Bounds::hull).map(|value| (value, false)),
         };
     }
-    let bounds: SmallVec<[Bounds; 3]> = operands.iter().map(|operand| Some(operand.as_ref()?.0)).collect::<Option<_>>()?;
+    let bounds: SmallVec<[Bounds; 3]> =
+        operands.iter().map(|operand| Some(operand.as_ref()?.0)).collect::<Option<_>>()?;
     let (value, smooth) = Bounds::of_node(node, &bounds)?;
     Some((value, smooth && operands.iter().flatten().all(|operand| operand.1)))
 }

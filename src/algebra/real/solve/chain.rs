@@ -54,7 +54,9 @@ impl Chain {
         let mut solved: BTreeMap<Var, Frac> = BTreeMap::new();
         for (var, poly) in self.0.linear.iter().rev() {
             let [constant, slope] = &poly.coefficients(*var)[..] else { return None };
-            let image = |poly: &Poly| solved.iter().try_fold(Frac::from(poly), |image, (var, value)| image.substitute(*var, value));
+            let image = |poly: &Poly| {
+                solved.iter().try_fold(Frac::from(poly), |image, (var, value)| image.substitute(*var, value))
+            };
             let value = -image(constant)?.over(&image(slope)?)?;
             solved.insert(*var, value);
         }
@@ -85,7 +87,8 @@ impl Chain {
     fn is_open_at(&self, point: &Point) -> Option<bool> {
         let known = self.non_zero().filter(|poly| poly.vars().all(|var| point.contains_key(&var)));
         let coordinates = point.iter().map(|(var, value)| (value.clone(), self.signs(*var)));
-        let conditions: Vec<_> = coordinates.chain(known.map(|poly| (value_at(poly, point), Signs::NON_ZERO))).collect();
+        let conditions: Vec<_> =
+            coordinates.chain(known.map(|poly| (value_at(poly, point), Signs::NON_ZERO))).collect();
         if conditions.iter().any(|(value, signs)| value.evident_sign().is_some_and(|sign| !signs.contains(sign))) {
             return Some(false);
         }
@@ -117,7 +120,9 @@ impl Chain {
                 }
                 for root in real_roots(&coefficients)? {
                     if root.evident_sign().is_none_or(|sign| self.signs(*var).contains(sign)) {
-                        lifted.push(point.iter().map(|(var, value)| (*var, value.clone())).chain([(*var, root)]).collect());
+                        lifted.push(
+                            point.iter().map(|(var, value)| (*var, value.clone())).chain([(*var, root)]).collect(),
+                        );
                     }
                 }
             }

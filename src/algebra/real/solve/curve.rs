@@ -42,7 +42,9 @@ impl Curve {
                     let mut at = given.clone();
                     at.insert(parameter, value.clone());
                     let is_empty = |found: Solutions| found.points.is_empty() && found.continua.is_empty();
-                    if is_within(&value, &range)? && !Solutions::of(std::slice::from_ref(&chain), &at).is_some_and(is_empty) {
+                    if is_within(&value, &range)?
+                        && !Solutions::of(std::slice::from_ref(&chain), &at).is_some_and(is_empty)
+                    {
                         values.push(value);
                     }
                 }
@@ -62,7 +64,8 @@ impl Curve {
         let [(var, level)] = &self.chain.0.tower[..] else { return None };
         let [constant, slope] = &level.coefficients(self.parameter)[..] else { return None };
         let is_plain = [constant, slope].iter().all(|c| c.is_constant() || sole_var(c) == Some(*var));
-        (is_plain && univariate_gcd(constant, slope, *var).is_constant()).then(|| Frac::from(&-constant).over(&slope.into()))?
+        (is_plain && univariate_gcd(constant, slope, *var).is_constant())
+            .then(|| Frac::from(&-constant).over(&slope.into()))?
     }
 
     /// The polynomial must use no variable that is solved for.
@@ -72,7 +75,8 @@ impl Curve {
 
     /// On the curve that the constraints from this one on describe.
     fn zeros_from(&self, first: usize, poly: &Poly) -> Option<Zeros> {
-        let levels: Vec<_> = self.chain.0.tower[first..].iter().filter(|level| !self.given.contains_key(&level.0)).collect();
+        let levels: Vec<_> =
+            self.chain.0.tower[first..].iter().filter(|level| !self.given.contains_key(&level.0)).collect();
         let unknowns = levels.iter().map(|level| level.0).chain([self.parameter]).chain(self.given.keys().copied());
         let closed = |var: Var| self.chain.signs(var) | Signs::ZERO;
         let mut system = System { signs: unknowns.map(|var| (var, closed(var))).collect(), ..System::default() };
@@ -104,8 +108,13 @@ impl Curve {
                 let is_known = factor.vars().all(|var| point.contains_key(&var));
                 is_known.then(|| value_at(factor, point).evident_sign()).flatten().filter(|sign| sign.is_ne())
             };
-            let signs: Option<Vec<Signs>> = value.factors().iter().map(|(factor, e)| Some(Signs::of(of_factor(factor)?).pow(*e))).collect();
-            Some(signs?.into_iter().fold(Signs::of(crate::algebra::number::sign(value.unit())), |product, sign| product * sign))
+            let signs: Option<Vec<Signs>> =
+                value.factors().iter().map(|(factor, e)| Some(Signs::of(of_factor(factor)?).pow(*e))).collect();
+            Some(
+                signs?
+                    .into_iter()
+                    .fold(Signs::of(crate::algebra::number::sign(value.unit())), |product, sign| product * sign),
+            )
         };
         self.solved.iter().any(|(var, value)| sign(value).is_some_and(|sign| !sign.meets(self.chain.signs(*var))))
     }
@@ -119,7 +128,9 @@ impl Curve {
     pub fn breaks(&self) -> Option<Vec<Real>> {
         let mut points = Vec::new();
         let mut walls: Vec<Poly> = self.chain.non_zero().cloned().collect();
-        for (place, (var, level)) in self.chain.0.tower.iter().enumerate().filter(|level| !self.given.contains_key(&level.1.0)) {
+        for (place, (var, level)) in
+            self.chain.0.tower.iter().enumerate().filter(|level| !self.given.contains_key(&level.1.0))
+        {
             points.extend(self.zeros_from(place + 1, &level.leading(*var))?.points);
             points.extend(Some(self.zeros(&level.diff(*var))?).filter(|zeros| !zeros.is_everywhere)?.points);
             walls.push(Poly::var(*var));

@@ -58,12 +58,17 @@ impl System {
 
     /// The equations that have a single factor, with their places.
     fn singles(&self) -> impl Iterator<Item = (usize, &Poly)> {
-        self.equations.iter().enumerate().filter(|(_, factors)| factors.len() == 1).map(|(place, factors)| (place, &factors[0]))
+        self.equations
+            .iter()
+            .enumerate()
+            .filter(|(_, factors)| factors.len() == 1)
+            .map(|(place, factors)| (place, &factors[0]))
     }
 
     /// Cases that are each simpler, and that share out the solutions.
     fn step(mut self) -> Vec<System> {
-        let semidefinite = self.singles().find(|(_, poly)| poly.size() > 1 && !Signs::NON_ZERO.within(self.evident_signs(poly)));
+        let semidefinite =
+            self.singles().find(|(_, poly)| poly.size() > 1 && !Signs::NON_ZERO.within(self.evident_signs(poly)));
         if let Some((place, _)) = semidefinite {
             for (monomial, _) in self.equations.remove(place)[0].terms() {
                 self.require_one_of(monomial.powers().map(|(var, _)| Poly::var(var)).collect());
@@ -71,7 +76,8 @@ impl System {
             return vec![self];
         }
         let repeated = self.singles().find(|(place, poly)| {
-            sole_var(poly).is_some() && self.singles().any(|(other, twin)| other != *place && sole_var(twin) == sole_var(poly))
+            sole_var(poly).is_some()
+                && self.singles().any(|(other, twin)| other != *place && sole_var(twin) == sole_var(poly))
         });
         if let Some((place, _)) = repeated {
             let poly = self.equations.remove(place).remove(0);
@@ -115,13 +121,15 @@ impl System {
     /// A variable in one equation alone, or else the one with the smallest resultant; and its lowest equation.
     fn nonlinear_pivot(&self) -> (usize, Var) {
         let candidate = |var: Var| {
-            let mut degrees: Vec<_> = self.singles().map(|(place, poly)| (poly.degree(var), poly.size(), place)).collect();
+            let mut degrees: Vec<_> =
+                self.singles().map(|(place, poly)| (poly.degree(var), poly.size(), place)).collect();
             degrees.retain(|entry| entry.0 > 0);
             degrees.sort_unstable();
             let others: u32 = degrees[1..].iter().map(|entry| entry.0).sum();
             (self.rank(var), degrees[0].0 * others, degrees[0], var)
         };
-        let best = self.singles().flat_map(|(_, poly)| poly.vars()).map(candidate).min().expect("an equation has a variable");
+        let best =
+            self.singles().flat_map(|(_, poly)| poly.vars()).map(candidate).min().expect("an equation has a variable");
         (best.2.2, best.3)
     }
 
@@ -141,7 +149,11 @@ impl System {
             case
         });
         vanishing.iter().for_each(|factor| self.exclude(factor));
-        let partner = self.singles().filter(|(_, poly)| poly.uses(var)).min_by_key(|(_, poly)| poly.degree(var)).map(|found| found.0);
+        let partner = self
+            .singles()
+            .filter(|(_, poly)| poly.uses(var))
+            .min_by_key(|(_, poly)| poly.degree(var))
+            .map(|found| found.0);
         let mut cases = match (&coefficients[..], partner) {
             ([constant], _) => vec![self.substituted(var, pivot, &-constant, &lead)],
             (_, Some(place)) => {
@@ -214,7 +226,8 @@ fn regular_subresultants(high: &Poly, low: &Poly, var: Var) -> Vec<Poly> {
     let regular = |pair: &[Poly]| {
         let gap = pair[0].degree(var) - pair[1].degree(var) - 1;
         let raised = &pair[1] * pair[1].leading(var).pow(gap);
-        let regular = raised.divided_by(&principal.pow(gap)).expect("the subresultant theorem makes this division exact");
+        let regular =
+            raised.divided_by(&principal.pow(gap)).expect("the subresultant theorem makes this division exact");
         principal = regular.leading(var);
         regular
     };

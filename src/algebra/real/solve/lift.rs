@@ -66,9 +66,14 @@ impl Lifting {
         if let Some(known) = self.radicals.iter().find(|known| known.0 == radicand && known.1 == order) {
             return Some(known.2.clone());
         }
-        let value = if order == 0 { base.apply(Function::Abs) } else { base.pow(&Expr::number(number::ratio(1, order))) };
+        let value =
+            if order == 0 { base.apply(Function::Abs) } else { base.pow(&Expr::number(number::ratio(1, order))) };
         let root = Frac::var(self.unknown(Signs::NON_NEGATIVE, value));
-        self.relations.push(if order == 0 { (&root - &radicand) * (&root + &radicand) } else { root.pow(order)? - &radicand });
+        self.relations.push(if order == 0 {
+            (&root - &radicand) * (&root + &radicand)
+        } else {
+            root.pow(order)? - &radicand
+        });
         self.radicals.push((radicand, order, root.clone()));
         Some(root)
     }
@@ -80,7 +85,9 @@ impl Lifting {
 
     fn atom(&mut self, value: &Expr, signs: Signs) -> Option<Frac> {
         match Evaluator::new(|_| None).value(value) {
-            Ok(constant) if let Some(rational) = constant.as_rational() => return Some(Frac::number(rational.clone())),
+            Ok(ref constant) if let Some(rational) = constant.as_rational() => {
+                return Some(Frac::number(rational.clone()));
+            }
             Err(NoValue::Undefined) => return None,
             _ => {}
         }

@@ -73,7 +73,8 @@ impl Chain {
     /// continuous, and keep to one side of every condition. `None` if a projection collapses.
     fn walls(&self, given: &Point) -> Option<BTreeSet<Poly>> {
         let signed = self.0.signs.iter().filter(|(var, signs)| **signs != Signs::ANY && !given.contains_key(var));
-        let mut walls: BTreeSet<Poly> = signed.map(|(var, _)| Poly::var(*var)).chain(self.non_zero().cloned()).collect();
+        let mut walls: BTreeSet<Poly> =
+            signed.map(|(var, _)| Poly::var(*var)).chain(self.non_zero().cloned()).collect();
         let mut may_collapse = true;
         for (var, level) in self.0.linear.iter().chain(&self.0.tower).filter(|level| !given.contains_key(&level.0)) {
             let mut images = vec![level.leading(*var), level.discriminant(*var)];
@@ -116,7 +117,8 @@ impl Chain {
 
 /// Leading coefficients, discriminants and resultants, which is all that open cells need (McCallum).
 fn projection(open: &System, polys: &BTreeSet<Poly>, var: Var) -> BTreeSet<Poly> {
-    let (with, without): (Vec<&Poly>, Vec<&Poly>) = polys.iter().filter(|poly| open.may_vanish(poly)).partition(|poly| poly.uses(var));
+    let (with, without): (Vec<&Poly>, Vec<&Poly>) =
+        polys.iter().filter(|poly| open.may_vanish(poly)).partition(|poly| poly.uses(var));
     let axis = Poly::var(var);
     // The last remainder's leading coefficient stands in for a resultant that a common factor makes zero.
     let meeting = |a: &Poly, b: &Poly| match a.resultant(b, var) {
@@ -126,7 +128,8 @@ fn projection(open: &System, polys: &BTreeSet<Poly>, var: Var) -> BTreeSet<Poly>
     let mut images = Vec::new();
     for (place, poly) in with.iter().enumerate().filter(|(_, poly)| poly.degrees().len() > 1) {
         images.extend([poly.leading(var), meeting(poly, &poly.diff(var)), meeting(poly, &axis)]);
-        let partners = with.iter().enumerate().filter(|(other, partner)| *other < place || partner.degrees().len() == 1);
+        let partners =
+            with.iter().enumerate().filter(|(other, partner)| *other < place || partner.degrees().len() == 1);
         images.extend(partners.map(|(_, partner)| meeting(poly, partner)));
     }
     images.iter().flat_map(|image| factors(image, [])).chain(without.into_iter().cloned()).collect()

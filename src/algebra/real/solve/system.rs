@@ -97,7 +97,10 @@ impl System {
             return;
         }
         let var = sole_var(poly);
-        let same = self.equations.iter().position(|known| matches!(&known[..], [only] if var.is_some() && sole_var(only) == var));
+        let same = self
+            .equations
+            .iter()
+            .position(|known| matches!(&known[..], [only] if var.is_some() && sole_var(only) == var));
         let merged = same.zip(var).map(|(place, var)| univariate_gcd(&self.equations.remove(place)[0], poly, var));
         self.require_one_of(self.live_factors(merged.as_ref().unwrap_or(poly)));
     }
@@ -105,7 +108,9 @@ impl System {
     /// Adds the equation that a rational function's numerator vanishes.
     pub fn require_root_of(&mut self, function: &Frac) {
         if !function.is_zero() {
-            self.require_one_of(function.factors().iter().filter(|(_, e)| *e > 0).map(|(factor, _)| factor.clone()).collect());
+            self.require_one_of(
+                function.factors().iter().filter(|(_, e)| *e > 0).map(|(factor, _)| factor.clone()).collect(),
+            );
         }
     }
 

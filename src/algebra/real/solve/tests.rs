@@ -65,7 +65,9 @@ fn planted_intersections_are_all_found() {
         let meetings = pairs().map(|(a, b)| cross(a, b)).filter(|point| point[2] != 0);
         let expected: std::collections::BTreeSet<_> =
             meetings.map(|[x, y, scale]| [x, y].map(|top| crate::algebra::number::ratio(top, scale))).collect();
-        let product = |lines: &[[i32; 3]]| lines.iter().map(|&[a, b, c]| int(a) * var(0) + int(b) * var(1) + int(c)).product::<Poly>();
+        let product = |lines: &[[i32; 3]]| {
+            lines.iter().map(|&[a, b, c]| int(a) * var(0) + int(b) * var(1) + int(c)).product::<Poly>()
+        };
         let mixed = product(&first) + product(&second) * (var(0) + int(1));
         let equations = [&mixed * var(1) + product(&second), mixed];
         assert_eq!(counts(&[Signs::ANY; 2], &equations), (expected.len(), 0), "{first:?} {second:?}");
