@@ -2,7 +2,7 @@
 
 use super::{Claim, Infection, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
-pub use crate::syntax::Dialect;
+pub use crate::syntax::{Dialect, RunDefaults};
 
 /// A system of ODEs, with what its file says about it.
 #[derive(Clone, Debug, Default)]
@@ -83,14 +83,6 @@ pub struct NamedEquilibrium {
     pub pattern: Vec<Signs>,
     /// Each state there: a `Coordinate` variable, or the number zero.
     pub point: Vec<Expr>,
-}
-
-/// What an XPPAUT file says about how to run it.
-#[derive(Clone, Debug, Default)]
-pub struct RunDefaults {
-    pub start_time: f64,
-    pub duration: Option<f64>,
-    pub output_step: Option<f64>,
 }
 
 impl Values {

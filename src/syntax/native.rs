@@ -13,10 +13,9 @@ struct Grammar;
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Built<T> = Result<T, Diagnostic>;
 
-/// The statements of `text` from the offset `from`.
-pub fn parse(text: &str, from: usize, problems: &mut Vec<Diagnostic>) -> Vec<Statement> {
+pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let mut statements = Vec::new();
-    for piece in split::statements(text, from) {
+    for piece in split::statements(text, 0) {
         match parse_piece(&piece) {
             Ok(parsed) => statements.extend(parsed),
             Err(problem) => {

@@ -22,42 +22,29 @@ pub fn first_word(code: &str) -> (&str, &str) {
 }
 
 /// The statements of `text` from the offset `from`, which starts a line.
-pub fn statements(text: &str, from: usize) -> Vec<Piece> {
-    let mut pieces = Vec::new();
-    let mut current: Option<(Piece, Vec<(char, usize)>)> = None;
-    let (mut offset, mut joined) = (from, false);
-    for line in text[from..].split_inclusive('\n') {
-        let code = without_comment(line);
-        let is_blank = code.trim().is_empty();
-        if !is_blank
-            && !joined
-            && let Some(ended) = current.take_if(|(piece, open)| !runs_on(&piece.code, open.last(), code))
+pub fn statements(text: &str, from: usize) -> impl Iterator<Item = Piece> {
+    let mut lines = text[from..]
+        .split_inclusive('\n')
+        .scan(from, |offset, line| {
+            *offset += line.len();
+            Some((*offset - line.len(), without_comment(line).trim_end()))
+        })
+        .filter(|(_, code)| !code.is_empty())
+        .peekable();
+    std::iter::from_fn(move || {
+        let mut piece = Piece { start: lines.peek()?.0, code: String::new(), fault: None };
+        let (mut open, mut is_joined) = (Vec::new(), true);
+        while let Some((offset, code)) = lines.next_if(|(_, code)| is_joined || runs_on(&piece.code, open.last(), code))
         {
-            pieces.push(finish(ended));
+            is_joined = code.ends_with('\\');
+            let kept = &code[..code.len() - usize::from(is_joined)];
+            piece.fault = piece.fault.or_else(|| match_brackets(kept, offset, &mut open).err());
+            piece.code.extend(std::iter::repeat_n('\n', offset - piece.start - piece.code.len()));
+            piece.code.push_str(kept);
         }
-        if !is_blank || current.is_some() {
-            let (piece, open) =
-                current.get_or_insert_with(|| (Piece { start: offset, code: String::new(), fault: None }, Vec::new()));
-            if !is_blank {
-                joined = code.trim_end().ends_with('\\');
-                let kept = if joined { &code.trim_end()[..code.trim_end().len() - 1] } else { code.trim_end() };
-                if piece.fault.is_none() {
-                    piece.fault = match_brackets(kept, offset, open).err();
-                }
-                let gap = offset - piece.start - piece.code.len();
-                piece.code.extend(std::iter::repeat_n('\n', gap));
-                piece.code.push_str(kept);
-            }
-        }
-        offset += line.len();
-    }
-    pieces.extend(current.map(finish));
-    pieces
-}
-
-fn finish((mut piece, open): (Piece, Vec<(char, usize)>)) -> Piece {
-    piece.fault = piece.fault.or_else(|| unclosed(&open));
-    piece
+        piece.fault = piece.fault.or_else(|| unclosed(&open));
+        Some(piece)
+    })
 }
 
 fn unclosed(open: &[(char, usize)]) -> Option<Diagnostic> {
@@ -137,8 +124,13 @@ fn starts_statement(line: &str, in_list: bool) -> bool {
     let names_something = !second.is_empty() && !matches!(second, "and" | "or" | "expect" | "witness" | "in");
     match word {
         "" => false,
+        "done" | "populations" if rest.is_empty() && !in_list => true,
         "claim" | "title" | "source" if rest.starts_with('"') => true,
-        "par" | "init" | "real" | "set" | "equilibrium" | "condition" | "assume" if names_something => true,
+        "par" | "init" | "real" | "set" | "equilibrium" | "condition" | "assume" | "populations" | "infected"
+            if names_something =>
+        {
+            true
+        }
         _ if assigns(rest) => !in_list,
         _ => {
             let after_mark = rest.strip_prefix('\'').or_else(|| rest.strip_prefix("/dt")).unwrap_or(after);

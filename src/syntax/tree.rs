@@ -15,6 +15,17 @@ pub enum Dialect {
 pub struct File {
     pub dialect: Dialect,
     pub statements: Vec<Statement>,
+    pub run: RunDefaults,
+}
+
+/// What an XPPAUT file says about how to run it.
+#[derive(Clone, Debug, Default)]
+pub struct RunDefaults {
+    pub start_time: f64,
+    /// Negative for a run backwards in time.
+    pub duration: Option<f64>,
+    /// Positive.
+    pub output_step: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -112,6 +123,10 @@ pub enum Form {
     Iff(Box<Term>, Box<Term>),
     ForAll(Name, Box<Interval>, Box<Term>),
     Some(Name, Box<Term>),
+    /// XPPAUT's `sum(first, last)of(body)`, in that order.
+    Series(Vec<Term>),
+    /// XPPAUT's `shift`: a row of names, a place in it, and the distance from there.
+    Shift(std::sync::Arc<[String]>, usize, Box<Term>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,16 +137,34 @@ pub enum Operator {
     Divide,
 }
 
+impl Statement {
+    /// Its one expression or proposition.
+    pub fn formula(&self) -> Option<&Term> {
+        use Statement::*;
+        match self {
+            Equation(_, term) | Start(_, term) | Definition(_, term) | Function(_, _, term) | Condition(_, term) => {
+                Some(term)
+            }
+            Assume(term, _) => Some(term),
+            Parameter(_, value) => value.as_ref(),
+            Claim(claim) => Some(&claim.body),
+            _ => None,
+        }
+    }
+}
+
 impl Form {
     pub fn children(&self) -> Vec<&Term> {
         match self {
             Form::Number(..) | Form::Name(_) | Form::Entry(_) => Vec::new(),
-            Form::Negative(a) | Form::Not(a) | Form::At(_, a) | Form::Some(_, a) => vec![a],
+            Form::Negative(a) | Form::Not(a) | Form::At(_, a) | Form::Some(_, a) | Form::Shift(_, _, a) => vec![a],
             Form::Power(a, b) | Form::Near(a, b) | Form::Implies(a, b) | Form::Iff(a, b) => vec![a, b],
             Form::Arithmetic(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect(),
             Form::Compare(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect(),
             Form::Call(_, first, second) => first.iter().chain(second).collect(),
-            Form::Builtin(_, terms) | Form::Tuple(terms) | Form::And(terms) | Form::Or(terms) => terms.iter().collect(),
+            Form::Builtin(_, terms) | Form::Series(terms) | Form::Tuple(terms) | Form::And(terms) | Form::Or(terms) => {
+                terms.iter().collect()
+            }
             Form::ForAll(_, range, body) => vec![&range.low, &range.high, body],
         }
     }
@@ -172,6 +205,6 @@ impl Term {
 
 impl File {
     pub fn empty(dialect: Dialect) -> File {
-        File { dialect, statements: Vec::new() }
+        File { dialect, statements: Vec::new(), run: RunDefaults::default() }
     }
 }

@@ -38,6 +38,20 @@ impl<'a> Lowering<'a> {
             };
         }
         let value = self.expr(term, &[])?;
+        self.as_value(&value, term)
+    }
+
+    /// XPPAUT works out the start of an array once, from the file's parameter values.
+    pub(super) fn starting_value(&mut self, term: &'a Term) -> Lowered<Rat> {
+        if self.model.dialect == Dialect::Native {
+            return self.constant(term);
+        }
+        let value = self.expr(term, &[])?;
+        self.spend(value.size(), term.span)?;
+        self.as_value(&self.model.pin(&value, &self.model.values), term)
+    }
+
+    fn as_value(&mut self, value: &Expr, term: &Term) -> Lowered<Rat> {
         let rounded = if value.vars().is_empty() { value.eval(|_| f64::NAN) } else { f64::NAN };
         match value.as_number() {
             Some(exact) if rounded.is_finite() && (rounded != 0.0 || exact.is_zero()) => Ok(exact.clone()),

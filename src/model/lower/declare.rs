@@ -137,14 +137,7 @@ impl<'a> Lowering<'a> {
     /// Gives a variable to each new name that `forall` or `positive_roots` binds.
     fn declare_binders(&mut self, statements: &'a [Statement]) {
         let mut binders = Vec::new();
-        for statement in statements {
-            let body = match statement {
-                Statement::Definition(_, body) | Statement::Function(_, _, body) | Statement::Condition(_, body) => {
-                    body
-                }
-                Statement::Claim(claim) => &claim.body,
-                _ => continue,
-            };
+        for body in statements.iter().filter_map(Statement::formula) {
             body.walk(&mut |term| match &term.form {
                 Form::ForAll(name, ..) => binders.push(name.clone()),
                 Form::Call(name, arguments, _) if name.text == "positive_roots" => {
@@ -163,14 +156,17 @@ impl<'a> Lowering<'a> {
 
     fn lower_values(&mut self, statements: &'a [Statement]) {
         self.model.values.0.resize(self.model.time().index(), None);
+        for statement in statements {
+            if let Statement::Parameter(name, Some(term)) = statement
+                && let (Ok(var), Ok(value)) = (self.declared_variable(name), self.constant(term))
+            {
+                self.model.values.set(var, value);
+            }
+        }
         let mut given: FxHashMap<Var, Span> = FxHashMap::default();
         for statement in statements {
-            let (name, var, term) = match statement {
-                Statement::Start(name, term) => (name, self.state(name), term),
-                Statement::Parameter(name, Some(term)) => (name, self.declared_variable(name), term),
-                _ => continue,
-            };
-            let (Ok(var), Ok(value)) = (var, self.constant(term)) else { continue };
+            let Statement::Start(name, term) = statement else { continue };
+            let (Ok(var), Ok(value)) = (self.state(name), self.starting_value(term)) else { continue };
             if let Some(first) = given.insert(var, name.span).filter(|_| self.model.dialect == Dialect::Native) {
                 self.repeated(name, first, format!("`{}` has two starting values", name.text));
             }

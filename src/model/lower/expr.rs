@@ -96,6 +96,8 @@ impl<'a> Lowering<'a> {
             }
             Form::Builtin(function, arguments) => Ok(Expr::call(*function, self.exprs(arguments, locals)?)),
             Form::Call(name, arguments, after) => self.call(name, arguments, after, term.span, locals),
+            Form::Series(parts) => self.series(parts, term.span, locals),
+            Form::Shift(names, from, distance) => self.shift(names, *from, distance, term.span, locals),
             Form::Entry(names) => self.jacobian_entry(names, None),
             Form::At(owner, member) => self.member(owner, member, term.span, locals),
             Form::Tuple(_) => {

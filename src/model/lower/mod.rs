@@ -7,6 +7,7 @@ mod declare;
 mod expr;
 mod names;
 mod prop;
+mod series;
 mod terms;
 
 pub use constant::read_number;
@@ -114,7 +115,7 @@ impl<'a> Lowering<'a> {
     fn new(text: &'a str, file: &File, problems: Vec<Diagnostic>) -> Lowering<'a> {
         Lowering {
             text,
-            model: Model { dialect: file.dialect, ..Model::default() },
+            model: Model { dialect: file.dialect, run: file.run.clone(), ..Model::default() },
             problems,
             names: FxHashMap::default(),
             conditions: FxHashMap::default(),

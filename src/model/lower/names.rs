@@ -205,7 +205,7 @@ impl<'a> Lowering<'a> {
             let is_declared =
                 self.names.contains_key(&key) || self.loose.contains_key(&key) || self.equilibria.contains_key(&key);
             if !is_declared
-                && !matches!(key.as_str(), "t" | "pi" | "π")
+                && !matches!(key.as_str(), "t" | "pi" | "π" | "i'")
                 && !arguments.iter().any(|argument| self.key(&argument.text) == key)
             {
                 self.unknown_name(name, body.span, &[]);
