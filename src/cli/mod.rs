@@ -1,9 +1,11 @@
 //! The command line: arguments, files, progress and exit status. Nothing else prints.
 
 mod axis;
+mod examples;
 mod failure;
 mod input;
 mod output;
+mod watch;
 
 use crate::model::STACK_BYTES;
 use clap::{Parser, Subcommand};
@@ -20,6 +22,13 @@ Examples:
 
 Exit status: 0 done, 1 a claim did not pass, 2 bad input or usage, 3 the computation failed.";
 
+const COMPLETIONS: &str = "\
+Put one of these in your shell's start-up file:
+  bash        source <(nullcline completions bash)
+  zsh         source <(nullcline completions zsh)
+  fish        nullcline completions fish | source
+  PowerShell  nullcline completions powershell | Out-String | Invoke-Expression";
+
 /// Analyses ODE models in ecology and epidemiology, and proves or refutes what papers claim about them.
 #[derive(Parser)]
 #[command(name = "nullcline", version, after_help = EXAMPLES, max_term_width = 110)]
@@ -30,13 +39,23 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// List the models that come with the program, or write one out
+    Examples(examples::ExamplesArgs),
+    /// Write a commented model to start from
+    New(examples::NewArgs),
     /// Write a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    #[command(after_help = COMPLETIONS)]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Examples(args) => args.run(),
+            Command::New(args) => args.run(),
             Command::Completions { shell } => completions(shell),
         }
     }

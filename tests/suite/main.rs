@@ -1,1 +1,4 @@
 //! Tests of the program as its users run it.
+
+mod common;
+mod examples;
