@@ -29,21 +29,16 @@ pub fn obstacles(model: &Model, atom: &Global) -> Obstacles {
     if !model.is_autonomous() || model.rates.iter().any(|rate| rate.calls(Function::jumps)) {
         return found;
     }
+    found.list.extend(instability(model, atom));
     match atom {
         Global::Invariant(region) => found.list.extend(exits(model, region.as_deref())),
-        Global::Persistent => found.add_rivals(atom, &Region::default()),
-        Global::GloballyStable(target) | Global::Lyapunov(target, _) => {
-            let reason = format!("${}$ is unstable", model.equilibria[*target].name);
-            found.list.push(Obstacle::plain(Prop::Local(Local::Unstable, *target), reason));
-            if let Global::Lyapunov(_, function) = atom {
-                found.list.extend(flaws(model, *target, function));
-            }
+        Global::Persistent | Global::GloballyStable(_) => found.add_rivals(atom, &Region::default()),
+        Global::Lyapunov(target, function) => {
+            found.list.extend(flaws(model, *target, function));
             found.add_rivals(atom, &Region::default());
         }
-        Global::StableWithin(target, region) => {
-            let region = Region::parse(model, Some(region)).filter(|region| is_invariant_face(model, &region.zero));
-            if let Some(region) = region {
-                found.list.extend(unstable_within(model, *target, &region));
+        Global::StableWithin(_, region) => {
+            if let Some(region) = Region::parse(model, Some(region)) {
                 found.add_rivals(atom, &region);
             }
         }
@@ -137,7 +132,7 @@ fn differs(model: &Model, first: usize, second: usize) -> Option<Prop> {
 }
 
 /// The block of these states is stable if all these are positive, and unstable if one is negative (Routh-Hurwitz).
-fn stability_signs(model: &Model, equilibrium: usize, states: &[Var]) -> Vec<Expr> {
+pub(super) fn stability_signs(model: &Model, equilibrium: usize, states: &[Var]) -> Vec<Expr> {
     let indices: Vec<usize> = states.iter().map(|state| state.index()).collect();
     let matrix = principal(&model.jacobian_at(equilibrium), &indices);
     let of_block = |block: Vec<usize>| {
@@ -148,12 +143,24 @@ fn stability_signs(model: &Model, equilibrium: usize, states: &[Var]) -> Vec<Exp
     blocks(&matrix).into_iter().flat_map(of_block).collect()
 }
 
+/// The points that stay near an unstable equilibrium lie in a manifold of lower dimension, so some in the domain leave.
+pub(super) fn instability(model: &Model, atom: &Global) -> Option<Obstacle> {
+    match atom {
+        Global::GloballyStable(target) | Global::Lyapunov(target, _) => {
+            let reason = format!("${}$ is unstable", model.equilibria[*target].name);
+            Some(Obstacle::plain(Prop::Local(Local::Unstable, *target), reason))
+        }
+        Global::StableWithin(target, region) => unstable_within(model, *target, &Region::parse(model, Some(region))?),
+        _ => None,
+    }
+}
+
 fn unstable_within(model: &Model, target: usize, region: &Region) -> Option<Obstacle> {
     let absent = absent_at(model, target);
     let free: Vec<Var> = model.states().filter(|state| !region.zero.contains(state)).collect();
     let failing = stability_signs(model, target, &free).into_iter().map(|expr| Prop::sign(expr, Signs::NEGATIVE));
     let reason = format!("${}$ is unstable within the face", model.equilibria[target].name);
-    let on_the_face = region.zero.iter().all(|state| absent.contains(state));
+    let on_the_face = region.zero.iter().all(|state| absent.contains(state)) && is_invariant_face(model, &region.zero);
     on_the_face.then(|| Obstacle::plain(Prop::Or(failing.collect()), reason))
 }
 

@@ -21,3 +21,48 @@ pub fn series(parts: impl IntoIterator<Item = String>) -> String {
 pub fn list(model: &Model, states: &[Var]) -> String {
     series(states.iter().map(|&state| format!("${}$", model.name(state))))
 }
+
+/// The sentences of an argument, in order, each said once.
+#[derive(Clone, Debug, Default)]
+pub struct Notes(Vec<String>);
+
+impl Notes {
+    pub fn say(&mut self, text: impl Into<String>) {
+        let text = text.into();
+        if !self.0.contains(&text) {
+            self.0.push(text);
+        }
+    }
+
+    #[must_use]
+    pub fn then(&self, text: impl Into<String>) -> Notes {
+        let mut longer = self.clone();
+        longer.say(text);
+        longer
+    }
+
+    pub fn append(&mut self, more: &Notes) {
+        more.0.iter().for_each(|text| self.say(text));
+    }
+
+    pub fn sentences(&self) -> &[String] {
+        &self.0
+    }
+}
+
+/// Where just these states are zero, as a phrase.
+pub fn face_name(model: &Model, zero: &[Var]) -> String {
+    let present: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
+    match present.len() {
+        0 => "at the origin".into(),
+        _ if zero.is_empty() => "in the interior".into(),
+        1 => format!("on the {} axis", list(model, &present)),
+        _ => format!("on the face of {}", list(model, &present)),
+    }
+}
+
+/// A sentence made to follow other words.
+pub fn lowercase(sentence: &str) -> String {
+    let mut letters = sentence.chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}

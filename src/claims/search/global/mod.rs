@@ -1,1 +1,80 @@
-//! The search for bounds, Lyapunov functions and other global arguments.
+//! The search for proofs of statements about all solutions, and for solutions that refute them.
+
+mod ceilings;
+mod failure;
+mod hints;
+mod lyapunov;
+mod oracle;
+mod screen;
+mod simulation;
+mod stability;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod totals;
+
+pub use simulation::{Judgement, judge, simulate};
+
+use crate::algebra::budget;
+use crate::claims::checker::proof::Statement;
+use crate::claims::checker::theorems::region::{Region, populations};
+use crate::claims::checker::theorems::{Argument, Fact, Setting, argue, no_cycles};
+use crate::model::{Global, Model};
+use oracle::Oracle;
+use screen::Sample;
+use std::rc::Rc;
+use terms::Algebra;
+
+/// The symbolic work that one statement may take at an effort of 1, its obligations included.
+const WORK: f64 = 2e7;
+/// The effort for each obligation, as a share of that for the statement.
+const SHARE: f64 = 0.25;
+
+/// Proves a statement in which global atoms occur, in either polarity.
+pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Argument> {
+    let oracle = Oracle::new(effort * SHARE);
+    let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
+    let argued =
+        || argue(model, statement, &prover, &|setting, atom, truth| Search::new(setting, &oracle).find(atom, truth));
+    budget::limited((WORK * effort) as u64, argued)?
+}
+
+/// The search within one setting. Its methods are spread over the files of this module, by theorem.
+struct Search<'a> {
+    setting: &'a Setting<'a>,
+    oracle: &'a Oracle,
+    algebra: Algebra<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn new(setting: &'a Setting<'a>, oracle: &'a Oracle) -> Search<'a> {
+        oracle.focus(setting.premises());
+        Search { setting, oracle, algebra: Algebra::new(setting.domain()) }
+    }
+
+    fn model(&self) -> &'a Model {
+        self.setting.model()
+    }
+
+    /// Parameters and equilibria that meet the setting's hypotheses.
+    fn samples(&self) -> Rc<[Sample]> {
+        self.oracle.samples(self.model())
+    }
+
+    fn find(&self, atom: &Global, truth: bool) -> Option<Fact> {
+        let region = |prop: &Option<Box<_>>| Region::parse(self.model(), prop.as_deref());
+        match atom {
+            _ if !truth => self.failure(atom),
+            Global::Invariant(prop) => self.flow(&region(prop)?)?.invariance(atom),
+            Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
+            Global::Persistent => {
+                let flow = self.flow(&Region::default())?;
+                self.survivors(&self.bounded(&flow)?.0, &populations(self.model()))?.fact()
+            }
+            Global::NoCycles(prop) => {
+                no_cycles(self.setting, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
+            }
+            Global::GloballyStable(_) | Global::StableWithin(..) | Global::Lyapunov(..) => self.stability(atom),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! From facts about single atoms to a whole statement.
+
+use super::region::absent_at;
+use super::setting::is_proved;
+use super::wording::{Step, series};
+use super::{Fact, Prover, Setting};
+use crate::algebra::Signs;
+use crate::claims::checker::proof::Statement;
+use crate::model::{Global, Model, Notation, Prop};
+
+const MAX_CASES: usize = 64;
+
+/// A statement with global atoms that [`argue`] has accepted. There is no other way to make one.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    statement: Statement,
+    /// The main theorems, as a phrase to follow "by".
+    pub method: String,
+    pub steps: Vec<Step>,
+}
+
+impl Argument {
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+}
+
+/// Propositions that are all true in one way for the statement to fail.
+type Case = Vec<(Prop, bool)>;
+
+/// Splits the ways in which the statement could fail by the truth of its global atoms, and closes each: by a fact
+/// that gives one atom the other value, which `find` is asked for, or by algebra alone.
+pub fn argue(
+    model: &Model,
+    statement: &Statement,
+    prover: Prover,
+    find: &dyn for<'a> Fn(&'a Setting<'a>, &Global, bool) -> Option<Fact>,
+) -> Option<Argument> {
+    let failure = Prop::And([statement.hypotheses.clone(), vec![statement.conclusion.clone().negated()]].concat());
+    let cases = cases(&failure, true)?;
+    let (mut methods, mut steps) = (Vec::new(), Vec::new());
+    for case in &cases {
+        let (atoms, algebraic): (Case, Case) =
+            case.iter().cloned().partition(|(prop, _)| matches!(prop, Prop::Global(_)));
+        let hypotheses = algebraic.into_iter().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
+        let premises = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
+        let atoms: Vec<(&Global, bool)> = atoms
+            .iter()
+            .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
+            .collect();
+        if let Some(text) = clash(model, &atoms) {
+            steps.push(Step { depth: 0, text });
+            continue;
+        }
+        let by_theorem = Setting::new(model, &premises, prover).and_then(|setting| {
+            atoms.iter().rev().find_map(|&(atom, truth)| {
+                let closes =
+                    |fact: &Fact| fact.atom == *atom && fact.truth != truth && fact.premises == *setting.premises();
+                find(&setting, atom, !truth).filter(closes)
+            })
+        });
+        let Some(fact) = by_theorem else {
+            is_proved(model, &premises, prover).then_some(())?;
+            continue;
+        };
+        if cases.len() > 1 {
+            let atom = Prop::Global(fact.atom.clone());
+            let shown = Notation::new(model).prop(&if fact.truth { atom } else { atom.negated() });
+            steps.push(Step { depth: 0, text: format!("Where the claim needs ${shown}$:") });
+        }
+        let depth = usize::from(cases.len() > 1);
+        steps.extend(fact.notes.sentences().iter().map(|text| Step { depth, text: text.clone() }));
+        if !methods.contains(&fact.method) {
+            methods.push(fact.method);
+        }
+    }
+    let method =
+        if methods.is_empty() { "logic and algebra".into() } else { series(methods.into_iter().map(String::from)) };
+    Some(Argument { statement: statement.clone(), method, steps })
+}
+
+/// Why these truth values cannot go together, whatever the equations.
+fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<String> {
+    let has = |atom: &Global, truth: bool| atoms.contains(&(atom, truth));
+    atoms.iter().find_map(|&(atom, truth)| match atom {
+        _ if has(atom, !truth) => Some("The conclusion is among the hypotheses.".into()),
+        Global::GloballyStable(target) if truth => {
+            let named = &model.equilibria[*target];
+            let clashes = has(&Global::Persistent, true) && !absent_at(model, *target).is_empty()
+                || has(&Global::Persistent, false) && named.pattern.iter().all(|&signs| signs == Signs::POSITIVE);
+            clashes.then(|| format!("Every positive start tends to ${}$, which settles persistence.", named.name))
+        }
+        _ => None,
+    })
+}
+
+/// A disjunctive normal form in which a part without global atoms stays whole.
+fn cases(prop: &Prop, truth: bool) -> Option<Vec<Case>> {
+    let all = |parts: &[(&Prop, bool)]| {
+        parts.iter().try_fold(vec![Case::new()], |sofar, &(part, truth)| {
+            let more = cases(part, truth)?;
+            let product = sofar.iter().flat_map(|first| more.iter().map(move |second| [&first[..], second].concat()));
+            (sofar.len() * more.len() <= MAX_CASES).then(|| product.collect::<Vec<Case>>())
+        })
+    };
+    let any = |choices: &[&[(&Prop, bool)]]| {
+        Some(choices.iter().map(|choice| all(choice)).collect::<Option<Vec<_>>>()?.concat())
+    };
+    match prop {
+        _ if !prop.any(&|part| matches!(part, Prop::Global(_))) => Some(vec![vec![(prop.clone(), truth)]]),
+        Prop::Named(_, inner) => cases(inner, truth),
+        Prop::Not(inner) => cases(inner, !truth),
+        Prop::And(parts) | Prop::Or(parts) => {
+            let parts: Vec<(&Prop, bool)> = parts.iter().map(|part| (part, truth)).collect();
+            if truth == matches!(prop, Prop::And(_)) { all(&parts) } else { any(&parts.chunks(1).collect::<Vec<_>>()) }
+        }
+        Prop::Implies(a, b) if truth => any(&[&[(a, false)], &[(b, true)]]),
+        Prop::Implies(a, b) => all(&[(a, true), (b, false)]),
+        Prop::Iff(a, b) => any(&[&[(a, true), (b, truth)], &[(a, false), (b, !truth)]]),
+        _ => Some(vec![vec![(prop.clone(), truth)]]),
+    }
+}

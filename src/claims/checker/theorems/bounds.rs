@@ -1,0 +1,134 @@
+//! Boundedness, by linear differential inequalities for weighted totals.
+
+use super::region::{Region, has_states, is_population};
+use super::wording::{Notes, list};
+use super::{Fact, Flow, Limits};
+use crate::algebra::{Expr, Function, Signs, Var};
+use crate::model::Global;
+
+/// `W = sum of weight*state` obeys `W' + sum of decay*weight*state <= supply`. The states of earlier totals are
+/// taken to be below the setting's arbitrary number, on which every part of this one may depend.
+#[derive(Clone, Debug)]
+pub struct Total {
+    pub shares: Vec<Share>,
+    pub supply: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Share {
+    pub state: Var,
+    pub weight: Expr,
+    pub decay: Expr,
+}
+
+impl Total {
+    pub fn sum(&self) -> Expr {
+        self.shares.iter().map(|share| &share.weight * Expr::var(share.state)).sum()
+    }
+
+    /// The least rate of decay: the `mu` of `W' + mu*W <= supply`.
+    pub fn rate(&self) -> Expr {
+        let mut rates: Vec<Expr> = Vec::new();
+        for Share { decay, .. } in &self.shares {
+            if !rates.contains(decay) {
+                rates.push(decay.clone());
+            }
+        }
+        let least = |a: Expr, b: Expr| match (a.as_number(), b.as_number()) {
+            (Some(first), Some(second)) => Expr::number(first.min(second).clone()),
+            _ => Expr::call(Function::Min, vec![a, b]),
+        };
+        rates.into_iter().reduce(least).unwrap_or_else(Expr::zero)
+    }
+}
+
+/// States that stay bounded along every solution of a flow.
+#[derive(Clone)]
+pub struct Bounded<'a> {
+    flow: &'a Flow<'a>,
+    states: Vec<Var>,
+    /// Whether they all end up below one bound.
+    dissipative: bool,
+    notes: Notes,
+}
+
+impl<'a> Bounded<'a> {
+    pub fn new(flow: &'a Flow<'a>) -> Option<Bounded<'a>> {
+        let states = flow.region().zero.clone();
+        flow.open().is_empty().then(|| Bounded { flow, states, dissipative: true, notes: flow.notes().clone() })
+    }
+
+    pub fn flow(&self) -> &'a Flow<'a> {
+        self.flow
+    }
+
+    pub fn states(&self) -> &[Var] {
+        &self.states
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.flow.points().model().states().all(|state| self.states.contains(&state))
+    }
+
+    pub(super) fn is_dissipative(&self) -> bool {
+        self.is_complete() && self.dissipative
+    }
+
+    pub(super) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    /// Adds the states of a total. With no supply, the rates of decay may be zero.
+    pub fn add(&mut self, total: &Total) -> Option<()> {
+        let (setting, everywhere) = (self.flow.setting(), self.flow.points());
+        let model = setting.model();
+        let earlier: Vec<Var> =
+            self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
+        let below = |points: super::Points<'a>, &state: &Var| {
+            points.with(&(setting.arbitrary() - Expr::var(state)), Signs::NON_NEGATIVE)
+        };
+        let points = earlier.iter().try_fold(everywhere.clone(), below)?;
+        let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
+        let decays = total.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
+        let conserves =
+            || total.supply.is_zero() && total.shares.iter().all(|share| constant(&share.decay, Signs::NON_NEGATIVE));
+        let loss: Expr = total.shares.iter().map(|share| &share.decay * &share.weight * Expr::var(share.state)).sum();
+        let holds = total
+            .shares
+            .iter()
+            .all(|share| is_population(model, share.state) && constant(&share.weight, Signs::POSITIVE))
+            && !has_states(model, &total.supply)
+            && (decays || conserves())
+            && points.has(&(model.ddt(&total.sum()) + loss - &total.supply), Signs::NON_POSITIVE);
+        holds.then_some(())?;
+
+        let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
+        let mut text = match earlier.is_empty() {
+            true => "Comparison: ".to_string(),
+            false => format!("With {} at most ${}$, ", list(model, &earlier), setting.show(&setting.arbitrary())),
+        };
+        text += &format!("the total $W = {}$ ", setting.show(&total.sum()));
+        text += &match decays {
+            true => format!(
+                "obeys $ddt(W) + mu*W <= {}$ with $mu = {}$",
+                setting.show(&total.supply),
+                setting.show(&total.rate())
+            ),
+            false => "never increases".into(),
+        };
+        self.notes.say(format!("{text}, which bounds {}.", list(model, &added)));
+        self.dissipative &= decays;
+        self.states.extend(added);
+        Some(())
+    }
+
+    pub fn fact(&self) -> Option<Fact> {
+        let whole = self.is_complete() && *self.flow.region() == Region::default();
+        whole.then(|| self.flow.setting().fact(Global::Bounded, true, "a weighted total", self.notes.clone()))
+    }
+
+    /// Where solutions end up.
+    pub fn limits(&self) -> Option<Limits<'a>> {
+        (self.is_complete() && self.flow.guards_repel()).then(|| Limits::new(self.flow.points().clone()))
+    }
+}

@@ -1,0 +1,197 @@
+//! Recurrence, face by face: Bendixson-Dulac, monotone functions, and faces too small for a cycle.
+
+use super::region::{Region, has_states, subsets};
+use super::wording::{Notes, face_name};
+use super::{Fact, Flow, Limits, Points, Setting};
+use crate::algebra::{Expr, Signs, Var};
+use crate::model::Global;
+
+/// The product of `base^exponent`, with positive bases and constant exponents.
+pub type Multiplier = Vec<(Expr, Expr)>;
+
+/// What the search offers. Nothing that comes from it is believed.
+pub trait Hints {
+    /// Narrows the set by its own methods.
+    fn narrow(&self, limits: &mut Limits);
+    /// Dulac multipliers for a set with two free states.
+    fn multipliers(&self, plane: &Points) -> Vec<Multiplier>;
+    /// Functions `h` for which `rate + h'` may be positive on the set.
+    fn potentials(&self, stratum: &Points, rate: &Expr) -> Vec<Expr>;
+    /// That an equilibrium is globally stable within the face on which these states are zero.
+    fn attractor(&self, zero: &[Var]) -> Option<Fact>;
+}
+
+/// The points of a set at which exactly these populations are zero, and stay so.
+/// Since positive states stay positive, every recurrent orbit lies in one stratum.
+pub(super) struct Stratum<'a> {
+    pub zero: Vec<Var>,
+    pub points: Points<'a>,
+}
+
+/// Why a stratum holds no recurrent orbit but equilibria.
+pub(super) struct Rest {
+    pub notes: Notes,
+    /// The equilibrium that attracts all of it, if one does.
+    pub attractor: Option<usize>,
+    /// Whether it holds no equilibrium either.
+    pub barren: bool,
+}
+
+/// Those that are not evidently without recurrence.
+pub(super) fn strata<'a>(points: &Points<'a>, absent: &[Var]) -> Option<Vec<Stratum<'a>>> {
+    let model = points.model();
+    let others = Region::face(absent.to_vec()).present(model);
+    let mut strata = Vec::new();
+    for present in subsets(&others)? {
+        let mut zero: Vec<Var> =
+            others.iter().filter(|state| !present.contains(state)).chain(absent).copied().collect();
+        zero.sort();
+        let points = points.with_zero(&zero).with_positive(&present);
+        let drifts =
+            |rate: &Expr| [Signs::POSITIVE, Signs::NEGATIVE].contains(&points.evident_signs(&points.reduce(rate)));
+        if !points.is_evidently_empty() && !model.rates.iter().any(drifts) {
+            strata.push(Stratum { points: points.at_rest(zero.clone())?, zero });
+        }
+    }
+    Some(strata)
+}
+
+impl Stratum<'_> {
+    pub fn name(&self) -> String {
+        face_name(self.points.model(), &self.zero)
+    }
+
+    /// A function `h` with `rate + h' > 0`. Along a recurrent orbit `h'` averages to zero, so the rate's average is
+    /// positive; if the rate is zero, there is no such orbit.
+    pub fn potential(&self, rate: &Expr, hints: &dyn Hints) -> Option<Expr> {
+        let works = |h: &Expr| {
+            self.points.is_smooth(h) && self.points.has(&(rate + self.points.model().ddt(h)), Signs::POSITIVE)
+        };
+        hints.potentials(&self.points, rate).into_iter().find(works)
+    }
+
+    pub fn rest(&self, hints: &dyn Hints) -> Option<Rest> {
+        let setting = self.points.setting();
+        let said = |barren: bool, text: String| Rest { notes: Notes::default().then(text), attractor: None, barren };
+        if self.points.free().len() <= 1 {
+            return Some(Rest { notes: Notes::default(), attractor: None, barren: false });
+        }
+        if let Some(text) = dulac(&self.points, hints) {
+            return Some(said(false, format!("{text}, so there is no cycle {}.", self.name())));
+        }
+        if self.points.free().len() == 2 && has_no_equilibrium(&self.points) {
+            return Some(said(true, format!("There is no equilibrium {} for a cycle to surround.", self.name())));
+        }
+        if let Some(h) = self.potential(&Expr::zero(), hints) {
+            return Some(said(
+                true,
+                format!("${}$ always rises {}, so nothing recurs there.", setting.show(&h), self.name()),
+            ));
+        }
+        let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.premises == *setting.premises())?;
+        let (attractor, region) = match &fact.atom {
+            Global::GloballyStable(target) => (*target, Region::default()),
+            Global::StableWithin(target, region) => (*target, Region::parse(setting.model(), Some(region))?),
+            _ => return None,
+        };
+        (region == Region::face(self.zero.clone())).then_some(Rest {
+            notes: fact.notes,
+            attractor: Some(attractor),
+            barren: false,
+        })
+    }
+
+    /// An equilibrium of the setting that has this stratum's pattern.
+    pub fn named(&self) -> Option<usize> {
+        let (setting, model) = (self.points.setting(), self.points.model());
+        let pattern = super::region::pattern_of(model, &self.zero);
+        setting.premises().equilibria.iter().copied().find(|&named| model.equilibria[named].pattern == pattern)
+    }
+}
+
+/// The rates of the two free states, if they are smooth on a convex set that holds these points.
+fn plane<'a>(points: &Points<'a>) -> Option<(Points<'a>, [(Var, Expr); 2])> {
+    let (hull, model) = (points.convex_hull(), points.model());
+    let [x, y] = points.free()[..] else { return None };
+    let smooth = model.states().all(|state| hull.is_smooth(&hull.reduce(&state.into())))
+        && [x, y].iter().all(|state| hull.is_smooth(&model.rates[state.index()]));
+    let field = [x, y].map(|state| (state, hull.reduce(&model.rates[state.index()])));
+    smooth.then_some((hull, field))
+}
+
+/// A cycle in the plane surrounds an equilibrium (Poincaré's index).
+pub(super) fn has_no_equilibrium(points: &Points) -> bool {
+    let at_rest = |(hull, _): (Points, _)| hull.at_rest(hull.free()).is_some_and(|rest| rest.is_empty());
+    plane(points).is_some_and(at_rest)
+}
+
+/// Bendixson-Dulac: no closed curve made of orbits lies in these points. Gives the reason, as a clause.
+pub(super) fn dulac(points: &Points, hints: &dyn Hints) -> Option<String> {
+    let (setting, model) = (points.setting(), points.model());
+    let (hull, field) = plane(points)?;
+    let mut inner = hull.free();
+    inner.retain(|&state| super::region::is_population(model, state));
+    let inside = hull.with_positive(&inner);
+    let works = |multiplier: &Multiplier| {
+        let mut divergence: Expr = field.iter().map(|(state, rate)| rate.diff(*state)).sum();
+        for (base, exponent) in multiplier {
+            let base = hull.reduce(base);
+            if has_states(model, exponent) || !hull.is_smooth(&base) || !hull.has(&base, Signs::POSITIVE) {
+                return false;
+            }
+            divergence =
+                divergence + exponent * field.iter().map(|(state, rate)| base.diff(*state) * rate).sum::<Expr>() / base;
+        }
+        inside.has(&divergence, Signs::NEGATIVE) || inside.has(&divergence, Signs::POSITIVE)
+    };
+    let multiplier = hints.multipliers(&inside).into_iter().find(works)?;
+    let product = multiplier.iter().fold(Expr::one(), |product, (base, exponent)| match exponent.as_i32() {
+        Some(whole) if whole < 0 => product / base.powi(-whole),
+        _ => product * base.pow(exponent),
+    });
+    Some(format!("Bendixson-Dulac: with the multiplier ${}$ the divergence keeps one sign", setting.show(&product)))
+}
+
+/// No periodic orbit lies in the region. With a flow on its face, each stratum is taken alone.
+pub fn no_cycles<'a>(
+    setting: &'a Setting<'a>,
+    atom: &Global,
+    flow: Option<&Flow<'a>>,
+    hints: &dyn Hints,
+) -> Option<Fact> {
+    let Global::NoCycles(prop) = atom else { return None };
+    let region = Region::parse(setting.model(), prop.as_deref())?;
+    let flow = flow.filter(|flow| *flow.region() == Region::face(region.zero.clone()) && flow.open().is_empty());
+    let face = flow.map_or_else(|| setting.domain().with_zero(&region.zero), |flow| flow.points().clone());
+    let points = region.walls.iter().try_fold(face, |points, (wall, signs)| points.with(wall, *signs))?;
+    setting.model().rates.iter().all(|rate| points.is_lipschitz(rate)).then_some(())?;
+    let fact = |notes| Some(setting.fact(atom.clone(), true, "Bendixson-Dulac", notes));
+    if let Some(text) = dulac(&points, hints) {
+        return fact(Notes::default().then(format!("{text}, so there is no cycle.")));
+    }
+    let mut limits = Limits::new(points);
+    hints.narrow(&mut limits);
+    let mut notes = limits.notes;
+    if limits.points.free().len() <= 1 {
+        return fact(notes.then("With one free state at most, there is no room for a cycle."));
+    }
+    if let Some(text) = dulac(&limits.points, hints) {
+        return fact(notes.then(format!("{text}, so there is no cycle.")));
+    }
+    notes = [flow?.notes(), &notes].into_iter().fold(Notes::default(), |mut all, more| {
+        all.append(more);
+        all
+    });
+    for stratum in strata(&limits.points, &region.zero)? {
+        notes.append(&stratum.rest(hints)?.notes);
+    }
+    fact(notes.then("A cycle would lie within one face, and no face holds one."))
+}
+
+/// The region of `globally_stable(E; region)` that is just this face.
+pub fn stable_within(target: usize, zero: &[Var]) -> Global {
+    match zero {
+        [] => Global::GloballyStable(target),
+        _ => Global::StableWithin(target, Box::new(Region::face(zero.to_vec()).to_prop())),
+    }
+}

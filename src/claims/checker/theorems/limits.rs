@@ -1,0 +1,47 @@
+//! What holds on compact invariant sets, and so wherever bounded solutions end up.
+//!
+//! The fluctuation lemma: on such a set a smooth function takes its greatest and least values, and there its
+//! derivative along the flow is zero.
+
+use super::Points;
+use super::region::comparison;
+use super::wording::Notes;
+use crate::algebra::{Expr, Signs, Var};
+
+/// A set that holds every compact invariant set under study.
+pub struct Limits<'a> {
+    pub(super) points: Points<'a>,
+    pub(super) notes: Notes,
+}
+
+impl<'a> Limits<'a> {
+    pub(super) fn new(points: Points<'a>) -> Limits<'a> {
+        Limits { points, notes: Notes::default() }
+    }
+
+    pub fn points(&self) -> &Points<'a> {
+        &self.points
+    }
+
+    /// Shows that `margin` is not negative there, because it rises wherever it is.
+    pub fn confine(&mut self, margin: &Expr) -> Option<()> {
+        let (setting, points) = (self.points.setting(), &self.points);
+        let beyond = points.with(margin, Signs::NEGATIVE)?;
+        (points.is_smooth(margin) && beyond.has(&setting.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
+        let bound = setting.show_prop(&comparison(&super::region::opposite(margin), Signs::NON_POSITIVE));
+        self.notes.say(format!("Fluctuation lemma: in the long run ${bound}$."));
+        self.points = points.with(margin, Signs::NON_NEGATIVE)?;
+        Some(())
+    }
+
+    /// Shows that a state has this value there, because it has wherever their difference is at rest.
+    pub fn pin(&mut self, state: Var, value: &Expr) -> Option<()> {
+        let (setting, gap) = (self.points.setting(), Expr::var(state) - value);
+        let drift = setting.model().ddt(&gap);
+        self.points.is_smooth(&gap).then_some(())?;
+        self.points.with(&drift, Signs::ZERO)?.has(&gap, Signs::ZERO).then_some(())?;
+        self.points = self.points.with_value(state, value).with(&drift, Signs::ZERO)?;
+        self.notes.say(format!("In the long run ${} == {}$.", setting.model().name(state), setting.show(value)));
+        Some(())
+    }
+}

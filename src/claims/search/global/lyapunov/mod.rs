@@ -1,0 +1,142 @@
+//! The search for Lyapunov functions: sums of Volterra, linear and quadratic wells with weights in symbols.
+
+mod chart;
+mod family;
+mod parts;
+mod weights;
+
+use super::Search;
+use super::screen::{Sample, scatter};
+use super::terms::{Shape, coefficient_of, over};
+use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::claims::checker::theorems::{Loss, Lyapunov, Points};
+use chart::Chart;
+use family::Family;
+use parts::Kind;
+
+const POINTS: usize = 240;
+/// How many weightings of one family go to the checker.
+const TRIES: usize = 3;
+
+/// Which functions are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    /// Those that seem never to increase.
+    Everywhere,
+    /// Totals of the absent states that do not increase near the equilibrium.
+    Extinction,
+    /// The one that works at the most samples, in each family.
+    Likeliest,
+}
+
+impl Search<'_> {
+    /// Candidates for the face on which `zero` are absent. They are built as they are asked for.
+    pub fn functions(
+        &self,
+        points: &Points,
+        zero: &[Var],
+        target: usize,
+        aim: Aim,
+    ) -> impl Iterator<Item = Lyapunov> + use<'_> {
+        let (model, samples) = (self.model(), self.samples());
+        let coordinate = move |sample: &Sample, state: usize| {
+            model.equilibria[target].point[state].as_var().map_or(0.0, |var| sample[var.index()])
+        };
+        let layouts =
+            Chart::new(self, points, zero, target).map(|chart| self.layouts(chart, target)).unwrap_or_default();
+        let layouts = layouts.into_iter().take(if aim == Aim::Extinction { 1 } else { usize::MAX });
+        layouts.filter_map(|(chart, kinds)| Family::new(&self.algebra, chart, kinds)).flat_map(move |family| {
+            let scattered = scatter(model, &samples, coordinate, POINTS);
+            let at_rest = |sample: &Sample| {
+                (0..sample.len())
+                    .map(|k| if k < model.dimension() { coordinate(sample, k) } else { sample[k] })
+                    .collect()
+            };
+            let tested: Vec<Sample> =
+                if aim == Aim::Extinction { samples.iter().map(at_rest).collect() } else { scattered.clone() };
+            let allowed: Vec<bool> =
+                family.chart.centre.iter().map(|centre| aim != Aim::Extinction || centre.is_zero()).collect();
+            let mut choices = if allowed.contains(&true) {
+                weights::choices(&family, &samples, &tested, &allowed)
+            } else {
+                Vec::new()
+            };
+            choices.retain(|choice| choice.score == 1.0 || aim == Aim::Likeliest && choice.score > 0.0);
+            choices.truncate(if aim == Aim::Likeliest { 1 } else { TRIES });
+            choices.into_iter().filter_map(move |choice| Some(family.function(&choice.weights()?, &scattered)))
+        })
+    }
+
+    /// Volterra wells wherever they fit; then squares for the states whose rates are linear, and for their total.
+    fn layouts(&self, chart: Chart, target: usize) -> Vec<(Chart, Vec<Kind>)> {
+        let pattern = &self.model().equilibria[target].pattern;
+        let kinds = |chart: &Chart, squares: bool| {
+            let kind = |(place, state): (usize, &Var)| match pattern[state.index()] {
+                _ if chart.total == Some(place) => Kind::Square,
+                Signs::ZERO if self.model().symbol(*state).signs == Signs::NON_NEGATIVE => Kind::Linear,
+                Signs::POSITIVE if !(squares && chart.has_linear_rate(place)) => Kind::Volterra,
+                _ => Kind::Square,
+            };
+            chart.states.iter().enumerate().map(kind).collect::<Vec<_>>()
+        };
+        let mut layouts = vec![(chart.clone(), kinds(&chart, false))];
+        if kinds(&chart, true) != layouts[0].1 {
+            layouts.push((chart.clone(), kinds(&chart, true)));
+        }
+        layouts.extend(chart.with_total(&self.algebra).map(|total| (total.clone(), kinds(&total, true))));
+        layouts
+    }
+
+    /// The user's function, with the wells that its gradient shows, and its derivative in parts and then whole.
+    pub fn readings(&self, function: &Expr, target: usize) -> Vec<Lyapunov> {
+        let (model, algebra) = (self.model(), &self.algebra);
+        let Some(plain) = Chart::new(self, &self.setting.domain(), &[], target) else { return Vec::new() };
+        let reading = |chart: Chart| {
+            let (mut kinds, mut weights) = (Vec::new(), Vec::new());
+            for (place, &state) in chart.states.iter().enumerate() {
+                let slope = self.chart_slope(&chart, function, place)?;
+                let terms = algebra.split(&slope);
+                let at_centre = Frac::from(&chart.centre[place]);
+                let (kind, weight) = match &terms[..] {
+                    _ if chart.states.iter().any(|&other| other != state && slope.uses(other)) => return None,
+                    _ if at_centre.is_zero()
+                        && model.symbol(state).signs == Signs::NON_NEGATIVE
+                        && !slope.substitute(state, &at_centre)?.is_zero() =>
+                    {
+                        (Kind::Linear, slope.substitute(state, &at_centre)?)
+                    }
+                    [first, ..] if first.shape.below.is_empty() => {
+                        (Kind::Square, coefficient_of(&terms, &Shape::power(state, 1)))
+                    }
+                    [] if at_centre.is_zero() => (Kind::Linear, Frac::default()),
+                    [] => (Kind::Square, Frac::default()),
+                    [.., leading] => {
+                        let below = algebra.split(&leading.shape.denominator());
+                        (Kind::Volterra, over(&leading.coefficient, &below.last()?.coefficient))
+                    }
+                };
+                kinds.push(kind);
+                weights.push(weight);
+            }
+            let points = scatter(model, &self.samples(), |_, _| 1.0, POINTS);
+            let split = Lyapunov {
+                function: Some(function.clone()),
+                ..Family::new(algebra, chart, kinds)?.function(&weights, &points)
+            };
+            let whole = Lyapunov { losses: vec![Loss::Product(-model.ddt(function), Expr::one())], ..split.clone() };
+            Some([split, whole])
+        };
+        let total = plain.with_total(algebra);
+        [Some(plain), total].into_iter().flatten().filter_map(reading).flatten().collect()
+    }
+
+    /// The partial derivative by one coordinate of a chart, in its coordinates.
+    fn chart_slope(&self, chart: &Chart, function: &Expr, place: usize) -> Option<Frac> {
+        let slope = |place: usize| self.algebra.frac(&function.diff(chart.states[place]));
+        let Some(total) = chart.total else { return slope(place) };
+        let others: Frac =
+            chart.states.iter().filter(|&&state| state != chart.states[total]).map(|&state| Frac::var(state)).sum();
+        let slope = if place == total { slope(place)? } else { slope(place)? - slope(total)? };
+        slope.substitute(chart.states[total], &(Frac::var(chart.states[total]) - others))
+    }
+}

@@ -1,0 +1,139 @@
+//! The derivative of each well, split into parts whose signs can be read.
+//!
+//! With `u = x - X` and `H(r) = r - 1 - ln(r)`, it is a quadratic form in `u` whose entries are divided
+//! differences, plus multiples of `H` at ratios of terms to their values at the equilibrium, plus multiples of the
+//! absent states. An inflow `F*p` to a state at the ratio `q` gives `F*(H(p) - H(q) - H(p/q))`, and `H(p)` is
+//! `H` of each factor of `p`, up to more of the quadratic form.
+
+use super::Chart;
+use crate::algebra::matrix::Matrix;
+use crate::algebra::{Frac, Poly};
+use crate::claims::search::global::terms::{Algebra, Shape, Term, collect, over};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Volterra,
+    Square,
+    Linear,
+}
+
+/// Indexed by the chart's coordinates.
+#[derive(Clone, Debug)]
+pub struct Parts {
+    /// The coefficient of `u_i*u_j`, in no particular order of the two.
+    pub form: Matrix<Frac>,
+    /// The coefficient of `H` at each ratio.
+    pub means: Vec<(Frac, Frac)>,
+    /// The terms of the coefficient of each absent state.
+    pub absent: Vec<Vec<Term>>,
+}
+
+pub struct Splitter<'a> {
+    pub algebra: &'a Algebra<'a>,
+    pub chart: &'a Chart,
+    pub kinds: &'a [Kind],
+}
+
+impl Splitter<'_> {
+    pub fn parts(&self, own: usize) -> Option<Parts> {
+        let size = self.chart.states.len();
+        let mut parts =
+            Parts { form: vec![vec![Frac::default(); size]; size], means: Vec::new(), absent: vec![Vec::new(); size] };
+        let state = Frac::var(self.chart.states[own]);
+        let slope = match self.kinds[own] {
+            Kind::Volterra => vec![Frac::number(1), -over(&self.centre(own), &state)],
+            Kind::Square => vec![state.clone(), -self.centre(own)],
+            Kind::Linear => vec![Frac::number(1)],
+        };
+        let mut on_face = Vec::new();
+        for term in &self.chart.rates[own] {
+            let remaining = self.chart.on_face(&term.value())?;
+            let excess = term.value() - &remaining;
+            for piece in slope.iter().flat_map(|slope| self.algebra.split(&(slope * &excess))) {
+                let holder = (0..size).find(|&j| {
+                    self.chart.centre[j].is_zero() && piece.shape.above.exponent(self.chart.states[j]) > 0
+                })?;
+                parts.absent[holder]
+                    .extend(self.algebra.split(&over(&piece.value(), &Frac::var(self.chart.states[holder]))));
+            }
+            on_face.extend(self.algebra.split(&remaining));
+        }
+        for term in collect(on_face) {
+            match self.kinds[own] {
+                Kind::Linear => return None,
+                Kind::Square => self.add_difference(&mut parts, own, &term.value())?,
+                Kind::Volterra if term.shape.is_one() || term.shape.above.exponent(self.chart.states[own]) > 0 => {
+                    self.add_difference(&mut parts, own, &over(&term.value(), &state))?;
+                }
+                Kind::Volterra => self.add_inflow(&mut parts, own, &term)?,
+            }
+        }
+        Some(parts)
+    }
+
+    fn centre(&self, place: usize) -> Frac {
+        Frac::from(&self.chart.centre[place])
+    }
+
+    fn ratio(&self, value: &Frac) -> Option<Frac> {
+        value.over(&self.chart.at_centre(value)?)
+    }
+
+    /// Adds `u_own` times the change of a value from the equilibrium.
+    fn add_difference(&self, parts: &mut Parts, own: usize, value: &Frac) -> Option<()> {
+        let change = value - self.chart.at_centre(value)?;
+        for (j, quotient) in self.telescope(&change, own)? {
+            parts.form[own][j] = &parts.form[own][j] + quotient;
+        }
+        Some(())
+    }
+
+    fn add_inflow(&self, parts: &mut Parts, own: usize, inflow: &Term) -> Option<()> {
+        let one = || Frac::number(1);
+        let (flux, ratio) = (self.chart.at_centre(&inflow.value())?, self.ratio(&inflow.shape.value())?);
+        let own_ratio = self.ratio(&Frac::var(self.chart.states[own]))?;
+        parts.means.extend([(-&flux, over(&ratio, &own_ratio)), (-&flux, own_ratio)]);
+        let mut rest = ratio - one();
+        for (factor, power) in &inflow.shape.below {
+            let (divisor, power) = (self.ratio(&Frac::unsplit(factor))?, Frac::number(*power));
+            rest = rest + &power * (&divisor - one());
+            parts.means.push((-(&flux * power), divisor));
+        }
+        for (state, power) in inflow.shape.above.powers() {
+            let j = self.chart.states.iter().position(|&known| known == state)?;
+            let (factor, share) = (self.ratio(&Frac::var(state))?, &flux * Frac::number(power));
+            rest = rest - Frac::number(power) * (&factor - one());
+            // A constant supply gives a square, which outweighs this by H(r) + H(1/r) = (r - 1)^2/r.
+            if self.chart.rates[j].iter().any(|term| term.shape == Shape::default()) {
+                parts.form[j][j] = &parts.form[j][j] + over(&share, &(Frac::var(state) * self.centre(j)));
+                parts.means.push((-share, factor.pow(-1)?));
+            } else {
+                parts.means.push((share, factor));
+            }
+        }
+        for (j, quotient) in self.telescope(&(flux * rest), own)? {
+            for (k, entry) in self.telescope(&quotient, j)? {
+                parts.form[j][k] = &parts.form[j][k] + entry;
+            }
+        }
+        Some(())
+    }
+
+    /// Quotients `q_j` with `value = sum of q_j*u_j`, for a value that is zero at the equilibrium. The denominator
+    /// stays whole, and `last` varies while the others are at rest.
+    fn telescope(&self, value: &Frac, last: usize) -> Option<Vec<(usize, Frac)>> {
+        let moves = |factor: &Poly| factor.vars().any(|var| self.algebra.varies(var));
+        let top = value.select(|factor, power| power > 0 && moves(factor));
+        let (scale, mut rest) = (over(value, &top), top.numerator());
+        let mut quotients = Vec::new();
+        for j in (0..self.chart.states.len()).filter(|&j| j != last).chain([last]) {
+            let (state, centre) = (self.chart.states[j], &self.chart.centre[j]);
+            if rest.uses(state) {
+                let settled = rest.substitute(state, centre, &Poly::constant(1));
+                quotients.push((j, Frac::from(&(&rest - &settled).divided_by(&(Poly::var(state) - centre))?) * &scale));
+                rest = settled;
+            }
+        }
+        (rest.is_zero() || value.is_zero()).then_some(quotients)
+    }
+}

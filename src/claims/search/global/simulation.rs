@@ -1,0 +1,242 @@
+//! One statement about all solutions, at given values: by a proof if there is one, else from many starts.
+
+use super::prove;
+use crate::algebra::real::Bounds;
+use crate::algebra::{Expr, Rat, Var, number};
+use crate::analysis::dynamics::{Fates, describe, signs_of};
+use crate::claims::checker::proof::Statement;
+use crate::claims::checker::theorems::Argument;
+use crate::claims::checker::theorems::region::{Region, invariant_faces, is_population, populations};
+use crate::claims::checker::theorems::wording::lowercase;
+use crate::model::{Global, Model, Prop, Role, Values};
+use crate::numeric::{Ending, Fate};
+
+const RANDOM_STARTS: usize = 12;
+/// The search stops after this many solutions that do not settle, since each is costly.
+const MAX_UNSETTLED: usize = 2;
+/// How far, relative to its size, a limit must lie from the equilibrium to count as another point.
+const APART: f64 = 1e-3;
+
+pub enum Judgement {
+    Holds(Argument),
+    /// `reason` has no full stop. `start`, if there is one, gives every state.
+    Fails {
+        exact: bool,
+        reason: String,
+        start: Option<Vec<Rat>>,
+    },
+    /// So many solutions did what it says, and none did otherwise.
+    Unrefuted {
+        starts: usize,
+    },
+    Unknown,
+}
+
+/// `target` is the equilibrium that the atom names, which must exist.
+pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
+    let statement = |conclusion: Prop| Statement {
+        hypotheses: Vec::new(),
+        conclusion,
+        equilibria: target_of(atom).into_iter().collect(),
+        defined: Vec::new(),
+        pinned: model.parameters().filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
+    };
+    // What is proved of an equilibrium that may not exist says nothing.
+    let is_closed = coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom));
+    let proof = |conclusion: Prop| is_closed.then(|| prove(model, &statement(conclusion), 1.0)).flatten();
+    let asserted = Prop::Global(atom.clone());
+    let seen = simulate(model, values, atom, target);
+    if !matches!(seen, Judgement::Fails { .. })
+        && let Some(argument) = proof(asserted.clone())
+    {
+        return Judgement::Holds(argument);
+    }
+    match (seen, proof(asserted.negated())) {
+        (Judgement::Fails { reason, start, .. }, disproof) => {
+            Judgement::Fails { exact: disproof.is_some(), reason, start }
+        }
+        (_, Some(Argument { steps, .. })) => {
+            let last = steps.last().map_or("", |step| step.text.trim_end_matches('.'));
+            Judgement::Fails { exact: true, reason: lowercase(last), start: None }
+        }
+        (seen, None) => seen,
+    }
+}
+
+fn target_of(atom: &Global) -> Option<usize> {
+    match atom {
+        Global::GloballyStable(target) | Global::StableWithin(target, _) | Global::Lyapunov(target, _) => Some(*target),
+        _ => None,
+    }
+}
+
+/// The equilibria whose coordinates occur in its region or its function.
+fn coordinates_of(model: &Model, atom: &Global) -> Vec<usize> {
+    let mut exprs: Vec<Expr> =
+        region_of(model, atom).map_or_else(Vec::new, |region| region.walls.into_iter().map(|wall| wall.0).collect());
+    if let Global::Lyapunov(_, function) = atom {
+        exprs.push(function.clone());
+    }
+    let owner = |var: Var| match model.symbol(var).role {
+        Role::Coordinate { equilibrium, .. } => Some(equilibrium),
+        _ => None,
+    };
+    exprs.iter().flat_map(Expr::vars).filter_map(owner).collect()
+}
+
+fn region_of(model: &Model, atom: &Global) -> Option<Region> {
+    match atom {
+        Global::Invariant(region) | Global::NoCycles(region) => Region::parse(model, region.as_deref()),
+        Global::StableWithin(_, region) => Region::parse(model, Some(region)),
+        _ => Some(Region::default()),
+    }
+}
+
+/// Looks for a start whose solution breaks the statement, large and lopsided starts included.
+pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
+    let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return Judgement::Unknown };
+    let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
+    let fates = Fates::new(model);
+    let (mut settled, mut unsettled) = (0, 0);
+    for start in trial.starts() {
+        let from = values.with(&model.states().zip(start.iter().cloned()).collect::<Vec<_>>());
+        let Ok(ending) = fates.of(&from) else { return Judgement::Unknown };
+        match trial.agrees(&ending) {
+            Some(true) => settled += 1,
+            Some(false)
+                if let Some(again) = fates.confirmed(&from).ok().filter(|again| trial.agrees(again) == Some(false)) =>
+            {
+                let blame = if trial.strays(&again).is_some() { ", so the fault lies in the model" } else { "" };
+                let reason = format!("the solution from this start {}{blame}", describe(model, &again));
+                return Judgement::Fails { exact: false, reason, start: Some(start) };
+            }
+            _ if unsettled + 1 == MAX_UNSETTLED => break,
+            _ => unsettled += 1,
+        }
+    }
+    if settled > unsettled { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }
+}
+
+struct Trial<'a> {
+    model: &'a Model,
+    values: &'a Values,
+    atom: &'a Global,
+    region: Region,
+    target: Option<Vec<f64>>,
+}
+
+impl Trial<'_> {
+    /// Each is a digit times a power of ten, so that a reader can type it.
+    fn starts(&self) -> Vec<Vec<Rat>> {
+        let model = self.model;
+        let usual = |state: Var| {
+            let sizes =
+                [self.target.as_ref().map(|point| point[state.index()]), self.values.get(state).map(number::to_f64)];
+            sizes.into_iter().flatten().map(f64::abs).find(|size| size.is_normal()).unwrap_or(1.0)
+        };
+        let mut random = fastrand::Rng::with_seed(5);
+        let mut decades: Vec<Vec<f64>> = vec![vec![0.3; model.dimension()]];
+        for (high, low) in [(1.0, -1.0), (2.0, -2.0), (4.0, -6.0)] {
+            decades.extend(
+                model
+                    .states()
+                    .map(|large| model.states().map(|state| if state == large { high } else { low }).collect()),
+            );
+        }
+        let lopsided = decades.len();
+        let tries = if self.region.walls.is_empty() { RANDOM_STARTS } else { 400 * RANDOM_STARTS };
+        decades.extend(
+            (0..tries).map(|k| model.states().map(|_| [1.0, 2.0, 3.0][k % 3] * (2.0 * random.f64() - 1.0)).collect()),
+        );
+
+        // Only some statements speak of the solutions on the faces too.
+        let faces = match self.atom {
+            Global::Bounded | Global::NoCycles(_) => invariant_faces(model, &self.region.zero),
+            _ => Vec::new(),
+        };
+        let on_faces = faces.iter().take(32).map(|zero| (zero, &decades[0]));
+        let start = |(zero, decades): (&Vec<Var>, &Vec<f64>)| {
+            let value = |state: Var| {
+                let sign = if !is_population(model, state) && random.bool() { Rat::NEG_ONE } else { Rat::ONE };
+                if zero.contains(&state) {
+                    Rat::ZERO
+                } else {
+                    sign * one_digit(usual(state) * libm::pow(10.0, decades[state.index()]))
+                }
+            };
+            model.states().map(value).collect::<Vec<Rat>>()
+        };
+        let all = decades.iter().map(|decades| (&self.region.zero, decades)).chain(on_faces).map(start);
+        let is_inside = |start: &Vec<Rat>| {
+            let point: Vec<f64> = start.iter().map(number::to_f64).collect();
+            matches!(self.atom, Global::NoCycles(_)) || self.encloses(&point, &point)
+        };
+        all.filter(is_inside).take(lopsided + RANDOM_STARTS + faces.len()).collect()
+    }
+
+    /// Whether a box lies strictly within the region's walls.
+    fn encloses(&self, low: &[f64], high: &[f64]) -> bool {
+        let range = |var: Var| {
+            let point = match self.model.symbol(var).role {
+                Role::State => return Bounds { low: low[var.index()], high: high[var.index()] },
+                Role::Coordinate { equilibrium, state } if Some(equilibrium) == target_of(self.atom) => {
+                    self.target.as_ref().map(|point| point[state])
+                }
+                _ => self.values.get(var).map(number::to_f64),
+            };
+            Bounds { low: point.unwrap_or(f64::NEG_INFINITY), high: point.unwrap_or(f64::INFINITY) }
+        };
+        self.region.walls.iter().all(|(wall, _)| Bounds::of(wall, range).is_some_and(|bounds| bounds.low > 0.0))
+    }
+
+    /// Whether a solution does what the statement says; `None` if that cannot be told.
+    fn agrees(&mut self, ending: &Ending) -> Option<bool> {
+        let (model, populations) = (self.model, populations(self.model));
+        let all = |test: &dyn Fn(usize) -> bool| populations.iter().all(|state| test(state.index()));
+        match (self.atom, &ending.fate) {
+            (Global::Invariant(None), _) if self.strays(ending).is_some() => Some(false),
+            (Global::Invariant(Some(_)), _) | (_, Fate::Undecided { .. }) => None,
+            (Global::Invariant(None), _) => Some(true),
+            (Global::Bounded, fate) => Some(!matches!(fate, Fate::Unbounded { .. })),
+            (Global::NoCycles(_), Fate::Cycle { extent, .. }) => {
+                let on_face = self.region.zero.iter().all(|state| extent.high[state.index()] == 0.0);
+                Some(!(on_face && all(&|i| extent.low[i] >= 0.0) && self.encloses(&extent.low, &extent.high)))
+            }
+            (Global::NoCycles(_), fate) => Some(true).filter(|_| !matches!(fate, Fate::Chaos { .. })),
+            (Global::Persistent, Fate::Equilibrium { point, hyperbolic }) => {
+                Some(all(&|i| point[i] > 0.0)).filter(|&lives| lives || *hyperbolic)
+            }
+            (Global::Persistent, Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. }) => {
+                Some(all(&|i| extent.low[i] >= 0.0 && extent.high[i] > 0.0))
+            }
+            (Global::Persistent, Fate::Unbounded { state }) => {
+                Some(false).filter(|_| is_population(model, Var::at(*state)) && ending.state[*state] < 0.0)
+            }
+            (_, Fate::Equilibrium { point, hyperbolic }) => {
+                let pattern = &model.equilibria[target_of(self.atom)?].pattern;
+                let fits = signs_of(point).iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed));
+                if self.target.is_none() && fits {
+                    self.target = Some(point.clone());
+                }
+                let near = |target: &Vec<f64>| {
+                    target.iter().zip(point).all(|(a, b)| (a - b).abs() <= APART * a.abs().max(b.abs()) + 1e-9)
+                };
+                Some(self.target.as_ref().is_some_and(near)).filter(|&arrives| arrives || *hyperbolic)
+            }
+            _ => Some(false),
+        }
+    }
+
+    /// A state that has clearly been negative, though it may not be.
+    fn strays(&self, Ending { visited, .. }: &Ending) -> Option<Var> {
+        populations(self.model)
+            .into_iter()
+            .find(|state| visited.low[state.index()] < -1e-6 * visited.high[state.index()].abs() - 1e-9)
+    }
+}
+
+fn one_digit(size: f64) -> Rat {
+    let exponent = libm::log10(size).floor().clamp(-300.0, 300.0);
+    let digit = (size / libm::pow(10.0, exponent)).round().max(1.0);
+    Rat::from(digit as i64) * number::power(&Rat::from(10), exponent as i32).unwrap_or(Rat::ONE)
+}

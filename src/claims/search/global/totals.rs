@@ -1,0 +1,245 @@
+//! The search for weighted totals that bound the states.
+
+use super::Search;
+use super::terms::{Shape, Term, coefficient_of, collect, over};
+use crate::algebra::{Expr, Frac, Node, Signs, Var, postorder};
+use crate::claims::checker::theorems::region::{Region, has_states, is_affine, on_face, populations};
+use crate::claims::checker::theorems::{Bounded, Flow, Guard, Points, Share, Total};
+
+/// The terms of each state's rate.
+pub type Rates = Vec<(Var, Vec<Term>)>;
+
+impl<'a> Search<'a> {
+    /// The flow on a region, kept clear of the totals that divide a rate and vanish in the domain.
+    pub fn flow(&self, region: &Region) -> Option<Flow<'a>> {
+        let model = self.model();
+        let states: Vec<Var> = model.states().collect();
+        let guard = |total: Expr| {
+            let terms = self.algebra.terms(&model.ddt(&total))?;
+            let inflow = coefficient_of(&terms, &Shape::default());
+            let losses = terms.iter().flat_map(|term| {
+                let size = self.algebra.positive_part(&-&term.coefficient);
+                self.algebra
+                    .dominating(&term.shape)
+                    .into_iter()
+                    .find(|bound| !bound.shape.is_one())
+                    .map(|bound| size * bound.coefficient)
+            });
+            // While the total is below 1, no state passes the reciprocal of its weight.
+            let slopes = states.iter().filter_map(|&state| self.algebra.frac(&total.diff(state))?.pow(-1));
+            let reach: Frac = slopes.filter(|slope| slope.as_number().is_none_or(|size| !size.is_one())).sum::<Frac>()
+                + Frac::number(1);
+            let loss = losses.sum::<Frac>() * &reach * &reach;
+            Some(Guard { total, inflow: self.algebra.expr(&inflow), loss: self.algebra.expr(&loss) })
+        };
+        let guards: Option<Vec<Guard>> = self.singular_totals().into_iter().map(guard).collect();
+        Flow::establish(self.setting, region, &guards?, &[])
+    }
+
+    /// The flow for positive values of the states that a singular divisor is made of.
+    pub fn open_flow(&self, region: &Region) -> Option<Flow<'a>> {
+        let totals = self.singular_totals();
+        let mut open = region.present(self.model());
+        open.retain(|&state| totals.iter().any(|total| total.uses(state)));
+        Flow::establish(self.setting, region, &[], Some(&open).filter(|open| !open.is_empty())?)
+    }
+
+    fn singular_totals(&self) -> Vec<Expr> {
+        let model = self.model();
+        let mut totals = Vec::new();
+        for part in postorder(&model.rates) {
+            if let Node::Div(_, divisor) = part.node()
+                && has_states(model, divisor)
+                && is_affine(model, divisor)
+                && on_face(divisor, &populations(model)).without_zeros().is_zero()
+                && !totals.contains(divisor)
+            {
+                totals.push(divisor.clone());
+            }
+        }
+        totals
+    }
+
+    pub fn rates_on(&self, points: &Points, states: &[Var]) -> Option<Rates> {
+        let terms =
+            |&state: &Var| Some((state, self.algebra.terms(&points.reduce(&self.model().rates[state.index()]))?));
+        states.iter().map(terms).collect()
+    }
+
+    /// Bounds all the states at once if it can, and otherwise a few at a time.
+    pub fn bounded<'b>(&self, flow: &'b Flow<'b>) -> Option<(Bounded<'b>, Vec<Total>)> {
+        let (mut bounded, mut totals) = (Bounded::new(flow)?, Vec::new());
+        while !bounded.is_complete() {
+            let known = bounded.states().to_vec();
+            let left: Vec<Var> = self.model().states().filter(|state| !known.contains(state)).collect();
+            let rates = self.rates_on(flow.points(), &left)?;
+            let mut groups = vec![rates.clone()];
+            groups.extend(self.linked(&rates).into_iter().filter(|group| group.len() > 1));
+            groups.extend(rates.iter().map(|rate| vec![rate.clone()]));
+            groups.dedup_by_key(|group| group.iter().map(|rate| rate.0).collect::<Vec<_>>());
+            let mut candidates =
+                groups.iter().flat_map(|group| self.weightings(group).into_iter().map(move |weights| (group, weights)));
+            totals.push(candidates.find_map(|(group, weights)| {
+                let total = self.total(group, &weights, &known)?;
+                bounded.add(&total).map(|()| total)
+            })?);
+        }
+        Some((bounded, totals))
+    }
+
+    /// The state that loses what another gains by this term.
+    fn donor(&self, rates: &Rates, gainer: usize, gain: &Term) -> Option<usize> {
+        let loses = |k: &usize| {
+            *k != gainer
+                && self.algebra.evident(&coefficient_of(&rates[*k].1, &gain.shape)) != Signs::ZERO
+                && self.algebra.is(&coefficient_of(&rates[*k].1, &gain.shape), Signs::NON_POSITIVE)
+        };
+        let gains = !gain.shape.is_one()
+            && gain.shape != Shape::power(rates[gainer].0, 1)
+            && !self.algebra.is(&gain.coefficient, Signs::NON_POSITIVE);
+        (0..rates.len()).filter(|_| gains).find(loses)
+    }
+
+    /// The groups of states between which something is handed over, as infection and recovery do.
+    pub fn linked(&self, rates: &Rates) -> Vec<Rates> {
+        let mut group: Vec<usize> = (0..rates.len()).collect();
+        for (i, gain) in rates.iter().enumerate().flat_map(|(i, rate)| rate.1.iter().map(move |gain| (i, gain))) {
+            let Some(k) = self.donor(rates, i, gain) else { continue };
+            let left = -coefficient_of(&rates[k].1, &gain.shape) - &gain.coefficient;
+            if gain.shape.as_power().is_none() || self.algebra.evident(&left).within(Signs::NON_NEGATIVE) {
+                let (from, to) = (group[i].max(group[k]), group[i].min(group[k]));
+                group.iter_mut().filter(|label| **label == from).for_each(|label| *label = to);
+            }
+        }
+        let members = |label: usize| {
+            rates.iter().zip(&group).filter(|(_, own)| **own == label).map(|(rate, _)| rate.clone()).collect::<Rates>()
+        };
+        (0..rates.len()).map(members).filter(|members| !members.is_empty()).collect()
+    }
+
+    /// Equal weights, and weights under which no state gains more than its donors lose.
+    pub fn weightings(&self, rates: &Rates) -> Vec<Vec<Frac>> {
+        let one = || Frac::number(1);
+        let is_limited = |shape: &Shape| {
+            let square = shape.as_power().filter(|power| power.1 == 1).map(|(state, _)| Shape::power(state, 2));
+            square.is_some_and(|square| {
+                rates.iter().any(|rate| self.algebra.evident(&coefficient_of(&rate.1, &square)) == Signs::NEGATIVE)
+            })
+        };
+        // For each state, its donors and the largest ratio of its weight to theirs.
+        let allowance = |i: usize, gain: &Term| {
+            let k = self.donor(rates, i, gain).filter(|_| !is_limited(&gain.shape))?;
+            let loss = -coefficient_of(&rates[k].1, &gain.shape);
+            let others = rates.iter().enumerate().filter(|(j, _)| *j != k);
+            let gains: Vec<Frac> = others
+                .map(|(_, rate)| self.algebra.positive_part(&coefficient_of(&rate.1, &gain.shape)))
+                .filter(|gain| !gain.is_zero())
+                .collect();
+            let is_linear = gain.shape.as_power().is_some_and(|power| power.1 == 1);
+            if is_linear && self.algebra.evident(&(&loss - Frac::sum_of(&gains))) == Signs::POSITIVE {
+                return Some((k, one()));
+            }
+            let shares = Frac::number(gains.len() + usize::from(is_linear));
+            Some((k, over(&loss, &(shares * self.algebra.positive_part(&gain.coefficient)))))
+        };
+        let donors: Vec<Vec<(usize, Frac)>> = rates
+            .iter()
+            .enumerate()
+            .map(|(i, rate)| rate.1.iter().filter_map(|gain| allowance(i, gain)).collect())
+            .collect();
+        let mut weights: Vec<Option<Frac>> = vec![None; rates.len()];
+        while let Some(first) = weights.iter().position(Option::is_none) {
+            let is_ready = |i: &usize| weights[*i].is_none() && donors[*i].iter().all(|(k, _)| weights[*k].is_some());
+            let i = (0..rates.len()).find(is_ready).unwrap_or(first);
+            let mut limits: Vec<Frac> =
+                donors[i].iter().filter_map(|(k, ratio)| Some(weights[*k].as_ref()? * ratio)).collect();
+            limits.dedup();
+            // The harmonic sum is below each limit, and unlike their minimum it is rational.
+            weights[i] = Some(limits.iter().map(|limit| over(&one(), limit)).sum::<Frac>().pow(-1).unwrap_or_else(one));
+        }
+        let mut weightings = vec![weights.into_iter().flatten().collect(), vec![one(); rates.len()]];
+        weightings.dedup();
+        weightings
+    }
+
+    /// The rates of decay and the supply that go with these weights, if every gain is outweighed.
+    fn total(&self, rates: &Rates, weights: &[Frac], known: &[Var]) -> Option<Total> {
+        let algebra = &self.algebra;
+        let bound = algebra.frac(&self.setting.arbitrary())?;
+        let ceiling = |state: Var| known.contains(&state).then(|| bound.clone());
+        let mut simple = Vec::new();
+        for term in weighted(rates, weights) {
+            let is_ours =
+                |shape: &Shape| shape.as_power().is_some_and(|(state, _)| rates.iter().any(|rate| rate.0 == state));
+            if term.shape.is_one() || is_ours(&term.shape) {
+                simple.push(term);
+            } else if algebra.is(&term.coefficient, Signs::NON_POSITIVE) {
+                // A loss still counts if only known states, in its divisor, can weaken it.
+                let weakest =
+                    known.iter().try_fold(term.value(), |value, &state| match term.shape.above.exponent(state) {
+                        0 => value.substitute(state, &bound),
+                        _ => None,
+                    });
+                simple
+                    .extend(weakest.iter().flat_map(|value| algebra.split(value)).filter(|part| is_ours(&part.shape)));
+            } else {
+                let gain = algebra
+                    .raised(&Term { coefficient: algebra.positive_part(&term.coefficient), ..term }, &ceiling)?;
+                let above = algebra
+                    .dominating(&gain.shape)
+                    .into_iter()
+                    .find(|above| above.shape.is_one() || is_ours(&above.shape))?;
+                simple.push(above.scaled(&gain.coefficient));
+            }
+        }
+        let simple = collect(simple);
+        let mut supply = algebra.positive_part(&coefficient_of(&simple, &Shape::default()));
+        let mut shares = Vec::new();
+        for ((state, _), weight) in rates.iter().zip(weights) {
+            let degree = simple.iter().map(|term| term.shape.above.exponent(*state)).max().unwrap_or(0).max(1);
+            let coefficients =
+                (1..=degree).map(|power| coefficient_of(&simple, &Shape::power(*state, power))).collect();
+            let (decay, peak) = self.outweigh(coefficients, weight)?;
+            supply = supply + peak;
+            shares.push(Share { state: *state, weight: algebra.expr(weight), decay: algebra.expr(&decay) });
+        }
+        Some(Total { shares, supply: algebra.expr(&supply) })
+    }
+
+    /// For the polynomial `p` with these coefficients of `x`, `x^2`, ...: `d` and `m` with `p + d*weight*x <= m`.
+    fn outweigh(&self, mut coefficients: Vec<Frac>, weight: &Frac) -> Option<(Frac, Frac)> {
+        let algebra = &self.algebra;
+        if coefficients.iter().all(|c| algebra.evident(c).within(Signs::NON_POSITIVE))
+            && (coefficients.len() == 1 || !coefficients[0].is_zero())
+        {
+            return Some((over(&-&coefficients[0], weight), Frac::default()));
+        }
+        // Since x^k >= 2*a*x^(k-1) - a^2*x^(k-2), a leading loss can be traded for one of lower degree.
+        while let [.., lower, next, top] = &mut coefficients[..] {
+            algebra.is(top, Signs::NEGATIVE).then_some(())?;
+            let gain = algebra.positive_part(next);
+            let gain = if algebra.evident(&gain) == Signs::POSITIVE { gain } else { gain - &*top };
+            (*lower, *next) = (&*lower - over(&(&gain * &gain), top), -gain);
+            coefficients.pop();
+        }
+        match &coefficients[..] {
+            [linear, square] if algebra.is(square, Signs::NEGATIVE) => {
+                let growth = algebra.positive_part(linear);
+                let loss = if algebra.evident(&growth) == Signs::POSITIVE { growth.clone() } else { weight.clone() };
+                let peak = over(&(&growth + &loss).pow(2)?, &(Frac::number(-4) * square));
+                Some((over(&loss, weight), peak))
+            }
+            [linear, rest @ ..] if rest.iter().all(|c| algebra.is(c, Signs::NON_POSITIVE)) => {
+                Some((over(&-linear, weight), Frac::default()))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The terms of the rate of a weighted total.
+pub fn weighted(rates: &Rates, weights: &[Frac]) -> Vec<Term> {
+    collect(
+        rates.iter().zip(weights).flat_map(|((_, terms), weight)| terms.iter().map(move |term| term.scaled(weight))),
+    )
+}
