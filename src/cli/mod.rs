@@ -1,5 +1,6 @@
 //! The command line: arguments, files, progress and exit status. Nothing else prints.
 
+mod analyze;
 mod axis;
 mod examples;
 mod failure;
@@ -39,6 +40,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find the equilibria and their stability, in symbols and at the file's values
+    Analyze(analyze::AnalyzeArgs),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -54,6 +57,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Analyze(args) => args.run(),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Completions { shell } => completions(shell),

@@ -18,6 +18,12 @@ pub fn print(text: &str) -> Outcome {
     }
 }
 
+/// Wrapped to the terminal, within reason.
+pub fn print_document(document: &crate::report::Document) -> Outcome {
+    let width = terminal_size::terminal_size_of(io::stdout()).map_or(100, |(width, _)| width.0.clamp(40, 120));
+    print(&document.to_terminal(width.into()))
+}
+
 pub fn print_json(value: &impl serde::Serialize) -> Outcome {
     print(&(serde_json::to_string_pretty(value).map_err(Failure::computation)? + "\n"))
 }

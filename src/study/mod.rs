@@ -1,1 +1,19 @@
 //! The whole analysis of a model: what is computed, with what can be proved about it unaided.
+
+mod prover;
+
+use crate::analysis::symbolic::{self, Symbolic};
+use crate::model::Model;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Study {
+    pub symbolic: Symbolic,
+}
+
+impl Study {
+    /// The model must be autonomous.
+    pub fn of(model: &Model) -> Study {
+        Study { symbolic: symbolic::analyse(model, &prover::Exact) }
+    }
+}

@@ -1,3 +1,6 @@
 //! The document that each command makes of its result.
 
+pub mod analyze;
+pub mod existence;
 pub mod model;
+pub mod stability;

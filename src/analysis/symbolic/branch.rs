@@ -1,0 +1,186 @@
+//! From the cases of one face to families of equilibria, each with the conditions for it to exist.
+
+use super::descartes::{self, Counted};
+use super::domain::requirements;
+use super::faces::Face;
+use super::field::{Field, assumed};
+use super::judge::{Judge, Point, Test, tape};
+use super::solve::{Case, Origin, Solver};
+use super::totals::Conserved;
+use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::model::Prop;
+
+const SOLVE_WORK: u64 = 1_000_000;
+const RETRY_WORK: u64 = 200_000;
+const MAX_RETRIED_STATES: usize = 6;
+
+/// A finished case without constraints, and what is known of it.
+pub struct Branch<'a> {
+    pub face: Face,
+    pub case: Case,
+    /// Each state in the parameters and the unknowns that are left.
+    pub point: Vec<Frac>,
+    pub counted: Option<Counted>,
+    pub conditions: Vec<Test>,
+    /// Speaks of the equilibria of this branch.
+    pub judge: Judge<'a>,
+}
+
+/// The equations on a face, or `None` if one is undefined all over it.
+pub fn equations(field: &Field, totals: &[Conserved], face: &Face) -> Option<Case> {
+    let model = field.model;
+    let mut case = Case::default();
+    for state in model.states().filter(|state| face[state.index()] != Signs::ZERO) {
+        case.unknowns.insert(state);
+        case = case.guarded(Frac::var(state), face[state.index()], Origin::State(state));
+    }
+    let on_face = |expr: &Expr| field.frac(&field.on_face(expr, face).ok()?);
+    for (state, rate) in model.rates.iter().enumerate() {
+        let rate = on_face(rate)?;
+        let total = totals.iter().find(|total| total.leader() == state);
+        case.equations.push(match total {
+            Some(total) => on_face(&total.sum().to_expr())? - Frac::var(total.var),
+            None => rate,
+        });
+    }
+    for (expr, signs) in requirements(&model.rates) {
+        let value = on_face(&expr)?;
+        if !field.signs(&value, face).within(signs) {
+            case = case.guarded(value, signs, Origin::Needed);
+        }
+    }
+    for (expr, signs) in assumed(model) {
+        case.guards.extend(field.frac(&expr).map(|value| super::solve::Guard { value, signs, origin: Origin::Given }));
+    }
+    Some(case)
+}
+
+/// The cases of a face. Where there is no closed form, each state is tried as the last unknown, for the simplest
+/// answer; where all that is too much work, the equations are handed back as they are, with `false`.
+pub fn cases(field: &Field, face: &Face, start: &Case) -> (Vec<Case>, bool) {
+    let attempt =
+        |work, last, thorough| budget::limited(work, || Solver { field, face, last, thorough }.solve(start.clone()));
+    let mut found: Vec<Vec<Case>> = attempt(SOLVE_WORK, None, true).into_iter().collect();
+    let closed = |cases: &Vec<Case>| cases.iter().all(|case| case.equations.is_empty() && case.constraints.is_empty());
+    if !found.iter().any(closed) && (2..=MAX_RETRIED_STATES).contains(&start.unknowns.len()) {
+        found.extend(start.unknowns.iter().filter_map(|&last| attempt(RETRY_WORK, Some(last), true)));
+    }
+    let best = found.into_iter().min_by_key(|cases| difficulty(field, cases));
+    best.or_else(|| attempt(RETRY_WORK, None, false))
+        .map_or_else(|| (vec![start.clone()], false), |cases| (cases, true))
+}
+
+fn difficulty(field: &Field, cases: &[Case]) -> (usize, usize, u32, usize, usize) {
+    let (general, special): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| case.constraints.is_empty());
+    let left = || general.iter().flat_map(|case| &case.equations).flat_map(Frac::factors).map(|factor| &factor.0);
+    let degree = |poly: &Poly| field.states_in(poly).iter().map(|&var| poly.degree(var)).sum::<u32>();
+    let deepest = general.iter().map(|case| case.equations.len()).max().unwrap_or(0);
+    let steps = general.iter().flat_map(|case| &case.steps).map(|step| step.1.size());
+    let abandoned = special.iter().filter(|case| case.abandoned).count();
+    (deepest, abandoned, left().map(degree).sum(), special.len(), left().map(Poly::size).chain(steps).sum())
+}
+
+/// The one equation in one unknown that is left, if that is how the case ends.
+pub fn last_equation(case: &Case) -> Option<(Var, &Poly)> {
+    match (&case.equations[..], case.unknowns.first()) {
+        ([only], Some(&var)) if case.unknowns.len() == 1 && only.factors().len() == 1 => {
+            Some((var, &only.factors()[0].0))
+        }
+        _ => None,
+    }
+}
+
+impl<'a> Branch<'a> {
+    /// `None` if it is shown never to lie in the domain. `alone` says that the face has no other case.
+    pub fn new(base: &Judge<'a>, totals: &[Conserved], face: &Face, case: Case, alone: bool) -> Option<Branch<'a>> {
+        let field = base.field;
+        let resolved = |state: Var| match face[state.index()] {
+            Signs::ZERO => Some(Frac::default()),
+            _ => case.resolve(field, &Frac::var(state)),
+        };
+        let point: Vec<Frac> = field.model.states().map(resolved).collect::<Option<_>>()?;
+        let needed = case.guards.iter().filter(|guard| matches!(guard.origin, Origin::State(_) | Origin::Needed));
+        let mut tests: Vec<Test> =
+            needed.map(|guard| Test { value: guard.value.clone(), signs: guard.signs }).collect();
+        let below = tests.iter().map(|test| &test.value).flat_map(Frac::factors).filter(|factor| factor.1 < 0);
+        let below: Vec<Test> = below.map(|(f, _)| Test { value: Frac::unsplit(f), signs: Signs::NON_ZERO }).collect();
+        tests.extend(below);
+        tests.retain(|test| test.signs != Signs::ANY);
+
+        let mut judge = base.on_face(face, solutions(base, face, &case, &point));
+        let counted = last_equation(&case).filter(|(var, poly)| !field.hides(poly, *var));
+        let counted = counted
+            .map(|(var, poly)| descartes::count(&base.on_face(face, Some(base.samples().to_vec())), &case, var, poly));
+        let mut kept = Vec::new();
+        if let Some(counted) = &counted {
+            let general = base.on_face(face, Some(base.samples().to_vec()));
+            tests = counted.restated(&general, tests)?;
+            let (of_root, of_parameters): (Vec<Test>, _) =
+                tests.into_iter().partition(|test| field.has_states(&test.value));
+            kept = general.fewest(&of_parameters)?;
+            (judge, tests) = (judge.assuming(&kept), of_root);
+        }
+        let mut solved = judge.clone();
+        case.equations.iter().for_each(|equation| solved.suppose(&field.expr(equation), Signs::ZERO));
+        let of_point = solved.fewest(&tests)?;
+        kept.extend(of_point.iter().cloned());
+
+        let zero = |value: &Frac| Prop::sign(field.expr(value), Signs::ZERO);
+        let mut own: Vec<Prop> = totals.iter().map(|total| zero(&(total.sum() - Frac::var(total.var)))).collect();
+        if !alone {
+            own.extend(field.model.states().zip(&point).map(|(state, value)| zero(&(Frac::var(state) - value))));
+            own.extend(case.equations.iter().map(zero));
+        }
+        let judge = judge.assuming(&of_point).at_equilibrium(own);
+        Some(Branch { face: face.clone(), case, point, counted, conditions: kept, judge })
+    }
+}
+
+/// The samples with their states moved to each solution of the case.
+fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Option<Vec<Point>> {
+    let field = base.field;
+    let coordinates = tape(field.model, &point.iter().map(|value| field.expr(value)).collect::<Vec<_>>());
+    let mut samples = base.samples().to_vec();
+    if !case.equations.is_empty() {
+        let (var, poly) = last_equation(case)?;
+        let plain = !field.hides(poly, var);
+        let parts = if plain { poly.coefficients(var) } else { vec![poly.clone()] };
+        let parts = tape(field.model, &parts.iter().map(|part| field.expr(&Frac::unsplit(part))).collect::<Vec<_>>());
+        let roots = |sample: &Point| {
+            let (coefficients, mut moved) = (parts.values(sample), sample.clone());
+            let value = |x: f64| match plain {
+                true => coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c),
+                false => {
+                    moved[var.index()] = x;
+                    parts.values(&moved)[0]
+                }
+            };
+            let at = |root: f64| [&sample[..var.index()], &[root], &sample[var.index() + 1..]].concat();
+            sign_changes(value, face[var.index()].meets(Signs::NEGATIVE)).into_iter().map(at).collect::<Vec<Point>>()
+        };
+        samples = samples.iter().flat_map(roots).collect();
+    }
+    for sample in &mut samples {
+        let values = coordinates.values(sample);
+        sample[..values.len()].copy_from_slice(&values);
+    }
+    Some(samples)
+}
+
+/// The roots that a scan over many decades brackets.
+fn sign_changes(mut value: impl FnMut(f64) -> f64, negative_too: bool) -> Vec<f64> {
+    let mut roots = Vec::new();
+    for side in [1.0, -1.0].into_iter().take(1 + usize::from(negative_too)) {
+        let grid: Vec<(f64, f64)> =
+            (-40..=40).map(|k| side * libm::exp(0.4 * f64::from(k))).map(|x| (x, value(x))).collect();
+        for pair in grid.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0) {
+            let (mut near, mut far) = (pair[0].0, pair[1].0);
+            for _ in 0..48 {
+                let middle = 0.5 * (near + far);
+                if value(middle) * pair[0].1 > 0.0 { near = middle } else { far = middle }
+            }
+            roots.push(near);
+        }
+    }
+    roots
+}

@@ -1,0 +1,171 @@
+//! The shape in which a formula is written: a sum of products, whose factors may be sums again.
+
+use crate::algebra::{Int, Rat, Signs, number};
+use std::rc::Rc;
+
+#[derive(Clone, Default)]
+pub struct Form {
+    pub terms: Vec<Product>,
+    /// Whether the model writes it so. Such a sum is kept whole, and counts as shorter than it is.
+    pub familiar: bool,
+}
+
+#[derive(Clone)]
+pub struct Product {
+    pub scale: Rat,
+    pub factors: Vec<(Piece, i32)>,
+}
+
+#[derive(Clone)]
+pub struct Piece {
+    pub body: Body,
+    /// Its place in a product: parameters, then their sums, then states, then the sums that hold states.
+    pub rank: (u8, u32),
+}
+
+#[derive(Clone)]
+pub enum Body {
+    /// A name or a call, with its cost.
+    Word(Rc<str>, f64),
+    /// A power, which needs brackets to be raised again.
+    Power(Rc<str>, f64),
+    Sum(Rc<Form>),
+}
+
+impl Piece {
+    pub fn cost(&self) -> f64 {
+        match &self.body {
+            Body::Word(_, cost) | Body::Power(_, cost) => *cost,
+            Body::Sum(form) if form.familiar => 0.4 * form.cost() + 0.3,
+            Body::Sum(form) => form.cost() + 0.7,
+        }
+    }
+
+    fn text(&self, exponent: i32) -> String {
+        let base = match &self.body {
+            Body::Power(text, _) if exponent != 1 => format!("({text})"),
+            Body::Word(text, _) | Body::Power(text, _) => text.to_string(),
+            Body::Sum(form) => format!("({})", form.text()),
+        };
+        if exponent == 1 { base } else { format!("{base}^{exponent}") }
+    }
+}
+
+impl Product {
+    pub fn is_negative(&self) -> bool {
+        number::sign(&self.scale).is_lt()
+    }
+
+    pub fn negated(&self) -> Product {
+        Product { scale: -&self.scale, factors: self.factors.clone() }
+    }
+
+    /// About the number of symbols in it.
+    pub fn cost(&self) -> f64 {
+        let plain = self.scale.is_one() || (-&self.scale).is_one();
+        let factors = self.factors.iter().map(|(piece, e)| piece.cost() + if e.abs() == 1 { 0.0 } else { 0.4 });
+        factors.sum::<f64>() + if plain && !self.factors.is_empty() { 0.0 } else { 0.8 }
+    }
+
+    /// Turns round one factor that is a difference, if there is one that the model does not write itself.
+    pub fn turned(&self) -> Option<Product> {
+        let mut turned = self.negated();
+        let odd = turned.factors.iter_mut().filter(|(_, exponent)| exponent % 2 != 0);
+        let form = odd.rev().find_map(|(piece, _)| match &mut piece.body {
+            Body::Sum(form) if !form.familiar && form.is_difference() => Some(form),
+            _ => None,
+        })?;
+        *form = Rc::new(form.negated());
+        Some(turned)
+    }
+
+    /// Without its sign.
+    fn text(&self) -> String {
+        let mut factors: Vec<&(Piece, i32)> = self.factors.iter().collect();
+        factors.sort_by_key(|(piece, _)| piece.rank);
+        let side = |number: String, above: bool| {
+            let pieces = factors.iter().filter(|(_, e)| (*e > 0) == above).map(|(piece, e)| piece.text(e.abs()));
+            (number != "1").then_some(number).into_iter().chain(pieces).collect::<Vec<_>>()
+        };
+        let magnitude: Int = self.scale.numerator() * self.scale.numerator().signum();
+        let (top, bottom) = (side(magnitude.to_string(), true), side(self.scale.denominator().to_string(), false));
+        let top = if top.is_empty() { "1".into() } else { top.join("*") };
+        match &bottom[..] {
+            [] => top,
+            [only] => format!("{top}/{only}"),
+            _ => format!("{top}/({})", bottom.join("*")),
+        }
+    }
+}
+
+impl Form {
+    /// The sum of these products. One that is only a sum in brackets joins in, and positive terms come first.
+    pub fn sum(products: impl IntoIterator<Item = Product>) -> Form {
+        let mut terms = Vec::new();
+        for product in products.into_iter().filter(|product| !product.scale.is_zero()) {
+            match &product.factors[..] {
+                [(Piece { body: Body::Sum(inner), .. }, 1)] if product.scale.is_one() => {
+                    terms.extend(inner.terms.iter().cloned())
+                }
+                [(Piece { body: Body::Sum(inner), .. }, 1)]
+                    if (-&product.scale).is_one() && !inner.is_familiar_total() =>
+                {
+                    terms.extend(inner.terms.iter().map(Product::negated))
+                }
+                _ => terms.push(product),
+            }
+        }
+        terms.sort_by_key(Product::is_negative);
+        Form { terms, familiar: false }
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.terms.iter().map(Product::cost).sum()
+    }
+
+    pub fn negated(&self) -> Form {
+        Form::sum(self.terms.iter().map(Product::negated))
+    }
+
+    pub fn is_difference(&self) -> bool {
+        self.terms.iter().any(Product::is_negative) && !self.terms.iter().all(Product::is_negative)
+    }
+
+    fn is_familiar_total(&self) -> bool {
+        self.familiar && !self.is_difference()
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = String::new();
+        for term in &self.terms {
+            text += match (text.is_empty(), term.is_negative()) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &term.text();
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+
+    /// The statement that it has these signs, with what is subtracted moved to the other side.
+    pub fn comparison(&self, signs: Signs) -> String {
+        let mut terms = self.terms.clone();
+        if terms.len() > 1 && !self.is_difference() {
+            let longest = |a: &(usize, Product), b: &(usize, Product)| a.1.cost().total_cmp(&b.1.cost());
+            let turned = terms.iter().enumerate().filter_map(|(i, term)| Some((i, term.turned()?))).max_by(longest);
+            if let Some((place, term)) = turned {
+                terms[place] = term;
+            }
+        }
+        let (below, above): (Vec<Product>, Vec<Product>) = terms.into_iter().partition(Product::is_negative);
+        let (left, right) = (Form::sum(above), Form::sum(below.iter().map(Product::negated)));
+        let is_number = |side: &Form| side.terms.iter().all(|term| term.factors.is_empty());
+        if is_number(&left) || !is_number(&right) && right.cost() == 1.0 && left.cost() > 1.0 {
+            format!("{} {} {}", right.text(), (-signs).operator(), left.text())
+        } else {
+            format!("{} {} {}", left.text(), signs.operator(), right.text())
+        }
+    }
+}

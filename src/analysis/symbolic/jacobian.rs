@@ -1,0 +1,134 @@
+//! The Jacobian, in general and at an equilibrium, with each entry in its shortest form.
+
+use super::branch::Branch;
+use super::family::cost;
+use super::field::Field;
+use super::form::Form;
+use super::totals::Conserved;
+use super::writer::Writer;
+use crate::algebra::matrix::{self, Matrix};
+use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Var, budget, echelon};
+use crate::model::summands;
+
+const ENTRY_WORK: u64 = 60_000;
+
+#[derive(Clone, Default)]
+pub struct Entry {
+    /// What it is written as the sum of.
+    pub terms: Vec<Frac>,
+    /// Its value in the states, and then after each step that removes one, as far as that was affordable.
+    pub forms: Vec<Frac>,
+    /// The form that `terms` add up to.
+    pub value: Frac,
+}
+
+impl Entry {
+    /// Terms with the same denominators are added; the others too, if that is shorter.
+    fn new(writer: &Writer, terms: Vec<Frac>) -> Entry {
+        let below = |term: &Frac| -> Vec<Poly> {
+            let factors =
+                term.factors().iter().filter(|(factor, e)| *e < 0 && !writer.field.states_in(factor).is_empty());
+            factors.map(|(factor, _)| factor.clone()).collect()
+        };
+        let mut groups: Vec<(Vec<Poly>, Vec<Frac>)> = Vec::new();
+        for term in terms.into_iter().filter(|term| !term.is_zero()) {
+            match groups.iter_mut().find(|group| group.0 == below(&term)) {
+                Some(group) => group.1.push(term),
+                None => groups.push((below(&term), vec![term])),
+            }
+        }
+        let terms: Vec<Frac> = groups.iter().map(|group| Frac::sum_of(&group.1)).collect();
+        let value = Frac::sum_of(&terms);
+        let apart = terms.len() > 1 && (value.size() > 30 || writer.sum(&terms).cost() < cost(writer, &value));
+        Entry { terms: if apart { terms } else { vec![value.clone()] }, forms: vec![value.clone()], value }
+    }
+
+    pub fn form(&self, writer: &Writer) -> Form {
+        writer.sum(&self.terms)
+    }
+
+    /// Adds the forms that the solution gives, and takes one of them if it is shorter.
+    fn simplify(&mut self, writer: &Writer, branch: &Branch) {
+        let Some(Some(forms)) = budget::limited(ENTRY_WORK, || branch.case.forms(writer.field, &self.value)) else {
+            return;
+        };
+        let mut least = self.form(writer).cost();
+        for form in forms.iter().skip(1).filter(|form| form.size() <= 30) {
+            // At equal length, the parameters say more than the states.
+            if cost(writer, form) <= least {
+                (least, self.terms, self.value) = (cost(writer, form), vec![form.clone()], form.clone());
+            }
+        }
+        self.forms = forms;
+    }
+}
+
+/// The Jacobian on the states that the conserved totals leave free.
+pub struct Linearisation {
+    pub states: Vec<Var>,
+    pub entries: Matrix<Entry>,
+}
+
+impl Linearisation {
+    pub fn blocks(&self) -> Vec<Vec<usize>> {
+        let link = |entry: &Entry| f64::from(!entry.forms.iter().any(Frac::is_zero));
+        matrix::blocks(&self.entries.iter().map(|row| row.iter().map(link).collect()).collect::<Matrix<f64>>())
+    }
+}
+
+/// The derivative of each term of a rate on a face. The error is a part that has no value there.
+fn slopes(field: &Field, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -> Result<Vec<Frac>, Expr> {
+    let state = Expr::var(by);
+    let slope = |term: Expr| {
+        let slope = if per_head { (term / &state).diff(by) * &state } else { term.diff(by) };
+        field.frac(&field.on_face(&slope, face)?).ok_or(slope)
+    };
+    if !rate.uses(by) && !per_head {
+        return Ok(Vec::new());
+    }
+    summands(rate, &|sum| !sum.uses(by)).iter().map(|term| slope(term.value())).collect()
+}
+
+pub fn general(writer: &Writer) -> Option<Matrix<String>> {
+    let model = writer.field.model;
+    let entry = |rate: &Expr, by: Var| {
+        Some(Entry::new(writer, slopes(writer.field, rate, by, &[], false).ok()?).form(writer).text())
+    };
+    model.rates.iter().map(|rate| model.states().map(|by| entry(rate, by)).collect()).collect()
+}
+
+pub fn linearise(writer: &Writer, totals: &[Conserved], branch: &Branch) -> Result<Linearisation, Expr> {
+    let (field, model, face) = (writer.field, writer.field.model, &branch.face);
+    // Each total removes a state that is present, so that the absent ones keep their own blocks.
+    let mut weights: Matrix<Rat> = totals.iter().map(|total| total.weights.clone()).collect();
+    let mut order: Vec<usize> = (0..model.dimension()).collect();
+    order.sort_by_key(|&state| face[state] == Signs::ZERO);
+    let removed = echelon::reduce(&mut weights, order);
+    let states: Vec<Var> = model.states().filter(|state| !removed.contains(&state.index())).collect();
+    let entry = |of: Var, by: Var, per_head: bool| {
+        let rate = &model.rates[of.index()];
+        let mut terms = slopes(field, rate, by, face, per_head)?;
+        for (row, &other) in weights.iter().zip(&removed).filter(|(row, _)| !row[by.index()].is_zero()) {
+            let weight = Frac::number(-&row[by.index()]);
+            terms.extend(slopes(field, rate, Var::at(other), face, false)?.iter().map(|slope| slope * &weight));
+        }
+        let mut entry = Entry::new(writer, terms);
+        entry.simplify(writer, branch);
+        Ok::<Entry, Expr>(entry)
+    };
+    // Where x' = 0 and x is not, its derivative by x is x times that of x'/x.
+    let best = |of: Var, by: Var| {
+        let plain = entry(of, by, false)?;
+        if of != by || face[of.index()] != Signs::POSITIVE {
+            return Ok(plain);
+        }
+        let per_head = entry(of, by, true)?;
+        let length = |entry: &Entry| {
+            entry.form(writer).cost() + if branch.judge.evident(&entry.value) == Signs::ANY { 3.0 } else { 0.0 }
+        };
+        Ok(if length(&per_head) < length(&plain) { per_head } else { plain })
+    };
+    let entries =
+        states.iter().map(|&of| states.iter().map(|&by| best(of, by)).collect()).collect::<Result<_, Expr>>()?;
+    Ok(Linearisation { states, entries })
+}

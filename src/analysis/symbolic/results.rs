@@ -1,0 +1,255 @@
+//! What the analysis in symbols finds. Formulas are text in the model language; at an equilibrium, a state's name
+//! stands for its value there.
+
+use crate::algebra::{Expr, Signs};
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Symbolic {
+    pub totals: Vec<Total>,
+    pub domain: Domain,
+    /// Reproduction numbers, in which conditions and formulas are written where they can be.
+    pub ratios: Vec<Abbreviation>,
+    pub equilibria: Vec<Family>,
+    /// Whether every face was solved, so that outside the exceptions there are no other equilibria in the domain.
+    pub complete: bool,
+    /// Named patterns that no equilibrium fits.
+    pub impossible: Vec<String>,
+    pub exceptions: Vec<Exception>,
+    /// Empty if it was left out.
+    pub jacobian: Vec<Vec<String>>,
+    /// The name of the unknown in characteristic polynomials.
+    #[serde(skip)]
+    pub unknown: String,
+    /// What was left out, and why, in sentences.
+    pub left_out: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Abbreviation {
+    pub name: String,
+    pub formula: String,
+}
+
+/// A combination of the states that never changes.
+#[derive(Clone, Debug, Serialize)]
+pub struct Total {
+    pub name: String,
+    pub formula: String,
+    /// Whether the analysis takes it to be positive.
+    pub positive: bool,
+    #[serde(skip)]
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Domain {
+    /// Whether any state must not be negative.
+    #[serde(skip)]
+    pub bounded_below: bool,
+    /// The faces `x = 0` that are not shown to hold the flow back.
+    pub exits: Vec<Exit>,
+    /// Where, in the domain, an equation may be undefined.
+    pub singular: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Exit {
+    pub state: String,
+    /// Its rate where it is zero, if that is defined.
+    pub rate: Option<String>,
+    /// When that rate is negative.
+    pub condition: Option<String>,
+    /// Whether a point is known, for admissible parameters, at which it is.
+    pub certain: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(into = "String")]
+pub struct Condition {
+    pub text: String,
+    /// It holds when `value`, in the parameters and the states, has one of these signs.
+    pub value: Expr,
+    pub signs: Signs,
+}
+
+impl From<Condition> for String {
+    fn from(condition: Condition) -> String {
+        condition.text
+    }
+}
+
+/// The equilibria that one set of formulas gives.
+#[derive(Clone, Debug, Serialize)]
+pub struct Family {
+    pub name: String,
+    pub coordinates: Vec<Coordinate>,
+    /// The one equation that is left, if it is a polynomial in one state.
+    pub polynomial: Option<Polynomial>,
+    /// Otherwise, what the states without a formula must satisfy.
+    pub equations: Vec<String>,
+    /// How many more unknowns there are than equations.
+    pub dimension: usize,
+    /// A solution is an equilibrium in the domain exactly when all of these hold.
+    pub conditions: Vec<Condition>,
+    pub names: Vec<Abbreviation>,
+    pub stability: Option<Stability>,
+    /// The signs of the states.
+    #[serde(skip)]
+    pub face: Vec<Signs>,
+    /// What is left of the equations, each equal to zero.
+    #[serde(skip)]
+    pub residuals: Vec<Expr>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Coordinate {
+    pub state: String,
+    /// In the parameters and other states; `None` for a state that is left unknown.
+    pub formula: Option<String>,
+    /// Whether that formula holds no state.
+    #[serde(skip)]
+    pub explicit: bool,
+    /// In the parameters and the unknown states alone.
+    #[serde(skip)]
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Polynomial {
+    pub unknown: String,
+    /// The equation in its shortest form, if that is much shorter than its coefficients.
+    pub compact: Option<String>,
+    /// From the highest power down.
+    pub coefficients: Vec<Quantity>,
+    pub roots: Roots,
+    /// For a quadratic or a pure power.
+    pub solutions: Vec<String>,
+    /// Where two roots meet.
+    pub fold: Option<Threshold>,
+}
+
+/// What the signs of the coefficients say of the roots that matter.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case", tag = "kind")]
+pub enum Roots {
+    /// One positive root, wherever the family's conditions hold.
+    One,
+    /// At most so many positive roots; with multiplicity, an odd or even number if that is known.
+    AtMost { count: usize, odd: Option<bool> },
+    /// The state may be negative, so every real root counts.
+    Real,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sign {
+    Positive,
+    Negative,
+    Zero,
+    NonNegative,
+    NonPositive,
+    /// Not shown to be fixed.
+    Open,
+}
+
+impl From<Signs> for Sign {
+    fn from(signs: Signs) -> Sign {
+        match signs {
+            Signs::POSITIVE => Sign::Positive,
+            Signs::NEGATIVE => Sign::Negative,
+            Signs::ZERO => Sign::Zero,
+            Signs::NON_NEGATIVE => Sign::NonNegative,
+            Signs::NON_POSITIVE => Sign::NonPositive,
+            _ => Sign::Open,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Quantity {
+    pub name: String,
+    /// `None` if it is too long to write.
+    pub formula: Option<String>,
+    pub sign: Sign,
+}
+
+/// Parameter values at which the general answer breaks down.
+#[derive(Clone, Debug, Serialize)]
+pub struct Exception {
+    /// All of these hold there.
+    pub conditions: Vec<String>,
+    /// The states that are zero in what it adds.
+    pub absent: Vec<String>,
+    /// The dimension of the set of further solutions; `None` if they were not worked out.
+    pub dimension: Option<usize>,
+    /// Whether they are known to lie in the domain.
+    pub certain: bool,
+    pub names: Vec<Abbreviation>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Stability {
+    /// The states of its rows and columns: all, less one for each conserved total.
+    pub states: Vec<String>,
+    #[serde(skip)]
+    pub reduced: bool,
+    pub jacobian: Vec<Vec<String>>,
+    pub factors: Vec<Factor>,
+    pub verdict: Verdict,
+    /// Given that it exists, every eigenvalue has a negative real part exactly when all of these hold.
+    pub conditions: Vec<Condition>,
+    pub thresholds: Vec<Threshold>,
+    pub names: Vec<Abbreviation>,
+}
+
+/// A factor of the characteristic polynomial.
+#[derive(Clone, Debug, Serialize)]
+pub struct Factor {
+    /// The block of the Jacobian that it comes from.
+    pub states: Vec<String>,
+    pub multiplicity: usize,
+    /// For a linear factor.
+    pub eigenvalue: Option<Quantity>,
+    /// Otherwise, those after the leading 1.
+    pub coefficients: Vec<Quantity>,
+    pub hurwitz: Vec<Quantity>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case", tag = "kind")]
+pub enum Verdict {
+    /// Stable wherever it exists.
+    Always,
+    /// Stable exactly when the conditions hold.
+    When,
+    /// Some eigenvalue always has a positive real part, because this holds.
+    Unstable { because: String },
+    /// The eigenvalues never all have negative real parts, because this holds, or because the conditions conflict.
+    Never { because: Option<String> },
+    /// This always holds, and puts an eigenvalue at zero or a pair on the axis. The conditions are for the others.
+    Neutral { because: String },
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Threshold {
+    pub kind: Crossing,
+    pub equation: String,
+    /// The equation solved for a parameter, which it crosses at non-zero speed.
+    pub solved: Option<String>,
+    /// What else must hold there.
+    pub provided: Vec<String>,
+    /// The square of the frequency, at a Hopf point.
+    pub frequency_squared: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Crossing {
+    /// An eigenvalue of these absent states is zero.
+    Invasion(Vec<String>),
+    /// Some other eigenvalue is zero.
+    Zero,
+    Fold,
+    Hopf,
+}

@@ -1,0 +1,250 @@
+//! The characteristic polynomial at an equilibrium: its factors, their coefficients and their Hurwitz determinants.
+
+use super::branch::Branch;
+use super::family::cost;
+use super::field::SPARE;
+use super::jacobian::{Entry, Linearisation};
+use super::judge::Judge;
+use super::writer::Writer;
+use crate::algebra::matrix::{self, Matrix};
+use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+
+const FORM_WORK: u64 = 100_000;
+/// The coefficients of a larger block are not multiplied out.
+const MAX_EXPANDED: usize = 6;
+/// Nor are they written in its entries, beyond this many terms.
+const MAX_ENTRY_TERMS: usize = 12;
+/// A formula that costs more than this gives way to one in the entries or the coefficients.
+pub const LONG: f64 = 42.0;
+
+/// An eigenvalue, a coefficient or a Hurwitz determinant.
+#[derive(Clone)]
+pub struct Measure {
+    pub name: String,
+    /// Equal at the equilibrium; later ones have fewer states.
+    pub forms: Vec<Frac>,
+    /// The same, unexpanded.
+    pub expr: Expr,
+    /// How to write it if every form is long.
+    pub outline: Option<String>,
+    pub signs: Signs,
+}
+
+pub struct Piece {
+    pub states: Vec<Var>,
+    pub multiplicity: usize,
+    /// Whether it is the whole characteristic polynomial of its block.
+    pub whole: bool,
+    /// `A_1` to `A_n`; for a linear factor, the eigenvalue instead.
+    pub coefficients: Vec<Measure>,
+    /// Of order 2 to `n - 1`.
+    pub hurwitz: Vec<Measure>,
+}
+
+impl Measure {
+    /// The form to show: the one in the parameters if it is nearly as short, or if it alone shows the sign.
+    pub fn text(&self, writer: &Writer, judge: &Judge) -> Option<String> {
+        let length = |form: &Frac| {
+            let bonus = if writer.field.has_states(form) { 1.0 } else { 0.8 };
+            cost(writer, form) * bonus * if judge.evident(form).each().count() == 1 { 0.7 } else { 1.0 }
+        };
+        let candidates = self.forms.iter().filter(|form| form.size() <= 60);
+        match candidates.min_by(|a, b| length(a).total_cmp(&length(b))) {
+            Some(form) if length(form) <= LONG => Some(writer.text(form)),
+            Some(form) if self.outline.is_none() && length(form) <= 3.0 * LONG => Some(writer.text(form)),
+            _ => self.outline.clone(),
+        }
+    }
+
+    fn settle(&mut self, judge: &Judge) {
+        self.signs = self.forms.iter().fold(self.signs, |signs, form| signs & judge.evident(form));
+        if self.signs.each().count() == 1
+            || judge.seen(&self.expr).meets(Signs::NON_POSITIVE) && judge.seen(&self.expr).meets(Signs::NON_NEGATIVE)
+        {
+            return;
+        }
+        if let Some(form) = self.forms.last().filter(|form| !judge.field.has_states(form)) {
+            self.signs = self.signs & judge.signs(form);
+        }
+        if self.signs.each().count() > 1 {
+            self.signs = self.signs & judge.signs_of(&self.expr);
+        }
+    }
+}
+
+pub struct Spectrum<'a, 'b> {
+    pub writer: &'b Writer<'a>,
+    pub branch: &'b Branch<'a>,
+    pub linear: &'b Linearisation,
+}
+
+impl Spectrum<'_, '_> {
+    pub fn pieces(&self) -> Vec<Piece> {
+        let mut pieces: Vec<Piece> = self.linear.blocks().iter().flat_map(|block| self.of_block(block)).collect();
+        pieces.sort_by_key(|piece| piece.coefficients.len() > 1);
+        let lambda = unknown(self.writer);
+        let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
+        let mut letters =
+            letters.into_iter().map(|letter| self.writer.free_stem(&[letter])).filter(|stem| stem.len() == 1);
+        let delta = self.writer.free_stem(&["Delta", "Δ"]);
+        let several = pieces.iter().filter(|piece| !piece.hurwitz.is_empty()).count() > 1;
+        for (place, piece) in pieces.iter_mut().enumerate() {
+            if let [eigenvalue] = &mut piece.coefficients[..] {
+                eigenvalue.name = format!("{lambda}{}", place + 1);
+            } else {
+                let letter = letters.next().unwrap_or_else(|| format!("A{place}_"));
+                piece.coefficients.iter_mut().enumerate().for_each(|(k, a)| a.name = format!("{letter}{}", k + 1));
+                let degree = piece.coefficients.len();
+                for (k, determinant) in piece.hurwitz.iter_mut().enumerate() {
+                    determinant.name = format!("{delta}{}{}", if several { &letter } else { "" }, k + 2);
+                    determinant.outline = hurwitz_outline(&letter, degree, k + 2);
+                }
+            }
+            let small = piece.coefficients.len() <= MAX_EXPANDED;
+            for measure in piece.coefficients.iter_mut().chain(&mut piece.hurwitz).filter(|_| small) {
+                measure.settle(&self.branch.judge);
+            }
+        }
+        pieces
+    }
+
+    fn of_block(&self, block: &[usize]) -> Vec<Piece> {
+        let field = self.writer.field;
+        let states: Vec<Var> = block.iter().map(|&i| self.linear.states[i]).collect();
+        let entries = matrix::principal(&self.linear.entries, block);
+        let exprs = map(&entries, |entry| entry.terms.iter().map(|term| field.expr(term)).sum::<Expr>());
+        if let [row] = &entries[..] {
+            let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
+            eigenvalue.outline = Some(row[0].form(self.writer).text());
+            eigenvalue.forms.retain(|form| row[0].terms.len() == 1 || form.size() <= 60);
+            return vec![Piece {
+                states,
+                multiplicity: 1,
+                whole: true,
+                coefficients: vec![eigenvalue],
+                hurwitz: vec![],
+            }];
+        }
+        let expanded = |pick: &dyn Fn(&Entry) -> Frac| {
+            let affordable = block.len() <= MAX_EXPANDED;
+            affordable.then(|| budget::limited(FORM_WORK, || matrix::characteristic(&map(&entries, pick)))).flatten()
+        };
+        let local = expanded(&|entry| entry.value.clone());
+        let exprs = matrix::characteristic(&exprs);
+        let measure = |k: usize| self.measure(local.as_ref().map(|all| all[k].clone()), exprs[k].clone());
+        let mut coefficients: Vec<Measure> = (1..=block.len()).map(measure).collect();
+        if let Some(pieces) = budget::limited(FORM_WORK, || self.split(&states, &coefficients)).flatten() {
+            return pieces;
+        }
+        if block.len() <= MAX_EXPANDED {
+            self.outline(&states, &entries, &mut coefficients);
+        }
+        vec![Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity: 1, whole: true, coefficients }]
+    }
+
+    fn measure(&self, local: Option<Frac>, expr: Expr) -> Measure {
+        let mut forms: Vec<Frac> = local.into_iter().collect();
+        let resolved = |value: &Frac| budget::limited(FORM_WORK, || self.branch.case.forms(self.writer.field, value));
+        forms = forms.first().and_then(resolved).flatten().unwrap_or(forms);
+        forms
+            .extend(forms.last().and_then(|form| budget::limited(FORM_WORK, || self.without_the_root(form))).flatten());
+        Measure { name: String::new(), forms, expr, outline: None, signs: Signs::ANY }
+    }
+
+    /// The value in the parameters alone, if the polynomial that its last state solves makes it so.
+    fn without_the_root(&self, form: &Frac) -> Option<Frac> {
+        let counted = self.branch.counted.as_ref().filter(|counted| counted.signs.last() == Some(&Signs::POSITIVE))?;
+        let (root, divisor) = (counted.unknown, &self.branch.case.equations[0].factors()[0].0);
+        let remainder = |poly: Poly| {
+            let (power, _, rest) = poly.pseudo_divide(divisor, root);
+            (!rest.uses(root)).then(|| Frac::from(&rest).over(&Frac::from(&divisor.leading(root).pow(power))))?
+        };
+        (form.uses(root) && form.size() <= 40)
+            .then(|| remainder(form.numerator())?.over(&remainder(form.denominator())?))?
+    }
+
+    /// The factors of a block's polynomial, if it has several.
+    fn split(&self, states: &[Var], coefficients: &[Measure]) -> Option<Vec<Piece>> {
+        let unknown = Var::at(SPARE);
+        let factored = |pick: &dyn Fn(&Measure) -> Option<&Frac>| {
+            let terms =
+                coefficients.iter().rev().enumerate().map(|(k, a)| Some(pick(a)? * Frac::var(unknown).pow(k as i32)?));
+            let terms: Vec<Frac> =
+                terms.chain([Frac::var(unknown).pow(coefficients.len() as i32)]).collect::<Option<_>>()?;
+            Some(Frac::sum_of(&terms).select(|factor, _| factor.uses(unknown)))
+        };
+        let count = |product: &Frac| product.factors().iter().map(|factor| factor.1).sum::<i32>();
+        let candidates = [factored(&|a| a.forms.last()), factored(&|a| a.forms.first())];
+        let product = candidates.into_iter().flatten().max_by_key(count).filter(|product| count(product) > 1)?;
+        let piece = |(factor, multiplicity): &(Poly, i32)| {
+            let mut values: Vec<Frac> = factor.coefficients(unknown).iter().map(Frac::from).collect();
+            let lead = values.pop()?;
+            let lead = if values.len() == 1 { -lead } else { lead };
+            let measure =
+                |value: &Frac| value.over(&lead).map(|a| self.measure(Some(a.clone()), self.writer.field.expr(&a)));
+            let coefficients: Vec<Measure> = values.iter().rev().map(measure).collect::<Option<_>>()?;
+            let (states, multiplicity) = (states.to_vec(), *multiplicity as usize);
+            Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, whole: false, coefficients })
+        };
+        product.factors().iter().map(piece).collect()
+    }
+
+    /// Writes each coefficient in the entries, and reads its sign from theirs.
+    fn outline(&self, states: &[Var], entries: &Matrix<Entry>, coefficients: &mut [Measure]) {
+        let (size, model) = (states.len(), self.writer.field.model);
+        let place = |var: Var| ((var.index() - SPARE) / size, (var.index() - SPARE) % size);
+        let symbol = |i: usize, j: usize| match entries[i][j].forms.iter().any(Frac::is_zero) {
+            true => Poly::zero(),
+            false => Poly::var(Var::at(SPARE + i * size + j)),
+        };
+        let symbols: Matrix<Poly> = (0..size).map(|i| (0..size).map(|j| symbol(i, j)).collect()).collect();
+        let signs =
+            map(entries, |entry| entry.forms.iter().fold(Signs::ANY, |s, form| s & self.branch.judge.evident(form)));
+        let name = |var: Var| format!("J[{},{}]", model.name(states[place(var).0]), model.name(states[place(var).1]));
+        for (measure, poly) in coefficients.iter_mut().zip(&matrix::characteristic(&symbols)[1..]) {
+            measure.signs = poly.evident_signs(|var| signs[place(var).0][place(var).1]);
+            measure.outline = (poly.size() <= MAX_ENTRY_TERMS).then(|| poly.to_expr().text(&name));
+        }
+    }
+
+    fn hurwitz(&self, coefficients: &[Measure]) -> Vec<Measure> {
+        let exprs: Vec<Expr> = [Expr::one()].into_iter().chain(coefficients.iter().map(|a| a.expr.clone())).collect();
+        let determinant = |order: usize| {
+            let from = |pick: &dyn Fn(&Measure) -> Option<&Frac>| {
+                let values = coefficients.iter().map(|a| pick(a).cloned());
+                let values: Vec<Frac> = [Some(Frac::number(1))].into_iter().chain(values).collect::<Option<_>>()?;
+                budget::limited(FORM_WORK, || matrix::hurwitz(&values, order))
+            };
+            let explicit =
+                coefficients.iter().all(|a| a.forms.last().is_some_and(|form| !self.writer.field.has_states(form)));
+            let mut forms: Vec<Frac> = from(&|a| a.forms.first()).into_iter().collect();
+            forms.extend(explicit.then(|| from(&|a| a.forms.last())).flatten());
+            Measure {
+                name: String::new(),
+                forms,
+                expr: matrix::hurwitz(&exprs, order),
+                outline: None,
+                signs: Signs::ANY,
+            }
+        };
+        (2..coefficients.len()).map(determinant).collect()
+    }
+}
+
+/// The name of the polynomial's unknown, which the eigenvalues have with a number.
+pub fn unknown(writer: &Writer) -> String {
+    let free: Vec<&str> =
+        ["lambda", "xi", "zeta", "ell", "lambda_"].into_iter().filter(|name| !writer.is_taken(name)).collect();
+    writer.free_stem(&[&free[..], &["eigenvalue"]].concat())
+}
+
+/// A Hurwitz determinant in the names of the coefficients, while that is short.
+fn hurwitz_outline(letter: &str, degree: usize, order: usize) -> Option<String> {
+    let symbols: Vec<Poly> =
+        (0..=degree).map(|k| if k == 0 { Poly::constant(1) } else { Poly::var(Var::at(k)) }).collect();
+    (order <= 4).then(|| matrix::hurwitz(&symbols, order).to_expr().text(&|var| format!("{letter}{}", var.index())))
+}
+
+fn map<T, U>(matrix: &Matrix<T>, image: impl Fn(&T) -> U) -> Matrix<U> {
+    matrix.iter().map(|row| row.iter().map(&image).collect()).collect()
+}

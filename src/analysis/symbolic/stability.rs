@@ -1,0 +1,165 @@
+//! The Routh-Hurwitz conditions at an equilibrium, in the form of Liénard and Chipart, less those that always hold.
+
+use super::branch::Branch;
+use super::family::{condition, cost};
+use super::jacobian::Linearisation;
+use super::judge::{Judge, Test};
+use super::spectrum::{LONG, Measure, Piece, Spectrum};
+use super::thresholds::thresholds;
+use super::writer::Writer;
+use super::{Condition, Factor, Quantity, Stability, Verdict};
+use crate::algebra::{Signs, Var};
+
+/// Beyond this many open conditions, none is tested against the others.
+const MAX_COMPARED: usize = 6;
+
+/// One of the conditions for stability.
+pub struct Requirement<'p> {
+    pub piece: &'p Piece,
+    pub measure: &'p Measure,
+    pub signs: Signs,
+    /// The same without the factors of known sign, if that is short enough to state.
+    pub test: Option<Test>,
+    pub condition: Condition,
+}
+
+/// The wanted sign of each measure that Liénard and Chipart's criterion uses.
+fn criterion(piece: &Piece) -> Vec<(&Measure, Signs)> {
+    let degree = piece.coefficients.len();
+    if degree == 1 {
+        return vec![(&piece.coefficients[0], Signs::NEGATIVE)];
+    }
+    let coefficients = (1..=degree).filter(|&k| k % 2 == 1 || k == degree).map(|k| &piece.coefficients[k - 1]);
+    let determinants = (2..degree).filter(|order| (degree - order) % 2 == 1).map(|order| &piece.hurwitz[order - 2]);
+    coefficients.chain(determinants).map(|measure| (measure, Signs::POSITIVE)).collect()
+}
+
+pub fn requirement<'p>(
+    writer: &Writer,
+    judge: &Judge,
+    piece: &'p Piece,
+    measure: &'p Measure,
+    signs: Signs,
+) -> Requirement<'p> {
+    let short = measure
+        .forms
+        .iter()
+        .filter(|form| judge.simplified(&Test { value: (*form).clone(), signs }).value.size() <= 40);
+    let mut tests: Vec<Test> = short.map(|form| judge.simplified(&Test { value: form.clone(), signs })).collect();
+    let length = |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.5 };
+    tests.sort_by(|a, b| length(a).total_cmp(&length(b)));
+    let test = tests.first().map(|test| judge.decided(test)).filter(|test| length(test) <= 0.6 * LONG);
+    let named =
+        || Condition { text: format!("{} {} 0", measure.name, signs.operator()), value: measure.expr.clone(), signs };
+    Requirement {
+        piece,
+        measure,
+        signs,
+        condition: test.as_ref().map_or_else(named, |test| condition(writer, test)),
+        test,
+    }
+}
+
+pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Stability {
+    let (model, judge) = (writer.field.model, &branch.judge);
+    let names = |states: &[Var]| states.iter().map(|&state| model.name(state).to_string()).collect();
+    let jacobian =
+        linear.entries.iter().map(|row| row.iter().map(|entry| entry.form(writer).text()).collect()).collect();
+    let pieces = Spectrum { writer, branch, linear }.pieces();
+    let quantity =
+        |a: &Measure| Quantity { name: a.name.clone(), formula: a.text(writer, judge), sign: a.signs.into() };
+    let factor = |piece: &Piece| {
+        let (eigenvalue, coefficients) = match &piece.coefficients[..] {
+            [only] => (Some(quantity(only)), Vec::new()),
+            all => (None, all.iter().map(quantity).collect()),
+        };
+        let hurwitz = piece.hurwitz.iter().map(quantity).collect();
+        Factor { states: names(&piece.states), multiplicity: piece.multiplicity, eigenvalue, coefficients, hurwitz }
+    };
+    let factors = pieces.iter().map(factor).collect();
+
+    let (mut verdict, mut open) = (Verdict::Always, Vec::new());
+    if let Some(because) = pieces.iter().find_map(|piece| obstacle(piece, linear, |signs| signs == Signs::NEGATIVE)) {
+        verdict = Verdict::Unstable { because };
+    } else {
+        for piece in &pieces {
+            let neutral = piece.coefficients.len() <= 2
+                && criterion(piece).iter().all(|(a, s)| [Signs::ZERO, *s].contains(&a.signs));
+            match obstacle(piece, linear, |signs| signs.within(Signs::NON_POSITIVE)) {
+                Some(because) if neutral && !matches!(verdict, Verdict::Never { .. }) => {
+                    verdict = Verdict::Neutral { because }
+                }
+                Some(because) => verdict = Verdict::Never { because: Some(because) },
+                None => {
+                    let wanted = criterion(piece).into_iter().filter(|(measure, signs)| measure.signs != *signs);
+                    open.extend(wanted.map(|(measure, signs)| requirement(writer, judge, piece, measure, signs)));
+                }
+            }
+        }
+        let comparable = open.len() <= MAX_COMPARED && open.iter().all(|r| r.piece.coefficients.len() <= 4);
+        if verdict == Verdict::Always && comparable && open.len() > 1 && assuming(judge, open.iter()).is_impossible() {
+            verdict = Verdict::Never { because: None };
+        } else if comparable {
+            drop_implied(judge, &mut open);
+        }
+    }
+    match verdict {
+        Verdict::Always if !open.is_empty() => verdict = Verdict::When,
+        Verdict::Never { because: Some(_) } => open.clear(),
+        _ => {}
+    }
+    Stability {
+        states: names(&linear.states),
+        reduced: linear.states.len() < model.dimension(),
+        jacobian,
+        factors,
+        thresholds: if verdict == Verdict::When { thresholds(writer, branch, &open) } else { Vec::new() },
+        verdict,
+        conditions: open.into_iter().map(|requirement| requirement.condition).collect(),
+        names: writer.take_names(),
+    }
+}
+
+/// A measure whose sign, turned so that stability needs it positive, is `wrong`. Every coefficient and every Hurwitz
+/// determinant is positive when all roots lie left of the axis, and by continuity none is negative unless one lies right.
+fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool) -> Option<String> {
+    let says = |name: &str, signs: Signs| format!("{name} {} 0", signs.operator());
+    match &piece.coefficients[..] {
+        [eigenvalue] => wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs)),
+        [.., last] if wrong(last.signs) && piece.whole && piece.states.len() == linear.states.len() => {
+            Some(says("det(J)", if piece.states.len() % 2 == 0 { last.signs } else { -last.signs }))
+        }
+        all => all.iter().rev().chain(&piece.hurwitz).find(|a| wrong(a.signs)).map(|a| says(&a.name, a.signs)),
+    }
+}
+
+fn assuming<'a, 'r, 'p: 'r>(judge: &Judge<'a>, requirements: impl Iterator<Item = &'r Requirement<'p>>) -> Judge<'a> {
+    let mut judge = judge.clone();
+    for requirement in requirements {
+        match &requirement.test {
+            Some(test) => judge = judge.assuming(std::slice::from_ref(test)),
+            None => judge.suppose(&requirement.measure.expr, requirement.signs),
+        }
+    }
+    judge
+}
+
+/// Drops each condition that follows from the others, the longest first.
+fn drop_implied(judge: &Judge, open: &mut Vec<Requirement>) {
+    let mut order: Vec<(usize, String)> =
+        open.iter().map(|r| (r.condition.value.size(), r.measure.name.clone())).collect();
+    order.sort_by(|a, b| b.cmp(a));
+    for (_, name) in order {
+        let Some(place) = open.iter().position(|requirement| requirement.measure.name == name) else { continue };
+        let others = assuming(judge, open.iter().filter(|requirement| requirement.measure.name != name));
+        let implied = match &open[place] {
+            Requirement { test: Some(test), .. } if open.len() == 1 => judge.evident(&test.value).within(test.signs),
+            _ if open.len() == 1 => false,
+            Requirement { test: Some(test), .. } => others.holds(test),
+            Requirement { measure, signs, .. } => others.shows(&measure.expr, *signs),
+        };
+        if implied {
+            open.remove(place);
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! The whole analysis in symbols, part by part, each within its own budget.
+
+use super::branch::{self, Branch};
+use super::faces::{self, Face};
+use super::family::{exception, family, is_covered};
+use super::field::Field;
+use super::judge::{Judge, Prover};
+use super::solve::Case;
+use super::stability::stability;
+use super::totals::{Conserved, with_totals};
+use super::writer::Writer;
+use super::{Abbreviation, Exception, Family, Symbolic, Total, domain, jacobian, spectrum};
+use crate::algebra::{Expr, Frac, Function, Signs, budget};
+use crate::model::{Model, Notation, Role};
+
+/// Equilibria are not sought in symbols for more states than this.
+pub const MAX_STATES: usize = 50;
+/// Nor is the Jacobian written for more than this.
+const MAX_JACOBIAN: usize = 12;
+/// The Routh-Hurwitz conditions of a block take about the fourth power of its size to set up.
+const MAX_BLOCK: usize = 12;
+const PART_WORK: u64 = 6_000_000;
+const TOTAL_WORK: u64 = 40_000_000;
+
+/// The tools of one analysis.
+pub struct Survey<'a> {
+    pub writer: &'a Writer<'a>,
+    pub judge: Judge<'a>,
+    pub totals: &'a [Conserved],
+}
+
+/// What the faces hold.
+#[derive(Default)]
+pub struct Found<'a> {
+    pub branches: Vec<(String, Branch<'a>)>,
+    special: Vec<(Face, Case)>,
+    pub complete: bool,
+    pub left_out: Vec<String>,
+}
+
+/// Runs a job with the tools for this model.
+pub fn with_survey<T>(model: &Model, prover: &dyn Prover, job: impl FnOnce(&Survey) -> T) -> T {
+    let (model, totals) =
+        if model.dimension() <= MAX_STATES { with_totals(model) } else { (model.clone(), Vec::new()) };
+    let field = Field::new(&model);
+    let writer = Writer::new(&field);
+    job(&Survey { writer: &writer, judge: Judge::new(&field, prover), totals: &totals })
+}
+
+pub fn analyse(model: &Model, prover: &dyn Prover) -> Symbolic {
+    with_survey(model, prover, |survey| {
+        let mut result = Symbolic { domain: domain::domain(survey.writer, &survey.judge), ..Symbolic::default() };
+        let size = model.dimension();
+        if size > MAX_STATES {
+            let why = format!("the model has {size} states, and they are worked out for up to {MAX_STATES}");
+            result.left_out.push(format!("The equilibria and their stability in symbols: {why}."));
+        } else if budget::limited(TOTAL_WORK, || survey.fill(&mut result)).is_none() {
+            result.complete = false;
+            result.left_out.push("The rest of the analysis in symbols: it outgrew its budget.".into());
+        }
+        result
+    })
+}
+
+impl<'a> Survey<'a> {
+    fn fill(&self, result: &mut Symbolic) {
+        let (writer, model) = (self.writer, self.writer.field.model);
+        result.totals = self.totals.iter().map(|total| self.total(total)).collect();
+        let general =
+            (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(writer)));
+        result.jacobian = general.flatten().flatten().unwrap_or_default();
+        if result.jacobian.is_empty() {
+            result.left_out.push("The general Jacobian: it is too large to read.".into());
+        }
+        let found = self.equilibria();
+        (result.complete, result.left_out) = (found.complete, [&result.left_out[..], &found.left_out].concat());
+        result.ratios = self.ratios(&found);
+        result.unknown = spectrum::unknown(writer);
+        let mut written = Vec::new();
+        for (name, branch) in &found.branches {
+            match budget::limited(PART_WORK, || family(writer, branch, name.clone())) {
+                Some(family) => {
+                    result.equilibria.push(family);
+                    written.push(branch);
+                }
+                None => {
+                    result.complete = false;
+                    result.left_out.push(format!("The formulas of ${name}$: they outgrew their budget."));
+                }
+            }
+        }
+        result.exceptions = self.exceptions(&found.special);
+        let fits = |face: &Face, pattern: &[Signs]| face.iter().zip(pattern).all(|(a, b)| a.meets(*b));
+        let faces = || found.branches.iter().map(|(_, branch)| &branch.face).chain(found.special.iter().map(|s| &s.0));
+        let unmet = model.equilibria.iter().filter(|named| !faces().any(|face| fits(face, &named.pattern)));
+        result.impossible = unmet.filter(|_| result.complete).map(|named| named.name.clone()).collect();
+        for (family, branch) in result.equilibria.iter_mut().zip(written) {
+            if let Err(why) = self.linearise(branch, family) {
+                result.left_out.push(format!("The stability of ${}$ in symbols: {why}.", family.name));
+            }
+        }
+        if model
+            .rates
+            .iter()
+            .any(|rate| rate.calls(|f| f.jumps() || matches!(f, Function::Abs | Function::Min | Function::Max)))
+        {
+            let what = "Stability at a point where `abs`, `min`, `max` or a step switches";
+            result.left_out.push(format!("{what}: the equations have no derivative there."));
+        }
+    }
+
+    /// The user's own reproduction numbers, such as `R0` or `R_c`; failing that, R0 if the file names its infected states.
+    fn ratios(&self, found: &Found) -> Vec<Abbreviation> {
+        let (field, model) = (self.writer.field, self.writer.field.model);
+        let own =
+            model.definitions.iter().filter(|named| named.name.starts_with('R') && named.name.chars().count() <= 4);
+        let own = own.filter(|named| named.value.vars().iter().all(|&var| model.symbol(var).role == Role::Parameter));
+        let mut ratios: Vec<(&str, Expr)> = own.map(|named| (named.name.as_str(), named.value.clone())).collect();
+        let infected = &model.infection.infected;
+        let is_free = |branch: &&Branch| infected.iter().all(|state| branch.face[state.index()] == Signs::ZERO);
+        let free: Vec<&Branch> = found.branches.iter().map(|(_, branch)| branch).filter(is_free).collect();
+        let of = |branch: &&Branch| {
+            let point: Vec<Expr> = branch.point.iter().map(|value| field.expr(value)).collect();
+            model.next_generation(&point, &[]).and_then(|generation| generation.dominant_eigenvalue()).ok()
+        };
+        if !infected.is_empty()
+            && !self.writer.is_taken("R0")
+            && let [only] = &free.iter().filter_map(of).collect::<Vec<_>>()[..]
+        {
+            ratios.push(("R0", only.clone()));
+        }
+        let adopt = |(name, value): &(&str, Expr)| self.writer.add_ratio(name, &field.frac(value)?);
+        ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
+    }
+
+    fn total(&self, total: &Conserved) -> Total {
+        let (model, value) = (self.writer.field.model, total.sum().to_expr());
+        let terms = total.weights.iter().zip(model.states()).filter(|(weight, _)| !weight.is_zero());
+        let terms: Vec<Frac> = terms.map(|(weight, state)| Frac::number(weight.clone()) * Frac::var(state)).collect();
+        let positive = model.symbol(total.var).signs == Signs::POSITIVE;
+        Total { name: model.name(total.var).into(), formula: self.writer.sum(&terms).text(), positive, value }
+    }
+
+    /// The branches on every face, named.
+    pub fn equilibria(&self) -> Found<'a> {
+        let (field, model) = (self.writer.field, self.writer.field.model);
+        let rates =
+            model.rates.iter().filter_map(|rate| budget::limited(PART_WORK / 20, || field.frac(rate)).flatten());
+        let faces = faces::candidates(field, &rates.collect::<Vec<_>>());
+        let mut found = Found { complete: faces.complete, ..Found::default() };
+        if !faces.complete {
+            let which = "Equilibria on the other faces of the domain, in symbols: there are too many faces";
+            found.left_out.push(format!("{which}. To add one, name it, as in `equilibrium E = (+, 0, ...)`."));
+        }
+        for face in &faces.chosen {
+            if budget::limited(PART_WORK, || self.on_face(face, &mut found)).is_none() {
+                found.complete = false;
+                found
+                    .left_out
+                    .push(format!("The equilibria with the signs `{}`: they outgrew their budget.", pattern(face)));
+            }
+        }
+        self.name(&mut found.branches);
+        found
+    }
+
+    /// Adds the branches of one face, without names.
+    pub fn on_face(&self, face: &Face, found: &mut Found<'a>) {
+        let field = self.writer.field;
+        let Some(start) = branch::equations(field, self.totals, face) else { return };
+        let (cases, solved) = branch::cases(field, face, &start);
+        if !solved {
+            found.left_out.push(format!(
+                "A solution of the equations with the signs `{}`: it outgrew its budget.",
+                pattern(face)
+            ));
+        }
+        let (general, special): (Vec<Case>, Vec<Case>) =
+            cases.into_iter().partition(|case| case.constraints.is_empty());
+        let judge = self.judge.on_face(face, None);
+        let covered =
+            |case: &Case| budget::limited(PART_WORK / 20, || general.iter().any(|g| is_covered(&judge, case, g)));
+        found
+            .special
+            .extend(special.into_iter().filter(|case| covered(case) != Some(true)).map(|case| (face.clone(), case)));
+        let alone = general.len() == 1;
+        let branches = general.into_iter().filter_map(|case| Branch::new(&self.judge, self.totals, face, case, alone));
+        found.branches.extend(branches.map(|branch| (String::new(), branch)));
+    }
+
+    /// A branch takes the user's name if it surely fits that pattern and no earlier one.
+    fn name(&self, branches: &mut [(String, Branch)]) {
+        let model = self.writer.field.model;
+        for (name, branch) in branches.iter_mut() {
+            let sign =
+                |(face, value): (&Signs, &Frac)| if *face == Signs::ANY { branch.judge.evident(value) } else { *face };
+            let signs: Vec<Signs> = branch.face.iter().zip(&branch.point).map(sign).collect();
+            let first =
+                model.equilibria.iter().find(|named| signs.iter().zip(&named.pattern).all(|(a, b)| a.meets(*b)));
+            let own = model.name_of_pattern(&signs).filter(|&own| first.is_some_and(|first| first.name == own));
+            *name = own.map_or_else(|| self.writer.new_name("E", 0), str::to_string);
+        }
+        let names: Vec<String> = branches.iter().map(|(name, _)| name.clone()).collect();
+        for (place, (name, _)) in branches.iter_mut().enumerate() {
+            if names.iter().filter(|other| *other == name).count() > 1 {
+                *name = format!("{name}_{}", names[..=place].iter().filter(|other| *other == name).count());
+            }
+        }
+    }
+
+    /// Cases with the same constraints on one face are told as one, by the largest.
+    fn exceptions(&self, special: &[(Face, Case)]) -> Vec<Exception> {
+        let mut all: Vec<Exception> = Vec::new();
+        for (face, case) in special {
+            let judge = self.judge.on_face(face, Some(self.judge.samples().to_vec()));
+            let Some(next) = exception(self.writer, &judge, face, case) else { continue };
+            match all.iter_mut().find(|other| other.conditions == next.conditions && other.absent == next.absent) {
+                Some(other) if other.dimension.is_none() => {}
+                Some(other)
+                    if next.dimension.is_none()
+                        || (next.dimension, next.certain) > (other.dimension, other.certain) =>
+                {
+                    (other.dimension, other.certain) = (next.dimension, next.certain);
+                }
+                Some(_) => {}
+                None => all.push(next),
+            }
+        }
+        all
+    }
+
+    fn linearise(&self, branch: &Branch<'a>, family: &mut Family) -> Result<(), String> {
+        let job = || {
+            let linear = jacobian::linearise(self.writer, self.totals, branch).map_err(|part| {
+                let part = Notation::expanded(self.writer.field.model).expr(&part);
+                format!("the Jacobian holds ${part}$, which may have no value there")
+            })?;
+            match linear.blocks().iter().map(Vec::len).max() {
+                Some(size) if size > MAX_BLOCK => Err(format!("its Jacobian has a block of {size} states")),
+                _ => Ok(stability(self.writer, branch, &linear)),
+            }
+        };
+        family.stability = Some(budget::limited(PART_WORK, job).ok_or("it outgrew its budget")??);
+        Ok(())
+    }
+}
+
+/// As in an `equilibrium` statement.
+pub fn pattern(face: &[Signs]) -> String {
+    let mark = |signs: &Signs| match *signs {
+        Signs::ZERO => "0",
+        Signs::POSITIVE => "+",
+        _ => "*",
+    };
+    format!("({})", face.iter().map(mark).collect::<Vec<_>>().join(", "))
+}
