@@ -3,4 +3,5 @@
 pub mod bifurcation;
 pub mod dynamics;
 pub mod equilibria;
+pub mod portrait;
 pub mod symbolic;

@@ -37,6 +37,14 @@ impl ModelArgs {
         self.options.load(&self.path)
     }
 
+    /// A file to write, which must not be the model itself.
+    pub fn output_file(&self, path: &Path) -> Outcome<output::OutputFile> {
+        if path.canonicalize().is_ok_and(|target| self.path.canonicalize().is_ok_and(|model| model == target)) {
+            return Err(Failure::input(format!("cannot write {}: it is the model file itself", path.display())));
+        }
+        output::OutputFile::new(path)
+    }
+
     /// See [`ModelOptions::start_threads`].
     pub fn start_threads(&self) {
         self.options.start_threads();
@@ -133,7 +141,7 @@ fn read(path: &Path) -> Outcome<Vec<u8>> {
 }
 
 /// `a=1`, or several: `a=1,b=2`.
-fn read_changes(model: &Model, text: &str) -> Result<Vec<(Var, Rat)>, String> {
+pub fn read_changes(model: &Model, text: &str) -> Result<Vec<(Var, Rat)>, String> {
     let text = clean(text);
     let (mut name, mut rest) = text.split_once('=').ok_or("write it as `-p name=value`, without spaces")?;
     let mut changes = Vec::new();

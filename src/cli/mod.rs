@@ -3,9 +3,12 @@
 mod analyze;
 mod axis;
 mod examples;
+mod export;
 mod failure;
 mod input;
 mod output;
+mod phase;
+mod plot;
 mod watch;
 
 use crate::model::STACK_BYTES;
@@ -42,6 +45,10 @@ struct CommandLine {
 enum Command {
     /// Find the equilibria and their stability, in symbols and at the file's values
     Analyze(analyze::AnalyzeArgs),
+    /// Draw a phase portrait: nullclines, directions, solutions and equilibria
+    Phase(phase::Args),
+    /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
+    Export(export::Args),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -60,6 +67,8 @@ impl Command {
             Command::Analyze(args) => args.run(),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
+            Command::Phase(args) => phase::run(args),
+            Command::Export(args) => export::run(args),
             Command::Completions { shell } => completions(shell),
         }
     }

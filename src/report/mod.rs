@@ -5,6 +5,7 @@
 
 mod document;
 pub mod export;
+pub mod figures;
 mod inline;
 mod numbers;
 pub mod plot;

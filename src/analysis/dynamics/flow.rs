@@ -42,7 +42,7 @@ impl Flow {
     }
 
     /// A variable's domain, widened to hold its value.
-    pub(super) fn signs(model: &Model, values: &Values, var: Var) -> Signs {
+    pub fn signs(model: &Model, values: &Values, var: Var) -> Signs {
         model.symbol(var).signs | values.get(var).map_or(Signs::NONE, |value| Signs::of(number::sign(value)))
     }
 

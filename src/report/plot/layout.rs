@@ -69,17 +69,23 @@ impl Plot {
     fn draw_legend(&self, top: f64, typesetter: &Typesetter, drawing: &mut Drawing) -> f64 {
         const GAP: f64 = 14.0;
         let key_width = |key: &Key| if matches!(key, Key::Stroke(_)) { 31.0 } else { 17.0 };
-        let mut rows: Vec<(f64, Vec<_>)> = Vec::new();
-        for (key, meaning) in &self.legend {
-            let width = key_width(key) + text_width(meaning, typesetter);
-            match rows.last_mut() {
-                Some((used, row)) if *used + GAP + width < PAGE_WIDTH - GAP => {
-                    row.push((*used + GAP, key, meaning));
-                    *used += GAP + width;
+        let filled = |limit: f64| {
+            let mut rows: Vec<(f64, Vec<_>)> = Vec::new();
+            for (key, meaning) in &self.legend {
+                let width = key_width(key) + text_width(meaning, typesetter);
+                match rows.last_mut() {
+                    Some((used, row)) if *used + GAP + width < limit => {
+                        row.push((*used + GAP, key, meaning));
+                        *used += GAP + width;
+                    }
+                    _ => rows.push((width, vec![(0.0, key, meaning)])),
                 }
-                _ => rows.push((width, vec![(0.0, key, meaning)])),
             }
-        }
+            rows
+        };
+        // The narrowest filling with the fewest rows has them about equally long.
+        let fillings = (10..=19).map(|twentieths| filled(PAGE_WIDTH * f64::from(twentieths) / 20.0));
+        let rows = fillings.min_by_key(Vec::len).unwrap_or_default();
         for (index, (width, row)) in rows.iter().enumerate() {
             let y = top + (index as f64 + 0.5) * LEGEND_ROW;
             for &(offset, key, meaning) in row {
