@@ -68,7 +68,10 @@ impl ModelOptions {
                 .extend(read_changes(&model, text).map_err(|problem| Failure::input(format!("-p {text}: {problem}")))?);
         }
         let values = model.values.with(&changes);
-        model.check_assumptions(&values).map_err(Failure::Input)?;
+        // If the file's own values are at fault, that has had its warning; claims without a scope do not need them.
+        if !changes.is_empty() {
+            model.check_assumptions(&values).map_err(Failure::Input)?;
+        }
         for (var, value) in changes.iter().filter(|(var, value)| values.get(*var) == Some(value)) {
             admit(&mut model, *var, value);
         }
@@ -91,10 +94,12 @@ pub fn admit(model: &mut Model, var: Var, value: &Rat) {
     }
 }
 
-/// Fails unless each parameter of the equations has a value, apart from those that the command varies.
+/// Fails unless each parameter of the equations has a value, apart from those that the command varies, and the
+/// values meet the `assume` lines.
 pub fn require_parameters(model: &Model, values: &Values, varied: &[Var]) -> Outcome {
     let needed = model.used_parameters().into_iter().filter(|var| !varied.contains(var));
-    model.require_values(values, needed).map_err(Failure::Input)
+    model.require_values(values, needed).map_err(Failure::Input)?;
+    if varied.is_empty() { model.check_assumptions(values).map_err(Failure::Input) } else { Ok(()) }
 }
 
 /// Fails unless each state has a starting value, apart from those that the command varies.

@@ -20,7 +20,7 @@ pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> Vec<Statement> {
             Ok(parsed) => statements.extend(parsed),
             Err(problem) => {
                 problems.push(problem);
-                statements.push(Statement::Broken(explain::declared_names(&piece.code)));
+                statements.push(explain::remains(&piece.code, piece.start));
             }
         }
     }

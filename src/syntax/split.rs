@@ -124,7 +124,8 @@ fn starts_statement(line: &str, in_list: bool) -> bool {
     let names_something = !second.is_empty() && !matches!(second, "and" | "or" | "expect" | "witness" | "in");
     match word {
         "" => false,
-        "done" | "populations" if rest.is_empty() && !in_list => true,
+        "done" if rest.is_empty() => true,
+        "populations" if rest.is_empty() && !in_list => true,
         "claim" | "title" | "source" if rest.starts_with('"') => true,
         "par" | "init" | "real" | "set" | "equilibrium" | "condition" | "assume" | "populations" | "infected"
             if names_something =>

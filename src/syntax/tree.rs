@@ -60,6 +60,8 @@ pub enum Statement {
     Claim(Box<ClaimSyntax>),
     /// A statement with a syntax error, and the names it seems to declare. Their uses raise no further error.
     Broken(Vec<String>),
+    /// The state of an equation whose right side has a syntax error.
+    BrokenEquation(Name),
 }
 
 #[derive(Debug)]

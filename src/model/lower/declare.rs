@@ -10,7 +10,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn declare(&mut self, statements: &'a [Statement]) -> Lowered<()> {
         let is_xppaut = self.model.dialect == Dialect::Xppaut;
         for statement in statements {
-            if let Statement::Equation(name, _) = statement {
+            if let Statement::Equation(name, _) | Statement::BrokenEquation(name) = statement {
                 if self.model.dimension() == limits::STATES {
                     return self
                         .fail(name.span, format!("the number of states is past the limit of {}", limits::STATES));
@@ -226,11 +226,7 @@ impl<'a> Lowering<'a> {
             return self.fail(name.span, format!("there are two equilibria named `{}`", name.text));
         }
         if marks.len() != self.model.dimension() {
-            let follows_error = !self.excused.is_empty() && marks.len() > self.model.dimension();
             self.excused.insert(key);
-            if follows_error {
-                return Err(Reported);
-            }
             let (has, needs) = (marks.len(), self.model.dimension());
             let message = format!("the pattern's length is {has}, but the number of states is {needs}");
             return self.fail_with(
@@ -318,7 +314,7 @@ impl<'a> Lowering<'a> {
         }
         if prop.truth_at(&self.model.values) == Some(false) {
             let help = format!("here {}", self.model.values_in(&prop, &self.model.values));
-            return self.fail_with(term.span, "the file's values break this assumption", help);
+            self.report(Diagnostic::warning(term.span, "the file's values break this assumption").help(help));
         }
         self.model.assumptions.push(prop);
         self.model.assumption_texts.push(text.into());

@@ -2,7 +2,7 @@
 
 use super::names::builtin;
 use super::{Locals, Lowered, Lowering, Meaning, Reported, Value};
-use crate::algebra::{Expr, Function, Rat};
+use crate::algebra::{Expr, Function, Node, Rat, number, postorder};
 use crate::model::Definition;
 use crate::syntax::{Diagnostic, Form, Name, Operator, Span, Term, limits};
 
@@ -88,11 +88,15 @@ impl<'a> Lowering<'a> {
             }
             Form::Power(base, exponent) => {
                 let (base, power) = (self.expr(base, locals), self.expr(exponent, locals)?);
-                let limit = Rat::from(limits::EXPONENT);
-                if power.as_number().is_some_and(|power| *power > limit || *power < -&limit) {
-                    return self.fail(exponent.span, format!("this exponent is past the limit of {limit}"));
+                let base = base?;
+                if let Some(power) = power.as_number().filter(|power| !(-Rat::ONE..=Rat::ONE).contains(*power)) {
+                    self.spend(postorder([&base]).len() / 4, term.span)?;
+                    if number::to_f64(power).abs() * largest_power(&base) > f64::from(limits::EXPONENT) {
+                        return self
+                            .fail(exponent.span, format!("this exponent is past the limit of {}", limits::EXPONENT));
+                    }
                 }
-                Ok(base?.pow(&power))
+                Ok(base.pow(&power))
             }
             Form::Builtin(function, arguments) => Ok(Expr::call(*function, self.exprs(arguments, locals)?)),
             Form::Call(name, arguments, after) => self.call(name, arguments, after, term.span, locals),
@@ -114,7 +118,7 @@ impl<'a> Lowering<'a> {
     fn check_digits(&mut self, value: &Expr, span: Span) -> Lowered<()> {
         const BITS_PER_DIGIT: usize = 4;
         const FOLDED_DIGITS: usize = 10 * limits::DIGITS;
-        match value.as_number().map(crate::algebra::number::bits) {
+        match value.as_number().map(number::bits) {
             Some(bits) if bits > FOLDED_DIGITS * BITS_PER_DIGIT => {
                 self.fail(span, format!("the number worked out here is past the limit of {FOLDED_DIGITS} digits"))
             }
@@ -284,4 +288,15 @@ impl<'a> Lowering<'a> {
             format!("write one of these without the others; for a rate of change, write `{}' = ...`", first.text);
         self.report(Diagnostic::error(first.span, message).help(help))
     }
+}
+
+/// The largest constant power in it, at least 1. The exponents of a power of a power are multiplied.
+fn largest_power(expr: &Expr) -> f64 {
+    expr.fold(|part, inside: &[f64]| match part.node() {
+        Node::Pow(_, exponent) if let Some(power) = exponent.as_number() => {
+            (inside[0] * number::to_f64(power).abs()).max(1.0)
+        }
+        Node::Call(..) => 1.0,
+        _ => inside.iter().copied().fold(1.0, f64::max),
+    })
 }

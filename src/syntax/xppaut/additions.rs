@@ -48,7 +48,7 @@ impl Additions {
         self.note_words(&piece.code);
         self.statements.extend(native::parse_piece(piece).unwrap_or_else(|problem| {
             problems.push(problem);
-            vec![Statement::Broken(explain::declared_names(&piece.code))]
+            vec![explain::remains(&piece.code, piece.start)]
         }));
     }
 
