@@ -2,5 +2,6 @@
 
 pub mod analyze;
 pub mod existence;
+pub mod global;
 pub mod model;
 pub mod stability;

@@ -40,11 +40,9 @@ pub fn argue(
     let cases = cases(&failure, true)?;
     let (mut methods, mut steps) = (Vec::new(), Vec::new());
     for case in &cases {
-        let (atoms, algebraic): (Case, Case) =
-            case.iter().cloned().partition(|(prop, _)| matches!(prop, Prop::Global(_)));
-        let hypotheses = algebraic.into_iter().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
+        let hypotheses = case.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
         let premises = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
-        let atoms: Vec<(&Global, bool)> = atoms
+        let atoms: Vec<(&Global, bool)> = case
             .iter()
             .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
             .collect();

@@ -4,7 +4,7 @@ use super::region::{Region, has_states, is_population};
 use super::wording::{Notes, list};
 use super::{Fact, Flow, Limits};
 use crate::algebra::{Expr, Function, Signs, Var};
-use crate::model::Global;
+use crate::model::{Global, Model};
 
 /// `W = sum of weight*state` obeys `W' + sum of decay*weight*state <= supply`. The states of earlier totals are
 /// taken to be below the setting's arbitrary number, on which every part of this one may depend.
@@ -24,6 +24,16 @@ pub struct Share {
 impl Total {
     pub fn sum(&self) -> Expr {
         self.shares.iter().map(|share| &share.weight * Expr::var(share.state)).sum()
+    }
+
+    pub fn uses(&self, var: Var) -> bool {
+        self.supply.uses(var) || self.shares.iter().any(|share| share.weight.uses(var) || share.decay.uses(var))
+    }
+
+    /// What must not be positive.
+    pub fn excess(&self, model: &Model) -> Expr {
+        let loss: Expr = self.shares.iter().map(|share| &share.decay * &share.weight * Expr::var(share.state)).sum();
+        model.ddt(&self.sum()) + loss - &self.supply
     }
 
     /// The least rate of decay: the `mu` of `W' + mu*W <= supply`.
@@ -85,27 +95,26 @@ impl<'a> Bounded<'a> {
         let earlier: Vec<Var> =
             self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
         let below = |points: super::Points<'a>, &state: &Var| {
-            points.with(&(setting.arbitrary() - Expr::var(state)), Signs::NON_NEGATIVE)
+            points.with(&(Expr::var(setting.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
         };
         let points = earlier.iter().try_fold(everywhere.clone(), below)?;
         let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
         let decays = total.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
         let conserves =
             || total.supply.is_zero() && total.shares.iter().all(|share| constant(&share.decay, Signs::NON_NEGATIVE));
-        let loss: Expr = total.shares.iter().map(|share| &share.decay * &share.weight * Expr::var(share.state)).sum();
         let holds = total
             .shares
             .iter()
             .all(|share| is_population(model, share.state) && constant(&share.weight, Signs::POSITIVE))
             && !has_states(model, &total.supply)
             && (decays || conserves())
-            && points.has(&(model.ddt(&total.sum()) + loss - &total.supply), Signs::NON_POSITIVE);
+            && points.has(&total.excess(model), Signs::NON_POSITIVE);
         holds.then_some(())?;
 
         let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
         let mut text = match earlier.is_empty() {
             true => "Comparison: ".to_string(),
-            false => format!("With {} at most ${}$, ", list(model, &earlier), setting.show(&setting.arbitrary())),
+            false => format!("With {} at most ${}$, ", list(model, &earlier), model.name(setting.arbitrary())),
         };
         text += &format!("the total $W = {}$ ", setting.show(&total.sum()));
         text += &match decays {

@@ -4,7 +4,7 @@ use super::region::{Region, has_states, subsets};
 use super::wording::{Notes, face_name};
 use super::{Fact, Flow, Limits, Points, Setting};
 use crate::algebra::{Expr, Signs, Var};
-use crate::model::Global;
+use crate::model::{Global, Prop};
 
 /// The product of `base^exponent`, with positive bases and constant exponents.
 pub type Multiplier = Vec<(Expr, Expr)>;
@@ -75,6 +75,17 @@ impl Stratum<'_> {
         let said = |barren: bool, text: String| Rest { notes: Notes::default().then(text), attractor: None, barren };
         if self.points.free().len() <= 1 {
             return Some(Rest { notes: Notes::default(), attractor: None, barren: false });
+        }
+        let is_assumed = |prop: &Prop| {
+            let Prop::Global(Global::NoCycles(region)) = prop else { return false };
+            let region = Region::parse(setting.model(), region.as_deref());
+            region.is_some_and(|region| {
+                region.walls.is_empty() && region.zero.iter().all(|state| self.zero.contains(state))
+            })
+        };
+        // Only in the plane is every other recurrent orbit a cycle.
+        if self.points.free().len() == 2 && setting.premises().hypotheses.iter().any(is_assumed) {
+            return Some(said(false, format!("By hypothesis there is no cycle {}.", self.name())));
         }
         if let Some(text) = dulac(&self.points, hints) {
             return Some(said(false, format!("{text}, so there is no cycle {}.", self.name())));

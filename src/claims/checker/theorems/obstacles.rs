@@ -57,7 +57,7 @@ impl Obstacles {
     fn add_rivals(&mut self, atom: &Global, region: &Region) {
         for zero in invariant_faces(&self.model, &region.zero) {
             if !(zero.is_empty() && *atom == Global::Persistent) {
-                let other = add_equilibrium(&mut self.model, &zero);
+                let other = add_equilibrium(&mut self.model, &zero, None);
                 self.list.extend(rival(&self.model, atom, other));
             }
         }
@@ -65,11 +65,12 @@ impl Obstacles {
 }
 
 /// Names one more equilibrium, at which these states are zero and the other populations are positive.
-pub fn add_equilibrium(model: &mut Model, zero: &[Var]) -> usize {
+pub fn add_equilibrium(model: &mut Model, zero: &[Var], name: Option<&str>) -> usize {
     let (pattern, equilibrium) = (pattern_of(model, zero), model.equilibria.len());
     let present = || model.states().filter(|state| !zero.contains(state)).map(|state| model.name(state));
-    let mut name = match model.equilibria.iter().find(|named| named.pattern == pattern) {
-        Some(named) => named.name.clone(),
+    let alike = model.equilibria.iter().find(|named| named.pattern == pattern).map(|named| named.name.as_str());
+    let mut name = match name.or(alike) {
+        Some(name) => name.to_string(),
         None if present().next().is_none() => "E_0".into(),
         None => format!("E_{}", present().collect::<String>()),
     };

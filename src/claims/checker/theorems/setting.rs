@@ -34,6 +34,10 @@ pub struct Fact {
 }
 
 impl Fact {
+    pub fn atom(&self) -> &Global {
+        &self.atom
+    }
+
     pub fn notes(&self) -> &Notes {
         &self.notes
     }
@@ -69,8 +73,8 @@ impl<'a> Setting<'a> {
         &self.premises
     }
 
-    pub fn arbitrary(&self) -> Expr {
-        self.arbitrary.into()
+    pub fn arbitrary(&self) -> Var {
+        self.arbitrary
     }
 
     /// Every point of the domain.
@@ -97,7 +101,7 @@ impl<'a> Setting<'a> {
     pub(super) fn with_equilibrium(&self, zero: &[Var]) -> Option<(Setting<'a>, usize)> {
         let mut wider =
             Setting { model: self.model.clone(), premises: self.premises.clone(), asked: RefCell::default(), ..*self };
-        let added = add_equilibrium(&mut wider.model, zero);
+        let added = add_equilibrium(&mut wider.model, zero, None);
         wider.proves(Vec::new(), Prop::Exists(added)).then(|| {
             wider.premises.equilibria.push(added);
             (wider, added)
@@ -144,7 +148,7 @@ fn is_taken(model: &Model, name: &str) -> bool {
     model.symbols.iter().any(|symbol| symbol.name == name) || model.definitions.iter().any(|known| known.name == name)
 }
 
-/// The algebraic conjuncts in which no state is free.
+/// The algebraic conjuncts in which no state is free, and those that assume there is no cycle.
 fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
     let unusable = |part: &Prop| match part {
         Prop::Compare(left, _, right) => is_pointwise(model, left) || is_pointwise(model, right),
@@ -153,6 +157,7 @@ fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
         _ => false,
     };
     match prop {
+        Prop::Global(Global::NoCycles(_)) => vec![prop.clone()],
         _ if !prop.any(&unusable) => vec![prop.clone()],
         Prop::And(_) | Prop::Named(..) => {
             prop.parts().into_iter().flat_map(|part| about_parameters(model, part)).collect()

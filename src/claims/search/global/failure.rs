@@ -11,7 +11,7 @@ use crate::model::Global;
 impl Search<'_> {
     pub fn failure(&self, atom: &Global) -> Option<Fact> {
         match atom {
-            Global::Invariant(_) => self.exit(atom).map(|(fact, _)| fact),
+            Global::Invariant(_) => self.exit(atom).map(|(fact, ..)| fact),
             Global::Bounded => self.runaway(atom),
             Global::NoCycles(region) => {
                 let region = Region::parse(self.model(), region.as_deref())?;
@@ -40,7 +40,7 @@ impl Search<'_> {
     }
 
     /// A point, for all parameters, at which a state is zero and falling: far enough along one axis, or at a corner.
-    pub fn exit(&self, atom: &Global) -> Option<(Fact, Vec<Expr>)> {
+    pub fn exit(&self, atom: &Global) -> Option<(Fact, Var, Vec<Expr>)> {
         let (model, states) = (self.model(), populations(self.model()));
         let along = |(&falling, &axis): (&Var, &Var)| {
             let others: Vec<Var> = states.iter().copied().filter(|&state| state != axis || state == falling).collect();
@@ -55,7 +55,7 @@ impl Search<'_> {
                 .states()
                 .map(|state| if others.contains(&state) || state != axis { Expr::zero() } else { far.clone() })
                 .collect();
-            Some((failure::exit(self.setting, atom, &point)?, point))
+            Some((failure::exit(self.setting, atom, &point)?, falling, point))
         };
         states.iter().flat_map(|falling| states.iter().map(move |axis| (falling, axis))).find_map(along)
     }

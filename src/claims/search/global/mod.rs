@@ -8,12 +8,14 @@ mod oracle;
 mod screen;
 mod simulation;
 mod stability;
+mod survey;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod totals;
 
 pub use simulation::{Judgement, judge, simulate};
+pub use survey::{Conditional, Invasion, Survey, survey};
 
 use crate::algebra::budget;
 use crate::claims::checker::proof::Statement;

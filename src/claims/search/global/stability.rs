@@ -6,7 +6,6 @@ use crate::algebra::{Expr, Signs, Var};
 use crate::claims::checker::theorems::region::{Region, absent_at};
 use crate::claims::checker::theorems::{Bounded, Fact, Flow, Lyapunov, Survivors, Trap};
 use crate::model::Global;
-use std::cell::LazyCell;
 
 impl Search<'_> {
     pub fn stability(&self, atom: &Global) -> Option<Fact> {
@@ -21,17 +20,20 @@ impl Search<'_> {
             .or_else(|| within(Some(&region).filter(|region| !region.walls.is_empty())?))
     }
 
+    /// With this function and no other.
+    pub fn by_function(&self, flow: &Flow, function: &Lyapunov, atom: &Global, target: usize) -> Option<Fact> {
+        let is_proper = function.is_proper(self.model(), &flow.region().zero);
+        let bounded = if is_proper { None } else { Some(self.bounded(flow)?.0) };
+        self.settle(Trap::of_function(flow, bounded.as_ref(), function, target)?, atom, target)
+    }
+
     fn stability_in(&self, flow: &Flow, atom: &Global, target: usize) -> Option<Fact> {
-        let bounded = LazyCell::new(|| self.bounded(flow).map(|(bounded, _)| bounded));
-        let by_function = |function: Lyapunov| {
-            let needed = if function.is_proper(self.model(), &flow.region().zero) { None } else { bounded.as_ref() };
-            self.settle(Trap::of_function(flow, needed, &function, target)?, atom, target)
-        };
+        let by_function = |function: Lyapunov| self.by_function(flow, &function, atom, target);
         if let Global::Lyapunov(_, function) = atom {
             return self.readings(function, target).into_iter().find_map(by_function);
         }
         let mut functions = self.functions(flow.points(), &flow.region().zero, target, Aim::Everywhere);
-        functions.find_map(by_function).or_else(|| self.in_the_long_run(bounded.as_ref()?, atom, target))
+        functions.find_map(by_function).or_else(|| self.in_the_long_run(&self.bounded(flow)?.0, atom, target))
     }
 
     /// With bounded solutions, it is enough to study where they end up: first anywhere, and then once the states

@@ -87,6 +87,19 @@ impl<'a> Search<'a> {
         Some((bounded, totals))
     }
 
+    /// A total whose inequality is proved throughout the domain, which solutions may yet leave.
+    pub fn total_in_the_domain(&self) -> Option<Total> {
+        let domain = self.setting.domain();
+        let rates = self.rates_on(&domain, &self.model().states().collect::<Vec<_>>())?;
+        let holds =
+            |total: &Total| {
+                total.shares.iter().all(|share| {
+                    domain.has(&share.weight, Signs::POSITIVE) && domain.has(&share.decay, Signs::POSITIVE)
+                }) && domain.has(&total.excess(self.model()), Signs::NON_POSITIVE)
+            };
+        self.weightings(&rates).iter().filter_map(|weights| self.total(&rates, weights, &[])).find(holds)
+    }
+
     /// The state that loses what another gains by this term.
     fn donor(&self, rates: &Rates, gainer: usize, gain: &Term) -> Option<usize> {
         let loses = |k: &usize| {
@@ -165,7 +178,7 @@ impl<'a> Search<'a> {
     /// The rates of decay and the supply that go with these weights, if every gain is outweighed.
     fn total(&self, rates: &Rates, weights: &[Frac], known: &[Var]) -> Option<Total> {
         let algebra = &self.algebra;
-        let bound = algebra.frac(&self.setting.arbitrary())?;
+        let bound = Frac::var(self.setting.arbitrary());
         let ceiling = |state: Var| known.contains(&state).then(|| bound.clone());
         let mut simple = Vec::new();
         for term in weighted(rates, weights) {

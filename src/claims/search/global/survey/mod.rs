@@ -1,0 +1,172 @@
+//! The global analysis that needs no claim: each theorem is tried, and what it still needs becomes a condition.
+
+mod domain;
+mod invasion;
+mod results;
+mod stability;
+
+pub use results::*;
+
+use super::Search;
+use super::oracle::Oracle;
+use super::screen::{Sample, is_clearly};
+use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
+use crate::analysis::equilibria;
+use crate::analysis::symbolic::Family;
+use crate::claims::checker::proof::Statement;
+use crate::claims::checker::theorems::region::{pattern_of, populations};
+use crate::claims::checker::theorems::{Fact, Setting, add_equilibrium};
+use crate::model::{Model, Notation, Prop, Values};
+
+/// The symbolic work for one finding.
+const WORK: u64 = 1_200_000;
+const EFFORT: f64 = 0.02;
+/// With more states or more equilibria than this, only the domain and the bounds are studied.
+const MAX_STATES: usize = 8;
+const MAX_PLACES: usize = 16;
+/// A formula with more nodes than this is of no use to a reader.
+const MAX_SIZE: usize = 160;
+
+/// `families` are the equilibria that the analysis in symbols has found.
+pub fn survey(model: &Model, values: &Values, families: &[Family]) -> Survey {
+    let mut surveyor = Surveyor { model: model.clone(), values, places: Vec::new() };
+    let mut found = Survey::default();
+    surveyor.domain(&mut found);
+    if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
+        families.iter().for_each(|family| surveyor.add_place(family, families));
+        found.planes = surveyor.planes();
+        surveyor.invasions(&mut found);
+        if !found.runaway {
+            found.stability = surveyor.places.iter().filter_map(|place| surveyor.stability(place)).collect();
+        }
+    }
+    found
+}
+
+struct Surveyor<'a> {
+    /// With a named equilibrium for each place.
+    model: Model,
+    values: &'a Values,
+    places: Vec<Place>,
+}
+
+/// The equilibria of one face.
+struct Place {
+    named: usize,
+    zero: Vec<Var>,
+    /// Each coordinate in the parameters, where it has such a formula.
+    formulas: Vec<Option<Expr>>,
+    /// Each of them at the file's values.
+    samples: Vec<Sample>,
+}
+
+impl Surveyor<'_> {
+    fn add_place(&mut self, family: &Family, all: &[Family]) {
+        let zero: Vec<Var> =
+            populations(&self.model).into_iter().filter(|state| family.face[state.index()] == Signs::ZERO).collect();
+        if family.dimension > 0 || self.places.iter().any(|place| place.zero == zero) {
+            return;
+        }
+        let pattern = pattern_of(&self.model, &zero);
+        let alone = all
+            .iter()
+            .filter(|other| {
+                zero.iter().all(|state| other.face[state.index()] == Signs::ZERO) && other.face == family.face
+            })
+            .count()
+            == 1;
+        let own_name = Some(family.name.as_str())
+            .filter(|name| alone && self.model.equilibria.iter().all(|named| named.name != *name));
+        let named = self.model.equilibria.iter().position(|named| named.pattern == pattern);
+        let named = named.unwrap_or_else(|| add_equilibrium(&mut self.model, &zero, own_name));
+        let is_explicit =
+            |value: &&Expr| alone && value.vars().iter().all(|var| self.model.parameters().any(|known| known == *var));
+        let formulas =
+            family.coordinates.iter().map(|coordinate| Some(&coordinate.value).filter(is_explicit).cloned()).collect();
+        let has_values = self.model.used_parameters().into_iter().all(|var| self.values.get(var).is_some());
+        let points = if has_values { equilibria::find(&self.model, self.values, &pattern).points } else { Vec::new() };
+        let sample = |point: &Vec<crate::algebra::real::Real>| {
+            let mut sample = self.at_values();
+            for (coordinate, value) in self.model.equilibria[named].point.iter().zip(point) {
+                coordinate.as_var().into_iter().for_each(|var| sample[var.index()] = value.to_f64());
+            }
+            sample
+        };
+        self.places.push(Place { named, zero, formulas, samples: points.iter().map(sample).collect() });
+    }
+
+    fn at_values(&self) -> Sample {
+        (0..self.model.symbols.len()).map(|k| self.values.get(Var::at(k)).map_or(f64::NAN, number::to_f64)).collect()
+    }
+
+    /// Runs one search within its budget.
+    fn within<T>(&self, premises: Statement, job: impl for<'s> FnOnce(&Search<'s>) -> Option<T>) -> Option<T> {
+        let oracle = Oracle::new(EFFORT);
+        let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
+        budget::limited(WORK, || {
+            let setting = Setting::new(&self.model, &premises, &prover)?;
+            job(&Search::new(&setting, &oracle))
+        })?
+    }
+
+    fn show(&self, expr: &Expr) -> String {
+        Notation::new(&self.model).expr(expr)
+    }
+
+    /// `samples` are the points at which to try the conditions.
+    fn conditional(&self, fact: &Fact, conditions: &[Prop], samples: &[Sample]) -> Conditional {
+        let notation = Notation::new(&self.model);
+        let all = Prop::And(conditions.to_vec());
+        let [holds, fails] = [true, false].map(|truth| is_clearly(&all, truth, samples));
+        Conditional {
+            statement: notation.prop(&Prop::Global(fact.atom().clone())),
+            conditions: conditions.iter().map(|condition| notation.prop(condition)).collect(),
+            met: if holds.contains(&true) {
+                Some(true)
+            } else {
+                (!fails.is_empty() && !fails.contains(&false)).then_some(false)
+            },
+            proof: fact.notes().sentences().to_vec(),
+        }
+    }
+
+    /// With the formulas of a place for its coordinates.
+    fn in_parameters(&self, place: &Place, expr: &Expr) -> Expr {
+        let point = &self.model.equilibria[place.named].point;
+        expr.substitute(|var| place.formulas[point.iter().position(|known| known.as_var() == Some(var))?].clone())
+    }
+}
+
+fn premises(hypotheses: &[Prop], equilibria: &[usize]) -> Statement {
+    let (hypotheses, equilibria) = (hypotheses.to_vec(), equilibria.to_vec());
+    Statement { hypotheses, conclusion: Prop::FALSE, equilibria, defined: Vec::new(), pinned: Vec::new() }
+}
+
+impl Search<'_> {
+    /// The value without its factors of known sign. It has the same sign.
+    fn deciding_part(&self, value: &Frac) -> Frac {
+        let part = |factor: &Poly| {
+            let factor = Frac::unsplit(factor);
+            let fixed = [(Signs::POSITIVE, 1), (Signs::NEGATIVE, -1)]
+                .into_iter()
+                .find(|(signs, _)| self.algebra.is(&factor, *signs));
+            fixed.map_or(factor, |(_, sign)| Frac::number(sign))
+        };
+        let sign = Frac::number(number::sign(value.unit()) as i32);
+        value.select(|_, _| true).map_factors(part).unwrap_or_default() * sign
+    }
+
+    /// That the value has these signs, with its gains on the left and its losses on the right.
+    fn condition(&self, value: &Frac, signs: Signs) -> Prop {
+        let value = self.deciding_part(value);
+        if !matches!(value.factors(), [(_, 1)]) {
+            return Prop::sign(self.algebra.expr(&value), signs);
+        }
+        let side = |positive: bool| {
+            let terms =
+                value.numerator().terms().iter().filter(|term| (term.1 > Int::ZERO) == positive).cloned().collect();
+            self.algebra.expr(&(Frac::from(&Poly::from_terms(terms)) * Frac::number(if positive { 1 } else { -1 })))
+        };
+        Prop::Compare(side(true), signs, side(false))
+    }
+}
