@@ -9,6 +9,7 @@ mod tests;
 
 pub use conserved::{Reduced, Total, totals};
 pub use problem::{Continuum, Found, Gap, Problem};
+pub use survey::*;
 
 use crate::algebra::real::{Evaluator, Real};
 use crate::algebra::{Signs, Var};

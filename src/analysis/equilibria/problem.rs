@@ -1,9 +1,9 @@
 //! The equilibrium equations, turned into a polynomial system and solved.
 
-use super::search;
+use super::{Total, search};
 use crate::algebra::real::solve::{Chain, Lifting, Point, Solutions, System};
 use crate::algebra::real::{Bounds, Evaluator, Real};
-use crate::algebra::{Expr, Poly, Signs, Var, budget};
+use crate::algebra::{Expr, Poly, Rat, Signs, Var, budget};
 use crate::model::{Model, Values};
 
 #[derive(Clone)]
@@ -61,6 +61,11 @@ impl Problem {
     pub fn new(model: &Model, values: &Values, pattern: &[Signs]) -> Problem {
         let equations = model.rates.iter().map(|rate| model.pin(rate, values)).collect();
         Problem { equations, pattern: pattern.to_vec(), fresh: Var::at(model.symbols.len()), work: WORK }
+    }
+
+    /// Keeps each total at its level.
+    pub fn hold(&mut self, levels: &[(Total, Rat)]) {
+        self.equations.extend(levels.iter().map(|(total, level)| total.expr() - Expr::number(level.clone())));
     }
 
     pub fn states(&self) -> impl Iterator<Item = Var> + use<> {

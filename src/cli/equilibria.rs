@@ -1,0 +1,38 @@
+//! `nullcline equilibria`.
+
+use super::failure::Outcome;
+use super::input::{ModelArgs, require_autonomous, require_parameters};
+use super::output;
+use crate::analysis::equilibria::Survey;
+use crate::report::sections;
+
+const EXAMPLES: &str = "\
+Examples:
+  nullcline equilibria naji-holling4.ode -p a=0.7    all seven, with their eigenvalues
+  nullcline equilibria model.ode --all               those with a negative state too
+  nullcline equilibria model.ode --json              every digit, for a script";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct EquilibriaArgs {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Also list the real equilibria outside the domain
+    #[arg(long)]
+    all: bool,
+    /// Write JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl EquilibriaArgs {
+pub fn run(self) -> Outcome {
+    let (model, values) = self.model.load()?;
+    require_autonomous(&model, "equilibria")?;
+    require_parameters(&model, &values, &[])?;
+    let progress = output::progress("Solving", 0);
+    let survey = Survey::new(&model, &values, self.all);
+    drop(progress);
+    if self.json { output::print_json(&survey) } else { output::print_document(&sections::equilibria::document(&survey)) }
+}
+}

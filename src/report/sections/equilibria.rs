@@ -1,0 +1,136 @@
+//! The equilibria at given values.
+
+use crate::analysis::equilibria::{ByName, ContinuumSummary, Equilibrium, Method, Stability, Survey};
+use crate::report::{Document, Line, Table, bad, code, complex, counted, decimal, good, math, point, spans, warning};
+
+pub fn document(survey: &Survey) -> Document {
+    let mut document = Document::new();
+    let (inside, outside): (Vec<&Equilibrium>, Vec<_>) = survey.equilibria.iter().partition(|found| found.in_domain);
+    let continua = |in_domain: bool, on_level: bool| {
+        survey.continua.iter().filter(move |one| one.in_domain == in_domain && (!in_domain || one.has_starting_totals == on_level))
+    };
+    if continua(true, false).next().is_some() {
+        document.paragraph("The equilibria are not all isolated.");
+        continua(true, false).for_each(|one| continuum(&mut document, one));
+    }
+    totals(&mut document, survey);
+    continua(true, true).for_each(|one| continuum(&mut document, one));
+    if let Some(headline) = headline(survey, inside.len()) {
+        document.paragraph(headline);
+    }
+    list(&mut document, survey, &inside);
+    if !survey.unresolved.is_empty() {
+        document.paragraph(spans![warning("There may be more."), " None can lie anywhere else, but the search could not rule out:"]);
+        document.list(survey.unresolved.iter().map(region));
+    }
+    if !survey.singular_points.is_empty() {
+        let points = Line::series(survey.singular_points.iter().map(|at| math(point(at.values()))), "and");
+        let verdict = if survey.singular_points.len() == 1 { "a singular point, not an equilibrium" } else { "singular points, not equilibria" };
+        document.paragraph(spans!["The equations are undefined at ", points, format!(": {verdict}.")]);
+    }
+    match survey.outside_domain {
+        _ if !outside.is_empty() || continua(false, false).next().is_some() => {
+            document.paragraph(if survey.outside_domain.is_some() { "Outside the domain:" } else { "Outside the domain, where there may be more:" });
+            list(&mut document, survey, &outside);
+            continua(false, false).for_each(|one| continuum(&mut document, one));
+        }
+        Some(count @ 1..) => {
+            let (lie, them) = if count == 1 { ("lies", "it") } else { ("lie", "them") };
+            document.paragraph(spans![format!("{count} more {lie} outside the domain; "), code("--all"), format!(" lists {them}.")]);
+        }
+        _ => {}
+    }
+    document
+}
+
+fn is_on_level(survey: &Survey) -> bool {
+    survey.totals.iter().any(|total| total.value.is_some())
+}
+
+fn headline(survey: &Survey, count: usize) -> Option<String> {
+    let how_many = if count == 0 { "No equilibrium".into() } else { counted(count, "equilibrium", "equilibria") };
+    let proof = match survey.method {
+        Method::Elimination => "exact elimination",
+        Method::IntervalSearch => "an interval search of the whole domain",
+    };
+    let has_more = survey.continua.iter().any(|one| one.in_domain && one.has_starting_totals == is_on_level(survey));
+    Some(match (count, survey.unresolved.is_empty()) {
+        (0, _) if has_more => return None,
+        _ if has_more => format!("{how_many} besides:"),
+        (0, false) => "An interval search found no equilibrium.".into(),
+        (_, false) => format!("An interval search found {how_many}, and proved that each exists."),
+        (0, true) if is_on_level(survey) => format!("{how_many} has the starting totals."),
+        (_, true) if is_on_level(survey) => {
+            let have = if count == 1 { "has" } else { "have" };
+            format!("{how_many} {have} the starting totals. Stability is among the points with those totals, which leaves out one zero eigenvalue for each.")
+        }
+        (0, true) => format!("{how_many} lies in the domain, as {proof} proves."),
+        (_, true) => format!("{how_many} in the domain; {proof} proves that there is no other."),
+    })
+}
+
+fn totals(document: &mut Document, survey: &Survey) {
+    if survey.totals.is_empty() {
+        return;
+    }
+    let these = if survey.totals.len() == 1 { "This total is" } else { "These totals are" };
+    let start = if is_on_level(survey) { ", at the starting point's value:" } else { "; give every state a starting value to pick out its equilibria:" };
+    document.paragraph(format!("{these} conserved{start}"));
+    for total in &survey.totals {
+        match total.value {
+            Some(value) => document.equation(&total.total, decimal(value)),
+            None => document.formula(&total.total),
+        };
+    }
+}
+
+fn continuum(document: &mut Document, continuum: &ContinuumSummary) {
+    let shape = match continuum.dimension {
+        1 => "A curve".into(),
+        2 => "A surface".into(),
+        dimension => format!("A {dimension}-dimensional continuum"),
+    };
+    let level = if continuum.has_starting_totals { " with the starting totals" } else { "" };
+    let head = spans![format!("{shape} of equilibria{level}, through "), math(point(continuum.through.values()))];
+    let body = document.entry(head.then(if continuum.equations.is_empty() { ": every point." } else { ":" }));
+    continuum.equations.iter().for_each(|equation| _ = body.formula(equation));
+}
+
+pub fn stability(stability: Option<Stability>) -> Line {
+    match stability {
+        Some(Stability::Stable) => good("stable"),
+        Some(Stability::NonHyperbolic) => warning("non-hyperbolic"),
+        Some(other) => bad(other.word()),
+        None => warning("undecided"),
+    }
+}
+
+fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
+    if equilibria.is_empty() {
+        return;
+    }
+    let has_names = equilibria.iter().any(|found| found.name.is_some());
+    let lead = has_names.then(|| Line::from(""));
+    let mut table = Table::new(lead.into_iter().chain(survey.states.iter().map(math)).chain(["stability", "eigenvalues"].map(Line::from)));
+    for found in equilibria {
+        let name = has_names.then(|| found.name.as_ref().map_or(Line::from(""), math));
+        let upper = found.eigenvalues.iter().filter(|z| z.im >= 0.0);
+        let verdicts = match found.eigenvalues[..] {
+            [] => [stability(found.stability), "none: the equations have no derivative here".into()],
+            _ => [stability(found.stability), Line::join(upper.map(|z| math(complex(z.re, z.im, true))), ", ")],
+        };
+        table.row(name.into_iter().chain(found.point.values().map(|value| math(decimal(value)))).chain(verdicts));
+    }
+    document.table(table);
+}
+
+fn region(sides: &ByName<[f64; 2]>) -> Line {
+    let side = |(name, [low, high]): &(String, [f64; 2])| match (low.is_finite(), high.is_finite()) {
+        _ if decimal(*low) == decimal(*high) => spans![math(name), if low == high { " at " } else { " near " }, math(decimal(*low))],
+        (true, true) => math(format!("{} <= {name} <= {}", decimal(*low), decimal(*high))),
+        (true, false) => math(format!("{name} >= {}", decimal(*low))),
+        (false, true) => math(format!("{name} <= {}", decimal(*high))),
+        (false, false) => spans!["any ", math(name)],
+    };
+    Line::join(sides.0.iter().map(side), ", ")
+}
