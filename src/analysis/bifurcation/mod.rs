@@ -1,1 +1,19 @@
-//! Branches of equilibria and cycles, and their bifurcations.
+//! How the equilibria change with one parameter or two.
+//!
+//! An algebraic model's critical values are roots of exact polynomials, and its diagram is complete. Other models
+//! are continued numerically from the equilibria found at several values.
+
+mod crossing;
+mod diagram;
+mod exact;
+mod family;
+mod normal_form;
+mod path;
+mod scalar;
+#[cfg(test)]
+mod tests;
+mod traced;
+
+pub use diagram::*;
+pub use family::Family;
+pub use normal_form::{Hopf, hopf_point};

@@ -8,7 +8,7 @@ mod survey;
 mod tests;
 
 pub use conserved::{Reduced, Total, totals};
-pub use problem::{Continuum, Found, Gap, Problem};
+pub use problem::{Continuum, Found, Gap, Polynomials, Problem};
 pub use survey::*;
 
 use crate::algebra::real::{Evaluator, Real};

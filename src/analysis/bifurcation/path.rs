@@ -1,0 +1,125 @@
+//! Pseudo-arclength continuation of the curve that equations cut out of a space with one more unknown.
+
+use nalgebra::{DMatrix, DVector};
+
+pub type Vector = DVector<f64>;
+
+pub trait Path {
+    /// The residuals and their derivatives; `None` where they are undefined.
+    fn linearise(&self, at: &Vector) -> Option<(Vector, DMatrix<f64>)>;
+    /// A change in each unknown that counts as large here.
+    fn scales(&self, at: &Vector) -> Vector;
+    fn is_inside(&self, at: &Vector) -> bool;
+
+    /// The point of the curve on the plane through `guess` that is normal to `direction`, by Newton's method.
+    fn correct(&self, guess: &Vector, direction: &Vector) -> Option<Vector> {
+        let (mut at, scales) = (guess.clone(), self.scales(guess));
+        let normal = direction.component_div(&scales);
+        let mut previous = f64::INFINITY;
+        for _ in 0..NEWTON_STEPS {
+            let (residuals, slopes) = self.linearise(&at)?;
+            let step = bordered(slopes, &scales, &normal, residuals.push(0.0))?;
+            at -= step.component_mul(&scales);
+            if step.norm() < 1e-13 || (step.norm() > previous / 2.0 && step.norm() < ROUNDING) {
+                return Some(at);
+            }
+            previous = Some(step.norm()).filter(|size| *size < 2.0 * previous)?;
+        }
+        None
+    }
+
+    /// A tangent of length one in the scales, on the side of `like`.
+    fn tangent(&self, at: &Vector, like: &Vector) -> Option<Vector> {
+        let scales = self.scales(at);
+        let last = Vector::zeros(at.len() - 1).push(1.0);
+        let tangent = bordered(self.linearise(at)?.1, &scales, &like.component_div(&scales), last)?;
+        Some(tangent.normalize().component_mul(&scales))
+    }
+
+    /// The point of the curve that lies this share of the way between two near ones.
+    fn between(&self, a: &Vector, b: &Vector, share: f64) -> Option<Vector> {
+        self.correct(&a.lerp(b, share), &(b - a))
+    }
+
+    /// Closes in on where `holds` stops holding, from `a` where it does and `b` where it does not.
+    fn bisect(&self, a: &Vector, b: &Vector, holds: impl Fn(&Vector) -> bool) -> [Vector; 2] {
+        let (mut ends, direction) = ([a.clone(), b.clone()], b - a);
+        for _ in 0..BISECTIONS {
+            let guess = ends[0].lerp(&ends[1], 0.5);
+            let middle = self.correct(&guess, &direction).unwrap_or(guess);
+            let side = usize::from(!holds(&middle));
+            ends[side] = middle;
+        }
+        ends
+    }
+
+    /// From a point on the curve until it leaves the region, closes, or cannot be followed.
+    fn follow(&self, start: &Vector, like: &Vector) -> Vec<Vector> {
+        let mut points = vec![start.clone()];
+        let (Some(mut tangent), mut step) = (self.tangent(start, like), LONGEST_STEP / 16.0) else { return points };
+        while points.len() < MAX_POINTS && step > SHORTEST_STEP {
+            let at = points[points.len() - 1].clone();
+            let (scales, guess) = (self.scales(&at), &at + &tangent * step);
+            let length = |change: Vector| change.component_div(&scales).norm();
+            let next = self.correct(&guess, &tangent).filter(|next| length(next - &guess) < STRAY * step);
+            let turned = next.as_ref().and_then(|next| self.tangent(next, &tangent));
+            let Some((next, turned)) = next.zip(turned.filter(|turned| length(turned - &tangent) < 2.0 * STRAY)) else {
+                step /= 2.0;
+                continue;
+            };
+            if !self.is_inside(&next) {
+                let [edge, _] = self.bisect(&at, &next, |point| self.is_inside(point));
+                points.push(edge);
+                break;
+            }
+            if points.len() > 3 && self.passes(&at, &next, start) {
+                points.push(start.clone());
+                break;
+            }
+            points.push(next);
+            (tangent, step) = (turned, (1.5 * step).min(LONGEST_STEP));
+        }
+        points
+    }
+
+    /// In both directions.
+    fn trace(&self, start: &Vector, like: &Vector) -> Vec<Vector> {
+        let onward = self.follow(start, like);
+        if onward.len() > 2 && onward.last() == Some(start) {
+            return onward;
+        }
+        self.follow(start, &-like).into_iter().skip(1).rev().chain(onward).collect()
+    }
+
+    /// Whether the curve between two of its points goes through a third.
+    fn passes(&self, a: &Vector, b: &Vector, point: &Vector) -> bool {
+        let scales = self.scales(point);
+        let (chord, offset) = ((b - a).component_div(&scales), (point - a).component_div(&scales));
+        let is_at = |other: &Vector| (other - point).component_div(&scales).norm() < 1e-6;
+        let is_beside = offset.norm() <= 1.05 * chord.norm() && offset.dot(&chord) >= 0.0;
+        is_at(a) || is_at(b) || is_beside && self.between(a, b, offset.dot(&chord) / chord.norm_squared()).is_some_and(|on| (on - point).component_div(&scales).norm() < 1e-2 * chord.norm())
+    }
+}
+
+const NEWTON_STEPS: usize = 12;
+/// Newton steps that stop shrinking below this size are rounding noise.
+const ROUNDING: f64 = 1e-8;
+const BISECTIONS: usize = 42;
+const LONGEST_STEP: f64 = 0.01;
+const SHORTEST_STEP: f64 = 1e-9;
+/// How far the curve may bend from the tangent in one step, as a share of the step.
+const STRAY: f64 = 0.08;
+const MAX_POINTS: usize = 4000;
+
+/// Solves with the scaled derivatives above one more row.
+fn bordered(slopes: DMatrix<f64>, scales: &Vector, normal: &Vector, mut right: Vector) -> Option<Vector> {
+    let rows = slopes.nrows();
+    let mut matrix = (slopes * DMatrix::from_diagonal(scales)).insert_row(rows, 0.0);
+    matrix.set_row(rows, &normal.normalize().transpose());
+    for (mut row, right) in matrix.row_iter_mut().zip(&mut right) {
+        let size = row.amax();
+        row /= size;
+        *right /= size;
+    }
+    matrix.lu().solve(&right).filter(|solution| solution.iter().all(|x| x.is_finite()))
+}

@@ -1,0 +1,108 @@
+//! A bifurcation diagram, as the tables that papers print.
+
+use crate::analysis::bifurcation::{Bifurcation, Criticality, Diagram, Direction, Kind, Member, Regime, Shape};
+use crate::analysis::equilibria::Stability;
+use crate::report::{Document, Line, Table, counted, decimal, math, point, significant, spans, warning};
+
+/// The digits shown of a critical value.
+const DIGITS: usize = 10;
+
+pub fn document(diagram: &Diagram) -> Document {
+    let mut document = Document::new();
+    let [low, high] = diagram.range.map(decimal);
+    let count = match diagram.bifurcations.len() {
+        0 => "No bifurcation".into(),
+        count => counted(count, "bifurcation", "bifurcations"),
+    };
+    let status = match diagram.complete {
+        true => Line::from("The critical values are roots of exact polynomials, so nothing is missing."),
+        false => spans![warning("This may not be complete:"), " the branches were followed numerically, from the equilibria found at several values."],
+    };
+    document.paragraph(spans![count, " of equilibria for ", math(format!("{low} <= {} <= {high}", diagram.parameter)), ". ", status]);
+    if !diagram.totals.is_empty() {
+        let held = diagram.totals.iter().filter_map(|total| Some(math(format!("{} = {}", total.total, decimal(total.value?)))));
+        document.paragraph(spans!["Conserved, and held as at the start: ", Line::series(held, "and"), "."]);
+    }
+    if !diagram.bifurcations.is_empty() {
+        let mut table = Table::new([math(&diagram.parameter), "kind".into(), "on".into(), math(format!("({})", diagram.states.join(", ")))]);
+        for found in &diagram.bifurcations {
+            table.row([math(significant(found.value, DIGITS)), kind(found).into(), name(&found.on), math(point(found.point.values()))]);
+        }
+        document.table(table);
+    }
+    hopf_points(&mut document, diagram);
+    let mut table = Table::new([spans![math(&diagram.parameter), " from"], "to".into(), "stable".into(), "not stable".into()]);
+    diagram.regimes.iter().for_each(|regime| _ = table.row(regime_row(regime, diagram)));
+    document.table(table);
+    document
+}
+
+/// A name is a formula; a pattern of signs is not.
+pub fn name(label: &str) -> Line {
+    if label.starts_with('(') { label.into() } else { math(label) }
+}
+
+fn kind(found: &Bifurcation) -> String {
+    let main = match (found.kind, found.shape) {
+        (Kind::Hopf, _) => "Hopf",
+        (Kind::Fold, None) => "fold",
+        (Kind::Fold, Some(_)) => "degenerate fold",
+        (_, Some(Shape::Transcritical)) => "transcritical",
+        (_, Some(Shape::Pitchfork)) => "pitchfork",
+        (_, Some(Shape::Multiple)) => "multiple branch point",
+        (_, Some(Shape::Isola)) => "isolated point",
+        (_, Some(Shape::Continuum)) => "continuum of equilibria",
+        (_, Some(Shape::Degenerate)) => "degenerate branch point",
+        (_, None) => "branch point",
+    };
+    let detail = match (found.criticality, found.direction) {
+        (Some(Criticality::Supercritical), _) => ", supercritical",
+        (Some(Criticality::Subcritical), _) => ", subcritical",
+        (Some(Criticality::Degenerate), _) => ", degenerate",
+        (_, Some(Direction::Forward)) => ", forward",
+        (_, Some(Direction::Backward)) => ", backward",
+        (None, None) => "",
+    };
+    format!("{main}{detail}")
+}
+
+fn hopf_points(document: &mut Document, diagram: &Diagram) {
+    let points: Vec<&Bifurcation> = diagram.bifurcations.iter().filter(|found| found.kind == Kind::Hopf).collect();
+    if points.is_empty() {
+        return;
+    }
+    let headings = ["frequency", "period", "transversality", "first Lyapunov coefficient"].map(Line::from);
+    let mut table = Table::new([spans!["Hopf at ", math(&diagram.parameter)]].into_iter().chain(headings));
+    for found in points {
+        let period = found.frequency.map(|frequency| std::f64::consts::TAU / frequency);
+        let figures = [found.frequency, period, found.transversality, found.lyapunov].map(|value| value.map_or("undefined".into(), |value| math(decimal(value))));
+        table.row([math(significant(found.value, DIGITS))].into_iter().chain(figures));
+    }
+    document.table(table);
+}
+
+fn regime_row(regime: &Regime, diagram: &Diagram) -> [Line; 4] {
+    let is_distinct = |digits: &usize| diagram.regimes.iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits));
+    let digits = (6..17).find(is_distinct).unwrap_or(17);
+    let (stable, others): (Vec<&Member>, Vec<&Member>) = regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
+    let stable = if stable.is_empty() { warning("none") } else { members(&stable) };
+    [math(significant(regime.from, digits)), math(significant(regime.to, digits)), stable, members(&others)]
+}
+
+/// Each name once, with how many have it. Only a stability that the column does not tell is spelt out.
+fn members(members: &[&Member]) -> Line {
+    let note = |member: &Member| match member.stability {
+        Some(Stability::NonHyperbolic) => " (non-hyperbolic)",
+        None => " (undecided)",
+        _ => "",
+    };
+    let mut groups: Vec<(&str, &str, usize)> = Vec::new();
+    for member in members {
+        match groups.iter_mut().find(|group| group.0 == member.name && group.1 == note(member)) {
+            Some(group) => group.2 += 1,
+            None => groups.push((&member.name, note(member), 1)),
+        }
+    }
+    let group = |(label, note, count): &(&str, &str, usize)| spans![if *count > 1 { format!("{count} of ") } else { String::new() }, name(label), *note];
+    Line::join(groups.iter().map(group), ", ")
+}
