@@ -39,7 +39,8 @@ impl BifurcateArgs {
         self.model.start_threads();
         let axis = &axes[0];
         let progress = output::progress("Following the equilibria", 0);
-        let diagram = Diagram::new(&model, &values, axis.var, [axis.low.clone(), axis.high.clone()]).map_err(Failure::computation)?;
+        let diagram = Diagram::new(&model, &values, axis.var, [axis.low.clone(), axis.high.clone()])
+            .map_err(Failure::computation)?;
         drop(progress);
         match (self.json, self.csv) {
             (true, _) => output::print_json(&diagram),
@@ -52,8 +53,12 @@ impl BifurcateArgs {
 fn check_axis(model: &Model, axis: &Axis) -> Outcome {
     let name = model.name(axis.var);
     let fault = match axis.points {
-        _ if model.is_state(axis.var) => format!("`{name}` is a state, and only a parameter can be followed; `nullcline sweep` varies starting values"),
-        _ if !model.used_parameters().contains(&axis.var) => format!("the equations do not use `{name}`, so nothing changes with it"),
+        _ if model.is_state(axis.var) => format!(
+            "`{name}` is a state, and only a parameter can be followed; `nullcline sweep` varies starting values"
+        ),
+        _ if !model.used_parameters().contains(&axis.var) => {
+            format!("the equations do not use `{name}`, so nothing changes with it")
+        }
         Some(points) => format!("`bifurcate` chooses its own points; leave out `:{points}`"),
         None => return Ok(()),
     };
@@ -65,7 +70,11 @@ fn branches_csv(diagram: &Diagram) -> String {
     for (number, branch) in (1..).zip(&diagram.branches) {
         let stability = branch.member.stability.map_or("undecided", |stability| stability.word());
         for at in &branch.points {
-            let numbers: Vec<String> = [at.value].into_iter().chain(at.point.values()).map(|x| ryu::Buffer::new().format(x).to_string()).collect();
+            let numbers: Vec<String> = [at.value]
+                .into_iter()
+                .chain(at.point.values())
+                .map(|x| ryu::Buffer::new().format(x).to_string())
+                .collect();
             text += &format!("{number},\"{}\",{stability},{}\n", branch.member.name, numbers.join(","));
         }
     }

@@ -26,13 +26,17 @@ pub struct EquilibriaArgs {
 }
 
 impl EquilibriaArgs {
-pub fn run(self) -> Outcome {
-    let (model, values) = self.model.load()?;
-    require_autonomous(&model, "equilibria")?;
-    require_parameters(&model, &values, &[])?;
-    let progress = output::progress("Solving", 0);
-    let survey = Survey::new(&model, &values, self.all);
-    drop(progress);
-    if self.json { output::print_json(&survey) } else { output::print_document(&sections::equilibria::document(&survey)) }
-}
+    pub fn run(self) -> Outcome {
+        let (model, values) = self.model.load()?;
+        require_autonomous(&model, "equilibria")?;
+        require_parameters(&model, &values, &[])?;
+        let progress = output::progress("Solving", 0);
+        let survey = Survey::new(&model, &values, self.all);
+        drop(progress);
+        if self.json {
+            output::print_json(&survey)
+        } else {
+            output::print_document(&sections::equilibria::document(&survey))
+        }
+    }
 }

@@ -2,6 +2,8 @@
 
 mod analyze;
 mod axis;
+mod bifurcate;
+mod equilibria;
 mod examples;
 mod export;
 mod failure;
@@ -49,6 +51,10 @@ enum Command {
     Phase(phase::Args),
     /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
     Export(export::Args),
+    /// Find every equilibrium at the given values, with its eigenvalues
+    Equilibria(equilibria::EquilibriaArgs),
+    /// Follow the equilibria as a parameter changes, and find their bifurcations
+    Bifurcate(bifurcate::BifurcateArgs),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -65,6 +71,8 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::Analyze(args) => args.run(),
+            Command::Equilibria(args) => args.run(),
+            Command::Bifurcate(args) => args.run(),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),

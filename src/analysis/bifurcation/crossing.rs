@@ -22,13 +22,15 @@ pub struct Crossing {
 
 /// A function in as few variables as the curve allows. `None` if it is undefined all along it.
 pub fn on_curve(curve: &Curve, parameter: Var, function: &Frac) -> Option<Frac> {
-    let solved = curve.solved.iter().try_fold(function.clone(), |function, (var, value)| function.substitute(*var, value))?;
+    let solved =
+        curve.solved.iter().try_fold(function.clone(), |function, (var, value)| function.substitute(*var, value))?;
     curve.parameter_in_unknown().map_or(Some(solved.clone()), |value| solved.substitute(parameter, &value))
 }
 
 /// `None` if they cannot be told: a pair that sums to zero all along the curve hides the others in a large block.
 pub fn crossings(place: usize, curve: &Curve, parameter: Var, jacobian: &[Vec<Frac>]) -> Option<Vec<Crossing>> {
-    let row = |row: &Vec<Frac>| row.iter().map(|entry| on_curve(curve, parameter, entry)).collect::<Option<Vec<Frac>>>();
+    let row =
+        |row: &Vec<Frac>| row.iter().map(|entry| on_curve(curve, parameter, entry)).collect::<Option<Vec<Frac>>>();
     let Some(jacobian) = jacobian.iter().map(row).collect::<Option<Matrix<Frac>>>() else { return Some(Vec::new()) };
     let mut found = Vec::new();
     for block in blocks(&jacobian) {
@@ -36,9 +38,11 @@ pub fn crossings(place: usize, curve: &Curve, parameter: Var, jacobian: &[Vec<Fr
         let mut scale = Frac::number(1);
         for entry in entries.iter().flatten() {
             let rest = entry * &scale;
-            scale = rest.select(|_, e| e < 0).pow(-1)? * Frac::number(Rat::from(rest.unit().denominator().clone())) * scale;
+            scale =
+                rest.select(|_, e| e < 0).pow(-1)? * Frac::number(Rat::from(rest.unit().denominator().clone())) * scale;
         }
-        let cleared: Matrix<Poly> = entries.iter().map(|row| row.iter().map(|entry| (entry * &scale).numerator()).collect()).collect();
+        let cleared: Matrix<Poly> =
+            entries.iter().map(|row| row.iter().map(|entry| (entry * &scale).numerator()).collect()).collect();
         let coefficients = characteristic(&cleared);
         let hints: BTreeSet<&Poly> = entries.iter().flatten().flat_map(Frac::factors).map(|factor| &factor.0).collect();
         let zeros = |poly: &Poly| zeros(curve, poly, &hints, &scale);

@@ -180,7 +180,9 @@ pub(super) fn label(model: &Model, signs: &[Signs]) -> String {
         Signs::NEGATIVE => "-",
         _ => "*",
     };
-    model.name_of_pattern(signs).map_or_else(|| format!("({})", signs.iter().map(symbol).collect::<Vec<_>>().join(", ")), String::from)
+    model
+        .name_of_pattern(signs)
+        .map_or_else(|| format!("({})", signs.iter().map(symbol).collect::<Vec<_>>().join(", ")), String::from)
 }
 
 pub(super) fn rounded_signs(point: &[f64]) -> Vec<Signs> {
@@ -194,7 +196,10 @@ impl<'a> Setting<'a> {
         let flow = Reduced::new(&problem.equations, &levels);
         problem.hold(&levels);
         let notation = Notation::expanded(model);
-        let totals = levels.iter().map(|(total, level)| TotalSummary { total: notation.expr(&total.expr()), value: Some(number::to_f64(level)) });
+        let totals = levels.iter().map(|(total, level)| TotalSummary {
+            total: notation.expr(&total.expr()),
+            value: Some(number::to_f64(level)),
+        });
         let derivatives = Derivatives::new(&flow.rates, &flow.states, Some(parameter));
         Setting { model, parameter, range, problem, flow, derivatives, totals: totals.collect() }
     }
@@ -202,7 +207,19 @@ impl<'a> Setting<'a> {
     pub fn bare(&self, kind: Kind, value: f64, point: &[f64]) -> Bifurcation {
         let (on, point) = (label(self.model, &rounded_signs(point)), ByName::states(self.model, point.iter().copied()));
         let (exact, shape, direction, criticality, frequency, transversality, lyapunov) = Default::default();
-        Bifurcation { kind, value, exact, on, point, shape, direction, criticality, frequency, transversality, lyapunov }
+        Bifurcation {
+            kind,
+            value,
+            exact,
+            on,
+            point,
+            shape,
+            direction,
+            criticality,
+            frequency,
+            transversality,
+            lyapunov,
+        }
     }
 
     /// A fold or a branch point.
@@ -230,7 +247,9 @@ impl<'a> Setting<'a> {
 
 /// Whether two points agree to this share of their size.
 pub(super) fn are_close(a: impl Iterator<Item = f64>, b: impl Iterator<Item = f64>, share: f64) -> bool {
-    let (gap, size) = a.zip(b).fold((0.0, 0.0), |(gap, size): (f64, f64), (a, b)| (gap.max((a - b).abs()), size.max(a.abs()).max(b.abs())));
+    let (gap, size) = a
+        .zip(b)
+        .fold((0.0, 0.0), |(gap, size): (f64, f64), (a, b)| (gap.max((a - b).abs()), size.max(a.abs()).max(b.abs())));
     gap <= share * size
 }
 
@@ -253,7 +272,8 @@ impl Findings {
         regime.equilibria.sort_by_key(|member| member.stability != Some(Stability::Stable));
         let is_cut = self.bifurcations.iter().any(|known| known.value == regime.from);
         let count = |members: &[Member], one: &Member| members.iter().filter(|member| *member == one).count();
-        let is_like = |a: &[Member], b: &[Member]| a.len() == b.len() && a.iter().all(|one| count(a, one) == count(b, one));
+        let is_like =
+            |a: &[Member], b: &[Member]| a.len() == b.len() && a.iter().all(|one| count(a, one) == count(b, one));
         match self.regimes.last_mut() {
             Some(last) if !is_cut && is_like(&last.equilibria, &regime.equilibria) => last.to = regime.to,
             _ => self.regimes.push(regime),

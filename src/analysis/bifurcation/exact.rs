@@ -51,7 +51,9 @@ impl Builder<'_> {
         for crossing in &self.family.crossings {
             found.extend(self.on_curve(crossing)?);
         }
-        let is_off_curve = |chain: &&Chain| chain.level_of(self.setting.parameter).is_some() || chain.free(&self.family.polynomials.given).len() > 1;
+        let is_off_curve = |chain: &&Chain| {
+            chain.level_of(self.setting.parameter).is_some() || chain.free(&self.family.polynomials.given).len() > 1
+        };
         let chains: Vec<Chain> = self.family.chains.iter().filter(is_off_curve).cloned().collect();
         for value in &self.family.special {
             let there = self.family.on_chains(&chains, value)?;
@@ -60,7 +62,8 @@ impl Builder<'_> {
                     found.extend(self.by_counts(inertia(&jacobian)?, &jacobian, value, point));
                 }
             }
-            let mut crossed = found.iter_mut().filter(|known| known.kind != Kind::Hopf && known.value == value.to_f64()).peekable();
+            let mut crossed =
+                found.iter_mut().filter(|known| known.kind != Kind::Hopf && known.value == value.to_f64()).peekable();
             match (there.continua.first(), crossed.peek()) {
                 (None, _) => {}
                 (Some(_), Some(_)) if there.points.is_empty() => crossed.for_each(mark_continuum_if_vague),
@@ -76,7 +79,9 @@ impl Builder<'_> {
 
     /// What happens at a crossing: nothing, if it is off the curve or a neutral saddle.
     fn on_curve(&self, crossing: &Crossing) -> Option<Vec<Bifurcation>> {
-        let Some(solution) = self.family.curves[crossing.curve].solution(&crossing.zero)? else { return Some(Vec::new()) };
+        let Some(solution) = self.family.curves[crossing.curve].solution(&crossing.zero)? else {
+            return Some(Vec::new());
+        };
         let (value, point) = (&solution[&self.setting.parameter], &self.family.states(&solution));
         let Ok(jacobian) = self.evaluator(value, point).matrix(&self.jacobian) else { return Some(Vec::new()) };
         let coefficients = characteristic(&principal(&jacobian, &crossing.block));
@@ -92,7 +97,9 @@ impl Builder<'_> {
     }
 
     fn by_counts(&self, counts: Inertia, jacobian: &[Vec<Real>], value: &Real, point: &[Real]) -> Vec<Bifurcation> {
-        let hopf = || match squared_frequency(&characteristic(jacobian)).and_then(|square| square.evident_sign().filter(|sign| sign.is_gt()).and(square.root(2))) {
+        let hopf = || match squared_frequency(&characteristic(jacobian))
+            .and_then(|square| square.evident_sign().filter(|sign| sign.is_gt()).and(square.root(2)))
+        {
             Some(frequency) => self.hopf(frequency, value, point),
             None => {
                 let all = spectrum(&jacobian.iter().map(|row| rounded(row)).collect::<Vec<_>>(), Some(counts));
@@ -101,7 +108,11 @@ impl Builder<'_> {
                 Bifurcation { frequency, criticality: Some(super::Criticality::Degenerate), ..bare }
             }
         };
-        (counts.zero > 0).then(|| self.singular(value, point)).into_iter().chain((counts.imaginary > 0).then(hopf)).collect()
+        (counts.zero > 0)
+            .then(|| self.singular(value, point))
+            .into_iter()
+            .chain((counts.imaginary > 0).then(hopf))
+            .collect()
     }
 
     fn singular(&self, value: &Real, point: &[Real]) -> Bifurcation {
@@ -119,12 +130,14 @@ impl Builder<'_> {
         let width = number::to_f64(&(&self.setting.range[1] - &self.setting.range[0]));
         let mut branches: Vec<(usize, Branch)> = Vec::new();
         for ends in cuts.windows(2) {
-            let (middle, [from, to]) = (Real::from(rational_between(&ends[0], &ends[1])?), [0, 1].map(|k| ends[k].to_f64()));
+            let (middle, [from, to]) =
+                (Real::from(rational_between(&ends[0], &ends[1])?), [0, 1].map(|k| ends[k].to_f64()));
             let samples = samples(&ends[0], &ends[1], FEWEST_POINTS.max((POINTS * (to - from) / width) as usize));
             let mut equilibria = Vec::new();
             for (place, curve) in self.family.curves.iter().enumerate() {
                 let member = |point: &Vec<Real>| {
-                    let counts = self.evaluator(&middle, point).matrix(&self.jacobian).ok().and_then(|matrix| inertia(&matrix));
+                    let counts =
+                        self.evaluator(&middle, point).matrix(&self.jacobian).ok().and_then(|matrix| inertia(&matrix));
                     Member::new(self.setting.model, &signs_of(point), counts)
                 };
                 let members: Vec<Member> = self.points(curve, &middle)?.iter().map(member).collect();
@@ -145,11 +158,15 @@ impl Builder<'_> {
 
     /// Between cuts, a curve's equilibria keep their order.
     fn branches(&self, curve: &Curve, members: &[Member], samples: &[Rat]) -> Vec<Branch> {
-        let mut branches: Vec<Branch> = members.iter().map(|member| Branch { member: member.clone(), points: Vec::new() }).collect();
+        let mut branches: Vec<Branch> =
+            members.iter().map(|member| Branch { member: member.clone(), points: Vec::new() }).collect();
         for value in samples.iter().filter(|_| !members.is_empty()) {
             let points = self.points(curve, &value.clone().into()).filter(|points| points.len() == members.len());
             for (branch, point) in branches.iter_mut().zip(points.unwrap_or_default()) {
-                branch.points.push(BranchPoint { value: number::to_f64(value), point: ByName::states(self.setting.model, rounded(&point)) });
+                branch.points.push(BranchPoint {
+                    value: number::to_f64(value),
+                    point: ByName::states(self.setting.model, rounded(&point)),
+                });
             }
         }
         // An end that runs off to infinity would flatten the rest of a plot.
@@ -192,9 +209,12 @@ fn samples(low: &Real, high: &Real, count: usize) -> Vec<Rat> {
 fn join(branches: &mut Vec<(usize, Branch)>, curve: usize, branch: Branch, width: f64) {
     let Some(first) = branch.points.first() else { return };
     let meets = |last: &BranchPoint| {
-        (0.0..=1e-9 * width).contains(&(first.value - last.value)) && are_close(last.point.values(), first.point.values(), 1e-3)
+        (0.0..=1e-9 * width).contains(&(first.value - last.value))
+            && are_close(last.point.values(), first.point.values(), 1e-3)
     };
-    let carries_on = |known: &&mut (usize, Branch)| known.0 == curve && known.1.member == branch.member && known.1.points.last().is_some_and(meets);
+    let carries_on = |known: &&mut (usize, Branch)| {
+        known.0 == curve && known.1.member == branch.member && known.1.points.last().is_some_and(meets)
+    };
     match branches.iter_mut().find(carries_on) {
         Some((_, known)) => known.points.extend(branch.points.into_iter().skip(1)),
         None => branches.push((curve, branch)),

@@ -57,11 +57,17 @@ impl Family {
             let mut lifting = polynomials.lifting.clone();
             let row = |row: &Vec<Expr>| row.iter().map(|entry| lifting.convert(entry)).collect::<Option<Vec<Frac>>>();
             let jacobian: Vec<Vec<Frac>> = flow.jacobian().iter().map(row).collect::<Option<_>>()?;
-            (polynomials.is_algebraic() && lifting.unknowns.len() == polynomials.lifting.unknowns.len()).then_some(())?;
+            (polynomials.is_algebraic() && lifting.unknowns.len() == polynomials.lifting.unknowns.len())
+                .then_some(())?;
             let chains = polynomials.system.chains();
             let (curves, special) = Curve::all(&chains, parameter, &range, &polynomials.given)?;
             let (mut cuts, mut found) = (special.clone(), Vec::new());
-            let divisors: Vec<Frac> = lifting.converter.divisors.difference(&polynomials.lifting.converter.divisors).map(Frac::unsplit).collect();
+            let divisors: Vec<Frac> = lifting
+                .converter
+                .divisors
+                .difference(&polynomials.lifting.converter.divisors)
+                .map(Frac::unsplit)
+                .collect();
             for (place, curve) in curves.iter().enumerate() {
                 cuts.extend(curve.breaks()?);
                 cuts.extend(sign_changes(curve, parameter, &divisors)?);
@@ -69,7 +75,18 @@ impl Family {
             }
             cuts.extend(found.iter().map(|crossing| crossing.zero[&parameter].clone()));
             let (cuts, special) = (sort_distinct(cuts)?, sort_distinct(special)?);
-            Some(Family { problem, parameter, range, pins: Vec::new(), polynomials, chains, curves, special, crossings: found, cuts })
+            Some(Family {
+                problem,
+                parameter,
+                range,
+                pins: Vec::new(),
+                polynomials,
+                chains,
+                curves,
+                special,
+                crossings: found,
+                cuts,
+            })
         };
         budget::limited(WORK, build)?
     }
@@ -101,7 +118,8 @@ impl Family {
         let mut cuts = Vec::new();
         let own_curves;
         let curves = if polynomials.lifting.unknowns.len() == self.polynomials.lifting.unknowns.len() {
-            let divisors = polynomials.lifting.converter.divisors.difference(&self.polynomials.lifting.converter.divisors);
+            let divisors =
+                polynomials.lifting.converter.divisors.difference(&self.polynomials.lifting.converter.divisors);
             functions.extend(divisors.map(Frac::unsplit));
             &self.curves
         } else {
@@ -109,7 +127,8 @@ impl Family {
             polynomials.adopt_unknowns();
             polynomials.exclude_divisors();
             polynomials.is_algebraic().then_some(())?;
-            (own_curves, cuts) = Curve::all(&polynomials.system.chains(), self.parameter, &self.range, &polynomials.given)?;
+            (own_curves, cuts) =
+                Curve::all(&polynomials.system.chains(), self.parameter, &self.range, &polynomials.given)?;
             for curve in &own_curves {
                 cuts.extend(curve.breaks()?);
             }
@@ -149,7 +168,8 @@ fn uses_only(expr: &Expr, problem: &Problem, parameter: Var) -> bool {
 /// Where on a curve a factor of one of the functions vanishes.
 fn sign_changes(curve: &Curve, parameter: Var, functions: &[Frac]) -> Option<Vec<Real>> {
     let restricted = functions.iter().filter_map(|function| on_curve(curve, parameter, function));
-    let factors: BTreeSet<Poly> = restricted.flat_map(|function| function.factors().to_vec()).map(|factor| factor.0).collect();
+    let factors: BTreeSet<Poly> =
+        restricted.flat_map(|function| function.factors().to_vec()).map(|factor| factor.0).collect();
     let mut values = Vec::new();
     for factor in &factors {
         values.extend(curve.zeros(factor)?.points.iter().map(|point| point[&parameter].clone()));

@@ -60,7 +60,8 @@ impl Derivatives {
     pub fn new(rates: &[Expr], states: &[Var], parameter: Option<Var>) -> Derivatives {
         let vars: Vec<Var> = states.iter().copied().chain(parameter).collect();
         let mut all = Derivatives { size: states.len(), places: Vec::new(), exprs: Vec::new() };
-        let mut layer: Vec<(usize, Vec<usize>, Expr)> = rates.iter().cloned().enumerate().map(|(i, rate)| (i, vec![], rate)).collect();
+        let mut layer: Vec<(usize, Vec<usize>, Expr)> =
+            rates.iter().cloned().enumerate().map(|(i, rate)| (i, vec![], rate)).collect();
         for order in 1..=3 {
             let mut next = Vec::new();
             for (rate, by, expr) in &layer {
@@ -109,9 +110,13 @@ impl<T: Scalar> Expansion<'_, T> {
             orders.sort();
             orders.dedup();
             for order in orders {
-                let parts = order.iter().zip(directions).map(|(&k, direction)| direction.get(k).filter(|part| !part.is_evidently_zero()));
+                let parts = order
+                    .iter()
+                    .zip(directions)
+                    .map(|(&k, direction)| direction.get(k).filter(|part| !part.is_evidently_zero()));
                 if let Some(parts) = parts.collect::<Option<Vec<&U>>>() {
-                    sums[rate] = sums[rate].plus(&parts.into_iter().fold(lift(value.as_ref()?), |term, part| term.times(part)));
+                    sums[rate] =
+                        sums[rate].plus(&parts.into_iter().fold(lift(value.as_ref()?), |term, part| term.times(part)));
                 }
             }
         }
@@ -135,7 +140,9 @@ impl<T: Scalar> Expansion<'_, T> {
         let jacobian = self.jacobian()?;
         let shifted = |multiple: i32| -> Matrix<Complex<T>> {
             let shift = |i: usize, j: usize| frequency.times(&T::integer(if i == j { -multiple } else { 0 }));
-            let row = |(i, row): (usize, &Vec<T>)| row.iter().enumerate().map(|(j, a)| Complex { re: a.clone(), im: shift(i, j) }).collect();
+            let row = |(i, row): (usize, &Vec<T>)| {
+                row.iter().enumerate().map(|(j, a)| Complex { re: a.clone(), im: shift(i, j) }).collect()
+            };
             jacobian.iter().enumerate().map(row).collect()
         };
         let (q, p) = null_vectors(&shifted(1))?;
@@ -146,12 +153,14 @@ impl<T: Scalar> Expansion<'_, T> {
             let mean = solve(&shifted(0), &form(&[&q, &conjugate])?)?;
             let harmonic = solve(&shifted(2), &form(&[&q, &q])?)?;
             let unit = frequency.times(&dot(&q, &conjugate).re).times(&T::integer(2)).reciprocal()?;
-            let terms = [(1, form(&[&q, &q, &conjugate])?), (-2, form(&[&q, &mean])?), (-1, form(&[&conjugate, &harmonic])?)];
+            let terms =
+                [(1, form(&[&q, &q, &conjugate])?), (-2, form(&[&q, &mean])?), (-1, form(&[&conjugate, &harmonic])?)];
             Some(terms.map(|(weight, term)| dot(&p, &term).times(&Complex::real(&unit.times(&T::integer(weight))))))
         };
         let transversality = || {
             let push = scaled(&self.form(&[&self.along_parameter()], T::clone)?, &T::integer(-1));
-            let drift: Vec<Complex<T>> = solve(&jacobian, &push)?.iter().chain([&T::integer(1)]).map(Complex::real).collect();
+            let drift: Vec<Complex<T>> =
+                solve(&jacobian, &push)?.iter().chain([&T::integer(1)]).map(Complex::real).collect();
             Some(dot(&p, &form(&[&q, &drift])?).re)
         };
         let (terms, transversality) = (terms(), transversality());
@@ -173,28 +182,37 @@ impl<T: Scalar> Expansion<'_, T> {
         let plain = |is_fold: bool, shape: Option<Shape>| Singular { is_fold, shape, direction: None };
         let Some(jacobian) = self.jacobian() else { return plain(false, None) };
         let Some((right, left)) = null_vectors(&jacobian) else { return plain(false, Some(Shape::Multiple)) };
-        let sign = |directions: &[&[T]]| self.projected(&left, directions).map(|(value, scale)| value.apparent_sign(scale));
+        let sign =
+            |directions: &[&[T]]| self.projected(&left, directions).map(|(value, scale)| value.apparent_sign(scale));
         match sign(&[&self.along_parameter()]) {
-            Some(Ordering::Equal) | None => self.branch(&jacobian, &right, &left, absent).unwrap_or(plain(false, Some(Shape::Degenerate))),
+            Some(Ordering::Equal) | None => {
+                self.branch(&jacobian, &right, &left, absent).unwrap_or(plain(false, Some(Shape::Degenerate)))
+            }
             Some(_) => plain(true, sign(&[&right, &right]).filter(|sign| sign.is_eq()).map(|_| Shape::Degenerate)),
         }
     }
 
     /// By the quadratic and cubic terms on the centre manifold. `None` if those do not tell.
     fn branch(&self, jacobian: &[Vec<T>], right: &[T], left: &[T], absent: &[bool]) -> Option<Singular> {
-        let invaders: Vec<Ordering> = right.iter().zip(absent).filter(|(_, absent)| **absent).map(|(v, _)| v.apparent_sign(1.0)).collect();
+        let invaders: Vec<Ordering> =
+            right.iter().zip(absent).filter(|(_, absent)| **absent).map(|(v, _)| v.apparent_sign(1.0)).collect();
         let (rises, falls) = (invaders.contains(&Ordering::Greater), invaders.contains(&Ordering::Less));
         let right = &scaled(right, &T::integer(if falls { -1 } else { 1 }));
         let overlap = Some(dot(left, right)).filter(|overlap| overlap.apparent_sign(1.0).is_ne())?;
         let left = &scaled(left, &overlap.reciprocal()?);
         let row = |(row, v): (&Vec<T>, &T)| row.iter().zip(left).map(|(a, w)| a.plus(&v.times(w))).collect();
         let regular: Matrix<T> = jacobian.iter().zip(right).map(row).collect();
-        let response = |directions: &[&[T]]| solve(&regular, &scaled(&self.form(directions, T::clone)?, &T::integer(-1)));
+        let response =
+            |directions: &[&[T]]| solve(&regular, &scaled(&self.form(directions, T::clone)?, &T::integer(-1)));
         let drift = &[response(&[&self.along_parameter()])?, vec![T::integer(1)]].concat();
         let (a, a_scale) = self.projected(left, &[right, right])?;
-        let ((b, b_scale), (c, c_scale)) = (self.projected(left, &[right, drift])?, self.projected(left, &[drift, drift])?);
+        let ((b, b_scale), (c, c_scale)) =
+            (self.projected(left, &[right, drift])?, self.projected(left, &[drift, drift])?);
         let direction = |sign: Ordering| if sign.is_lt() { Direction::Forward } else { Direction::Backward };
-        let (shape, direction) = match (b.times(&b).minus(&a.times(&c)).apparent_sign(b_scale * b_scale + a_scale * c_scale), a.apparent_sign(a_scale)) {
+        let (shape, direction) = match (
+            b.times(&b).minus(&a.times(&c)).apparent_sign(b_scale * b_scale + a_scale * c_scale),
+            a.apparent_sign(a_scale),
+        ) {
             (Ordering::Equal, _) => return None,
             (Ordering::Less, _) => (Shape::Isola, None),
             (_, Ordering::Equal) => {

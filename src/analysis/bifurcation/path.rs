@@ -97,7 +97,12 @@ pub trait Path {
         let (chord, offset) = ((b - a).component_div(&scales), (point - a).component_div(&scales));
         let is_at = |other: &Vector| (other - point).component_div(&scales).norm() < 1e-6;
         let is_beside = offset.norm() <= 1.05 * chord.norm() && offset.dot(&chord) >= 0.0;
-        is_at(a) || is_at(b) || is_beside && self.between(a, b, offset.dot(&chord) / chord.norm_squared()).is_some_and(|on| (on - point).component_div(&scales).norm() < 1e-2 * chord.norm())
+        is_at(a)
+            || is_at(b)
+            || is_beside
+                && self
+                    .between(a, b, offset.dot(&chord) / chord.norm_squared())
+                    .is_some_and(|on| (on - point).component_div(&scales).norm() < 1e-2 * chord.norm())
     }
 }
 

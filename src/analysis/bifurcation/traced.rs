@@ -45,10 +45,20 @@ pub(super) struct Face<'a> {
 impl Compiled {
     pub fn new(flow: &Reduced, pattern: &[Signs], parameters: &[(Var, [f64; 2])]) -> Compiled {
         let inputs: Vec<Var> = flow.states.iter().copied().chain(parameters.iter().map(|axis| axis.0)).collect();
-        let slopes: Vec<Expr> = flow.rates.iter().flat_map(|rate| inputs.iter().map(|&var| rate.diff(var).without_zeros())).collect();
+        let slopes: Vec<Expr> =
+            flow.rates.iter().flat_map(|rate| inputs.iter().map(|&var| rate.diff(var).without_zeros())).collect();
         let [rates, slopes, whole] = [&flow.rates, &slopes, &flow.whole].map(|exprs| Tape::new(exprs, &inputs));
         let (size, ranges) = (flow.states.len(), parameters.iter().map(|axis| axis.1).collect());
-        Compiled { size, rates, slopes, whole, pattern: pattern.to_vec(), states: flow.states.clone(), ranges, typical: vec![0.0; size] }
+        Compiled {
+            size,
+            rates,
+            slopes,
+            whole,
+            pattern: pattern.to_vec(),
+            states: flow.states.clone(),
+            ranges,
+            typical: vec![0.0; size],
+        }
     }
 
     /// The flow's inputs at a point of the model.
@@ -78,7 +88,8 @@ impl Compiled {
         let all = Some(self.eigenvalues(inputs)).filter(|all| all.len() == self.size)?;
         let count = |test: &dyn Fn(&Eigenvalue) -> bool| all.iter().filter(|z| test(z)).count();
         let noise = NOISE * all.iter().fold(0.0, |size: f64, z| size.max(z.re.hypot(z.im)));
-        let (negative, positive, zero) = (count(&|z| z.re < -noise), count(&|z| z.re > noise), count(&|z| z.re.abs() <= noise && z.im == 0.0));
+        let (negative, positive, zero) =
+            (count(&|z| z.re < -noise), count(&|z| z.re > noise), count(&|z| z.re.abs() <= noise && z.im == 0.0));
         Some(Inertia { negative, positive, zero, imaginary: self.size - negative - positive - zero })
     }
 
@@ -86,7 +97,9 @@ impl Compiled {
     pub fn face(&self, inputs: &[f64]) -> Face<'_> {
         let mut absent: Vec<usize> = (0..self.size).filter(|&k| inputs[k] == 0.0).collect();
         loop {
-            let nudge = |(k, x): (usize, &f64)| if absent.contains(&k) { 0.0 } else { x + 1e-3 * (x.abs() + 1e-3) / (k as f64 + 1.7) };
+            let nudge = |(k, x): (usize, &f64)| {
+                if absent.contains(&k) { 0.0 } else { x + 1e-3 * (x.abs() + 1e-3) / (k as f64 + 1.7) }
+            };
             let rates = self.rates.values(&inputs.iter().enumerate().map(nudge).collect::<Vec<_>>());
             let Some(place) = absent.iter().position(|&k| rates[k] != 0.0) else { break };
             absent.remove(place);
@@ -141,9 +154,20 @@ impl Path for Face<'_> {
 
 /// The isolated equilibria with these values for the free parameters, as far as a short search finds them.
 pub(super) fn equilibria_at(problem: &Problem, values: &[(Var, Rat)]) -> Result<Vec<Vec<f64>>, NotIsolated> {
-    let pin = |equation: &Expr| equation.substitute(|var| values.iter().find(|value| value.0 == var).map(|value| Expr::number(value.1.clone())));
-    let found = Problem { equations: problem.equations.iter().map(pin).collect(), work: problem.work / SEED_SHARE, ..problem.clone() }.solve();
-    if found.continua.is_empty() { Ok(found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect()) } else { Err(NotIsolated) }
+    let pin = |equation: &Expr| {
+        equation.substitute(|var| values.iter().find(|value| value.0 == var).map(|value| Expr::number(value.1.clone())))
+    };
+    let found = Problem {
+        equations: problem.equations.iter().map(pin).collect(),
+        work: problem.work / SEED_SHARE,
+        ..problem.clone()
+    }
+    .solve();
+    if found.continua.is_empty() {
+        Ok(found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect())
+    } else {
+        Err(NotIsolated)
+    }
 }
 
 struct Tracer<'a> {
@@ -158,13 +182,19 @@ struct Tracer<'a> {
 pub fn findings(setting: &Setting) -> Result<Findings, NotIsolated> {
     let [low, high] = &setting.range;
     let inputs: Vec<Var> = setting.flow.states.iter().copied().chain([setting.parameter]).collect();
-    let flow = Compiled::new(&setting.flow, &setting.problem.pattern, &[(setting.parameter, [low, high].map(number::to_f64))]);
+    let flow =
+        Compiled::new(&setting.flow, &setting.problem.pattern, &[(setting.parameter, [low, high].map(number::to_f64))]);
     let derivatives = Tape::new(&setting.derivatives.exprs, &inputs);
     let mut tracer = Tracer { setting, flow, derivatives, curves: Vec::new(), findings: Findings::default() };
     // Off the round numbers, where a model is most often degenerate.
     let spread = (0..SEEDS).map(|k| low + (high - low) * number::ratio(1 + 126 * k, 1010));
     tracer.seed(spread.collect())?;
-    let between = |ends: &[f64]| Rat::simplest_in(Rat::try_from(0.6 * ends[0] + 0.4 * ends[1]).unwrap_or_default(), Rat::try_from(0.4 * ends[0] + 0.6 * ends[1]).unwrap_or_default());
+    let between = |ends: &[f64]| {
+        Rat::simplest_in(
+            Rat::try_from(0.6 * ends[0] + 0.4 * ends[1]).unwrap_or_default(),
+            Rat::try_from(0.4 * ends[0] + 0.6 * ends[1]).unwrap_or_default(),
+        )
+    };
     _ = tracer.seed(tracer.cuts().windows(2).map(between).take(MAX_SEEDS).collect());
     tracer.regimes();
     Ok(tracer.findings)
@@ -176,7 +206,9 @@ impl Tracer<'_> {
         let (mut seeds, mut continua) = (Vec::new(), 0);
         for value in &values {
             match equilibria_at(&self.setting.problem, &[(self.setting.parameter, value.clone())]) {
-                Ok(points) => seeds.extend(points.iter().map(|point| self.flow.inputs(point, &[number::to_f64(value)]))),
+                Ok(points) => {
+                    seeds.extend(points.iter().map(|point| self.flow.inputs(point, &[number::to_f64(value)])))
+                }
                 Err(NotIsolated) => continua += 1,
             }
         }
@@ -186,7 +218,9 @@ impl Tracer<'_> {
         for seed in seeds {
             let face = self.flow.face(&seed);
             let start = face.unknowns(&seed);
-            let has_seed = |(places, points): &(Vec<usize>, Vec<Vector>)| *places == face.places && points.windows(2).any(|ends| face.passes(&ends[0], &ends[1], &start));
+            let has_seed = |(places, points): &(Vec<usize>, Vec<Vector>)| {
+                *places == face.places && points.windows(2).any(|ends| face.passes(&ends[0], &ends[1], &start))
+            };
             if self.curves.iter().any(has_seed) {
                 continue;
             }
@@ -212,7 +246,8 @@ impl Tracer<'_> {
                 }
                 let [at, beyond] = face.bisect(&from, &ends[1], |at| unstable(at) == before);
                 // Where a curve ends on a lower face, the crossing belongs to that face.
-                let gaps = [&points[0], &points[points.len() - 1]].map(|end| (end - &at).component_div(&face.scales(&at)).norm());
+                let gaps = [&points[0], &points[points.len() - 1]]
+                    .map(|end| (end - &at).component_div(&face.scales(&at)).norm());
                 if gaps.iter().all(|gap| *gap > SAME) || points[0] == points[points.len() - 1] {
                     bifurcations.extend(self.classify(&face.inputs(&at), &face.inputs(&beyond)));
                     stretches.last_mut().into_iter().for_each(|stretch| stretch.push(at.clone()));
@@ -227,7 +262,8 @@ impl Tracer<'_> {
 
     /// `None` where the eigenvalues jump, as at the corner of a `min`.
     fn classify(&self, inputs: &[f64], beyond: &[f64]) -> Option<Bifurcation> {
-        let nearest = |inputs: &[f64]| self.flow.eigenvalues(inputs).into_iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
+        let nearest =
+            |inputs: &[f64]| self.flow.eigenvalues(inputs).into_iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
         let (critical, after) = (nearest(inputs)?, nearest(beyond)?);
         let size = self.flow.jacobian(inputs).concat().iter().fold(1.0, |size: f64, x| size.max(x.abs()));
         (critical.re.abs().max(after.re.abs()) < SAME * size).then_some(())?;
@@ -248,9 +284,14 @@ impl Tracer<'_> {
         let branch = |steps: &[&[Vector]]| {
             let ends = steps[steps.len() / 2];
             let middle = face.inputs(&face.between(&ends[0], &ends[1], 0.5).unwrap_or_else(|| ends[0].clone()));
-            let member = Member::new(self.setting.model, &rounded_signs(&self.flow.point(&middle)), self.flow.inertia(&middle));
-            let point = |at: &Vector| BranchPoint { value: value(at), point: ByName::states(self.setting.model, self.flow.point(&face.inputs(at))) };
-            let mut points: Vec<BranchPoint> = [&steps[0][0]].into_iter().chain(steps.iter().map(|ends| &ends[1])).map(point).collect();
+            let member =
+                Member::new(self.setting.model, &rounded_signs(&self.flow.point(&middle)), self.flow.inertia(&middle));
+            let point = |at: &Vector| BranchPoint {
+                value: value(at),
+                point: ByName::states(self.setting.model, self.flow.point(&face.inputs(at))),
+            };
+            let mut points: Vec<BranchPoint> =
+                [&steps[0][0]].into_iter().chain(steps.iter().map(|ends| &ends[1])).map(point).collect();
             points.sort_by(|a, b| a.value.total_cmp(&b.value));
             Branch { member, points }
         };
@@ -260,8 +301,11 @@ impl Tracer<'_> {
     /// The ends of the range, the bifurcations, and the other ends of branches.
     fn cuts(&self) -> Vec<f64> {
         let [low, high] = self.flow.ranges[0];
-        let mut cuts: Vec<f64> = self.findings.bifurcations.iter().map(|found| found.value).chain([low, high]).collect();
-        for end in self.findings.branches.iter().flat_map(|branch| [branch.points.first(), branch.points.last()]).flatten() {
+        let mut cuts: Vec<f64> =
+            self.findings.bifurcations.iter().map(|found| found.value).chain([low, high]).collect();
+        for end in
+            self.findings.branches.iter().flat_map(|branch| [branch.points.first(), branch.points.last()]).flatten()
+        {
             if cuts.iter().all(|cut| (cut - end.value).abs() > 1e-4 * (high - low)) {
                 cuts.push(end.value);
             }
@@ -274,7 +318,9 @@ impl Tracer<'_> {
     fn regimes(&mut self) {
         for ends in self.cuts().windows(2) {
             let middle = (ends[0] + ends[1]) / 2.0;
-            let spans = |branch: &&Branch| branch.points[0].value <= middle && middle < branch.points[branch.points.len() - 1].value;
+            let spans = |branch: &&Branch| {
+                branch.points[0].value <= middle && middle < branch.points[branch.points.len() - 1].value
+            };
             let equilibria = self.findings.branches.iter().filter(spans).map(|branch| branch.member.clone()).collect();
             self.findings.extend(Regime { from: ends[0], to: ends[1], equilibria });
         }

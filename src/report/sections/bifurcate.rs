@@ -16,22 +16,45 @@ pub fn document(diagram: &Diagram) -> Document {
     };
     let status = match diagram.complete {
         true => Line::from("The critical values are roots of exact polynomials, so nothing is missing."),
-        false => spans![warning("This may not be complete:"), " the branches were followed numerically, from the equilibria found at several values."],
+        false => spans![
+            warning("This may not be complete:"),
+            " the branches were followed numerically, from the equilibria found at several values."
+        ],
     };
-    document.paragraph(spans![count, " of equilibria for ", math(format!("{low} <= {} <= {high}", diagram.parameter)), ". ", status]);
+    document.paragraph(spans![
+        count,
+        " of equilibria for ",
+        math(format!("{low} <= {} <= {high}", diagram.parameter)),
+        ". ",
+        status
+    ]);
     if !diagram.totals.is_empty() {
-        let held = diagram.totals.iter().filter_map(|total| Some(math(format!("{} = {}", total.total, decimal(total.value?)))));
+        let held = diagram
+            .totals
+            .iter()
+            .filter_map(|total| Some(math(format!("{} = {}", total.total, decimal(total.value?)))));
         document.paragraph(spans!["Conserved, and held as at the start: ", Line::series(held, "and"), "."]);
     }
     if !diagram.bifurcations.is_empty() {
-        let mut table = Table::new([math(&diagram.parameter), "kind".into(), "on".into(), math(format!("({})", diagram.states.join(", ")))]);
+        let mut table = Table::new([
+            math(&diagram.parameter),
+            "kind".into(),
+            "on".into(),
+            math(format!("({})", diagram.states.join(", "))),
+        ]);
         for found in &diagram.bifurcations {
-            table.row([math(significant(found.value, DIGITS)), kind(found).into(), name(&found.on), math(point(found.point.values()))]);
+            table.row([
+                math(significant(found.value, DIGITS)),
+                kind(found).into(),
+                name(&found.on),
+                math(point(found.point.values())),
+            ]);
         }
         document.table(table);
     }
     hopf_points(&mut document, diagram);
-    let mut table = Table::new([spans![math(&diagram.parameter), " from"], "to".into(), "stable".into(), "not stable".into()]);
+    let mut table =
+        Table::new([spans![math(&diagram.parameter), " from"], "to".into(), "stable".into(), "not stable".into()]);
     diagram.regimes.iter().for_each(|regime| _ = table.row(regime_row(regime, diagram)));
     document.table(table);
     document
@@ -75,16 +98,20 @@ fn hopf_points(document: &mut Document, diagram: &Diagram) {
     let mut table = Table::new([spans!["Hopf at ", math(&diagram.parameter)]].into_iter().chain(headings));
     for found in points {
         let period = found.frequency.map(|frequency| std::f64::consts::TAU / frequency);
-        let figures = [found.frequency, period, found.transversality, found.lyapunov].map(|value| value.map_or("undefined".into(), |value| math(decimal(value))));
+        let figures = [found.frequency, period, found.transversality, found.lyapunov]
+            .map(|value| value.map_or("undefined".into(), |value| math(decimal(value))));
         table.row([math(significant(found.value, DIGITS))].into_iter().chain(figures));
     }
     document.table(table);
 }
 
 fn regime_row(regime: &Regime, diagram: &Diagram) -> [Line; 4] {
-    let is_distinct = |digits: &usize| diagram.regimes.iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits));
+    let is_distinct = |digits: &usize| {
+        diagram.regimes.iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits))
+    };
     let digits = (6..17).find(is_distinct).unwrap_or(17);
-    let (stable, others): (Vec<&Member>, Vec<&Member>) = regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
+    let (stable, others): (Vec<&Member>, Vec<&Member>) =
+        regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
     let stable = if stable.is_empty() { warning("none") } else { members(&stable) };
     [math(significant(regime.from, digits)), math(significant(regime.to, digits)), stable, members(&others)]
 }
@@ -103,6 +130,8 @@ fn members(members: &[&Member]) -> Line {
             None => groups.push((&member.name, note(member), 1)),
         }
     }
-    let group = |(label, note, count): &(&str, &str, usize)| spans![if *count > 1 { format!("{count} of ") } else { String::new() }, name(label), *note];
+    let group = |(label, note, count): &(&str, &str, usize)| {
+        spans![if *count > 1 { format!("{count} of ") } else { String::new() }, name(label), *note]
+    };
     Line::join(groups.iter().map(group), ", ")
 }

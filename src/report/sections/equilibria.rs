@@ -7,7 +7,10 @@ pub fn document(survey: &Survey) -> Document {
     let mut document = Document::new();
     let (inside, outside): (Vec<&Equilibrium>, Vec<_>) = survey.equilibria.iter().partition(|found| found.in_domain);
     let continua = |in_domain: bool, on_level: bool| {
-        survey.continua.iter().filter(move |one| one.in_domain == in_domain && (!in_domain || one.has_starting_totals == on_level))
+        survey
+            .continua
+            .iter()
+            .filter(move |one| one.in_domain == in_domain && (!in_domain || one.has_starting_totals == on_level))
     };
     if continua(true, false).next().is_some() {
         document.paragraph("The equilibria are not all isolated.");
@@ -20,23 +23,38 @@ pub fn document(survey: &Survey) -> Document {
     }
     list(&mut document, survey, &inside);
     if !survey.unresolved.is_empty() {
-        document.paragraph(spans![warning("There may be more."), " None can lie anywhere else, but the search could not rule out:"]);
+        document.paragraph(spans![
+            warning("There may be more."),
+            " None can lie anywhere else, but the search could not rule out:"
+        ]);
         document.list(survey.unresolved.iter().map(region));
     }
     if !survey.singular_points.is_empty() {
         let points = Line::series(survey.singular_points.iter().map(|at| math(point(at.values()))), "and");
-        let verdict = if survey.singular_points.len() == 1 { "a singular point, not an equilibrium" } else { "singular points, not equilibria" };
+        let verdict = if survey.singular_points.len() == 1 {
+            "a singular point, not an equilibrium"
+        } else {
+            "singular points, not equilibria"
+        };
         document.paragraph(spans!["The equations are undefined at ", points, format!(": {verdict}.")]);
     }
     match survey.outside_domain {
         _ if !outside.is_empty() || continua(false, false).next().is_some() => {
-            document.paragraph(if survey.outside_domain.is_some() { "Outside the domain:" } else { "Outside the domain, where there may be more:" });
+            document.paragraph(if survey.outside_domain.is_some() {
+                "Outside the domain:"
+            } else {
+                "Outside the domain, where there may be more:"
+            });
             list(&mut document, survey, &outside);
             continua(false, false).for_each(|one| continuum(&mut document, one));
         }
         Some(count @ 1..) => {
             let (lie, them) = if count == 1 { ("lies", "it") } else { ("lie", "them") };
-            document.paragraph(spans![format!("{count} more {lie} outside the domain; "), code("--all"), format!(" lists {them}.")]);
+            document.paragraph(spans![
+                format!("{count} more {lie} outside the domain; "),
+                code("--all"),
+                format!(" lists {them}.")
+            ]);
         }
         _ => {}
     }
@@ -62,7 +80,9 @@ fn headline(survey: &Survey, count: usize) -> Option<String> {
         (0, true) if is_on_level(survey) => format!("{how_many} has the starting totals."),
         (_, true) if is_on_level(survey) => {
             let have = if count == 1 { "has" } else { "have" };
-            format!("{how_many} {have} the starting totals. Stability is among the points with those totals, which leaves out one zero eigenvalue for each.")
+            format!(
+                "{how_many} {have} the starting totals. Stability is among the points with those totals, which leaves out one zero eigenvalue for each."
+            )
         }
         (0, true) => format!("{how_many} lies in the domain, as {proof} proves."),
         (_, true) => format!("{how_many} in the domain; {proof} proves that there is no other."),
@@ -74,7 +94,11 @@ fn totals(document: &mut Document, survey: &Survey) {
         return;
     }
     let these = if survey.totals.len() == 1 { "This total is" } else { "These totals are" };
-    let start = if is_on_level(survey) { ", at the starting point's value:" } else { "; give every state a starting value to pick out its equilibria:" };
+    let start = if is_on_level(survey) {
+        ", at the starting point's value:"
+    } else {
+        "; give every state a starting value to pick out its equilibria:"
+    };
     document.paragraph(format!("{these} conserved{start}"));
     for total in &survey.totals {
         match total.value {
@@ -111,7 +135,9 @@ fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
     }
     let has_names = equilibria.iter().any(|found| found.name.is_some());
     let lead = has_names.then(|| Line::from(""));
-    let mut table = Table::new(lead.into_iter().chain(survey.states.iter().map(math)).chain(["stability", "eigenvalues"].map(Line::from)));
+    let mut table = Table::new(
+        lead.into_iter().chain(survey.states.iter().map(math)).chain(["stability", "eigenvalues"].map(Line::from)),
+    );
     for found in equilibria {
         let name = has_names.then(|| found.name.as_ref().map_or(Line::from(""), math));
         let upper = found.eigenvalues.iter().filter(|z| z.im >= 0.0);
@@ -126,7 +152,9 @@ fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
 
 fn region(sides: &ByName<[f64; 2]>) -> Line {
     let side = |(name, [low, high]): &(String, [f64; 2])| match (low.is_finite(), high.is_finite()) {
-        _ if decimal(*low) == decimal(*high) => spans![math(name), if low == high { " at " } else { " near " }, math(decimal(*low))],
+        _ if decimal(*low) == decimal(*high) => {
+            spans![math(name), if low == high { " at " } else { " near " }, math(decimal(*low))]
+        }
         (true, true) => math(format!("{} <= {name} <= {}", decimal(*low), decimal(*high))),
         (true, false) => math(format!("{name} >= {}", decimal(*low))),
         (false, true) => math(format!("{name} <= {}", decimal(*high))),

@@ -1,6 +1,8 @@
 //! The document that each command makes of its result.
 
 pub mod analyze;
+pub mod bifurcate;
+pub mod equilibria;
 pub mod existence;
 pub mod global;
 pub mod model;
