@@ -30,5 +30,5 @@ pub use number::{Int, Rat};
 pub use poly::Poly;
 pub use ring::Ring;
 pub use signs::Signs;
-pub use text::number_text;
+pub use text::{number_text, significant};
 pub use walk::postorder;

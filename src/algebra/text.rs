@@ -39,6 +39,15 @@ pub fn number_text(value: &Rat) -> String {
     }
 }
 
+/// Rounded to so many significant digits, without trailing zeros, and with an exponent only when far from 1.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    let rounded: f64 = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
+    if (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
 fn write(expr: &Expr, name: &dyn Fn(&Expr) -> Option<String>) -> (String, Binding) {
     if let Some(name) = name(expr) {
         return (name, Binding::Atom);

@@ -3,6 +3,7 @@
 mod analyze;
 mod axis;
 mod bifurcate;
+mod check;
 mod equilibria;
 mod examples;
 mod export;
@@ -55,6 +56,9 @@ enum Command {
     Equilibria(equilibria::EquilibriaArgs),
     /// Follow the equilibria as a parameter changes, and find their bifurcations
     Bifurcate(bifurcate::BifurcateArgs),
+    /// Prove or refute the claims in one or more models
+    #[command(after_help = check::EXAMPLES)]
+    Check(check::Args),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -73,6 +77,7 @@ impl Command {
             Command::Analyze(args) => args.run(),
             Command::Equilibria(args) => args.run(),
             Command::Bifurcate(args) => args.run(),
+            Command::Check(args) => check::run(args),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),

@@ -1,17 +1,10 @@
 //! Floating-point numbers as a reader wants them.
 
+pub use crate::algebra::significant;
+
 /// Six significant digits.
 pub fn decimal(value: f64) -> String {
     significant(value, 6)
-}
-
-/// Rounded to so many significant digits, without trailing zeros, and with an exponent only when far from 1.
-pub fn significant(value: f64, digits: usize) -> String {
-    if value == 0.0 {
-        return "0".into();
-    }
-    let rounded: f64 = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
-    if (1e-4..1e7).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
 /// `a`, `a + bi` or `a - bi`; with `pair`, both conjugates as `a ± bi`.

@@ -2,6 +2,7 @@
 
 pub mod analyze;
 pub mod bifurcate;
+pub mod check;
 pub mod equilibria;
 pub mod existence;
 pub mod global;

@@ -1,0 +1,108 @@
+//! Runs the search within a budget, and puts what it finds to the checker.
+
+use super::solutions::{Basis, Judge};
+use crate::claims::checker::point::{Counterexample, Oracle, Rejection, Site, Witness, no_oracle, refute};
+use crate::claims::checker::proof::Statement;
+use crate::claims::search::counterexample::{Problem, Search};
+use crate::model::{Model, Prop};
+
+/// Limits on a search, each counted from its start.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub attempts: u64,
+    /// See [`Search::work`].
+    pub work: u64,
+    /// The candidates that the checker may turn down.
+    pub rejections: u64,
+}
+
+impl Budget {
+    /// Finds what lies in the open, in a few milliseconds.
+    pub const GLANCE: Budget = Budget { attempts: 24, work: 1_500_000, rejections: 2 };
+    pub const LOOK: Budget = Budget { attempts: 300, work: 10_000_000, rejections: 6 };
+    pub const DEEP: Budget = Budget { attempts: 4000, work: 150_000_000, rejections: 16 };
+
+    pub fn times(self, effort: f64) -> Budget {
+        let scaled = |limit: u64| (limit as f64 * effort).ceil() as u64;
+        Budget { attempts: scaled(self.attempts), work: scaled(self.work), rejections: scaled(self.rejections) }
+    }
+}
+
+pub struct Found<'a> {
+    pub counterexample: Counterexample<'a>,
+    pub on_threshold: bool,
+}
+
+pub struct Hunt<'a> {
+    model: &'a Model,
+    statement: &'a Statement,
+    pub search: Search<'a>,
+    rejections: u64,
+    /// The candidates that the checker could neither accept nor turn down.
+    pub doubts: u64,
+    /// The candidates at which the hypotheses held and simulation bore out the conclusion.
+    pub borne_out: u64,
+}
+
+impl<'a> Hunt<'a> {
+    pub fn new(model: &'a Model, statement: &'a Statement, problem: &'a Problem) -> Self {
+        Hunt {
+            model,
+            statement,
+            search: Search::new(model, statement, problem),
+            rejections: 0,
+            doubts: 0,
+            borne_out: 0,
+        }
+    }
+
+    pub fn run(&mut self, budget: Budget, judge: Option<&Judge>) -> Option<Found<'a>> {
+        let oracle = |basis: Basis| move |site: &Site, prop: &Prop| judge?.oracle(basis)(site, prop);
+        let (firm, credulous) = (oracle(Basis::Simulation), oracle(Basis::NoException));
+        let oracles: [Oracle; 2] = [&firm, &credulous];
+        while self.search.attempts < budget.attempts
+            && self.search.work() < budget.work
+            && self.rejections < budget.rejections
+        {
+            let Some(candidate) = self.search.attempt() else { continue };
+            let mut rejection = Rejection::CannotTell;
+            for witness in &candidate.witnesses {
+                rejection = match refute(self.model, self.statement, witness, oracles[0]) {
+                    Ok(counterexample) => return Some(Found { counterexample, on_threshold: candidate.on_threshold }),
+                    Err(Rejection::CannotTell) if judge.is_some() => {
+                        refute(self.model, self.statement, witness, oracles[1]).err().unwrap_or(Rejection::CannotTell)
+                    }
+                    Err(rejection) => rejection,
+                };
+                if rejection != Rejection::CannotTell {
+                    break;
+                }
+            }
+            self.rejections += 1;
+            self.doubts += u64::from(rejection == Rejection::CannotTell);
+            self.borne_out += u64::from(rejection == Rejection::ConclusionHolds);
+        }
+        None
+    }
+}
+
+/// Whether a glance finds values, checked exactly, at which the statement is false.
+pub fn is_evidently_false(model: &Model, statement: &Statement) -> bool {
+    let problem = Problem::new(model, statement);
+    let mut search = Search::new(model, statement, &problem);
+    let mut rejections = 0;
+    while search.attempts < Budget::GLANCE.attempts && search.work() < Budget::GLANCE.work && rejections < 2 {
+        let Some(point) = search.failing_point() else { continue };
+        let is_accepted = |witness: &Witness| refute(model, statement, witness, &no_oracle).is_ok();
+        if point.is_beyond_doubt() || search.candidate(point).is_some_and(|c| c.witnesses.iter().any(is_accepted)) {
+            return true;
+        }
+        rejections += 1;
+    }
+    false
+}
+
+/// The statement that these hypotheses never hold together.
+pub fn never(statement: &Statement, hypotheses: Vec<Prop>, equilibria: Vec<usize>) -> Statement {
+    Statement { hypotheses, conclusion: Prop::FALSE, equilibria, defined: Vec::new(), pinned: statement.pinned.clone() }
+}
