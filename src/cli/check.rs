@@ -3,6 +3,7 @@
 use super::failure::{Failure, Outcome};
 use super::input::{ModelOptions, display_name, number_argument, require_autonomous};
 use super::output;
+use super::watch::Watch;
 use crate::claims::decide::{Decider, Finding, Options, Summary, smtlib};
 use crate::model::Model;
 use crate::report::Document;
@@ -42,6 +43,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     options: ModelOptions,
+    #[command(flatten)]
+    watch: Watch,
 }
 
 #[derive(Serialize)]
@@ -65,6 +68,10 @@ fn effort(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: Args) -> Outcome {
+    args.watch.run(&args.paths, || check(&args))
+}
+
+fn check(args: &Args) -> Outcome {
     let mut models = Vec::new();
     for path in &args.paths {
         let (model, _) = args.options.load(path)?;

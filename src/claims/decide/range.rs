@@ -54,7 +54,7 @@ impl<'m> Decider<'m> {
         scope: &Scope,
     ) -> Finding {
         let judge = Judge::new(self, values, true);
-        let Some(site) = self.pinned_site(statement) else { return self.left_open(&judge) };
+        let Some(mut site) = self.pinned_site(statement) else { return self.left_open(&judge) };
         let is_algebraic = !speaks_of_solutions(statement);
         let follows_one_solution = props(statement).any(|prop| prop.any(&|part| matches!(part, Prop::Trajectory(_))));
         let prove = |they_exist: bool| self.prove_in_scope(statement, range_hypotheses(scope), they_exist);
@@ -64,7 +64,7 @@ impl<'m> Decider<'m> {
                 return finding;
             }
         }
-        let (cuts, is_complete) = site.critical_values(&self.essential(statement), &statement.equilibria, var, range);
+        let (cuts, is_complete) = site.critical_values(statement, var, range);
         let grid = match (is_algebraic && is_complete, is_algebraic || follows_one_solution) {
             (true, _) => 0,
             (false, true) => self.scaled(TRAJECTORY_GRID),
@@ -76,10 +76,7 @@ impl<'m> Decider<'m> {
         };
         let Some(places) = places(range, cuts, grid) else { return self.left_open(&judge) };
         let mut stations: Vec<Station> = places.into_iter().map(|(value, is_mark)| visit(value, is_mark)).collect();
-        let is_exhaustive = grid == 0
-            && stations
-                .iter()
-                .all(|at| at.is_exact() && (at.is_mark || at.site.is_typical(&self.essential(statement))));
+        let is_exhaustive = grid == 0 && stations.iter().all(Station::is_exact);
         let name = self.model.name(var);
         if let Some(worst) = stations.iter().filter(|at| at.fails()).min_by_key(|at| complexity(at, range)) {
             let mut finding = self.failure(statement, &worst.site, &worst.outcome, &judge);

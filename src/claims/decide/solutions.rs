@@ -1,11 +1,13 @@
 //! Statements about solutions, judged at given values.
 
+use super::provers::lines_of;
 use super::{Decider, Evidence};
 use crate::algebra::Rat;
 use crate::claims::checker::point::Site;
 use crate::claims::explain::ProofLine;
+use crate::claims::search::global::{self, Judgement};
 use crate::claims::trajectory::{self, Decision};
-use crate::model::{Global, Prop, Values};
+use crate::model::{Global, Notation, Prop, Values};
 use std::cell::RefCell;
 
 /// What a ruling rests on, from the firmest down.
@@ -107,10 +109,29 @@ impl<'a> Judge<'a> {
                 let start = model.states().map(|state| values.get(state).cloned()).collect();
                 Some(Ruling { holds, basis: Basis::Simulation, reason, start, steps: Vec::new() })
             }
-            _ => {
-                let _ = (target, self.seeks_proofs);
-                None
+            Prop::Global(atom) => {
+                let rule = if self.seeks_proofs { global::judge } else { global::simulate };
+                let ruling = |holds, basis, reason| Ruling { holds, basis, reason, start: None, steps: Vec::new() };
+                Some(match rule(model, values, atom, target.as_deref()) {
+                    Judgement::Holds(argument) => {
+                        let reason = format!("${}$ holds by {}", Notation::new(model).prop(prop), argument.method);
+                        Ruling { steps: lines_of(&argument), ..ruling(Some(true), Basis::Exact, reason) }
+                    }
+                    Judgement::Fails { exact, reason, start } => Ruling {
+                        start,
+                        ..ruling(Some(false), if exact { Basis::Exact } else { Basis::Simulation }, reason)
+                    },
+                    Judgement::Unrefuted { starts } => ruling(
+                        Some(true),
+                        Basis::NoException,
+                        format!("the solutions from {starts} starts bear it out"),
+                    ),
+                    Judgement::Unknown => {
+                        ruling(None, Basis::Simulation, "neither proof nor simulation decides it".into())
+                    }
+                })
             }
+            _ => None,
         }
     }
 }

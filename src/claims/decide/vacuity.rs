@@ -2,9 +2,9 @@
 
 use super::hunt::{is_evidently_false, never};
 use super::provers::Argued;
-use super::wording::series;
 use super::{Decider, Finding, Verdict, patterns_used};
 use crate::claims::checker::proof::Statement;
+use crate::claims::checker::theorems::wording::series;
 use crate::model::{Notation, Prop};
 use std::collections::BTreeSet;
 
@@ -31,7 +31,7 @@ impl Decider<'_> {
         };
         let notation = Notation::new(self.model);
         let conflict: Vec<String> = conflict.iter().map(|prop| notation.prop(prop)).collect();
-        let listed = series(&conflict.iter().map(|text| format!("${text}$")).collect::<Vec<_>>());
+        let listed = series(conflict.iter().map(|text| format!("${text}$")));
         let reason = match conflict.len() {
             1 => format!("The hypothesis {listed} never holds."),
             _ => format!("The hypotheses {listed} never hold together."),

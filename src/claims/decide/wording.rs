@@ -2,6 +2,7 @@
 
 use super::{Eigenvalue, EquilibriumShown, Fact, Shown};
 use crate::algebra::significant;
+use crate::claims::checker::theorems::wording::series;
 use std::fmt::{Display, Formatter, Result};
 
 /// A longer exact value is shown as a decimal.
@@ -45,8 +46,8 @@ impl Display for EquilibriumShown {
             self.eigenvalues.iter().filter(|value| value.im >= 0.0).map(|value| value.to_string()).collect();
         match self.eigenvalues.len() {
             0 => write!(f, "."),
-            1 => write!(f, ", with eigenvalue {}.", series(&upper)),
-            _ => write!(f, ", with eigenvalues {}.", series(&upper)),
+            1 => write!(f, ", with eigenvalue {}.", series(upper)),
+            _ => write!(f, ", with eigenvalues {}.", series(upper)),
         }
     }
 }
@@ -70,13 +71,5 @@ impl Display for Fact {
             Some(reason) => write!(f, ": {}.", reason.trim_end_matches('.')),
             None => write!(f, "."),
         }
-    }
-}
-
-/// "a", "a and b" or "a, b and c".
-pub fn series(parts: &[String]) -> String {
-    match parts {
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => parts.concat(),
     }
 }

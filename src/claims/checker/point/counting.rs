@@ -3,7 +3,7 @@
 use super::{Site, all_of};
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Signs, Var, postorder};
-use crate::analysis::equilibria::{Found, find};
+use crate::analysis::equilibria::Found;
 use crate::model::Role;
 use std::rc::Rc;
 
@@ -46,9 +46,7 @@ impl<'m> Site<'m> {
         if let Some(known) = self.solved.borrow().get(&pattern) {
             return known.clone();
         }
-        let signs = &self.model.equilibria[pattern].pattern;
-        let found = self.rational_values().map(|values| find(self.model, &values, signs)).unwrap_or_default();
-        let solved = Rc::new(Solved::from(found));
+        let solved = Rc::new(Solved::from(self.find(pattern).unwrap_or_default()));
         self.solved.borrow_mut().insert(pattern, solved.clone());
         solved
     }

@@ -1,6 +1,7 @@
 //! Values for the variables, and the values of expressions there.
 
 use super::counting::{Count, Solved};
+use super::critical::Families;
 use super::{Given, Witness, all_of};
 use crate::algebra::matrix::{blocks, characteristic, principal};
 use crate::algebra::real::{Evaluator, Inertia, NoValue, Real, inertia};
@@ -23,6 +24,7 @@ pub struct Site<'m> {
     /// The equilibria at these parameter values, by pattern.
     pub(super) solved: Rc<RefCell<FxHashMap<usize, Rc<Solved>>>>,
     pub(super) root_counts: Rc<RefCell<FxHashMap<Var, Count>>>,
+    pub(super) families: Option<Rc<Families>>,
     /// The patterns whose coordinates here are known to be those of an equilibrium.
     pub(super) chosen: Vec<usize>,
 }
@@ -32,7 +34,8 @@ impl<'m> Site<'m> {
     pub fn new(model: &'m Model, witness: &Witness) -> Option<Site<'m>> {
         let evaluator = Rc::new(RefCell::new(Evaluator::new(|_| None)));
         let (values, formulas, solved, root_counts) = Default::default();
-        let mut site = Site { model, values, formulas, evaluator, solved, root_counts, chosen: Vec::new() };
+        let mut site =
+            Site { model, values, formulas, evaluator, solved, root_counts, families: None, chosen: Vec::new() };
         let mut formulas: FxHashMap<Var, Expr> = FxHashMap::default();
         for (var, given) in &witness.0 {
             if site.get(*var).is_some() {
@@ -65,6 +68,7 @@ impl<'m> Site<'m> {
             }
             if self.model.parameters().any(|parameter| parameter == var) {
                 (site.solved, site.chosen) = Default::default();
+                site.families.take_if(|families| families.parameter != var);
             }
         }
         let values = site.values.clone();

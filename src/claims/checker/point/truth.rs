@@ -1,8 +1,9 @@
 //! The truth of a proposition at a site, by Kleene's rules.
 
 use super::{Site, expressions};
-use crate::algebra::real::Real;
-use crate::algebra::{Expr, Signs};
+use crate::algebra::real::{Evaluator, Real};
+use crate::algebra::{Expr, Signs, Var};
+use crate::analysis::bifurcation::{Hopf, hopf_point};
 use crate::model::{Local, Prop, Quoted, Role};
 
 /// Judges the statements about solutions. Whoever supplies it answers for it.
@@ -107,7 +108,14 @@ impl Site<'_> {
             Local::Saddle => Some(inertia.positive > 0 && inertia.negative > 0),
             _ if !is_hopf => Some(false),
             Local::Hopf => Some(true),
-            Local::Transversal(_) | Local::Supercritical | Local::Subcritical => None::<Real>.map(|_| true),
+            Local::Transversal(parameter) => Some(self.hopf(pattern, Some(parameter))?.transversality?.sign()?.is_ne()),
+            Local::Supercritical => Some(self.hopf(pattern, None)?.lyapunov?.sign()?.is_lt()),
+            Local::Subcritical => Some(self.hopf(pattern, None)?.lyapunov?.sign()?.is_gt()),
         }
+    }
+
+    fn hopf(&self, pattern: usize, parameter: Option<Var>) -> Option<Hopf<Real>> {
+        let point = self.coordinates(pattern)?;
+        hopf_point(self.model, &mut Evaluator::new(|var| point.get(var.index()).or(self.get(var)).cloned()), parameter)
     }
 }

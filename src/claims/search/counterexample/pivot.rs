@@ -5,6 +5,7 @@ use super::margin::{Margin, Scratch, Split};
 use crate::algebra::{Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, Var, budget};
 use crate::claims::checker::point::Given;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 const WORK: u64 = 400_000;
 const ORDERS: u32 = 6;
@@ -24,20 +25,27 @@ enum Solution {
 struct System {
     equations: Vec<Poly>,
     point: Vec<Split>,
-    calls: FxHashMap<Var, Expr>,
+    calls: BTreeMap<Var, Expr>,
     converter: Converter,
+    /// Square roots that are to be solved for, so that they come out rational.
+    roots: Vec<Var>,
 }
 
 impl Pivots {
     /// Tries several orders of the variables, and takes the first that needs no irrational number.
     pub fn find(equations: &[Expr], attempt: &Attempt, is_parameter: &dyn Fn(Var) -> bool) -> Option<Pivots> {
-        let system = budget::limited(WORK, || System::new(equations, attempt))??;
+        let has_roots = equations.iter().any(|equation| equation.calls(|function| function == Function::Sqrt));
         let mut best: Option<(u32, Pivots)> = None;
-        for order in 0..ORDERS {
-            match budget::limited(WORK, || system.eliminate(&|var| rank(order, var, is_parameter))).flatten() {
-                Some((1, pivots)) => return Some(pivots),
-                Some(found) if best.as_ref().is_none_or(|best| found.0 < best.0) => best = Some(found),
-                _ => {}
+        for squared in [true, false].into_iter().filter(|&squared| has_roots || !squared) {
+            let Some(Some(system)) = budget::limited(WORK, || System::new(equations, attempt, squared)) else {
+                continue;
+            };
+            for order in 0..ORDERS {
+                match budget::limited(WORK, || system.eliminate(&|var| rank(order, var, is_parameter))).flatten() {
+                    Some((1, pivots)) => return Some(pivots),
+                    Some(found) if best.as_ref().is_none_or(|best| found.0 < best.0) => best = Some(found),
+                    _ => {}
+                }
             }
         }
         Some(best?.1)
@@ -83,7 +91,7 @@ pub fn simplest_forms(
     attempt: &Attempt,
     is_parameter: &dyn Fn(Var) -> bool,
 ) -> Vec<Option<Expr>> {
-    let system = budget::limited(WORK, || System::new(equations, attempt)).flatten();
+    let system = budget::limited(WORK, || System::new(equations, attempt, false)).flatten();
     let eliminate = |order| system.as_ref()?.eliminate(&|var| rank(order, var, is_parameter));
     let solutions: Vec<Pivots> =
         (0..3).filter_map(|order| Some(budget::limited(WORK, || eliminate(order))??.1)).collect();
@@ -98,7 +106,7 @@ pub fn simplest_forms(
             })
         };
         let factored = |expr: Expr| {
-            let mut scratch = System::new(&[], attempt)?;
+            let mut scratch = System::new(&[], attempt, false)?;
             let value = budget::limited(WORK / 4, || scratch.convert(&expr))??;
             Some(scratch.expr(value.to_expr()))
         };
@@ -109,13 +117,22 @@ pub fn simplest_forms(
 }
 
 impl System {
-    fn new(equations: &[Expr], attempt: &Attempt) -> Option<System> {
-        let (point, calls, converter) = (attempt.point.clone(), FxHashMap::default(), Converter::default());
-        let mut system = System { equations: Vec::new(), point, calls, converter };
-        for equation in equations {
-            let value = system.convert(&active_branch(equation, attempt))?;
-            let factor = system.vanishing_factor(&value);
-            system.equations.extend(factor);
+    /// With `squared`, each square root is an unknown whose square is its argument.
+    fn new(equations: &[Expr], attempt: &Attempt, squared: bool) -> Option<System> {
+        let (point, calls, converter) = (attempt.point.clone(), BTreeMap::new(), Converter::default());
+        let mut system = System { equations: Vec::new(), point, calls, converter, roots: Vec::new() };
+        let mut pending: Vec<Expr> = equations.iter().rev().map(|equation| active_branch(equation, attempt)).collect();
+        while let Some(equation) = pending.pop() {
+            let value = system.convert(&equation)?;
+            system.equations.extend(system.vanishing_factor(&value));
+            system.calls.retain(|&var, call| match call.node() {
+                Node::Call(Function::Sqrt, arguments) if squared => {
+                    pending.push(Expr::var(var).powi(2) - &arguments[0]);
+                    system.roots.push(var);
+                    false
+                }
+                _ => true,
+            });
         }
         Some(system)
     }
@@ -163,10 +180,14 @@ impl System {
                 equation.degrees().iter().map(move |&(var, degree)| (index, var, degree))
             });
             let mut options: Vec<(usize, Var, u32)> = options
-                .filter(|&(_, var, degree)| !self.calls.contains_key(&var) && (degree == 1 || users(var) == 1))
+                .filter(|&(_, var, degree)| {
+                    !self.calls.contains_key(&var) && (degree == 1 || users(var) == 1 && !self.roots.contains(&var))
+                })
                 .filter(|&(_, var, _)| !inside_call(var))
                 .collect();
-            options.sort_by_key(|&(index, var, degree)| (degree, rank(var), users(var), left[index].size()));
+            options.sort_by_key(|&(index, var, degree)| {
+                (degree, !self.roots.contains(&var), rank(var), users(var), left[index].size())
+            });
             let (index, var, degree) =
                 options.into_iter().find(|&(i, var, _)| self.margin(&left[i].diff(var)) > 1e-6)?;
             let equation = left.remove(index);
@@ -183,7 +204,8 @@ impl System {
             };
             solved.push((var, solution));
         }
-        Some((total_degree, Pivots { solved }))
+        let pivots = Pivots { solved };
+        self.roots.iter().all(|&root| pivots.solves_for(root)).then_some((total_degree, pivots))
     }
 }
 
