@@ -1,6 +1,6 @@
 //! A system of equations, compiled. The costlier parts are compiled when first needed.
 
-use super::compile::{Backend, Kernel, Lowering, Program, lower};
+use super::compile::{Kernel, Lowering, Program, lower};
 use super::{Tape, Variational, integrate, structure};
 use crate::algebra::{Expr, Function, Signs, Var, number, postorder};
 use rustc_hash::FxHashMap;
@@ -92,7 +92,7 @@ impl System {
         let switches = (!autonomous).then(|| structure::time_switches(rates, *time, |var| held.contains_key(&var)));
         System {
             floors: (0..states.len()).map(floor).collect(),
-            rates: Kernel::new(&program, Backend::scalar()),
+            rates: Kernel::scalar(&program),
             jumps_with_state: nodes.iter().any(|node| structure::jumps_with(node, |var| held.contains_key(&var))),
             switches: switches
                 .filter(|switches| !switches.is_empty())
@@ -176,7 +176,7 @@ impl System {
         }
         let entry = |&(row, column): &(usize, usize)| self.equations.rates[row].diff(inputs[column]);
         let entries: Vec<Expr> = places.iter().map(entry).collect();
-        Some(Derivatives { places, kernel: Kernel::new(&lower(&entries, &inputs, &self.lowering), Backend::scalar()) })
+        Some(Derivatives { places, kernel: Kernel::scalar(&lower(&entries, &inputs, &self.lowering)) })
     }
 
     /// One whole explicit step, unless the system is too large for that to pay.

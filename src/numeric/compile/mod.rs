@@ -7,8 +7,12 @@ mod interpreter;
 mod kernel;
 mod lower;
 mod program;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
-pub use kernel::{Backend, Kernel};
+pub use kernel::{Aligned, Kernel};
 pub use lower::{Lowering, lower};
 pub use program::{Binary, Builder, Program, Value};
 
@@ -20,7 +24,7 @@ pub struct Tape(Kernel);
 impl Tape {
     /// A variable that is not among the inputs has the value NaN.
     pub fn new(outputs: &[Expr], inputs: &[Var]) -> Tape {
-        Tape(Kernel::new(&lower(outputs, inputs, &Lowering::default()), Backend::scalar()))
+        Tape(Kernel::scalar(&lower(outputs, inputs, &Lowering::default())))
     }
 
     /// An undefined value comes out as NaN or an infinity.

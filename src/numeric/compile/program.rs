@@ -42,7 +42,7 @@ impl Binary {
 
 /// What has no instruction of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Callee {
+pub enum Callee {
     Power,
     Function(Function),
 }
@@ -65,7 +65,7 @@ impl Callee {
 
 /// Which parts of `a*b + c` are negated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Negated {
+pub struct Negated {
     pub product: bool,
     pub addend: bool,
 }

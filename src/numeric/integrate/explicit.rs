@@ -3,7 +3,7 @@
 use super::frame::Layout;
 use super::tableau::{Tableau, VERNER};
 use crate::numeric::System;
-use crate::numeric::compile::{Backend, Binary, Builder, Kernel, Value};
+use crate::numeric::compile::{Binary, Builder, Kernel, Value};
 
 /// A step is compiled whole only up to this many operations in the rates, each state counting as ten.
 const MAX_COMPILED_SIZE: usize = 3000;
@@ -118,7 +118,7 @@ pub fn compile_step(system: &System) -> Option<Kernel> {
         let mut builder = Builder::default();
         let frame = builder.inputs(Layout::of(system).len());
         let outputs = step(&mut builder, &VERNER, system, &frame);
-        Kernel::new(&builder.finish(&outputs), Backend::scalar())
+        Kernel::scalar(&builder.finish(&outputs))
     })
 }
 
