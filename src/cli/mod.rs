@@ -9,9 +9,12 @@ mod examples;
 mod export;
 mod failure;
 mod input;
+mod integration;
 mod output;
 mod phase;
 mod plot;
+mod simulate;
+mod sweep;
 mod watch;
 
 use crate::model::STACK_BYTES;
@@ -59,6 +62,10 @@ enum Command {
     /// Prove or refute the claims in one or more models
     #[command(after_help = check::EXAMPLES)]
     Check(check::Args),
+    /// Integrate from the starting point, and say where the solution goes
+    Simulate(simulate::SimulateArgs),
+    /// Find where the solution goes over a grid of parameters or starting values
+    Sweep(sweep::SweepArgs),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -78,6 +85,8 @@ impl Command {
             Command::Equilibria(args) => args.run(),
             Command::Bifurcate(args) => args.run(),
             Command::Check(args) => check::run(args),
+            Command::Simulate(args) => args.run(),
+            Command::Sweep(args) => args.run(),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),

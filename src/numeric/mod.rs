@@ -12,6 +12,6 @@ mod variational;
 
 pub use attractor::{Doubt, Ending, Extent, Fate, Search, spectrum};
 pub use compile::Tape;
-pub use integrate::{Failure, Integrator, Settings};
+pub use integrate::{Ensemble, Failure, Integrator, Member, Progress, Settings};
 pub use system::{Equations, System};
 pub use variational::Variational;

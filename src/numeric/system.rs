@@ -53,8 +53,9 @@ pub struct System {
 }
 
 /// The entries of the Jacobian that are not identically zero; column `n` is the derivative by time.
-struct Derivatives {
-    places: Vec<(usize, usize)>,
+pub(super) struct Derivatives {
+    pub places: Vec<(usize, usize)>,
+    pub program: Program,
     kernel: Kernel,
 }
 
@@ -117,6 +118,12 @@ impl System {
         self.autonomous
     }
 
+    /// About how many steps take this many arithmetic operations.
+    pub fn affordable_steps(&self, operations: f64) -> u64 {
+        let n = self.dimension();
+        (operations / (16 * (self.program.size() + 8 * n) + n * n) as f64) as u64
+    }
+
     /// The rates at a state, at time zero.
     pub fn rates(&self, state: &[f64], parameters: &[f64], rates: &mut [f64]) {
         self.rates.run(&Self::arguments(state, parameters), rates);
@@ -142,7 +149,7 @@ impl System {
 
     /// Visits the derivatives of the rates by the states and, in column `n`, by time. It may skip zeros.
     pub(super) fn derivatives(&self, arguments: &[f64], mut visit: impl FnMut(usize, usize, f64)) {
-        if let Some(Derivatives { places, kernel }) = self.derivatives.get_or_init(|| self.differentiate()) {
+        if let Some(Derivatives { places, kernel, .. }) = self.symbolic_derivatives() {
             let mut values: SmallVec<[f64; 32]> = smallvec::smallvec![0.0; places.len()];
             kernel.run(arguments, &mut values);
             return places.iter().zip(&values).for_each(|(&(row, column), &value)| visit(row, column, value));
@@ -158,6 +165,10 @@ impl System {
             moved[column] = arguments[column];
             (0..n).for_each(|row| visit(row, column, (above[row] - below[row]) / (2.0 * shift)));
         }
+    }
+
+    pub(super) fn symbolic_derivatives(&self) -> Option<&Derivatives> {
+        self.derivatives.get_or_init(|| self.differentiate()).as_ref()
     }
 
     fn differentiate(&self) -> Option<Derivatives> {
@@ -176,7 +187,8 @@ impl System {
         }
         let entry = |&(row, column): &(usize, usize)| self.equations.rates[row].diff(inputs[column]);
         let entries: Vec<Expr> = places.iter().map(entry).collect();
-        Some(Derivatives { places, kernel: Kernel::scalar(&lower(&entries, &inputs, &self.lowering)) })
+        let program = lower(&entries, &inputs, &self.lowering);
+        Some(Derivatives { places, kernel: Kernel::scalar(&program), program })
     }
 
     /// One whole explicit step, unless the system is too large for that to pay.

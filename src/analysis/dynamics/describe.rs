@@ -1,6 +1,7 @@
 //! A fate in words. Formulas and numbers stand between dollar signs.
 
 use super::signs_of;
+use crate::algebra::significant;
 use crate::algebra::{Signs, Var};
 use crate::model::Model;
 use crate::numeric::{Doubt, Ending, Extent, Fate};
@@ -10,11 +11,11 @@ const MAX_LISTED: usize = 8;
 
 /// What the solution does, as a clause that follows "the solution".
 pub fn describe(model: &Model, ending: &Ending) -> String {
-    let time = rounded(ending.time, 4);
+    let time = significant(ending.time, 4);
     let clause = match &ending.fate {
         Fate::Equilibrium { point, .. } => {
             let name = model.name_of_pattern(&signs_of(point));
-            let coordinates = format!("$({})$", listed(point.iter().map(|&value| rounded(value, 6))));
+            let coordinates = format!("$({})$", listed(point.iter().map(|&value| significant(value, 6))));
             match name {
                 Some(name) => format!("converges to ${name}$ = {coordinates}"),
                 None => format!("converges to the equilibrium {coordinates}"),
@@ -22,19 +23,19 @@ pub fn describe(model: &Model, ending: &Ending) -> String {
         }
         Fate::Cycle { period, extent, attracting, .. } => {
             let verb = if *attracting { "approaches a cycle" } else { "settles on a closed orbit" };
-            format!("{verb} of period ${}$, with {}", rounded(*period, 6), ranges(model, extent))
+            format!("{verb} of period ${}$, with {}", significant(*period, 6), ranges(model, extent))
         }
         Fate::Chaos { exponent, extent } => {
             format!(
                 "is chaotic, with largest Lyapunov exponent ${}$ and {}",
-                rounded(*exponent, 2),
+                significant(*exponent, 2),
                 ranges(model, extent)
             )
         }
         Fate::Unbounded { state } => {
             let (name, verb) =
                 (model.name(Var::at(*state)), if ending.state[*state] < 0.0 { "falls" } else { "grows" });
-            format!("is unbounded: ${name}$ {verb} past ${}$ by $t = {time}$", rounded(ending.state[*state], 1))
+            format!("is unbounded: ${name}$ {verb} past ${}$ by $t = {time}$", significant(ending.state[*state], 1))
         }
         Fate::Undecided { reason: Doubt::Unsettled } => format!("has not settled by $t = {time}$"),
         Fate::Undecided { reason: Doubt::Singular } => format!("cannot be followed past $t = {time}$"),
@@ -52,7 +53,7 @@ pub fn describe(model: &Model, ending: &Ending) -> String {
 
 fn ranges(model: &Model, extent: &Extent) -> String {
     listed(model.states().map(|state| {
-        let [low, high] = [&extent.low, &extent.high].map(|ends| rounded(ends[state.index()], 4));
+        let [low, high] = [&extent.low, &extent.high].map(|ends| significant(ends[state.index()], 4));
         let name = model.name(state);
         if low == high { format!("${name} = {low}$") } else { format!("${low} <= {name} <= {high}$") }
     }))
@@ -64,10 +65,4 @@ fn listed(items: impl Iterator<Item = String>) -> String {
         *last = "...".into();
     }
     items.join(", ")
-}
-
-/// To so many significant digits, without trailing zeros.
-pub fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
 }

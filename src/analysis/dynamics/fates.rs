@@ -3,13 +3,15 @@
 use super::{Flow, MissingValue};
 use crate::algebra::{Expr, Signs, Var, postorder};
 use crate::model::{Model, Values};
-use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings};
+use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings, System};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// For one solution whose fate matters.
-pub const THOROUGH: Settings =
-    Settings { rtol: 1e-10, atol: 1e-13, follow_small: true, max_steps: 600_000, max_step_size: f64::INFINITY };
+/// The settings for one solution whose fate matters.
+pub(super) fn thorough(system: &System) -> Settings {
+    let max_steps = system.affordable_steps(1e9).clamp(4000, 600_000);
+    Settings { rtol: 1e-10, atol: 1e-13, max_steps, ..Settings::default() }
+}
 
 /// The relative change to the start that a confirmed fate must survive, both ways.
 const NUDGE: f64 = 1e-9;
@@ -69,7 +71,8 @@ impl<'a> Fates<'a> {
         // Unequal shares break any symmetry between states.
         let mut shares = fastrand::Rng::with_seed(7);
         start.iter_mut().for_each(|value| *value *= 1.0 + nudge * (shares.f64() - 0.5));
-        let settings = Settings { rtol: if nudge < 0.0 { 0.3 * THOROUGH.rtol } else { THOROUGH.rtol }, ..THOROUGH };
+        let mut settings = thorough(&flow.system);
+        settings.rtol *= if nudge < 0.0 { 0.3 } else { 1.0 };
         let ending = Search::new(&flow.system, &inputs, &start, settings).follow(self.model.run.start_time, &start);
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() >= MAX_REMEMBERED {

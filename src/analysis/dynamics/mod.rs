@@ -3,7 +3,11 @@
 mod describe;
 mod fates;
 mod flow;
+mod simulation;
+mod sweep;
 
-pub use describe::{describe, rounded};
+pub use describe::describe;
 pub use fates::{Fates, signs_of};
 pub use flow::{Flow, MissingValue};
+pub use simulation::{Series, Simulation, Spacing};
+pub use sweep::{GridPoint, Sweep, SweepAxis};

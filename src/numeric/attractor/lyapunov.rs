@@ -1,8 +1,10 @@
 //! Lyapunov exponents from the variational equations (Benettin, Galgani, Giorgilli and Strelcyn).
 
-use super::{Extent, Fate, HORIZON, Search};
+use super::{Ending, Extent, Fate, HORIZON, Search};
+use crate::numeric::linear::eigenvalues;
 use crate::numeric::system::Floor;
 use crate::numeric::{Failure, Integrator, Settings, System, Variational};
+use nalgebra::DMatrix;
 
 /// The test for chaos takes the symbolic Jacobian, so it is left out above this many states.
 const MAX_STATES: usize = 200;
@@ -70,24 +72,38 @@ fn orthonormalise(vectors: &mut [f64], totals: &mut [f64]) {
     }
 }
 
-/// The `count` largest Lyapunov exponents of the solution through a point on its attractor, averaged over
-/// `steps` steps; `None` if the solution ends first.
-pub fn spectrum(
-    system: &System,
-    parameters: &[f64],
-    from: (f64, &[f64]),
-    count: usize,
-    steps: u64,
-) -> Option<Vec<f64>> {
+/// The largest Lyapunov exponents, at most `count`, of the attractor at which a solution ended.
+pub fn spectrum(system: &System, parameters: &[f64], ending: &Ending, count: usize) -> Option<Vec<f64>> {
+    let (n, count) = (system.dimension(), count.min(system.dimension()));
+    let (state, period) = match &ending.fate {
+        _ if system.jumps_with_state || n > MAX_STATES => return None,
+        Fate::Unbounded { .. } => return None,
+        Fate::Equilibrium { point, .. } => {
+            let mut jacobian = DMatrix::zeros(n, n);
+            system.jacobian(point, parameters, jacobian.as_mut_slice());
+            return Some(eigenvalues(&jacobian)?.iter().take(count).map(|value| value.re).collect());
+        }
+        Fate::Cycle { point, period, .. } if system.is_autonomous() => (point, Some(period)),
+        _ => (&ending.state, None),
+    };
     let variational = Variational::with_tangents(system, count, &[]);
-    let mut tangents = Tangents::new(&variational, parameters, from, |_| 1.0);
-    tangents.advance(steps / 20, from.0 + 1e12).ok()?;
+    let steps = variational.system.affordable_steps(1e9).clamp(1000, 200_000);
+    let time = if system.is_autonomous() { 0.0 } else { ending.time };
+    let mut tangents = Tangents::new(&variational, parameters, (time, state), |_| 1.0);
+    tangents.advance(steps / 10, HORIZON).ok()?;
     tangents.stretch.fill(0.0);
     let begun = tangents.run.time();
-    tangents.advance(steps, begun + 1e12).ok()?;
+    // Over whole periods, the stretching along the orbit cancels.
+    match period.map(|period| period * (9.0 * begun / period).floor()).filter(|&whole| whole > 0.0) {
+        Some(whole_periods) => tangents.advance(2 * steps, begun + whole_periods),
+        None => tangents.advance(steps, HORIZON),
+    }
+    .ok()?;
     let mut exponents: Vec<f64> = tangents.stretch.iter().map(|total| total / (tangents.run.time() - begun)).collect();
     exponents.sort_by(|a, b| b.total_cmp(a));
-    Some(exponents)
+    // An average this long is good to about one e-fold in all.
+    let unit = 10f64.powf((1.0 / (tangents.run.time() - begun)).log10().ceil());
+    Some(exponents.into_iter().map(|exponent| if exponent.abs() < unit { 0.0 } else { exponent }).collect())
 }
 
 impl Search<'_> {

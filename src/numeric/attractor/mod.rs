@@ -90,6 +90,15 @@ impl Fate {
             Fate::Undecided { .. } => "undecided",
         }
     }
+
+    /// Each state's least and greatest value on the attractor.
+    pub fn ranges(&self) -> Option<[&[f64]; 2]> {
+        match self {
+            Fate::Equilibrium { point, .. } => Some([point, point]),
+            Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. } => Some([&extent.low, &extent.high]),
+            Fate::Unbounded { .. } | Fate::Undecided { .. } => None,
+        }
+    }
 }
 
 impl Extent {

@@ -138,7 +138,7 @@ fn rossler_doubles_its_period_on_the_way_to_chaos() {
     let system = system(&rossler(5.7), Signs::ANY);
     let ending = Search::new(&system, &[], &[1.0; 3], SETTINGS).follow(0.0, &[1.0; 3]);
     assert_eq!(ending.fate.outcome(), "chaos");
-    let exponents = spectrum(&system, &[], (0.0, &ending.state), 3, 100_000).unwrap();
+    let exponents = spectrum(&system, &[], &ending, 3).unwrap();
     for (got, (want, tolerance)) in exponents.iter().zip([(0.0714, 0.005), (0.0, 0.001), (-5.394, 0.01)]) {
         assert!((got - want).abs() < tolerance, "{exponents:?}");
     }

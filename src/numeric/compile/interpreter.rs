@@ -48,7 +48,9 @@ impl Interpreter {
                         Binary::Sub => from_fn(|i| a[i] - b[i]),
                         Binary::Mul => from_fn(|i| a[i] * b[i]),
                         Binary::Div => from_fn(|i| a[i] / b[i]),
-                        Binary::Min | Binary::Max => from_fn(|i| binary.apply(a[i], b[i])),
+                        Binary::Min => from_fn(|i| Binary::Min.apply(a[i], b[i])),
+                        Binary::Max => from_fn(|i| Binary::Max.apply(a[i], b[i])),
+                        Binary::SubBits | Binary::ShiftBitsRight => from_fn(|i| binary.apply(a[i], b[i])),
                     }
                 }
                 Op::MulAdd(negated, [a, b, c]) => {

@@ -23,6 +23,9 @@ pub enum Binary {
     Div,
     Min,
     Max,
+    /// On the bits, as whole numbers.
+    SubBits,
+    ShiftBitsRight,
 }
 
 impl Binary {
@@ -36,6 +39,8 @@ impl Binary {
             Binary::Min if a < b => a,
             Binary::Max if a > b => a,
             Binary::Min | Binary::Max => b,
+            Binary::SubBits => f64::from_bits(a.to_bits().wrapping_sub(b.to_bits())),
+            Binary::ShiftBitsRight => f64::from_bits(a.to_bits() >> (b.to_bits() & 63)),
         }
     }
 }
@@ -158,6 +163,18 @@ impl Builder {
         let zero = self.constant(0.0);
         let negated = self.binary(Binary::Sub, zero, a);
         self.binary(Binary::Max, a, negated)
+    }
+
+    /// `x` to the power of minus the sum of `2^-root`, to within 7%: the bits of a double are nearly its logarithm.
+    /// NaN gives a tiny number.
+    pub fn rough_inverse_root(&mut self, x: Value, roots: &[u64]) -> Value {
+        let one = 1f64.to_bits();
+        let offset = self.push(Op::Constant(roots.iter().fold(one, |offset, root| offset + (one >> root))));
+        roots.iter().fold(offset, |rest, &root| {
+            let root = self.push(Op::Constant(root));
+            let part = self.binary(Binary::ShiftBitsRight, x, root);
+            self.binary(Binary::SubBits, rest, part)
+        })
     }
 
     /// `if a < b { then } else { otherwise }`.

@@ -4,6 +4,7 @@ use super::frame::Layout;
 use super::tableau::{Tableau, VERNER};
 use crate::numeric::System;
 use crate::numeric::compile::{Binary, Builder, Kernel, Value};
+use crate::numeric::system::Floor;
 
 /// A step is compiled whole only up to this many operations in the rates, each state counting as ten.
 const MAX_COMPILED_SIZE: usize = 3000;
@@ -60,48 +61,92 @@ impl Arithmetic for Builder {
     }
 }
 
-/// The rates and states after a step from a frame, then the sum of the squares of error over allowance.
-fn step<A: Arithmetic>(math: &mut A, method: &Tableau, system: &System, frame: &[A::Number]) -> Vec<A::Number> {
+/// The rates and states after a step from a frame, then the sum of the squares of error over allowance. With `lift`,
+/// an undershoot of zero is undone on the spot.
+pub fn step<A: Arithmetic>(
+    math: &mut A,
+    method: &Tableau,
+    system: &System,
+    frame: &[A::Number],
+    lift: bool,
+) -> Vec<A::Number> {
     let layout = Layout::of(system);
     let (start, h, n) = (&frame[layout.state()], frame[layout.step()], layout.states);
-    let mut stages = vec![frame[layout.rates()].to_vec()];
-    let mut arguments = frame[layout.arguments()].to_vec();
-    let mut next_stage = |math: &mut A, stages: &[Vec<A::Number>], weights: &[f64], node: f64| {
+    let arguments = |math: &mut A, stages: &[Vec<A::Number>], weights: &[f64]| {
         // The newest stage is added last and by itself: everything else is ready before it is.
         let (&newest, older) = weights.split_last().expect("a stage has weights");
-        let (newest, node) = (math.constant(newest), math.constant(node));
+        let node = weights.iter().sum::<f64>();
+        let (newest, node) = (math.constant(newest), math.constant(if node > 0.999_999 { 1.0 } else { node }));
         let newest = math.binary(Binary::Mul, h, newest);
         let sums = combination(math, stages, older);
+        let mut arguments = frame[layout.arguments()].to_vec();
         for i in 0..n {
             let base = sums.as_ref().map_or(start[i], |sums| math.mul_add(h, sums[i], start[i]));
             arguments[i] = math.mul_add(newest, stages[older.len()][i], base);
         }
         arguments[n] = math.mul_add(node, h, frame[layout.time()]);
-        (math.rates(system, &arguments), arguments[..n].to_vec())
+        arguments
     };
+    let mut stages = vec![frame[layout.rates()].to_vec()];
     for weights in method.stages {
-        let node = weights.iter().sum::<f64>();
-        let (rates, _) = next_stage(math, &stages, weights, if node > 0.999_999 { 1.0 } else { node });
-        stages.push(rates);
+        let arguments = arguments(math, &stages, weights);
+        stages.push(math.rates(system, &arguments));
     }
-    let errors = combination(math, &stages, method.error).expect("the error has weights");
-    let (rates, end) = next_stage(math, &stages, method.solution, 1.0);
+    let mut end = arguments(math, &stages, method.solution);
+    if lift {
+        end.iter_mut().zip(&system.floors).for_each(|(value, &floor)| *value = lifted(math, floor, *value));
+    }
+    let rates = math.rates(system, &end);
+    end.truncate(n);
+    let mut estimate = |weights: &[f64]| {
+        let slopes = combination(math, &stages, weights)?;
+        let errors: Vec<A::Number> = slopes.into_iter().map(|slope| math.binary(Binary::Mul, h, slope)).collect();
+        Some(squared_error(math, layout, frame, &end, &errors))
+    };
+    let mut error = estimate(method.error).expect("the error has weights");
+    if let Some(rough) = estimate(method.rough_error) {
+        let (weight, least) = (math.constant(0.01), math.constant(f64::MIN_POSITIVE));
+        let both = math.binary(Binary::Add, error, least);
+        let both = math.mul_add(weight, rough, both);
+        let square = math.binary(Binary::Mul, error, error);
+        error = math.binary(Binary::Div, square, both);
+    }
+    [rates, end, vec![error]].concat()
+}
+
+pub fn squared_error<A: Arithmetic>(
+    math: &mut A,
+    layout: Layout,
+    frame: &[A::Number],
+    end: &[A::Number],
+    errors: &[A::Number],
+) -> A::Number {
     let zero = math.constant(0.0);
     let mut total = zero;
-    for i in 0..n {
-        let (low, high) = (math.binary(Binary::Min, start[i], end[i]), math.binary(Binary::Max, start[i], end[i]));
+    for (i, &start) in frame[layout.state()].iter().enumerate() {
+        let (low, high) = (math.binary(Binary::Min, start, end[i]), math.binary(Binary::Max, start, end[i]));
         let below = math.binary(Binary::Sub, zero, low);
         let size = math.binary(Binary::Max, below, high);
         let allowance = math.mul_add(frame[layout.relative()][i], size, frame[layout.absolute()][i]);
-        let error = math.binary(Binary::Mul, h, errors[i]);
-        let ratio = math.binary(Binary::Div, error, allowance);
+        let ratio = math.binary(Binary::Div, errors[i], allowance);
         total = math.mul_add(ratio, ratio, total);
     }
-    [rates, end, vec![total]].concat()
+    total
+}
+
+/// As [`super::lift`], without a branch.
+pub fn lifted<A: Arithmetic>(math: &mut A, floor: Floor, value: A::Number) -> A::Number {
+    let zero = math.constant(0.0);
+    let least = match floor {
+        Floor::None => return value,
+        Floor::Inflow => zero,
+        Floor::Factor => math.binary(Binary::Sub, zero, value),
+    };
+    math.binary(Binary::Max, least, value)
 }
 
 /// The weighted sum of stages; `None` if there is nothing to add.
-fn combination<A: Arithmetic>(math: &mut A, stages: &[Vec<A::Number>], weights: &[f64]) -> Option<Vec<A::Number>> {
+pub fn combination<A: Arithmetic>(math: &mut A, stages: &[Vec<A::Number>], weights: &[f64]) -> Option<Vec<A::Number>> {
     let mut terms = stages.iter().zip(weights).filter(|(_, weight)| **weight != 0.0);
     let (first, &weight) = terms.next()?;
     let weight = math.constant(weight);
@@ -113,11 +158,15 @@ fn combination<A: Arithmetic>(math: &mut A, stages: &[Vec<A::Number>], weights: 
     Some(sums)
 }
 
+pub fn is_small(system: &System) -> bool {
+    system.program.size() + 10 * system.dimension() <= MAX_COMPILED_SIZE
+}
+
 pub fn compile_step(system: &System) -> Option<Kernel> {
-    (system.program.size() + 10 * system.dimension() <= MAX_COMPILED_SIZE).then(|| {
+    is_small(system).then(|| {
         let mut builder = Builder::default();
         let frame = builder.inputs(Layout::of(system).len());
-        let outputs = step(&mut builder, &VERNER, system, &frame);
+        let outputs = step(&mut builder, &VERNER, system, &frame, false);
         Kernel::scalar(&builder.finish(&outputs))
     })
 }
@@ -128,7 +177,7 @@ pub fn attempt(system: &System, from: &[f64], to: &mut [f64]) -> f64 {
     let error = Layout::of(system).time();
     match system.step_kernel() {
         Some(kernel) => kernel.run(from, to),
-        None => to[..=error].copy_from_slice(&step(&mut Direct, &VERNER, system, from)),
+        None => to[..=error].copy_from_slice(&step(&mut Direct, &VERNER, system, from, false)),
     }
     to[error]
 }

@@ -4,15 +4,19 @@
 
 mod control;
 mod dense;
+mod ensemble;
 mod explicit;
 mod frame;
+mod lanes;
 mod review;
 mod rosenbrock;
 mod switches;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod unrolled;
 
+pub use ensemble::{Ensemble, Member, Progress};
 pub(super) use explicit::compile_step;
 
 use super::System;
@@ -83,17 +87,7 @@ pub struct Integrator<'a> {
 
 impl<'a> Integrator<'a> {
     pub fn new(system: &'a System, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Integrator<'a> {
-        let layout = Layout::of(system);
-        let mut now = vec![0.0; layout.len()];
-        now[layout.state()].copy_from_slice(start);
-        now[layout.time()] = time;
-        now[layout.parameters()].copy_from_slice(parameters);
-        now[layout.relative()].fill(settings.rtol);
-        for (i, absolute) in now[layout.absolute()].iter_mut().enumerate() {
-            let followed = settings.follow_small && system.floors[i] != Floor::None && start[i] > 0.0;
-            *absolute = if followed { UNDERFLOW } else { settings.atol.max(UNDERFLOW) };
-        }
-        refresh_rates(system, &mut now);
+        let (layout, now) = (Layout::of(system), first_frame(system, parameters, time, start, settings));
         Integrator {
             system,
             chart: system,
@@ -143,6 +137,20 @@ impl<'a> Integrator<'a> {
         if self.is_logarithmic() {
             self.update_natural();
         }
+    }
+
+    /// The first state whose rate has no value here, or just ahead.
+    pub fn undefined_rate(&self) -> Option<usize> {
+        let (mut frame, n) = (self.now.clone(), self.layout.states);
+        [0.0, 1.0, 1e3].into_iter().find_map(|steps| {
+            let ahead = steps * self.now[self.layout.step()];
+            if steps > 0.0 {
+                (0..n).for_each(|i| frame[n + i] += ahead * self.now[i]);
+                frame[self.layout.time()] += ahead;
+            }
+            refresh_rates(self.chart, &mut frame);
+            frame[..n].iter().position(|rate| !rate.is_finite())
+        })
     }
 
     fn is_logarithmic(&self) -> bool {
@@ -274,6 +282,29 @@ impl<'a> Integrator<'a> {
             Failure::Undefined
         }
     }
+}
+
+fn first_frame(system: &System, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Vec<f64> {
+    let layout = Layout::of(system);
+    let mut frame = vec![0.0; layout.len()];
+    frame[layout.state()].copy_from_slice(start);
+    frame[layout.time()] = time;
+    frame[layout.parameters()].copy_from_slice(parameters);
+    frame[layout.relative()].fill(settings.rtol);
+    for (i, absolute) in frame[layout.absolute()].iter_mut().enumerate() {
+        let followed = settings.follow_small && system.floors[i] != Floor::None && start[i] > 0.0;
+        *absolute = if followed { UNDERFLOW } else { settings.atol.max(UNDERFLOW) };
+    }
+    refresh_rates(system, &mut frame);
+    frame
+}
+
+/// A hundredth of the time in which the states would change by their own size.
+fn first_step_size(layout: Layout, frame: &[f64], span: f64) -> f64 {
+    let norm = |values: &[f64]| values.iter().fold(0.0, |norm, value| value.abs().max(norm));
+    let guess = 0.01 * norm(&frame[layout.state()]) / norm(&frame[layout.rates()]);
+    let guess = if guess.is_normal() { guess.min(1.0) } else { 1e-6 };
+    guess.min(span).max(64.0 * f64::EPSILON * frame[layout.time()].abs())
 }
 
 fn refresh_rates(system: &System, frame: &mut [f64]) {

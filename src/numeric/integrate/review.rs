@@ -2,7 +2,7 @@
 
 use super::control::Controller;
 use super::rosenbrock::Rosenbrock;
-use super::{Failure, Integrator, OVERFLOW, UNDERFLOW, refresh_rates};
+use super::{Failure, Integrator, OVERFLOW, UNDERFLOW, first_step_size, refresh_rates};
 use crate::numeric::system::{Floor, LOG_OF_ZERO};
 
 const STEPS_BETWEEN_REVIEWS: u64 = 16;
@@ -38,7 +38,7 @@ impl Integrator<'_> {
         }
         self.schedule.next_review = self.steps + STEPS_BETWEEN_REVIEWS;
         if self.size == 0.0 {
-            self.size = self.first_step_size((end - self.time()).abs());
+            self.size = first_step_size(self.layout, &self.now, (end - self.time()).abs());
             return Ok(());
         }
         if self.settings.follow_small {
@@ -55,14 +55,6 @@ impl Integrator<'_> {
             }
         }
         Ok(())
-    }
-
-    /// A hundredth of the time in which the states would change by their own size.
-    fn first_step_size(&self, span: f64) -> f64 {
-        let norm = |values: &[f64]| values.iter().fold(0.0, |norm, value| value.abs().max(norm));
-        let guess = 0.01 * norm(self.state()) / norm(self.rates());
-        let guess = if guess.is_normal() { guess.min(1.0) } else { 1e-6 };
-        guess.min(span).max(64.0 * f64::EPSILON * self.time().abs())
     }
 
     fn follow_small_states(&mut self) {

@@ -74,6 +74,10 @@ pub fn translate(program: &Program, width: Width, address_of: impl Fn(Callee) ->
 impl Allocator {
     fn binary(&mut self, binary: Binary, [a, b]: [Value; 2]) -> u8 {
         let [a, b] = if matches!(binary, Binary::Add | Binary::Mul) { self.register_first(a, b) } else { [a, b] };
+        if matches!(binary, Binary::SubBits | Binary::ShiftBitsRight) {
+            // These have no scalar form, and would read past a scalar's slot.
+            self.in_register(b);
+        }
         let (left, right) = (self.in_register(a), self.place(b));
         let target = self.reusable(a).or(self.reusable(b)).unwrap_or_else(|| self.vacant_register());
         self.assembler.binary(binary, target, left, right);

@@ -101,15 +101,17 @@ impl Assembler {
     }
 
     pub fn binary(&mut self, binary: Binary, target: u8, left: u8, right: Place) {
-        let byte = match binary {
-            Binary::Add => 0x58,
-            Binary::Mul => 0x59,
-            Binary::Sub => 0x5C,
-            Binary::Min => 0x5D,
-            Binary::Div => 0x5E,
-            Binary::Max => 0x5F,
+        let opcode = match binary {
+            Binary::Add => self.arithmetic(0x58),
+            Binary::Mul => self.arithmetic(0x59),
+            Binary::Sub => self.arithmetic(0x5C),
+            Binary::Min => self.arithmetic(0x5D),
+            Binary::Div => self.arithmetic(0x5E),
+            Binary::Max => self.arithmetic(0x5F),
+            Binary::SubBits => packed(1, 0xFB),
+            Binary::ShiftBitsRight => Opcode { wide: true, ..packed(2, 0x45) },
         };
-        self.emit(self.arithmetic(byte), target, Some(left), right);
+        self.emit(opcode, target, Some(left), right);
     }
 
     pub fn sqrt(&mut self, target: u8, source: u8) {
