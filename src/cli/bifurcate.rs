@@ -4,9 +4,10 @@ use super::axis::{Axis, read_axes};
 use super::failure::{Failure, Outcome};
 use super::input::{ModelArgs, require_autonomous, require_parameters};
 use super::output;
+use super::plot::PlotOptions;
 use crate::analysis::bifurcation::Diagram;
 use crate::model::Model;
-use crate::report::sections;
+use crate::report::{figures, sections};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,11 +28,18 @@ pub struct BifurcateArgs {
     /// Write the branches as CSV
     #[arg(long, conflicts_with = "json")]
     csv: bool,
+    #[command(flatten)]
+    plot: PlotOptions,
 }
 
 impl BifurcateArgs {
     pub fn run(self) -> Outcome {
+        let plot_file = self.plot.file()?;
         let (mut model, values) = self.model.load()?;
+        let shown = self.plot.shown(&model)?;
+        if self.plot.names_states() && shown.len() > 1 {
+            return Err(Failure::input("--show: a bifurcation diagram shows one state"));
+        }
         require_autonomous(&model, "bifurcations")?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         axes.iter().try_for_each(|axis| check_axis(&model, axis))?;
@@ -42,6 +50,9 @@ impl BifurcateArgs {
         let diagram = Diagram::new(&model, &values, axis.var, [axis.low.clone(), axis.high.clone()])
             .map_err(Failure::computation)?;
         drop(progress);
+        if let Some(file) = plot_file {
+            file.write(&figures::branches(&diagram, shown[0].index(), self.plot.log), &model, "Bifurcation diagram")?;
+        }
         match (self.json, self.csv) {
             (true, _) => output::print_json(&diagram),
             (_, true) => output::print(&branches_csv(&diagram)),
@@ -50,7 +61,7 @@ impl BifurcateArgs {
     }
 }
 
-fn check_axis(model: &Model, axis: &Axis) -> Outcome {
+pub fn check_axis(model: &Model, axis: &Axis) -> Outcome {
     let name = model.name(axis.var);
     let fault = match axis.points {
         _ if model.is_state(axis.var) => format!(

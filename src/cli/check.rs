@@ -60,7 +60,7 @@ struct InFile<'a> {
     finding: &'a Finding,
 }
 
-fn effort(text: &str) -> Result<f64, String> {
+pub fn effort(text: &str) -> Result<f64, String> {
     match number_argument(text)? {
         effort @ 0.001..=10_000.0 => Ok(effort),
         _ => Err("it must lie between 0.001 and 10000".into()),
@@ -142,7 +142,7 @@ fn select(models: &mut [Model], wanted: &[String]) -> Outcome {
 }
 
 /// The words that give this model, with these values, to another command.
-fn source(path: &Path, options: &ModelOptions) -> Vec<String> {
+pub fn source(path: &Path, options: &ModelOptions) -> Vec<String> {
     let flagged = |flag: &str, texts: &[String]| texts.iter().flat_map(|text| [flag.into(), text.clone()]).collect();
     [vec![path.display().to_string()], flagged("--set", &options.sets), flagged("-p", &options.changes)].concat()
 }

@@ -13,6 +13,7 @@ mod integration;
 mod output;
 mod phase;
 mod plot;
+mod report;
 mod simulate;
 mod sweep;
 mod watch;
@@ -53,6 +54,8 @@ enum Command {
     Analyze(analyze::AnalyzeArgs),
     /// Draw a phase portrait: nullclines, directions, solutions and equilibria
     Phase(phase::Args),
+    /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
+    Report(report::Args),
     /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
     Export(export::Args),
     /// Find every equilibrium at the given values, with its eigenvalues
@@ -90,6 +93,7 @@ impl Command {
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),
+            Command::Report(args) => report::run(args),
             Command::Export(args) => export::run(args),
             Command::Completions { shell } => completions(shell),
         }

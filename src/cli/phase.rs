@@ -2,9 +2,9 @@
 
 use super::axis::read_axes;
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, number_argument, read_changes, require_parameters};
+use super::input::{ModelArgs, admit, number_argument, read_changes, require_parameters, require_start};
 use super::output;
-use super::plot::PlotFile;
+use super::plot::{PlotFile, require_state};
 use crate::algebra::Var;
 use crate::algebra::number::to_f64;
 use crate::analysis::dynamics::Flow;
@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Outcome {
             return Err(Failure::input("one axis needs a state whose rate depends on nothing else; name two or three"));
         }
         if request.starts.is_empty() {
-            super::input::require_start(&model, &values, &[])?;
+            require_start(&model, &values, &[])?;
         }
     }
     let portrait = request.portrait(&model, &values).map_err(Failure::input)?;
@@ -98,12 +98,7 @@ fn start(model: &mut Model, values: &Values, text: &str) -> Outcome<Vec<f64>> {
     let changes = read_changes(model, text).map_err(failed)?;
     for (var, value) in &changes {
         require_state(model, *var)?;
-        super::input::admit(model, *var, value);
+        admit(model, *var, value);
     }
     Flow::start(model, &values.with(&changes)).map_err(|missing| failed(missing.to_string()))
-}
-
-pub fn require_state(model: &Model, var: Var) -> Outcome {
-    let complaint = || format!("`{}` is not a state; the states are {}", model.name(var), model.list(model.states()));
-    if model.is_state(var) { Ok(()) } else { Err(Failure::input(complaint())) }
 }

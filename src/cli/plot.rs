@@ -2,10 +2,47 @@
 
 use super::failure::{Failure, Outcome};
 use super::output::OutputFile;
+use crate::algebra::Var;
 use crate::model::Model;
 use crate::report::Typesetter;
 use crate::report::plot::Plot;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The options of a command that can draw its result.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Plot")]
+pub struct PlotOptions {
+    /// Also draw the result in this file: .svg, or .tex for TikZ
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// The states to draw, such as `x,y`
+    #[arg(long, value_name = "STATES", value_delimiter = ',', requires = "plot")]
+    show: Vec<String>,
+    /// Make the vertical axis logarithmic
+    #[arg(long, requires = "plot")]
+    pub log: bool,
+}
+
+impl PlotOptions {
+    pub fn file(&self) -> Outcome<Option<PlotFile>> {
+        self.plot.as_deref().map(PlotFile::new).transpose()
+    }
+
+    pub fn names_states(&self) -> bool {
+        !self.show.is_empty()
+    }
+
+    /// All the states, unless some were named.
+    pub fn shown(&self, model: &Model) -> Outcome<Vec<Var>> {
+        let state = |name: &String| require_state(model, model.variable(name).map_err(Failure::Input)?);
+        if self.names_states() { self.show.iter().map(state).collect() } else { Ok(model.states().collect()) }
+    }
+}
+
+pub fn require_state(model: &Model, var: Var) -> Outcome<Var> {
+    let complaint = || format!("`{}` is not a state; the states are {}", model.name(var), model.list(model.states()));
+    if model.is_state(var) { Ok(var) } else { Err(Failure::input(complaint())) }
+}
 
 pub struct PlotFile {
     file: OutputFile,

@@ -4,11 +4,13 @@ use super::failure::{Failure, Outcome};
 use super::input::{ModelArgs, number_argument, require_parameters, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number, whole_number};
 use super::output;
+use super::plot::PlotOptions;
 use crate::algebra::Var;
 use crate::analysis::dynamics::{Flow, Simulation, Spacing, describe, signs_of};
+use crate::analysis::portrait::Course;
 use crate::model::Model;
 use crate::numeric::{self, Ending, Fate};
-use crate::report::{decimal, prose, significant};
+use crate::report::{decimal, figures, prose, significant};
 use serde_json::json;
 
 const EXAMPLES: &str = "\
@@ -43,17 +45,27 @@ pub struct SimulateArgs {
     /// Write JSON instead of CSV
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    plot: PlotOptions,
 }
 
 impl SimulateArgs {
     pub fn run(self) -> Outcome {
+        let plot_file = self.plot.file()?;
         let (model, values) = self.model.load()?;
+        let shown = self.plot.shown(&model)?;
         require_parameters(&model, &values, &[])?;
         require_start(&model, &values, &[])?;
         let times = times(&self, &model)?;
         let flow = Flow::new(&model, &values, &[]).map_err(Failure::input)?;
         let settings = self.tolerances.settings(flow.system.affordable_steps(5e10).clamp(100_000, 50_000_000));
         let mut simulation = Simulation::new(&model, &values, &flow, times, settings).map_err(Failure::input)?;
+        if let Some(file) = plot_file {
+            // The plot has points of its own, so that it is smooth however few rows there are.
+            let course =
+                Course::follow(&flow, &Flow::start(&model, &values).map_err(Failure::input)?, times.ends, settings);
+            file.write(&figures::series(&model, &course, &shown, self.plot.log), &model, "Time series")?;
+        }
         let out = RowOutput::new();
         let stopped = write_rows(&model, &mut simulation, &out, self.json)?;
         for &(state, time) in simulation.departures.iter().take(5) {

@@ -5,12 +5,14 @@ use super::failure::{Failure, Outcome};
 use super::input::{ModelArgs, number_argument, require_parameters, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number};
 use super::output;
+use super::plot::PlotOptions;
 use super::simulate::fate_json;
 use crate::algebra::Var;
 use crate::algebra::number::to_f64;
 use crate::analysis::dynamics::{GridPoint, Spacing, Sweep, SweepAxis, signs_of};
 use crate::model::Model;
 use crate::numeric::Fate;
+use crate::report::figures::SweepPlot;
 use serde_json::json;
 use std::ops::Range;
 
@@ -38,11 +40,13 @@ pub struct SweepArgs {
     #[command(flatten)]
     tolerances: Tolerances,
     /// Compute only part K of N; the parts, joined in order, are the whole output
-    #[arg(long, value_name = "K/N", value_parser = read_shard)]
+    #[arg(long, value_name = "K/N", value_parser = read_shard, conflicts_with = "plot")]
     shard: Option<Shard>,
     /// Write JSON instead of CSV
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    plot: PlotOptions,
 }
 
 #[derive(Clone, Copy)]
@@ -67,10 +71,15 @@ fn read_shard(text: &str) -> Result<Shard, String> {
 
 impl SweepArgs {
     pub fn run(self) -> Outcome {
+        let plot_file = self.plot.file()?;
         let (mut model, values) = self.model.load()?;
         if self.axes.len() > 2 {
             return Err(Failure::input("a sweep has one range or two"));
         }
+        if self.axes.len() == 2 && (self.plot.names_states() || self.plot.log) {
+            return Err(Failure::input("a map over two ranges shows outcomes, so --show and --log do not apply"));
+        }
+        let shown = self.plot.shown(&model)?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         let swept: Vec<Var> = axes.iter().map(|axis| axis.var).collect();
         require_parameters(&model, &values, &swept)?;
@@ -96,12 +105,17 @@ impl SweepArgs {
                 .iter()
                 .zip(first..)
                 .for_each(|(point, index)| table.push_row(&mut text, point, index + 1 == sweep.points()));
-            (text, batch.len())
+            (text, batch.len(), plot_file.is_some().then_some(batch))
         };
-        sweep.run(points, prepare, |(text, count)| {
+        let mut plot = SweepPlot::new(&model, &sweep.axes, shown);
+        sweep.run(points, prepare, |(text, count, batch)| {
+            batch.iter().flatten().for_each(|point| plot.add(point));
             progress.inc(count as u64);
             progress.suspend(|| out.write(&text))
         })?;
+        if let Some(file) = &plot_file {
+            file.write(&plot.finish(self.plot.log), &model, "Sweep")?;
+        }
         if self.json && shard.part == shard.parts { out.write("]}\n") } else { Ok(()) }
     }
 }

@@ -26,6 +26,7 @@ pub enum Block {
     },
     Command(String),
     Figure(Plot, Line),
+    Anchor(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -122,6 +123,11 @@ impl Document {
     /// The terminal leaves figures out.
     pub fn figure(&mut self, plot: Plot, caption: impl Into<Line>) -> &mut Document {
         self.add(true, Block::Figure(plot, caption.into()))
+    }
+
+    /// A place that a [`link`](super::link) can lead to.
+    pub fn anchor(&mut self, number: usize) -> &mut Document {
+        self.add(true, Block::Anchor(number))
     }
 
     pub fn append(&mut self, other: Document) -> &mut Document {

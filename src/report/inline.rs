@@ -17,6 +17,8 @@ pub enum Kind {
     Tag(Tone),
     Code,
     Math,
+    /// To the anchor with this number.
+    Link(usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -104,6 +106,11 @@ pub fn math(formula: impl Into<String>) -> Line {
 
 pub fn code(text: impl Into<String>) -> Line {
     Line::of(Kind::Code, text)
+}
+
+/// Text that leads to an anchor, where the format has links.
+pub fn link(anchor: usize, text: impl Into<String>) -> Line {
+    Line::of(Kind::Link(anchor), text)
 }
 
 pub fn emphasis(text: impl Into<String>) -> Line {

@@ -15,7 +15,7 @@ mod typeset;
 
 pub use document::{Document, Table};
 pub(crate) use inline::spans;
-pub use inline::{Line, Tone, bad, code, emphasis, good, math, prose, strong, tag, warning};
+pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, strong, tag, warning};
 pub use numbers::{complex, counted, decimal, point, significant};
 pub use render::{Page, harmless};
 pub use typeset::Typesetter;

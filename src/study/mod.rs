@@ -1,6 +1,9 @@
 //! The whole analysis of a model: what is computed, with what can be proved about it unaided.
 
+mod dossier;
 mod prover;
+
+pub use dossier::{Along, Dossier, Run};
 
 use crate::analysis::symbolic::{self, Symbolic};
 use crate::model::Model;

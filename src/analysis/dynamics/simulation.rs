@@ -45,7 +45,7 @@ impl Spacing {
 }
 
 /// The settings, with steps short enough to notice a brief smooth pulse if the equations use the time.
-pub(super) fn over_span(flow: &Flow, settings: Settings, [start, end]: [f64; 2]) -> Settings {
+pub fn over_span(flow: &Flow, settings: Settings, [start, end]: [f64; 2]) -> Settings {
     let longest = if flow.system.is_autonomous() { f64::INFINITY } else { (end - start).abs() / 1000.0 };
     Settings { max_step_size: settings.max_step_size.min(longest), ..settings }
 }

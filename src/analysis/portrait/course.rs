@@ -1,6 +1,9 @@
 //! A solution against time, with just the points that a plot needs.
 
-use crate::numeric::{Ending, Failure, Fate, Integrator};
+use super::SETTINGS;
+use crate::analysis::dynamics::{Flow, over_span};
+use crate::model::Model;
+use crate::numeric::{Ending, Fate, Integrator, Settings};
 
 /// Each state keeps its least and greatest value in each of this many slices of time, so that no spike is lost.
 const SLICES: usize = 900;
@@ -14,20 +17,20 @@ const TYPICAL_STEPS: u64 = 900;
 pub struct Course {
     /// For each state, times and values.
     pub states: Vec<Vec<[f64; 2]>>,
-    /// Why it ends early.
-    pub failure: Option<Failure>,
+    /// The first and the last time. The last is early if the solution could not be followed further.
+    pub span: [f64; 2],
 }
 
 impl Course {
-    pub fn follow(mut solution: Integrator, end: f64) -> Course {
-        let (start, mut state) = (solution.time(), solution.state().to_vec());
+    pub fn follow(flow: &Flow, start: &[f64], span: [f64; 2], settings: Settings) -> Course {
+        let mut solution = Integrator::new(&flow.system, &[], span[0], start, over_span(flow, settings, span));
+        let (mut state, [start, end]) = (start.to_vec(), span);
         let width = (end - start) / SLICES as f64;
         let mut states: Vec<Vec<[f64; 2]>> = state.iter().map(|&value| vec![[start, value]]).collect();
-        let (mut slice, mut failure) = (-1.0, None);
-        while solution.time() != end && failure.is_none() {
-            failure = solution.step(end).err();
+        let mut slice = -1.0;
+        while solution.time() != end && solution.step(end).is_ok() {
             let (from, step) = (solution.previous_time(), solution.time() - solution.previous_time());
-            let samples = if failure.is_some() { 0 } else { SAMPLES.max((step / width).ceil() as usize) };
+            let samples = SAMPLES.max((step / width).ceil() as usize);
             for sample in 1..=samples {
                 let time = from + step * sample as f64 / samples as f64;
                 solution.sample(time, &mut state);
@@ -40,7 +43,27 @@ impl Course {
                 }
             }
         }
-        Course { states, failure }
+        Course { states, span: [start, solution.time()] }
+    }
+
+    /// For as long as an XPPAUT file says, or else until the solution has shown its fate.
+    pub fn telling(model: &Model, flow: &Flow, start: &[f64], ending: &Ending) -> Course {
+        let from = model.run.start_time;
+        let chosen = || telling_time(Integrator::new(&flow.system, &[], from, start, SETTINGS), ending);
+        Course::follow(
+            flow,
+            start,
+            [from, model.run.duration.map_or_else(chosen, |duration| from + duration)],
+            SETTINGS,
+        )
+    }
+
+    /// Whether the states are positive, and of such different sizes that a linear axis would hide one.
+    pub fn is_lopsided(&self) -> bool {
+        let peaks = self.states.iter().map(|points| points.iter().map(|point| point[1]).fold(0.0, f64::max));
+        let [least, greatest] = super::extent(peaks);
+        let lowest = self.states.iter().flatten().map(|point| point[1]).fold(greatest, f64::min);
+        greatest > 100.0 * least && lowest > 1e-12 * greatest
     }
 }
 

@@ -4,10 +4,10 @@ mod contour;
 mod course;
 mod plane;
 
-pub use course::{Course, telling_time};
+pub use course::Course;
 
-use super::dynamics::{Flow, MissingValue, signs_of};
-use super::equilibria;
+use super::dynamics::{Flow, MissingValue};
+use super::equilibria::{Equilibrium, Stability, Survey};
 use crate::algebra::{Expr, Signs, Var, number};
 use crate::model::{Model, Values};
 use crate::numeric::{Ending, Fate, Integrator, Search, Settings, System};
@@ -61,16 +61,7 @@ pub struct RestPoint {
     pub name: Option<String>,
     pub point: Vec<f64>,
     /// Among all the states, shown or not.
-    pub stability: Stability,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Stability {
-    Stable,
-    Unstable,
-    Saddle,
-    NonHyperbolic,
+    pub stability: Option<Stability>,
 }
 
 impl Request {
@@ -85,29 +76,17 @@ impl Request {
         self.axes.len() <= 2 && model.is_autonomous() && self.closed_rates(model, values).is_some()
     }
 
-    fn rest_points(&self, model: &Model, values: &Values, closed: bool) -> Vec<RestPoint> {
-        let mut pattern = equilibria::domain(model);
-        for state in model.states().filter(|state| closed && !self.axes.iter().any(|(shown, _)| shown == state)) {
-            pattern[state.index()] = Signs::ZERO;
-        }
-        let jacobian = model.jacobian();
-        let rest = |exact: &Vec<crate::algebra::real::Real>| {
-            let point: Vec<f64> = exact.iter().map(|it| it.to_f64()).collect();
-            let matrix = equilibria::evaluator(values, exact).matrix(&jacobian).ok();
-            let stability = match matrix.and_then(|it| crate::algebra::real::inertia(&it)) {
-                Some(it) if it.negative == point.len() => Stability::Stable,
-                Some(it) if it.positive == point.len() => Stability::Unstable,
-                Some(it) if it.positive + it.negative == point.len() => Stability::Saddle,
-                _ => Stability::NonHyperbolic,
-            };
-            RestPoint {
-                name: model.name_of_pattern(&signs_of(&point)).map(String::from),
-                point: self.project(&point),
-                stability,
-            }
+    /// If the axes span a face, only those that lie in it.
+    fn rest_points(&self, model: &Model, values: &Values, on_face: bool) -> Vec<RestPoint> {
+        let present = |point: &[f64]| point.iter().filter(|&&value| value != 0.0).count();
+        let shown = |equilibrium: Equilibrium| {
+            let whole: Vec<f64> = equilibrium.point.values().collect();
+            let (name, point, stability) = (equilibrium.name, self.project(&whole), equilibrium.stability);
+            (!on_face || present(&point) == present(&whole)).then_some(RestPoint { name, point, stability })
         };
-        equilibria::find(model, values, &pattern).points.iter().map(rest).collect()
+        Survey::new(model, values, false).equilibria.into_iter().filter_map(shown).collect()
     }
+
     /// The equations of the shown states alone, if the others start at zero and stay there.
     fn closed_rates(&self, model: &Model, values: &Values) -> Option<Vec<Expr>> {
         let hidden = |var: Var| model.is_state(var) && !self.axes.iter().any(|(shown, _)| *shown == var);
@@ -135,14 +114,14 @@ impl Request {
         let on_face = closed.is_some() && self.axes.len() < model.dimension();
         let mut portrait = Portrait { axes, projected: closed.is_none(), on_face, ..Portrait::default() };
         if model.is_autonomous() {
-            portrait.equilibria = self.rest_points(model, values, closed.is_some());
+            portrait.equilibria = self.rest_points(model, values, on_face);
         }
         let equilibria: &Curve = &portrait.equilibria.iter().map(|rest| rest.point.clone()).collect();
         let from = model.run.start_time;
         for start in &self.starts {
             let ending = fate(&flow.system, from, start);
             let solution = |start: &[f64]| Integrator::new(&flow.system, &[], from, start, SETTINGS);
-            let end = self.end.unwrap_or_else(|| telling_time(solution(start), &ending));
+            let end = self.end.unwrap_or_else(|| course::telling_time(solution(start), &ending));
             let projected = |curve: Curve| curve.iter().map(|point| self.project(point)).collect::<Curve>();
             portrait.trajectories.push(projected(trace(solution(start), end, |_| true)));
             if model.is_autonomous() {

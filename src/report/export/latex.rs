@@ -1,9 +1,9 @@
 //! The equations and values as LaTeX, ready to be copied into a manuscript.
 
-use crate::algebra::{Var, number_text};
+use crate::algebra::Var;
 use crate::model::{Model, Notation, Values};
 use crate::report::render::latex_text;
-use crate::report::sections::model::{definitions, equations};
+use crate::report::sections::model::{definitions, equations, setting};
 use crate::report::typeset::{Dialect, Math, Typesetter};
 
 /// The width of a line of a formula, in ems, which leaves room for its number in the standard classes.
@@ -26,12 +26,7 @@ pub fn latex(model: &Model, values: &Values) -> String {
     }
     parts.push(system);
     let setting = |var: Var| {
-        let name = if model.is_state(var) {
-            format!("{}({})", model.name(var), model.run.start_time)
-        } else {
-            model.name(var).into()
-        };
-        let formula = typesetter.formula(&format!("{name} = {}", number_text(values.get(var)?)));
+        let formula = typesetter.formula(&setting(model, var, values.get(var)?));
         Some(format!("${}$", formula.slashed().tex(Dialect::Latex)))
     };
     let parameters: Vec<String> = model.parameters().filter_map(setting).collect();

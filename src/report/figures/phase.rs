@@ -1,6 +1,7 @@
 //! Phase portraits: a line, a plane, or a projection.
 
-use crate::analysis::portrait::{Curve, Portrait, Stability};
+use crate::analysis::equilibria::Stability;
+use crate::analysis::portrait::{Curve, Portrait};
 use crate::report::plot::{Axis, Colour, Dash, Key, Mark, Pen, Plot, Point};
 use crate::report::{Line, math, spans};
 
@@ -18,12 +19,14 @@ pub fn phase(portrait: &Portrait) -> Plot {
         _ => space(portrait),
     };
     for equilibrium in &portrait.equilibria {
-        let (mark, meaning) = match equilibrium.stability {
-            Stability::Stable => (Mark::Disc, "stable"),
-            Stability::Unstable => (Mark::Ring, "unstable"),
-            Stability::Saddle => (Mark::HalfDisc, "saddle"),
-            _ => (Mark::Diamond(Colour::GREY), "non-hyperbolic"),
+        let mark = match equilibrium.stability {
+            Some(Stability::Stable) => Mark::Disc,
+            Some(Stability::Unstable) => Mark::Ring,
+            Some(Stability::Saddle) => Mark::HalfDisc,
+            Some(Stability::NonHyperbolic) => Mark::Diamond(Colour::GREY),
+            None => Mark::Square(Colour::GREY),
         };
+        let meaning = equilibrium.stability.map_or("undecided", Stability::word);
         let inside = |(value, [low, high]): (&f64, &[f64; 2])| (low..=high).contains(&value);
         if equilibrium.point.iter().zip(&portrait.ranges).all(inside) {
             plot.marker(point(&equilibrium.point), mark, equilibrium.name.as_ref().map(math).unwrap_or_default());

@@ -11,13 +11,8 @@ const ON_AXIS: usize = 5;
 const IN_LEGEND: usize = 28;
 
 pub fn series(model: &Model, course: &Course, shown: &[Var], logarithmic: bool) -> Plot {
-    let label = match shown.len() {
-        ..=ON_AXIS => Line::join(shown.iter().map(|&state| math(model.name(state))), ", "),
-        _ => "states".into(),
-    };
-    let times = course.states.iter().filter_map(|points| points.last()).map(|[time, _]| *time);
-    let across = Axis::new("t").over(model.run.start_time, times.fold(model.run.start_time, f64::max));
-    let mut plot = Plot::new(vec![across, Axis { label, range: None, logarithmic }], 0.52);
+    let across = Axis::new("t").over(course.span[0], course.span[1]);
+    let mut plot = Plot::new(vec![across, state_axis(model, shown, logarithmic)], 0.52);
     for (index, &state) in shown.iter().enumerate() {
         let points = course.states[state.index()].iter().map(|&[time, value]| [time, value, 0.0]);
         plot.curve(points.collect(), Pen::series(index));
@@ -26,4 +21,12 @@ pub fn series(model: &Model, course: &Course, shown: &[Var], logarithmic: bool) 
         }
     }
     plot
+}
+
+pub(super) fn state_axis(model: &Model, shown: &[Var], logarithmic: bool) -> Axis {
+    let label = match shown.len() {
+        ..=ON_AXIS => Line::join(shown.iter().map(|&state| math(model.name(state))), ", "),
+        _ => "states".into(),
+    };
+    Axis { label, range: None, logarithmic }
 }

@@ -2,6 +2,7 @@
 
 use super::drawing::{Anchor, Drawing, FONT_SIZE, Shape, Spot};
 use super::labels::text_width;
+use super::path::{clip, thin};
 use super::scale::Scale;
 use super::{Colour, Layer, Pen, Plot, Point};
 use crate::report::math;
@@ -29,7 +30,7 @@ impl Frame {
         let points = plot.layers.iter().flat_map(|layer| match layer {
             Layer::Curve { points, .. } => points.as_slice(),
             Layer::Marker { at, .. } => std::slice::from_ref(at),
-            Layer::Direction { .. } | Layer::Cells(_) => &[],
+            Layer::Direction { .. } | Layer::Name { .. } | Layer::Cells(_) => &[],
         });
         let scale = |(index, axis)| Scale::new(axis, points.clone().map(|point| point[index]));
         let scales: Vec<Scale> = plot.axes.iter().enumerate().map(scale).collect();
@@ -55,6 +56,13 @@ impl Frame {
 
     pub fn spot(&self, unit: Point) -> Spot {
         [0, 1].map(|way| self.origin[way] + (0..3).map(|axis| unit[axis] * self.edges[axis][way]).sum::<f64>())
+    }
+
+    /// The visible parts of a curve.
+    pub fn trace(&self, points: &[Point]) -> Vec<Vec<Spot>> {
+        let units: Vec<Point> = points.iter().map(|&point| self.unit(point)).collect();
+        let on_page = |part: Vec<Point>| thin(&part.into_iter().map(|unit| self.spot(unit)).collect::<Vec<_>>());
+        clip(&units).into_iter().map(on_page).collect()
     }
 
     /// The grid on the far walls of a box, which goes under the data.

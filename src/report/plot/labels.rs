@@ -33,20 +33,23 @@ impl Ink {
         self.0.extend(cells(centre, size).map(|cell| (cell, SOLID)));
     }
 
-    /// Takes the clearest place near a point for a label, and gives its centre.
-    pub fn place(&mut self, near: Spot, width: f64, [least, most]: [Spot; 2]) -> Spot {
+    /// Takes the clearest place for a label near one of the points, and gives its centre.
+    pub fn place(&mut self, points: &[Spot], width: f64, [least, most]: [Spot; 2]) -> Spot {
         const WAYS: [Spot; 8] =
             [[0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8], [0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]];
         let size = [width, FONT_SIZE];
         let candidates = [(7.0, 0), (14.0, 5), (24.0, 25)].into_iter().flat_map(|(gap, cost)| {
             let side = |way: f64| if way == 0.0 { 0.0 } else { way.signum() };
-            WAYS.map(|way| ([0, 1].map(|i| near[i] + way[i] * gap + side(way[i]) * size[i] / 2.0), cost))
+            let around = move |near: &Spot| {
+                WAYS.map(|way| [0, 1].map(|i| near[i] + way[i] * gap + side(way[i]) * size[i] / 2.0))
+            };
+            points.iter().flat_map(around).map(move |centre| (centre, cost))
         });
         let cost = |&(centre, cost): &(Spot, u32)| {
             let outside = (0..2).any(|i| centre[i] - size[i] / 2.0 < least[i] || centre[i] + size[i] / 2.0 > most[i]);
             (outside, cost + cells(centre, size).filter_map(|cell| self.0.get(&cell)).sum::<u32>())
         };
-        let centre = candidates.min_by_key(cost).map_or(near, |(centre, _)| centre);
+        let centre = candidates.min_by_key(cost).map_or(least, |(centre, _)| centre);
         self.add_box(centre, size);
         centre
     }

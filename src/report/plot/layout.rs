@@ -3,7 +3,7 @@
 use super::drawing::{Anchor, Drawing, Shape, Spot, arrowhead};
 use super::frame::{Frame, PAGE_WIDTH};
 use super::labels::{Ink, text_width};
-use super::path::{clip, distance, thin, walk};
+use super::path::{distance, walk};
 use super::{Colour, Key, Layer, Pen, Plot, Point};
 use crate::report::typeset::Typesetter;
 
@@ -23,10 +23,7 @@ impl Plot {
         for layer in &self.layers {
             match layer {
                 Layer::Curve { points, pen, arrow } => {
-                    let units: Vec<Point> = points.iter().map(|&point| frame.unit(point)).collect();
-                    let on_page =
-                        |part: Vec<Point>| thin(&part.into_iter().map(|it| frame.spot(it)).collect::<Vec<_>>());
-                    let parts: Vec<Vec<Spot>> = clip(&units).into_iter().map(on_page).collect();
+                    let parts = frame.trace(points);
                     parts.iter().for_each(|part| ink.add_curve(part));
                     let head = parts.first().filter(|_| *arrow).and_then(|part| walk(part, 60.0).or(walk(part, 20.0)));
                     drawing.shapes.push(Shape::Strokes(parts, *pen));
@@ -51,14 +48,28 @@ impl Plot {
                         raster,
                     });
                 }
-                Layer::Direction { .. } => {}
+                Layer::Direction { .. } | Layer::Name { .. } => {}
             }
         }
         frame.draw_axes(self, &mut drawing);
         for (at, mark, label) in markers {
             drawing.mark(at, mark);
             if !label.is_empty() {
-                drawing.text(ink.place(at, text_width(label, typesetter), frame.area), label.clone(), Anchor::Middle);
+                drawing.text(
+                    ink.place(&[at], text_width(label, typesetter), frame.area),
+                    label.clone(),
+                    Anchor::Middle,
+                );
+            }
+        }
+        for layer in &self.layers {
+            if let Layer::Name { points, name } = layer
+                && let Some(part) = frame.trace(points).first()
+            {
+                let length: f64 = part.array_windows().map(|&[from, to]| distance(from, to)).sum();
+                let along = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8]
+                    .map(|share| walk(part, share * length).map_or(part[0], |it| it.0));
+                drawing.text(ink.place(&along, text_width(name, typesetter), frame.area), name.clone(), Anchor::Middle);
             }
         }
         drawing.size = [PAGE_WIDTH, self.draw_legend(frame.bottom, typesetter, &mut drawing)];

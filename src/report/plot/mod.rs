@@ -55,6 +55,11 @@ enum Layer {
         at: Point,
         towards: Point,
     },
+    /// The name of a curve, which is written somewhere beside it.
+    Name {
+        points: Vec<Point>,
+        name: Line,
+    },
     /// Fills the frame.
     Cells(Raster),
 }
@@ -99,6 +104,10 @@ impl Plot {
     /// The label is put where it hides least.
     pub fn marker(&mut self, at: Point, mark: Mark, label: impl Into<Line>) {
         self.layers.push(Layer::Marker { at, mark, label: label.into() });
+    }
+
+    pub fn name_curve(&mut self, points: Vec<Point>, name: Line) {
+        self.layers.push(Layer::Name { points, name });
     }
 
     pub fn direction(&mut self, at: Point, towards: Point) {

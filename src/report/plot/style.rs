@@ -13,7 +13,7 @@ impl Colour {
     pub const VERMILION: Colour = Colour([0xd5, 0x5e, 0x00]);
     pub const GREEN: Colour = Colour([0x00, 0x9e, 0x73]);
     pub const PURPLE: Colour = Colour([0xcc, 0x79, 0xa7]);
-    const ORANGE: Colour = Colour([0xe6, 0x9f, 0x00]);
+    pub const ORANGE: Colour = Colour([0xe6, 0x9f, 0x00]);
     const SKY: Colour = Colour([0x56, 0xb4, 0xe9]);
 
     /// One of `count` fills, in even steps from light to dark.

@@ -80,6 +80,7 @@ impl Writer<'_> {
                 format!("<div class=scroll>\n{rows}</div>\n")
             }
             Block::Matrix(matrix) => self.matrix(matrix),
+            Block::Anchor(number) => format!("<div id=a{number}></div>"),
             Block::Table(table) => self.table(table),
             Block::List { numbered, items } => {
                 let items: String =
@@ -109,6 +110,7 @@ impl Writer<'_> {
             let text = xml_text(&span.text[std::mem::take(&mut stop)..]);
             html += &match span.kind {
                 Kind::Text => text,
+                Kind::Link(anchor) => format!("<a href=#a{anchor}>{text}</a>"),
                 Kind::Emphasis => format!("<em>{text}</em>"),
                 Kind::Strong => format!("<b>{text}</b>"),
                 Kind::Code => format!("<code>{text}</code>"),

@@ -46,6 +46,7 @@ pub fn latex_text(text: &str) -> String {
 pub fn latex_line(line: &Line, typesetter: &Typesetter) -> String {
     let spans = line.0.iter().map(|span| match span.kind {
         Kind::Text => latex_text(&span.text),
+        Kind::Link(anchor) => format!(r"\hyperref[a{anchor}]{{{}}} (p.~\pageref{{a{anchor}}})", latex_text(&span.text)),
         Kind::Emphasis => format!(r"\emph{{{}}}", latex_text(&span.text)),
         Kind::Strong | Kind::Tag(Tone::Neutral) => format!(r"\textbf{{{}}}", latex_text(&span.text)),
         Kind::Code => typewriter(&span.text),
@@ -133,6 +134,7 @@ impl Writer<'_> {
                 rows.iter().map(row).collect::<Vec<_>>().join("\n")
             }
             Block::Matrix(matrix) => self.matrix(matrix),
+            Block::Anchor(number) => format!(r"\phantomsection\label{{a{number}}}"),
             Block::Table(table) => self.table(table),
             Block::List { numbered, items } => {
                 let mark = |index: usize| if *numbered { format!("{}.", index + 1) } else { r"\textbullet".into() };

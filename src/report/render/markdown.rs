@@ -43,7 +43,8 @@ struct Place {
 
 impl Writer<'_> {
     fn blocks(&mut self, document: &Document, place: Place) -> String {
-        document.blocks.iter().map(|block| self.block(block, place)).collect::<Vec<_>>().join("\n\n")
+        let blocks = document.blocks.iter().map(|block| self.block(block, place));
+        blocks.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n")
     }
 
     fn block(&mut self, block: &Block, place: Place) -> String {
@@ -70,6 +71,7 @@ impl Writer<'_> {
                 Some(tex) if !place.nested => format!("```math\n{tex}\n```"),
                 _ => self.blocks(&matrix.by_entries(), place),
             },
+            Block::Anchor(_) => String::new(),
             Block::Table(table) => self.table(table),
             Block::List { numbered, items } => {
                 let mark = |index: usize| if *numbered { format!("{}. ", index + 1) } else { "- ".into() };
@@ -109,7 +111,7 @@ impl Writer<'_> {
             words.map_or(" ".into(), |words| escaped(&text[..start]) + &words + &escaped(&text[end..]))
         };
         let spans = line.0.iter().map(|span| match span.kind {
-            Kind::Text => escaped(&span.text),
+            Kind::Text | Kind::Link(_) => escaped(&span.text),
             Kind::Emphasis => marked("*", &span.text),
             Kind::Strong | Kind::Tag(_) => marked("**", &span.text),
             Kind::Code if span.text.contains(['`', '|']) => format!("<code>{}</code>", escaped(&span.text)),

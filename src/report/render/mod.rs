@@ -21,6 +21,16 @@ pub struct Page {
     pub typesetter: Typesetter,
 }
 
+impl Page {
+    /// For the terminal, with the title as its first line.
+    pub fn into_document(self) -> Document {
+        let mut document = Document::from(super::strong(self.title));
+        self.byline.into_iter().for_each(|line| _ = document.paragraph(line));
+        document.append(self.body);
+        document
+    }
+}
+
 /// The text with every character that could steer a terminal, or reorder the text around it, made visible.
 pub fn harmless(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());

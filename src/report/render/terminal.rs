@@ -39,7 +39,7 @@ impl Place {
 
 fn blocks(document: &Document, place: Place) -> Vec<Row> {
     let (mut rows, mut previous) = (Vec::new(), None::<&Block>);
-    for next in &document.blocks {
+    for next in document.blocks.iter().filter(|block| !matches!(block, Block::Figure(..) | Block::Anchor(_))) {
         let attached = match (previous, next) {
             (None, _) => true,
             (_, Block::Section(..)) => false,
@@ -89,7 +89,7 @@ fn block(block: &Block, place: Place) -> Vec<Row> {
             };
             indented(items.iter().enumerate().flat_map(item).collect())
         }
-        Block::Figure(..) => Vec::new(),
+        Block::Figure(..) | Block::Anchor(_) => Vec::new(),
         Block::Command(text) => {
             indented(text.lines().map(|row| Row::styled(&harmless(row), AnsiColor::Cyan.on_default())).collect())
         }

@@ -34,7 +34,7 @@ impl Row {
 fn style(kind: Kind, base: Style) -> Style {
     let coloured = |colour: AnsiColor| base.bold().fg_color(Some(colour.into()));
     match kind {
-        Kind::Text | Kind::Math => base,
+        Kind::Text | Kind::Math | Kind::Link(_) => base,
         Kind::Emphasis => base.italic(),
         Kind::Strong | Kind::Tag(Tone::Neutral) => base.bold(),
         Kind::Code => base.fg_color(Some(AnsiColor::Cyan.into())),

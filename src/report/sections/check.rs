@@ -42,19 +42,23 @@ pub fn summary(summary: Summary) -> Line {
     spans![counted(summary.claims, "claim", "claims"), ": ", Line::join(parts, ", "), ". ", outcome]
 }
 
-fn head(finding: &Finding) -> Line {
-    let tone = match finding.verdict {
+pub fn verdict_tag(verdict: Verdict) -> Line {
+    let tone = match verdict {
         Verdict::Proved => Tone::Good,
         Verdict::Refuted => Tone::Bad,
         Verdict::Vacuous | Verdict::Undecided => Tone::Warning,
         Verdict::Supported => Tone::Neutral,
     };
+    tag(tone, verdict.word())
+}
+
+fn head(finding: &Finding) -> Line {
     let remark = match finding.expected {
         Some(expected) if expected == finding.verdict => emphasis(" (as expected)"),
         Some(expected) => tag(Tone::Warning, format!(" (but expected to be {})", expected.word())),
         None => Line::default(),
     };
-    spans![tag(tone, finding.verdict.word()), " ", strong(&finding.label), remark]
+    spans![verdict_tag(finding.verdict), " ", strong(&finding.label), remark]
 }
 
 fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {

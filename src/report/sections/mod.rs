@@ -7,4 +7,7 @@ pub mod equilibria;
 pub mod existence;
 pub mod global;
 pub mod model;
+pub mod report;
+mod simulations;
 pub mod stability;
+mod summary;

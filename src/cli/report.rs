@@ -1,0 +1,101 @@
+//! `nullcline report`.
+
+use super::axis::read_axes;
+use super::failure::{Failure, Outcome};
+use super::input::{ModelArgs, require_autonomous, require_parameters};
+use super::output::{self, OutputFile};
+use super::plot::ending;
+use super::{bifurcate, check};
+use crate::report::{Page, sections};
+use crate::study::{Along, Dossier};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  nullcline report paper.ode -o paper.html
+  nullcline report paper.ode K=0.1..5 d=0.01..1 -o paper.html    with two bifurcation diagrams
+  nullcline report paper.ode -o paper.html -o paper.tex          two formats from one computation
+
+The exit status is 0 once the report is written, whatever its verdicts.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Add a bifurcation diagram along this range of a parameter
+    #[arg(value_name = "NAME=LOW..HIGH")]
+    ranges: Vec<String>,
+    /// The file to write: .html, .tex or .md; may be repeated [default: text on standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Multiply the work allowed for proofs and searches
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = check::effort)]
+    effort: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Html,
+    Latex,
+    Markdown,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let target = |path: &PathBuf| Ok((format(path)?, args.model.output_file(path)?));
+    let targets: Vec<(Format, OutputFile)> = args.output.iter().map(target).collect::<Outcome<_>>()?;
+    let (model, values) = args.model.load()?;
+    if !model.claims.is_empty() {
+        require_autonomous(&model, "claims")?;
+    }
+    let mut ranges = Vec::new();
+    for range in &args.ranges {
+        require_autonomous(&model, "bifurcations")?;
+        // A range may widen a parameter's signs, which must not change what the claims say.
+        let mut widened = model.clone();
+        let axis = read_axes(&mut widened, &values, std::slice::from_ref(range))?.remove(0);
+        bifurcate::check_axis(&widened, &axis)?;
+        require_parameters(&widened, &values, &[axis.var])?;
+        ranges.push(Along { model: widened, parameter: axis.var, range: [axis.low, axis.high] });
+    }
+    args.model.start_threads();
+    let spinner = output::progress("preparing the report", 0);
+    let dossier = Dossier::of(&model, &ranges, args.effort);
+    // The reader has no use for the folders of this machine.
+    let name = args.model.path.file_name().filter(|name| *name != "-").map_or(Path::new("model.ode"), Path::new);
+    let page = sections::report::page(&model, &dossier, &check::source(name, &args.model.options));
+    drop(spinner);
+    if targets.is_empty() {
+        return output::print_document(&page.into_document());
+    }
+    targets.iter().zip(&args.output).try_for_each(|((format, file), path)| write(&page, *format, file, path))
+}
+
+fn format(path: &Path) -> Outcome<Format> {
+    match ending(path).as_str() {
+        "html" | "htm" => Ok(Format::Html),
+        "tex" => Ok(Format::Latex),
+        "md" | "markdown" => Ok(Format::Markdown),
+        other => {
+            let hint = if other == "pdf" { "; for a PDF, print the .html or run pdflatex on the .tex" } else { "" };
+            let path = path.display();
+            Err(Failure::input(format!("cannot write {path}: a report's name ends in .html, .tex or .md{hint}")))
+        }
+    }
+}
+
+fn write(page: &Page, format: Format, file: &OutputFile, path: &Path) -> Outcome {
+    match format {
+        Format::Html => file.write(page.html()),
+        Format::Latex => file.write(page.latex()),
+        Format::Markdown => {
+            let markdown = page.markdown(&path.file_stem().unwrap_or_default().to_string_lossy());
+            // Every path is tried before any file changes, and the text comes after the figures that it shows.
+            let files = markdown.figures.iter().map(|(name, _)| OutputFile::new(&path.with_file_name(name)));
+            for (file, (_, svg)) in files.collect::<Outcome<Vec<_>>>()?.iter().zip(&markdown.figures) {
+                file.write(svg)?;
+            }
+            file.write(markdown.text)
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The results of a sweep: ranges along one axis, or a map over two.
+
+use super::series::state_axis;
+use crate::algebra::{Signs, Var};
+use crate::analysis::dynamics::{GridPoint, SweepAxis, signs_of};
+use crate::model::Model;
+use crate::numeric::Fate;
+use crate::report::plot::{Axis, Colour, Key, Pen, Plot, Point, Raster};
+use crate::report::{Line, math, significant, spans};
+
+/// A finer grid is sampled down to this many points along each axis.
+const MAX_SIDE: usize = 2000;
+/// Attractors of one kind get colours of their own, up to this many. More are a continuum, and share one.
+const MAX_ALIKE: usize = 6;
+/// The rarest attractors beyond this many share one colour.
+const MAX_COLOURS: usize = 12;
+/// Two attractors are one if their ranges agree to this share of their size.
+const SAME: f64 = 0.01;
+
+/// Takes the grid points as they arrive, and keeps what the plot needs.
+pub struct SweepPlot<'a> {
+    model: &'a Model,
+    axes: Vec<SweepAxis>,
+    shown: Vec<Var>,
+    arrived: usize,
+    /// Along one axis: for each shown state, its least and its greatest value.
+    ranges: Vec<[Vec<Point>; 2]>,
+    /// Over two axes: an index into `attractors`, column by column.
+    cells: Vec<u16>,
+    attractors: Vec<Attractor>,
+}
+
+struct Attractor {
+    kind: Kind,
+    /// The least values of the states, then the greatest.
+    ranges: Vec<f64>,
+    cells: usize,
+}
+
+/// In the order of the legend: from rest to chaos, and from few species to many.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Equilibrium { present: usize, signs: Vec<Signs> },
+    Cycle { present: usize, signs: Vec<Signs> },
+    Chaos,
+    Unbounded,
+    Undecided,
+}
+
+impl<'a> SweepPlot<'a> {
+    pub fn new(model: &'a Model, axes: &[SweepAxis], shown: Vec<Var>) -> SweepPlot<'a> {
+        let ranges = vec![[Vec::new(), Vec::new()]; shown.len()];
+        SweepPlot { model, axes: axes.to_vec(), shown, arrived: 0, ranges, cells: Vec::new(), attractors: Vec::new() }
+    }
+
+    /// Every point of the grid must come, in order.
+    pub fn add(&mut self, point: &GridPoint) {
+        let mut index = self.arrived;
+        self.arrived += 1;
+        for axis in self.axes.iter().rev() {
+            if !(index % axis.values.points).is_multiple_of(stride(axis)) {
+                return;
+            }
+            index /= axis.values.points;
+        }
+        if self.axes.len() == 2 {
+            let attractor = self.attractor(&point.fate);
+            self.attractors[attractor].cells += 1;
+            return self.cells.push(attractor as u16);
+        }
+        for (state, curves) in self.shown.iter().zip(&mut self.ranges) {
+            for (end, curve) in curves.iter_mut().enumerate() {
+                let value = point.fate.ranges().map_or(f64::NAN, |ends| ends[end][state.index()]);
+                curve.push([point.values[0], value, 0.0]);
+            }
+        }
+    }
+
+    pub fn finish(self, logarithmic: bool) -> Plot {
+        if self.axes.len() == 2 { self.map() } else { self.curves(logarithmic) }
+    }
+
+    /// Where only starting values vary, attractors stay put, and so those of one kind can be told apart.
+    fn attractor(&mut self, fate: &Fate) -> usize {
+        let kind = Kind::of(fate);
+        let is_fixed = self.axes.iter().all(|axis| self.model.is_state(axis.var)) && kind < Kind::Chaos;
+        let ranges = fate.ranges().filter(|_| is_fixed).map(|ends| ends.concat()).unwrap_or_default();
+        let size = ranges.iter().fold(0.0, |size, value| value.abs().max(size));
+        let mut alike = self.attractors.iter().enumerate().filter(|(_, known)| known.kind == kind);
+        let is_near = |known: &Attractor| known.ranges.iter().zip(&ranges).all(|(a, b)| (a - b).abs() <= SAME * size);
+        match alike.clone().find(|(_, known)| is_near(known)).or(alike.nth(MAX_ALIKE)) {
+            Some((index, _)) => index,
+            None if self.attractors.len() > usize::from(u16::MAX) => usize::from(u16::MAX),
+            None => {
+                self.attractors.push(Attractor { kind, ranges, cells: 0 });
+                self.attractors.len() - 1
+            }
+        }
+    }
+
+    fn axis(&self, axis: &SweepAxis) -> Axis {
+        let [low, high] = axis.values.ends;
+        let suffix = if self.model.is_state(axis.var) { "(0)" } else { "" };
+        // A cell of a map lies around its grid point.
+        let half = if self.axes.len() == 2 { (high - low) / (2 * side(axis) - 2) as f64 } else { 0.0 };
+        Axis::new(format!("{}{suffix}", self.model.name(axis.var))).over(low - half, high + half)
+    }
+
+    fn curves(self, logarithmic: bool) -> Plot {
+        let mut upright = state_axis(self.model, &self.shown, logarithmic);
+        let oscillates = self.ranges.iter().any(|[low, high]| low.iter().zip(high).any(|(low, high)| low[1] < high[1]));
+        upright.label.push(if oscillates { " in the end: least and greatest" } else { " in the end" });
+        let mut plot = Plot::new(vec![self.axis(&self.axes[0]), upright], 0.62);
+        for (index, ([low, high], &state)) in self.ranges.into_iter().zip(&self.shown).enumerate() {
+            // Drawn twice, a dashed curve would fill its own gaps.
+            let is_apart = |at: usize| (at.saturating_sub(1)..low.len().min(at + 2)).any(|at| low[at][1] < high[at][1]);
+            let lower = (0..low.len()).map(|at| if is_apart(at) { low[at] } else { [f64::NAN; 3] });
+            plot.curve(lower.collect(), Pen::series(index));
+            plot.curve(high, Pen::series(index));
+            if self.shown.len() > 1 {
+                plot.explain(Key::Stroke(Pen::series(index)), math(self.model.name(state)));
+            }
+        }
+        plot
+    }
+
+    fn map(self) -> Plot {
+        let mut plot = Plot::new(self.axes.iter().map(|axis| self.axis(axis)).collect(), 0.85);
+        let names: Vec<Line> = self.attractors.iter().map(|attractor| self.name(attractor)).collect();
+        let mut order: Vec<usize> = (0..names.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(self.attractors[index].cells));
+        let mut listed: Vec<usize> = Vec::new();
+        for index in order {
+            if listed.len() < MAX_COLOURS && listed.iter().all(|&other| names[other] != names[index]) {
+                listed.push(index);
+            }
+        }
+        listed.sort_by_key(|&index| &self.attractors[index].kind);
+        let is_decided = |index: &&usize| self.attractors[**index].kind != Kind::Undecided;
+        let shades = listed.iter().filter(is_decided).count();
+        let colour = |place: usize| if place < shades { Colour::shade(place, shades) } else { Colour::WHITE };
+        let palette: Vec<Colour> = (0..listed.len()).map(colour).chain([Colour::GREY]).collect();
+        let place = |name: &Line| listed.iter().position(|&index| names[index] == *name).unwrap_or(listed.len());
+        let places: Vec<usize> = names.iter().map(place).collect();
+        for (&index, &colour) in listed.iter().zip(&palette) {
+            plot.explain(Key::Patch(colour), names[index].clone());
+        }
+        if places.contains(&listed.len()) {
+            plot.explain(Key::Patch(Colour::GREY), "others");
+        }
+        let (columns, rows) = (side(&self.axes[0]), side(&self.axes[1]));
+        let from_top = (0..rows).rev().flat_map(|row| (0..columns).map(move |column| column * rows + row));
+        let cells = from_top.map(|cell| places[usize::from(self.cells[cell])] as u8).collect();
+        plot.cells(Raster { columns, cells, palette });
+        plot
+    }
+
+    fn name(&self, attractor: &Attractor) -> Line {
+        let alike = self.attractors.iter().filter(|other| other.kind == attractor.kind).count();
+        let is_one_of_few = (2..=MAX_ALIKE).contains(&alike);
+        let (low, high) = attractor.ranges.split_at(attractor.ranges.len() / 2);
+        let present = |signs: &[Signs]| {
+            let states = self.model.states().filter(|state| signs[state.index()] != Signs::ZERO);
+            Line::join(states.map(|state| math(self.model.name(state))), ", ")
+        };
+        match &attractor.kind {
+            Kind::Equilibrium { signs, .. } => {
+                let coordinates: Vec<String> = low.iter().map(|&value| significant(value, 3)).collect();
+                let place = math(format!("({})", coordinates.join(", ")));
+                match (self.model.name_of_pattern(signs), present(signs)) {
+                    (Some(name), _) if is_one_of_few => spans![math(name), " at ", place],
+                    (None, _) if is_one_of_few => spans!["equilibrium at ", place],
+                    (Some(name), _) => math(name),
+                    (None, none) if none.is_empty() => "the origin".into(),
+                    (None, states) => spans!["equilibrium of ", states],
+                }
+            }
+            Kind::Cycle { .. } if is_one_of_few => {
+                let state = (0..low.len()).find(|&state| low[state] < high[state]).unwrap_or(0);
+                let [low, high] = [low, high].map(|ends| significant(ends[state], 3));
+                spans!["cycle with ", math(format!("{low} <= {} <= {high}", self.model.name(Var::at(state))))]
+            }
+            Kind::Cycle { signs, .. } if signs.contains(&Signs::ZERO) => spans!["cycle of ", present(signs)],
+            Kind::Cycle { .. } => "cycle".into(),
+            Kind::Chaos => "chaos".into(),
+            Kind::Unbounded => "unbounded".into(),
+            Kind::Undecided => "undecided".into(),
+        }
+    }
+}
+
+impl Kind {
+    fn of(fate: &Fate) -> Kind {
+        let present = |signs: &[Signs]| signs.iter().filter(|&&sign| sign != Signs::ZERO).count();
+        match fate {
+            Fate::Equilibrium { point, .. } => {
+                let signs = signs_of(point);
+                Kind::Equilibrium { present: present(&signs), signs }
+            }
+            Fate::Cycle { extent, .. } => {
+                let sign =
+                    |(&low, &high): (&f64, &f64)| if low == 0.0 && high == 0.0 { Signs::ZERO } else { Signs::ANY };
+                let signs: Vec<Signs> = extent.low.iter().zip(&extent.high).map(sign).collect();
+                Kind::Cycle { present: present(&signs), signs }
+            }
+            Fate::Chaos { .. } => Kind::Chaos,
+            Fate::Unbounded { .. } => Kind::Unbounded,
+            Fate::Undecided { .. } => Kind::Undecided,
+        }
+    }
+}
+
+fn stride(axis: &SweepAxis) -> usize {
+    axis.values.points.div_ceil(MAX_SIDE)
+}
+
+fn side(axis: &SweepAxis) -> usize {
+    axis.values.points.div_ceil(stride(axis))
+}

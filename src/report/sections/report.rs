@@ -1,0 +1,67 @@
+//! The whole report, in the order of a paper.
+
+use super::{analyze, bifurcate, check, simulations, summary};
+use crate::analysis::bifurcation::Diagram;
+use crate::claims::decide::Finding;
+use crate::model::Model;
+use crate::report::{Document, Line, Page, Typesetter, code, figures, math, spans};
+use crate::study::Dossier;
+
+/// A bifurcation diagram is drawn for each of the first few states.
+const MAX_DIAGRAMS: usize = 4;
+
+/// `source` is the words that give the model to a command; the first is its file's name.
+pub fn page(model: &Model, dossier: &Dossier, source: &[String]) -> Page {
+    let mut body = Document::new();
+    body.section("Summary").append(summary::document(model, dossier));
+    body.section("The model").append(super::model::document(model));
+    if let Some(study) = &dossier.study {
+        body.append(analyze::document(model, study));
+    }
+    let mut diagrams = Document::new();
+    for (parameter, diagram) in &dossier.diagrams {
+        let section = diagrams.section(spans!["Along ", math(model.name(*parameter))]);
+        match diagram {
+            Ok(diagram) => section.append(drawn(diagram)),
+            Err(reason) => section.prose(format!("There is no diagram: {reason}.")),
+        };
+    }
+    let parts = [
+        ("Simulations", simulations::document(model, dossier)),
+        ("Bifurcations", diagrams),
+        ("Claims", claims(model, &dossier.findings, source)),
+    ];
+    for (title, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
+        body.section(title).append(part);
+    }
+    let origin = spans!["Computed by nullcline ", env!("CARGO_PKG_VERSION"), " from ", code(source.join(" ")), "."];
+    Page {
+        title: model.title.clone().unwrap_or_else(|| source[0].clone()),
+        byline: model.source.iter().map(Line::from).chain([origin]).collect(),
+        body,
+        typesetter: Typesetter::new(model),
+    }
+}
+
+fn drawn(diagram: &Diagram) -> Document {
+    let mut document = bifurcate::document(diagram);
+    for (state, name) in diagram.states.iter().enumerate().take(MAX_DIAGRAMS) {
+        let caption = spans!["Bifurcation diagram: ", math(name), " against ", math(&diagram.parameter), "."];
+        document.figure(figures::branches(diagram, state, false), caption);
+    }
+    document
+}
+
+/// An `expect` that came true is bookkeeping, and of no interest to the report's reader.
+fn claims(model: &Model, findings: &[Finding], source: &[String]) -> Document {
+    let mut document = Document::new();
+    let glossary = super::model::glossary(model);
+    if !findings.is_empty() && !glossary.is_empty() {
+        document.fold("Definitions and conditions").append(glossary);
+    }
+    for (index, finding) in findings.iter().enumerate() {
+        let expected = finding.expected.filter(|&expected| expected != finding.verdict);
+        document.anchor(index).append(check::document(&[Finding { expected, ..finding.clone() }], source));
+    }
+    document
+}
