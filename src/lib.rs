@@ -10,4 +10,7 @@ mod report;
 mod study;
 mod syntax;
 
+pub use analysis::equilibria::Survey;
 pub use cli::run_command_line;
+pub use model::Model;
+pub use syntax::Diagnostics;

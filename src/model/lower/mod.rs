@@ -22,9 +22,9 @@ use std::collections::BTreeSet;
 pub const STACK_BYTES: usize = 256 << 20;
 
 impl Model {
-    /// Reads a model from the text of its file, in either dialect.
-    pub fn parse(text: &str) -> Result<Model, Diagnostics> {
-        Model::read(text.as_bytes()).map(|(model, _)| model)
+    /// Reads a model from the text or the bytes of its file, in either dialect.
+    pub fn parse(text: impl AsRef<[u8]>) -> Result<Model, Diagnostics> {
+        Model::read(text.as_ref()).map(|(model, _)| model)
     }
 
     /// Reads a file in any encoding, and gives its warnings too.
