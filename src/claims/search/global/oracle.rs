@@ -4,7 +4,7 @@ use super::screen::{Sample, is_clearly, scatter};
 use crate::algebra::{Expr, Var, number};
 use crate::analysis::equilibria;
 use crate::claims::checker::proof::{Proof, Statement};
-use crate::claims::search::proof;
+use crate::claims::search::{counterexample, proof};
 use crate::model::{Model, Prop, Role, Values};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -34,7 +34,10 @@ impl Oracle {
         let mut focus = self.focus.borrow_mut();
         let Some((premises, samples)) = focus.as_mut() else { return Rc::default() };
         let draw = || {
-            let mut drawn = at_pinned_values(model, premises).unwrap_or_default();
+            let mut algebraic = premises.clone();
+            algebraic.hypotheses.retain(|prop| !matches!(prop, Prop::Global(_)));
+            let mut drawn = at_pinned_values(model, &algebraic)
+                .unwrap_or_else(|| counterexample::samples(model, &algebraic, SAMPLES));
             drawn.dedup();
             drawn.iter_mut().for_each(|sample| sample.resize(model.symbols.len(), f64::NAN));
             drawn.into()
