@@ -10,7 +10,7 @@ use super::totals::Conserved;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::model::Prop;
 
-const SOLVE_WORK: u64 = 1_000_000;
+const SOLVE_WORK: u64 = 3_000_000;
 const RETRY_WORK: u64 = 200_000;
 const MAX_RETRIED_STATES: usize = 6;
 
@@ -65,19 +65,21 @@ pub fn cases(field: &Field, face: &Face, start: &Case) -> (Vec<Case>, bool) {
     if !found.iter().any(closed) && (2..=MAX_RETRIED_STATES).contains(&start.unknowns.len()) {
         found.extend(start.unknowns.iter().filter_map(|&last| attempt(RETRY_WORK, Some(last), true)));
     }
-    let best = found.into_iter().min_by_key(|cases| difficulty(field, cases));
-    best.or_else(|| attempt(RETRY_WORK, None, false))
-        .map_or_else(|| (vec![start.clone()], false), |cases| (cases, true))
+    let best = found.into_iter().min_by_key(|cases| difficulty(field, face, cases));
+    let unsolved = || Solver { field, face, last: None, thorough: false }.simplified(start.clone()).into_iter().collect();
+    best.or_else(|| attempt(RETRY_WORK, None, false)).map_or_else(|| (unsolved(), false), |cases| (cases, true))
 }
 
-fn difficulty(field: &Field, cases: &[Case]) -> (usize, usize, u32, usize, usize) {
+fn difficulty(field: &Field, face: &Face, cases: &[Case]) -> (usize, usize, u32, usize, usize, usize) {
     let (general, special): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| case.constraints.is_empty());
     let left = || general.iter().flat_map(|case| &case.equations).flat_map(Frac::factors).map(|factor| &factor.0);
     let degree = |poly: &Poly| field.states_in(poly).iter().map(|&var| poly.degree(var)).sum::<u32>();
     let deepest = general.iter().map(|case| case.equations.len()).max().unwrap_or(0);
     let steps = general.iter().flat_map(|case| &case.steps).map(|step| step.1.size());
     let abandoned = special.iter().filter(|case| case.abandoned).count();
-    (deepest, abandoned, left().map(degree).sum(), special.len(), left().map(Poly::size).chain(steps).sum())
+    let guards = general.iter().flat_map(|case| &case.guards).filter(|guard| guard.origin != Origin::Case);
+    let open = guards.filter(|guard| field.has_states(&guard.value) && !field.signs(&guard.value, face).within(guard.signs));
+    (deepest, abandoned, left().map(degree).sum(), special.len(), open.count(), left().map(Poly::size).chain(steps).sum())
 }
 
 /// The one equation in one unknown that is left, if that is how the case ends.

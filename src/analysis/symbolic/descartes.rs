@@ -52,7 +52,7 @@ pub fn count(judge: &Judge, case: &Case, unknown: Var, poly: &Poly) -> Counted {
             None => {
                 let count = possible.last().copied().unwrap_or(0);
                 (
-                    Roots::AtMost { count, odd: possible.iter().all(|k| k % 2 == count % 2).then_some(count % 2 == 1) },
+                    Roots::AtMost { count, single: possible.contains(&1), odd: possible.iter().all(|k| k % 2 == count % 2).then_some(count % 2 == 1) },
                     None,
                 )
             }
@@ -104,6 +104,10 @@ impl Counted {
         let bound = (-rest).over(slope)?;
         let value = self.coefficients.iter().rev().fold(Frac::default(), |sum, c| sum * &bound + c);
         // The polynomial is negative from zero to its root, and positive beyond.
+        if judge.signs(rest) == -test.signs {
+            let tests = [(slope.clone(), test.signs), (value, Signs::NEGATIVE)];
+            return Some(tests.map(|(value, signs)| Test { value, signs }).into());
+        }
         match test.signs * judge.signs(slope) {
             Signs::POSITIVE if judge.signs(&bound).within(Signs::NON_NEGATIVE) => {
                 Some(vec![Test { value, signs: Signs::NEGATIVE }])

@@ -3,23 +3,25 @@
 use super::branch::Branch;
 use super::descartes::{Counted, discriminant};
 use super::faces::Face;
+use super::form::Form;
 use super::judge::{Judge, Test};
 use super::solve::{Case, Origin};
 use super::thresholds::solved_for_a_parameter;
+use super::tidy::MAX_TIDIED;
 use super::writer::Writer;
 use super::{Condition, Coordinate, Crossing, Exception, Family, Polynomial, Quantity, Roots, Threshold};
-use crate::algebra::{Frac, Poly, Signs, Var};
+use crate::algebra::{Frac, Poly, Signs, Var, number_text};
 
 /// A formula that costs no more than this is given in the parameters, though a shorter one in the states exists.
 const SHORT: f64 = 13.0;
 /// A formula that costs more than this is not written out.
 pub const UNREADABLE: f64 = 130.0;
-/// Nor is one with more terms even tidied.
-const MAX_TERMS: usize = 700;
+/// A polynomial whose coefficients cost no more than this is written with them in place.
+const INLINE: f64 = 24.0;
 
 /// What it would cost to write, without spending long on something hopeless.
 pub fn cost(writer: &Writer, value: &Frac) -> f64 {
-    if value.size() > MAX_TERMS { f64::INFINITY } else { writer.cost(value) }
+    if value.size() > MAX_TIDIED { f64::INFINITY } else { writer.cost(value) }
 }
 
 pub fn condition(writer: &Writer, test: &Test) -> Condition {
@@ -97,7 +99,7 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     let name = |power: usize| format!("{stem}{power}");
     let quantity = |power: usize| Quantity {
         name: name(power),
-        formula: (coefficients[power].size() <= MAX_TERMS).then(|| writer.form(&coefficients[power]).text()),
+        formula: (coefficients[power].size() <= MAX_TIDIED).then(|| writer.form(&coefficients[power]).text()),
         sign: signs[power].into(),
     };
     let powers = coefficients.iter().enumerate().map(|(k, c)| c.numerator() * Poly::var(*unknown).pow(k as u32));
@@ -124,6 +126,7 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     let fold = match &coefficients[..] {
         [c, b, a] if *roots != Roots::One && leads && !pure => Some(Threshold {
             kind: Crossing::Fold,
+ named: false,
             equation: format!("{}^2 == 4*{}*{}", name(1), name(2), name(0)),
             solved: solved_for_a_parameter(writer, judge, &discriminant(a, b, c)),
             provided: (*roots != Roots::Real).then(|| format!("{} < 0", name(1))).into_iter().collect(),
@@ -135,11 +138,18 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     Polynomial {
         unknown: writer.field.model.name(*unknown).into(),
         compact: compact.then(|| writer.form(&whole).comparison(Signs::ZERO)),
+        written: (degree > 2 && apart <= INLINE).then(|| by_powers(writer, *unknown, coefficients)),
         coefficients: (0..=degree).rev().map(quantity).collect(),
         roots: roots.clone(),
         solutions,
         fold,
     }
+}
+
+fn by_powers(writer: &Writer, unknown: Var, coefficients: &[Frac]) -> String {
+    let term = |(power, c): (usize, &Frac)| writer.plain_product(&(c * Frac::var(unknown).pow(power as i32).unwrap_or_default()));
+    let terms = coefficients.iter().enumerate().rev().filter(|(_, c)| !c.is_zero()).map(term).collect();
+    format!("{} == 0", Form { terms, familiar: false }.text())
 }
 
 /// Whether the general formulas already give the solutions of a case with constraints.
@@ -198,8 +208,14 @@ pub fn exception(writer: &Writer, judge: &Judge, face: &Face, case: &Case) -> Op
             || test.signs == Signs::NON_ZERO && in_states_alone
     };
     let equation = |constraint: &Poly| writer.comparison(&Frac::unsplit(constraint), Signs::ZERO);
+    let fixed = case.steps.iter().map(|step| step.0).filter(|&var| !model.is_state(var) && writer.field.atom(var).is_none());
+    let number = |var: Var| Some((var, case.resolve(writer.field, &Frac::var(var))?.as_number()?.clone()));
+    let numbers = fixed.map(number).collect::<Option<Vec<_>>>().filter(|all| all.len() == case.constraints.len());
     Some(Exception {
-        conditions: case.constraints.iter().map(equation).collect(),
+        conditions: match numbers {
+            Some(all) => all.iter().map(|(var, value)| format!("{} == {}", model.name(*var), number_text(value))).collect(),
+            None => case.constraints.iter().map(equation).collect(),
+        },
         absent: model.states().filter(|x| face[x.index()] == Signs::ZERO).map(|x| model.name(x).into()).collect(),
         dimension: (!case.abandoned).then(|| case.unknowns.len().saturating_sub(case.equations.len())),
         certain: !case.abandoned && case.equations.is_empty() && case.guards.iter().zip(&tests).all(always),

@@ -110,7 +110,7 @@ impl<'a> Field<'a> {
 
     /// Replaces a variable, inside atoms too. `None` if a denominator becomes zero.
     pub fn substitute(&self, target: &Frac, var: Var, value: &Frac) -> Option<Frac> {
-        let mut result = target.substitute(var, value)?;
+        let mut result = if target.uses(var) { target.substitute(var, value)? } else { target.clone() };
         for inner in target.vars() {
             let Some(atom) = self.atom(inner).filter(|atom| atom.vars.contains(&var)) else { continue };
             let replacement = self.expr(value);

@@ -1,6 +1,7 @@
 //! The shape in which a formula is written: a sum of products, whose factors may be sums again.
 
-use crate::algebra::{Int, Rat, Signs, number};
+use crate::algebra::{Int, Rat, Signs, number, number_text};
+use dashu_base::Abs;
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -37,7 +38,7 @@ impl Piece {
         match &self.body {
             Body::Word(_, cost) | Body::Power(_, cost) => *cost,
             Body::Sum(form) if form.familiar => 0.4 * form.cost() + 0.3,
-            Body::Sum(form) => form.cost() + 0.7,
+            Body::Sum(form) => form.cost() + 0.6,
         }
     }
 
@@ -64,7 +65,7 @@ impl Product {
     pub fn cost(&self) -> f64 {
         let plain = self.scale.is_one() || (-&self.scale).is_one();
         let factors = self.factors.iter().map(|(piece, e)| piece.cost() + if e.abs() == 1 { 0.0 } else { 0.4 });
-        factors.sum::<f64>() + if plain && !self.factors.is_empty() { 0.0 } else { 0.8 }
+        factors.sum::<f64>() + match (plain, self.factors.is_empty()) { (true, false) => 0.0, (true, true) => 0.3, (false, _) => 0.8 }
     }
 
     /// Turns round one factor that is a difference, if there is one that the model does not write itself.
@@ -81,6 +82,9 @@ impl Product {
 
     /// Without its sign.
     fn text(&self) -> String {
+        if self.factors.is_empty() {
+ return number_text(&self.scale).trim_start_matches('-').into();
+ }
         let mut factors: Vec<&(Piece, i32)> = self.factors.iter().collect();
         factors.sort_by_key(|(piece, _)| piece.rank);
         let side = |number: String, above: bool| {
@@ -158,6 +162,10 @@ impl Form {
             if let Some((place, term)) = turned {
                 terms[place] = term;
             }
+        }
+        if let [a, b] = &mut terms[..] && a.factors.is_empty() != b.factors.is_empty() {
+            let scale = (if a.factors.is_empty() { &b.scale } else { &a.scale }).clone().abs();
+            (a.scale, b.scale) = (&a.scale / &scale, &b.scale / &scale);
         }
         let (below, above): (Vec<Product>, Vec<Product>) = terms.into_iter().partition(Product::is_negative);
         let (left, right) = (Form::sum(above), Form::sum(below.iter().map(Product::negated)));

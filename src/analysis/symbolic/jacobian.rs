@@ -39,8 +39,9 @@ impl Entry {
         }
         let terms: Vec<Frac> = groups.iter().map(|group| Frac::sum_of(&group.1)).collect();
         let value = Frac::sum_of(&terms);
-        let apart = terms.len() > 1 && (value.size() > 30 || writer.sum(&terms).cost() < cost(writer, &value));
-        Entry { terms: if apart { terms } else { vec![value.clone()] }, forms: vec![value.clone()], value }
+        let apart: Vec<Frac> = terms.iter().flat_map(|term| writer.spread(term)).collect();
+        let keep = apart.len() > 1 && (value.size() > 30 || writer.sum(&apart).cost() < cost(writer, &value));
+        Entry { terms: if keep { apart } else { vec![value.clone()] }, forms: vec![value.clone()], value }
     }
 
     pub fn form(&self, writer: &Writer) -> Form {
@@ -49,17 +50,20 @@ impl Entry {
 
     /// Adds the forms that the solution gives, and takes one of them if it is shorter.
     fn simplify(&mut self, writer: &Writer, branch: &Branch) {
-        let Some(Some(forms)) = budget::limited(ENTRY_WORK, || branch.case.forms(writer.field, &self.value)) else {
+        if !writer.field.has_states(&self.value) {
             return;
-        };
+        }
+        let forms = budget::limited(ENTRY_WORK, || branch.case.forms(writer.field, &self.value));
+        self.forms = forms.flatten().unwrap_or_else(|| vec![self.value.clone()]);
         let mut least = self.form(writer).cost();
-        for form in forms.iter().skip(1).filter(|form| form.size() <= 30) {
-            // At equal length, the parameters say more than the states.
-            if cost(writer, form) <= least {
-                (least, self.terms, self.value) = (cost(writer, form), vec![form.clone()], form.clone());
+        for form in self.forms.iter().skip(1).filter(|form| form.size() <= 30) {
+            // At about equal length, the parameters say more than the states.
+            let terms = writer.spread(form);
+            let length = writer.sum(&terms).cost() - if writer.field.has_states(form) { 0.0 } else { 0.9 };
+            if length <= least {
+                (least, self.terms, self.value) = (length, terms, form.clone());
             }
         }
-        self.forms = forms;
     }
 }
 
@@ -80,8 +84,13 @@ impl Linearisation {
 fn slopes(field: &Field, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -> Result<Vec<Frac>, Expr> {
     let state = Expr::var(by);
     let slope = |term: Expr| {
-        let slope = if per_head { (term / &state).diff(by) * &state } else { term.diff(by) };
-        field.frac(&field.on_face(&slope, face)?).ok_or(slope)
+        let slope = if per_head { (&term / &state).diff(by) * &state } else { term.diff(by) };
+        // Where x is zero, the derivative of x*g is g, even if g has none.
+        let per_head = || {
+            let share = field.frac(&term)?.over(&Frac::var(by)).filter(|_| face.get(by.index()) == Some(&Signs::ZERO))?;
+            field.on_face(&field.expr(&share), face).ok()
+        };
+        field.frac(&field.on_face(&slope, face).or_else(|part| per_head().ok_or(part))?).ok_or(slope)
     };
     if !rate.uses(by) && !per_head {
         return Ok(Vec::new());

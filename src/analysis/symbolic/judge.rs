@@ -1,6 +1,7 @@
 //! Signs under hypotheses. The terms of a factor are tried first. Then samples say whether a sign could be fixed, and
 //! only if so is the prover asked; a sample alone never settles anything.
 
+use super::domain::requirements;
 use super::field::{Field, assumed};
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, number};
 use crate::model::{Model, Prop};
@@ -230,6 +231,13 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Whether its atoms evidently have values.
+    fn is_defined(&self, value: &Frac) -> bool {
+        let atoms: Vec<Expr> = value.vars().into_iter().filter_map(|var| Some(self.field.atom(var)?.expr.clone())).collect();
+        let met = |(part, signs): &(Expr, Signs)| self.field.frac(part).is_some_and(|x| self.evident(&x).within(*signs));
+        requirements(&atoms).iter().all(met)
+    }
+
     /// As few and as short tests as can be found that together say the same. `None` if they never all hold.
     pub fn fewest(&self, tests: &[Test]) -> Option<Vec<Test>> {
         let whole = self.assuming(tests);
@@ -265,9 +273,12 @@ impl<'a> Judge<'a> {
         distinct.retain(|test| !self.evident(&test.value).within(test.signs));
         let mut order: Vec<Test> = distinct.clone();
         order.sort_by_key(|test| (test.signs != Signs::NON_ZERO, std::cmp::Reverse(test.value.size())));
+ distinct.sort_by_key(|test| !self.is_defined(&test.value));
         for test in order {
             let others: Vec<Test> = distinct.iter().filter(|other| **other != test).cloned().collect();
-            if self.assuming(&others).holds(&test) {
+            // The prover takes each hypothesis to be defined, which may be just what the test is there to say.
+            let usable: Vec<Test> = others.iter().filter(|other| self.is_defined(&other.value)).cloned().collect();
+            if self.assuming(&usable).holds(&test) {
                 distinct = others;
             }
         }

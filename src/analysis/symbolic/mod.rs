@@ -4,6 +4,7 @@
 //! it names.
 
 mod branch;
+mod cooperative;
 mod descartes;
 mod domain;
 mod faces;
@@ -12,12 +13,14 @@ mod field;
 mod form;
 mod jacobian;
 mod judge;
+mod ratios;
 mod results;
 mod solve;
 mod spectrum;
 mod stability;
 mod survey;
 mod thresholds;
+mod tidy;
 mod totals;
 mod writer;
 

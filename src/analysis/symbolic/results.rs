@@ -120,6 +120,8 @@ pub struct Polynomial {
     pub unknown: String,
     /// The equation in its shortest form, if that is much shorter than its coefficients.
     pub compact: Option<String>,
+    /// The equation by powers, if its coefficients are short enough to stand in it.
+    pub written: Option<String>,
     /// From the highest power down.
     pub coefficients: Vec<Quantity>,
     pub roots: Roots,
@@ -136,7 +138,9 @@ pub enum Roots {
     /// One positive root, wherever the family's conditions hold.
     One,
     /// At most so many positive roots; with multiplicity, an odd or even number if that is known.
-    AtMost { count: usize, odd: Option<bool> },
+    AtMost { count: usize, odd: Option<bool>,
+ /// Whether the signs can change exactly once.
+ single: bool },
     /// The state may be negative, so every real root counts.
     Real,
 }
@@ -211,6 +215,9 @@ pub struct Factor {
     pub multiplicity: usize,
     /// For a linear factor.
     pub eigenvalue: Option<Quantity>,
+    /// For a block with no negative entry off its diagonal: the state without which it is stable. The one coefficient
+    /// given is then the last, `det(-J)`, and its sign decides.
+    pub stable_without: Option<String>,
     /// Otherwise, those after the leading 1.
     pub coefficients: Vec<Quantity>,
     pub hurwitz: Vec<Quantity>,
@@ -235,6 +242,9 @@ pub enum Verdict {
 pub struct Threshold {
     pub kind: Crossing,
     pub equation: String,
+    /// Whether that is a reproduction number equal to 1.
+    #[serde(skip)]
+    pub named: bool,
     /// The equation solved for a parameter, which it crosses at non-zero speed.
     pub solved: Option<String>,
     /// What else must hold there.

@@ -111,7 +111,7 @@ impl Solver<'_> {
     }
 
     /// Drops the factors that cannot be zero; `None` if the case has no solution.
-    fn simplified(&self, mut case: Case) -> Option<Case> {
+    pub fn simplified(&self, mut case: Case) -> Option<Case> {
         budget::spend(20 + case.guards.len());
         if case.guards.iter().any(|guard| !self.field.signs(&guard.value, self.face).meets(guard.signs)) {
             return None;
@@ -257,13 +257,18 @@ impl Solver<'_> {
             rows.push(row);
             sides.push(side);
         }
-        let determinant = Frac::from(&matrix::determinant(&rows));
-        let general = Case { equations: Vec::new(), ..case.clone() };
-        let mut general = Some(general.guarded(determinant.clone(), Signs::NON_ZERO, Origin::Case));
-        for (column, &var) in unknowns.iter().enumerate() {
+        let numerator = |column: usize| {
             let mut replaced = rows.clone();
             replaced.iter_mut().zip(&sides).for_each(|(row, side)| row[column] = side.clone());
-            let value = Frac::from(&matrix::determinant(&replaced)).over(&determinant)?;
+            Frac::from(&matrix::determinant(&replaced))
+        };
+        let numerators: Vec<Frac> = (0..unknowns.len()).map(numerator).collect();
+        let hints = numerators.iter().flat_map(Frac::factors).map(|(factor, _)| factor);
+        let determinant = Frac::factored(&matrix::determinant(&rows), hints);
+        let general = Case { equations: Vec::new(), ..case.clone() };
+        let mut general = Some(general.guarded(determinant.clone(), Signs::NON_ZERO, Origin::Case));
+        for (numerator, &var) in numerators.iter().zip(&unknowns) {
+            let value = numerator.over(&determinant)?;
             general = general.and_then(|case| self.substituted(case, var, value));
         }
         let mut singular = case.clone();

@@ -1,7 +1,7 @@
 //! The characteristic polynomial at an equilibrium: its factors, their coefficients and their Hurwitz determinants.
 
 use super::branch::Branch;
-use super::family::cost;
+use super::cooperative::deciding_determinant;
 use super::field::SPARE;
 use super::jacobian::{Entry, Linearisation};
 use super::judge::Judge;
@@ -13,7 +13,10 @@ const FORM_WORK: u64 = 100_000;
 /// The coefficients of a larger block are not multiplied out.
 const MAX_EXPANDED: usize = 6;
 /// Nor are they written in its entries, beyond this many terms.
-const MAX_ENTRY_TERMS: usize = 12;
+const MAX_ENTRY_TERMS: usize = 9;
+const MAX_TERMS: usize = 100;
+/// A larger block is analysed only if its determinant decides.
+pub const MAX_BLOCK: usize = 12;
 /// A formula that costs more than this gives way to one in the entries or the coefficients.
 pub const LONG: f64 = 42.0;
 
@@ -30,29 +33,43 @@ pub struct Measure {
     pub signs: Signs,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// A linear factor, with its root for its one coefficient.
+    Eigenvalue,
+    /// The characteristic polynomial of a block.
+    Whole,
+    /// A factor of one.
+    Part,
+    /// A cooperative block that is stable without this state, with `A_n` for its one coefficient.
+    Cooperative(Var),
+}
+
 pub struct Piece {
     pub states: Vec<Var>,
     pub multiplicity: usize,
-    /// Whether it is the whole characteristic polynomial of its block.
-    pub whole: bool,
-    /// `A_1` to `A_n`; for a linear factor, the eigenvalue instead.
+    pub shape: Shape,
+    /// `A_1` to `A_n`, or what the shape says.
     pub coefficients: Vec<Measure>,
     /// Of order 2 to `n - 1`.
     pub hurwitz: Vec<Measure>,
 }
 
 impl Measure {
-    /// The form to show: the one in the parameters if it is nearly as short, or if it alone shows the sign.
     pub fn text(&self, writer: &Writer, judge: &Judge) -> Option<String> {
+        // A form in the parameters, or one that shows the sign, may be a little longer.
         let length = |form: &Frac| {
             let bonus = if writer.field.has_states(form) { 1.0 } else { 0.8 };
-            cost(writer, form) * bonus * if judge.evident(form).each().count() == 1 { 0.7 } else { 1.0 }
+            let bonus = bonus * if judge.evident(form).each().count() == 1 { 0.7 } else { 1.0 };
+            bonus * writer.sum(&writer.spread(form)).cost()
         };
-        let candidates = self.forms.iter().filter(|form| form.size() <= 60);
-        match candidates.min_by(|a, b| length(a).total_cmp(&length(b))) {
-            Some(form) if length(form) <= LONG => Some(writer.text(form)),
-            Some(form) if self.outline.is_none() && length(form) <= 3.0 * LONG => Some(writer.text(form)),
-            _ => self.outline.clone(),
+        let candidates = self.forms.iter().filter(|form| form.size() <= MAX_TERMS).map(|form| (length(form), form));
+        let limit = self.outline.as_ref().map_or(3.0 * LONG, |outline| (outline.len() as f64).clamp(0.4 * LONG, LONG));
+        let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 <= limit);
+        match best.map(|(_, form)| writer.spread(form)).as_deref() {
+            Some([whole]) => Some(writer.text(whole)),
+            Some(terms) => Some(writer.sum(terms).text()),
+            None => self.outline.clone(),
         }
     }
 
@@ -79,9 +96,11 @@ pub struct Spectrum<'a, 'b> {
 }
 
 impl Spectrum<'_, '_> {
-    pub fn pieces(&self) -> Vec<Piece> {
-        let mut pieces: Vec<Piece> = self.linear.blocks().iter().flat_map(|block| self.of_block(block)).collect();
-        pieces.sort_by_key(|piece| piece.coefficients.len() > 1);
+    /// The error is the size of a block that is too large.
+    pub fn pieces(&self) -> Result<Vec<Piece>, usize> {
+        let mut pieces = Vec::new();
+ for block in self.linear.blocks() { pieces.extend(self.of_block(&block).ok_or(block.len())?); }
+        pieces.sort_by_key(|piece| piece.shape != Shape::Eigenvalue);
         let lambda = unknown(self.writer);
         let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
         let mut letters =
@@ -89,41 +108,45 @@ impl Spectrum<'_, '_> {
         let delta = self.writer.free_stem(&["Delta", "Δ"]);
         let several = pieces.iter().filter(|piece| !piece.hurwitz.is_empty()).count() > 1;
         for (place, piece) in pieces.iter_mut().enumerate() {
-            if let [eigenvalue] = &mut piece.coefficients[..] {
-                eigenvalue.name = format!("{lambda}{}", place + 1);
+            if piece.shape == Shape::Eigenvalue {
+                piece.coefficients[0].name = format!("{lambda}{}", place + 1);
             } else {
                 let letter = letters.next().unwrap_or_else(|| format!("A{place}_"));
-                piece.coefficients.iter_mut().enumerate().for_each(|(k, a)| a.name = format!("{letter}{}", k + 1));
+                let first = if matches!(piece.shape, Shape::Cooperative(_)) { piece.states.len() } else { 1 };
+piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{letter}{k}"));
                 let degree = piece.coefficients.len();
                 for (k, determinant) in piece.hurwitz.iter_mut().enumerate() {
                     determinant.name = format!("{delta}{}{}", if several { &letter } else { "" }, k + 2);
                     determinant.outline = hurwitz_outline(&letter, degree, k + 2);
                 }
             }
-            let small = piece.coefficients.len() <= MAX_EXPANDED;
-            for measure in piece.coefficients.iter_mut().chain(&mut piece.hurwitz).filter(|_| small) {
+            let degree = piece.coefficients.len();
+            // Of the second determinant of a quartic, neither criterion has any need.
+            let determinants = piece.hurwitz.iter_mut().skip(usize::from(degree == 4));
+            for measure in piece.coefficients.iter_mut().chain(determinants).filter(|_| degree <= MAX_EXPANDED) {
                 measure.settle(&self.branch.judge);
             }
         }
-        pieces
+        Ok(pieces)
     }
 
-    fn of_block(&self, block: &[usize]) -> Vec<Piece> {
+    fn of_block(&self, block: &[usize]) -> Option<Vec<Piece>> {
         let field = self.writer.field;
         let states: Vec<Var> = block.iter().map(|&i| self.linear.states[i]).collect();
         let entries = matrix::principal(&self.linear.entries, block);
         let exprs = map(&entries, |entry| entry.terms.iter().map(|term| field.expr(term)).sum::<Expr>());
+        let single = |shape, only| vec![Piece { states: states.clone(), multiplicity: 1, shape, coefficients: vec![only], hurwitz: vec![] }];
         if let [row] = &entries[..] {
             let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
             eigenvalue.outline = Some(row[0].form(self.writer).text());
-            eigenvalue.forms.retain(|form| row[0].terms.len() == 1 || form.size() <= 60);
-            return vec![Piece {
-                states,
-                multiplicity: 1,
-                whole: true,
-                coefficients: vec![eigenvalue],
-                hurwitz: vec![],
-            }];
+            return Some(single(Shape::Eigenvalue, eigenvalue));
+        }
+        let values = (block.len() > 2).then(|| map(&entries, |entry| entry.value.clone()));
+        if let Some((last, value)) = values.and_then(|values| deciding_determinant(&self.branch.judge, &values)) {
+            return Some(single(Shape::Cooperative(states[last]), self.measure(Some(value.clone()), field.expr(&value))));
+        }
+        if block.len() > MAX_BLOCK {
+            return None;
         }
         let expanded = |pick: &dyn Fn(&Entry) -> Frac| {
             let affordable = block.len() <= MAX_EXPANDED;
@@ -134,12 +157,12 @@ impl Spectrum<'_, '_> {
         let measure = |k: usize| self.measure(local.as_ref().map(|all| all[k].clone()), exprs[k].clone());
         let mut coefficients: Vec<Measure> = (1..=block.len()).map(measure).collect();
         if let Some(pieces) = budget::limited(FORM_WORK, || self.split(&states, &coefficients)).flatten() {
-            return pieces;
+            return Some(pieces);
         }
         if block.len() <= MAX_EXPANDED {
             self.outline(&states, &entries, &mut coefficients);
         }
-        vec![Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity: 1, whole: true, coefficients }]
+        Some(vec![Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity: 1, shape: Shape::Whole, coefficients }])
     }
 
     fn measure(&self, local: Option<Frac>, expr: Expr) -> Measure {
@@ -184,7 +207,8 @@ impl Spectrum<'_, '_> {
                 |value: &Frac| value.over(&lead).map(|a| self.measure(Some(a.clone()), self.writer.field.expr(&a)));
             let coefficients: Vec<Measure> = values.iter().rev().map(measure).collect::<Option<_>>()?;
             let (states, multiplicity) = (states.to_vec(), *multiplicity as usize);
-            Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, whole: false, coefficients })
+            let shape = if values.len() == 1 { Shape::Eigenvalue } else { Shape::Part };
+Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, shape, coefficients })
         };
         product.factors().iter().map(piece).collect()
     }
@@ -242,7 +266,7 @@ pub fn unknown(writer: &Writer) -> String {
 fn hurwitz_outline(letter: &str, degree: usize, order: usize) -> Option<String> {
     let symbols: Vec<Poly> =
         (0..=degree).map(|k| if k == 0 { Poly::constant(1) } else { Poly::var(Var::at(k)) }).collect();
-    (order <= 4).then(|| matrix::hurwitz(&symbols, order).to_expr().text(&|var| format!("{letter}{}", var.index())))
+    (order <= 3).then(|| matrix::hurwitz(&symbols, order).to_expr().text(&|var| format!("{letter}{}", var.index())))
 }
 
 fn map<T, U>(matrix: &Matrix<T>, image: impl Fn(&T) -> U) -> Matrix<U> {

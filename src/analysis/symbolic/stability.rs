@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::family::{condition, cost};
 use super::jacobian::Linearisation;
 use super::judge::{Judge, Test};
-use super::spectrum::{LONG, Measure, Piece, Spectrum};
+use super::spectrum::{LONG, Measure, Piece, Shape, Spectrum};
 use super::thresholds::thresholds;
 use super::writer::Writer;
 use super::{Condition, Factor, Quantity, Stability, Verdict};
@@ -24,9 +24,9 @@ pub struct Requirement<'p> {
 }
 
 /// The wanted sign of each measure that Liénard and Chipart's criterion uses.
-fn criterion(piece: &Piece) -> Vec<(&Measure, Signs)> {
+pub fn criterion(piece: &Piece) -> Vec<(&Measure, Signs)> {
     let degree = piece.coefficients.len();
-    if degree == 1 {
+    if piece.shape == Shape::Eigenvalue {
         return vec![(&piece.coefficients[0], Signs::NEGATIVE)];
     }
     let coefficients = (1..=degree).filter(|&k| k % 2 == 1 || k == degree).map(|k| &piece.coefficients[k - 1]);
@@ -46,9 +46,9 @@ pub fn requirement<'p>(
         .iter()
         .filter(|form| judge.simplified(&Test { value: (*form).clone(), signs }).value.size() <= 40);
     let mut tests: Vec<Test> = short.map(|form| judge.simplified(&Test { value: form.clone(), signs })).collect();
-    let length = |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.5 };
+    let length = |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.35 };
     tests.sort_by(|a, b| length(a).total_cmp(&length(b)));
-    let test = tests.first().map(|test| judge.decided(test)).filter(|test| length(test) <= 0.6 * LONG);
+    let test = tests.first().map(|test| judge.decided(test)).filter(|test| length(test) <= 0.5 * LONG);
     let named =
         || Condition { text: format!("{} {} 0", measure.name, signs.operator()), value: measure.expr.clone(), signs };
     Requirement {
@@ -60,21 +60,23 @@ pub fn requirement<'p>(
     }
 }
 
-pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Stability {
+/// The error is the size of a block that is too large.
+pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Result<Stability, usize> {
     let (model, judge) = (writer.field.model, &branch.judge);
     let names = |states: &[Var]| states.iter().map(|&state| model.name(state).to_string()).collect();
     let jacobian =
         linear.entries.iter().map(|row| row.iter().map(|entry| entry.form(writer).text()).collect()).collect();
-    let pieces = Spectrum { writer, branch, linear }.pieces();
+    let pieces = Spectrum { writer, branch, linear }.pieces()?;
     let quantity =
         |a: &Measure| Quantity { name: a.name.clone(), formula: a.text(writer, judge), sign: a.signs.into() };
     let factor = |piece: &Piece| {
         let (eigenvalue, coefficients) = match &piece.coefficients[..] {
-            [only] => (Some(quantity(only)), Vec::new()),
+            [only] if piece.shape == Shape::Eigenvalue => (Some(quantity(only)), Vec::new()),
             all => (None, all.iter().map(quantity).collect()),
         };
-        let hurwitz = piece.hurwitz.iter().map(quantity).collect();
-        Factor { states: names(&piece.states), multiplicity: piece.multiplicity, eigenvalue, coefficients, hurwitz }
+        let hurwitz = piece.hurwitz.iter().skip(usize::from(piece.coefficients.len() == 4)).map(quantity).collect();
+        let stable_without = if let Shape::Cooperative(state) = piece.shape { Some(model.name(state).into()) } else { None };
+        Factor { states: names(&piece.states), multiplicity: piece.multiplicity, eigenvalue, stable_without, coefficients, hurwitz }
     };
     let factors = pieces.iter().map(factor).collect();
 
@@ -83,7 +85,7 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> St
         verdict = Verdict::Unstable { because };
     } else {
         for piece in &pieces {
-            let neutral = piece.coefficients.len() <= 2
+            let neutral = piece.coefficients.len() <= 2 && !matches!(piece.shape, Shape::Cooperative(_))
                 && criterion(piece).iter().all(|(a, s)| [Signs::ZERO, *s].contains(&a.signs));
             match obstacle(piece, linear, |signs| signs.within(Signs::NON_POSITIVE)) {
                 Some(because) if neutral && !matches!(verdict, Verdict::Never { .. }) => {
@@ -108,7 +110,7 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> St
         Verdict::Never { because: Some(_) } => open.clear(),
         _ => {}
     }
-    Stability {
+    Ok(Stability {
         states: names(&linear.states),
         reduced: linear.states.len() < model.dimension(),
         jacobian,
@@ -117,7 +119,7 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> St
         verdict,
         conditions: open.into_iter().map(|requirement| requirement.condition).collect(),
         names: writer.take_names(),
-    }
+    })
 }
 
 /// A measure whose sign, turned so that stability needs it positive, is `wrong`. Every coefficient and every Hurwitz
@@ -125,15 +127,15 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> St
 fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool) -> Option<String> {
     let says = |name: &str, signs: Signs| format!("{name} {} 0", signs.operator());
     match &piece.coefficients[..] {
-        [eigenvalue] => wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs)),
-        [.., last] if wrong(last.signs) && piece.whole && piece.states.len() == linear.states.len() => {
+        [eigenvalue] if piece.shape == Shape::Eigenvalue => wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs)),
+        [.., last] if wrong(last.signs) && piece.shape != Shape::Part && piece.states.len() == linear.states.len() => {
             Some(says("det(J)", if piece.states.len() % 2 == 0 { last.signs } else { -last.signs }))
         }
         all => all.iter().rev().chain(&piece.hurwitz).find(|a| wrong(a.signs)).map(|a| says(&a.name, a.signs)),
     }
 }
 
-fn assuming<'a, 'r, 'p: 'r>(judge: &Judge<'a>, requirements: impl Iterator<Item = &'r Requirement<'p>>) -> Judge<'a> {
+pub fn assuming<'a, 'r, 'p: 'r>(judge: &Judge<'a>, requirements: impl Iterator<Item = &'r Requirement<'p>>) -> Judge<'a> {
     let mut judge = judge.clone();
     for requirement in requirements {
         match &requirement.test {

@@ -10,16 +10,16 @@ use super::stability::stability;
 use super::totals::{Conserved, with_totals};
 use super::writer::Writer;
 use super::{Abbreviation, Exception, Family, Symbolic, Total, domain, jacobian, spectrum};
-use crate::algebra::{Expr, Frac, Function, Signs, budget};
+use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
 use crate::model::{Model, Notation, Role};
 
 /// Equilibria are not sought in symbols for more states than this.
 pub const MAX_STATES: usize = 50;
 /// Nor is the Jacobian written for more than this.
 const MAX_JACOBIAN: usize = 12;
-/// The Routh-Hurwitz conditions of a block take about the fourth power of its size to set up.
-const MAX_BLOCK: usize = 12;
-const PART_WORK: u64 = 6_000_000;
+/// Or if more of its entries than this are not zero.
+const MAX_ENTRIES: usize = 50;
+const PART_WORK: u64 = 8_000_000;
 const TOTAL_WORK: u64 = 40_000_000;
 
 /// The tools of one analysis.
@@ -68,7 +68,8 @@ impl<'a> Survey<'a> {
         result.totals = self.totals.iter().map(|total| self.total(total)).collect();
         let general =
             (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(writer)));
-        result.jacobian = general.flatten().flatten().unwrap_or_default();
+        let is_readable = |rows: &Vec<Vec<String>>| rows.iter().flatten().filter(|entry| *entry != "0").count() <= MAX_ENTRIES;
+        result.jacobian = general.flatten().flatten().filter(is_readable).unwrap_or_default();
         if result.jacobian.is_empty() {
             result.left_out.push("The general Jacobian: it is too large to read.".into());
         }
@@ -157,7 +158,7 @@ impl<'a> Survey<'a> {
                 found.complete = false;
                 found
                     .left_out
-                    .push(format!("The equilibria with the signs `{}`: they outgrew their budget.", pattern(face)));
+                    .push(format!("The equilibria {}, in symbols: they outgrew their budget.", described(model, face)));
             }
         }
         self.name(&mut found.branches);
@@ -170,10 +171,7 @@ impl<'a> Survey<'a> {
         let Some(start) = branch::equations(field, self.totals, face) else { return };
         let (cases, solved) = branch::cases(field, face, &start);
         if !solved {
-            found.left_out.push(format!(
-                "A solution of the equations with the signs `{}`: it outgrew its budget.",
-                pattern(face)
-            ));
+            found.left_out.push(format!("Formulas for the equilibria {}: solving outgrew its budget.", described(field.model, face)));
         }
         let (general, special): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|case| case.constraints.is_empty());
@@ -235,22 +233,20 @@ impl<'a> Survey<'a> {
                 let part = Notation::expanded(self.writer.field.model).expr(&part);
                 format!("the Jacobian holds ${part}$, which may have no value there")
             })?;
-            match linear.blocks().iter().map(Vec::len).max() {
-                Some(size) if size > MAX_BLOCK => Err(format!("its Jacobian has a block of {size} states")),
-                _ => Ok(stability(self.writer, branch, &linear)),
-            }
+            stability(self.writer, branch, &linear).map_err(|size| format!("its Jacobian has a block of {size} states"))
         };
         family.stability = Some(budget::limited(PART_WORK, job).ok_or("it outgrew its budget")??);
         Ok(())
     }
 }
 
-/// As in an `equilibrium` statement.
-pub fn pattern(face: &[Signs]) -> String {
-    let mark = |signs: &Signs| match *signs {
-        Signs::ZERO => "0",
-        Signs::POSITIVE => "+",
-        _ => "*",
-    };
-    format!("({})", face.iter().map(mark).collect::<Vec<_>>().join(", "))
+/// The face in words, to follow "the equilibria".
+fn described(model: &Model, face: &[Signs]) -> String {
+    let (absent, present): (Vec<Var>, Vec<Var>) = model.states().partition(|state| face[state.index()] == Signs::ZERO);
+    let list = |states: &[Var]| states.iter().map(|&state| format!("${}$", model.name(state))).collect::<Vec<_>>().join(", ");
+    match absent.len() {
+        0 => "with every state present".into(),
+        count if count <= present.len() => format!("without {}", list(&absent)),
+        _ => format!("with only {}", list(&present)),
+    }
 }

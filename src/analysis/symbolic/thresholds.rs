@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::family::cost;
 use super::judge::{Judge, Test};
 use super::spectrum::{LONG, Measure, Piece};
-use super::stability::{Requirement, requirement};
+use super::stability::{Requirement, assuming, requirement};
 use super::writer::Writer;
 use super::{Crossing, Threshold};
 use crate::algebra::{Frac, Signs, Var};
@@ -24,21 +24,24 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
             _ => return None,
         };
         let numerator = test.as_ref().map(|test| test.value.select(|_, exponent| exponent > 0));
-        let equation = match &numerator {
-            Some(value) => writer.comparison(value, Signs::ZERO),
-            None => format!("{} == 0", measure.name),
+        let explicit = measure.forms.last().map(|form| judge.decided(&Test { value: form.clone(), signs: turning.signs }).value);
+        let mut forms = [&numerator, &explicit].into_iter().flatten();
+        let mut threshold = Threshold {
+            kind,
+            equation: numerator.as_ref().map_or(format!("{} == 0", measure.name), |value| writer.comparison(value, Signs::ZERO)),
+            named: numerator.as_ref().is_some_and(|value| writer.against_one(value, Signs::ZERO).is_some()),
+            solved: forms.find_map(|value| solved_for_a_parameter(writer, judge, value)),
+            provided: Vec::new(),
+            frequency_squared: None,
         };
-        let explicit =
-            measure.forms.last().map(|form| judge.simplified(&Test { value: form.clone(), signs: turning.signs }));
-        let solved = [numerator, explicit.map(|test| test.value)]
-            .into_iter()
-            .flatten()
-            .find_map(|value| solved_for_a_parameter(writer, judge, &value));
-        let mut threshold = Threshold { kind, equation, solved, provided: Vec::new(), frequency_squared: None };
         if threshold.kind == Crossing::Hopf {
-            let elsewhere = open.iter().filter(|other| !std::ptr::eq(other.piece, *piece));
-            threshold.provided =
-                liu(writer, judge, piece).chain(elsewhere.map(|other| other.condition.text.clone())).collect();
+            let own = liu(writer, judge, piece);
+            let provided = || own.iter().chain(open.iter().filter(|other| !std::ptr::eq(other.piece, *piece)));
+            let value = test.as_ref().map_or(measure.expr.clone(), |test| writer.field.expr(&test.value));
+            if piece.coefficients.len() <= 3 && provided().next().is_some() && assuming(judge, provided()).shows(&value, Signs::NON_ZERO) {
+                return None;
+            }
+            threshold.provided = provided().map(|other| other.condition.text.clone()).collect();
             threshold.frequency_squared = frequency_squared(piece);
         }
         Some(threshold)
@@ -51,11 +54,14 @@ fn determinant(piece: &Piece, order: usize) -> Option<&Measure> {
     if order == 1 { piece.coefficients.first() } else { piece.hurwitz.get(order.checked_sub(2)?) }
 }
 
-/// Beside `Delta_(n-1) = 0`, the last coefficient and the earlier determinants must be positive.
-fn liu<'a>(writer: &'a Writer, judge: &'a Judge, piece: &'a Piece) -> impl Iterator<Item = String> {
-    let earlier = (1..piece.coefficients.len() - 1).filter_map(|order| determinant(piece, order));
-    let open = earlier.chain(piece.coefficients.last()).filter(|measure| measure.signs != Signs::POSITIVE);
-    open.map(move |measure| requirement(writer, judge, piece, measure, Signs::POSITIVE).condition.text)
+/// Beside `Delta_(n-1) = 0`, the last coefficient and the earlier determinants must be positive. For a quartic, the
+/// second determinant is then `A_1^2 A_4/A_3`.
+fn liu<'p>(writer: &Writer, judge: &Judge, piece: &'p Piece) -> Vec<Requirement<'p>> {
+    let degree = piece.coefficients.len();
+    let earlier = |order: usize| if (degree, order) == (4, 2) { piece.coefficients.get(2) } else { determinant(piece, order) };
+    let wanted = (1..degree - 1).filter_map(earlier).chain(piece.coefficients.last());
+    let open = wanted.filter(|measure| measure.signs != Signs::POSITIVE);
+    open.map(|measure| requirement(writer, judge, piece, measure, Signs::POSITIVE)).collect()
 }
 
 /// It is `A_n Delta_(n-3)/Delta_(n-2)`.
@@ -81,8 +87,11 @@ pub fn solved_for_a_parameter(writer: &Writer, judge: &Judge, value: &Frac) -> O
         let [rest, slope] = &Frac::unsplit(factor).coefficients(var)?[..] else { return None };
         let solution =
             (-rest).over(slope).filter(|solution| cost(writer, solution) <= LONG && !field.hides(factor, var))?;
+        // Where the value is zero and the rest is not, nor is the slope.
+        let doubtful = judge.signs(slope).meets(Signs::ZERO);
         let admissible = judge.evident(&solution).meets(model.symbol(var).signs);
-        (admissible && !judge.signs(slope).meets(Signs::ZERO)).then_some((var, solution))
+        let length = writer.plain_form(&solution).cost() + if doubtful { 1.5 } else { 0.0 };
+        (admissible && !(doubtful && judge.evident(rest).meets(Signs::ZERO))).then_some((var, solution, length))
     };
     let varied = |var: Var| {
         model
@@ -90,8 +99,8 @@ pub fn solved_for_a_parameter(writer: &Writer, judge: &Judge, value: &Frac) -> O
             .iter()
             .any(|claim| claim.scope.as_ref().and_then(|s| s.running.as_ref()).is_some_and(|r| r.0 == var))
     };
-    let length = |(var, solution): &(Var, Frac)| (!varied(*var), cost(writer, solution).round() as u32);
-    let (var, solution) =
+    let length = |(var, _, length): &(Var, Frac, f64)| (!varied(*var), length.round() as u32);
+    let (var, solution, _) =
         factor.vars().filter(|&var| field.atom(var).is_none()).filter_map(solution).min_by_key(length)?;
-    Some(format!("{} == {}", model.name(var), writer.form(&solution).text()))
+    Some(format!("{} == {}", model.name(var), writer.plain_form(&solution).text()))
 }

@@ -1,45 +1,34 @@
-//! Rational functions written as a paper would write them.
-//!
-//! A polynomial is split in two, by a variable or by a sum that the model uses, wherever the parts then factor into
-//! something shorter. Every step is an identity, so the search changes only the looks.
+//! Rational functions written as a paper would write them: in the model's own sums and names, with long factors named.
 
 use super::Abbreviation;
 use super::field::Field;
 use super::form::{Body, Form, Piece, Product};
-use crate::algebra::{Expr, Frac, Node, Poly, Rat, Signs, Var, budget, number, postorder};
+use super::ratios::Ratio;
+use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget, number, postorder};
 use crate::model::summands;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-const TIDY_WORK: u64 = 300_000;
+const LEARNING_WORK: u64 = 300_000;
 /// A factor that costs more than this gets a name.
 const LONG: f64 = 17.0;
-/// A polynomial with more terms than this is split without factoring its parts in full.
-const MAX_FACTORED: usize = 40;
-const MAX_TIDIED: usize = 700;
 const MAX_GROUPS: usize = 40;
-
-/// A positive quantity that is compared with 1, as R0 is.
-struct Ratio {
-    name: Piece,
-    value: Frac,
-    /// The value less 1, and its one factor of doubtful sign.
-    excess: Frac,
-    factor: Poly,
-}
 
 pub struct Writer<'a> {
     pub field: &'a Field<'a>,
     /// The sums that the model writes, as factors.
-    groups: Vec<Poly>,
+    pub(super) groups: Vec<Poly>,
     /// Definitions that are products or quotients.
     products: Vec<(Frac, Piece)>,
-    ratios: RefCell<Vec<Ratio>>,
+    pub(super) ratios: RefCell<Vec<Ratio>>,
     /// Factors that have a fixed look, and whether that look is their negative.
-    pieces: RefCell<FxHashMap<Poly, (Piece, bool)>>,
-    tidied: RefCell<FxHashMap<Poly, Rc<Form>>>,
-    taken: RefCell<FxHashSet<String>>,
+    pub(super) pieces: RefCell<FxHashMap<Poly, (Piece, bool)>>,
+    pub(super) tidied: RefCell<FxHashMap<Poly, Rc<Form>>>,
+    pub(super) spread: RefCell<FxHashMap<Frac, Vec<Frac>>>,
+    /// The letter that long factors are named by.
+    stem: String,
+    pub(super) taken: RefCell<FxHashSet<String>>,
     fresh: RefCell<Vec<Abbreviation>>,
     values: Vec<f64>,
 }
@@ -56,11 +45,14 @@ impl<'a> Writer<'a> {
             ratios: RefCell::default(),
             pieces: RefCell::default(),
             tidied: RefCell::default(),
+ spread: RefCell::default(),
+ stem: String::new(),
             taken: RefCell::new(names.chain(model.equilibria.iter().map(|named| &named.name)).cloned().collect()),
             fresh: RefCell::default(),
             values: (0..model.symbols.len()).map(|var| value(var).map_or(f64::NAN, number::to_f64)).collect(),
         };
-        budget::limited(TIDY_WORK, || writer.learn_from_the_equations());
+        writer.stem = writer.free_stem(&["Q", "W", "U", "Z"]);
+        budget::limited(LEARNING_WORK, || writer.learn_from_the_equations());
         writer
     }
 
@@ -89,7 +81,7 @@ impl<'a> Writer<'a> {
             let Some((factor, negative)) = as_factor(&value).filter(|(factor, _)| factor.size() > 1) else { continue };
             let terms =
                 summands(sum, &|_| true).into_iter().map(|term| Some(self.product(&self.field.frac(&term.value())?)));
-            if let Some(terms) = terms.collect::<Option<Vec<Product>>>().filter(|terms| terms.len() <= 6) {
+            if let Some(terms) = terms.collect::<Option<Vec<Product>>>().filter(|terms| terms.len() <= factor.size().min(6)) {
                 let body = Body::Sum(Rc::new(Form { terms, familiar: true }));
                 self.add_group(factor, Piece { body, rank: self.rank_of_sum(factor) }, negative);
             }
@@ -102,21 +94,6 @@ impl<'a> Writer<'a> {
             self.pieces.get_mut().insert(factor.clone(), (piece, negative));
             self.groups.extend((factor.size() > 1 && self.groups.len() < MAX_GROUPS).then(|| factor.clone()));
         }
-    }
-
-    /// Writes `R - 1` for its factor from now on, where that is shorter. `None` if the value is no such ratio.
-    pub fn add_ratio(&self, name: &str, value: &Frac) -> Option<Abbreviation> {
-        let excess = value - Frac::number(1);
-        let open = excess.select(|factor, _| self.field.factor_signs(factor, &[]).each().count() > 1);
-        let [(factor, 1)] = open.factors() else { return None };
-        if self.field.has_states(value) || self.ratios.borrow().iter().any(|ratio| ratio.factor == *factor) {
-            return None;
-        }
-        let abbreviation = Abbreviation { name: name.into(), formula: self.form(value).text() };
-        self.taken.borrow_mut().insert(name.into());
-        let name = Piece { body: Body::Word(name.into(), 1.0), rank: (1, 0) };
-        self.ratios.borrow_mut().push(Ratio { name, value: value.clone(), excess, factor: factor.clone() });
-        Some(abbreviation)
     }
 
     /// Whether the model, or an earlier formula, has this name.
@@ -150,9 +127,14 @@ impl<'a> Writer<'a> {
         self.form(value).cost()
     }
 
+    /// As one product or quotient.
     pub fn form(&self, value: &Frac) -> Form {
-        let product = self.product(value);
-        Form::sum([product.turned().filter(|_| product.is_negative()).unwrap_or(product)])
+        signed(self.product(value))
+    }
+
+    /// The same, without reproduction numbers.
+    pub fn plain_form(&self, value: &Frac) -> Form {
+        signed(self.plain_product(value))
     }
 
     /// Its text, with a name for each long factor.
@@ -169,63 +151,51 @@ impl<'a> Writer<'a> {
     }
 
     pub fn comparison(&self, value: &Frac, signs: Signs) -> String {
-        for ratio in self.ratios.borrow().iter().filter(|ratio| holds(value, &ratio.factor)) {
-            let rest = value.over(&ratio.excess).map(|rest| self.field.signs(&rest, &[]));
-            if let Some(sign @ (Signs::POSITIVE | Signs::NEGATIVE)) = rest {
-                return ratio.less_one().comparison(signs * sign);
+        self.against_one(value, signs).unwrap_or_else(|| {
+            self.name_long_factors(value);
+            let product = self.plain_product(value);
+            let (product, signs) = if product.is_negative() { (product.negated(), -signs) } else { (product, signs) };
+            match product.turned().filter(|_| product.factors.len() > 1 && signs == Signs::NEGATIVE) {
+                Some(turned) => Form::sum([turned.negated()]).comparison(-signs),
+                None => Form::sum([product]).comparison(signs),
             }
-        }
-        self.name_long_factors(value);
-        let product = self.product(value);
-        match product.is_negative() {
-            true => Form::sum([product.negated()]).comparison(-signs),
-            false => Form::sum([product]).comparison(signs),
-        }
+        })
     }
 
+    /// A factor is named if it is long and stands among other sums, or if it is very long.
     fn name_long_factors(&self, value: &Frac) {
-        let limit = if value.factors().len() < 2 { 4.0 * LONG } else { LONG };
-        let flipped = self.product(value).is_negative();
-        let is_ratio = |factor: &Poly| self.ratios.borrow().iter().any(|ratio| ratio.factor == *factor);
-        let long = |factor: &&(Poly, i32)| self.piece(&factor.0).0.cost() > limit && !is_ratio(&factor.0);
-        for (place, (factor, exponent)) in value.factors().iter().filter(long).enumerate() {
-            let (Piece { body: Body::Sum(mut form), rank }, mut negative) = self.piece(factor) else { continue };
-            if flipped && place == 0 && exponent % 2 != 0 && form.is_difference() {
+        let sums = value.factors().iter().filter(|(factor, _)| factor.size() > 1).count();
+        let limit = if sums > 1 { LONG } else { 4.0 * LONG };
+        let mut flipped = self.product(value).is_negative();
+        for (factor, exponent) in value.factors().iter().filter(|(factor, _)| !self.is_excess(factor)) {
+            let (piece, mut negative) = self.piece(factor);
+            let Body::Sum(mut form) = piece.body.clone() else { continue };
+            if piece.cost() <= limit {
+                continue;
+            }
+            if exponent % 2 != 0 && form.is_difference() && std::mem::take(&mut flipped) {
                 (form, negative) = (Rc::new(form.negated()), !negative);
             }
-            let name = self.new_name("Q", 1);
-            let piece = Piece { body: Body::Word(name.as_str().into(), 1.0), rank };
-            self.pieces.borrow_mut().insert(factor.clone(), (piece, negative));
+            let name = self.new_name(&self.stem, 1);
+            let named = Piece { body: Body::Word(name.as_str().into(), 1.0), ..piece };
+            self.pieces.borrow_mut().insert(factor.clone(), (named, negative));
             self.fresh.borrow_mut().push(Abbreviation { name, formula: form.text() });
         }
     }
 
-    fn product(&self, value: &Frac) -> Product {
-        let mut best = self.plain_product(value);
-        for ratio in self.ratios.borrow().iter() {
-            let excess = Piece { body: Body::Sum(Rc::new(ratio.less_one())), rank: (1, 2) };
-            let takes_excess = holds(value, &ratio.factor);
-            let Some(rest) = (if takes_excess { value.over(&ratio.excess) } else { Some(value.clone()) }) else {
-                continue;
-            };
-            for power in [0, -1, 1].into_iter().filter(|&power| takes_excess || power != 0) {
-                let mut product = self.plain_product(&(&rest * ratio.value.pow(-power).unwrap_or_default()));
-                product.factors.extend(takes_excess.then(|| (excess.clone(), 1)));
-                product.factors.extend((power != 0).then(|| (ratio.name.clone(), power)));
-                best = if product.cost() + 1.0 < best.cost() { product } else { best };
-            }
-        }
-        best
-    }
-
-    fn plain_product(&self, value: &Frac) -> Product {
+    pub(super) fn plain_product(&self, value: &Frac) -> Product {
         let mut rest = value.clone();
         let mut factors = Vec::new();
         for (definition, piece) in &self.products {
             let holds = |(factor, e): &(Poly, i32)| {
                 rest.factors().iter().any(|(other, f)| other == factor && e * f > 0 && f.abs() >= e.abs())
             };
-            if let Some(quotient) = definition.factors().iter().all(holds).then(|| rest.over(definition)).flatten() {
+            let is_whole = |quotient: &Frac| {
+                let sums = definition.factors().iter().filter(|(factor, _)| factor.size() > 1);
+                sums.clone().all(|(factor, _)| quotient.factors().iter().all(|(other, _)| other != factor))
+            };
+            let quotient = definition.factors().iter().all(holds).then(|| rest.over(definition)).flatten();
+            if let Some(quotient) = quotient.filter(is_whole) {
                 factors.push((piece.clone(), 1));
                 rest = quotient;
             }
@@ -241,7 +211,7 @@ impl<'a> Writer<'a> {
 
     /// A factor, and whether it is written as its negative. A difference is turned so that it is positive at the
     /// file's values, which is the way that its author thinks of it.
-    fn piece(&self, factor: &Poly) -> (Piece, bool) {
+    pub(super) fn piece(&self, factor: &Poly) -> (Piece, bool) {
         if let Some(fixed) = self.pieces.borrow().get(factor) {
             return fixed.clone();
         }
@@ -288,87 +258,11 @@ impl<'a> Writer<'a> {
         Piece { body, rank: (rank.0 + 1, u32::MAX) }
     }
 
-    fn tidy(&self, poly: &Poly) -> Rc<Form> {
-        if let Some(form) = self.tidied.borrow().get(poly) {
-            return form.clone();
-        }
-        let expanded = self.expanded(poly);
-        let split = (3..=MAX_TIDIED).contains(&poly.size()).then(|| budget::limited(TIDY_WORK, || self.split(poly)));
-        let form = Rc::new(split.flatten().flatten().filter(|form| form.cost() < expanded.cost()).unwrap_or(expanded));
-        self.tidied.borrow_mut().insert(poly.clone(), form.clone());
-        form
-    }
-
-    fn expanded(&self, poly: &Poly) -> Form {
-        let piece = |var: Var| self.piece(&Poly::var(var)).0;
-        let pieces: FxHashMap<Var, Piece> = poly.vars().map(|var| (var, piece(var))).collect();
-        let mut terms: Vec<Product> = Vec::new();
-        for (monomial, coefficient) in poly.terms() {
-            let factors = monomial.powers().map(|(var, e)| (pieces[&var].clone(), e as i32)).collect();
-            terms.push(Product { scale: Rat::from(coefficient.clone()), factors });
-        }
-        terms.sort_by_key(|term| !term.factors.is_empty());
-        Form::sum(terms)
-    }
-
-    fn split(&self, poly: &Poly) -> Option<Form> {
-        let mut rests: Vec<Poly> = poly.vars().map(|var| poly.coefficients(var).swap_remove(0)).collect();
-        for group in self.groups.iter().filter(|group| group.vars().all(|var| poly.uses(var))) {
-            for var in group.vars() {
-                let lead = group.leading(var);
-                let Some(unit) = lead.terms().first().filter(|term| lead.is_constant() && term.1.pow(2).is_one())
-                else {
-                    continue;
-                };
-                let rest = poly.pseudo_divide(&group.scaled(&unit.1), var).2;
-                rests.extend((rest.size() <= poly.size()).then_some(rest));
-            }
-        }
-        rests.sort();
-        rests.dedup();
-        let halves = rests.iter().filter(|rest| !rest.is_zero() && *rest != poly).map(|rest| {
-            let parts = [self.factored(&(poly - rest)), self.factored(rest)];
-            (parts.iter().map(|part| self.rough_cost(part)).sum::<f64>(), parts)
-        });
-        let mut halves: Vec<(f64, [Frac; 2])> = halves.collect();
-        halves.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let forms = halves.iter().take(if poly.size() <= 12 { 3 } else { 1 }).map(|(_, parts)| self.sum(parts));
-        forms.min_by(|a, b| a.cost().total_cmp(&b.cost()))
-    }
-
-    fn factored(&self, poly: &Poly) -> Frac {
-        if poly.size() <= MAX_FACTORED {
-            return Frac::factored(poly, &self.groups);
-        }
-        let (unit, monomial, mut rest) = poly.split_content();
-        let mut product = Frac::from(&Poly::term(monomial, unit));
-        for group in &self.groups {
-            while let Some(quotient) = rest.divided_by(group) {
-                (product, rest) = (product * Frac::unsplit(group), quotient);
-            }
-        }
-        product * if rest.size() <= MAX_FACTORED { Frac::from(&rest) } else { Frac::unsplit(&rest) }
-    }
-
-    /// The cost if no factor were tidied further.
-    fn rough_cost(&self, value: &Frac) -> f64 {
-        let cost = |factor: &Poly| match self.pieces.borrow().get(factor) {
-            Some((piece, _)) => piece.cost(),
-            None => factor.terms().iter().map(|term| term.0.powers().count().max(1) as f64).sum(),
-        };
-        value.factors().iter().map(|(factor, _)| cost(factor)).sum()
-    }
 }
 
-impl Ratio {
-    fn less_one(&self) -> Form {
-        let ratio = Product { scale: Rat::ONE, factors: vec![(self.name.clone(), 1)] };
-        Form::sum([ratio, Product { scale: Rat::NEG_ONE, factors: Vec::new() }])
-    }
-}
-
-fn holds(value: &Frac, factor: &Poly) -> bool {
-    value.factors().iter().any(|(other, exponent)| other == factor && *exponent == 1)
+/// A product alone, with a factor turned round if that saves a minus sign.
+fn signed(product: Product) -> Form {
+    Form::sum([product.turned().filter(|_| product.is_negative()).unwrap_or(product)])
 }
 
 /// The polynomial, if the value is just that or its negative.

@@ -11,6 +11,7 @@ pub fn document(model: &Model, study: &Study) -> Document {
         ("The domain", existence::domain(&study.symbolic)),
         ("Equilibria", existence::equilibria(&study.symbolic)),
         ("Local stability", stability::document(model, &study.symbolic)),
+        ("Thresholds", stability::thresholds(&study.symbolic)),
         ("Left out", left_out(study)),
     ];
     for (title, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {

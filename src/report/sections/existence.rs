@@ -3,7 +3,7 @@
 use crate::analysis::symbolic::{
     Abbreviation, Condition, Exception, Exit, Family, Polynomial, Quantity, Roots, Sign, Symbolic, Threshold,
 };
-use crate::report::{Document, Line, counted, math, prose, spans, strong, warning};
+use crate::report::{Document, Line, math, prose, spans, strong, warning};
 
 /// A longer formula is left to `--json`.
 const MAX_FORMULA: usize = 400;
@@ -11,6 +11,8 @@ const MAX_FORMULA: usize = 400;
 const MAX_COEFFICIENTS: usize = 500;
 /// Coordinates this short, in all, are written inside the point.
 const MAX_POINT: usize = 44;
+/// A point with more states is not written as a tuple.
+const MAX_TUPLE: usize = 8;
 /// Longer lists are cut short.
 const MAX_LISTED: usize = 8;
 
@@ -26,7 +28,7 @@ pub fn domain(symbolic: &Symbolic) -> Document {
     });
     document.list(cut_short(exits.iter().map(exit).collect()));
     if !symbolic.domain.singular.is_empty() {
-        let places = Line::series(cut_short(symbolic.domain.singular.iter().map(math).collect()), "or");
+        let places = Line::series(cut_short(symbolic.domain.singular.iter().map(|place| equation(place)).collect()), "or");
         document.paragraph(spans!["The equations are undefined where ", places, "; no such point is an equilibrium."]);
     }
     if !symbolic.totals.is_empty() {
@@ -117,24 +119,36 @@ fn exception(exception: &Exception) -> Document {
     item
 }
 
+/// With `=` for the language's `==`.
+pub(super) fn equation(text: &str) -> Line {
+    math(text.replace("==", "="))
+}
+
 fn formula_or_pointer(text: &str) -> Line {
-    if text.len() <= MAX_FORMULA { math(text) } else { prose("a long equation holds (see `--json`)") }
+    if text.len() <= MAX_FORMULA { equation(text) } else { prose("a long equation holds (see `--json`)") }
 }
 
 fn family(document: &mut Document, family: &Family) {
     let formulas = || family.coordinates.iter().filter_map(|c| Some((&c.state, c.formula.as_ref()?)));
-    let inline = formulas().map(|(_, formula)| formula.len()).sum::<usize>() <= MAX_POINT
+    let small = family.coordinates.len() <= MAX_TUPLE;
+ let origin = formulas().filter(|(_, formula)| *formula == "0").count() == family.coordinates.len();
+    let inline = origin || small && formulas().map(|(_, formula)| formula.len()).sum::<usize>() <= MAX_POINT
         && family.coordinates.iter().all(|coordinate| coordinate.formula.as_ref().is_some_and(|_| coordinate.explicit));
     let entries = family.coordinates.iter().map(|coordinate| match &coordinate.formula {
         Some(formula) if inline || formula == "0" => formula.as_str(),
         _ => &coordinate.state,
     });
-    let point = math(format!("{} = ({})", family.name, entries.collect::<Vec<_>>().join(", ")));
+    let point = match formulas().filter(|(_, formula)| *formula == "0").count() {
+        _ if small => math(format!("{} = ({})", family.name, entries.collect::<Vec<_>>().join(", "))),
+        0 => spans![math(&family.name), " (no state is zero)"],
+        absent if absent == family.coordinates.len() => spans![math(&family.name), " (the origin)"],
+        _ => spans![math(&family.name), " (the states not given are zero)"],
+    };
     let unique = family.dimension == 0
         && family.equations.is_empty()
         && family.polynomial.as_ref().is_none_or(|p| p.roots == Roots::One);
     let settled = unique && family.conditions.is_empty();
-    let brief = unique && inline && family.conditions.len() <= 2 && family.names.is_empty();
+    let brief = unique && inline && family.conditions.iter().map(|c| c.text.len() + 5).sum::<usize>() <= 50 && family.names.is_empty();
     let body = document.entry(match () {
         () if settled && inline => spans![point, " always exists."],
         () if settled => spans![point, " always exists, with"],
@@ -152,7 +166,10 @@ fn family(document: &mut Document, family: &Family) {
     } else if !family.equations.is_empty() {
         let one = family.coordinates.iter().filter(|coordinate| coordinate.formula.is_none()).count() == 1;
         body.paragraph(spans!["where ", unknowns(), if one { " solves" } else { " solve" }]);
-        family.equations.iter().for_each(|equation| long_formula(body, equation));
+        family.equations.iter().take(MAX_LISTED).for_each(|equation| long_formula(body, equation));
+        if family.equations.len() > MAX_LISTED {
+            body.prose(format!("and {} more, which `--json` has.", family.equations.len() - MAX_LISTED));
+        }
     }
     if family.dimension > 0 {
         body.paragraph(match family.equations.is_empty() {
@@ -176,7 +193,7 @@ fn family(document: &mut Document, family: &Family) {
 }
 
 fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool) {
-    let Polynomial { unknown, compact, coefficients, roots, solutions, fold } = polynomial;
+    let Polynomial { unknown, compact, written, coefficients, roots, solutions, fold } = polynomial;
     let degree = coefficients.len() - 1;
     if coefficients[1..degree].iter().all(|c| c.sign == Sign::Zero) && !solutions.is_empty() {
         body.formula(
@@ -196,10 +213,11 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool)
         power => Some(format!("{}*{unknown}^{power}", c.name)),
     };
     let length: usize = coefficients.iter().map(|c| c.formula.as_ref().map_or(MAX_COEFFICIENTS, String::len)).sum();
-    let listed = compact.is_none() || length <= MAX_COEFFICIENTS;
+    let shown = written.as_ref().or(compact.as_ref().filter(|_| length > MAX_COEFFICIENTS));
+    let listed = shown.is_none();
     body.prose(format!("where ${unknown}$ is {which} of"));
-    match compact.as_ref().filter(|_| !listed) {
-        Some(compact) => body.formula(compact),
+    match shown {
+        Some(whole) => body.formula(whole.replace("==", "=")),
         None => body.formula(coefficients.iter().enumerate().filter_map(term).collect::<Vec<_>>().join(" + ") + " = 0"),
     };
     for coefficient in coefficients.iter().filter(|c| listed && c.sign != Sign::Zero) {
@@ -212,27 +230,32 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool)
         _ => "?",
     });
     let signs = format!("`{}`", marks.collect::<Vec<_>>().join(" "));
-    let lead = match listed {
+    let lead = match listed || written.is_some() {
         true => format!("The coefficients have the signs {signs}"),
         false => format!("It has degree {degree}, and its coefficients (see `--json`) have the signs {signs}"),
     };
-    let once = "and exactly one if the signs change only once";
+    let once = |single: bool| if single { ", and exactly one if the signs change only once" } else { "" };
     body.prose(match *roots {
         Roots::Real => String::new(),
         Roots::One if unconditional => format!("{lead}, so by Descartes' rule there is exactly one positive root."),
-        Roots::One => format!("{lead}, and Descartes' rule allows at most one positive root."),
+        Roots::One => format!("{lead}, and Descartes' rule allows no second positive root."),
         Roots::AtMost { count: 1, .. } => format!("{lead}, so by Descartes' rule there is at most one positive root."),
-        Roots::AtMost { count, odd: Some(true) } => {
-            format!("{lead}, so by Descartes' rule there are from 1 to {count} positive roots, {once}.")
+        Roots::AtMost { odd, .. } if degree == 2 && coefficients[0].sign == Sign::Positive => {
+            let [a, b, c] = [0, 1, 2].map(|place| &coefficients[place].name);
+            let two = format!("two positive roots exactly when ${c} > 0$, ${b} < 0$ and ${b}^2 > 4*{a}*{c}$");
+            match odd {
+                Some(false) => format!("{lead}. There are {two}."),
+                _ => format!("{lead}. There is one positive root if ${c} < 0$, and there are {two}."),
+            }
         }
-        Roots::AtMost { count, odd: Some(false) } => {
+        Roots::AtMost { count, odd: Some(true), single } => {
+            format!("{lead}, so by Descartes' rule there are from 1 to {count} positive roots{}.", once(single))
+        }
+        Roots::AtMost { count, odd: Some(false), .. } => {
             format!("{lead}, so by Descartes' rule there are at most {count} positive roots, and they come in pairs.")
         }
-        Roots::AtMost { count, odd: None } => {
-            format!(
-                "{lead}, so by Descartes' rule there are at most {}, {once}.",
-                counted(count, "positive root", "positive roots")
-            )
+        Roots::AtMost { count, odd: None, single } => {
+            format!("{lead}, so by Descartes' rule there are at most {count} positive roots{}.", once(single))
         }
     });
     if !solutions.is_empty() {
@@ -247,8 +270,11 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool)
 /// Where a threshold lies, and what else it needs.
 pub(super) fn place(threshold: &Threshold) -> Line {
     let provided = Line::series(threshold.provided.iter().map(math), "and");
-    let equation = math(threshold.solved.as_ref().unwrap_or(&threshold.equation).replace("==", "="));
-    spans![equation, if provided.is_empty() { "" } else { ", provided that " }, provided]
+    let place = match &threshold.solved {
+        Some(solved) if threshold.named => spans![equation(&threshold.equation), ", that is ", equation(solved)],
+        solved => equation(solved.as_ref().unwrap_or(&threshold.equation)),
+    };
+    spans![place, if provided.is_empty() { "" } else { ", provided that " }, provided]
 }
 
 pub(super) fn all_of(conditions: &[Condition]) -> Line {
@@ -294,7 +320,7 @@ pub(super) fn quantity(body: &mut Document, Quantity { name, formula, sign }: &Q
 
 fn long_formula(body: &mut Document, text: &str) {
     match text.len() <= 2 * MAX_FORMULA {
-        true => body.formula(text),
+        true => body.formula(text.replace("==", "=")),
         false => body.prose("(a long formula: see `--json`)"),
     };
 }

@@ -1,12 +1,16 @@
-//! Local stability, in symbols.
+//! Local stability and thresholds, in symbols.
 
-use super::existence::{conditions, define, place, quantity, sign_word};
-use crate::analysis::symbolic::{Crossing, Factor, Family, Quantity, Stability, Symbolic, Threshold, Verdict};
+use super::existence::{all_of, conditions, define, equation, place, quantity, sign_word};
+use crate::analysis::symbolic::{Crossing, Factor, Family, Quantity, Sign, Stability, Symbolic, Threshold, Verdict};
 use crate::model::Model;
 use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
 
-/// Of a larger Jacobian, only the blocks with several states are shown.
+/// Of a larger Jacobian, only blocks up to this size are shown, and equal eigenvalues are told once.
 const MAX_SHOWN: usize = 6;
+
+fn analysed(symbolic: &Symbolic) -> impl Iterator<Item = (&Family, &Stability)> {
+    symbolic.equilibria.iter().filter_map(|family| Some((family, family.stability.as_ref()?)))
+}
 
 pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
     let mut document = Document::new();
@@ -14,140 +18,163 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
         let states: Vec<String> = model.states().map(|state| model.name(state).into()).collect();
         document.paragraph("The Jacobian is").matrix("J", &states, symbolic.jacobian.clone());
     }
-    let analysed = || symbolic.equilibria.iter().filter_map(|family| Some((family, family.stability.as_ref()?)));
-    if analysed().next().is_some() {
+    if analysed(symbolic).next().is_some() {
         document.paragraph(
             "Below, each state has its value at the equilibrium, which is taken to exist. Stable means that every \
-             eigenvalue has a negative real part; conditions that always hold are left out.",
+             eigenvalue has a negative real part; the Routh-Hurwitz conditions that always hold are dropped.",
         );
     }
-    for (family, stability) in analysed() {
-        at_equilibrium(&mut document, family, stability, &symbolic.unknown);
+    for (family, stability) in analysed(symbolic) {
+        let body = verdict(&mut document, family, stability);
+        jacobian(body, stability, &symbolic.jacobian);
+        eigenvalues(body, stability);
+        for factor in stability.factors.iter().filter(|factor| factor.eigenvalue.is_none()) {
+            self::factor(body, stability, factor, &symbolic.unknown);
+        }
+        if !stability.names.is_empty() {
+            define(body.paragraph("Here"), &stability.names);
+        }
     }
     document
 }
 
-fn at_equilibrium(document: &mut Document, family: &Family, stability: &Stability, unknown: &str) {
-    let name = math(&family.name);
+/// Opens the entry of an equilibrium with what is known of it.
+fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stability) -> &'a mut Document {
     let wherever = if family.conditions.is_empty() { "" } else { " wherever it exists" };
     let listed = &stability.conditions;
-    let head = match &stability.verdict {
-        Verdict::Always if wherever.is_empty() => spans![name, " is ", good("always stable"), "."],
-        Verdict::Always => spans![name, " is ", good("stable"), " wherever it exists."],
-        Verdict::When if listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 70 => {
-            spans![name, " is ", good("stable"), " exactly when ", super::existence::all_of(listed), "."]
-        }
-        Verdict::When => spans![name, " is ", good("stable"), " exactly when"],
-        Verdict::Unstable { because } => {
-            spans![
-                name,
-                " is ",
-                bad("never stable"),
-                ": ",
-                math(because),
-                wherever,
-                ", so an eigenvalue lies to the right."
-            ]
-        }
-        Verdict::Never { because: Some(because) } => {
-            spans![name, " is ", bad("never stable"), ": ", math(because), wherever, "."]
-        }
-        Verdict::Never { because: None } => {
-            spans![name, " is ", bad("never stable"), ": these conditions cannot all hold."]
-        }
-        Verdict::Neutral { because } => {
-            spans![name, " is ", warning("never hyperbolic"), ", since ", math(because.replace("==", "=")), "."]
-        }
+    let short = listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 72;
+    let never = |because: &str, end: &str| spans![bad("never stable"), ", since ", equation(because), wherever, end];
+    let (head, displayed) = match &stability.verdict {
+        Verdict::Always if wherever.is_empty() => (spans![good("always stable"), "."], false),
+        Verdict::Always => (spans![good("stable"), " wherever it exists."], false),
+        Verdict::When if short => (spans![good("stable"), " exactly when ", all_of(listed), "."], false),
+        Verdict::When => (spans![good("stable"), " exactly when"], true),
+        Verdict::Unstable { because } | Verdict::Never { because: Some(because) } => (never(because, "."), false),
+        Verdict::Never { because: None } => (spans![bad("never stable"), ", since these cannot all hold:"], true),
+        Verdict::Neutral { because } => (spans![warning("never hyperbolic"), ", since ", equation(because), "."], false),
     };
-    let displayed = !head.plain().ends_with('.') || stability.verdict == Verdict::Never { because: None };
-    let body = document.entry(head);
+    let body = document.entry(spans![math(&family.name), " is ", head]);
     for condition in listed.iter().filter(|_| displayed) {
         body.formula(&condition.text);
     }
     if matches!(stability.verdict, Verdict::Neutral { .. }) && !listed.is_empty() {
-        conditions(body, "The eigenvalues off the axis all lie to its left exactly when".into(), listed);
+        conditions(body, "The other eigenvalues all have negative real parts exactly when".into(), listed);
     }
-    jacobian(body, stability);
-    let (linear, others): (Vec<&Factor>, Vec<&Factor>) = stability.factors.iter().partition(|f| f.eigenvalue.is_some());
-    if !linear.is_empty() {
-        body.paragraph(match (linear.len(), others.is_empty()) {
-            (1, true) => "The eigenvalue is",
-            (_, true) => "The eigenvalues are",
-            (1, false) => "One eigenvalue is",
-            (_, false) => "These eigenvalues can be read off:",
-        });
-    }
-    for factor in &linear {
-        eigenvalue(body, factor);
-    }
-    for factor in &others {
-        let lead = match (linear.is_empty(), others.len()) {
-            (true, 1) if factor.multiplicity == 1 => "The characteristic polynomial is".into(),
-            _ if stability.factors.iter().all(|other| other.states == factor.states) => "A further factor is".into(),
-            _ => spans!["The block of ", Line::series(factor.states.iter().map(math), "and"), " gives"],
-        };
-        let repeated =
-            if factor.multiplicity > 1 { format!(", {}", times(factor.multiplicity)) } else { String::new() };
-        let written = factor
-            .coefficients
-            .iter()
-            .chain(&factor.hurwitz)
-            .filter(|a| a.formula.is_some() || !sign_word(a.sign).is_empty());
-        let written: Vec<&Quantity> = written.collect();
-        body.paragraph(spans![
-            lead,
-            " ",
-            math(polynomial(factor, unknown)),
-            repeated,
-            if written.is_empty() { "." } else { ", with" }
-        ]);
-        written.iter().for_each(|a| quantity(body, a));
-        if factor.coefficients.iter().chain(&factor.hurwitz).any(|a| a.formula.is_none()) {
-            body.paragraph(general_terms(factor));
+    body
+}
+
+fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>]) {
+    let Stability { states, jacobian, .. } = stability;
+    let cells = || (0..states.len()).flat_map(|i| (0..states.len()).map(move |j| (i, j)));
+    let filled = cells().filter(|&(i, j)| jacobian[i][j] != "0").count();
+    if general.len() == states.len() && cells().any(|(i, j)| i != j && jacobian[i][j] != "0") {
+        let changed: Vec<(usize, usize)> = cells().filter(|&(i, j)| jacobian[i][j] != general[i][j]).collect();
+        if changed.is_empty() || states.len() > 2 && 2 * changed.len() <= filled && changed.len() <= states.len() {
+            body.prose(if changed.is_empty() { "$J$ is as above." } else { "$J$ is as above, except that" });
+            for (i, j) in changed {
+                body.equation(format!("J[{},{}]", states[i], states[j]), &jacobian[i][j]);
+            }
+            return;
         }
     }
-    if !stability.names.is_empty() {
-        body.paragraph("Here");
-        define(body, &stability.names);
-    }
-    for threshold in &stability.thresholds {
-        body.paragraph(self::threshold(threshold));
+    let mut shown: Vec<&[String]> = match states.len() {
+        ..=MAX_SHOWN => vec![states],
+        _ => stability.factors.iter().map(|factor| &factor.states[..]).collect(),
+    };
+    shown.dedup();
+    for block in shown.into_iter().filter(|block| (2..=MAX_SHOWN).contains(&block.len())) {
+        let places: Vec<usize> = (0..states.len()).filter(|&i| block.contains(&states[i])).collect();
+        let rows = places.iter().map(|&i| places.iter().map(|&j| jacobian[i][j].clone()).collect()).collect();
+        body.paragraph(match (block.len() < states.len(), stability.reduced) {
+            (true, _) => spans!["The block of ", names(block), " is"],
+            (false, true) => spans!["With the totals fixed, the Jacobian in ", names(block), " is"],
+            (false, false) => "The Jacobian is".into(),
+        });
+        body.matrix("J", block, rows);
     }
 }
 
-fn jacobian(body: &mut Document, stability: &Stability) {
-    let mut shown: Vec<&[String]> = match stability.states.len() {
-        0 | 1 => Vec::new(),
-        2..=MAX_SHOWN => vec![&stability.states],
-        _ => stability.factors.iter().map(|factor| &factor.states[..]).filter(|states| states.len() > 1).collect(),
-    };
-    shown.dedup();
-    for states in shown {
-        let places: Vec<usize> =
-            (0..stability.states.len()).filter(|&i| states.contains(&stability.states[i])).collect();
-        let rows = places.iter().map(|&i| places.iter().map(|&j| stability.jacobian[i][j].clone()).collect()).collect();
-        if stability.reduced || states.len() < stability.states.len() {
-            body.paragraph(spans!["In ", Line::series(states.iter().map(math), "and"), ", the Jacobian is"]);
-        } else {
-            body.paragraph("The Jacobian there is");
-        }
-        body.matrix("J", states, rows);
+fn names(states: &[String]) -> Line {
+    match states {
+        [first, .., last] if states.len() > MAX_SHOWN => prose(format!("the {} states ${first}$, ..., ${last}$", states.len())),
+        _ => Line::series(states.iter().map(math), "and"),
     }
 }
 
 fn times(count: usize) -> String {
-    if count == 2 { "twice".into() } else { format!("{count} times") }
+    match count {
+        1 => String::new(),
+        2 => "twice".into(),
+        _ => format!("{count} times"),
+    }
 }
 
-fn eigenvalue(body: &mut Document, factor: &Factor) {
-    let Some(eigenvalue) = &factor.eigenvalue else { return };
-    match &eigenvalue.formula {
-        Some(formula) if factor.multiplicity > 1 => {
-            let remarks = [times(factor.multiplicity), sign_word(eigenvalue.sign).into()];
-            let remarks = Line::join(remarks.iter().filter(|remark| !remark.is_empty()), "; ");
-            body.remarked(format!("{} = {formula}", eigenvalue.name), remarks);
+fn eigenvalues(body: &mut Document, stability: &Stability) {
+    let mut found: Vec<(&Quantity, usize)> = Vec::new();
+    for factor in &stability.factors {
+        let Some(eigenvalue) = &factor.eigenvalue else { continue };
+        let same = found.iter_mut().find(|(other, _)| other.formula == eigenvalue.formula && other.formula.is_some());
+        match same.filter(|_| stability.states.len() > MAX_SHOWN) {
+            Some((_, count)) => *count += factor.multiplicity,
+            None => found.push((eigenvalue, factor.multiplicity)),
         }
-        _ => quantity(body, eigenvalue),
+    }
+    body.paragraph(match (found.len(), stability.factors.iter().all(|factor| factor.eigenvalue.is_some())) {
+        (0, _) => "",
+        (1, true) if stability.states.len() == 1 => "The eigenvalue is",
+        (_, true) => "The eigenvalues are",
+        (1, false) => "One eigenvalue is",
+        (_, false) => "These eigenvalues can be read off:",
+    });
+    for (eigenvalue, count) in found {
+        match &eigenvalue.formula {
+            Some(formula) if count > 1 => {
+                let remarks = [times(count), sign_word(eigenvalue.sign).into()];
+                let remarks = Line::join(remarks.iter().filter(|remark| !remark.is_empty()), "; ");
+                body.remarked(format!("{} = {formula}", eigenvalue.name), remarks);
+            }
+            _ => quantity(body, eigenvalue),
+        }
+    }
+}
+
+fn factor(body: &mut Document, stability: &Stability, factor: &Factor, unknown: &str) {
+    if let Some(state) = &factor.stable_without {
+        let why = format!(
+            " has no negative entry off its diagonal and is stable without ${state}$, so it is stable exactly when its \
+             $det(-J)$, ${}$, is positive.",
+            factor.coefficients[0].name
+        );
+        quantity(body.paragraph(spans!["The block of ", names(&factor.states), prose(why)]), &factor.coefficients[0]);
+        return;
+    }
+    let lead = match stability.factors.len() {
+        1 if factor.multiplicity == 1 => "The characteristic polynomial is".into(),
+        _ if factor.coefficients.len() < factor.states.len() => "A further factor is".into(),
+        _ => spans!["The block of ", names(&factor.states), " gives"],
+    };
+    let repeated = if factor.multiplicity > 1 { format!(", {}", times(factor.multiplicity)) } else { String::new() };
+    let decided = matches!(stability.verdict, Verdict::Unstable { .. });
+    let determinants = factor.hurwitz.iter().filter(|delta| !decided || delta.sign == Sign::Negative);
+    let (written, unwritten): (Vec<&Quantity>, Vec<&Quantity>) =
+        factor.coefficients.iter().chain(determinants).partition(|a| a.formula.is_some());
+    let end = if written.is_empty() { "." } else { ", with" };
+    body.paragraph(spans![lead, " ", math(polynomial(factor, unknown)), repeated, end]);
+    written.iter().for_each(|a| quantity(body, a));
+    let stem = |all: &[Quantity]| {
+        let first = all.iter().find(|a| unwritten.iter().any(|other| other.name == a.name))?;
+        Some(first.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_string())
+    };
+    let minors = stem(&factor.coefficients).map(|a| match factor.coefficients.len() == factor.states.len() {
+        true => format!("${a}_k$ is the sum of the principal minors of $-J$ of order $k$"),
+        false => format!("some ${a}_k$ are too long to write"),
+    });
+    let hurwitz = stem(&factor.hurwitz).map(|delta| format!("${delta}_k$ is the Hurwitz determinant of order $k$"));
+    let known = unwritten.iter().filter(|a| matches!(a.sign, Sign::Positive | Sign::Negative));
+    let known = known.map(|a| format!("${} {} 0$", a.name, if a.sign == Sign::Positive { ">" } else { "<" }));
+    let parts: Vec<String> = minors.into_iter().chain(hurwitz).chain(known).collect();
+    if !parts.is_empty() {
+        body.paragraph(spans!["Here ", Line::series(parts.iter().map(prose), "and"), "."]);
     }
 }
 
@@ -161,31 +188,29 @@ fn polynomial(factor: &Factor, unknown: &str) -> String {
     format!("{unknown}^{degree}{}", factor.coefficients.iter().enumerate().map(term).collect::<String>())
 }
 
-/// What the symbols without a formula stand for.
-fn general_terms(factor: &Factor) -> Line {
-    let stem = |a: &Quantity| a.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_string();
-    let unwritten = |all: &[Quantity]| all.iter().find(|a| a.formula.is_none()).map(stem);
-    let minors = unwritten(&factor.coefficients)
-        .map(|a| format!("${a}_k$ is the sum of the principal minors of $-J$ of order $k$"));
-    let hurwitz =
-        unwritten(&factor.hurwitz).map(|delta| format!("${delta}_k$ is the Hurwitz determinant of order $k$"));
-    prose(format!("Here {}.", minors.into_iter().chain(hurwitz).collect::<Vec<_>>().join(", and ")))
+/// Where each equilibrium gains or loses its stability.
+pub fn thresholds(symbolic: &Symbolic) -> Document {
+    let all = || analysed(symbolic).flat_map(|(family, stability)| stability.thresholds.iter().map(move |t| (family, t)));
+    let mut document = Document::new();
+    // A zero eigenvalue without a closed form would only repeat a condition for stability.
+    let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == Crossing::Hopf);
+    document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), "."]));
+    if told().any(|(_, threshold)| threshold.kind == Crossing::Hopf && threshold.solved.is_none()) {
+        document.paragraph(
+            "A Hopf point given by an equation is a bifurcation in any parameter that crosses that equation at \
+             non-zero speed (Liu's criterion).",
+        );
+    }
+    document
 }
 
 fn threshold(threshold: &Threshold) -> Line {
     match &threshold.kind {
-        Crossing::Invasion(states) => {
-            spans!["Invasion threshold of ", Line::series(states.iter().map(math), "and"), ": ", place(threshold), "."]
-        }
-        Crossing::Zero | Crossing::Fold => spans!["Zero eigenvalue: ", place(threshold), "."],
+        Crossing::Invasion(states) => spans![" is on the verge of invasion by ", names(states), " at ", place(threshold)],
+        Crossing::Zero | Crossing::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
         Crossing::Hopf => {
-            let frequency =
-                threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
-            let lead = match threshold.solved {
-                Some(_) => "Hopf point: ",
-                None => "Hopf point, if a parameter crosses this at non-zero speed (Liu's criterion): ",
-            };
-            spans![lead, place(threshold), prose(frequency.unwrap_or_default()), "."]
+            let frequency = threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
+            spans![" has a Hopf point at ", place(threshold), prose(frequency.unwrap_or_default())]
         }
     }
 }

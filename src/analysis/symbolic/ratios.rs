@@ -1,0 +1,87 @@
+//! Formulas in terms of a reproduction number: `R0 > 1` for a condition, and `mu*(R0 - 1)/beta` for a coordinate.
+
+use super::Abbreviation;
+use super::form::{Body, Form, Piece, Product};
+use super::writer::Writer;
+use crate::algebra::{Frac, Function, Node, Poly, Rat, Signs};
+use std::rc::Rc;
+
+/// A quantity that is compared with 1.
+pub struct Ratio {
+    name: Piece,
+    /// 2 if the quantity is the square root of `value`.
+    power: i32,
+    value: Frac,
+    /// The value less 1, and its one factor of doubtful sign.
+    excess: Frac,
+    factor: Poly,
+}
+
+impl Ratio {
+    fn less_one(&self, power: i32) -> Form {
+        let ratio = Product { scale: Rat::ONE, factors: vec![(self.name.clone(), power)] };
+        Form::sum([ratio, Product { scale: Rat::NEG_ONE, factors: Vec::new() }])
+    }
+
+    fn divides(&self, value: &Frac) -> bool {
+        value.factors().iter().any(|(factor, exponent)| *factor == self.factor && *exponent == 1)
+    }
+}
+
+impl Writer<'_> {
+    /// Uses the name from now on, where that is shorter. `None` if the value does not pass 1 at a single factor.
+    pub fn add_ratio(&self, name: &str, given: &Frac) -> Option<Abbreviation> {
+        let atom = |var| self.field.atom(var);
+        let roots = given.vars().into_iter().filter_map(|var| Some((var, atom(var)?)));
+        let (power, value) = match &roots.collect::<Vec<_>>()[..] {
+            [] => (1, given.clone()),
+            [(var, root)] if *given == Frac::var(*var) && matches!(root.expr.node(), Node::Call(Function::Sqrt, _)) => {
+                (2, root.operands[0].clone())
+            }
+            _ => return None,
+        };
+        let excess = &value - Frac::number(1);
+        let open = excess.select(|factor, _| self.field.factor_signs(factor, &[]).each().count() > 1);
+        let [(factor, 1)] = open.factors() else { return None };
+        let plain = value.vars().into_iter().all(|var| atom(var).is_none()) && !self.field.has_states(&value);
+        if !plain || self.is_excess(factor) || power == 2 && !self.field.signs(&value, &[]).within(Signs::NON_NEGATIVE) {
+            return None;
+        }
+        let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).text() };
+        self.taken.borrow_mut().insert(name.into());
+        let name = Piece { body: Body::Word(name.into(), 1.5), rank: (1, u32::MAX) };
+        self.ratios.borrow_mut().push(Ratio { name, power, value, excess, factor: factor.clone() });
+        Some(abbreviation)
+    }
+
+    pub(super) fn is_excess(&self, factor: &Poly) -> bool {
+        self.ratios.borrow().iter().any(|ratio| ratio.factor == *factor)
+    }
+
+    /// The statement that the value has these signs, if it compares a ratio with 1.
+    pub(super) fn against_one(&self, value: &Frac, signs: Signs) -> Option<String> {
+        self.ratios.borrow().iter().filter(|ratio| ratio.divides(value)).find_map(|ratio| {
+            let rest = self.field.signs(&value.over(&ratio.excess)?, &[]);
+            matches!(rest, Signs::POSITIVE | Signs::NEGATIVE).then(|| ratio.less_one(1).comparison(signs * rest))
+        })
+    }
+
+    /// The shortest of the ways to take a ratio, or its excess over 1, out of the value.
+    pub(super) fn product(&self, value: &Frac) -> Product {
+        let mut best = self.plain_product(value);
+        for ratio in self.ratios.borrow().iter() {
+            let excess = Piece { body: Body::Sum(Rc::new(ratio.less_one(ratio.power))), rank: (1, u32::MAX) };
+            let rest = value.over(&ratio.excess).filter(|_| ratio.divides(value));
+            // A ratio that can be zero cannot be divided by.
+            let powers = if self.field.signs(&ratio.value, &[]) == Signs::POSITIVE { &[0, -1, 1][..] } else { &[0] };
+            for &power in powers.iter().filter(|&&power| rest.is_some() || power != 0) {
+                let left = rest.as_ref().unwrap_or(value) * ratio.value.pow(-power).unwrap_or_default();
+                let mut product = self.plain_product(&left);
+                product.factors.extend(rest.as_ref().map(|_| (excess.clone(), 1)));
+                product.factors.extend((power != 0).then(|| (ratio.name.clone(), power * ratio.power)));
+                best = if product.cost() < best.cost() { product } else { best };
+            }
+        }
+        best
+    }
+}
