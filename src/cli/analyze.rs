@@ -10,13 +10,16 @@ use crate::study::Study;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  nullcline analyze models/kadhim2015.ode
-  nullcline analyze models/rosenzweig-macarthur.ode -p K=1
+  nullcline analyze kadhim2015.ode
+  nullcline analyze rosenzweig-macarthur.ode -p K=1
   nullcline analyze mine.ode --watch")]
 pub struct AnalyzeArgs {
     #[command(flatten)]
     model: ModelArgs,
-    /// Write the result as JSON
+    /// Only the local analysis in symbols, which suits a snapshot
+    #[arg(long)]
+    symbolic: bool,
+    /// Write JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -32,13 +35,13 @@ impl AnalyzeArgs {
     fn once(&self) -> Outcome {
         let (model, _) = self.model.load()?;
         require_autonomous(&model, "equilibria")?;
-        let spinner = output::progress("analysing", 0);
-        let study = Study::of(&model);
+        let spinner = output::progress("Analysing", 0);
+        let study = if self.symbolic { Study::in_symbols(&model) } else { Study::of(&model) };
         drop(spinner);
         if self.json {
             output::print_json(&study)
         } else {
-            output::print_document(&sections::analyze::document(&model, &study))
+            output::print_document(&sections::analyze::standalone(&model, &study))
         }
     }
 }

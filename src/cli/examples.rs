@@ -22,6 +22,7 @@ const MODELS: &[(&str, &str)] = bundle![
     "rossler",
     "jawad2022",
     "kadhim2015",
+    "kadhim2015-system1",
     "majeed-persistence",
     "mohamed-beddington",
     "naji-holling4",

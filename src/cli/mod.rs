@@ -4,6 +4,7 @@ mod analyze;
 mod axis;
 mod bifurcate;
 mod check;
+mod dimensionless;
 mod equilibria;
 mod examples;
 mod export;
@@ -13,6 +14,7 @@ mod integration;
 mod output;
 mod phase;
 mod plot;
+mod r0;
 mod report;
 mod simulate;
 mod sweep;
@@ -69,6 +71,10 @@ enum Command {
     Simulate(simulate::SimulateArgs),
     /// Find where the solution goes over a grid of parameters or starting values
     Sweep(sweep::SweepArgs),
+    /// Find the basic reproduction number, by the next-generation matrix
+    R0(r0::R0Args),
+    /// Scale parameters away, and write the smaller model
+    Dimensionless(dimensionless::DimensionlessArgs),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -90,6 +96,8 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Simulate(args) => args.run(),
             Command::Sweep(args) => args.run(),
+            Command::R0(args) => args.run(),
+            Command::Dimensionless(args) => args.run(),
             Command::Examples(args) => args.run(),
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),

@@ -2,21 +2,57 @@
 
 mod dossier;
 mod prover;
+#[cfg(test)]
+mod tests;
+mod values;
 
 pub use dossier::{Along, Dossier, Run};
+pub use values::Decision;
 
-use crate::analysis::symbolic::{self, Symbolic};
+use crate::algebra::Var;
+use crate::analysis::equilibria::Survey;
+use crate::analysis::symbolic::{self, Reproduction, Symbolic};
+use crate::claims::search::global;
 use crate::model::Model;
 use serde::Serialize;
 
+/// What `nullcline analyze` finds.
 #[derive(Clone, Debug, Serialize)]
 pub struct Study {
+    /// The equilibria at the model's values, if every parameter has one.
+    #[serde(flatten)]
+    pub at_values: Option<Survey>,
+    /// Which condition decides each equilibrium there.
+    pub decisions: Vec<Decision>,
+    /// The parameters without a value.
+    pub unvalued: Vec<String>,
     pub symbolic: Symbolic,
+    pub global: Option<global::Survey>,
 }
 
 impl Study {
     /// The model must be autonomous.
     pub fn of(model: &Model) -> Study {
-        Study { symbolic: symbolic::analyse(model, &prover::Exact) }
+        let unvalued = model.used_parameters().into_iter().filter(|&var| model.values.get(var).is_none());
+        let unvalued: Vec<String> = unvalued.map(|var| model.name(var).into()).collect();
+        let in_symbols = || {
+            let study = Study::in_symbols(model);
+            Study { global: Some(global::survey(model, &model.values, &study.symbolic.equilibria)), ..study }
+        };
+        let (study, at_values) =
+            rayon::join(in_symbols, || unvalued.is_empty().then(|| Survey::new(model, &model.values, false)));
+        let decisions = at_values.iter().flat_map(|survey| values::decide(model, &study.symbolic, survey)).collect();
+        Study { at_values, decisions, unvalued, ..study }
     }
+
+    /// The local analysis in symbols alone.
+    pub fn in_symbols(model: &Model) -> Study {
+        let symbolic = symbolic::analyse(model, &prover::Exact);
+        Study { at_values: None, decisions: Vec::new(), unvalued: Vec::new(), symbolic, global: None }
+    }
+}
+
+/// R0 at each equilibrium without the infected states. If none are given, the file's or the absent ones serve.
+pub fn reproduction(model: &Model, infected: &[Var]) -> Reproduction {
+    symbolic::reproduction(model, infected, &prover::Exact)
 }

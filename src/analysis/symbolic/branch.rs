@@ -66,7 +66,8 @@ pub fn cases(field: &Field, face: &Face, start: &Case) -> (Vec<Case>, bool) {
         found.extend(start.unknowns.iter().filter_map(|&last| attempt(RETRY_WORK, Some(last), true)));
     }
     let best = found.into_iter().min_by_key(|cases| difficulty(field, face, cases));
-    let unsolved = || Solver { field, face, last: None, thorough: false }.simplified(start.clone()).into_iter().collect();
+    let unsolved =
+        || Solver { field, face, last: None, thorough: false }.simplified(start.clone()).into_iter().collect();
     best.or_else(|| attempt(RETRY_WORK, None, false)).map_or_else(|| (unsolved(), false), |cases| (cases, true))
 }
 
@@ -78,8 +79,16 @@ fn difficulty(field: &Field, face: &Face, cases: &[Case]) -> (usize, usize, u32,
     let steps = general.iter().flat_map(|case| &case.steps).map(|step| step.1.size());
     let abandoned = special.iter().filter(|case| case.abandoned).count();
     let guards = general.iter().flat_map(|case| &case.guards).filter(|guard| guard.origin != Origin::Case);
-    let open = guards.filter(|guard| field.has_states(&guard.value) && !field.signs(&guard.value, face).within(guard.signs));
-    (deepest, abandoned, left().map(degree).sum(), special.len(), open.count(), left().map(Poly::size).chain(steps).sum())
+    let open =
+        guards.filter(|guard| field.has_states(&guard.value) && !field.signs(&guard.value, face).within(guard.signs));
+    (
+        deepest,
+        abandoned,
+        left().map(degree).sum(),
+        special.len(),
+        open.count(),
+        left().map(Poly::size).chain(steps).sum(),
+    )
 }
 
 /// The one equation in one unknown that is left, if that is how the case ends.
@@ -139,7 +148,7 @@ impl<'a> Branch<'a> {
 }
 
 /// The samples with their states moved to each solution of the case.
-fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Option<Vec<Point>> {
+pub fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Option<Vec<Point>> {
     let field = base.field;
     let coordinates = tape(field.model, &point.iter().map(|value| field.expr(value)).collect::<Vec<_>>());
     let mut samples = base.samples().to_vec();

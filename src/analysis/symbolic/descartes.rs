@@ -52,7 +52,11 @@ pub fn count(judge: &Judge, case: &Case, unknown: Var, poly: &Poly) -> Counted {
             None => {
                 let count = possible.last().copied().unwrap_or(0);
                 (
-                    Roots::AtMost { count, single: possible.contains(&1), odd: possible.iter().all(|k| k % 2 == count % 2).then_some(count % 2 == 1) },
+                    Roots::AtMost {
+                        count,
+                        single: possible.contains(&1),
+                        odd: possible.iter().all(|k| k % 2 == count % 2).then_some(count % 2 == 1),
+                    },
                     None,
                 )
             }

@@ -18,9 +18,10 @@ pub struct Faces {
 }
 
 /// A face is passed over when the signs of the terms of some equation keep it from zero there.
-pub fn candidates(field: &Field, equations: &[Frac]) -> Faces {
+pub fn candidates(field: &Field, equations: &[Frac], absent: &[Var]) -> Faces {
     let model = field.model;
-    let domain: Face = model.states().map(|state| model.symbol(state).signs).collect();
+    let domain: Face =
+        model.states().map(|x| if absent.contains(&x) { Signs::ZERO } else { model.symbol(x).signs }).collect();
     let possible = |face: &Face| {
         let signs = |var: Var| if model.is_state(var) { face[var.index()] } else { field.var_signs(var, &[]) };
         equations.iter().all(|equation| equation.evident_signs(signs).meets(Signs::ZERO))

@@ -126,7 +126,7 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     let fold = match &coefficients[..] {
         [c, b, a] if *roots != Roots::One && leads && !pure => Some(Threshold {
             kind: Crossing::Fold,
- named: false,
+            named: false,
             equation: format!("{}^2 == 4*{}*{}", name(1), name(2), name(0)),
             solved: solved_for_a_parameter(writer, judge, &discriminant(a, b, c)),
             provided: (*roots != Roots::Real).then(|| format!("{} < 0", name(1))).into_iter().collect(),
@@ -147,7 +147,9 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
 }
 
 fn by_powers(writer: &Writer, unknown: Var, coefficients: &[Frac]) -> String {
-    let term = |(power, c): (usize, &Frac)| writer.plain_product(&(c * Frac::var(unknown).pow(power as i32).unwrap_or_default()));
+    let term = |(power, c): (usize, &Frac)| {
+        writer.plain_product(&(c * Frac::var(unknown).pow(power as i32).unwrap_or_default()))
+    };
     let terms = coefficients.iter().enumerate().rev().filter(|(_, c)| !c.is_zero()).map(term).collect();
     format!("{} == 0", Form { terms, familiar: false }.text())
 }
@@ -208,12 +210,15 @@ pub fn exception(writer: &Writer, judge: &Judge, face: &Face, case: &Case) -> Op
             || test.signs == Signs::NON_ZERO && in_states_alone
     };
     let equation = |constraint: &Poly| writer.comparison(&Frac::unsplit(constraint), Signs::ZERO);
-    let fixed = case.steps.iter().map(|step| step.0).filter(|&var| !model.is_state(var) && writer.field.atom(var).is_none());
+    let fixed =
+        case.steps.iter().map(|step| step.0).filter(|&var| !model.is_state(var) && writer.field.atom(var).is_none());
     let number = |var: Var| Some((var, case.resolve(writer.field, &Frac::var(var))?.as_number()?.clone()));
     let numbers = fixed.map(number).collect::<Option<Vec<_>>>().filter(|all| all.len() == case.constraints.len());
     Some(Exception {
         conditions: match numbers {
-            Some(all) => all.iter().map(|(var, value)| format!("{} == {}", model.name(*var), number_text(value))).collect(),
+            Some(all) => {
+                all.iter().map(|(var, value)| format!("{} == {}", model.name(*var), number_text(value))).collect()
+            }
             None => case.constraints.iter().map(equation).collect(),
         },
         absent: model.states().filter(|x| face[x.index()] == Signs::ZERO).map(|x| model.name(x).into()).collect(),

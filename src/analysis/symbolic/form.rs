@@ -65,7 +65,12 @@ impl Product {
     pub fn cost(&self) -> f64 {
         let plain = self.scale.is_one() || (-&self.scale).is_one();
         let factors = self.factors.iter().map(|(piece, e)| piece.cost() + if e.abs() == 1 { 0.0 } else { 0.4 });
-        factors.sum::<f64>() + match (plain, self.factors.is_empty()) { (true, false) => 0.0, (true, true) => 0.3, (false, _) => 0.8 }
+        factors.sum::<f64>()
+            + match (plain, self.factors.is_empty()) {
+                (true, false) => 0.0,
+                (true, true) => 0.3,
+                (false, _) => 0.8,
+            }
     }
 
     /// Turns round one factor that is a difference, if there is one that the model does not write itself.
@@ -83,8 +88,8 @@ impl Product {
     /// Without its sign.
     fn text(&self) -> String {
         if self.factors.is_empty() {
- return number_text(&self.scale).trim_start_matches('-').into();
- }
+            return number_text(&self.scale).trim_start_matches('-').into();
+        }
         let mut factors: Vec<&(Piece, i32)> = self.factors.iter().collect();
         factors.sort_by_key(|(piece, _)| piece.rank);
         let side = |number: String, above: bool| {
@@ -163,7 +168,9 @@ impl Form {
                 terms[place] = term;
             }
         }
-        if let [a, b] = &mut terms[..] && a.factors.is_empty() != b.factors.is_empty() {
+        if let [a, b] = &mut terms[..]
+            && a.factors.is_empty() != b.factors.is_empty()
+        {
             let scale = (if a.factors.is_empty() { &b.scale } else { &a.scale }).clone().abs();
             (a.scale, b.scale) = (&a.scale / &scale, &b.scale / &scale);
         }

@@ -87,7 +87,8 @@ fn slopes(field: &Field, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -
         let slope = if per_head { (&term / &state).diff(by) * &state } else { term.diff(by) };
         // Where x is zero, the derivative of x*g is g, even if g has none.
         let per_head = || {
-            let share = field.frac(&term)?.over(&Frac::var(by)).filter(|_| face.get(by.index()) == Some(&Signs::ZERO))?;
+            let share =
+                field.frac(&term)?.over(&Frac::var(by)).filter(|_| face.get(by.index()) == Some(&Signs::ZERO))?;
             field.on_face(&field.expr(&share), face).ok()
         };
         field.frac(&field.on_face(&slope, face).or_else(|part| per_head().ok_or(part))?).ok_or(slope)

@@ -233,8 +233,10 @@ impl<'a> Judge<'a> {
 
     /// Whether its atoms evidently have values.
     fn is_defined(&self, value: &Frac) -> bool {
-        let atoms: Vec<Expr> = value.vars().into_iter().filter_map(|var| Some(self.field.atom(var)?.expr.clone())).collect();
-        let met = |(part, signs): &(Expr, Signs)| self.field.frac(part).is_some_and(|x| self.evident(&x).within(*signs));
+        let atoms: Vec<Expr> =
+            value.vars().into_iter().filter_map(|var| Some(self.field.atom(var)?.expr.clone())).collect();
+        let met =
+            |(part, signs): &(Expr, Signs)| self.field.frac(part).is_some_and(|x| self.evident(&x).within(*signs));
         requirements(&atoms).iter().all(met)
     }
 
@@ -273,7 +275,7 @@ impl<'a> Judge<'a> {
         distinct.retain(|test| !self.evident(&test.value).within(test.signs));
         let mut order: Vec<Test> = distinct.clone();
         order.sort_by_key(|test| (test.signs != Signs::NON_ZERO, std::cmp::Reverse(test.value.size())));
- distinct.sort_by_key(|test| !self.is_defined(&test.value));
+        distinct.sort_by_key(|test| !self.is_defined(&test.value));
         for test in order {
             let others: Vec<Test> = distinct.iter().filter(|other| **other != test).cloned().collect();
             // The prover takes each hypothesis to be defined, which may be just what the test is there to say.

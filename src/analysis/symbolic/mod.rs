@@ -1,4 +1,4 @@
-//! The analysis in symbols: equilibria face by face, their stability, and thresholds.
+//! The analysis in symbols: equilibria face by face, their stability, and thresholds; R0; the dimensionless form.
 //!
 //! Everything stated holds for all parameters that the signs and `assume` lines allow, outside the exceptions that
 //! it names.
@@ -11,19 +11,26 @@ mod faces;
 mod family;
 mod field;
 mod form;
+mod hypotheses;
 mod jacobian;
 mod judge;
 mod ratios;
+mod reproduction;
 mod results;
+mod scaling;
 mod solve;
 mod spectrum;
 mod stability;
 mod survey;
+mod symmetries;
 mod thresholds;
 mod tidy;
 mod totals;
 mod writer;
 
+pub use hypotheses::{Hypothesis, Status};
 pub use judge::Prover;
+pub use reproduction::{Invasion, Reproduction, reproduction};
 pub use results::*;
+pub use scaling::{Scaling, ScalingError, dimensionless};
 pub use survey::analyse;

@@ -44,7 +44,8 @@ impl Writer<'_> {
         let open = excess.select(|factor, _| self.field.factor_signs(factor, &[]).each().count() > 1);
         let [(factor, 1)] = open.factors() else { return None };
         let plain = value.vars().into_iter().all(|var| atom(var).is_none()) && !self.field.has_states(&value);
-        if !plain || self.is_excess(factor) || power == 2 && !self.field.signs(&value, &[]).within(Signs::NON_NEGATIVE) {
+        if !plain || self.is_excess(factor) || power == 2 && !self.field.signs(&value, &[]).within(Signs::NON_NEGATIVE)
+        {
             return None;
         }
         let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).text() };

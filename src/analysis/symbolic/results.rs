@@ -1,7 +1,7 @@
 //! What the analysis in symbols finds. Formulas are text in the model language; at an equilibrium, a state's name
 //! stands for its value there.
 
-use crate::algebra::{Expr, Signs};
+use crate::algebra::{Expr, Signs, Var};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -38,6 +38,9 @@ pub struct Total {
     pub formula: String,
     /// Whether the analysis takes it to be positive.
     pub positive: bool,
+    /// The symbol that stands for it in conditions, and its value in the states.
+    #[serde(skip)]
+    pub var: Var,
     #[serde(skip)]
     pub value: Expr,
 }
@@ -138,9 +141,12 @@ pub enum Roots {
     /// One positive root, wherever the family's conditions hold.
     One,
     /// At most so many positive roots; with multiplicity, an odd or even number if that is known.
-    AtMost { count: usize, odd: Option<bool>,
- /// Whether the signs can change exactly once.
- single: bool },
+    AtMost {
+        count: usize,
+        odd: Option<bool>,
+        /// Whether the signs can change exactly once.
+        single: bool,
+    },
     /// The state may be negative, so every real root counts.
     Real,
 }

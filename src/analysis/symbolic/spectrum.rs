@@ -99,7 +99,9 @@ impl Spectrum<'_, '_> {
     /// The error is the size of a block that is too large.
     pub fn pieces(&self) -> Result<Vec<Piece>, usize> {
         let mut pieces = Vec::new();
- for block in self.linear.blocks() { pieces.extend(self.of_block(&block).ok_or(block.len())?); }
+        for block in self.linear.blocks() {
+            pieces.extend(self.of_block(&block).ok_or(block.len())?);
+        }
         pieces.sort_by_key(|piece| piece.shape != Shape::Eigenvalue);
         let lambda = unknown(self.writer);
         let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
@@ -113,7 +115,7 @@ impl Spectrum<'_, '_> {
             } else {
                 let letter = letters.next().unwrap_or_else(|| format!("A{place}_"));
                 let first = if matches!(piece.shape, Shape::Cooperative(_)) { piece.states.len() } else { 1 };
-piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{letter}{k}"));
+                piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{letter}{k}"));
                 let degree = piece.coefficients.len();
                 for (k, determinant) in piece.hurwitz.iter_mut().enumerate() {
                     determinant.name = format!("{delta}{}{}", if several { &letter } else { "" }, k + 2);
@@ -135,7 +137,9 @@ piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{
         let states: Vec<Var> = block.iter().map(|&i| self.linear.states[i]).collect();
         let entries = matrix::principal(&self.linear.entries, block);
         let exprs = map(&entries, |entry| entry.terms.iter().map(|term| field.expr(term)).sum::<Expr>());
-        let single = |shape, only| vec![Piece { states: states.clone(), multiplicity: 1, shape, coefficients: vec![only], hurwitz: vec![] }];
+        let single = |shape, only| {
+            vec![Piece { states: states.clone(), multiplicity: 1, shape, coefficients: vec![only], hurwitz: vec![] }]
+        };
         if let [row] = &entries[..] {
             let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
             eigenvalue.outline = Some(row[0].form(self.writer).text());
@@ -143,7 +147,10 @@ piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{
         }
         let values = (block.len() > 2).then(|| map(&entries, |entry| entry.value.clone()));
         if let Some((last, value)) = values.and_then(|values| deciding_determinant(&self.branch.judge, &values)) {
-            return Some(single(Shape::Cooperative(states[last]), self.measure(Some(value.clone()), field.expr(&value))));
+            return Some(single(
+                Shape::Cooperative(states[last]),
+                self.measure(Some(value.clone()), field.expr(&value)),
+            ));
         }
         if block.len() > MAX_BLOCK {
             return None;
@@ -162,7 +169,13 @@ piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{
         if block.len() <= MAX_EXPANDED {
             self.outline(&states, &entries, &mut coefficients);
         }
-        Some(vec![Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity: 1, shape: Shape::Whole, coefficients }])
+        Some(vec![Piece {
+            hurwitz: self.hurwitz(&coefficients),
+            states,
+            multiplicity: 1,
+            shape: Shape::Whole,
+            coefficients,
+        }])
     }
 
     fn measure(&self, local: Option<Frac>, expr: Expr) -> Measure {
@@ -208,7 +221,7 @@ piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{
             let coefficients: Vec<Measure> = values.iter().rev().map(measure).collect::<Option<_>>()?;
             let (states, multiplicity) = (states.to_vec(), *multiplicity as usize);
             let shape = if values.len() == 1 { Shape::Eigenvalue } else { Shape::Part };
-Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, shape, coefficients })
+            Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, shape, coefficients })
         };
         product.factors().iter().map(piece).collect()
     }

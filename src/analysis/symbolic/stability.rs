@@ -46,7 +46,8 @@ pub fn requirement<'p>(
         .iter()
         .filter(|form| judge.simplified(&Test { value: (*form).clone(), signs }).value.size() <= 40);
     let mut tests: Vec<Test> = short.map(|form| judge.simplified(&Test { value: form.clone(), signs })).collect();
-    let length = |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.35 };
+    let length =
+        |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.35 };
     tests.sort_by(|a, b| length(a).total_cmp(&length(b)));
     let test = tests.first().map(|test| judge.decided(test)).filter(|test| length(test) <= 0.5 * LONG);
     let named =
@@ -75,8 +76,16 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
             all => (None, all.iter().map(quantity).collect()),
         };
         let hurwitz = piece.hurwitz.iter().skip(usize::from(piece.coefficients.len() == 4)).map(quantity).collect();
-        let stable_without = if let Shape::Cooperative(state) = piece.shape { Some(model.name(state).into()) } else { None };
-        Factor { states: names(&piece.states), multiplicity: piece.multiplicity, eigenvalue, stable_without, coefficients, hurwitz }
+        let stable_without =
+            if let Shape::Cooperative(state) = piece.shape { Some(model.name(state).into()) } else { None };
+        Factor {
+            states: names(&piece.states),
+            multiplicity: piece.multiplicity,
+            eigenvalue,
+            stable_without,
+            coefficients,
+            hurwitz,
+        }
     };
     let factors = pieces.iter().map(factor).collect();
 
@@ -85,7 +94,8 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
         verdict = Verdict::Unstable { because };
     } else {
         for piece in &pieces {
-            let neutral = piece.coefficients.len() <= 2 && !matches!(piece.shape, Shape::Cooperative(_))
+            let neutral = piece.coefficients.len() <= 2
+                && !matches!(piece.shape, Shape::Cooperative(_))
                 && criterion(piece).iter().all(|(a, s)| [Signs::ZERO, *s].contains(&a.signs));
             match obstacle(piece, linear, |signs| signs.within(Signs::NON_POSITIVE)) {
                 Some(because) if neutral && !matches!(verdict, Verdict::Never { .. }) => {
@@ -127,7 +137,9 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
 fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool) -> Option<String> {
     let says = |name: &str, signs: Signs| format!("{name} {} 0", signs.operator());
     match &piece.coefficients[..] {
-        [eigenvalue] if piece.shape == Shape::Eigenvalue => wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs)),
+        [eigenvalue] if piece.shape == Shape::Eigenvalue => {
+            wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs))
+        }
         [.., last] if wrong(last.signs) && piece.shape != Shape::Part && piece.states.len() == linear.states.len() => {
             Some(says("det(J)", if piece.states.len() % 2 == 0 { last.signs } else { -last.signs }))
         }
@@ -135,7 +147,10 @@ fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool
     }
 }
 
-pub fn assuming<'a, 'r, 'p: 'r>(judge: &Judge<'a>, requirements: impl Iterator<Item = &'r Requirement<'p>>) -> Judge<'a> {
+pub fn assuming<'a, 'r, 'p: 'r>(
+    judge: &Judge<'a>,
+    requirements: impl Iterator<Item = &'r Requirement<'p>>,
+) -> Judge<'a> {
     let mut judge = judge.clone();
     for requirement in requirements {
         match &requirement.test {

@@ -68,12 +68,13 @@ impl<'a> Survey<'a> {
         result.totals = self.totals.iter().map(|total| self.total(total)).collect();
         let general =
             (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(writer)));
-        let is_readable = |rows: &Vec<Vec<String>>| rows.iter().flatten().filter(|entry| *entry != "0").count() <= MAX_ENTRIES;
+        let is_readable =
+            |rows: &Vec<Vec<String>>| rows.iter().flatten().filter(|entry| *entry != "0").count() <= MAX_ENTRIES;
         result.jacobian = general.flatten().flatten().filter(is_readable).unwrap_or_default();
         if result.jacobian.is_empty() {
             result.left_out.push("The general Jacobian: it is too large to read.".into());
         }
-        let found = self.equilibria();
+        let found = self.equilibria(&[]);
         (result.complete, result.left_out) = (found.complete, [&result.left_out[..], &found.left_out].concat());
         result.ratios = self.ratios(&found);
         result.unknown = spectrum::unknown(writer);
@@ -134,20 +135,26 @@ impl<'a> Survey<'a> {
         ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
     }
 
-    fn total(&self, total: &Conserved) -> Total {
+    pub fn total(&self, total: &Conserved) -> Total {
         let (model, value) = (self.writer.field.model, total.sum().to_expr());
         let terms = total.weights.iter().zip(model.states()).filter(|(weight, _)| !weight.is_zero());
         let terms: Vec<Frac> = terms.map(|(weight, state)| Frac::number(weight.clone()) * Frac::var(state)).collect();
         let positive = model.symbol(total.var).signs == Signs::POSITIVE;
-        Total { name: model.name(total.var).into(), formula: self.writer.sum(&terms).text(), positive, value }
+        Total {
+            name: model.name(total.var).into(),
+            formula: self.writer.sum(&terms).text(),
+            positive,
+            var: total.var,
+            value,
+        }
     }
 
-    /// The branches on every face, named.
-    pub fn equilibria(&self) -> Found<'a> {
+    /// The branches on every face without these states, named.
+    pub fn equilibria(&self, absent: &[Var]) -> Found<'a> {
         let (field, model) = (self.writer.field, self.writer.field.model);
         let rates =
             model.rates.iter().filter_map(|rate| budget::limited(PART_WORK / 20, || field.frac(rate)).flatten());
-        let faces = faces::candidates(field, &rates.collect::<Vec<_>>());
+        let faces = faces::candidates(field, &rates.collect::<Vec<_>>(), absent);
         let mut found = Found { complete: faces.complete, ..Found::default() };
         if !faces.complete {
             let which = "Equilibria on the other faces of the domain, in symbols: there are too many faces";
@@ -166,12 +173,15 @@ impl<'a> Survey<'a> {
     }
 
     /// Adds the branches of one face, without names.
-    pub fn on_face(&self, face: &Face, found: &mut Found<'a>) {
+    fn on_face(&self, face: &Face, found: &mut Found<'a>) {
         let field = self.writer.field;
         let Some(start) = branch::equations(field, self.totals, face) else { return };
         let (cases, solved) = branch::cases(field, face, &start);
         if !solved {
-            found.left_out.push(format!("Formulas for the equilibria {}: solving outgrew its budget.", described(field.model, face)));
+            found.left_out.push(format!(
+                "Formulas for the equilibria {}: solving outgrew its budget.",
+                described(field.model, face)
+            ));
         }
         let (general, special): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|case| case.constraints.is_empty());
@@ -243,7 +253,8 @@ impl<'a> Survey<'a> {
 /// The face in words, to follow "the equilibria".
 fn described(model: &Model, face: &[Signs]) -> String {
     let (absent, present): (Vec<Var>, Vec<Var>) = model.states().partition(|state| face[state.index()] == Signs::ZERO);
-    let list = |states: &[Var]| states.iter().map(|&state| format!("${}$", model.name(state))).collect::<Vec<_>>().join(", ");
+    let list =
+        |states: &[Var]| states.iter().map(|&state| format!("${}$", model.name(state))).collect::<Vec<_>>().join(", ");
     match absent.len() {
         0 => "with every state present".into(),
         count if count <= present.len() => format!("without {}", list(&absent)),

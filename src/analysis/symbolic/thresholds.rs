@@ -24,11 +24,14 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
             _ => return None,
         };
         let numerator = test.as_ref().map(|test| test.value.select(|_, exponent| exponent > 0));
-        let explicit = measure.forms.last().map(|form| judge.decided(&Test { value: form.clone(), signs: turning.signs }).value);
+        let explicit =
+            measure.forms.last().map(|form| judge.decided(&Test { value: form.clone(), signs: turning.signs }).value);
         let mut forms = [&numerator, &explicit].into_iter().flatten();
         let mut threshold = Threshold {
             kind,
-            equation: numerator.as_ref().map_or(format!("{} == 0", measure.name), |value| writer.comparison(value, Signs::ZERO)),
+            equation: numerator
+                .as_ref()
+                .map_or(format!("{} == 0", measure.name), |value| writer.comparison(value, Signs::ZERO)),
             named: numerator.as_ref().is_some_and(|value| writer.against_one(value, Signs::ZERO).is_some()),
             solved: forms.find_map(|value| solved_for_a_parameter(writer, judge, value)),
             provided: Vec::new(),
@@ -38,7 +41,10 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
             let own = liu(writer, judge, piece);
             let provided = || own.iter().chain(open.iter().filter(|other| !std::ptr::eq(other.piece, *piece)));
             let value = test.as_ref().map_or(measure.expr.clone(), |test| writer.field.expr(&test.value));
-            if piece.coefficients.len() <= 3 && provided().next().is_some() && assuming(judge, provided()).shows(&value, Signs::NON_ZERO) {
+            if piece.coefficients.len() <= 3
+                && provided().next().is_some()
+                && assuming(judge, provided()).shows(&value, Signs::NON_ZERO)
+            {
                 return None;
             }
             threshold.provided = provided().map(|other| other.condition.text.clone()).collect();
@@ -58,7 +64,8 @@ fn determinant(piece: &Piece, order: usize) -> Option<&Measure> {
 /// second determinant is then `A_1^2 A_4/A_3`.
 fn liu<'p>(writer: &Writer, judge: &Judge, piece: &'p Piece) -> Vec<Requirement<'p>> {
     let degree = piece.coefficients.len();
-    let earlier = |order: usize| if (degree, order) == (4, 2) { piece.coefficients.get(2) } else { determinant(piece, order) };
+    let earlier =
+        |order: usize| if (degree, order) == (4, 2) { piece.coefficients.get(2) } else { determinant(piece, order) };
     let wanted = (1..degree - 1).filter_map(earlier).chain(piece.coefficients.last());
     let open = wanted.filter(|measure| measure.signs != Signs::POSITIVE);
     open.map(|measure| requirement(writer, judge, piece, measure, Signs::POSITIVE)).collect()

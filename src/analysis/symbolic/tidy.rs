@@ -43,7 +43,8 @@ impl Writer<'_> {
             let scale = value.over(&Frac::unsplit(factor))?;
             let search = || {
                 let terms = |parts: [Frac; 2]| parts.iter().flat_map(|part| self.spread(part)).collect::<Vec<Frac>>();
-                let all = self.halves(factor, &scale).into_iter().map(terms).map(|terms| (self.sum(&terms).cost(), terms));
+                let all =
+                    self.halves(factor, &scale).into_iter().map(terms).map(|terms| (self.sum(&terms).cost(), terms));
                 all.filter(|(cost, _)| *cost < self.cost(value)).min_by(|a, b| a.0.total_cmp(&b.0))
             };
             budget::limited(WORK, search)?

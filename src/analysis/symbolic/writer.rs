@@ -45,8 +45,8 @@ impl<'a> Writer<'a> {
             ratios: RefCell::default(),
             pieces: RefCell::default(),
             tidied: RefCell::default(),
- spread: RefCell::default(),
- stem: String::new(),
+            spread: RefCell::default(),
+            stem: String::new(),
             taken: RefCell::new(names.chain(model.equilibria.iter().map(|named| &named.name)).cloned().collect()),
             fresh: RefCell::default(),
             values: (0..model.symbols.len()).map(|var| value(var).map_or(f64::NAN, number::to_f64)).collect(),
@@ -81,7 +81,9 @@ impl<'a> Writer<'a> {
             let Some((factor, negative)) = as_factor(&value).filter(|(factor, _)| factor.size() > 1) else { continue };
             let terms =
                 summands(sum, &|_| true).into_iter().map(|term| Some(self.product(&self.field.frac(&term.value())?)));
-            if let Some(terms) = terms.collect::<Option<Vec<Product>>>().filter(|terms| terms.len() <= factor.size().min(6)) {
+            if let Some(terms) =
+                terms.collect::<Option<Vec<Product>>>().filter(|terms| terms.len() <= factor.size().min(6))
+            {
                 let body = Body::Sum(Rc::new(Form { terms, familiar: true }));
                 self.add_group(factor, Piece { body, rank: self.rank_of_sum(factor) }, negative);
             }
@@ -121,6 +123,11 @@ impl<'a> Writer<'a> {
     /// The names given since this was last called.
     pub fn take_names(&self) -> Vec<Abbreviation> {
         self.fresh.take()
+    }
+
+    /// Hands back names that were taken too early.
+    pub fn keep_names(&self, names: Vec<Abbreviation>) {
+        self.fresh.borrow_mut().extend(names);
     }
 
     pub fn cost(&self, value: &Frac) -> f64 {
@@ -257,7 +264,6 @@ impl<'a> Writer<'a> {
         };
         Piece { body, rank: (rank.0 + 1, u32::MAX) }
     }
-
 }
 
 /// A product alone, with a factor turned round if that saves a minus sign.

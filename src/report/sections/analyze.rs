@@ -1,9 +1,26 @@
-//! The whole study of a model.
+//! The whole study of a model, in the order of a paper.
 
-use super::{existence, stability};
+use super::{equilibria, existence, global, stability};
+use crate::analysis::equilibria::{Stability, Survey};
+use crate::analysis::symbolic::Verdict;
 use crate::model::Model;
-use crate::report::{Document, prose};
-use crate::study::Study;
+use crate::report::{Document, Line, math, point, prose, spans};
+use crate::study::{Decision, Study};
+
+/// The equations of a larger model are not repeated.
+const MAX_REPEATED: usize = 12;
+/// Nor are more conditions than this listed as the reason for anything.
+const MAX_REASONS: usize = 3;
+
+/// With the model itself first.
+pub fn standalone(model: &Model, study: &Study) -> Document {
+    let mut whole = Document::new();
+    if model.dimension() <= MAX_REPEATED {
+        whole.section(model.title.as_deref().unwrap_or("The model")).append(super::model::document(model));
+    }
+    whole.append(document(model, study));
+    whole
+}
 
 pub fn document(model: &Model, study: &Study) -> Document {
     let mut document = Document::new();
@@ -12,6 +29,8 @@ pub fn document(model: &Model, study: &Study) -> Document {
         ("Equilibria", existence::equilibria(&study.symbolic)),
         ("Local stability", stability::document(model, &study.symbolic)),
         ("Thresholds", stability::thresholds(&study.symbolic)),
+        ("At the given values", study.at_values.as_ref().map(|survey| at_values(study, survey)).unwrap_or_default()),
+        ("Global behaviour", study.global.as_ref().map(global::document).unwrap_or_default()),
         ("Left out", left_out(study)),
     ];
     for (title, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
@@ -20,8 +39,59 @@ pub fn document(model: &Model, study: &Study) -> Document {
     document
 }
 
-pub fn left_out(study: &Study) -> Document {
+fn at_values(study: &Study, survey: &Survey) -> Document {
+    // The count of those outside the domain points to `equilibria --all`, which is not this command's flag.
+    let mut named = Survey { outside_domain: None, ..survey.clone() };
+    for decision in study.decisions.iter().rev() {
+        if let Some(place) = decision.equilibrium.filter(|&place| survey.equilibria[place].name.is_none()) {
+            named.equilibria[place].name = Some(decision.name.clone());
+        }
+    }
+    let mut document = equilibria::document(&named);
+    if let Some(count @ 1..) = survey.outside_domain {
+        let lie = if count == 1 { "lies" } else { "lie" };
+        document.prose(format!("{count} more {lie} outside the domain: see `nullcline equilibria --all`."));
+    }
+    let reasons: Vec<Line> = study.decisions.iter().filter_map(|decision| reason(study, survey, decision)).collect();
+    document.paragraph(if reasons.is_empty() { "" } else { "By the conditions above:" }).list(reasons);
+    document
+}
+
+fn reason(study: &Study, survey: &Survey, decision: &Decision) -> Option<Line> {
+    let family = study.symbolic.equilibria.iter().find(|family| family.name == decision.name)?;
+    let listed = |conditions: &[String], verb: &str| {
+        let more = conditions.len().saturating_sub(MAX_REASONS);
+        let all =
+            conditions.iter().take(MAX_REASONS).map(math).chain((more > 0).then(|| format!("{more} more").into()));
+        spans![Line::series(all, "and"), " ", verb, if conditions.len() == 1 { "s." } else { "." }]
+    };
+    let name = math(&decision.name);
+    let Some(found) = decision.equilibrium.map(|place| &survey.equilibria[place]) else {
+        return Some(match &decision.fails[..] {
+            [] => spans![name, " does not exist: its equations have no solution that meets its conditions."],
+            fails => spans![name, " does not exist: ", listed(fails, "fail")],
+        });
+    };
+    let several = study.decisions.iter().filter(|other| other.name == decision.name).count() > 1;
+    let name = if several { spans![name, " at ", math(point(found.point.values()))] } else { name };
+    Some(match (&family.stability.as_ref()?.verdict, found.stability?) {
+        (Verdict::Always, _) => spans![name, " is stable, as always."],
+        (Verdict::When, Stability::Stable) => spans![name, " is stable: ", listed(&decision.holds, "hold")],
+        (Verdict::When, _) if decision.fails.is_empty() => spans![name, " lies on a threshold of its stability."],
+        (Verdict::When, _) => spans![name, " is not stable: ", listed(&decision.fails, "fail")],
+        (Verdict::Neutral { .. }, _) => return None,
+        _ => spans![name, " is not stable, as always."],
+    })
+}
+
+fn left_out(study: &Study) -> Document {
+    let mut items: Vec<Line> = study.symbolic.left_out.iter().map(prose).collect();
+    if let Some(first) = study.unvalued.first() {
+        let names = Line::series(study.unvalued.iter().map(math), "and");
+        let how = format!(". Give values with `par`, or as in `-p {first}=1`.");
+        items.push(spans!["The equilibria at given values: there is no value for ", names, prose(how)]);
+    }
     let mut document = Document::new();
-    document.list(study.symbolic.left_out.iter().map(prose));
+    document.list(items);
     document
 }

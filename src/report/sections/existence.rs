@@ -1,7 +1,7 @@
 //! The domain and the equilibria, in symbols.
 
 use crate::analysis::symbolic::{
-    Abbreviation, Condition, Exception, Exit, Family, Polynomial, Quantity, Roots, Sign, Symbolic, Threshold,
+    Abbreviation, Condition, Exception, Exit, Family, Polynomial, Quantity, Roots, Sign, Symbolic, Threshold, Total,
 };
 use crate::report::{Document, Line, math, prose, spans, strong, warning};
 
@@ -28,24 +28,29 @@ pub fn domain(symbolic: &Symbolic) -> Document {
     });
     document.list(cut_short(exits.iter().map(exit).collect()));
     if !symbolic.domain.singular.is_empty() {
-        let places = Line::series(cut_short(symbolic.domain.singular.iter().map(|place| equation(place)).collect()), "or");
+        let places =
+            Line::series(cut_short(symbolic.domain.singular.iter().map(|place| equation(place)).collect()), "or");
         document.paragraph(spans!["The equations are undefined where ", places, "; no such point is an equilibrium."]);
     }
-    if !symbolic.totals.is_empty() {
-        document.paragraph(match symbolic.totals.len() {
+    totals(&mut document, &symbolic.totals);
+    document
+}
+
+pub(super) fn totals(document: &mut Document, totals: &[Total]) {
+    if !totals.is_empty() {
+        document.paragraph(match totals.len() {
             1 => "This total is conserved, so the equilibria and their stability are given for a fixed value of it:",
             _ => {
                 "These totals are conserved, so the equilibria and their stability are given for fixed values of them:"
             }
         });
-        for total in &symbolic.totals {
+        for total in totals {
             document.remarked(
                 format!("{} = {}", total.name, total.formula),
                 if total.positive { "taken to be positive" } else { "" },
             );
         }
     }
-    document
 }
 
 fn cut_short(mut lines: Vec<Line>) -> Vec<Line> {
@@ -128,12 +133,17 @@ fn formula_or_pointer(text: &str) -> Line {
     if text.len() <= MAX_FORMULA { equation(text) } else { prose("a long equation holds (see `--json`)") }
 }
 
-fn family(document: &mut Document, family: &Family) {
+pub(super) fn family(document: &mut Document, family: &Family) {
     let formulas = || family.coordinates.iter().filter_map(|c| Some((&c.state, c.formula.as_ref()?)));
     let small = family.coordinates.len() <= MAX_TUPLE;
- let origin = formulas().filter(|(_, formula)| *formula == "0").count() == family.coordinates.len();
-    let inline = origin || small && formulas().map(|(_, formula)| formula.len()).sum::<usize>() <= MAX_POINT
-        && family.coordinates.iter().all(|coordinate| coordinate.formula.as_ref().is_some_and(|_| coordinate.explicit));
+    let origin = formulas().filter(|(_, formula)| *formula == "0").count() == family.coordinates.len();
+    let inline = origin
+        || small
+            && formulas().map(|(_, formula)| formula.len()).sum::<usize>() <= MAX_POINT
+            && family
+                .coordinates
+                .iter()
+                .all(|coordinate| coordinate.formula.as_ref().is_some_and(|_| coordinate.explicit));
     let entries = family.coordinates.iter().map(|coordinate| match &coordinate.formula {
         Some(formula) if inline || formula == "0" => formula.as_str(),
         _ => &coordinate.state,
@@ -148,7 +158,10 @@ fn family(document: &mut Document, family: &Family) {
         && family.equations.is_empty()
         && family.polynomial.as_ref().is_none_or(|p| p.roots == Roots::One);
     let settled = unique && family.conditions.is_empty();
-    let brief = unique && inline && family.conditions.iter().map(|c| c.text.len() + 5).sum::<usize>() <= 50 && family.names.is_empty();
+    let brief = unique
+        && inline
+        && family.conditions.iter().map(|c| c.text.len() + 5).sum::<usize>() <= 50
+        && family.names.is_empty();
     let body = document.entry(match () {
         () if settled && inline => spans![point, " always exists."],
         () if settled => spans![point, " always exists, with"],

@@ -3,10 +3,12 @@
 pub mod analyze;
 pub mod bifurcate;
 pub mod check;
+pub mod dimensionless;
 pub mod equilibria;
 pub mod existence;
 pub mod global;
 pub mod model;
+pub mod r0;
 pub mod report;
 mod simulations;
 pub mod stability;

@@ -1,7 +1,7 @@
 //! The model itself.
 
 use crate::algebra::{Expr, Rat, Signs, Var, number_text, postorder};
-use crate::model::{Model, Notation};
+use crate::model::{Model, NamedEquilibrium, Notation};
 use crate::report::{Document, Line, math, spans};
 use rustc_hash::FxHashSet;
 
@@ -19,17 +19,20 @@ pub fn document(model: &Model) -> Document {
     document
         .paragraph(spans![sentence("The given values are ", parameters), sentence("The solution starts at ", start)]);
 
-    let patterns = model.equilibria.iter().map(|named| {
-        let signs = named.pattern.iter().map(|signs| match *signs {
-            Signs::POSITIVE => "+",
-            Signs::ZERO => "0",
-            Signs::NEGATIVE => "-",
-            _ => "*",
-        });
-        math(format!("{} = ({})", named.name, signs.collect::<Vec<_>>().join(", ")))
-    });
+    let patterns = model.equilibria.iter().map(|named| math(pattern(named)));
     document.paragraph(sentence("Equilibria are named by the signs of the states: ", Line::series(patterns, "and")));
     document
+}
+
+/// `E = (+, 0)`.
+pub fn pattern(named: &NamedEquilibrium) -> String {
+    let signs = named.pattern.iter().map(|signs| match *signs {
+        Signs::POSITIVE => "+",
+        Signs::ZERO => "0",
+        Signs::NEGATIVE => "-",
+        _ => "*",
+    });
+    format!("{} = ({})", named.name, signs.collect::<Vec<_>>().join(", "))
 }
 
 /// `x' = ...` for each state.

@@ -51,7 +51,9 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stabilit
         Verdict::When => (spans![good("stable"), " exactly when"], true),
         Verdict::Unstable { because } | Verdict::Never { because: Some(because) } => (never(because, "."), false),
         Verdict::Never { because: None } => (spans![bad("never stable"), ", since these cannot all hold:"], true),
-        Verdict::Neutral { because } => (spans![warning("never hyperbolic"), ", since ", equation(because), "."], false),
+        Verdict::Neutral { because } => {
+            (spans![warning("never hyperbolic"), ", since ", equation(because), "."], false)
+        }
     };
     let body = document.entry(spans![math(&family.name), " is ", head]);
     for condition in listed.iter().filter(|_| displayed) {
@@ -96,7 +98,9 @@ fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>])
 
 fn names(states: &[String]) -> Line {
     match states {
-        [first, .., last] if states.len() > MAX_SHOWN => prose(format!("the {} states ${first}$, ..., ${last}$", states.len())),
+        [first, .., last] if states.len() > MAX_SHOWN => {
+            prose(format!("the {} states ${first}$, ..., ${last}$", states.len()))
+        }
         _ => Line::series(states.iter().map(math), "and"),
     }
 }
@@ -190,7 +194,8 @@ fn polynomial(factor: &Factor, unknown: &str) -> String {
 
 /// Where each equilibrium gains or loses its stability.
 pub fn thresholds(symbolic: &Symbolic) -> Document {
-    let all = || analysed(symbolic).flat_map(|(family, stability)| stability.thresholds.iter().map(move |t| (family, t)));
+    let all =
+        || analysed(symbolic).flat_map(|(family, stability)| stability.thresholds.iter().map(move |t| (family, t)));
     let mut document = Document::new();
     // A zero eigenvalue without a closed form would only repeat a condition for stability.
     let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == Crossing::Hopf);
@@ -206,10 +211,13 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
 
 fn threshold(threshold: &Threshold) -> Line {
     match &threshold.kind {
-        Crossing::Invasion(states) => spans![" is on the verge of invasion by ", names(states), " at ", place(threshold)],
+        Crossing::Invasion(states) => {
+            spans![" is on the verge of invasion by ", names(states), " at ", place(threshold)]
+        }
         Crossing::Zero | Crossing::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
         Crossing::Hopf => {
-            let frequency = threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
+            let frequency =
+                threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
             spans![" has a Hopf point at ", place(threshold), prose(frequency.unwrap_or_default())]
         }
     }

@@ -1,0 +1,68 @@
+//! `nullcline dimensionless`.
+
+use super::failure::{Failure, Outcome};
+use super::input::ModelArgs;
+use super::output::{self, OutputFile};
+use crate::algebra::Var;
+use crate::analysis::symbolic::{Scaling, ScalingError, dimensionless};
+use crate::report::sections;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  nullcline dimensionless mine.ode -o scaled.ode
+  nullcline dimensionless kadhim2015-system1.ode --remove alpha,K,c1,c2    the paper's system (2)
+  nullcline dimensionless mine.ode --keep K | nullcline analyze -")]
+pub struct DimensionlessArgs {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Scale these parameters away; others follow while symmetries are left
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    remove: Vec<String>,
+    /// Do not scale these parameters away
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    keep: Vec<String>,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write JSON, with the new file under `model`
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    scaling: &'a Scaling,
+    model: &'a str,
+}
+
+impl DimensionlessArgs {
+    pub fn run(self) -> Outcome {
+        let (model, _) = self.model.load()?;
+        if self
+            .output
+            .as_ref()
+            .and_then(|path| path.canonicalize().ok())
+            .is_some_and(|path| self.model.path.canonicalize().is_ok_and(|own| own == path))
+        {
+            return Err(Failure::input("the output would replace the model itself; name another file"));
+        }
+        let file = self.output.as_deref().map(OutputFile::new).transpose()?;
+        let vars = |names: &[String]| -> Outcome<Vec<Var>> {
+            names.iter().map(|name| model.variable(name).map_err(Failure::Input)).collect()
+        };
+        let scaling = dimensionless(&model, &vars(&self.remove)?, &vars(&self.keep)?).map_err(|error| match error {
+            ScalingError::TooLarge => Failure::computation(error),
+            _ => Failure::input(error),
+        })?;
+        let mut text = sections::dimensionless::file(&scaling);
+        if self.json {
+            text = serde_json::to_string_pretty(&Json { scaling: &scaling, model: &text })
+                .map_err(Failure::computation)?
+                + "\n";
+        }
+        file.map_or_else(|| output::print(&text), |file| file.write(&text))
+    }
+}
