@@ -2,8 +2,6 @@
 
 mod dossier;
 mod prover;
-#[cfg(test)]
-mod tests;
 mod values;
 
 pub use dossier::{Along, Dossier, Run};

@@ -1,9 +1,9 @@
 //! The analysis in symbols, read at the model's values: what exists there, and which condition decides.
 
-use crate::algebra::real::{Evaluator, Real};
+use crate::algebra::real::{Evaluator, NoValue, Real};
 use crate::algebra::{Expr, Signs, Var, number};
 use crate::analysis::equilibria::{Equilibrium, Stability, Survey};
-use crate::analysis::symbolic::{Condition, Family, Symbolic, Verdict};
+use crate::analysis::symbolic::{Condition, Coordinate, Family, Symbolic, Verdict};
 use crate::model::{Model, read_number};
 use serde::Serialize;
 
@@ -66,7 +66,7 @@ impl Reader<'_> {
 
     fn is_member(&self, family: &Family, found: &Equilibrium) -> bool {
         let scale = found.point.values().fold(0.0, |size: f64, x| size.max(x.abs()));
-        let agrees = |((x, signs), coordinate): ((f64, &Signs), &crate::analysis::symbolic::Coordinate)| {
+        let agrees = |((x, signs), coordinate): ((f64, &Signs), &Coordinate)| {
             x.partial_cmp(&0.0).is_some_and(|sign| signs.contains(sign))
                 && (self.rounded(&coordinate.value, found) - x).abs() <= TOLERANCE * x.abs() + 1e-12 * scale
         };
@@ -96,8 +96,14 @@ impl Reader<'_> {
                 values.set(state, read_number(&text).ok()?);
             }
         }
-        let sign = Evaluator::new(|var| values.get(var).cloned().map(Real::from)).value(&value).ok()?.sign()?;
-        Some(condition.signs.contains(sign))
+        if value.vars().iter().any(|&var| values.get(var).is_none()) {
+            return None;
+        }
+        let value = Evaluator::new(|var| values.get(var).cloned().map(Real::from)).value(&value);
+        match value {
+            Ok(value) => Some(condition.signs.contains(value.sign()?)),
+            Err(problem) => matches!(problem, NoValue::Undefined).then_some(false),
+        }
     }
 
     /// The survey's exact verdict stands; a rounded condition that disagrees with it is not reported.

@@ -102,6 +102,12 @@ pub fn last_equation(case: &Case) -> Option<(Var, &Poly)> {
 }
 
 impl<'a> Branch<'a> {
+    /// How much longer a form counts for having had the solution put in. Without a closed form, that only trades one
+    /// unknown for another.
+    pub fn price_of(&self, form: &Frac) -> f64 {
+        if self.case.equations.is_empty() || !self.judge.field.has_states(form) { 1.0 } else { 1.6 }
+    }
+
     /// `None` if it is shown never to lie in the domain. `alone` says that the face has no other case.
     pub fn new(base: &Judge<'a>, totals: &[Conserved], face: &Face, case: Case, alone: bool) -> Option<Branch<'a>> {
         let field = base.field;

@@ -14,6 +14,8 @@ use crate::algebra::{Frac, Poly, Signs, Var, number_text};
 
 /// A formula that costs no more than this is given in the parameters, though a shorter one in the states exists.
 const SHORT: f64 = 13.0;
+/// With more states than this, half as much.
+const FEW_STATES: usize = 5;
 /// A formula that costs more than this is not written out.
 pub const UNREADABLE: f64 = 130.0;
 /// A polynomial whose coefficients cost no more than this is written with them in place.
@@ -72,7 +74,8 @@ fn formula(writer: &Writer, branch: &Branch, state: Var) -> Option<Frac> {
     let is_safe =
         |form: &&Frac| !branch.judge.evident(&form.select(|_, e| e < 0).pow(-1).unwrap_or_default()).meets(Signs::ZERO);
     let shortest = forms.iter().skip(1).filter(is_safe).min_by(|a, b| cost(writer, a).total_cmp(&cost(writer, b)));
-    let shorter = shortest.filter(|form| cost(writer, explicit) > SHORT.max(1.4 * cost(writer, form)));
+    let short = if branch.point.len() <= FEW_STATES { SHORT } else { SHORT / 2.0 };
+    let shorter = shortest.filter(|form| cost(writer, explicit) > short.max(1.4 * cost(writer, form)));
     Some(shorter.unwrap_or(explicit).clone())
 }
 

@@ -38,7 +38,7 @@ impl Piece {
         match &self.body {
             Body::Word(_, cost) | Body::Power(_, cost) => *cost,
             Body::Sum(form) if form.familiar => 0.4 * form.cost() + 0.3,
-            Body::Sum(form) => form.cost() + 0.6,
+            Body::Sum(form) => form.cost() + 0.6 + form.awkwardness(),
         }
     }
 
@@ -138,6 +138,18 @@ impl Form {
 
     pub fn is_difference(&self) -> bool {
         self.terms.iter().any(Product::is_negative) && !self.terms.iter().all(Product::is_negative)
+    }
+
+    /// What it adds to the reader's work to have it in brackets: a difference hides its sign, and brackets within
+    /// brackets are hard to follow.
+    fn awkwardness(&self) -> f64 {
+        let mut pieces = self.terms.iter().flat_map(|term| &term.factors);
+        let nested = pieces.any(|(piece, _)| matches!(&piece.body, Body::Sum(inner) if !inner.familiar));
+        match (self.is_difference(), nested) {
+            (true, true) => 2.5,
+            (true, false) | (false, true) => 0.5,
+            (false, false) => 0.0,
+        }
     }
 
     fn is_familiar_total(&self) -> bool {

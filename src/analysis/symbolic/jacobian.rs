@@ -59,7 +59,8 @@ impl Entry {
         for form in self.forms.iter().skip(1).filter(|form| form.size() <= 30) {
             // At about equal length, the parameters say more than the states.
             let terms = writer.spread(form);
-            let length = writer.sum(&terms).cost() - if writer.field.has_states(form) { 0.0 } else { 0.9 };
+            let length = writer.sum(&terms).cost() * branch.price_of(form)
+                - if writer.field.has_states(form) { 0.0 } else { 0.9 };
             if length <= least {
                 (least, self.terms, self.value) = (length, terms, form.clone());
             }

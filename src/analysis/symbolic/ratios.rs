@@ -80,7 +80,8 @@ impl Writer<'_> {
                 let mut product = self.plain_product(&left);
                 product.factors.extend(rest.as_ref().map(|_| (excess.clone(), 1)));
                 product.factors.extend((power != 0).then(|| (ratio.name.clone(), power * ratio.power)));
-                best = if product.cost() < best.cost() { product } else { best };
+                let both = if rest.is_some() && power != 0 { 1.5 } else { 0.0 };
+                best = if product.cost() + both < best.cost() { product } else { best };
             }
         }
         best

@@ -7,7 +7,7 @@ use super::judge::{Point, Prover, tape};
 use super::survey::{MAX_STATES, Survey, with_survey};
 use super::{Abbreviation, Family, Total};
 use crate::algebra::matrix::Matrix;
-use crate::algebra::{Expr, Frac, Function, Signs, Var, budget, number};
+use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, number};
 use crate::model::{Model, NextGeneration, Notation};
 use crate::numeric::linear::eigenvalues;
 use nalgebra::DMatrix;
@@ -158,14 +158,22 @@ impl<'a> Survey<'a> {
         let smooth = r0.filter(|r0| !implicit && !r0.calls(|function| function == Function::Max));
         let values = self.values();
         let sensitivity = |var: Var| {
-            let index = |r0: &Expr| field.frac(&(r0.diff(var) * Expr::var(var) / r0));
+            let index = |r0: &Expr| {
+                let (base, power) = as_power(r0);
+                field.frac(&(power * base.diff(var) * Expr::var(var) / base))
+            };
             let formula = |index: Frac| (cost(writer, &index) <= UNREADABLE / 3.0).then(|| writer.form(&index).text());
             let moved = |factor: f64| {
                 let mut values = values.clone();
                 values[var.index()] *= libm::exp(factor);
                 value_at(&values).map(libm::log)
             };
-            let slope = moved(STEP).zip(moved(-STEP)).map(|(up, down)| (up - down) / (2.0 * STEP));
+            // Where two eigenvalues tie for the lead, the slopes on the two sides differ, and there is no index.
+            let slopes =
+                moved(0.0).and_then(|here| Some([(moved(STEP)? - here) / STEP, (here - moved(-STEP)?) / STEP]));
+            let slope = slopes
+                .filter(|[up, down]| (up - down).abs() <= 1e-2 * up.abs().max(0.1))
+                .map(|[up, down]| (up + down) / 2.0);
             Sensitivity {
                 parameter: field.model.name(var).into(),
                 formula: smooth.as_ref().and_then(|r0| budget::limited(INDEX_WORK, || formula(index(r0)?))?),
@@ -173,5 +181,14 @@ impl<'a> Survey<'a> {
             }
         };
         parameters.into_iter().filter(|&var| !field.model.is_state(var)).map(sensitivity).collect()
+    }
+}
+
+/// A root as its base and its exponent; anything else to the power 1.
+fn as_power(expr: &Expr) -> (&Expr, Expr) {
+    match expr.node() {
+        Node::Call(Function::Sqrt, inside) => (&inside[0], Expr::number(number::ratio(1, 2))),
+        Node::Pow(base, exponent) if exponent.as_number().is_some() => (base, exponent.clone()),
+        _ => (expr, Expr::one()),
     }
 }

@@ -56,15 +56,20 @@ pub struct Piece {
 }
 
 impl Measure {
-    pub fn text(&self, writer: &Writer, judge: &Judge) -> Option<String> {
+    pub fn text(&self, writer: &Writer, branch: &Branch) -> Option<String> {
         // A form in the parameters, or one that shows the sign, may be a little longer.
         let length = |form: &Frac| {
             let bonus = if writer.field.has_states(form) { 1.0 } else { 0.8 };
-            let bonus = bonus * if judge.evident(form).each().count() == 1 { 0.7 } else { 1.0 };
+            let bonus = bonus * if branch.judge.evident(form).each().count() == 1 { 0.6 } else { 1.0 };
+            let bonus = bonus * if self.forms.first() == Some(form) { 1.0 } else { branch.price_of(form) };
             bonus * writer.sum(&writer.spread(form)).cost()
         };
         let candidates = self.forms.iter().filter(|form| form.size() <= MAX_TERMS).map(|form| (length(form), form));
-        let limit = self.outline.as_ref().map_or(3.0 * LONG, |outline| (outline.len() as f64).clamp(0.4 * LONG, LONG));
+        let limit = match &self.outline {
+            Some(outline) if outline.contains('[') => (outline.len() as f64).clamp(0.6 * LONG, LONG),
+            Some(_) => 0.25 * LONG,
+            None => 3.0 * LONG,
+        };
         let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 <= limit);
         match best.map(|(_, form)| writer.spread(form)).as_deref() {
             Some([whole]) => Some(writer.text(whole)),
@@ -142,7 +147,7 @@ impl Spectrum<'_, '_> {
         };
         if let [row] = &entries[..] {
             let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
-            eigenvalue.outline = Some(row[0].form(self.writer).text());
+            eigenvalue.outline = (row[0].value.size() > MAX_TERMS / 3).then(|| row[0].form(self.writer).text());
             return Some(single(Shape::Eigenvalue, eigenvalue));
         }
         let values = (block.len() > 2).then(|| map(&entries, |entry| entry.value.clone()));

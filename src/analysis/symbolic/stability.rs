@@ -50,6 +50,10 @@ pub fn requirement<'p>(
         |test: &Test| cost(writer, &test.value) * if writer.field.has_states(&test.value) { 1.0 } else { 0.35 };
     tests.sort_by(|a, b| length(a).total_cmp(&length(b)));
     let test = tests.first().map(|test| judge.decided(test)).filter(|test| length(test) <= 0.5 * LONG);
+    // A factor that has a name of its own says no more than the measure's name does.
+    let test = test.filter(|test| {
+        test.value.size() <= 3 || cost(writer, &test.value) > 1.0 || !writer.field.has_states(&test.value)
+    });
     let named =
         || Condition { text: format!("{} {} 0", measure.name, signs.operator()), value: measure.expr.clone(), signs };
     Requirement {
@@ -69,7 +73,7 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
         linear.entries.iter().map(|row| row.iter().map(|entry| entry.form(writer).text()).collect()).collect();
     let pieces = Spectrum { writer, branch, linear }.pieces()?;
     let quantity =
-        |a: &Measure| Quantity { name: a.name.clone(), formula: a.text(writer, judge), sign: a.signs.into() };
+        |a: &Measure| Quantity { name: a.name.clone(), formula: a.text(writer, branch), sign: a.signs.into() };
     let factor = |piece: &Piece| {
         let (eigenvalue, coefficients) = match &piece.coefficients[..] {
             [only] if piece.shape == Shape::Eigenvalue => (Some(quantity(only)), Vec::new()),

@@ -3,7 +3,7 @@
 
 use super::form::{Form, Piece, Product};
 use super::writer::Writer;
-use crate::algebra::{Frac, Poly, Rat, Var, budget};
+use crate::algebra::{Frac, Int, Poly, Rat, Var, budget};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -65,7 +65,8 @@ impl Writer<'_> {
         Form::sum(terms)
     }
 
-    /// The most promising ways to write `scale*poly` as two terms: a multiple of something, and a rest without it.
+    /// The most promising ways to write `scale*poly` as two terms: a multiple of something and a rest without it, or
+    /// what is added and what is subtracted.
     fn halves(&self, poly: &Poly, scale: &Frac) -> Vec<[Frac; 2]> {
         let mut rests: Vec<Poly> = poly.vars().map(|var| poly.coefficients(var).swap_remove(0)).collect();
         let below = || scale.factors().iter().filter(|(factor, e)| *e < 0 && factor.size() > 1).map(|factor| &factor.0);
@@ -77,6 +78,7 @@ impl Writer<'_> {
                 rests.extend(rest.filter(|rest| rest.size() <= poly.size()));
             }
         }
+        rests.push(Poly::from_terms(poly.terms().iter().filter(|term| term.1 < Int::ZERO).cloned().collect()));
         rests.sort();
         rests.dedup();
         let hints: Vec<&Poly> = self.groups.iter().chain(below()).collect();
@@ -86,7 +88,7 @@ impl Writer<'_> {
         });
         let mut halves: Vec<(f64, [Frac; 2])> = halves.collect();
         halves.sort_by(|a, b| a.0.total_cmp(&b.0));
-        halves.into_iter().take(if poly.size() <= 12 { 3 } else { 1 }).map(|(_, parts)| parts).collect()
+        halves.into_iter().take(if poly.size() <= 12 { 4 } else { 1 }).map(|(_, parts)| parts).collect()
     }
 
     /// The cost if no factor were tidied further.

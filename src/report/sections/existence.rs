@@ -1,5 +1,6 @@
 //! The domain and the equilibria, in symbols.
 
+use super::stability::names;
 use crate::analysis::symbolic::{
     Abbreviation, Condition, Exception, Exit, Family, Polynomial, Quantity, Roots, Sign, Symbolic, Threshold, Total,
 };
@@ -81,9 +82,9 @@ pub fn equilibria(symbolic: &Symbolic) -> Document {
         self::family(&mut document, family);
     }
     if !symbolic.impossible.is_empty() {
-        let names = Line::series(symbolic.impossible.iter().map(math), "and");
+        let all = Line::series(symbolic.impossible.iter().map(math), "and");
         document
-            .paragraph(spans![names, if symbolic.impossible.len() == 1 { " never exists." } else { " never exist." }]);
+            .paragraph(spans![all, if symbolic.impossible.len() == 1 { " never exists." } else { " never exist." }]);
     }
     document.paragraph(match (symbolic.complete, symbolic.equilibria.is_empty(), symbolic.exceptions.is_empty()) {
         (true, true, true) => "There is no equilibrium in the domain, for any values of the parameters.",
@@ -172,8 +173,9 @@ pub(super) fn family(document: &mut Document, family: &Family) {
     for (state, formula) in formulas().filter(|(_, formula)| !inline && *formula != "0") {
         body.equation(state, formula);
     }
-    let unknowns =
-        || Line::series(family.coordinates.iter().filter(|c| c.formula.is_none()).map(|c| math(&c.state)), "and");
+    let unknowns = || {
+        names(&family.coordinates.iter().filter(|c| c.formula.is_none()).map(|c| c.state.clone()).collect::<Vec<_>>())
+    };
     if let Some(polynomial) = &family.polynomial {
         self::polynomial(body, polynomial, family.conditions.is_empty());
     } else if !family.equations.is_empty() {
@@ -304,8 +306,8 @@ pub(super) fn conditions(body: &mut Document, lead: Line, conditions: &[Conditio
     }
 }
 
-pub(super) fn define(body: &mut Document, names: &[Abbreviation]) {
-    for Abbreviation { name, formula } in names {
+pub(super) fn define(body: &mut Document, all: &[Abbreviation]) {
+    for Abbreviation { name, formula } in all {
         quantity(body, &Quantity { name: name.clone(), formula: Some(formula.clone()), sign: Sign::Open });
     }
 }

@@ -32,8 +32,8 @@ fn at_equilibrium(document: &mut Document, invasion: &Invasion) {
     ]);
     let lines = invasion.new_infections.iter().map(|new| format!("infections {} = {}", new.name, new.formula));
     document.command(lines.collect::<Vec<_>>().join("\n"));
-    document.prose("The infected states then grow by $F - V$, and the next-generation matrix is $K = F*V^(-1)$:");
-    for (name, rows) in [("F", &invasion.f), ("V", &invasion.v), ("K", &invasion.next_generation)] {
+    document.prose("The infected states then grow by $F - V$, and the next-generation matrix is $NGM = F*V^(-1)$:");
+    for (name, rows) in [("F", &invasion.f), ("V", &invasion.v), ("NGM", &invasion.next_generation)] {
         match &rows.concat()[..] {
             [only] => document.equation(name, only),
             _ => document.matrix(name, infected, rows.clone()),
@@ -99,4 +99,7 @@ fn sensitivities(document: &mut Document, invasion: &Invasion) {
     document
         .prose("A parameter's sensitivity index is the relative change in $R0$ for a small relative change in it:")
         .table(table);
+    if valued && all.iter().any(|one| one.value.is_none()) {
+        document.prose("Where a number is missing, $R0$ has no derivative at the given values.");
+    }
 }

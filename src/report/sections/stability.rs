@@ -42,13 +42,17 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
 fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stability) -> &'a mut Document {
     let wherever = if family.conditions.is_empty() { "" } else { " wherever it exists" };
     let listed = &stability.conditions;
-    let short = listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 72;
+    let short = listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 72
+        || listed.iter().all(|c| c.text.len() <= 12);
     let never = |because: &str, end: &str| spans![bad("never stable"), ", since ", equation(because), wherever, end];
     let (head, displayed) = match &stability.verdict {
         Verdict::Always if wherever.is_empty() => (spans![good("always stable"), "."], false),
         Verdict::Always => (spans![good("stable"), " wherever it exists."], false),
         Verdict::When if short => (spans![good("stable"), " exactly when ", all_of(listed), "."], false),
         Verdict::When => (spans![good("stable"), " exactly when"], true),
+        Verdict::Unstable { because } if because.starts_with("det") => {
+            (never(because, ", which makes an eigenvalue positive."), false)
+        }
         Verdict::Unstable { because } | Verdict::Never { because: Some(because) } => (never(because, "."), false),
         Verdict::Never { because: None } => (spans![bad("never stable"), ", since these cannot all hold:"], true),
         Verdict::Neutral { because } => {
@@ -72,7 +76,11 @@ fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>])
     if general.len() == states.len() && cells().any(|(i, j)| i != j && jacobian[i][j] != "0") {
         let changed: Vec<(usize, usize)> = cells().filter(|&(i, j)| jacobian[i][j] != general[i][j]).collect();
         if changed.is_empty() || states.len() > 2 && 2 * changed.len() <= filled && changed.len() <= states.len() {
-            body.prose(if changed.is_empty() { "$J$ is as above." } else { "$J$ is as above, except that" });
+            body.prose(if changed.is_empty() {
+                "$J$ has its general form."
+            } else {
+                "$J$ has its general form, except that"
+            });
             for (i, j) in changed {
                 body.equation(format!("J[{},{}]", states[i], states[j]), &jacobian[i][j]);
             }
@@ -96,7 +104,7 @@ fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>])
     }
 }
 
-fn names(states: &[String]) -> Line {
+pub(super) fn names(states: &[String]) -> Line {
     match states {
         [first, .., last] if states.len() > MAX_SHOWN => {
             prose(format!("the {} states ${first}$, ..., ${last}$", states.len()))
@@ -145,8 +153,8 @@ fn eigenvalues(body: &mut Document, stability: &Stability) {
 fn factor(body: &mut Document, stability: &Stability, factor: &Factor, unknown: &str) {
     if let Some(state) = &factor.stable_without {
         let why = format!(
-            " has no negative entry off its diagonal and is stable without ${state}$, so it is stable exactly when its \
-             $det(-J)$, ${}$, is positive.",
+            " has no negative entry off its diagonal, and is stable without ${state}$. So it is stable exactly when \
+             the determinant ${}$ of its negative is positive, where",
             factor.coefficients[0].name
         );
         quantity(body.paragraph(spans!["The block of ", names(&factor.states), prose(why)]), &factor.coefficients[0]);
@@ -212,7 +220,7 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
 fn threshold(threshold: &Threshold) -> Line {
     match &threshold.kind {
         Crossing::Invasion(states) => {
-            spans![" is on the verge of invasion by ", names(states), " at ", place(threshold)]
+            spans![" has a zero eigenvalue at ", place(threshold), " (invasion by ", names(states), ")"]
         }
         Crossing::Zero | Crossing::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
         Crossing::Hopf => {

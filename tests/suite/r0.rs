@@ -1,0 +1,65 @@
+use crate::common::{run, run_with};
+use crate::formula::Scope;
+use serde_json::{Value, json};
+
+fn first(arguments: &[&str], model: &str) -> Value {
+    run_with(&[&["r0", "--json"], arguments].concat(), model).json()["equilibria"][0].take()
+}
+
+fn assert_near(value: &Value, expected: f64) {
+    assert!((value.as_f64().unwrap() - expected).abs() <= 1e-6 * expected.abs(), "{value} is not {expected}");
+}
+
+#[test]
+fn seir_has_its_textbook_matrices() {
+    let found = first(&["models/seir.ode"], "");
+    assert_eq!(found["f"], json!([["0", "beta"], ["0", "0"]]));
+    assert_eq!(found["v"], json!([["sigma + mu", "0"], ["-sigma", "gamma + mu"]]));
+    assert_eq!(found["r0"], "beta*sigma/((sigma + mu)*(gamma + mu))");
+    assert_near(&found["value"], 0.6 * 0.2 / (0.21 * 0.11));
+    assert!(found["hypotheses"].as_array().unwrap().iter().all(|hypothesis| hypothesis["status"] == "holds"));
+    let mut scope = Scope::default();
+    [("sigma", 0.2), ("gamma", 0.1), ("mu", 0.01)].iter().for_each(|(name, value)| scope.define(name, value));
+    let expected = [1.0, 0.01 / 0.21, -0.1 / 0.11, -0.01 / 0.21 - 0.01 / 0.11];
+    for (place, expected) in expected.into_iter().enumerate() {
+        let index = &found["sensitivities"][place];
+        assert!((index["value"].as_f64().unwrap() - expected).abs() < 1e-6);
+        assert_near(&scope.value(index["formula"].as_str().unwrap()).into(), expected);
+    }
+}
+
+#[test]
+fn the_usual_split_is_found_unaided() {
+    assert_near(&first(&["tests/textbook/virus.ode"], "")["value"], 0.002 * 100.0 * 100.0 / (0.5 * 5.0));
+    assert_near(&first(&["tests/textbook/ross-macdonald.ode"], "")["value"], 45f64.sqrt());
+    assert_near(&first(&["tests/textbook/sirs.ode"], "")["value"], 5.0);
+    let routes = 0.6 * 0.2 / 0.21 * (0.4 / 0.13 + 0.5 * 0.6 / 0.16);
+    assert_near(&first(&["tests/textbook/asymptomatic.ode"], "")["value"], routes);
+    let recovered = include_str!("../../models/sir.ode").replace("infected I", "");
+    assert_eq!(first(&["-"], &recovered)["infected"], json!(["I"]));
+    assert_eq!(first(&["models/kadhim2015.ode", "--at", "E0"], "")["r0"], "1/u2");
+}
+
+#[test]
+fn another_split_gives_another_number_with_the_same_threshold() {
+    let model = include_str!("../textbook/ross-macdonald.ode").to_string() + "infections x = m*a*b*y*(1 - x)\n";
+    assert_near(&first(&["-"], &model)["value"], 45.0);
+    let model = "par beta=3, g=1\nI' = beta*I*(1 - I) - g*I\ninfections I = beta*I - 2*g*I";
+    assert_eq!(first(&["-"], model)["hypotheses"][5]["status"], "fails");
+}
+
+#[test]
+fn an_equilibrium_without_a_closed_form_has_a_value() {
+    let found = first(&["models/jawad2022.ode", "--at", "F1"], "");
+    let all = run(&["equilibria", "models/jawad2022.ode", "--json"]).json();
+    let prey = all["equilibria"].as_array().unwrap().iter().find(|one| one["name"] == "F1").unwrap();
+    assert_near(&found["value"], (1.25 * prey["point"]["x"].as_f64().unwrap() + 3.0) * 2.0 / 3.0);
+}
+
+#[test]
+fn bad_requests_are_explained() {
+    run(&["r0", "models/seir.ode", "--infected", "beta"]).fails(2, "is a parameter");
+    run(&["r0", "models/seir.ode", "--infected", "S"]).fails(2, "none was found");
+    run(&["r0", "models/seir.ode", "--at", "endemic"]).fails(2, "those are free");
+    run_with(&["r0", "-"], "par d\nx' = 1 - x\ny' = -d*y").fails(2, "no term makes new infections");
+}
