@@ -19,6 +19,9 @@ pub struct AnalyzeArgs {
     /// Only the local analysis in symbols, which suits a snapshot
     #[arg(long)]
     symbolic: bool,
+    /// Show the steps of the global proofs
+    #[arg(long)]
+    explain: bool,
     /// Write JSON
     #[arg(long)]
     json: bool,
@@ -41,7 +44,7 @@ impl AnalyzeArgs {
         if self.json {
             output::print_json(&study)
         } else {
-            output::print_document(&sections::analyze::standalone(&model, &study))
+            output::print_document(&sections::analyze::standalone(&model, &study, self.explain))
         }
     }
 }

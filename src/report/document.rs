@@ -142,6 +142,16 @@ impl Document {
         })
     }
 
+    /// Keeps only the summary of each fold, for a format that cannot fold. Says whether there was any.
+    pub fn close_folds(&mut self) -> bool {
+        let close = |block: &mut Block| match block {
+            Block::Fold(_, body) => !std::mem::take(body).is_empty(),
+            Block::Section(_, body) | Block::Entry(_, body) => body.close_folds(),
+            _ => false,
+        };
+        self.blocks.iter_mut().map(close).filter(|&closed| closed).count() > 0
+    }
+
     fn items(&mut self, numbered: bool, items: Vec<Document>) -> &mut Document {
         self.add(!items.is_empty(), Block::List { numbered, items })
     }

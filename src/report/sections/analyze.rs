@@ -12,13 +12,16 @@ const MAX_REPEATED: usize = 12;
 /// Nor are more conditions than this listed as the reason for anything.
 const MAX_REASONS: usize = 3;
 
-/// With the model itself first.
-pub fn standalone(model: &Model, study: &Study) -> Document {
+/// With the model itself first. The steps of proofs are there only if asked for.
+pub fn standalone(model: &Model, study: &Study, explain: bool) -> Document {
     let mut whole = Document::new();
     if model.dimension() <= MAX_REPEATED {
         whole.section(model.title.as_deref().unwrap_or("The model")).append(super::model::document(model));
     }
     whole.append(document(model, study));
+    if !explain && whole.close_folds() {
+        whole.prose("`--explain` shows the proofs of the global results.");
+    }
     whole
 }
 
