@@ -4,28 +4,30 @@ use super::axis::{Axis, read_axes};
 use super::failure::{Failure, Outcome};
 use super::input::{ModelArgs, require_autonomous, require_parameters};
 use super::output;
-use super::plot::PlotOptions;
-use crate::analysis::bifurcation::Diagram;
-use crate::model::Model;
+use super::plot::{PlotFile, PlotOptions};
+use crate::analysis::bifurcation::{Diagram, Plane};
+use crate::model::{Model, Values};
 use crate::report::{figures, sections};
 
 const EXAMPLES: &str = "\
 Examples:
   nullcline bifurcate naji-holling4.ode a=0.01..3            every branch and bifurcation along a
-  nullcline bifurcate naji-holling4.ode a=0.01..3 --csv      the branches, for your own plot";
+  nullcline bifurcate naji-holling4.ode a=0.01..3 --csv      the branches, for your own plot
+  nullcline bifurcate naji-holling4.ode a=0.01..3 e1=0.05..0.95 --plot regions.svg
+                                                             curves of bifurcations, and what is stable between";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct BifurcateArgs {
     #[command(flatten)]
     model: ModelArgs,
-    /// A parameter and its range, such as a=0.01..3
-    #[arg(value_name = "NAME=LOW..HIGH", required = true, num_args = 1)]
+    /// A parameter and its range, such as a=0.01..3; or two
+    #[arg(value_name = "NAME=LOW..HIGH", required = true, num_args = 1..=2)]
     axes: Vec<String>,
     /// Write JSON, with the branches
     #[arg(long)]
     json: bool,
-    /// Write the branches as CSV
+    /// Write the branches, or the curves, as CSV
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     #[command(flatten)]
@@ -45,7 +47,10 @@ impl BifurcateArgs {
         axes.iter().try_for_each(|axis| check_axis(&model, axis))?;
         require_parameters(&model, &values, &axes.iter().map(|axis| axis.var).collect::<Vec<_>>())?;
         self.model.start_threads();
-        let axis = &axes[0];
+        let axis = match &axes[..] {
+            [first, second] => return self.run_plane(&model, &values, [first, second], plot_file),
+            _ => &axes[0],
+        };
         let progress = output::progress("Following the equilibria", 0);
         let diagram = Diagram::new(&model, &values, axis.var, [axis.low.clone(), axis.high.clone()])
             .map_err(Failure::computation)?;
@@ -57,6 +62,26 @@ impl BifurcateArgs {
             (true, _) => output::print_json(&diagram),
             (_, true) => output::print(&branches_csv(&diagram)),
             _ => output::print_document(&sections::bifurcate::document(&diagram)),
+        }
+    }
+
+    fn run_plane(&self, model: &Model, values: &Values, axes: [&Axis; 2], plot_file: Option<PlotFile>) -> Outcome {
+        if self.plot.names_states() || self.plot.log {
+            return Err(Failure::input(
+                "--show and --log choose how a state is drawn, and a diagram in two parameters shows none",
+            ));
+        }
+        let progress = output::progress("Following the bifurcations", Plane::STEPS as u64);
+        let axes = axes.map(|axis| (axis.var, [axis.low.clone(), axis.high.clone()]));
+        let plane = Plane::new(model, values, axes, &|| progress.inc(1)).map_err(Failure::computation)?;
+        drop(progress);
+        if let Some(file) = plot_file {
+            file.write(&figures::plane(&plane), model, "Bifurcation diagram")?;
+        }
+        match (self.json, self.csv) {
+            (true, _) => output::print_json(&plane),
+            (_, true) => output::print(&curves_csv(&plane)),
+            _ => output::print_document(sections::plane::document(&plane).append(sections::plane::sketch(&plane))),
         }
     }
 }
@@ -76,17 +101,32 @@ pub fn check_axis(model: &Model, axis: &Axis) -> Outcome {
     Err(Failure::Input(fault))
 }
 
+fn cells(numbers: impl Iterator<Item = f64>) -> String {
+    numbers.map(|x| ryu::Buffer::new().format(x).to_string()).collect::<Vec<_>>().join(",")
+}
+
 fn branches_csv(diagram: &Diagram) -> String {
     let mut text = format!("branch,name,stability,{},{}\n", diagram.parameter, diagram.states.join(","));
     for (number, branch) in (1..).zip(&diagram.branches) {
         let stability = branch.member.stability.map_or("undecided", |stability| stability.word());
         for at in &branch.points {
-            let numbers: Vec<String> = [at.value]
-                .into_iter()
-                .chain(at.point.values())
-                .map(|x| ryu::Buffer::new().format(x).to_string())
-                .collect();
-            text += &format!("{number},\"{}\",{stability},{}\n", branch.member.name, numbers.join(","));
+            let numbers = cells([at.value].into_iter().chain(at.point.values()));
+            text += &format!("{number},\"{}\",{stability},{numbers}\n", branch.member.name);
+        }
+    }
+    text
+}
+
+fn curves_csv(plane: &Plane) -> String {
+    let mut text = format!("curve,name,kind,{},{}\n", plane.parameters.join(","), plane.states.join(","));
+    for (number, curve) in (1..).zip(&plane.curves) {
+        let kind = format!("{:?}", curve.kind).to_lowercase();
+        for at in &curve.points {
+            text += &format!(
+                "{number},\"{}\",{kind},{}\n",
+                curve.on,
+                cells(at.values.into_iter().chain(at.point.values()))
+            );
         }
     }
     text

@@ -1,8 +1,11 @@
 //! Tests of the program as its users run it.
 
 mod analyze;
+mod bifurcate;
+mod common;
 mod common;
 mod dimensionless;
+mod equilibria;
 mod examples;
 mod formula;
 mod r0;

@@ -44,6 +44,8 @@ enum Recipe {
 /// The precision, in bits, that is tried first, and the greatest for a number that is not algebraic.
 const FIRST_PRECISION: usize = 120;
 const LAST_TRANSCENDENTAL_PRECISION: usize = 1000;
+/// An interval around zero that is smaller than two to this power is not narrowed without an exact test.
+const NEGLIGIBLE_ORDER: i64 = -330;
 /// The work allowed for one exact sign.
 const SIGN_WORK: u64 = 30_000_000;
 
@@ -164,12 +166,17 @@ impl Real {
         lazy.exact.get_or_init(work_out).clone()
     }
 
-    /// Its sign if intervals show it soon. This is cheap, and seldom finds a zero.
+    /// An interval that shows its sign, or else is so small that it is most likely zero; failing that, the best.
+    fn telling_enclosure(&self) -> Option<Interval> {
+        let doublings = if self.is_algebraic() { 9 } else { 4 };
+        let mut enclosures = (0..doublings).filter_map(|k| self.enclose(FIRST_PRECISION << k));
+        let is_telling = |near: &Interval| near.sign().is_some() || near.order() < NEGLIGIBLE_ORDER;
+        enclosures.find(is_telling).or_else(|| self.enclose(FIRST_PRECISION << (doublings - 1)))
+    }
+
+    /// Its sign if intervals show it. This is cheap, and seldom finds a zero.
     pub fn evident_sign(&self) -> Option<Ordering> {
-        match &self.0 {
-            Repr::Rational(value) => Some(number::sign(value)),
-            Repr::Lazy(_) => [1, 4].into_iter().find_map(|times| self.enclose(times * FIRST_PRECISION)?.sign()),
-        }
+        self.as_rational().map(number::sign).or_else(|| self.telling_enclosure()?.sign())
     }
 
     /// `None` if it is too close to zero and not algebraic, or if the work is too great.
@@ -200,15 +207,11 @@ impl Real {
 
     /// The nearest double, or next to it. A number that intervals cannot tell from zero gives zero.
     pub fn to_f64(&self) -> f64 {
-        match &self.0 {
-            Repr::Rational(value) => number::to_f64(value),
-            _ if self.evident_sign().is_none()
-                && self.enclose(4 * FIRST_PRECISION).is_some_and(|near| near.order() < -200) =>
-            {
-                0.0
-            }
-            _ => self.accurate(64).or_else(|| self.enclose(FIRST_PRECISION)).map_or(f64::NAN, |near| near.to_f64()),
-        }
+        let rounded = |near: Interval| match near.sign() {
+            Some(_) => self.accurate(64).unwrap_or(near).to_f64(),
+            None => 0.0,
+        };
+        self.as_rational().map(number::to_f64).or_else(|| self.telling_enclosure().map(rounded)).unwrap_or(f64::NAN)
     }
 
     /// `None` unless it is known not to be zero.

@@ -77,7 +77,7 @@ pub fn real_roots(coefficients: &[Real]) -> Option<Vec<Real>> {
 /// The roots of the first member of a Sturm sequence, which is square-free and not zero at zero.
 fn isolate(sequence: &[Vec<Real>]) -> Option<Vec<Real>> {
     let poly = &sequence[0];
-    let largest = poly.iter().try_fold(i64::MIN, |order, c| Some(order.max(c.enclose(480)?.order())))?;
+    let largest = poly.iter().try_fold(i64::MIN, |order, c| Some(order.max(c.accurate(1)?.order())))?;
     // Cauchy's bound, on the roots and on their inverses.
     let bound = |end: &Real| Some(largest - end.accurate(4)?.order() + 4);
     let (least, most) = (power_of_two(-bound(poly.first()?)?), power_of_two(bound(poly.last()?)?));
@@ -139,8 +139,8 @@ pub fn rational_between(low: &Real, high: &Real) -> Option<Rat> {
 /// A rational in each open interval into which these increasing numbers cut the line.
 pub fn sample_points(cuts: &[Real]) -> Option<Vec<Rat>> {
     let (Some(first), Some(last)) = (cuts.first(), cuts.last()) else { return Some(vec![Rat::ONE]) };
-    let below = Rat::from(first.enclose(480)?.low().floor() - 1);
-    let above = Rat::from(last.enclose(480)?.high().ceil() + 1);
+    let below = Rat::from(first.accurate(8)?.low().floor() - 1);
+    let above = Rat::from(last.accurate(8)?.high().ceil() + 1);
     let between = cuts.windows(2).map(|pair| rational_between(&pair[0], &pair[1]));
     [Some(below)].into_iter().chain(between).chain([Some(above)]).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::crossing::Crossing;
 use super::diagram::{Findings, Setting, are_close};
-use super::family::WORK;
+
 use super::normal_form::squared_frequency;
 use super::scalar::Scalar;
 use super::{Bifurcation, Branch, BranchPoint, Family, Kind, Member, Regime, Shape};
@@ -29,7 +29,7 @@ struct Builder<'a> {
 pub fn findings(setting: &Setting, whole: bool) -> Option<Findings> {
     let family = Family::of(setting.problem.clone(), &setting.flow, setting.parameter, setting.range.clone())?;
     let mut builder = Builder { setting, family, jacobian: setting.flow.jacobian(), findings: Findings::default() };
-    budget::limited(WORK, || builder.bifurcations())??;
+    budget::limited(setting.problem.work, || builder.bifurcations())??;
     if whole {
         builder.regimes()?;
     }

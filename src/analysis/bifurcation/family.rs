@@ -23,9 +23,6 @@ pub struct Family {
     cuts: Vec<Real>,
 }
 
-/// The work allowed for one family, or for one question about it.
-pub(super) const WORK: u64 = 150_000_000;
-
 /// The values with one parameter left without.
 pub(super) fn unpinned(values: &Values, parameter: Var) -> Values {
     let mut values = values.clone();
@@ -46,6 +43,7 @@ impl Family {
 
     /// The eigenvalues are those of `flow`.
     pub(super) fn of(problem: Problem, flow: &Reduced, parameter: Var, range: [Rat; 2]) -> Option<Family> {
+        let work = problem.work;
         let build = || {
             problem.equations.iter().all(|equation| uses_only(equation, &problem, parameter)).then_some(())?;
             let mut polynomials = problem.polynomials()?;
@@ -88,7 +86,7 @@ impl Family {
                 cuts,
             })
         };
-        budget::limited(WORK, build)?
+        budget::limited(work, build)?
     }
 
     /// Values in the range, increasing. Between them the equilibria are continuous and distinct; each keeps the
@@ -102,7 +100,7 @@ impl Family {
             }
             sort_distinct(cuts)
         };
-        budget::limited(WORK, all)?
+        budget::limited(self.problem.work, all)?
     }
 
     fn watch(&self, expr: &Expr) -> Option<Vec<Real>> {
@@ -143,7 +141,7 @@ impl Family {
     /// The equilibria at one value in the range.
     pub fn at(&self, value: &Real) -> Found {
         let solve = || self.on_chains(&self.chains, value);
-        budget::limited(WORK, solve).flatten().unwrap_or_else(|| self.problem.unsolved())
+        budget::limited(self.problem.work, solve).flatten().unwrap_or_else(|| self.problem.unsolved())
     }
 
     pub(super) fn on_chains(&self, chains: &[Chain], value: &Real) -> Option<Found> {

@@ -7,8 +7,11 @@ mod crossing;
 mod diagram;
 mod exact;
 mod family;
+mod locus;
 mod normal_form;
 mod path;
+mod plane;
+mod regions;
 mod scalar;
 #[cfg(test)]
 mod tests;
@@ -17,3 +20,5 @@ mod traced;
 pub use diagram::*;
 pub use family::Family;
 pub use normal_form::{Hopf, hopf_point};
+pub use plane::*;
+pub use regions::Region;

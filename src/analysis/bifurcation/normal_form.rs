@@ -7,6 +7,7 @@ use crate::algebra::matrix::{Matrix, characteristic, hurwitz};
 use crate::algebra::real::{Evaluator, Real};
 use crate::algebra::{Expr, Ring, Var};
 use crate::model::Model;
+use crate::numeric::Tape;
 use std::cmp::Ordering;
 
 /// The derivatives of the rates, up to the third, that are not zero.
@@ -19,8 +20,8 @@ pub struct Derivatives {
 
 /// [`Derivatives`] at a point; `None` for one that is undefined there.
 pub struct Expansion<'a, T> {
-    pub derivatives: &'a Derivatives,
-    pub values: Vec<Option<T>>,
+    derivatives: &'a Derivatives,
+    values: Vec<Option<T>>,
 }
 
 pub struct Hopf<T> {
@@ -80,6 +81,13 @@ impl Derivatives {
 
     pub fn at(&self, at: &mut Evaluator) -> Expansion<'_, Real> {
         Expansion { derivatives: self, values: self.exprs.iter().map(|expr| at.value(expr).ok()).collect() }
+    }
+}
+
+impl<'a> Expansion<'a, f64> {
+    /// `tape` is that of [`Derivatives::exprs`].
+    pub fn compiled(derivatives: &'a Derivatives, tape: &Tape, inputs: &[f64]) -> Self {
+        Expansion { derivatives, values: tape.values(inputs).into_iter().map(|x| x.is_finite().then_some(x)).collect() }
     }
 }
 
@@ -170,11 +178,6 @@ impl<T: Scalar> Expansion<'_, T> {
             transversality,
             frequency,
         })
-    }
-
-    /// The coefficient of the square in the flow along the null vector, up to a factor that is not zero.
-    pub fn quadratic(&self, right: &[T], left: &[T]) -> Option<T> {
-        Some(self.projected(left, &[right, right])?.0)
     }
 
     /// At a point with a zero eigenvalue. `absent` marks the states that are zero at the edge of their domain.

@@ -267,8 +267,7 @@ impl Tracer<'_> {
         let (critical, after) = (nearest(inputs)?, nearest(beyond)?);
         let size = self.flow.jacobian(inputs).concat().iter().fold(1.0, |size: f64, x| size.max(x.abs()));
         (critical.re.abs().max(after.re.abs()) < SAME * size).then_some(())?;
-        let values = self.derivatives.values(inputs).into_iter().map(|x| x.is_finite().then_some(x)).collect();
-        let expansion = Expansion { derivatives: &self.setting.derivatives, values };
+        let expansion = Expansion::compiled(&self.setting.derivatives, &self.derivatives, inputs);
         let (value, point) = (inputs[self.flow.size], self.flow.point(inputs));
         Some(match critical.im.abs() {
             frequency if frequency > SAME * size => self.setting.hopf(&expansion, frequency, value, &point),

@@ -3,7 +3,7 @@
 use super::{Total, search};
 use crate::algebra::real::solve::{Chain, Lifting, Point, Solutions, System};
 use crate::algebra::real::{Bounds, Evaluator, Real};
-use crate::algebra::{Expr, Poly, Rat, Signs, Var, budget};
+use crate::algebra::{Expr, Poly, Rat, Signs, Var, budget, number};
 use crate::model::{Model, Values};
 
 #[derive(Clone)]
@@ -14,6 +14,8 @@ pub struct Problem {
     pub pattern: Vec<Signs>,
     /// The first variable that the model does not use.
     pub fresh: Var,
+    /// A point near which an equilibrium may well lie.
+    pub start: Vec<f64>,
     pub work: u64,
 }
 
@@ -60,7 +62,8 @@ const WORK: u64 = 60_000_000;
 impl Problem {
     pub fn new(model: &Model, values: &Values, pattern: &[Signs]) -> Problem {
         let equations = model.rates.iter().map(|rate| model.pin(rate, values)).collect();
-        Problem { equations, pattern: pattern.to_vec(), fresh: Var::at(model.symbols.len()), work: WORK }
+        let start = model.states().map(|state| values.get(state).map_or(0.5, number::to_f64)).collect();
+        Problem { equations, pattern: pattern.to_vec(), fresh: Var::at(model.symbols.len()), start, work: WORK }
     }
 
     /// Keeps each total at its level.

@@ -8,7 +8,7 @@ use super::{Found, Problem};
 use crate::algebra::real::solve::Chain;
 use crate::algebra::real::{Bounds, Evaluator, NoValue, Real, boxes};
 use crate::algebra::{Expr, Poly, Signs, Var, budget};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Beyond this many states inside functions, the faces on which they vanish are not taken apart.
 const MAX_SPLIT_STATES: usize = 6;
@@ -27,6 +27,10 @@ pub fn search(problem: &Problem) -> Found {
         let split = |deep: bool| {
             let Some(mut polynomials) = face.polynomials() else { return Vec::new() };
             polynomials.exclude_divisors();
+            // What is inside a function is best left as the unknown, and the rest solved for.
+            let atoms = polynomials.lifting.atoms.iter().filter(|atom| !polynomials.given.contains_key(&atom.var));
+            let inside: BTreeSet<Var> = atoms.clone().flat_map(|atom| atom.value.vars()).collect();
+            polynomials.system.last.splice(..0, atoms.map(|atom| atom.var).chain(inside));
             let chains = if deep && !polynomials.is_algebraic() {
                 polynomials.system.chains()
             } else {
@@ -43,8 +47,34 @@ pub fn search(problem: &Problem) -> Found {
     for piece in &pieces {
         piece.solve(problem, (problem.work / 4) as usize / searches.max(1), &mut found);
     }
+    if !found.gaps.is_empty() {
+        second_opinion(problem, &mut found);
+    }
     found.complete = found.gaps.is_empty();
     found
+}
+
+/// Searches the equations as they were written, which elimination may have made worse for Newton's method.
+fn second_opinion(problem: &Problem, found: &mut Found) {
+    let unknowns: Vec<(Var, Signs)> = problem.states().zip(problem.pattern.iter().copied()).collect();
+    let states: Vec<Expr> = problem.states().map(Expr::var).collect();
+    let conditions = states.iter().cloned().zip(problem.pattern.iter().copied()).collect();
+    let starts = vec![problem.start.clone()];
+    let piece = Piece {
+        problem: boxes::Problem { unknowns, equations: problem.equations.clone(), conditions, starts },
+        states,
+    };
+    let mut again = Found { searched: true, ..Found::default() };
+    piece.solve(problem, (problem.work / 16) as usize, &mut again);
+    if again.gaps.is_empty() {
+        *found = again;
+    } else if found.continua.is_empty() {
+        let differ = |a: &[Real], b: &[Real]| {
+            a.iter().zip(b).any(|(a, b)| (a - b).evident_sign().is_some_and(|sign| sign.is_ne()))
+        };
+        again.points.retain(|new| found.points.iter().all(|known| differ(new, known)));
+        found.points.extend(again.points);
+    }
 }
 
 /// The problem with each state that is inside a function either zero or not, so that `exp(0)` and its like fold.
@@ -115,7 +145,7 @@ impl Piece {
         let equations =
             equations.iter().map(|equation| written(equation, &forms)).filter(|equation| !holds(equation)).collect();
         let states = face.states().map(|state| written(&state.into(), &forms)).collect();
-        Some(Piece { problem: boxes::Problem { unknowns, equations, conditions }, states })
+        Some(Piece { problem: boxes::Problem { unknowns, equations, conditions, starts: Vec::new() }, states })
     }
 
     fn solve(&self, whole: &Problem, work: usize, found: &mut Found) {
@@ -159,6 +189,7 @@ impl Piece {
             }
         }
         verdict?;
+        root.iter().all(|value| value.to_f64().is_finite()).then_some(()).ok_or(NoValue::Unknown)?;
         let point: Vec<Real> = self.states.iter().map(|state| at.value(state)).collect::<Result<_, _>>()?;
         let mut there = Evaluator::new(|var| point.get(var.index()).cloned());
         whole.equations.iter().try_for_each(|equation| there.value(equation).map(drop))?;

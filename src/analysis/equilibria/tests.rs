@@ -1,1 +1,131 @@
+use super::*;
 
+fn survey(text: &str) -> Survey {
+    let model = Model::parse(text).unwrap();
+    Survey::new(&model, &model.values, false)
+}
+
+/// The first state at each equilibrium, and its stability.
+#[track_caller]
+fn expect(text: &str, complete: bool, expected: &[(f64, &str)]) {
+    let survey = survey(text);
+    let found: Vec<(f64, &str)> = survey
+        .equilibria
+        .iter()
+        .map(|one| (one.point.0[0].1, one.stability.map_or("undecided", Stability::word)))
+        .collect();
+    let agree = |(a, b): (&(f64, &str), &(f64, &str))| (a.0 - b.0).abs() <= 1e-12 * b.0.abs() && a.1 == b.1;
+    assert!(found.len() == expected.len() && found.iter().zip(expected).all(agree), "{found:?}");
+    assert_eq!(survey.complete, complete);
+}
+
+#[test]
+fn a_symmetric_switch_has_its_three_states() {
+    let golden = (3.0 + 5f64.sqrt()) / 2.0;
+    let expected = [(1.0 / golden, "stable"), (1.2134116627622296, "saddle"), (golden, "stable")];
+    expect("u' = 3/(1 + v^2) - u\nv' = 3/(1 + u^2) - v", true, &expected);
+}
+
+#[test]
+fn eigenvalues_on_the_axis_are_decided_exactly() {
+    expect("x' = x*(2 - y^2)\ny' = y*(x^2 - 3)", true, &[(0.0, "saddle"), (3f64.sqrt(), "non-hyperbolic")]);
+    expect("x' = -(x^2 - 2)^2", true, &[(2f64.sqrt(), "non-hyperbolic")]);
+    expect("x' = 2 - (6 + 1e-40)*x + x^2*y\ny' = (5 + 1e-40)*x - x^2*y", true, &[(2.0, "unstable")]);
+    expect("x' = 2 - (6 - 1e-40)*x + x^2*y\ny' = (5 - 1e-40)*x - x^2*y", true, &[(2.0, "stable")]);
+}
+
+#[test]
+fn a_point_where_an_equation_is_undefined_is_singular() {
+    let text = "x' = x*(1 - x) - 1.5*x*y/(x + y)\ny' = x*y/(x + y) - y/2";
+    expect(text, true, &[(1.0, "saddle"), (0.25, "stable")]);
+    assert_eq!(
+        survey(text).singular_points.iter().map(|at| at.values().collect()).collect::<Vec<Vec<f64>>>(),
+        [[0.0, 0.0]]
+    );
+    expect("x' = (x - 1)^2/(x - 1)", true, &[]);
+}
+
+#[test]
+fn radicals_and_corners_are_solved_exactly() {
+    expect(
+        "x' = x*(1 - x) - sqrt(x)*y\ny' = y*(sqrt(x) - 0.6)",
+        true,
+        &[(0.0, "undecided"), (1.0, "saddle"), (0.36, "stable")],
+    );
+    expect("x' = min(2*x, 1) - x", true, &[(0.0, "unstable"), (1.0, "stable")]);
+    expect("x' = x^2.5/(9^2.5 + x^2.5) - 4.6*x", true, &[(0.0, "stable")]);
+    assert_eq!(survey("x' = max(x, 1) - x").continua.len(), 1);
+}
+
+#[test]
+fn the_interval_search_covers_an_unbounded_domain() {
+    let ivlev = "x' = x*(1 - x/3) - y*(1 - exp(-x))\ny' = y*(0.6*(1 - exp(-x)) - 0.3)";
+    expect(ivlev, true, &[(0.0, "saddle"), (3.0, "saddle"), (2f64.ln(), "unstable")]);
+    expect("x' = 8*x*exp(-x) - x", true, &[(0.0, "unstable"), (8f64.ln(), "stable")]);
+    expect("x' = x*ln(10/x) - 3", true, &[(1.6841282478020585, "unstable"), (6.129927150689682, "stable")]);
+    expect(
+        "real x\nx' = 2*tanh(x) - x",
+        true,
+        &[(0.0, "unstable"), (-1.9150080481545375, "stable"), (1.9150080481545375, "stable")],
+    );
+}
+
+#[test]
+fn a_double_root_of_a_transcendental_equation_is_left_open() {
+    let survey = survey("x' = exp(x - 1) - x");
+    assert!(!survey.complete && survey.unresolved.iter().any(|gap| (gap.0[0].1[0]..=gap.0[0].1[1]).contains(&1.0)));
+}
+
+#[test]
+fn conserved_totals_pick_out_one_point_of_a_continuum() {
+    let survey = survey("a' = 2*b - a^2\nb' = a^2/2 - b\ninit a=6, b=0");
+    assert_eq!((survey.totals[0].total.as_str(), survey.totals[0].value), ("a + 2*b", Some(6.0)));
+    assert_eq!((survey.continua.len(), survey.continua[0].dimension, survey.complete), (1, 1, false));
+    let [only] = &survey.equilibria[..] else { panic!() };
+    assert_eq!((only.point.values().collect::<Vec<_>>(), only.stability), (vec![2.0, 2.0], Some(Stability::Stable)));
+    assert_eq!(only.eigenvalues.iter().map(|z| z.re).collect::<Vec<_>>(), [0.0, -5.0]);
+}
+
+#[test]
+fn a_pattern_selects_its_equilibria() {
+    let model = Model::parse("x' = x*(1 - x - y)\ny' = y*(1 - x - y)").unwrap();
+    let count = |pattern: [Signs; 2]| {
+        let found = find(&model, &model.values, &pattern);
+        (found.points.len(), found.continua.len(), found.complete)
+    };
+    assert_eq!(count([Signs::POSITIVE, Signs::ZERO]), (1, 0, true));
+    assert_eq!(count([Signs::POSITIVE, Signs::POSITIVE]), (0, 1, true));
+    assert_eq!(count([Signs::NEGATIVE, Signs::NEGATIVE]), (0, 0, true));
+}
+
+/// The two methods share no algebra, so each checks the other.
+#[test]
+fn elimination_agrees_with_the_interval_search() {
+    use crate::algebra::real::boxes;
+    let mut rng = fastrand::Rng::with_seed(6);
+    for _ in 0..12 {
+        let mut rate = |own: &str| {
+            let terms = ["1", "x", "y", "x*y", "x^2", "y^2", "x^2*y", "x*y^2"]
+                .map(|term| format!("({})*{term}", rng.i32(-9..10)));
+            format!("{own}' = {} - {own}^3\n", terms.join(" + "))
+        };
+        let model = Model::parse(&format!("real x, y\n{}{}", rate("x"), rate("y"))).unwrap();
+        let exact = find(&model, &model.values, &domain(&model));
+        let unknowns = model.states().map(|state| (state, Signs::ANY)).collect();
+        let searched = boxes::Problem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![] }
+            .search(300_000);
+        let rounded = |point: &[Real]| point.iter().map(Real::to_f64).collect::<Vec<f64>>();
+        let is_near =
+            |a: &[Real], b: &[Real]| rounded(a).iter().zip(rounded(b)).all(|(a, b)| (a - b).abs() <= 1e-12 * b.abs());
+        assert!(exact.complete && !exact.searched);
+        assert!(searched.roots.iter().all(|root| exact.points.iter().any(|point| is_near(root, point))));
+        for point in exact.points.iter().filter(|point| !searched.roots.iter().any(|root| is_near(root, point))) {
+            assert!(
+                searched
+                    .unresolved
+                    .iter()
+                    .any(|sides| sides.iter().zip(rounded(point)).all(|(side, x)| side.contains(x)))
+            );
+        }
+    }
+}

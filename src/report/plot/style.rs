@@ -16,6 +16,11 @@ impl Colour {
     pub const ORANGE: Colour = Colour([0xe6, 0x9f, 0x00]);
     const SKY: Colour = Colour([0x56, 0xb4, 0xe9]);
 
+    /// Mixed with this share of white, so that lines show on it.
+    pub fn paler(self, share: f64) -> Colour {
+        Colour(self.0.map(|channel| channel + (share * f64::from(255 - channel)) as u8))
+    }
+
     /// One of `count` fills, in even steps from light to dark.
     pub fn shade(index: usize, count: usize) -> Colour {
         const RAMP: [[f64; 3]; 6] = [

@@ -57,6 +57,19 @@ pub fn document(diagram: &Diagram) -> Document {
         Table::new([spans![math(&diagram.parameter), " from"], "to".into(), "stable".into(), "not stable".into()]);
     diagram.regimes.iter().for_each(|regime| _ = table.row(regime_row(regime, diagram)));
     document.table(table);
+    let is_unexplained = |value: &f64| diagram.bifurcations.iter().all(|found| found.value != *value);
+    let others: Vec<f64> = diagram.regimes.iter().skip(1).map(|regime| regime.from).filter(is_unexplained).collect();
+    if !others.is_empty() {
+        let values = Line::series(others.into_iter().map(|value| math(decimal(value))), "and");
+        document.paragraph(spans![
+            "At ",
+            math(&diagram.parameter),
+            " = ",
+            values,
+            " no eigenvalue crosses the axis, but an equilibrium changes sign, leaves the domain, escapes to infinity, \
+             or meets a point where the equations are not smooth."
+        ]);
+    }
     document
 }
 

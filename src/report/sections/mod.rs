@@ -8,6 +8,7 @@ pub mod equilibria;
 pub mod existence;
 pub mod global;
 pub mod model;
+pub mod plane;
 pub mod r0;
 pub mod report;
 mod simulations;

@@ -155,6 +155,11 @@ impl Square {
 }
 
 impl Certified {
+    /// From the origin.
+    pub fn distance(&self) -> f64 {
+        self.centre.iter().map(|x| x.abs()).sum()
+    }
+
     /// Whether the box can hold no root but this one.
     pub fn covers(&self, sides: &[Bounds]) -> bool {
         is_inside(sides, &self.region)

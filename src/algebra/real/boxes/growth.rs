@@ -17,26 +17,40 @@ struct Growth {
 /// The power of `t` that stands in for an exponential.
 const EXPONENTIAL: i32 = 16;
 
-/// The signs of the outputs, if this side of the box is a tail.
-pub fn signs_in_tail(program: &Program, sides: &[Bounds], axis: usize, allowed: Signs) -> Option<Vec<Signs>> {
+/// The signs of the outputs, if this side of the box is a tail. A logarithm is bounded in two ways, one that keeps
+/// its sign and one that shows it to lose against any power, and each way gives a list.
+pub fn signs_in_tail(program: &Program, sides: &[Bounds], axis: usize, allowed: Signs) -> Vec<Vec<Signs>> {
     let (sign, side) = if sides[axis].high <= 0.0 { (-1.0, -sides[axis]) } else { (1.0, sides[axis]) };
     let (power, t) = match (side.low, side.high) {
         (2.0.., f64::INFINITY) => (1, side),
         (0.0, ..=0.5) if !allowed.meets(Signs::ZERO) => (-1, Bounds::point(1.0) / side),
-        _ => return None,
+        _ => return Vec::new(),
     };
-    let mut values: Vec<Growth> = Vec::with_capacity(program.size());
-    for step in &program.steps {
-        values.push(match step {
-            Step::Unknown(place) if *place == axis => Growth { power: power.into(), scale: Bounds::point(sign) },
-            Step::Unknown(place) => Growth::level(sides[*place]),
-            Step::Constant(value) => Growth::level(*value),
-            Step::Apply(expr, operands) => {
-                grow(expr.node(), &operands.iter().map(|&place| &values[place]).collect::<Vec<_>>(), t)
-            }
-        });
-    }
-    Some(program.outputs.iter().map(|&place| signs_of(values[place].scale)).collect())
+    let is_logarithm =
+        |step: &Step| matches!(step, Step::Apply(expr, _) if matches!(expr.node(), Node::Call(Function::Ln, _)));
+    let run = |as_powers: bool| {
+        let mut values: Vec<Growth> = Vec::with_capacity(program.size());
+        for step in &program.steps {
+            values.push(match step {
+                Step::Unknown(place) if *place == axis => Growth { power: power.into(), scale: Bounds::point(sign) },
+                Step::Unknown(place) => Growth::level(sides[*place]),
+                Step::Constant(value) => Growth::level(*value),
+                Step::Apply(_, operands) if as_powers && is_logarithm(step) => logarithm(&values[operands[0]], t),
+                Step::Apply(expr, operands) => {
+                    grow(expr.node(), &operands.iter().map(|&place| &values[place]).collect::<Vec<_>>(), t)
+                }
+            });
+        }
+        program.outputs.iter().map(|&place| signs_of(values[place].scale)).collect()
+    };
+    [false].into_iter().chain(program.steps.iter().any(is_logarithm).then_some(true)).map(run).collect()
+}
+
+/// `ln(t)/t^(1/8)` lies between 0 and `8/e`.
+fn logarithm(argument: &Growth, t: Bounds) -> Growth {
+    let power = crate::algebra::number::ratio(1, 8);
+    let of_scale = Growth::level(call(Function::Ln, argument.scale)).relative_to(&power, t);
+    Growth { power, scale: Bounds::around(&argument.power) * Bounds::new(0.0, 3.0) + of_scale }
 }
 
 fn call(function: Function, argument: Bounds) -> Bounds {

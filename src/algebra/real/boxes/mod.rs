@@ -19,6 +19,8 @@ pub struct Problem {
     pub equations: Vec<Expr>,
     /// Signs that a solution is known to give. They only prune: a root that is returned may break them.
     pub conditions: Vec<(Expr, Signs)>,
+    /// Points from which to try Newton's method first.
+    pub starts: Vec<Vec<f64>>,
 }
 
 #[derive(Default)]
@@ -35,7 +37,9 @@ const NARROWEST: f64 = 1e-11;
 /// Newton's method starts from each of the first boxes, and then from one in so many.
 const EAGER_BOXES: usize = 200;
 const BOXES_PER_START: usize = 16;
-const MAX_ROOTS: usize = 200;
+/// So many roots most likely repeat without end, and only those nearest the origin are kept.
+const MAX_ROOTS: usize = 250;
+const NEAREST_ROOTS: usize = 9;
 
 /// The closure of the numbers with these signs.
 pub fn range_of(signs: Signs) -> Bounds {
@@ -61,7 +65,7 @@ impl Problem {
             let signs =
                 program.run(sides).into_iter().map(|value| value.map_or(Signs::NONE, |value| signs_of(value.0)));
             let tails =
-                (0..sides.len()).filter_map(|axis| growth::signs_in_tail(&program, sides, axis, self.unknowns[axis].1));
+                (0..sides.len()).flat_map(|axis| growth::signs_in_tail(&program, sides, axis, self.unknowns[axis].1));
             let misses = |signs: Vec<Signs>| signs.iter().zip(&allowed).any(|(signs, allowed)| !signs.meets(*allowed));
             misses(signs.collect())
                 || tails.into_iter().any(misses)
@@ -70,15 +74,17 @@ impl Problem {
         let mut pending =
             VecDeque::from([(self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect::<Vec<_>>(), 0)]);
         let (mut found, mut unresolved): (Vec<Certified>, Vec<Vec<Bounds>>) = Default::default();
+        for start in &self.starts {
+            found.extend(square.as_ref().and_then(|square| square.new_root(start.clone(), &found)));
+        }
         for visited in 0..work / cost {
-            let Some((sides, turn)) = pending.pop_front() else { break };
+            let Some((sides, turn)) = pending.pop_front_if(|_| found.len() < MAX_ROOTS) else { break };
             if found.iter().any(|root| root.covers(&sides)) || is_excluded(&sides) {
                 continue;
             }
             let mut axes = (turn..turn + sides.len()).map(|turn| turn % sides.len());
             let split = axes.find_map(|axis| Some((axis, cut(sides[axis])?)));
             if let Some(square) = &square
-                && found.len() < MAX_ROOTS
                 && (visited < EAGER_BOXES || visited % BOXES_PER_START == 0)
             {
                 let start = sides.iter().map(|side| cut(*side).unwrap_or(side.middle())).collect();
@@ -96,6 +102,11 @@ impl Problem {
             }
         }
         unresolved.extend(pending.into_iter().map(|(sides, _)| sides));
+        if found.len() >= MAX_ROOTS {
+            found.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
+            found.truncate(NEAREST_ROOTS);
+            unresolved = vec![self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect()];
+        }
         unresolved.retain(|sides| !found.iter().any(|root| root.covers(sides)));
         let roots = found.into_iter().map(|root| root.into_reals(&self.equations, &vars)).collect();
         Outcome { roots, unresolved }

@@ -1,9 +1,9 @@
 //! A triangular system, and the points that lie over given values of its free variables.
 
-use super::super::{Real, real_roots};
+use super::super::{Real, UniPoly, real_roots};
 use super::System;
 use super::system::Level;
-use crate::algebra::{Frac, Poly, Signs, Var};
+use crate::algebra::{Frac, Poly, Rat, Signs, Var};
 use std::collections::BTreeMap;
 
 pub type Point = BTreeMap<Var, Real>;
@@ -103,6 +103,18 @@ impl Chain {
         verdict
     }
 
+    /// The real roots, less some that the variable may not have. The leading coefficient is not zero.
+    fn roots(&self, var: Var, coefficients: &[Real]) -> Option<Vec<Real>> {
+        let rationals: Option<Vec<Rat>> = coefficients.iter().map(|c| c.as_rational().cloned()).collect();
+        let Some(rationals) = rationals.filter(|all| all.len() > 2) else { return real_roots(coefficients) };
+        let end = |beyond: Signs| (!self.signs(var).meets(beyond)).then_some(Rat::ZERO);
+        let [low, high] = match &self.0.window {
+            Some((windowed, ends)) if *windowed == var => ends.clone().map(Some),
+            _ => [end(Signs::NEGATIVE), end(Signs::POSITIVE)],
+        };
+        Some(UniPoly::cleared(&rationals).0.roots_within(low.as_ref(), high.as_ref()))
+    }
+
     fn lift<'a>(&self, given: &Point, levels: impl Iterator<Item = &'a Level>) -> Option<Vec<Point>> {
         let mut points = vec![given.clone()];
         let mut levels: Vec<&Level> = levels.collect();
@@ -118,7 +130,7 @@ impl Chain {
                 if coefficients.last()?.sign()?.is_eq() {
                     continue;
                 }
-                for root in real_roots(&coefficients)? {
+                for root in self.roots(*var, &coefficients)? {
                     if root.evident_sign().is_none_or(|sign| self.signs(*var).contains(sign)) {
                         lifted.push(
                             point.iter().map(|(var, value)| (*var, value.clone())).chain([(*var, root)]).collect(),

@@ -13,7 +13,7 @@ pub struct Curve {
     /// Coordinates in terms of the others, which the constraints tie together.
     pub solved: BTreeMap<Var, Frac>,
     parameter: Var,
-    range: [Real; 2],
+    range: [Rat; 2],
     given: Point,
 }
 
@@ -30,7 +30,6 @@ impl Curve {
     /// Sorts the chains of a system whose last unknowns are the parameter and then those given. It returns the
     /// curves, and the values in the range at which other chains may have solutions. `None` if there is a surface.
     pub fn all(chains: &[Chain], parameter: Var, range: &[Rat; 2], given: &Point) -> Option<(Vec<Curve>, Vec<Real>)> {
-        let range = range.clone().map(Real::from);
         let (mut pending, mut curves, mut values) = (chains.to_vec(), Vec::new(), Vec::new());
         while let Some(chain) = pending.pop() {
             if !chain.admits(given)? {
@@ -42,7 +41,7 @@ impl Curve {
                     let mut at = given.clone();
                     at.insert(parameter, value.clone());
                     let is_empty = |found: Solutions| found.points.is_empty() && found.continua.is_empty();
-                    if is_within(&value, &range)?
+                    if is_within(&value, range)?
                         && !Solutions::of(std::slice::from_ref(&chain), &at).is_some_and(is_empty)
                     {
                         values.push(value);
@@ -81,6 +80,7 @@ impl Curve {
         let closed = |var: Var| self.chain.signs(var) | Signs::ZERO;
         let mut system = System { signs: unknowns.map(|var| (var, closed(var))).collect(), ..System::default() };
         system.last = self.given.keys().copied().collect();
+        system.window = Some((self.parameter, self.range.clone()));
         for (var, level) in levels {
             system.require_non_zero(&level.leading(*var));
             system.require_one_of(vec![level.clone()]);
@@ -146,6 +146,7 @@ impl Curve {
     }
 }
 
-fn is_within(value: &Real, [low, high]: &[Real; 2]) -> Option<bool> {
+fn is_within(value: &Real, range: &[Rat; 2]) -> Option<bool> {
+    let [low, high] = &range.clone().map(Real::from);
     Some(value.compare(low)?.is_ge() && value.compare(high)?.is_le())
 }

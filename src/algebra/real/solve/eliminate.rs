@@ -1,8 +1,12 @@
 //! Splitting a system into triangular chains (after Wang), by substitution and subresultants.
 
+use super::modular::lowest_subresultants;
 use super::system::{is_flat, sole_var};
 use super::{Chain, System};
 use crate::algebra::{Poly, Signs, Var, budget};
+
+/// Up to this product of their lengths, two equations are combined by a plain remainder sequence.
+const SMALL_PRODUCT: usize = 150;
 
 impl System {
     /// Disjoint chains that hold every real solution with the signs allowed. Some may hold none.
@@ -97,8 +101,26 @@ impl System {
             };
             return factors.into_iter().map(case).collect();
         }
-        let (place, var) = self.linear_pivot(|_| true).unwrap_or_else(|| self.nonlinear_pivot());
+        if let Some((place, var)) = self.linear_pivot(|_| true) {
+            return self.split_on_leading(place, var);
+        }
+        if let Some((place, remainder)) = self.reduction() {
+            self.equations.remove(place);
+            self.require_zero(&remainder);
+            return vec![self];
+        }
+        let (place, var) = self.nonlinear_pivot();
         self.split_on_leading(place, var)
+    }
+
+    /// An equation that an equation in one variable makes shorter, and what it becomes.
+    fn reduction(&self) -> Option<(usize, Poly)> {
+        self.singles().find_map(|(own, modulus)| {
+            let var = sole_var(modulus)?;
+            let (place, poly) =
+                self.singles().find(|(place, poly)| *place != own && poly.degree(var) >= modulus.degree(var))?;
+            Some((place, poly.pseudo_divide(modulus, var).2))
+        })
     }
 
     /// The substitution that should make the other equations grow least.
@@ -202,20 +224,41 @@ impl System {
     /// Replaces two equations by their gcd in `var`, with a case for each degree that it may have: it is the first
     /// subresultant whose leading coefficient does not vanish. That of `pivot`, the lower in degree, never does.
     fn split_on_gcd(mut self, var: Var, pivot: Poly, other: &Poly) -> Vec<System> {
+        let lowest =
+            self.sole_partner_of(var, &pivot, other).map(|second| lowest_subresultants(other, &pivot, var, second));
         let mut cases = Vec::new();
-        for subresultant in regular_subresultants(other, &pivot, var).iter().rev() {
-            let lead = subresultant.leading(var);
-            if subresultant.uses(var) && !self.is_inconsistent {
-                let mut case = self.clone();
-                case.require_non_zero(&lead);
-                case.require_zero(subresultant);
-                cases.push(case);
+        if let Some([resultant, first]) = lowest.filter(|[resultant, _]| !resultant.is_zero()) {
+            self.require_zero(&resultant);
+            cases.extend(self.take_gcd(var, &first, first.coefficients(var).get(1).unwrap_or(&Poly::zero())));
+            self.equations.extend([vec![pivot], vec![other.clone()]]);
+        } else {
+            for subresultant in regular_subresultants(other, &pivot, var).iter().rev() {
+                cases.extend(self.take_gcd(var, subresultant, &subresultant.leading(var)));
             }
-            self.require_zero(&lead);
+            self.require_one_of(vec![pivot]);
         }
-        self.require_one_of(vec![pivot]);
         cases.push(self);
         cases
+    }
+
+    /// The case in which this subresultant is the gcd, if it can be. What remains is the case in which it is not.
+    fn take_gcd(&mut self, var: Var, subresultant: &Poly, lead: &Poly) -> Option<System> {
+        let case = (subresultant.uses(var) && !self.is_inconsistent).then(|| {
+            let mut case = self.clone();
+            case.require_non_zero(lead);
+            case.require_zero(subresultant);
+            case
+        });
+        self.require_zero(lead);
+        case
+    }
+
+    /// The one other variable of two large equations, if no equation fixes it yet.
+    fn sole_partner_of(&self, var: Var, pivot: &Poly, other: &Poly) -> Option<Var> {
+        let mut rest = pivot.vars().chain(other.vars()).filter(|&second| second != var);
+        let second = rest.next().filter(|&second| rest.all(|third| third == second))?;
+        let is_fixed = self.singles().any(|(_, poly)| sole_var(poly) == Some(second));
+        (!is_fixed && pivot.size() * other.size() > SMALL_PRODUCT).then_some(second)
     }
 }
 

@@ -7,6 +7,7 @@ mod chain;
 mod curve;
 mod eliminate;
 mod lift;
+mod modular;
 mod sample;
 mod system;
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Equations, inequations and signs, kept factored and free of what is known not to vanish.
 
 use super::super::UniPoly;
-use crate::algebra::{Frac, Monomial, Poly, Signs, Var};
+use crate::algebra::{Frac, Monomial, Poly, Rat, Signs, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A variable and the polynomial that fixes it.
@@ -13,6 +13,8 @@ pub struct System {
     pub signs: BTreeMap<Var, Signs>,
     /// Unknowns that act as parameters: each is eliminated after the other unknowns and those before it here.
     pub last: Vec<Var>,
+    /// Solutions with this unknown beyond these ends are not wanted, and some may be left out.
+    pub window: Option<(Var, [Rat; 2])>,
     /// Each is a list of factors, of which one must vanish.
     pub(super) equations: Vec<Vec<Poly>>,
     pub(super) non_zero: BTreeSet<Poly>,
@@ -22,6 +24,8 @@ pub struct System {
     pub(super) tower: Vec<Level>,
     pub(super) is_inconsistent: bool,
 }
+
+const MAX_FACTORED_TERMS: usize = 60;
 
 /// The only variable of a polynomial.
 pub(super) fn sole_var(poly: &Poly) -> Option<Var> {
@@ -49,19 +53,38 @@ pub(super) fn univariate_gcd(a: &Poly, b: &Poly, var: Var) -> Poly {
     sparse(&dense(a, var).gcd(&dense(b, var)), var)
 }
 
-/// The distinct factors of a polynomial that is not zero. In one variable, splitting beyond the square-free part
-/// would cost more than it saves.
+/// The distinct factors of a polynomial that is not zero. Where splitting would cost more than it saves, one in a
+/// single variable is only made square-free, and one in two loses only the hints and its contents.
 pub(super) fn factors<'a>(poly: &Poly, hints: impl IntoIterator<Item = &'a Poly>) -> Vec<Poly> {
-    let (_, monomial, rest) = poly.split_content();
+    let (_, monomial, mut rest) = poly.split_content();
     let mut found: Vec<Poly> = monomial.powers().map(|(var, _)| Poly::var(var)).collect();
-    let rest = match sole_var(&rest) {
-        Some(var) if rest.degree(var) > 2 => sparse(&dense(&rest, var).square_free(), var).split_content().2,
-        _ => rest,
-    };
-    if is_flat(&rest) || sole_var(&rest).is_some_and(|var| rest.degree(var) > 2) {
-        found.extend((!rest.is_constant()).then_some(rest));
-    } else {
-        found.extend(rest.factor_with(hints).1.into_iter().map(|(factor, _)| factor));
+    if let [(a, _), (b, _)] = *rest.degrees()
+        && !is_flat(&rest)
+    {
+        for (var, other) in [(a, b), (b, a)] {
+            let content = rest.coefficients(var).iter().fold(UniPoly::default(), |gcd, c| gcd.gcd(&dense(c, other)));
+            if content.degree() > 0 {
+                let content = sparse(&content, other).split_content().2;
+                rest = rest.divided_by(&content).expect("the content divides");
+                found.extend(factors(&content, []));
+            }
+        }
+    }
+    match *rest.degrees() {
+        [] => {}
+        _ if is_flat(&rest) => found.push(rest),
+        [(var, 3..)] => found.push(sparse(&dense(&rest, var).square_free(), var).split_content().2),
+        [(_, 1), _] | [_, (_, 1)] => found.push(rest),
+        [_, _] if rest.size() > MAX_FACTORED_TERMS => {
+            for hint in hints {
+                while let Some(quotient) = rest.divided_by(hint) {
+                    found.push(hint.clone());
+                    rest = quotient;
+                }
+            }
+            found.extend((!rest.is_constant()).then_some(rest));
+        }
+        _ => found.extend(rest.factor_with(hints).1.into_iter().map(|(factor, _)| factor)),
     }
     found
 }
@@ -88,7 +111,14 @@ impl System {
             }
             poly = sparse(&rest, var);
         }
-        factors(&poly, &self.non_zero).into_iter().filter(|factor| self.may_vanish(factor)).collect()
+        let mut found = factors(&poly, &self.non_zero);
+        found.retain(|factor| self.may_vanish(factor));
+        if sole_var(&poly).is_none() {
+            let reduced =
+                |factor: Poly| if sole_var(&factor).is_some() { self.live_factors(&factor) } else { vec![factor] };
+            found = found.into_iter().flat_map(reduced).collect();
+        }
+        found
     }
 
     /// Adds an equation. It must not use a variable that has been eliminated.

@@ -73,3 +73,21 @@ fn planted_intersections_are_all_found() {
         assert_eq!(counts(&[Signs::ANY; 2], &equations), (expected.len(), 0), "{first:?} {second:?}");
     }
 }
+
+#[test]
+fn modular_subresultants_agree_with_the_remainder_sequence() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for _ in 0..40 {
+        let mut random = |degree: u32| -> Poly {
+            let terms = (0..degree).flat_map(|i| (0..3).map(move |j| var(0).pow(i) * var(1).pow(j)));
+            terms.map(|term| term * int(rng.i32(-1..2) * rng.i32(1..99999))).sum::<Poly>()
+                + var(0).pow(degree) * (var(1) + int(7))
+        };
+        let (high, low) = (random(4), random(3));
+        let [resultant, first] = modular::lowest_subresultants(&high, &low, Var(0), Var(1));
+        assert_eq!(resultant, high.resultant(&low, Var(0)));
+        if let [_, _, _, linear, _] = &high.remainder_sequence(&low, Var(0))[..] {
+            assert!(first == *linear || first == -linear);
+        }
+    }
+}
