@@ -63,9 +63,9 @@ pub struct Bounded<'a> {
 }
 
 impl<'a> Bounded<'a> {
-    pub fn new(flow: &'a Flow<'a>) -> Option<Bounded<'a>> {
+    pub fn new(flow: &'a Flow<'a>) -> Bounded<'a> {
         let states = flow.region().zero.clone();
-        flow.open().is_empty().then(|| Bounded { flow, states, dissipative: true, notes: flow.notes().clone() })
+        Bounded { flow, states, dissipative: true, notes: flow.notes().clone() }
     }
 
     pub fn flow(&self) -> &'a Flow<'a> {
@@ -138,6 +138,6 @@ impl<'a> Bounded<'a> {
 
     /// Where solutions end up.
     pub fn limits(&self) -> Option<Limits<'a>> {
-        (self.is_complete() && self.flow.guards_repel()).then(|| Limits::new(self.flow.points().clone()))
+        (self.is_complete() && self.flow.is_clear_with(&[])).then(|| Limits::new(self.flow.points().clone()))
     }
 }

@@ -172,7 +172,7 @@ pub fn no_cycles<'a>(
 ) -> Option<Fact> {
     let Global::NoCycles(prop) = atom else { return None };
     let region = Region::parse(setting.model(), prop.as_deref())?;
-    let flow = flow.filter(|flow| *flow.region() == Region::face(region.zero.clone()) && flow.open().is_empty());
+    let flow = flow.filter(|flow| *flow.region() == Region::face(region.zero.clone()));
     let face = flow.map_or_else(|| setting.domain().with_zero(&region.zero), |flow| flow.points().clone());
     let points = region.walls.iter().try_fold(face, |points, (wall, signs)| points.with(wall, *signs))?;
     setting.model().rates.iter().all(|rate| points.is_lipschitz(rate)).then_some(())?;

@@ -72,7 +72,7 @@ pub fn exit<'a>(setting: &'a Setting<'a>, atom: &Global, point: &[Expr]) -> Opti
 pub fn no_coexistence(bounded: &Bounded) -> Option<Fact> {
     let flow = bounded.flow();
     let model = flow.points().model();
-    (bounded.is_dissipative() && flow.guards_repel() && *flow.region() == Region::default()).then_some(())?;
+    (bounded.is_dissipative() && flow.is_clear_with(&[]) && *flow.region() == Region::default()).then_some(())?;
     let positive = flow.points().with_positive(&populations(model));
     let alone = |state: Var| positive.at_rest([state]).is_some_and(|rest| rest.is_evidently_empty());
     (model.states().any(alone) || positive.at_rest(model.states())?.is_empty()).then_some(())?;

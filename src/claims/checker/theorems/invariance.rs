@@ -6,8 +6,8 @@ use super::{Fact, Points, Setting};
 use crate::algebra::{Expr, Node, Signs, Var, postorder};
 use crate::model::Global;
 
-/// A sum of states that divides a rate, as in standard incidence. No solution starts where it is zero, and none
-/// gets there, since `total' >= inflow - loss*total` while `total <= 1`.
+/// A sum of states that divides a rate, as in standard incidence, so that no solution starts or passes where it is
+/// zero. Solutions keep their distance if `total' >= inflow - loss*total` while `total <= 1`, with a positive inflow.
 #[derive(Clone, Debug)]
 pub struct Guard {
     pub total: Expr,
@@ -18,26 +18,24 @@ pub struct Guard {
 /// A region on whose closure solutions are unique, and which they do not leave. Positive states stay positive.
 pub struct Flow<'a> {
     region: Region,
-    /// States of which only positive values are considered. Nothing yet keeps them from reaching zero.
-    open: Vec<Var>,
-    /// The closure of the region, less the zeros of the guards and the open states.
+    /// The closure of the region, less the zeros of the guards.
     points: Points<'a>,
-    /// Whether the guards end up above a common positive bound.
-    guards_repel: bool,
+    /// The guards that a solution may come ever closer to.
+    hazards: Vec<Expr>,
     notes: Notes,
 }
 
 impl<'a> Flow<'a> {
-    pub fn establish(setting: &'a Setting<'a>, region: &Region, guards: &[Guard], open: &[Var]) -> Option<Flow<'a>> {
+    pub fn establish(setting: &'a Setting<'a>, region: &Region, guards: &[Guard]) -> Option<Flow<'a>> {
         let model = setting.model();
-        let mut regular = setting.domain().with_positive(open);
+        let mut regular = setting.domain();
         for Guard { total, .. } in guards {
             let divides = |part: &&Expr| matches!(part.node(), Node::Div(_, divisor) if divisor == total);
             let is_divisor = postorder(&model.rates).iter().any(divides);
             (is_divisor && is_affine(model, total) && setting.domain().has(total, Signs::NON_NEGATIVE)).then_some(())?;
             regular = regular.with(total, Signs::POSITIVE)?;
         }
-        region.zero.iter().chain(open).all(|&state| is_population(model, state)).then_some(())?;
+        region.zero.iter().all(|&state| is_population(model, state)).then_some(())?;
 
         // On a polyhedron Nagumo's condition is that no flat edge is crossed. A curved one must be crossed inwards.
         let (flat, curved): (Vec<Expr>, Vec<Expr>) =
@@ -62,42 +60,34 @@ impl<'a> Flow<'a> {
             && curved.iter().all(|wall| inwards(&points, wall, Signs::POSITIVE));
         holds.then_some(())?;
 
-        let mut flow =
-            Flow { region: region.clone(), open: open.into(), points, guards_repel: true, notes: Notes::default() };
-        flow.describe();
-        guards.iter().try_for_each(|guard| flow.keep_from(guard))?;
+        let mut flow = Flow { region: region.clone(), points, hazards: Vec::new(), notes: Notes::default() };
+        flow.notes.say(match *region == Region::default() {
+            true => "Nagumo's theorem: the rates are locally Lipschitz, and no state's rate is negative where that \
+                     state is zero, so solutions stay in the domain."
+                .into(),
+            false => format!(
+                "Nagumo's theorem: the rates are locally Lipschitz where ${}$, and the flow points out of no edge \
+                 of that region, so solutions stay in it.",
+                setting.show_prop(&region.to_prop())
+            ),
+        });
+        for guard in guards {
+            let repels = flow.is_repelled_by(guard);
+            let fate = if repels { "which solutions keep away from" } else { "which no solution can pass" };
+            flow.notes.say(format!("The equations are undefined where ${} == 0$, {fate}.", setting.show(&guard.total)));
+            flow.hazards.extend((!repels).then(|| guard.total.clone()));
+        }
         Some(flow)
     }
 
-    fn keep_from(&mut self, Guard { total, inflow, loss }: &Guard) -> Option<()> {
-        let (setting, model) = (self.setting(), self.points.model());
-        let near = self.points.with(&(Expr::one() - total), Signs::NON_NEGATIVE)?;
-        let holds = !has_states(model, &(inflow + loss))
-            && near.has(inflow, Signs::NON_NEGATIVE)
-            && near.has(&(model.ddt(total) - inflow + loss * total), Signs::NON_NEGATIVE);
-        self.guards_repel &= near.has(inflow, Signs::POSITIVE);
-        let text =
-            format!("The equations are undefined where ${} == 0$, but no solution gets there.", setting.show(total));
-        holds.then(|| self.notes.say(text))
-    }
-
-    fn describe(&mut self) {
-        let setting = self.setting();
-        let text = match (self.region == Region::default(), &self.open[..]) {
-            (true, []) => "Nagumo's theorem: the rates are locally Lipschitz, and no state's rate is negative where \
-                           that state is zero, so solutions stay in the domain."
-                .into(),
-            (true, open) => format!(
-                "The rates are locally Lipschitz for positive {}, and no other state can become negative.",
-                list(setting.model(), open)
-            ),
-            (false, _) => format!(
-                "Nagumo's theorem: the rates are locally Lipschitz where ${}$, and the flow points out of no edge \
-                 of that region, so solutions stay in it.",
-                setting.show_prop(&self.region.to_prop())
-            ),
-        };
-        self.notes.say(text);
+    fn is_repelled_by(&self, Guard { total, inflow, loss }: &Guard) -> bool {
+        let model = self.points.model();
+        self.points.with(&(Expr::one() - total), Signs::NON_NEGATIVE).is_some_and(|near| {
+            !has_states(model, inflow)
+                && !has_states(model, loss)
+                && near.has(inflow, Signs::POSITIVE)
+                && near.has(&(model.ddt(total) - inflow + loss * total), Signs::NON_NEGATIVE)
+        })
     }
 
     pub fn setting(&self) -> &'a Setting<'a> {
@@ -112,12 +102,9 @@ impl<'a> Flow<'a> {
         &self.region
     }
 
-    pub(super) fn open(&self) -> &[Var] {
-        &self.open
-    }
-
-    pub(super) fn guards_repel(&self) -> bool {
-        self.guards_repel
+    /// Whether solutions keep away from the singular points, given that they keep these states away from zero.
+    pub(super) fn is_clear_with(&self, positive: &[Var]) -> bool {
+        self.hazards.iter().all(|total| self.setting().domain().with_positive(positive).has(total, Signs::POSITIVE))
     }
 
     pub(super) fn notes(&self) -> &Notes {
@@ -128,7 +115,6 @@ impl<'a> Flow<'a> {
     pub fn invariance(&self, atom: &Global) -> Option<Fact> {
         let Global::Invariant(prop) = atom else { return None };
         let same = Region::parse(self.points.model(), prop.as_deref())? == self.region;
-        (same && self.open.is_empty())
-            .then(|| self.setting().fact(atom.clone(), true, "Nagumo's theorem", self.notes.clone()))
+        same.then(|| self.setting().fact(atom.clone(), true, "Nagumo's theorem", self.notes.clone()))
     }
 }

@@ -7,11 +7,16 @@ use crate::algebra::{Expr, Function, Poly, Rat, Signs, Var};
 use crate::model::Model;
 use std::collections::BTreeMap;
 
-/// A part of a Lyapunov function. Each is convex and not negative.
+/// A part of a Lyapunov function. None is negative.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Well {
     /// `x - X - X*ln(x/X)`, which grows without bound towards zero and infinity.
     Volterra {
+        state: Var,
+        centre: Expr,
+    },
+    /// `ln(x/X) + X/x - 1`, which does so too.
+    Reciprocal {
         state: Var,
         centre: Expr,
     },
@@ -48,6 +53,10 @@ impl Well {
                 let state = Expr::var(*state);
                 &state - centre - centre * (&state / centre).apply(Function::Ln)
             }
+            Well::Reciprocal { state, centre } => {
+                let state = Expr::var(*state);
+                (&state / centre).apply(Function::Ln) + centre / &state - Expr::one()
+            }
             Well::Linear(state) => Expr::var(*state),
             Well::Square(form) => form.powi(2) / Expr::number(2),
         }
@@ -56,7 +65,7 @@ impl Well {
     fn is_sound(&self, points: &Points) -> bool {
         let model = points.model();
         match self {
-            Well::Volterra { state, centre } => {
+            Well::Volterra { state, centre } | Well::Reciprocal { state, centre } => {
                 is_population(model, *state) && !has_states(model, centre) && points.has(centre, Signs::POSITIVE)
             }
             Well::Linear(state) => is_population(model, *state),
@@ -77,7 +86,7 @@ impl Lyapunov {
     /// The states that it keeps away from zero.
     pub fn barriers(&self) -> Vec<Var> {
         let barrier = |(_, well): &(Expr, Well)| match well {
-            Well::Volterra { state, .. } => Some(*state),
+            Well::Volterra { state, .. } | Well::Reciprocal { state, .. } => Some(*state),
             _ => None,
         };
         self.wells.iter().filter_map(barrier).collect()
@@ -89,7 +98,9 @@ impl Lyapunov {
         for _ in 0..model.dimension() {
             for (_, well) in &self.wells {
                 match well {
-                    Well::Volterra { state, .. } | Well::Linear(state) => bounded.push(*state),
+                    Well::Volterra { state, .. } | Well::Reciprocal { state, .. } | Well::Linear(state) => {
+                        bounded.push(*state)
+                    }
                     Well::Square(form) => {
                         let rest: Vec<Var> = model.states().filter(|x| form.uses(*x) && !bounded.contains(x)).collect();
                         let counts = |x: Var| form.diff(x).as_number().is_some_and(|slope| !slope.is_zero());

@@ -5,7 +5,7 @@
 //! test of their own, since only their equilibria are recurrent.
 
 use super::cycles::{Stratum, strata};
-use super::region::{Constraint, Region, is_population, subsets};
+use super::region::{Constraint, Region, is_invariant_face, is_population, subsets};
 use super::wording::{Notes, list, lowercase};
 use super::{Bounded, Fact, Hints, Limits, Points};
 use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
@@ -40,14 +40,13 @@ impl<'a> Survivors<'a> {
         let (flow, model) = (self.bounded.flow(), self.points.model());
         let fits = !group.is_empty()
             && group.iter().all(|&state| is_population(model, state) && !flow.region().zero.contains(&state))
-            && flow.region().walls.is_empty()
             && self.bounded.is_dissipative();
         fits.then_some(())?;
         let rate = |state: &Var| &model.rates[state.index()];
-        let face = flow.points().with_zero(group);
+        let absent = [&flow.region().zero[..], group].concat();
         // Only on an invariant face does the linearisation say how the group grows while it is rare.
-        let is_closed = group.iter().all(|state| face.evident_signs(&face.reduce(rate(state))) == Signs::ZERO)
-            && group.iter().all(|state| flow.points().is_smooth(rate(state)));
+        let is_closed =
+            is_invariant_face(model, &absent) && group.iter().all(|state| flow.points().is_smooth(rate(state)));
         let growth: Option<Matrix<Expr>> = is_closed
             .then(|| group.iter().map(|row| group.iter().map(|&column| rate(row).diff(column)).collect()).collect());
 
@@ -56,7 +55,7 @@ impl<'a> Survivors<'a> {
             hints.narrow(&mut limits);
         }
         let mut reasons = Notes::default();
-        for stratum in strata(&limits.points, &[&flow.region().zero[..], group].concat())? {
+        for stratum in strata(&limits.points, &absent)? {
             reasons.append(&repels(&stratum, group, growth.as_ref(), hints)?);
         }
 

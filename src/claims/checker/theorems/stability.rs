@@ -37,8 +37,7 @@ impl<'a> Trap<'a> {
                 .append(bounded.filter(|bounded| bounded.is_complete() && std::ptr::eq(bounded.flow(), flow))?.notes());
         }
         let (named, absent) = (&model.equilibria[target], absent_at(model, target));
-        let holds = flow.guards_repel()
-            && flow.open().iter().all(|state| barriers.contains(state))
+        let holds = flow.is_clear_with(&barriers)
             && barriers.iter().all(|state| named.pattern[state.index()] == Signs::POSITIVE)
             && zero.iter().all(|state| absent.contains(state))
             && lyapunov.rests_on_wells(&setting.domain().with_zero(zero).with_positive(&barriers), &named.point);

@@ -76,7 +76,8 @@ impl Search<'_> {
             if supply.is_zero() && algebra.is(&growth, if crowded { Signs::NON_POSITIVE } else { Signs::NEGATIVE }) {
                 (Frac::default(), true)
             } else if supply.is_zero() && crowded {
-                let growth = if algebra.is(&growth, Signs::POSITIVE) { growth } else { algebra.positive_part(&growth) };
+                // A bound that is loose already may as well be simple, which helps the proofs that use it.
+                let growth = if exact { algebra.positive_part(&growth) } else { algebra.gains(&growth) };
                 (
                     over(&growth, &-crowding),
                     exact && present && algebra.is(&coefficient_of(&upper, &Shape::power(state, 1)), Signs::POSITIVE),

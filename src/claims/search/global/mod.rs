@@ -5,6 +5,7 @@ mod failure;
 mod hints;
 mod lyapunov;
 mod oracle;
+mod samples;
 mod screen;
 mod simulation;
 mod stability;

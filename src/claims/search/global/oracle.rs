@@ -1,15 +1,15 @@
 //! Answers the checker's obligations: screens each in floating point, then asks the algebraic prover.
 
+use super::samples;
 use super::screen::{Sample, is_clearly, scatter};
-use crate::algebra::{Expr, Var, number};
-use crate::analysis::equilibria;
+use crate::algebra::{Expr, Signs, Var};
 use crate::claims::checker::proof::{Proof, Statement};
-use crate::claims::search::{counterexample, proof};
-use crate::model::{Model, Prop, Role, Values};
+use crate::claims::search::proof;
+use crate::model::{Model, Prop, Role};
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-const SAMPLES: usize = 12;
 const POINTS: usize = 192;
 
 pub struct Oracle {
@@ -33,15 +33,7 @@ impl Oracle {
     pub fn samples(&self, model: &Model) -> Rc<[Sample]> {
         let mut focus = self.focus.borrow_mut();
         let Some((premises, samples)) = focus.as_mut() else { return Rc::default() };
-        let draw = || {
-            let mut algebraic = premises.clone();
-            algebraic.hypotheses.retain(|prop| !matches!(prop, Prop::Global(_)));
-            let mut drawn = at_pinned_values(model, &algebraic)
-                .unwrap_or_else(|| counterexample::samples(model, &algebraic, SAMPLES));
-            drawn.dedup();
-            drawn.iter_mut().for_each(|sample| sample.resize(model.symbols.len(), f64::NAN));
-            drawn.into()
-        };
+        let draw = || samples::draw(model, premises).into();
         samples.get_or_insert_with(draw).clone()
     }
 
@@ -70,12 +62,40 @@ impl Oracle {
         if is_contradicted(model, own, &statement.conclusion, &samples) {
             return None;
         }
-        // Most obligations need none of the claim's hypotheses, which only give the prover more to try.
-        let mut bare = Statement { hypotheses: own.to_vec(), defined: Vec::new(), ..statement.clone() };
-        bare.equilibria
-            .retain(|&named| own.iter().chain([&statement.conclusion]).any(|prop| mentions(model, prop, named)));
-        let light = (bare != *statement).then(|| proof::prove(model, &bare, self.effort / 8.0)).flatten();
-        light.or_else(|| proof::prove(model, statement, self.effort))
+        // Most obligations need few of their hypotheses, and the rest only give the prover more to try.
+        let mut needed = own.to_vec();
+        for place in (0..own.len()).rev().filter(|&place| is_costly(&own[place])) {
+            let without = [&needed[..place], &needed[place + 1..]].concat();
+            if !samples.is_empty()
+                && needed.iter().all(is_inequality)
+                && !is_contradicted(model, &without, &statement.conclusion, &samples)
+            {
+                needed = without;
+            }
+        }
+        let used = variables(needed.iter().chain([&statement.conclusion]));
+        let mut equilibria = statement.equilibria.clone();
+        equilibria.retain(|&named| own.iter().chain([&statement.conclusion]).any(|prop| mentions(model, prop, named)));
+        let is_related = |prop: &&Prop| {
+            let is_known = |var: &Var| used.contains(var) || statement.pinned.iter().any(|(pinned, _)| pinned == var);
+            let is_plain = !prop.any(&|part| !matches!(part, Prop::Compare(..)) && part.parts().is_empty());
+            is_plain && variables([*prop]).iter().all(is_known)
+        };
+        let related = statement.hypotheses[..standing].iter().filter(is_related).cloned();
+        let lighter = |hypotheses| Statement {
+            hypotheses,
+            equilibria: equilibria.clone(),
+            defined: Vec::new(),
+            ..statement.clone()
+        };
+        let mut ladder = vec![
+            (lighter(needed.clone()), 0.06),
+            (lighter(related.chain(needed).collect()), 0.25),
+            (statement.clone(), 1.0),
+        ];
+        ladder.reverse();
+        ladder.dedup_by(|a, b| a.0 == b.0);
+        ladder.iter().rev().find_map(|(statement, share)| proof::prove(model, statement, self.effort * share))
     }
 
     /// How many of the hypotheses are those of the focus, if the statement lies within it.
@@ -88,19 +108,17 @@ impl Oracle {
     }
 }
 
-/// The one sample of a setting whose parameters all have values, if it has one equilibrium of each pattern.
-fn at_pinned_values(model: &Model, premises: &Statement) -> Option<Vec<Sample>> {
-    let values = Values::default().with(&premises.pinned);
-    model.used_parameters().into_iter().all(|var| values.get(var).is_some()).then_some(())?;
-    let mut sample: Sample =
-        (0..model.symbols.len()).map(|k| values.get(Var::at(k)).map_or(f64::NAN, number::to_f64)).collect();
-    for named in premises.equilibria.iter().map(|&index| &model.equilibria[index]) {
-        let [point] = &equilibria::find(model, &values, &named.pattern).points[..] else { return None };
-        for (coordinate, value) in named.point.iter().zip(point) {
-            coordinate.as_var().into_iter().for_each(|var| sample[var.index()] = value.to_f64());
-        }
-    }
-    Some(vec![sample])
+fn is_inequality(prop: &Prop) -> bool {
+    matches!(prop, Prop::Compare(_, signs, _) if *signs != Signs::ZERO)
+}
+
+/// Anything but the sign of one variable.
+fn is_costly(prop: &Prop) -> bool {
+    !matches!(prop, Prop::Compare(left, _, right) if left.as_var().is_some() && right.is_zero())
+}
+
+fn variables<'a>(props: impl IntoIterator<Item = &'a Prop>) -> BTreeSet<Var> {
+    props.into_iter().flat_map(Prop::exprs).flat_map(Expr::vars).collect()
 }
 
 fn is_contradicted(model: &Model, hypotheses: &[Prop], conclusion: &Prop, samples: &[Sample]) -> bool {

@@ -114,6 +114,7 @@ pub fn is_clearly(prop: &Prop, truth: bool, samples: &[Sample]) -> Vec<bool> {
                 sofar.iter().zip(more).map(|(&a, b)| if all { a && b } else { a || b }).collect()
             })
         }
+        Prop::Named(_, inner) => is_clearly(inner, truth, samples),
         _ => vec![false; samples.len()],
     }
 }

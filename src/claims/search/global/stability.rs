@@ -14,8 +14,7 @@ impl Search<'_> {
             Global::StableWithin(target, region) => (*target, Region::parse(self.model(), Some(region))?),
             _ => return None,
         };
-        let within =
-            |region: &Region| self.stability_in(&self.flow(region).or_else(|| self.open_flow(region))?, atom, target);
+        let within = |region: &Region| self.stability_in(&self.flow(region)?, atom, target);
         within(&Region::face(region.zero.clone()))
             .or_else(|| within(Some(&region).filter(|region| !region.walls.is_empty())?))
     }

@@ -159,11 +159,13 @@ impl<'a> Algebra<'a> {
         evident.within(signs) || evident.meets(signs) && self.domain.has(&self.expr(value), signs)
     }
 
-    /// A bound on a constant that is evidently not negative: the sum of its terms that may be positive.
+    /// An upper bound on a constant that is not negative: the constant itself, if that will do.
     pub fn positive_part(&self, value: &Frac) -> Frac {
-        if self.is(value, Signs::NON_NEGATIVE) {
-            return value.clone();
-        }
+        if self.is(value, Signs::NON_NEGATIVE) { value.clone() } else { self.gains(value) }
+    }
+
+    /// An upper bound on a constant: the sum of its terms that may be positive.
+    pub fn gains(&self, value: &Frac) -> Frac {
         let below = Frac::from(&value.denominator());
         let parts = value
             .numerator()

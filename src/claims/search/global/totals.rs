@@ -33,15 +33,7 @@ impl<'a> Search<'a> {
             Some(Guard { total, inflow: self.algebra.expr(&inflow), loss: self.algebra.expr(&loss) })
         };
         let guards: Option<Vec<Guard>> = self.singular_totals().into_iter().map(guard).collect();
-        Flow::establish(self.setting, region, &guards?, &[])
-    }
-
-    /// The flow for positive values of the states that a singular divisor is made of.
-    pub fn open_flow(&self, region: &Region) -> Option<Flow<'a>> {
-        let totals = self.singular_totals();
-        let mut open = region.present(self.model());
-        open.retain(|&state| totals.iter().any(|total| total.uses(state)));
-        Flow::establish(self.setting, region, &[], Some(&open).filter(|open| !open.is_empty())?)
+        Flow::establish(self.setting, region, &guards?)
     }
 
     fn singular_totals(&self) -> Vec<Expr> {
@@ -68,7 +60,7 @@ impl<'a> Search<'a> {
 
     /// Bounds all the states at once if it can, and otherwise a few at a time.
     pub fn bounded<'b>(&self, flow: &'b Flow<'b>) -> Option<(Bounded<'b>, Vec<Total>)> {
-        let (mut bounded, mut totals) = (Bounded::new(flow)?, Vec::new());
+        let (mut bounded, mut totals) = (Bounded::new(flow), Vec::new());
         while !bounded.is_complete() {
             let known = bounded.states().to_vec();
             let left: Vec<Var> = self.model().states().filter(|state| !known.contains(state)).collect();

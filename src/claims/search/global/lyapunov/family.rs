@@ -38,13 +38,7 @@ impl<'a> Family<'a> {
         let row = |of: &dyn Fn(&Parts) -> Frac| {
             Some(parts.iter().map(of).collect::<Row>()).filter(|row| !row.iter().all(Frac::is_zero))
         };
-        let entry = |(i, j): (usize, usize)| {
-            Some((
-                i,
-                j,
-                row(&|part| if i == j { part.form[i][i].clone() } else { &part.form[i][j] + &part.form[j][i] })?,
-            ))
-        };
+        let entry = |(i, j): (usize, usize)| Some((i, j, row(&|part| Frac::sum_of(&part.entry(i, j)))?));
         let form = (0..size).flat_map(|i| (i..size).map(move |j| (i, j))).filter_map(entry).collect();
         let mut means: Vec<(Frac, Row)> = Vec::new();
         for (_, ratio) in parts.iter().flat_map(|part| &part.means) {
@@ -140,8 +134,10 @@ impl<'a> Family<'a> {
     /// The function with these weights. A part that is zero at every point is left out, for the identity to confirm.
     pub fn function(&self, weights: &[Frac], points: &[Sample]) -> Lyapunov {
         let expr = |value: &Frac| self.chart.expr(self.algebra, value);
-        let loss = |row: &Row, share: Frac| {
-            let terms: Vec<Frac> = row.iter().zip(weights).map(|(entry, weight)| -(entry * weight * &share)).collect();
+        let loss = |by_well: Vec<Vec<Frac>>, share: Frac| {
+            let weighted =
+                by_well.iter().zip(weights).flat_map(|(terms, weight)| terms.iter().map(move |term| term * weight));
+            let terms = merged(self.algebra, weighted.map(|term| -(term * &share)));
             let apart: Expr = terms.iter().map(expr).sum();
             let vanishes = !points.is_empty() && evaluate(&apart, points).iter().all(|value| value.may_be(Signs::ZERO));
             let together = expr(&Frac::sum_of(&terms));
@@ -150,11 +146,16 @@ impl<'a> Family<'a> {
         };
         let one = || Frac::number(1);
         let mut matrix = vec![vec![Expr::zero(); self.size()]; self.size()];
-        for (i, j, row) in &self.form {
+        for &(i, j, _) in &self.form {
+            let share = if i == j { one() } else { Frac::number(number::ratio(1, 2)) };
             let entry =
-                loss(row, if i == j { one() } else { Frac::number(number::ratio(1, 2)) }).unwrap_or_else(Expr::zero);
-            (matrix[*i][*j], matrix[*j][*i]) = (entry.clone(), entry);
+                loss(self.parts.iter().map(|part| part.entry(i, j)).collect(), share).unwrap_or_else(Expr::zero);
+            (matrix[i][j], matrix[j][i]) = (entry.clone(), entry);
         }
+        let mean = |row: &Row| loss(row.iter().map(|entry| vec![entry.clone()]).collect(), one());
+        let absent = |j: usize| {
+            loss(self.parts.iter().map(|part| part.absent[j].iter().map(Term::value).collect()).collect(), one())
+        };
         let mut losses = Vec::new();
         for mut block in
             blocks(&matrix).into_iter().filter(|block| block.len() > 1 || !matrix[block[0]][block[0]].is_zero())
@@ -165,17 +166,18 @@ impl<'a> Family<'a> {
             losses.push(Loss::Form { bases, matrix: principal(&matrix, &block) });
         }
         let means: Vec<(Expr, Expr)> =
-            self.means.iter().filter_map(|(ratio, row)| Some((loss(row, one())?, expr(ratio)))).collect();
+            self.means.iter().filter_map(|(ratio, row)| Some((mean(row)?, expr(ratio)))).collect();
         losses.extend((!means.is_empty()).then_some(Loss::Means(means)));
         losses.extend(
-            self.absent
-                .iter()
-                .filter_map(|(j, row)| Some(Loss::Product(loss(row, one())?, self.chart.states[*j].into()))),
+            self.absent.iter().filter_map(|(j, _)| Some(Loss::Product(absent(*j)?, self.chart.states[*j].into()))),
         );
 
         let well = |place: usize| match self.kinds[place] {
             Kind::Volterra => {
                 Well::Volterra { state: self.chart.states[place], centre: self.chart.centre[place].to_expr() }
+            }
+            Kind::Reciprocal => {
+                Well::Reciprocal { state: self.chart.states[place], centre: self.chart.centre[place].to_expr() }
             }
             Kind::Square => Well::Square(self.chart.deviation(self.algebra, place)),
             Kind::Linear => Well::Linear(self.chart.states[place]),
@@ -187,4 +189,17 @@ impl<'a> Family<'a> {
             .map(|(place, weight)| (expr(weight), well(place)));
         Lyapunov { wells: wells.collect(), function: None, losses }
     }
+}
+
+/// Adds up the terms that differ by a constant factor only, and puts those that are evidently positive first.
+fn merged(algebra: &Algebra, terms: impl Iterator<Item = Frac>) -> Vec<Frac> {
+    let mut sums: Vec<Frac> = Vec::new();
+    for term in terms.filter(|term| !term.is_zero()) {
+        match sums.iter_mut().find(|sum| term.over(sum).is_some_and(|ratio| algebra.is_constant(&ratio))) {
+            Some(sum) => *sum = &*sum + term,
+            None => sums.push(term),
+        }
+    }
+    sums.sort_by_key(|sum| !algebra.evident(sum).within(Signs::NON_NEGATIVE));
+    sums
 }

@@ -63,7 +63,11 @@ impl Search<'_> {
             };
             choices.retain(|choice| choice.score == 1.0 || aim == Aim::Likeliest && choice.score > 0.0);
             choices.truncate(if aim == Aim::Likeliest { 1 } else { TRIES });
-            choices.into_iter().filter_map(move |choice| Some(family.function(&choice.weights()?, &scattered)))
+            let functions =
+                choices.into_iter().filter_map(move |choice| Some(family.function(&choice.weights()?, &scattered)));
+            functions.flat_map(move |function| {
+                in_pairs(&function).filter(|_| aim != Aim::Likeliest).into_iter().chain([function])
+            })
         })
     }
 
@@ -82,6 +86,22 @@ impl Search<'_> {
         let mut layouts = vec![(chart.clone(), kinds(&chart, false))];
         if kinds(&chart, true) != layouts[0].1 {
             layouts.push((chart.clone(), kinds(&chart, true)));
+        }
+        // A state that divides another's rate, as prey do in Leslie's model, needs a well that is steeper near zero.
+        let divides = |state: Var| {
+            chart
+                .rates
+                .iter()
+                .flatten()
+                .flat_map(|term| &term.shape.below)
+                .any(|(divisor, _)| divisor.as_var() == Some(state))
+        };
+        let steep = |(kind, &state): (&Kind, &Var)| {
+            if *kind == Kind::Volterra && divides(state) { Kind::Reciprocal } else { *kind }
+        };
+        let steep: Vec<Kind> = layouts[0].1.iter().zip(&chart.states).map(steep).collect();
+        if steep != layouts[0].1 {
+            layouts.insert(0, (chart.clone(), steep));
         }
         layouts.extend(chart.with_total(&self.algebra).map(|total| (total.clone(), kinds(&total, true))));
         layouts
@@ -110,6 +130,23 @@ impl Search<'_> {
                     }
                     [] if at_centre.is_zero() => (Kind::Linear, Frac::default()),
                     [] => (Kind::Square, Frac::default()),
+                    [.., leading]
+                        if leading.shape.above.degree() as i32 + 1
+                            == leading
+                                .shape
+                                .below
+                                .iter()
+                                .map(|(factor, power)| factor.degree(state) as i32 * power)
+                                .sum::<i32>() =>
+                    {
+                        (
+                            Kind::Reciprocal,
+                            over(
+                                &leading.coefficient,
+                                &algebra.split(&leading.shape.denominator()).last()?.coefficient,
+                            ),
+                        )
+                    }
                     [.., leading] => {
                         let below = algebra.split(&leading.shape.denominator());
                         (Kind::Volterra, over(&leading.coefficient, &below.last()?.coefficient))
@@ -139,4 +176,26 @@ impl Search<'_> {
         let slope = if place == total { slope(place)? } else { slope(place)? - slope(total)? };
         slope.substitute(chart.states[total], &(Frac::var(chart.states[total]) - others))
     }
+}
+
+/// The function with each larger quadratic form cut into forms in two states, which share the squares equally.
+/// That is less general, but it is what papers do, and its conditions are far smaller.
+fn in_pairs(function: &Lyapunov) -> Option<Lyapunov> {
+    let cut = |loss: &Loss| match loss {
+        Loss::Form { bases, matrix } if bases.len() > 2 => {
+            let share = |i: usize| {
+                &matrix[i][i] / Expr::number(matrix[i].iter().filter(|entry| !entry.is_zero()).count().max(2) - 1)
+            };
+            let pairs =
+                (0..bases.len()).flat_map(|j| (0..j).map(move |i| (i, j))).filter(|&(i, j)| !matrix[i][j].is_zero());
+            let form = |(i, j): (usize, usize)| Loss::Form {
+                bases: vec![bases[i].clone(), bases[j].clone()],
+                matrix: vec![vec![share(i), matrix[i][j].clone()], vec![matrix[i][j].clone(), share(j)]],
+            };
+            pairs.map(form).collect()
+        }
+        _ => vec![loss.clone()],
+    };
+    let losses: Vec<Loss> = function.losses.iter().flat_map(cut).collect();
+    (losses.len() > function.losses.len()).then(|| Lyapunov { losses, ..function.clone() })
 }

@@ -13,6 +13,7 @@ use crate::claims::search::global::terms::{Algebra, Shape, Term, collect, over};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Volterra,
+    Reciprocal,
     Square,
     Linear,
 }
@@ -20,8 +21,8 @@ pub enum Kind {
 /// Indexed by the chart's coordinates.
 #[derive(Clone, Debug)]
 pub struct Parts {
-    /// The coefficient of `u_i*u_j`, in no particular order of the two.
-    pub form: Matrix<Frac>,
+    /// The terms of the coefficient of `u_i*u_j`, in no particular order of the two.
+    pub form: Matrix<Vec<Frac>>,
     /// The coefficient of `H` at each ratio.
     pub means: Vec<(Frac, Frac)>,
     /// The terms of the coefficient of each absent state.
@@ -38,10 +39,11 @@ impl Splitter<'_> {
     pub fn parts(&self, own: usize) -> Option<Parts> {
         let size = self.chart.states.len();
         let mut parts =
-            Parts { form: vec![vec![Frac::default(); size]; size], means: Vec::new(), absent: vec![Vec::new(); size] };
+            Parts { form: vec![vec![Vec::new(); size]; size], means: Vec::new(), absent: vec![Vec::new(); size] };
         let state = Frac::var(self.chart.states[own]);
         let slope = match self.kinds[own] {
             Kind::Volterra => vec![Frac::number(1), -over(&self.centre(own), &state)],
+            Kind::Reciprocal => vec![over(&(&state - self.centre(own)), &(&state * &state))],
             Kind::Square => vec![state.clone(), -self.centre(own)],
             Kind::Linear => vec![Frac::number(1)],
         };
@@ -66,7 +68,11 @@ impl Splitter<'_> {
                     self.add_difference(&mut parts, own, &over(&term.value(), &state))?;
                 }
                 Kind::Volterra => self.add_inflow(&mut parts, own, &term)?,
+                Kind::Reciprocal => self.add_difference(&mut parts, own, &over(&term.value(), &state))?,
             }
+        }
+        if self.kinds[own] == Kind::Reciprocal {
+            parts.form[own].iter_mut().flatten().for_each(|term| *term = over(term, &state));
         }
         Some(parts)
     }
@@ -83,7 +89,7 @@ impl Splitter<'_> {
     fn add_difference(&self, parts: &mut Parts, own: usize, value: &Frac) -> Option<()> {
         let change = value - self.chart.at_centre(value)?;
         for (j, quotient) in self.telescope(&change, own)? {
-            parts.form[own][j] = &parts.form[own][j] + quotient;
+            parts.form[own][j].push(quotient);
         }
         Some(())
     }
@@ -105,7 +111,7 @@ impl Splitter<'_> {
             rest = rest - Frac::number(power) * (&factor - one());
             // A constant supply gives a square, which outweighs this by H(r) + H(1/r) = (r - 1)^2/r.
             if self.chart.rates[j].iter().any(|term| term.shape == Shape::default()) {
-                parts.form[j][j] = &parts.form[j][j] + over(&share, &(Frac::var(state) * self.centre(j)));
+                parts.form[j][j].push(over(&share, &(Frac::var(state) * self.centre(j))));
                 parts.means.push((-share, factor.pow(-1)?));
             } else {
                 parts.means.push((share, factor));
@@ -113,7 +119,7 @@ impl Splitter<'_> {
         }
         for (j, quotient) in self.telescope(&(flux * rest), own)? {
             for (k, entry) in self.telescope(&quotient, j)? {
-                parts.form[j][k] = &parts.form[j][k] + entry;
+                parts.form[j][k].push(entry);
             }
         }
         Some(())
@@ -135,5 +141,12 @@ impl Splitter<'_> {
             }
         }
         (rest.is_zero() || value.is_zero()).then_some(quotients)
+    }
+}
+
+impl Parts {
+    /// The terms of the coefficient of `u_i*u_j`, taken once.
+    pub fn entry(&self, i: usize, j: usize) -> Vec<Frac> {
+        if i == j { self.form[i][i].clone() } else { [&self.form[i][j][..], &self.form[j][i]].concat() }
     }
 }

@@ -29,7 +29,7 @@ impl Surveyor<'_> {
             })?;
             needs.into_iter().find_map(|conditions| {
                 let fact = self.within(premises(&conditions, &named), |search| {
-                    let flow = search.flow(&Region::default()).or_else(|| search.open_flow(&Region::default()))?;
+                    let flow = search.flow(&Region::default())?;
                     search.by_function(&flow, function, &atom, place.named).filter(|_| !search.samples().is_empty())
                 })?;
                 Some(finding(fact, &conditions, Some(function)))
