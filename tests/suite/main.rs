@@ -10,3 +10,6 @@ mod examples;
 mod formula;
 mod r0;
 mod symbolic;
+mod export;
+mod plots;
+mod report;

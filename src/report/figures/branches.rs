@@ -18,6 +18,8 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
     // Stable branches come last, to lie on top of those that coincide with them in this view.
     for (pen, meaning) in [(UNSTABLE, "unstable"), (NEUTRAL, "neutral"), (STABLE, "stable")] {
         for branch in diagram.branches.iter().filter(|branch| pen_of(branch) == pen) {
+            // Dashed branches that coincide would fill each other's gaps, and look solid.
+            plot.curve(curve(branch), Pen::solid(Colour::WHITE, pen.width + 0.5));
             plot.curve(curve(branch), pen);
             plot.explain(Key::Stroke(pen), meaning);
         }

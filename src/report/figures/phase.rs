@@ -80,7 +80,7 @@ fn space(portrait: &Portrait) -> Plot {
     add(&mut plot, &portrait.separatrices, SEPARATRIX, "separatrix".into());
     portrait.other_trajectories.iter().for_each(|curve| plot.orbit(points(curve), OTHER_TRAJECTORY));
     for curve in &portrait.trajectories {
-        plot.orbit(points(curve), if curve.len() > 5000 { Pen { width: 0.5, ..TRAJECTORY } } else { TRAJECTORY });
+        plot.orbit(points(curve), TRAJECTORY);
         plot.marker(point(&curve[0]), Mark::Dot, "");
         plot.explain(Key::Stroke(TRAJECTORY), "solution");
     }

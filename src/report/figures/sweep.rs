@@ -115,8 +115,9 @@ impl<'a> SweepPlot<'a> {
             // Drawn twice, a dashed curve would fill its own gaps.
             let is_apart = |at: usize| (at.saturating_sub(1)..low.len().min(at + 2)).any(|at| low[at][1] < high[at][1]);
             let lower = (0..low.len()).map(|at| if is_apart(at) { low[at] } else { [f64::NAN; 3] });
-            plot.curve(lower.collect(), Pen::series(index));
-            plot.curve(high, Pen::series(index));
+            let lower: Vec<Point> = lower.collect();
+            plot.curve(cut_at_jumps(&lower), Pen::series(index));
+            plot.curve(cut_at_jumps(&high), Pen::series(index));
             if self.shown.len() > 1 {
                 plot.explain(Key::Stroke(Pen::series(index)), math(self.model.name(state)));
             }
@@ -208,6 +209,15 @@ impl Kind {
             Fate::Undecided { .. } => Kind::Undecided,
         }
     }
+}
+
+/// Leaves a gap at each step that is far larger than those beside it, where the solution changes attractor.
+fn cut_at_jumps(points: &[Point]) -> Vec<Point> {
+    let size = points.iter().fold(0.0, |size, point| point[1].abs().max(size));
+    let step =
+        |to: usize| points.get(to.wrapping_sub(1)).zip(points.get(to)).map_or(f64::NAN, |(a, b)| (b[1] - a[1]).abs());
+    let jumps = |to: usize| step(to) > 0.05 * size && step(to) > 6.0 * step(to.wrapping_sub(1)).max(step(to + 1));
+    (0..points.len()).flat_map(|at| jumps(at).then_some([f64::NAN; 3]).into_iter().chain([points[at]])).collect()
 }
 
 fn stride(axis: &SweepAxis) -> usize {

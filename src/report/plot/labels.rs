@@ -38,16 +38,19 @@ impl Ink {
         const WAYS: [Spot; 8] =
             [[0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8], [0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]];
         let size = [width, FONT_SIZE];
-        let candidates = [(7.0, 0), (14.0, 5), (24.0, 25)].into_iter().flat_map(|(gap, cost)| {
+        let inked = |centre: Spot, size: Spot| cells(centre, size).filter_map(|cell| self.0.get(&cell)).sum::<u32>();
+        // Where other curves pass close by, it is unclear which one a label names.
+        let crowded: &Vec<(Spot, u32)> = &points.iter().map(|&near| (near, inked(near, [40.0, 40.0]))).collect();
+        let candidates = [(7.0, 0), (14.0, 15), (24.0, 75)].into_iter().flat_map(|(gap, cost)| {
             let side = |way: f64| if way == 0.0 { 0.0 } else { way.signum() };
             let around = move |near: &Spot| {
                 WAYS.map(|way| [0, 1].map(|i| near[i] + way[i] * gap + side(way[i]) * size[i] / 2.0))
             };
-            points.iter().flat_map(around).map(move |centre| (centre, cost))
+            crowded.iter().flat_map(move |(near, crowd)| around(near).map(|centre| (centre, cost + crowd)))
         });
         let cost = |&(centre, cost): &(Spot, u32)| {
             let outside = (0..2).any(|i| centre[i] - size[i] / 2.0 < least[i] || centre[i] + size[i] / 2.0 > most[i]);
-            (outside, cost + cells(centre, size).filter_map(|cell| self.0.get(&cell)).sum::<u32>())
+            (outside, cost + 3 * inked(centre, size))
         };
         let centre = candidates.min_by_key(cost).map_or(least, |(centre, _)| centre);
         self.add_box(centre, size);

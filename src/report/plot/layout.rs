@@ -3,7 +3,7 @@
 use super::drawing::{Anchor, Drawing, Shape, Spot, arrowhead};
 use super::frame::{Frame, PAGE_WIDTH};
 use super::labels::{Ink, text_width};
-use super::path::{distance, walk};
+use super::path::{distance, length, walk};
 use super::{Colour, Key, Layer, Pen, Plot, Point};
 use crate::report::typeset::Typesetter;
 
@@ -26,7 +26,10 @@ impl Plot {
                     let parts = frame.trace(points);
                     parts.iter().for_each(|part| ink.add_curve(part));
                     let head = parts.first().filter(|_| *arrow).and_then(|part| walk(part, 60.0).or(walk(part, 20.0)));
-                    drawing.shapes.push(Shape::Strokes(parts, *pen));
+                    // A curve that oscillates fast would blot in a thick pen.
+                    let is_dense = parts.iter().map(|part| length(part)).sum::<f64>() > 12.0 * PAGE_WIDTH;
+                    let width = if is_dense { pen.width * 0.55 } else { pen.width };
+                    drawing.shapes.push(Shape::Strokes(parts, Pen { width, ..*pen }));
                     drawing.shapes.extend(head.map(|(tip, way)| Shape::Polygon {
                         corners: arrowhead(tip, way, 7.5),
                         fill: pen.colour,
@@ -66,9 +69,9 @@ impl Plot {
             if let Layer::Name { points, name } = layer
                 && let Some(part) = frame.trace(points).first()
             {
-                let length: f64 = part.array_windows().map(|&[from, to]| distance(from, to)).sum();
-                let along = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8]
-                    .map(|share| walk(part, share * length).map_or(part[0], |it| it.0));
+                let whole = length(part);
+                let along = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9]
+                    .map(|share| walk(part, share * whole).map_or(part[0], |it| it.0));
                 drawing.text(ink.place(&along, text_width(name, typesetter), frame.area), name.clone(), Anchor::Middle);
             }
         }

@@ -51,6 +51,10 @@ pub fn distance(a: Spot, b: Spot) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
 }
 
+pub fn length(points: &[Spot]) -> f64 {
+    points.array_windows().map(|&[from, to]| distance(from, to)).sum()
+}
+
 pub fn between(from: Spot, to: Spot, part: f64) -> Spot {
     [from[0] + part * (to[0] - from[0]), from[1] + part * (to[1] - from[1])]
 }

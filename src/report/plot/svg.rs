@@ -115,7 +115,7 @@ fn lettering(text: &Line, typesetter: &Typesetter) -> String {
 fn add_runs(math: &Math, drop: f64, runs: &mut Vec<Run>) {
     let upright = |text: String| (text, drop, false);
     match math {
-        Math::Letters(text) => runs.push((text.clone(), drop, true)),
+        Math::Letters(text) => runs.push((text.clone(), drop, text.chars().count() == 1)),
         Math::Number(text) | Math::Word(text) => runs.push(upright(text.clone())),
         Math::Keyword(word) => runs.push(upright(format!(" {word} "))),
         Math::Symbol(sign, Spacing::Tight) => runs.push(upright(sign.to_string())),

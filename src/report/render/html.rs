@@ -9,7 +9,7 @@ use crate::report::typeset::{Math, Typesetter};
 /// The widest unbroken formula, in ems: on a large screen, on a phone, and within a sentence.
 const WIDE: f64 = 38.0;
 const NARROW: f64 = 18.0;
-const INLINE: f64 = 13.0;
+const INLINE: f64 = 12.0;
 /// The table of contents skips subsections where a section has more than this.
 const MAX_LISTED: usize = 16;
 
@@ -121,7 +121,7 @@ impl Writer<'_> {
                 Kind::Math => {
                     let next = line.0.get(index + 1).filter(|next| next.kind == Kind::Text).map_or("", |it| &it.text);
                     stop = next.len() - next.trim_start_matches([',', '.', ';', ':', ')']).len();
-                    let mut pieces = self.typesetter.formula(&span.text).pieces(INLINE, false);
+                    let mut pieces = self.typesetter.formula(&span.text).slashed().lines(INLINE);
                     let last = pieces.pop_if(|_| stop > 0).map(|last| elements(&[last]));
                     let last = last.map(|last| format!("<span class=whole>{last}{}</span>", &next[..stop]));
                     elements(&pieces) + &last.unwrap_or_else(|| next[..stop].into())

@@ -184,7 +184,7 @@ impl Writer<'_> {
             (0..table.columns()).map(|column: usize| cells(column).map(measure).fold(1.0, f64::max)).collect()
         };
         let least = widest(&|cell| self.unbreakable(cell));
-        let full = widest(&|cell| self.unbreakable(cell).max(1.1 * self.typesetter.width(cell)));
+        let full = widest(&|cell| self.unbreakable(cell).max(1.1 * self.typesetter.width(cell) + room_for_page(cell)));
         let spare = self.width() - COLUMN_GAP * (least.len() as f64 - 1.0) - least.iter().sum::<f64>();
         if spare < 0.0 {
             return self.blocks(Document::new().list(table.records()));
@@ -216,4 +216,9 @@ impl Writer<'_> {
         });
         spans.fold(0.0, f64::max) + 0.6
     }
+}
+
+/// A link is followed by its page number.
+fn room_for_page(cell: &Line) -> f64 {
+    if cell.0.iter().any(|span| matches!(span.kind, Kind::Link(_))) { 4.0 } else { 0.0 }
 }

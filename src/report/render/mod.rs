@@ -4,6 +4,8 @@ mod html;
 mod latex;
 mod markdown;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod wrap;
 
 pub use html::xml_text;

@@ -52,16 +52,33 @@ fn drawn(diagram: &Diagram) -> Document {
     document
 }
 
-/// An `expect` that came true is bookkeeping, and of no interest to the report's reader.
+/// By verdict, so that the refutations come first and the long proofs last.
 fn claims(model: &Model, findings: &[Finding], source: &[String]) -> Document {
     let mut document = Document::new();
+    if findings.is_empty() {
+        return document;
+    }
+    if let (Some(state), Some(named)) = (model.states().next(), model.equilibria.last()) {
+        let (state, name) = (model.name(state), &named.name);
+        document.prose(format!(
+            "Here ${name}.{state}$ is the value of ${state}$ at the equilibrium ${name}$, and likewise for other \
+             quantities. A claim speaks of all admissible values of the parameters, unless it names some."
+        ));
+    }
     let glossary = super::model::glossary(model);
-    if !findings.is_empty() && !glossary.is_empty() {
+    if !glossary.is_empty() {
         document.fold("Definitions and conditions").append(glossary);
     }
-    for (index, finding) in findings.iter().enumerate() {
-        let expected = finding.expected.filter(|&expected| expected != finding.verdict);
-        document.anchor(index).append(check::document(&[Finding { expected, ..finding.clone() }], source));
+    for (verdict, title, _) in summary::VERDICTS {
+        let mut group = Document::new();
+        for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.verdict == verdict) {
+            // An `expect` that came true is bookkeeping, and of no interest to the report's reader.
+            let expected = finding.expected.filter(|&expected| expected != verdict);
+            group.anchor(index).append(check::document(&[Finding { expected, ..finding.clone() }], source));
+        }
+        if !group.is_empty() {
+            document.section(title).append(group);
+        }
     }
     document
 }

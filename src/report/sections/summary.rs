@@ -2,20 +2,22 @@
 
 use super::check;
 use crate::analysis::dynamics::describe;
+use crate::analysis::equilibria::Stability;
 use crate::claims::decide::{Evidence, Extent, Finding, Verdict};
 use crate::model::Model;
-use crate::report::{Document, Line, Table, counted, link, math, prose, spans};
+use crate::report::{Document, Line, Table, counted, link, math, point, prose, spans};
 use crate::study::Dossier;
 
 /// More states than this are counted, not named.
 const MAX_NAMED: usize = 12;
 
-const MEANINGS: [(Verdict, &str); 5] = [
-    (Verdict::Proved, "An exact argument covers every case."),
-    (Verdict::Refuted, "A counterexample is given. It is checked exactly, unless it is said to rest on simulation."),
-    (Verdict::Vacuous, "The hypotheses can never hold together, so the claim says nothing."),
-    (Verdict::Supported, "There is no proof, and no trial gave a counterexample."),
-    (Verdict::Undecided, "There is neither a proof nor a counterexample, and no support from trials."),
+/// Each verdict with its heading and its meaning, the worst news first.
+pub const VERDICTS: [(Verdict, &str, &str); 5] = [
+    (Verdict::Refuted, "Refuted", "There is a counterexample, checked exactly unless marked “by simulation”."),
+    (Verdict::Vacuous, "Vacuous", "The hypotheses can never hold together, so the claim says nothing."),
+    (Verdict::Undecided, "Undecided", "There is no proof, no counterexample and no support from trials."),
+    (Verdict::Supported, "Supported", "There is no proof, but no trial or simulation gave a counterexample."),
+    (Verdict::Proved, "Proved", "An exact argument covers every case."),
 ];
 
 pub fn document(model: &Model, dossier: &Dossier) -> Document {
@@ -25,8 +27,29 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
         opening.push(spans![" (", Line::join(model.states().map(|state| math(model.name(state))), ", "), ")"]);
     }
     opening.push(spans![" and ", counted(model.used_parameters().len(), "parameter", "parameters"), "."]);
+    if let Some(survey) = dossier.study.as_ref().and_then(|study| study.at_values.as_ref()).filter(|it| it.complete) {
+        let stable = survey.equilibria.iter().filter(|equilibrium| equilibrium.stability == Some(Stability::Stable));
+        let names_count = stable.clone().count();
+        let names =
+            Line::series(stable.map(|it| math(it.name.clone().unwrap_or_else(|| point(it.point.values())))), "and");
+        let all_decided =
+            survey.equilibria.iter().all(|it| it.inertia.is_some_and(|it| it.is_hyperbolic() || it.positive > 0));
+        opening.push(format!(
+            " At the given values it has {}",
+            counted(survey.equilibria.len(), "equilibrium", "equilibria")
+        ));
+        opening.push(match names.is_empty() {
+            _ if survey.equilibria.is_empty() || !all_decided => ".".into(),
+            true => ", and none is stable.".into(),
+            false => spans![", of which only ", names, if names_count == 1 { " is" } else { " are" }, " stable."],
+        });
+    }
     if let Some(run) = dossier.runs.first().filter(|run| run.set.is_none()) {
-        opening.push(spans![" At the given values, the simulated solution ", prose(describe(model, &run.ending)), "."]);
+        opening.push(spans![
+            " Simulated from the given start, the solution ",
+            prose(describe(model, &run.ending)),
+            "."
+        ]);
     }
     if dossier.study.is_none() {
         opening.push(prose(" The equations use the time $t$, so equilibria and stability are left out."));
@@ -40,7 +63,7 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
 
 fn verdicts(document: &mut Document, findings: &[Finding]) {
     let mut counts = Table::new(["Verdict", "Claims", "Meaning"]);
-    for (verdict, meaning) in MEANINGS {
+    for (verdict, _, meaning) in VERDICTS {
         if let count @ 1.. = findings.iter().filter(|finding| finding.verdict == verdict).count() {
             counts.row([check::verdict_tag(verdict), count.to_string().into(), meaning.into()]);
         }
@@ -49,7 +72,7 @@ fn verdicts(document: &mut Document, findings: &[Finding]) {
 
     let mut open: Vec<(usize, &Finding)> = findings.iter().enumerate().collect();
     open.retain(|(_, finding)| finding.verdict != Verdict::Proved);
-    open.sort_by_key(|(_, finding)| finding.verdict);
+    open.sort_by_key(|(_, finding)| VERDICTS.iter().position(|(verdict, ..)| *verdict == finding.verdict));
     let mut table = Table::new(["Claim", "Verdict", "Remark"]);
     for &(index, finding) in &open {
         table.row([link(index, &finding.label), check::verdict_tag(finding.verdict), remark(finding).into()]);
@@ -70,7 +93,7 @@ fn remark(finding: &Finding) -> String {
         (extent == Some(Extent::Threshold), "fails on a threshold".into()),
         (holds_in_part, "holds on part of the range".into()),
         (!finding.repairs.is_empty(), "a repair is proved".into()),
-        (finding.trials.is_some(), counted(finding.trials.unwrap_or(0) as usize, "trial", "trials")),
+        (finding.trials > Some(1), format!("{} trials", finding.trials.unwrap_or(0))),
     ];
     remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect::<Vec<String>>().join("; ")
 }

@@ -7,7 +7,7 @@ impl Math {
     /// The content of a `math` element.
     pub fn mathml(&self) -> String {
         match self {
-            Math::Row(items) => items.iter().map(Math::element).collect(),
+            Math::Row(items) => items.iter().map(Math::mathml).collect(),
             _ => self.element(),
         }
     }
@@ -15,22 +15,22 @@ impl Math {
     fn element(&self) -> String {
         match self {
             Math::Number(digits) => format!("<mn>{digits}</mn>"),
-            Math::Letters(text) if text.chars().count() > 1 => format!("<mi class=w>{}</mi>", xml_text(text)),
             Math::Letters(text) if text.chars().all(|c| ('Α'..='Ω').contains(&c)) => {
                 format!("<mi mathvariant=normal>{text}</mi>")
             }
             Math::Letters(text) | Math::Word(text) => format!("<mi>{}</mi>", xml_text(text)),
             Math::Keyword(word) if word == "not" => "<mo class=n>not</mo>".into(),
             Math::Keyword(word) => format!("<mo class=k>{word}</mo>"),
+            // As an identifier it neither stretches nor takes space, and long proofs have very many.
+            Math::Symbol(sign @ ('(' | ')' | '/' | ','), Spacing::Tight) => format!("<mi>{sign}</mi>"),
             Math::Symbol(sign, spacing) => {
-                // A piece of a formula ends in its operator, which a browser would otherwise set as a suffix.
-                let attributes = match spacing {
-                    Spacing::Tight => "lspace=0 rspace=0 stretchy=false",
-                    Spacing::Comma => "lspace=0 rspace=.2em",
-                    Spacing::Binary if *sign == '⋅' => "lspace=.1em rspace=.1em",
-                    Spacing::Binary | Spacing::Relation => "form=infix",
+                let attributes = match (sign, spacing) {
+                    ('−', Spacing::Tight) => " form=prefix",
+                    (_, Spacing::Tight) => " lspace=0 rspace=0 stretchy=false",
+                    ('⋅', _) => " lspace=.1em rspace=.1em",
+                    _ => "",
                 };
-                format!("<mo {attributes}>{}</mo>", xml_text(&sign.to_string()))
+                format!("<mo{attributes}>{}</mo>", xml_text(&sign.to_string()))
             }
             Math::Times(apart) => if *apart { "<mspace width=.17em></mspace>" } else { "" }.into(),
             Math::Row(_) => format!("<mrow>{}</mrow>", self.mathml()),
@@ -46,8 +46,8 @@ impl Math {
             }
             Math::Root(inside) => format!("<msqrt>{}</msqrt>", inside.mathml()),
             Math::Fenced(open, inside, close) => {
-                let fixed = if inside.is_tall() { "" } else { " stretchy=false" };
-                format!("<mrow><mo{fixed}>{open}</mo>{}<mo{fixed}>{close}</mo></mrow>", inside.mathml())
+                let tag = if inside.is_tall() { "mo" } else { "mi" };
+                format!("<mrow><{tag}>{open}</{tag}>{}<{tag}>{close}</{tag}></mrow>", inside.mathml())
             }
         }
     }

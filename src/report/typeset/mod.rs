@@ -14,7 +14,7 @@ pub use tex::{Dialect, command_for};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Math {
     Number(String),
-    /// A variable, in italics.
+    /// A variable: a letter in italics, or a word upright, so that it does not look like a product.
     Letters(String),
     /// The name of a function or of a property, upright.
     Word(String),
@@ -104,8 +104,8 @@ mod tests {
         assert_eq!(tex("β"), r"\beta ");
         assert_eq!(tex("betaH"), r"\beta _{H}");
         assert_eq!(tex("K_max"), r"K_{\mathrm{max}}");
-        assert_eq!(tex("birth_rate"), r"\mathit{birth\_rate}");
-        assert_eq!(tex("number"), r"\mathit{number}");
+        assert_eq!(tex("birth_rate"), r"\mathrm{birth\_rate}");
+        assert_eq!(tex("number"), r"\mathrm{number}");
         assert_eq!(tex("E2.N1^2"), r"N_{1,E_{2}}^{2}");
     }
 

@@ -31,8 +31,7 @@ impl Math {
         match self {
             Math::Number(digits) => digits.clone(),
             Math::Letters(text) if text.chars().count() == 1 => spelled(text),
-            Math::Letters(text) => format!(r"\mathit{{{}}}", spelled(text)),
-            Math::Word(text) => format!(r"\mathrm{{{}}}", spelled(text)),
+            Math::Letters(text) | Math::Word(text) => format!(r"\mathrm{{{}}}", spelled(text)),
             Math::Keyword(word) if word == "not" => r"\mathrm{not}\;".into(),
             Math::Keyword(word) => format!(r"\;\;\mathrm{{{word}}}\;\;"),
             Math::Symbol(':', _) => r"\colon ".into(),

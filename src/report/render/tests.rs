@@ -1,0 +1,48 @@
+use super::Page;
+use crate::report::{Document, Table, Typesetter, code, math, spans};
+
+fn page(body: Document) -> Page {
+    Page { title: "T".into(), byline: Vec::new(), body, typesetter: Typesetter::default() }
+}
+
+#[test]
+fn a_broken_formula_ends_each_row_in_an_operator() {
+    let mut document = Document::new();
+    document.equation("x'", "alpha*(one + two + three) - beta*(four + five + six)/(seven + eight) + gamma");
+    let expected =
+        "  x' = alpha*(one + two + three) -\n      beta*(four + five + six)/\n      (seven + eight) + gamma\n";
+    assert_eq!(document.to_plain(40), expected);
+}
+
+#[test]
+fn tables_align_and_give_way_to_records() {
+    let mut table = Table::new(["name", "value"]);
+    table.row(["β", "1.5"]).row(["a_name_that_is_really_very_long", "10"]);
+    let mut document = Document::new();
+    document.table(table);
+    let wide = "  name                             value\n  β                                  1.5\n";
+    assert!(document.to_plain(80).starts_with(wide));
+    assert!(document.to_plain(36).starts_with("  name: β; value: 1.5\n"));
+}
+
+#[test]
+fn a_wide_matrix_is_listed_by_entries() {
+    let rows = [["a + b + c + d + e", "0"], ["1", "a*b*c*d*e*f"]].map(|row| row.map(String::from).to_vec());
+    let mut document = Document::new();
+    document.matrix("J", &["x".into(), "y".into()], rows.to_vec());
+    assert!(document.to_plain(80).starts_with("  J = [ a + b + c + d + e             0 ]\n"));
+    assert!(document.to_plain(30).starts_with("  J[x,x] = a + b + c + d + e\n  J[y,x] = 1\n"));
+}
+
+#[test]
+fn no_format_passes_on_a_control_character() {
+    let text = "a\u{1b}]0;title\u{7}\u{9b}31m\u{202e}b";
+    let mut document = Document::new();
+    document.section(text).paragraph(spans![text, code(text), math(text)]).formula(text).command(text);
+    let terminal = document.to_terminal(80);
+    assert!(!terminal.contains("\u{1b}]") && !terminal.contains(['\u{7}', '\u{9b}', '\u{202e}']));
+    let page = page(document);
+    for output in [page.html(), page.latex(), page.markdown("m").text] {
+        assert!(!output.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'), "{output}");
+    }
+}
