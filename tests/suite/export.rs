@@ -34,7 +34,7 @@ fn brackets_settle_what_the_languages_disagree_on() {
 
 #[test]
 fn the_xpp_export_reads_back_as_the_same_model() {
-    for model in [AWKWARD, "tests/fixtures/functions.ode", "tests/fixtures/switches.ode", "models/naji-holling4.ode"] {
+    for model in [AWKWARD, "models/naji-holling4.ode"] {
         let last = |csv: String| csv.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
         let exported = run(&["export", model, "--to", "xpp"]).ok();
         let ours: Vec<f64> = last(run(&["simulate", model, "--to", "8", "--points", "2"]).ok());

@@ -136,7 +136,8 @@ impl<'a> SweepPlot<'a> {
                 listed.push(index);
             }
         }
-        listed.sort_by_key(|&index| &self.attractors[index].kind);
+        let rank = |index: usize| (&self.attractors[index].kind, &self.attractors[index].ranges);
+        listed.sort_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
         let is_decided = |index: &&usize| self.attractors[**index].kind != Kind::Undecided;
         let shades = listed.iter().filter(is_decided).count();
         let colour = |place: usize| if place < shades { Colour::shade(place, shades) } else { Colour::WHITE };
