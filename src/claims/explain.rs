@@ -1,6 +1,7 @@
 //! A checked proof as steps that a reader can follow by hand. Nothing here affects a verdict.
 
-use super::checker::proof::{Case, Certificate, Formula, Proof, Step, translate};
+use super::checker::proof::{Case, Certificate, Formula, Proof, Statement, Step, translate};
+use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
 use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget};
 use crate::model::{Model, Notation};
 use rustc_hash::FxHashMap;
@@ -9,6 +10,7 @@ use serde::Serialize;
 /// A formula with more terms or nodes is described, not written out.
 const MAX_TERMS: usize = 24;
 const MAX_NODES: usize = 120;
+const MAX_NAMED_STATES: usize = 7;
 const WORK: u64 = 200_000_000;
 
 /// One sentence or two, with formulas between dollar signs. A case is one level deeper than its split.
@@ -25,6 +27,12 @@ impl Proof {
         let mut pending = vec![self.certificate()];
         while let Some(certificate) = pending.pop() {
             pending.extend(&certificate.branches);
+            pending.extend(
+                certificate
+                    .steps
+                    .iter()
+                    .filter_map(|step| if let Step::Lemma { proof, .. } = step { Some(proof) } else { None }),
+            );
             methods.extend(certificate.steps.iter().filter_map(method_of));
         }
         methods.sort_unstable();
@@ -48,6 +56,7 @@ impl Proof {
                     if is_unique { set.names.1.clone() } else { format!("{}_{}", set.names.1, index + 1) },
                 );
             }
+            writer.name_linearisations(self.statement());
             let case = Case::start(problem);
             let equations: Vec<String> = case
                 .facts()
@@ -81,9 +90,10 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
         Step::Exponential(_) => (5, "the convexity of exp"),
         Step::Bound { remaining: Some(_), .. } => (6, "Descartes' rule"),
         Step::Bound { .. } => (6, "elimination"),
-        Step::Root { .. } => (7, "the intermediate value theorem"),
+        Step::Abstract(_) => (1, "the signs of the Jacobian's entries"),
+        Step::Root { .. } | Step::Crossing { .. } => (7, "the intermediate value theorem"),
         Step::Try { .. } => (8, "an explicit point"),
-        Step::Choose(_) | Step::Forget(_) | Step::Count { .. } => return None,
+        Step::Choose(_) | Step::Lemma { .. } | Step::Forget(_) | Step::Count { .. } => return None,
     })
 }
 
@@ -99,6 +109,41 @@ impl Writer<'_> {
         self.lines.push(ProofLine { depth, text });
     }
 
+    /// Jacobian entries, characteristic coefficients and Hurwitz determinants go by the names that claims give them.
+    fn name_linearisations(&mut self, statement: &Statement) {
+        let model = self.model;
+        let pinned = crate::model::Values::default().with(&statement.pinned);
+        for &index in statement.equilibria.iter().filter(|_| model.dimension() <= MAX_NAMED_STATES) {
+            let at = &model.equilibria[index].name;
+            let state = |i: &usize| model.name(Var::at(*i));
+            let jacobian: Vec<Vec<Expr>> = model
+                .jacobian_at(index)
+                .iter()
+                .map(|row| row.iter().map(|entry| model.pin(entry, &pinned)).collect())
+                .collect();
+            for (i, j) in (0..jacobian.len())
+                .flat_map(|i| (0..jacobian.len()).map(move |j| (i, j)))
+                .filter(|&(i, j)| jacobian[i][j].size() > 3)
+            {
+                self.notation.name(&jacobian[i][j], format!("{at}.J[{},{}]", state(&i), state(&j)));
+            }
+            for block in
+                blocks(&jacobian).into_iter().chain([(0..jacobian.len()).collect()]).filter(|block| block.len() > 1)
+            {
+                let states = if block.len() == jacobian.len() {
+                    String::new()
+                } else {
+                    format!("; {}", block.iter().map(state).collect::<Vec<_>>().join(","))
+                };
+                let coefficients = characteristic(&principal(&jacobian, &block));
+                for order in 1..=block.len() {
+                    self.notation.name(&coefficients[order], format!("{at}.coeff({order}{states})"));
+                    self.notation.name(&hurwitz(&coefficients, order), format!("{at}.hurwitz({order}{states})"));
+                }
+            }
+        }
+    }
+
     fn certificate(&mut self, mut case: Case, certificate: &Certificate, depth: usize) {
         for (place, step) in certificate.steps.iter().enumerate() {
             let Ok(mut cases) = case.clone().apply(step) else { return };
@@ -109,13 +154,24 @@ impl Writer<'_> {
                 continue;
             }
             let open = cases.iter().filter(|case| !case.is_contradictory()).count();
+            let choice = if let Step::Choose(index) = step { &case.choices()[*index][..] } else { &[] };
+            // A test that an expression is defined is not worth a line when it passes.
+            let guard = choice.len().checked_sub(2).filter(|&test| {
+                matches!(&choice[test + 1], Formula::All(rest) if rest.first() == Some(&choice[test].negated()))
+                    && cases[test].is_contradictory()
+            });
             for (index, next) in cases.into_iter().enumerate() {
                 let names = self.names.clone();
                 let condition = self.condition(&case, step, index, &next, depth);
                 match (next.is_contradictory(), certificate.branches.get(index)) {
-                    (true, _) if matches!(step, Step::Count { .. }) => {}
-                    (true, _) => self
-                        .say(depth, format!("We cannot have {condition}{}.", self.reason(&case, step, index, &next))),
+                    (true, _) if guard == Some(index) || matches!(step, Step::Count { .. }) => {}
+                    (true, _) if let Some(comparison @ Formula::Sign(..)) = choice.get(index) => {
+                        self.holds(&case, comparison, &next, depth)
+                    }
+                    (false, Some(branch)) if open == 1 && guard.is_some_and(|test| test + 1 == index) => {
+                        self.certificate(next, branch, depth)
+                    }
+                    (true, _) => self.say(depth, format!("We cannot have {condition}.")),
                     (false, Some(branch)) if open == 1 => {
                         self.say(depth, format!("Take {condition}."));
                         self.certificate(next, branch, depth);
@@ -135,16 +191,22 @@ impl Writer<'_> {
         self.name_applications(before, after, depth);
         let text = match step {
             Step::Choose(index) => {
-                let condition = self.formula(&before.choices()[*index][0]);
+                let formula = &before.choices()[*index][0];
+                if after.is_contradictory() && matches!(formula, Formula::Sign(..)) {
+                    return self.holds(before, formula, after, depth);
+                }
+                let condition = self.formula(formula);
                 match self.news(before, after) {
-                    _ if after.is_contradictory() => format!(
-                        "We would have {condition}{}, which is impossible.",
-                        self.reason(before, step, 0, after)
-                    ),
+                    _ if after.is_contradictory() => format!("We would have {condition}, which is impossible."),
                     news if news.is_empty() => return,
                     news if news == condition => format!("We have {condition}."),
                     news => format!("We have {condition}, so {news}."),
                 }
+            }
+            Step::Solve { var, .. }
+                if before.sets().iter().any(|set| set.size == *var) && !after.is_contradictory() =>
+            {
+                return;
             }
             Step::Solve { var, .. } => {
                 format!("Substitute {}.{}", self.solution(*var, after), self.aftermath(before, *var, after))
@@ -186,22 +248,57 @@ impl Writer<'_> {
                 "Since $exp(u) - 1$ has the sign of $u$, and exceeds $u$ unless that is zero, there are three cases."
                     .into()
             }
-            Step::Try { set, point } => {
+            Step::Try { set, points } => {
                 let set = &before.sets()[*set];
-                let each = set
-                    .names
-                    .0
-                    .iter()
-                    .zip(point)
-                    .map(|(var, value)| self.with_value(&format!("{} =", self.model.name(*var)), value));
-                let point = if point.is_empty() {
-                    "The origin".into()
+                let coordinate = |(var, value): (&Var, &Expr)| {
+                    self.formula(&Formula::Sign(Expr::var(*var) - value, Signs::ZERO)).replacen("==", "=", 1)
+                };
+                let point = |point: &Vec<Expr>| {
+                    format!("({})", set.names.0.iter().zip(point).map(coordinate).collect::<Vec<_>>().join(", "))
+                };
+                let points = if set.bound.is_empty() {
+                    "the origin".into()
                 } else {
-                    format!("The point {}", each.collect::<Vec<_>>().join(", "))
+                    points.iter().map(point).collect::<Vec<_>>().join(" and ")
                 };
                 format!(
-                    "{point} would count towards ${}$, so it must fail one of the conditions for that.",
+                    "Try {points}. For ${}$ to be so small, one of the conditions for counting must fail.",
                     self.name(set.size)
+                )
+            }
+            Step::Lemma { value, signs, proof } => {
+                self.say(depth, format!("We claim {}. Suppose not.", self.fact(value, *signs)));
+                if let Some(other) =
+                    before.clone().apply(&Step::Split(value.clone(), *signs)).ok().and_then(|mut cases| cases.pop())
+                {
+                    let names = self.names.clone();
+                    self.certificate(other, proof, depth + 1);
+                    self.names = names;
+                }
+                return;
+            }
+            Step::Abstract(exprs) => {
+                let mut entries = Vec::new();
+                for (offset, expr) in exprs.iter().enumerate() {
+                    let var = Var::at(before.next_var().index() + offset);
+                    let name = self.notation.name_of(expr).unwrap_or_else(|| self.christen(var, "j"));
+                    self.names.insert(var, name.clone());
+                    let value = before.value(expr).unwrap_or_default();
+                    entries.push(format!(
+                        "{} ({})",
+                        self.with_value(&format!("{name} ="), &value),
+                        in_words(after.var_signs(var))
+                    ));
+                }
+                format!("Only the signs of these matter from here on: {}.", entries.join(", "))
+            }
+            Step::Crossing { function, low, high } => {
+                let name = self.christen(before.next_var(), "z");
+                format!(
+                    "Apply the intermediate value theorem to ${}$, for ${name}$ between ${}$ and ${}$.",
+                    self.text(function),
+                    self.text(low),
+                    self.text(high)
                 )
             }
             Step::Root { polynomial, low, high } => {
@@ -241,7 +338,7 @@ impl Writer<'_> {
             format!("the equations are linear in {}, and ", solved.join(", then "))
         };
         let reason = match remaining {
-            _ if most == 0 && remaining.is_none() => "the signs of the terms rule out a solution".into(),
+            _ if most == 0 && remaining.is_none() => format!("{solved}the signs of the terms rule out a solution"),
             None => format!("{solved}nothing is left free"),
             Some((equation, z)) => format!(
                 "{solved}${}$ is a root of {}, to whose coefficients Descartes' rule applies",
@@ -280,17 +377,29 @@ impl Writer<'_> {
         }
     }
 
-    /// Why a comparison fails at once.
-    fn reason(&self, before: &Case, step: &Step, index: usize, after: &Case) -> String {
-        let Step::Choose(choice) = step else { return String::new() };
-        let Formula::Sign(expr, _) = &before.choices()[*choice][index] else { return String::new() };
-        match after.value(expr) {
-            Some(value) if value.is_zero() => ": the two sides are identical".into(),
-            Some(value) if value.to_expr() != *expr => {
-                format!(": the difference is {}", self.fact(&value, before.signs(&value)))
+    /// Says that the opposite of a comparison holds, and why.
+    fn holds(&mut self, before: &Case, comparison: &Formula, after: &Case, depth: usize) {
+        let Formula::Sign(expr, _) = comparison else { return };
+        let opposite = self.formula(&comparison.negated());
+        let text = match after.value(expr) {
+            _ if before.sets().iter().any(|set| expr.uses(set.size))
+                && !self.lines.is_empty()
+                && self.lines[self.lines.len() - 1].text.starts_with("Try") =>
+            {
+                return;
             }
-            _ => String::new(),
-        }
+            Some(value) if value.is_zero() => format!("Expanding shows {opposite}."),
+            Some(value) if value.to_expr() != *expr && value.as_number().is_none() => {
+                let subject = if matches!(expr.node(), Node::Sub(..)) && self.notation.name_of(expr).is_none() {
+                    "the difference"
+                } else {
+                    "it"
+                };
+                format!("We do have {opposite}, since {subject} is {}.", self.signed(&value, before.signs(&value)))
+            }
+            _ => format!("We do have {opposite}."),
+        };
+        self.say(depth, text);
     }
 
     /// What a substitution did to the facts.
@@ -383,10 +492,14 @@ impl Writer<'_> {
         let turn =
             !signs.meets(Signs::POSITIVE) && signs != Signs::ZERO && value.factors().len() == 1 && value.size() > 1;
         let (value, signs) = if turn { (-value, -signs) } else { (value.clone(), signs) };
-        match self.value(&value).strip_suffix('$') {
+        self.signed(&value, signs)
+    }
+
+    fn signed(&self, value: &Frac, signs: Signs) -> String {
+        match self.value(value).strip_suffix('$') {
             Some(formula) if signs == Signs::ANY => format!("{formula}$"),
             Some(formula) => format!("{formula} {} 0$", signs.operator()),
-            None => format!("{} that is {}", self.value(&value), in_words(signs)),
+            None => format!("{} that is {}", self.value(value), in_words(signs)),
         }
     }
 
@@ -398,8 +511,10 @@ impl Writer<'_> {
             Formula::Any(parts) if parts.len() > 3 => format!("one of {} further alternatives", parts.len()),
             Formula::Any(parts) => format!("({})", join(parts, " or ")),
             Formula::Sign(expr, signs) => {
-                let text = (expr.size() < 100 * MAX_NODES).then(|| match expr.node() {
-                    Node::Sub(left, right) => {
+                let text = (expr.size() < 100 * MAX_NODES || self.notation.name_of(expr).is_some()).then(|| match expr
+                    .node()
+                {
+                    Node::Sub(left, right) if self.notation.name_of(expr).is_none() => {
                         format!("${} {} {}$", self.text(left), signs.operator(), self.text(right))
                     }
                     _ => format!("${} {} 0$", self.text(expr), signs.operator()),

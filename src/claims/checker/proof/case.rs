@@ -121,6 +121,10 @@ impl Case {
         require(value.factors().iter().all(nonzero), "a divisor may be zero")
     }
 
+    pub(super) fn admit_exprs(&self, exprs: &[Expr]) -> Result<(), Rejected> {
+        require(exprs.iter().flat_map(Expr::vars).all(|var| var < self.next_var()), "a variable is unknown")
+    }
+
     pub(super) fn fresh(&mut self, signs: Signs) -> Var {
         self.variables.push(signs);
         Var::at(self.variables.len() - 1)

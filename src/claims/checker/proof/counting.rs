@@ -1,7 +1,8 @@
 //! The rules about sets: equilibria, roots, and exceptions to a `forall`.
 
+use super::formula::{defined, undefined_or};
 use super::{Case, Formula, Rejected, Set, require};
-use crate::algebra::{Expr, Frac, Poly, Signs, Var};
+use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var};
 
 const MAX_MEMBERS: u32 = 6;
 
@@ -38,13 +39,40 @@ impl Case {
         Ok(vec![fewer, enough])
     }
 
-    pub(super) fn try_point(&mut self, set: usize, point: &[Frac]) -> Result<(), Rejected> {
+    pub(super) fn try_points(&mut self, set: usize, points: &[Vec<Expr>]) -> Result<(), Rejected> {
         let set = self.set(set)?;
-        require(point.len() == set.bound.len(), "the point has the wrong length")?;
-        point.iter().try_for_each(|coordinate| self.admit(coordinate))?;
-        let point: Vec<Expr> = point.iter().map(Frac::to_expr).collect();
-        let occupied = Formula::Sign(Expr::var(set.size) - Expr::one(), Signs::NON_NEGATIVE);
-        self.assume(&Formula::any([occupied, set.outside.at(&set.bound, &point)]));
+        require(points.iter().all(|point| point.len() == set.bound.len()), "a point has the wrong length")?;
+        self.admit_exprs(&points.concat())?;
+        let mut alternatives =
+            vec![Formula::Sign(Expr::var(set.size) - Expr::number(points.len()), Signs::NON_NEGATIVE)];
+        for (place, point) in points.iter().enumerate() {
+            alternatives.push(set.outside.at(&set.bound, point));
+            let same = |other: &Vec<Expr>| {
+                Formula::all(point.iter().zip(other).map(|(a, b)| Formula::Sign(a - b, Signs::ZERO)))
+            };
+            alternatives.extend(points[..place].iter().map(same));
+        }
+        self.assume(&undefined_or(&points.concat(), Formula::any(alternatives)));
+        Ok(())
+    }
+
+    /// The intermediate value theorem. What does not jump is continuous wherever its guards hold.
+    pub(super) fn crossing(&mut self, function: &Expr, low: &Expr, high: &Expr) -> Result<(), Rejected> {
+        self.admit_exprs(&[low.clone(), high.clone()])?;
+        let var = self.fresh(Signs::ANY);
+        self.admit_exprs(std::slice::from_ref(function))?;
+        require(!function.calls(Function::jumps), "the function may jump")?;
+        let (z, whole) = (Expr::var(var), [function.clone()]);
+        let within = |signs| Formula::all([Formula::Sign(&z - low, signs), Formula::Sign(high - &z, signs)]);
+        let [at_low, at_high] = [low, high].map(|end| function.substitute(|other| (other == var).then(|| end.clone())));
+        let ends = [low.clone(), high.clone(), at_low.clone(), at_high.clone()];
+        let alternatives = Formula::any([
+            Formula::Sign(high - low, Signs::NON_POSITIVE),
+            Formula::Sign(at_low * at_high, Signs::NON_NEGATIVE),
+            Formula::all([within(Signs::NON_NEGATIVE), undefined_or(&whole, Formula::Any(vec![]))]),
+            Formula::all([within(Signs::POSITIVE), defined(&whole), Formula::Sign(function.clone(), Signs::ZERO)]),
+        ]);
+        self.assume(&undefined_or(&ends, alternatives));
         Ok(())
     }
 

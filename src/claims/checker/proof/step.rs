@@ -1,7 +1,7 @@
 //! The rules of inference.
 
-use super::{Case, Formula, Rejected, require};
-use crate::algebra::{Frac, Poly, Signs, Var};
+use super::{Case, Certificate, Formula, Rejected, close, require};
+use crate::algebra::{Expr, Frac, Poly, Signs, Var};
 
 #[derive(Clone, Debug)]
 pub enum Step {
@@ -9,6 +9,10 @@ pub enum Step {
     Choose(usize),
     /// Two cases: the value has one of these signs, or it has not.
     Split(Frac, Signs),
+    /// The value has one of these signs: the certificate closes the case in which it has not.
+    Lemma { value: Frac, signs: Signs, proof: Certificate },
+    /// In the pending choices, these expressions become new variables, of which only the signs are known.
+    Abstract(Vec<Expr>),
     /// Eliminates a variable by an equation that is linear in it.
     Solve { equation: Poly, var: Var },
     /// Names a value by a new variable, and eliminates `var` in its favour.
@@ -23,10 +27,12 @@ pub enum Step {
     Forget(Frac),
     /// Two cases: a set has fewer members than this, or here are so many distinct ones.
     Count { set: usize, members: u32 },
-    /// Unless a set has a member, this point is outside it.
-    Try { set: usize, point: Vec<Frac> },
+    /// Unless a set has so many members, one of these points is undefined or outside it, or two are the same.
+    Try { set: usize, points: Vec<Vec<Expr>> },
     /// A polynomial in the next new variable changes sign between two ends (`None` is infinite), so it has a root there.
     Root { polynomial: Poly, low: Option<Frac>, high: Option<Frac> },
+    /// The same for any continuous function of the next new variable; each hypothesis of the theorem becomes a case.
+    Crossing { function: Expr, low: Expr, high: Expr },
     /// Bounds the size of a set. These equations fix a member, up to one variable that is a root of the last.
     Bound { set: usize, solving: Vec<(Poly, Var)>, remaining: Option<(Frac, Var)> },
 }
@@ -45,6 +51,12 @@ impl Case {
                 self.admit(value)?;
                 return Ok([*signs, !*signs].map(|signs| self.with(|case| case.learn(value, signs))).into());
             }
+            Step::Lemma { value, signs, proof } => {
+                self.admit(value)?;
+                close(self.with(|case| case.learn(value, !*signs)), proof)?;
+                self.learn(value, *signs);
+            }
+            Step::Abstract(exprs) => self.abstract_away(exprs)?,
             Step::Solve { equation, var } => self.solve_known(equation, *var)?,
             Step::Change { value, var } => {
                 self.admit(value)?;
@@ -57,7 +69,8 @@ impl Case {
             Step::Exponential(powers) => self.combine_exponentials(powers),
             Step::Forget(value) => self.forget(value),
             Step::Count { set, members } => return self.count(*set, *members),
-            Step::Try { set, point } => self.try_point(*set, point)?,
+            Step::Try { set, points } => self.try_points(*set, points)?,
+            Step::Crossing { function, low, high } => self.crossing(function, low, high)?,
             Step::Root { polynomial, low, high } => self.root(polynomial, low.as_ref(), high.as_ref())?,
             Step::Bound { set, solving, remaining } => self.bound(*set, solving, remaining.as_ref())?,
         }
@@ -74,6 +87,29 @@ impl Case {
         self.admit(&Frac::unsplit(equation))?;
         require(self.factor_signs(equation) == Signs::ZERO, "the equation is not known")?;
         self.solve(equation, var)
+    }
+
+    fn abstract_away(&mut self, exprs: &[Expr]) -> Result<(), Rejected> {
+        self.admit_exprs(exprs)?;
+        let mut names = Vec::new();
+        for expr in exprs {
+            // Its rational function agrees with it wherever it is defined, and it matters nowhere else.
+            let value = self.value(expr).ok_or(Rejected("the expression is not rational"))?;
+            self.admit(&value)?;
+            names.push(Expr::var(self.fresh(self.signs(&value))));
+        }
+        let rename = |expr: &Expr| {
+            expr.fold(|part, operands| {
+                exprs
+                    .iter()
+                    .position(|old| old == part)
+                    .map_or_else(|| part.with_children(operands), |i| names[i].clone())
+            })
+        };
+        for choice in &mut self.choices {
+            *choice = choice.iter().map(|formula| formula.map(&rename)).collect::<Vec<_>>().into();
+        }
+        Ok(())
     }
 
     fn sum(&mut self, total: &Frac, terms: &[Frac]) -> Result<(), Rejected> {

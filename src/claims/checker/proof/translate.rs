@@ -62,7 +62,7 @@ pub fn translate(model: &Model, statement: &Statement) -> Result<Problem, Reject
     for &index in &statement.equilibria {
         let named = &model.equilibria[index];
         let (equations, rates) = translator.equilibrium(&named.pattern, &named.point)?;
-        setting.extend([defined(&rates), equations]);
+        setting.extend([equations, defined(&rates)]);
     }
     let Translator { variables, sets, met, .. } = translator;
     Ok(Problem { variables, sets, setting: Formula::all(setting), defined: defined(&met), rest })
@@ -243,7 +243,7 @@ impl Translator<'_> {
         let (inside, outside) = (self.prop(member, true)?, self.prop(member, false)?);
         self.enclosing.truncate(depth);
         let met = std::mem::replace(&mut self.met, outer);
-        let (inside, outside) = (Formula::all([defined(&met), inside]), undefined_or(&met, outside));
+        let (inside, outside) = (Formula::all([inside, defined(&met)]), undefined_or(&met, outside));
         // A size is one number, so it cannot vary with the variable of an enclosing quantifier.
         require(!self.enclosing.iter().any(|&outer| inside.uses(outer) || outside.uses(outer)), "nested quantifiers")?;
         let size = self.fresh(Signs::NON_NEGATIVE);

@@ -1,12 +1,15 @@
 //! The order of attack: equations, then splits into cases, then counts, then inequalities.
 
-use super::Search;
-use super::path::{Failure, Outcome, Path, Task};
-use crate::algebra::{Frac, Signs, budget};
-use crate::claims::checker::proof::{Case, Certificate, Step};
+use super::path::{Failure, Outcome, Path, Task, is_strict, towards};
+use super::samples::{Points, Samples};
+use super::{Search, Style};
+use crate::algebra::{Expr, Frac, Signs, budget, postorder};
+use crate::claims::checker::proof::{Case, Certificate, Formula, Step};
 use std::rc::Rc;
 
 const ATTEMPTS: u64 = 12;
+const MAX_NESTED_ATTEMPTS: u32 = 2;
+const MAX_DEPTH: u32 = 80;
 
 impl Search<'_> {
     pub fn close(&mut self, mut path: Path) -> Outcome {
@@ -14,7 +17,10 @@ impl Search<'_> {
             if path.case.is_contradictory() {
                 return Ok(Certificate { steps: path.steps, branches: vec![] });
             }
-            if self.solve_an_equation(&mut path) || self.expand_hypotheses(&mut path) || self.bound_sets(&mut path) {
+            if path.depth > MAX_DEPTH {
+                return Err(Failure::Stuck);
+            }
+            if self.solve_an_equation(&mut path) || self.expand_hypotheses(&mut path) {
                 continue;
             }
             if let Some(factor) = vanishing_factor(&path.case) {
@@ -23,19 +29,31 @@ impl Search<'_> {
             if let Some((step, cases)) = self.narrowest_choice(&mut path) {
                 return self.close_all(path, step, cases);
             }
-            if let Some(step) = self.members_to_name(&mut path) {
-                return self.branch(path, step);
+            if !path.done.contains(&Task::NothingElse) {
+                if self.abstract_entries(&mut path) || self.bound_sets(&mut path) {
+                    continue;
+                }
+                if let Some(step) = self.members_to_name(&mut path) {
+                    return self.count(path, step);
+                }
+                if self.relate_radicals(&mut path) {
+                    continue;
+                }
+                if let Some(set) = self.set_to_exhibit(&mut path) {
+                    return self.exhibit(path, set);
+                }
             }
-            if let Some(set) = self.set_to_exhibit(&mut path) {
-                return self.exhibit(path, set);
-            }
-            if self.relate_radicals(&mut path) || self.relate_exponentials(&mut path) {
+            if super::exponentials::identify(&mut path) {
                 continue;
             }
             if path.first_time(Task::Attempts) {
                 return self.attempt_inequalities(path);
             }
             if let Some(step) = self.move_inequalities(&mut path)? {
+                // One unlucky case should not undo the others, so each gets attempts of its own.
+                if path.nested_attempts < MAX_NESTED_ATTEMPTS && path.done.remove(&Task::Attempts) {
+                    path.nested_attempts += 1;
+                }
                 return self.branch(path, step);
             }
         }
@@ -46,6 +64,22 @@ impl Search<'_> {
         self.close_all(path, step, cases)
     }
 
+    /// Two members usually conflict with each other, whatever else there is to count.
+    fn count(&mut self, path: Path, step: Step) -> Outcome {
+        let Some(Ok([fewer, enough])) = path.outcomes(&step).map(<[Case; 2]>::try_from) else {
+            return Err(Failure::Stuck);
+        };
+        let mut alone = path.fork(enough.clone());
+        alone.done.insert(Task::NothingElse);
+        let tries_alone = matches!(step, Step::Count { members: 2, .. }) && path.case.sets().len() > 1;
+        let second = match tries_alone.then(|| budget::limited(self.work / 2, || self.close(alone))).flatten() {
+            Some(Ok(certificate)) => certificate,
+            _ => self.close(path.fork(enough))?,
+        };
+        let first = self.close(path.fork(fewer))?;
+        Ok(path.join(step, vec![first, second]))
+    }
+
     fn close_all(&mut self, path: Path, step: Step, cases: Vec<Case>) -> Outcome {
         let branches = cases.into_iter().map(|case| self.close(path.fork(case))).collect::<Result<_, _>>()?;
         Ok(path.join(step, branches))
@@ -54,24 +88,74 @@ impl Search<'_> {
     /// Which moves lead anywhere is hard to foresee, so there are several attempts, each more left to chance.
     fn attempt_inequalities(&mut self, mut path: Path) -> Outcome {
         let noise = self.noise;
-        path.weakened = false;
+        let was_weakened = std::mem::replace(&mut path.weakened, !path.skipped.is_empty());
         let mut outcome = Err(Failure::Stuck);
-        for attempt in 0..ATTEMPTS {
+        for attempt in 0..if path.nested_attempts == 0 { ATTEMPTS } else { 3 } {
             self.noise = noise + (attempt as f64).min(4.0) * 1.5;
-            let work = (self.work / if attempt == 0 { 3 } else { 10 }).min(budget::left());
+            self.prunes = attempt % 2 == 0;
+            let work = (self.work / if attempt == 0 { 2 } else { 8 }).min(budget::left());
             outcome = budget::limited(work, || self.close(path.fork(path.case.clone()))).unwrap_or(Err(Failure::Stuck));
             if !matches!(outcome, Err(Failure::Stuck)) || budget::left() < self.work / 50 {
                 break;
             }
         }
         self.noise = noise;
-        Ok(path.then(outcome?))
+        Ok(path.then(outcome.map_err(|failure| if was_weakened { Failure::Stuck } else { failure })?))
+    }
+
+    /// Proves that a value has the sign that it seems to have, if that is easy.
+    pub fn settle_sign(&mut self, path: &mut Path, value: &Frac) {
+        for (factor, _) in value.factors().iter().filter(|(_, exponent)| exponent % 2 != 0) {
+            let value = Frac::unsplit(factor);
+            let samples = Samples::new(&path.case, 1);
+            let inequalities = path.case.facts().filter(|(_, signs)| *signs != Signs::ZERO);
+            let inside =
+                inequalities.fold(Points::MAX, |points, (fact, signs)| points & samples.frac(&fact).having(signs));
+            let Some(side) = samples.poly(factor).side(inside).filter(|_| !is_strict(path.case.signs(&value))) else {
+                continue;
+            };
+            for signs in [!towards(-side), towards(side)] {
+                let Some(other) = path.outcomes(&Step::Split(value.clone(), signs)).and_then(|mut cases| cases.pop())
+                else {
+                    continue;
+                };
+                let mut branch = path.fork(other);
+                branch.skipped = branch.case.choices().to_vec();
+                branch.done.extend([Task::NothingElse, Task::Attempts]);
+                if let Some(Ok(proof)) = budget::limited(self.work / 20, || self.close(branch)) {
+                    path.take(Step::Lemma { value, signs, proof });
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Once all else is known, keeps only the signs of the Jacobian's entries.
+    fn abstract_entries(&mut self, path: &mut Path) -> bool {
+        if self.style != Style::BySigns || !path.first_time(Task::Abstract) {
+            return false;
+        }
+        let pending = path.case.choices().iter().flat_map(|choice| choice.iter()).flat_map(Formula::exprs);
+        let used: Vec<Expr> =
+            postorder(pending).into_iter().filter(|expr| self.entries.contains(expr)).cloned().collect();
+        let mut rational = Vec::new();
+        for entry in used {
+            if let Some(value) = path.case.value(&entry) {
+                self.settle_sign(path, &value);
+                rational.push(entry);
+            }
+        }
+        path.take(Step::Abstract(rational));
+        true
     }
 
     /// The cases of a choice, unless expanding it costs too much.
     fn expand(&self, path: &mut Path, index: usize) -> Option<Vec<Case>> {
         let choice = path.case.choices()[index].clone();
-        if path.skipped.iter().any(|skipped| Rc::ptr_eq(skipped, &choice)) {
+        let waits = self.style == Style::BySigns && !path.done.contains(&Task::Abstract);
+        let has_entries =
+            || postorder(choice.iter().flat_map(Formula::exprs)).iter().any(|expr| self.entries.contains(expr));
+        if path.skipped.iter().any(|skipped| Rc::ptr_eq(skipped, &choice)) || waits && has_entries() {
             return None;
         }
         let cases = budget::limited(self.work / 2, || path.outcomes(&Step::Choose(index))).flatten();

@@ -1,10 +1,10 @@
 //! Choosing what to solve an equation for. The best unknown is one whose own sign then follows, so that nothing
 //! is left of the equation; that is usually a parameter, and not a coordinate of the equilibrium.
 
-use super::Search;
 use super::path::{Path, is_strict};
-use crate::algebra::{Frac, Poly, Signs, Var};
-use crate::claims::checker::proof::{Case, Step};
+use super::{Search, Style};
+use crate::algebra::{Expr, Frac, Poly, Signs, Var, postorder};
+use crate::claims::checker::proof::{Case, Formula, Step};
 use crate::model::Role;
 
 /// `poly = constant + slope * var`.
@@ -68,9 +68,16 @@ pub fn growth(case: &Case, var: Var, terms: usize) -> f64 {
 impl Search<'_> {
     pub fn solve_an_equation(&mut self, path: &mut Path) -> bool {
         let case = &path.case;
+        let equations = equations(case);
+        let choices = case.choices().iter().filter(|_| !equations.is_empty());
+        let pending: Vec<Vec<Var>> = choices
+            .map(|choice| {
+                postorder(choice.iter().flat_map(Formula::exprs)).into_iter().filter_map(Expr::as_var).collect()
+            })
+            .collect();
         let mut options = Vec::new();
-        for equation in equations(case) {
-            if self.keeps_roots && super::radicals::defined_root(case, &equation).is_some() {
+        for equation in equations {
+            if self.style == Style::KeepRoots && super::radicals::defined_root(case, &equation).is_some() {
                 continue;
             }
             for reading in
@@ -79,8 +86,12 @@ impl Search<'_> {
                 let (var, root) = (reading.var, reading.root());
                 let follows = case.signs(&root).within(case.var_signs(var));
                 let terms = reading.constant.numerator().size().max(reading.slope.numerator().size());
-                let score = if follows { 0.0 } else { 3.0 }
-                    + if is_strict(case.signs(&reading.slope)) { 0.0 } else { 1.5 }
+                let uses = pending.iter().filter(|vars| vars.contains(&var)).count() as f64;
+                let score = match self.style {
+                    Style::Sparing => 2.0 * uses + if follows { 0.0 } else { 0.5 },
+                    Style::KeepRoots if super::radicals::is_root(case, var) => -5.0,
+                    _ => 0.1 * uses + if follows { 0.0 } else { 3.0 },
+                } + if is_strict(case.signs(&reading.slope)) { 0.0 } else { 1.5 }
                     + if root.as_number().is_some() { -10.0 } else { self.reluctance(case, var) }
                     + growth(case, var, terms)
                     + 0.2 * (root.size() as f64 + 1.0).ln();

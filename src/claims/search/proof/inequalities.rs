@@ -6,7 +6,7 @@
 use super::equations::{Linear, growth, linear_readings};
 use super::path::{Failure, Path, is_strict, side, towards};
 use super::samples::{Points, Samples};
-use super::{Search, positivity};
+use super::{Search, exponentials, positivity};
 use crate::algebra::{Frac, Poly, Signs, Var, budget, number};
 use crate::claims::checker::proof::{Case, Step};
 use std::collections::BTreeSet;
@@ -64,7 +64,11 @@ impl Search<'_> {
             path.case.facts().map(sampled).partition(|fact| fact.signs == Signs::ZERO);
         let inside = meeting(&facts);
         if inside != 0 && equations.is_empty() {
-            return Err(if path.weakened { Failure::Stuck } else { Failure::Satisfiable });
+            if exponentials::rule_out(path, &samples, inside) {
+                return Ok(None);
+            }
+            let is_exact = !path.weakened && path.case.exponentials().is_empty();
+            return Err(if is_exact { Failure::Satisfiable } else { Failure::Stuck });
         }
         // An equation that the samples all miss on one side conflicts with them as an inequality.
         for equation in &equations {
@@ -78,8 +82,13 @@ impl Search<'_> {
             }
         }
         let conflict = conflict(&facts);
-        if conflict.iter().any(|fact| self.refute_directly(path, &samples, &facts, fact)) {
+        if conflict.iter().any(|fact| self.refute_directly(path, &samples, &conflict, fact)) {
             return Ok(None);
+        }
+        let longest =
+            conflict.iter().map(|fact| fact.value.size()).max().filter(|_| self.prunes && equations.is_empty());
+        for fact in facts.iter().filter(|fact| longest.is_some_and(|longest| fact.value.size() > 100 + 4 * longest)) {
+            path.forget(&fact.value);
         }
         let case = &path.case;
         let mut options = Vec::new();
@@ -95,6 +104,9 @@ impl Search<'_> {
             let polys: Vec<&Poly> =
                 conflict.iter().chain(&equations).flat_map(|fact| fact.value.factors()).map(|(poly, _)| poly).collect();
             options.extend(vars.iter().filter_map(|&var| bisection(case, &polys, var)));
+        }
+        if options.is_empty() && exponentials::rule_out(path, &samples, inside) {
+            return Ok(None);
         }
         let moved = match self.pick(options).ok_or(Failure::Stuck)? {
             Move::Split(value, signs) => return Ok(Some(Step::Split(value, signs))),
@@ -117,8 +129,12 @@ impl Search<'_> {
                 .inequality()
                 .map(|(_, its)| -its)
                 .or(samples.poly(factor).side(others).filter(|_| side(known).is_none()));
-            let derive =
-                |its| budget::limited(self.work / 8, || positivity::derive(&path.case, samples, others, factor, its));
+            let work = if samples.poly(factor).side(Points::MAX).is_some() && facts.len() == 1 {
+                self.work / 2
+            } else {
+                5000 + 300 * factor.size() as u64
+            };
+            let derive = |its| budget::limited(work, || positivity::derive(&path.case, samples, others, factor, its));
             let Some(steps) = its.and_then(derive).flatten() else { continue };
             let mut trial = path.clone();
             let knowledge = |case: &Case| {
@@ -179,8 +195,12 @@ impl Search<'_> {
                 (only_here && is_concave()).then(|| positivity::completed_square(poly, var)).flatten()
             {
                 let shrinks = terms[1].size() < poly.size();
+                if let Some(split) = zero_split(case, &terms[1]).filter(|_| shrinks && !is_strict(fact.signs)) {
+                    options.push((1.0, split));
+                    continue;
+                }
                 let identities = vec![Step::Sum { total: fact.value.clone(), terms: terms.into() }];
-                let sources = if is_strict(fact.signs) { vec![fact.value.clone()] } else { continue };
+                let sources = vec![fact.value.clone()];
                 options.push((if shrinks { 1.0 } else { 6.0 }, Move::Replace { identities, sources }));
             }
         }
@@ -211,6 +231,17 @@ fn sign_split(case: &Case, factor: &Poly) -> Option<Move> {
     Some(Move::Split(Frac::unsplit(factor), first))
 }
 
+/// Sets apart the case in which a factor that cannot change the sign of a value makes it zero.
+fn zero_split(case: &Case, value: &Frac) -> Option<Move> {
+    let is_weak = |(factor, exponent): &&(Poly, i32)| {
+        let signs = case.factor_signs(factor);
+        signs.meets(Signs::ZERO)
+            && signs != Signs::ZERO
+            && (side(signs.pow(*exponent)).is_some() || side(case.signs(value)).is_some())
+    };
+    value.factors().iter().find(is_weak).map(|(factor, _)| Move::Split(Frac::unsplit(factor), Signs::ZERO))
+}
+
 /// Fourier and Motzkin: each lower bound on a variable is set against each upper bound.
 fn elimination(case: &Case, conflict: &[Fact], var: Var) -> Option<(f64, Move)> {
     let users: Vec<&Fact> = conflict.iter().filter(|fact| fact.value.uses(var)).collect();
@@ -236,12 +267,19 @@ fn elimination(case: &Case, conflict: &[Fact], var: Var) -> Option<(f64, Move)> 
     }
     let mut identities = Vec::new();
     let mut after = 0;
+    let mut split = None;
     for ((lower, a, b), (upper, c, d)) in
         bounds[0].iter().flat_map(|lower| bounds[1].iter().map(move |upper| (lower, upper)))
     {
         let total = b * c + d * a;
         after += total.size();
-        identities.push(Step::Sum { total, terms: vec![lower * c, upper * a] });
+        let terms = vec![lower * c, upper * a];
+        // A slope that may vanish would turn a strict inequality into a weak one.
+        if !terms.iter().any(|term| is_strict(case.signs(term))) {
+            let strict = [(lower, c), (upper, a)].into_iter().find(|(fact, _)| is_strict(case.signs(fact)));
+            split = split.or(strict.and_then(|(_, slope)| zero_split(case, slope)));
+        }
+        identities.push(Step::Sum { total, terms });
     }
     let before: usize = users.iter().map(|fact| fact.value.size()).sum();
     let elsewhere = case.facts().filter(|(fact, _)| fact.uses(var)).count().saturating_sub(users.len()) as f64;
@@ -250,13 +288,18 @@ fn elimination(case: &Case, conflict: &[Fact], var: Var) -> Option<(f64, Move)> 
         + 0.5 * (pairs as f64 - users.len() as f64)
         + elsewhere.min(2.0)
         + 0.5 * weak_slopes;
-    Some((score, Move::Replace { identities, sources: users.iter().map(|fact| fact.value.clone()).collect() }))
+    Some((
+        score,
+        split.unwrap_or(Move::Replace { identities, sources: users.iter().map(|fact| fact.value.clone()).collect() }),
+    ))
 }
 
 fn moves_on_equation(case: &Case, equation: &Frac, facts: &[Fact], options: &mut Vec<(f64, Move)>) {
     let [(poly, _)] = equation.factors() else { return };
     for Linear { slope, .. } in linear_readings(poly, |_| true) {
-        let may_vanish = slope.factors().iter().find(|(factor, _)| case.factor_signs(factor).meets(Signs::ZERO));
+        let may_vanish = slope.factors().iter().find(|(factor, _)| {
+            case.factor_signs(factor).meets(Signs::ZERO) && case.factor_signs(factor) != Signs::ZERO
+        });
         options.extend(may_vanish.map(|(factor, _)| {
             (2.0 + 0.7 * (slope.size() as f64).ln(), Move::Split(Frac::unsplit(factor), Signs::ZERO))
         }));

@@ -3,6 +3,7 @@
 mod cases;
 mod counting;
 mod equations;
+mod existence;
 mod exponentials;
 mod inequalities;
 mod means;
@@ -13,30 +14,77 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
-use crate::algebra::{Function, Node, budget};
-use crate::claims::checker::proof::{Case, Proof, Statement, check, translate};
+use crate::algebra::{Expr, Function, Node, Signs, budget, postorder};
+use crate::claims::checker::proof::{Case, Formula, Proof, Statement, check, translate};
 use crate::model::Model;
 use path::{Failure, Path};
 
-/// The work given to each way of starting, at effort 1.
-const WORK: f64 = 4e6;
+/// The most work that one attempt is given, at effort 1.
+const WORK: f64 = 5e6;
+/// Every style is first tried with this share of it.
+const FIRST_ROUND: u64 = 10;
+
+/// A way of starting. Each makes some proofs short that the others miss.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// Stability is first tried on the signs of the Jacobian's entries.
+    BySigns,
+    /// The equations of the equilibria are set aside.
+    Unsolved,
+    /// Square roots stay as variables; otherwise their equations are solved for something else.
+    KeepRoots,
+    /// Equations are solved for variables whose signs then follow.
+    Plain,
+    /// Equations are solved for variables that the hypotheses do not mention.
+    Sparing,
+    /// Plain, with more left to chance.
+    Wandering,
+}
 
 /// A checked proof, if one is found within the budget that `effort` scales.
 pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof> {
-    let work = (WORK * effort) as u64;
-    let start = budget::limited(work, || translate(model, statement).map(Case::start))?.ok()?;
-    let is_root = |node: &Node| matches!(node, Node::Call(Function::Sqrt, _));
-    let has_roots = start.choices().iter().flat_map(|choice| choice.iter()).flat_map(|formula| formula.exprs());
-    let has_roots = crate::algebra::postorder(has_roots).iter().any(|expr| is_root(expr.node()));
-    for attempt in 0..3 {
-        let keeps_roots = has_roots && attempt == 0;
-        let mut search = Search { model, work, keeps_roots, rng: fastrand::Rng::with_seed(attempt), noise: 0.0 };
-        search.noise = if attempt > u64::from(has_roots) { 2.0 } else { 0.0 };
-        match budget::limited(work, || search.close(Path::new(start.clone()))) {
-            Some(Ok(certificate)) => return check(model, statement, certificate).ok(),
-            Some(Err(Failure::Satisfiable)) if !keeps_roots && attempt > 0 => return None,
-            Some(Err(Failure::Satisfiable)) if !keeps_roots && start.sets().is_empty() => return None,
-            _ => {}
+    let most = (WORK * effort) as u64;
+    let start = budget::limited(most, || translate(model, statement).map(Case::start))?.ok()?;
+    let parts = postorder(start.choices().iter().flat_map(|choice| choice.iter()).flat_map(Formula::exprs));
+    let jacobians = statement.equilibria.iter().flat_map(|&index| model.jacobian_at(index).concat());
+    let entries: Vec<Expr> =
+        jacobians.filter(|entry| entry.size() > 3 && !entry.vanishes() && parts.contains(&entry)).collect();
+    let applies = |style: &Style| match style {
+        Style::BySigns => entries.len() > 2,
+        Style::KeepRoots => parts.iter().any(|expr| matches!(expr.node(), Node::Call(Function::Sqrt, _))),
+        Style::Sparing => !statement.equilibria.is_empty() || !start.sets().is_empty(),
+        Style::Unsolved => !statement.equilibria.is_empty(),
+        Style::Plain | Style::Wandering => true,
+    };
+    let mut styles: Vec<Style> =
+        [Style::BySigns, Style::KeepRoots, Style::Plain, Style::Unsolved, Style::Sparing, Style::Wandering]
+            .into_iter()
+            .filter(applies)
+            .collect();
+    for work in [most / FIRST_ROUND, most] {
+        for style in std::mem::take(&mut styles) {
+            let work = if matches!(style, Style::Plain | Style::KeepRoots) || work < most { work } else { work / 2 };
+            let noise = if style == Style::Wandering { 3.0 } else { 0.0 };
+            let mut search = Search {
+                model,
+                work,
+                style,
+                entries: &entries,
+                prunes: true,
+                rng: fastrand::Rng::with_seed(work),
+                noise,
+            };
+            let mut path = Path::new(start.clone());
+            for (equation, _) in start.facts().filter(|(_, signs)| style == Style::Unsolved && *signs == Signs::ZERO) {
+                path.forget(&equation);
+            }
+            match budget::limited(work, || search.close(path)) {
+                Some(Ok(certificate)) => return check(model, statement, certificate).ok(),
+                Some(Err(Failure::Satisfiable)) if style == Style::Plain && start.sets().is_empty() => return None,
+                Some(Err(Failure::Satisfiable)) => {}
+                _ if matches!(style, Style::BySigns | Style::Unsolved) => {}
+                _ => styles.push(style),
+            }
         }
     }
     None
@@ -45,8 +93,11 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
 struct Search<'a> {
     model: &'a Model,
     work: u64,
-    /// Whether square roots stay as variables, or the equations that define them are solved for something else.
-    keeps_roots: bool,
+    style: Style,
+    /// The entries of Jacobians that the statement uses.
+    entries: &'a [Expr],
+    /// Whether long facts that seem to play no part are forgotten.
+    prunes: bool,
     rng: fastrand::Rng,
     /// How far chance may outweigh the heuristics, so that a second attempt goes another way.
     noise: f64,

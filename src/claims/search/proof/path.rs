@@ -21,7 +21,10 @@ pub enum Task {
     Count(usize, u32),
     Exhibit(usize),
     Exponential(Vec<i32>),
-    Radicals(usize),
+    Radicals,
+    Abstract,
+    /// Only the inequalities are worked on, as within a lemma.
+    NothingElse,
     /// The first of several attempts at the inequalities has begun.
     Attempts,
 }
@@ -35,18 +38,31 @@ pub struct Path {
     /// Choices that are too costly to expand.
     pub skipped: Vec<Rc<Vec<Formula>>>,
     pub moves: u32,
+    /// The branchings above it.
+    pub depth: u32,
+    pub nested_attempts: u32,
     /// Whether anything has been forgotten.
     pub weakened: bool,
 }
 
 impl Path {
     pub fn new(case: Case) -> Path {
-        Path { case, steps: vec![], done: BTreeSet::new(), skipped: vec![], moves: 0, weakened: false }
+        Path {
+            case,
+            steps: vec![],
+            done: BTreeSet::new(),
+            skipped: vec![],
+            moves: 0,
+            depth: 0,
+            nested_attempts: 0,
+            weakened: false,
+        }
     }
 
     /// The cases that a step would leave, if the checker accepts it.
     pub fn outcomes(&self, step: &Step) -> Option<Vec<Case>> {
         budget::spend(100);
+
         self.case.clone().apply(step).ok()
     }
 
@@ -74,6 +90,8 @@ impl Path {
             done: self.done.clone(),
             skipped: self.skipped.clone(),
             moves: self.moves,
+            depth: self.depth + 1,
+            nested_attempts: self.nested_attempts,
             weakened: self.weakened,
         }
     }

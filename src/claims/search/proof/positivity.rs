@@ -6,7 +6,8 @@ use super::samples::{Points, Samples};
 use crate::algebra::{Frac, Poly, Signs, Var};
 use crate::claims::checker::proof::{Case, Step};
 
-const MAX_DEPTH: usize = 8;
+const MAX_DEPTH: usize = 12;
+const MAX_CONDITIONAL_DEPTH: usize = 3;
 /// How many ways of splitting one polynomial are followed up.
 const MAX_TRIES: usize = 2;
 
@@ -17,11 +18,14 @@ pub struct Positivity<'a> {
     points: Points,
     steps: Vec<Step>,
     failed: Vec<Poly>,
+    /// Whether no sample at all has the wrong sign. If one has, only the known signs of factors can help.
+    unconditional: bool,
 }
 
 /// Steps after which `poly` is known to lie on this side of zero, or on zero.
 pub fn derive(case: &Case, samples: &Samples, points: Points, poly: &Poly, side: i32) -> Option<Vec<Step>> {
-    let mut search = Positivity { case, samples, points, steps: vec![], failed: vec![] };
+    let unconditional = samples.poly(poly).having(!towards(side)) == 0;
+    let mut search = Positivity { case, samples, points, steps: vec![], failed: vec![], unconditional };
     search.decompose(poly, side, 0).then_some(search.steps)
 }
 
@@ -57,7 +61,13 @@ impl Positivity<'_> {
     }
 
     fn decompose(&mut self, poly: &Poly, side: i32, depth: usize) -> bool {
-        if depth > MAX_DEPTH || self.failed.contains(poly) || !self.plausible(poly, side) {
+        if self.steps.iter().any(|step| matches!(step, Step::Sum { total, .. } if *total == Frac::unsplit(poly))) {
+            return true;
+        }
+        if depth > if self.unconditional { MAX_DEPTH } else { MAX_CONDITIONAL_DEPTH }
+            || self.failed.contains(poly)
+            || !self.plausible(poly, side)
+        {
             return false;
         }
         let mut vars = poly.degrees().to_vec();
@@ -74,6 +84,11 @@ impl Positivity<'_> {
                     return true;
                 }
                 self.steps.truncate(before);
+                // With a linear variable the split loses nothing, so another would fare no better.
+                if poly.degree(var) == 1 && self.unconditional {
+                    self.failed.push(poly.clone());
+                    return false;
+                }
                 tries += 1;
                 if tries % MAX_TRIES == 0 {
                     break;

@@ -1,18 +1,22 @@
 //! Square roots that stay as variables: their squares are replaced, and products of them are recognised.
 
-use super::Search;
 use super::equations::equations;
 use super::path::{Path, Task};
+use super::{Search, Style};
 use crate::algebra::{Frac, Function, Node, Poly, Signs, Var};
 use crate::claims::checker::proof::{Case, Step};
 
 const MAX_ROOTS: usize = 7;
 
+pub fn is_root(case: &Case, var: Var) -> bool {
+    case.applications()
+        .iter()
+        .any(|(call, named)| *named == var && matches!(call.node(), Node::Call(Function::Sqrt, _)))
+}
+
 /// The square root of which this is the defining equation.
 pub fn defined_root(case: &Case, equation: &Poly) -> Option<Var> {
-    let roots =
-        case.applications().iter().rev().filter(|(call, _)| matches!(call.node(), Node::Call(Function::Sqrt, _)));
-    let var = roots.map(|(_, var)| *var).find(|var| equation.uses(*var))?;
+    let var = equation.vars().filter(|&var| is_root(case, var)).last()?;
     matches!(&equation.coefficients(var)[..], [_, middle, _] if middle.is_zero()).then_some(var)
 }
 
@@ -40,17 +44,12 @@ impl Search<'_> {
         let defined = |equation: Poly| defined_root(&path.case, &equation).map(|var| (equation, var));
         let mut roots: Vec<(Poly, Var)> = equations(&path.case).into_iter().filter_map(defined).collect();
         roots.sort_by_key(|(_, var)| std::cmp::Reverse(*var));
-        if !self.keeps_roots
+        if self.style != Style::KeepRoots
             || roots.is_empty()
             || roots.len() > MAX_ROOTS
-            || !path.first_time(Task::Radicals(path.case.solved().len()))
+            || !path.first_time(Task::Radicals)
         {
             return false;
-        }
-        if let Some(relation) =
-            relation(&path.case, &roots).and_then(|relation| reduction(&path.case, &relation, &roots))
-        {
-            return path.take(relation);
         }
         let is_definition = |fact: &Frac| roots.iter().any(|(equation, _)| Frac::unsplit(equation) == *fact);
         let facts: Vec<Frac> = path.case.facts().map(|(fact, _)| fact).filter(|fact| !is_definition(fact)).collect();
@@ -59,13 +58,23 @@ impl Search<'_> {
                 path.forget(&fact);
             }
         }
+        for (equation, var) in &roots {
+            // A root is not zero if its radicand is not.
+            let rest = Frac::from(&equation.coefficients(*var)[0]);
+            path.take(Step::Sum { total: Frac::unsplit(equation), terms: vec![Frac::unsplit(equation) - &rest, rest] });
+        }
+        let mut independent = roots.clone();
+        while let Some((dependent, relation)) = relation(&independent) {
+            reduction(&path.case, &relation, &roots).map(|step| path.take(step));
+            independent.remove(dependent);
+        }
         roots.iter().for_each(|(equation, _)| path.forget(&Frac::unsplit(equation)));
         true
     }
 }
 
 /// `s^2 - (k t u)^2`, where the radicand of `s` is a square times those of some other roots.
-fn relation(case: &Case, roots: &[(Poly, Var)]) -> Option<Poly> {
+fn relation(roots: &[(Poly, Var)]) -> Option<(usize, Poly)> {
     let radicand = |(equation, var): &(Poly, Var)| {
         let coefficients = equation.coefficients(*var);
         (-Frac::from(&coefficients[0])).over(&Frac::from(&coefficients[2]))
@@ -74,20 +83,13 @@ fn relation(case: &Case, roots: &[(Poly, Var)]) -> Option<Poly> {
     let mut subsets: Vec<u32> = (1..1 << roots.len()).collect();
     subsets.sort_by_key(|subset| subset.count_ones());
     subsets.into_iter().find_map(|subset| {
-        let mut members: Vec<usize> = (0..roots.len()).filter(|i| subset >> i & 1 == 1).collect();
-        // The root that is eliminated should not be one that the facts hold only linearly.
-        let degree = |i: &usize| {
-            case.facts()
-                .filter(|(_, signs)| *signs != Signs::ZERO)
-                .map(|(fact, _)| fact.numerator().degree(roots[*i].1))
-                .max()
-        };
+        let members: Vec<usize> = (0..roots.len()).filter(|i| subset >> i & 1 == 1).collect();
         let product: Frac = members.iter().map(|&i| radicands[i].clone()).product();
         let unit = Poly::constant(product.unit().numerator() * product.unit().denominator());
         (product.factors().iter().all(|(_, exponent)| exponent % 2 == 0) && unit.sqrt().is_some()).then_some(())?;
-        members.sort_by_key(degree);
+
         let square = |i: usize| Frac::var(roots[i].1).pow(2)?.over(&radicands[i]);
         let (first, others) = members.split_last()?;
-        Some((square(*first)? - others.iter().map(|&i| square(i)).product::<Option<Frac>>()?).numerator())
+        Some((*first, (square(*first)? - others.iter().map(|&i| square(i)).product::<Option<Frac>>()?).numerator()))
     })
 }

@@ -1,52 +1,163 @@
-use super::*;
+use super::prove;
+use crate::algebra::{Expr, Frac, Signs};
+use crate::claims::checker::proof::{Certificate, Statement, Step, check};
+use crate::model::{Claim, Expectation, Model, Prop};
+
+fn statement(claim: &Claim) -> Statement {
+    let (hypotheses, conclusion) = claim.prop.as_implication();
+    Statement {
+        hypotheses: hypotheses.into_iter().cloned().collect(),
+        conclusion: if claim.expect == Some(Expectation::Vacuous) { Prop::FALSE } else { conclusion.clone() },
+        equilibria: claim.equilibria.clone(),
+        defined: claim.defined.clone(),
+        pinned: vec![],
+    }
+}
+
+fn model_with(equations: &str, claim: &str) -> Model {
+    Model::parse(&format!("{equations}\nclaim \"it\": {claim}\n"))
+        .unwrap_or_else(|errors| panic!("{claim}: {errors:?}"))
+}
+
+fn proves(equations: &str, claim: &str) -> bool {
+    let model = model_with(equations, claim);
+    prove(&model, &statement(&model.claims[0]), 0.05).is_some()
+}
+
+const PLAIN: &str = "par a, b, c, n\nreal u, v\npar u, v\nx' = a - x\ny' = -y";
+const FOLD: &str = "par a, b, c\nx' = -a*x^2 + b*x - c\nequilibrium E = (+)";
 
 #[test]
-#[ignore]
-fn probe() {
-    let path = std::env::var("MODEL").unwrap();
-    let only = std::env::var("ONLY").unwrap_or_default();
-    let effort: f64 = std::env::var("EFFORT").map_or(1.0, |e| e.parse().unwrap());
-    for path in path.split(' ') {
-        let model = Model::parse(&std::fs::read_to_string(path).unwrap()).unwrap();
-        let (mut n, mut ok, mut total) = (0, 0, 0u64);
-        for claim in model.claims.iter().filter(|c| c.scope.is_none() && c.label.contains(&only)) {
-            let global = claim.prop.any(&|p| matches!(p, crate::model::Prop::Global(_)));
-            let vac = claim.expect == Some(crate::model::Expectation::Vacuous);
-            let is_false = claim.expect == Some(crate::model::Expectation::Refuted);
-            if is_false != std::env::var("FALSE").is_ok() || global && !vac {
-                continue;
-            }
-            let (h, c) = claim.prop.as_implication();
-            let statement = Statement {
-                hypotheses: h.into_iter().cloned().collect(),
-                conclusion: if vac { crate::model::Prop::FALSE } else { c.clone() },
-                equilibria: claim.equilibria.clone(),
-                defined: claim.defined.clone(),
-                pinned: vec![],
-            };
-            let t = std::time::Instant::now();
-            let (proof, used) =
-                budget::limited(1 << 50, || (prove(&model, &statement, effort), (1u64 << 50) - budget::left()))
-                    .unwrap();
-            n += 1;
-            ok += usize::from(proof.is_some());
-            total += used;
-            if proof.is_some() == is_false || used > 1_500_000 && !is_false {
-                println!(
-                    "{} {:>6}k {:>5}ms {}",
-                    if proof.is_some() { "ok  " } else { "OPEN" },
-                    used / 1000,
-                    t.elapsed().as_millis(),
-                    claim.label
-                );
-            }
-            if let (Some(p), false) = (proof, only.is_empty()) {
-                println!("== {}: {}", claim.label, p.method());
-                for l in p.explain(&model) {
-                    println!("{}{}", "  ".repeat(l.depth), l.text.replace('$', ""));
-                }
-            }
+fn every_textbook_claim_is_proved_and_explained() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/provable");
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        let model = Model::parse(&std::fs::read_to_string(&path).unwrap()).unwrap();
+        for claim in &model.claims {
+            let proof =
+                prove(&model, &statement(claim), 1.0).unwrap_or_else(|| panic!("{}: {}", path.display(), claim.label));
+            assert!(proof.explain(&model).len() > 1, "{}: {}", path.display(), claim.label);
         }
-        println!("## {path}: {ok}/{n}, work {}k", total / 1000);
+    }
+}
+
+/// Each pair is a true claim, and a false one that a careless prover would accept with it.
+#[test]
+fn the_classic_slips_are_not_made() {
+    let pairs = [
+        (PLAIN, "x^2 + a^2 >= 2*a*x", "x^2 + a^2 > 2*a*x"),
+        (PLAIN, "u*v == u and u != 0 => v == 1", "u*v == u => v == 1"),
+        (PLAIN, "sqrt(u^2) == abs(u)", "sqrt(u^2) == u"),
+        (PLAIN, "u^2 == a^2 and u > 0 => u == a", "u^2 == a^2 => u == a"),
+        (PLAIN, "a/u < 1 and u > 0 => a < u", "a/u < 1 => a < u"),
+        (PLAIN, "a/b + b/c + c/a >= 3", "a/b + b/c + c/a > 3"),
+        (PLAIN, "a*x + y >= 0", "a*x + y > 0"),
+        (PLAIN, "exp(u) >= 1 + u", "exp(u) > 1 + u"),
+        (PLAIN, "ln(a*b) == ln(a) + ln(b)", "ln(a + b) == ln(a) + ln(b)"),
+        (PLAIN, "a^n > 0", "x^n > 0"),
+        (PLAIN, "min(a, b) <= (a + b)/2", "min(a, b) < (a + b)/2"),
+        (PLAIN, "positive_roots(a*z - b, z) == 1", "positive_roots(u*z - v, z) <= 1"),
+        (PLAIN, "positive_roots(z^3 + u*z - a, z) == 1", "positive_roots(z^3 - b*z^2 + c*z - a, z) == 1"),
+        (PLAIN, "forall(z in (0, a): z < b) => a <= b", "forall(z in (0, a): z < b) => a < b"),
+        (FOLD, "b^2 > 4*a*c => count(E) == 2", "b^2 >= 4*a*c => count(E) == 2"),
+        (FOLD, "exists(E) <=> b^2 >= 4*a*c", "exists(E) <=> b^2 > 4*a*c"),
+        (FOLD, "2*a*E.x > b => stable(E)", "2*a*E.x >= b => stable(E)"),
+    ];
+    for (equations, sound, slip) in pairs {
+        assert!(proves(equations, sound), "not proved: {sound}");
+        assert!(!proves(equations, slip), "proved: {slip}");
+    }
+}
+
+#[test]
+fn singular_points_and_continua_are_respected() {
+    let ratio = "par a\nx' = x*y/(x + y) - a*x\ny' = -y\nequilibrium O = (0, 0)";
+    assert!(proves(ratio, "not exists(O)") && !proves(ratio, "exists(O)"));
+    let line = "par a, b\nx' = (a - b)*x\nequilibrium E = (+)";
+    assert!(proves(line, "a != b => count(E) == 0") && !proves(line, "count(E) <= 1"));
+    // The origin is stable for n > 1, but not for n = 1 and a > 1, nor for n < 1.
+    assert!(!proves("par a, n\nx' = a*x^n - x\nequilibrium O = (0)", "stable(O)"));
+    let centre = "real x, y\npar a\nx' = y\ny' = -a*x\nequilibrium O = (0, 0)";
+    assert!(
+        proves(centre, "hopf(O) and not stable(O) and not unstable(O)") && !proves(centre, "stable(O) or unstable(O)")
+    );
+}
+
+#[test]
+fn a_certificate_proves_no_false_neighbour() {
+    let neighbours = [
+        (PLAIN, "a > b and b > c => a^2 > c^2", "a > b and b < c => a^2 > c^2"),
+        (PLAIN, "x^2 + a^2 >= 2*a*x", "x^2 + a^2 >= 3*a*x"),
+        (FOLD, "b^2 > 4*a*c => exists(E)", "b^2 > 3*a*c => exists(E)"),
+        (FOLD, "count(E) <= 2", "count(E) <= 1"),
+    ];
+    for (equations, sound, false_one) in neighbours {
+        let (model, other) = (model_with(equations, sound), model_with(equations, false_one));
+        let proof = prove(&model, &statement(&model.claims[0]), 1.0).unwrap();
+        assert!(check(&other, &statement(&other.claims[0]), proof.certificate().clone()).is_err(), "{false_one}");
+    }
+}
+
+/// Every copy of the certificate with one branch, one last step or one identity spoilt.
+fn damaged(certificate: &Certificate) -> Vec<Certificate> {
+    let with = |change: &dyn Fn(&mut Certificate)| {
+        let mut copy = certificate.clone();
+        change(&mut copy);
+        copy
+    };
+    let mut copies = Vec::new();
+    for (place, step) in certificate.steps.iter().enumerate() {
+        let spoilt = match step.clone() {
+            Step::Sum { total, terms } => Step::Sum { total: total + Frac::number(1), terms },
+            Step::Solve { equation, var } => {
+                Step::Solve { equation: equation + crate::algebra::Poly::constant(1), var }
+            }
+            Step::Means { terms, geometric } => Step::Means { terms, geometric: geometric * Frac::number(2) },
+            Step::Lemma { value, signs, .. } => Step::Lemma { value, signs, proof: Certificate::default() },
+            _ => continue,
+        };
+        copies.push(with(&|copy| copy.steps[place] = spoilt.clone()));
+    }
+    if certificate.branches.is_empty() && !certificate.steps.is_empty() {
+        copies.push(with(&|copy| _ = copy.steps.pop()));
+    } else if certificate.branches.len() > 1 {
+        copies.push(with(&|copy| _ = copy.branches.pop()));
+    }
+    for (place, branch) in certificate.branches.iter().enumerate() {
+        copies.extend(damaged(branch).iter().map(|branch| with(&|copy| copy.branches[place] = branch.clone())));
+    }
+    copies
+}
+
+#[test]
+fn damaged_certificates_are_rejected() {
+    let claims =
+        [(PLAIN, "a/b + b/c + c/a >= 3"), (PLAIN, "sqrt(a*b) <= max(a, b)"), (FOLD, "exists(E) <=> b^2 >= 4*a*c")];
+    for (equations, claim) in claims {
+        let model = model_with(equations, claim);
+        let statement = statement(&model.claims[0]);
+        let copies = damaged(prove(&model, &statement, 1.0).unwrap().certificate());
+        assert!(!copies.is_empty());
+        for copy in copies {
+            assert!(check(&model, &statement, copy.clone()).is_err(), "{claim}: {copy:?}");
+        }
+    }
+}
+
+#[test]
+fn forged_steps_are_rejected() {
+    let model = model_with(PLAIN, "u > 0");
+    let statement = statement(&model.claims[0]);
+    let u = model.parameters().find(|&var| model.name(var) == "u").unwrap();
+    let inverse = Frac::var(u).pow(-1).unwrap();
+    let forgeries = [
+        (Step::Split(inverse.clone(), Signs::POSITIVE), "a divisor may be zero"),
+        (Step::Solve { equation: crate::algebra::Poly::var(u), var: u }, "the equation is not known"),
+        (Step::Means { terms: vec![(Frac::var(u), 1)], geometric: Frac::var(u) }, "a term may be negative"),
+        (Step::Abstract(vec![Expr::one() / Expr::var(u)]), "a divisor may be zero"),
+    ];
+    for (step, reason) in forgeries {
+        let certificate = Certificate { steps: vec![step], branches: vec![] };
+        assert_eq!(check(&model, &statement, certificate).unwrap_err().0, reason);
     }
 }
