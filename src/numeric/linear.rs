@@ -90,11 +90,37 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Option<Vec<Complex64>> {
     }
     if !rest.is_empty() {
         let mut block = matrix.select_rows(&rest).select_columns(&rest);
-        nalgebra::linalg::balancing::balance_parlett_reinsch(&mut block);
+        balance(&mut block);
         values.extend(block_eigenvalues(block)?);
     }
     values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
     Some(values)
+}
+
+/// Scales by powers of two until rows and columns are of like size (Parlett and Reinsch). nalgebra's routine never
+/// ends on a column whose squares underflow.
+fn balance(matrix: &mut DMatrix<f64>) {
+    let n = matrix.nrows();
+    for _ in 0..16 {
+        let mut is_balanced = true;
+        for i in 0..n {
+            let others = || (0..n).filter(move |&j| j != i);
+            let row: f64 = others().map(|j| matrix[(i, j)].abs()).sum();
+            let column: f64 = others().map(|j| matrix[(j, i)].abs()).sum();
+            let exponent = (libm::frexp(row).1 - libm::frexp(column).1) / 2;
+            if exponent.abs() > 1 {
+                let factor = libm::ldexp(1.0, exponent.clamp(-500, 500));
+                for j in others() {
+                    matrix[(i, j)] /= factor;
+                    matrix[(j, i)] *= factor;
+                }
+                is_balanced = false;
+            }
+        }
+        if is_balanced {
+            return;
+        }
+    }
 }
 
 /// The QR iteration stalls on some symmetric patterns; a shift of the whole spectrum breaks them.

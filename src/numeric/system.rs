@@ -40,6 +40,7 @@ pub struct System {
     pub(super) floors: Vec<Floor>,
     /// The rates, of the states, time and the parameters in that order; so are the inputs of each kernel here.
     pub(super) program: Program,
+    pub(super) cost: usize,
     pub(super) rates: Kernel,
     pub(super) jumps_with_state: bool,
     pub(super) switches: Option<Tape>,
@@ -99,6 +100,7 @@ impl System {
                 .filter(|switches| !switches.is_empty())
                 .map(|switches| Tape::new(&switches, &equations.inputs()[states.len()..])),
             autonomous,
+            cost: program.cost(),
             program,
             lowering,
             derivatives: OnceLock::new(),
@@ -121,7 +123,7 @@ impl System {
     /// About how many steps take this many arithmetic operations.
     pub fn affordable_steps(&self, operations: f64) -> u64 {
         let n = self.dimension();
-        (operations / (16 * (self.program.size() + 8 * n) + n * n) as f64) as u64
+        (operations / (16 * (self.cost + 8 * n) + n * n) as f64) as u64
     }
 
     /// The rates at a state, at time zero.

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// The settings for one solution whose fate matters.
 pub(super) fn thorough(system: &System) -> Settings {
-    let max_steps = system.affordable_steps(1e9).clamp(4000, 600_000);
+    let max_steps = system.affordable_steps(6e8).clamp(2000, 600_000);
     Settings { rtol: 1e-10, atol: 1e-13, max_steps, ..Settings::default() }
 }
 
@@ -95,8 +95,7 @@ impl<'a> Fates<'a> {
 
 fn agree(first: &Ending, second: &Ending) -> bool {
     let same = |a: &[f64], b: &[f64], tolerance: f64| {
-        let size = |i: usize| first.visited.high[i].abs().max(first.visited.low[i].abs());
-        (0..a.len()).all(|i| (a[i] - b[i]).abs() <= tolerance * size(i))
+        (0..a.len()).all(|i| (a[i] - b[i]).abs() <= tolerance * first.visited.magnitude(i))
     };
     match (&first.fate, &second.fate) {
         (Fate::Equilibrium { point: a, .. }, Fate::Equilibrium { point: b, .. }) => {

@@ -1,9 +1,15 @@
 //! Propositions about the solution from the starting point, decided by simulation.
 
+#[cfg(test)]
+mod tests;
+
+use crate::algebra::Signs;
 use crate::algebra::number::to_f64;
+use crate::algebra::real::Real;
 use crate::analysis::dynamics::{Fates, describe, signs_of};
-use crate::model::{Quoted, Trajectory, Values};
-use crate::numeric::Fate;
+use crate::analysis::equilibria;
+use crate::model::{Model, Quoted, Trajectory, Values};
+use crate::numeric::{Extent, Fate};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Decision {
@@ -23,14 +29,28 @@ pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> Decis
         (Fate::Equilibrium { point, hyperbolic }, Trajectory::Limit(quoted)) => {
             is_near(point, quoted, if *hyperbolic { 1e-10 } else { 1e-6 })
         }
-        (Fate::Equilibrium { point, .. }, Trajectory::Converges(equilibrium)) => {
+        (Fate::Equilibrium { point, hyperbolic }, Trajectory::Converges(equilibrium)) => {
             let pattern = &fates.model.equilibria[*equilibrium].pattern;
-            Some(signs_of(point).iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed)))
+            let fits = |signs: Vec<Signs>| signs.iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed));
+            let verdict = fits(signs_of(point));
+            let rivals =
+                if *hyperbolic { Vec::new() } else { equilibria_near(fates.model, values, point, &ending.visited) };
+            rivals.iter().all(|rival| fits(signs_of(rival)) == verdict).then_some(verdict)
         }
         (Fate::Cycle { .. }, Trajectory::Cycles) | (Fate::Chaos { .. }, Trajectory::Chaotic) => Some(true),
         _ => Some(false),
     };
     Decision { holds, reason: format!("the solution {}", describe(fates.model, &ending)) }
+}
+
+/// The equilibria, found exactly, that a simulation cannot tell from a degenerate limit. Just past a threshold
+/// there are two.
+fn equilibria_near(model: &Model, values: &Values, limit: &[f64], visited: &Extent) -> Vec<Vec<f64>> {
+    let found = equilibria::find(model, values, &equilibria::domain(model));
+    let points = found.points.iter().map(|point| point.iter().map(Real::to_f64).collect::<Vec<f64>>());
+    points
+        .filter(|point| (0..limit.len()).all(|i| (point[i] - limit[i]).abs() <= 1e-6 * visited.magnitude(i)))
+        .collect()
 }
 
 /// A coordinate within its own relative error of the edge of the tolerance gets the benefit of the doubt, since a

@@ -16,34 +16,34 @@ const MAX_SHOOTING_STATES: usize = 24;
 impl Search<'_> {
     /// The cycle that a solution approaches, given that it has just come back nearly to where it was.
     pub(super) fn confirm_cycle(&self, lap: &Return) -> Option<Fate> {
-        let (point, max_steps) = (without_fading(lap), self.settings.max_steps / 16);
+        let (point, longest, max_steps) = (without_fading(lap), 2.0 * lap.period, self.settings.max_steps / 16);
         if !self.system.is_autonomous() || point.len() > MAX_SHOOTING_STATES {
-            return (lap.distance <= CLOSED).then(|| self.closed_orbit(lap.time, &point, max_steps))?;
+            return (lap.distance <= CLOSED).then(|| self.closed_orbit(lap.time, &point, longest, max_steps))?;
         }
         let (shot, multiplier) = self.shoot(point.clone(), lap)?;
         match shot {
             // The lap from there may be shorter than the one found: a negative multiplier makes every other
             // return the closer one.
             Some(point) if multiplier < 1.0 - 1e-5 => {
-                Some(cycle(self.measured_lap(0.0, &point, 1e-5, max_steps)?, true))
+                Some(cycle(self.measured_lap([0.0, longest], &point, 1e-5, max_steps)?, true))
             }
             // One of a family of closed orbits, as in a conservative system.
             _ if lap.distance <= CLOSED && (multiplier - 1.0).abs() < 1e-3 => {
-                Some(cycle(self.measured_lap(0.0, &point, CLOSED, max_steps)?, false))
+                Some(cycle(self.measured_lap([0.0, longest], &point, CLOSED, max_steps)?, false))
             }
             _ => None,
         }
     }
 
-    /// The orbit through a point, if it closes within so many steps.
-    pub(super) fn closed_orbit(&self, time: f64, point: &[f64], max_steps: u64) -> Option<Fate> {
+    /// The orbit through a point, if it closes within so long and so many steps.
+    pub(super) fn closed_orbit(&self, time: f64, point: &[f64], longest: f64, max_steps: u64) -> Option<Fate> {
         let closeness = (1e3 * self.settings.rtol).clamp(1e-5, 1e-3);
-        let lap = self.measured_lap(time, point, closeness, max_steps)?;
+        let lap = self.measured_lap([time, time + longest], point, closeness, max_steps)?;
         if lap.fading.is_empty() && self.system.is_autonomous() {
             return Some(cycle(lap, false));
         }
         // Under forcing, a return to the same state means little until the next lap repeats it.
-        let next = self.measured_lap(lap.time, &without_fading(&lap), closeness, max_steps)?;
+        let next = self.measured_lap([lap.time, lap.time + longest], &without_fading(&lap), closeness, max_steps)?;
         let repeats = next.fading.is_empty() && (next.period / lap.period - 1.0).abs() <= 10.0 * closeness;
         repeats.then(|| cycle(next, false))
     }

@@ -100,13 +100,19 @@ impl Search<'_> {
         states
     }
 
-    /// One lap from a point, with its extent found between the steps too.
-    pub(super) fn measured_lap(&self, time: f64, start: &[f64], closeness: f64, max_steps: u64) -> Option<Return> {
+    /// One lap from a point, within a span of time, with its extent found between the steps too.
+    pub(super) fn measured_lap(
+        &self,
+        [time, end]: [f64; 2],
+        start: &[f64],
+        closeness: f64,
+        max_steps: u64,
+    ) -> Option<Return> {
         let mut run = self.solution(time, start);
         let mut lap = Lap::new(self, &run);
         let (mut slopes, mut turning_point) = (run.rates().to_vec(), start.to_vec());
-        while run.steps() < max_steps {
-            run.step(super::HORIZON).ok()?;
+        while run.steps() < max_steps && run.time() < end {
+            run.step(end).ok()?;
             let span = run.time() - run.previous_time();
             for (i, slope) in slopes.iter_mut().enumerate() {
                 let (before, after) = (std::mem::replace(slope, run.rates()[i]), run.rates()[i]);

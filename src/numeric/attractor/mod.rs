@@ -121,7 +121,7 @@ impl Extent {
         self.high[state] - self.low[state]
     }
 
-    fn magnitude(&self, state: usize) -> f64 {
+    pub fn magnitude(&self, state: usize) -> f64 {
         self.high[state].max(-self.low[state])
     }
 }
@@ -168,21 +168,33 @@ impl<'a> Search<'a> {
             Some(_) => return unsettled,
             None => {}
         }
-        if let Some(point) = self.motionless(state, duration) {
+        let mut rates = vec![0.0; state.len()];
+        self.system.rates(state, self.parameters, &mut rates);
+        if let Some(point) = self.motionless(state, &rates, duration) {
             return Fate::Equilibrium { point, hyperbolic: false };
         }
-        self.closed_orbit(time, state, (steps / 3).max(16)).unwrap_or(unsettled)
+        // A solution that would hardly move in another such run is creeping towards rest, not going round.
+        let creeps = |i: usize| {
+            let drift = rates[i] * duration;
+            drift.abs() < 0.2 * self.scale(i) && !(self.has_floor(i) && drift > 5.0 * state[i])
+        };
+        if self.system.is_autonomous() && (0..state.len()).all(creeps) {
+            return unsettled;
+        }
+        self.closed_orbit(time, state, 0.5 * duration, (steps / 2).max(64)).unwrap_or(unsettled)
     }
 
     fn pursue(&mut self, run: &mut Integrator) -> Result<Fate, Failure> {
-        let mut stillness = rest::Stillness::new(run);
+        let (origin, mut stillness) = (run.time(), rest::Stillness::new(run));
         let (mut window, mut closeness) = (24, cycle::FIRST_CLOSENESS);
         let (mut next_chaos_test, mut was_chaotic) = (self.settings.max_steps / 64, false);
         loop {
             let mut lap = Lap::new(self, run);
             let mut closed = None;
             for _ in 0..window {
-                run.step(HORIZON)?;
+                // A forced solution may lie still until a pulse comes, so its steps stay short beside its age.
+                let stride = ((run.time() - origin) / 200.0).max(1e-3).max(1e-12 * origin.abs());
+                run.step(if self.system.is_autonomous() { HORIZON } else { (run.time() + stride).min(HORIZON) })?;
                 closed = lap.observe(self, run, closeness);
                 if stillness.is_due(run) {
                     self.visited.join(&lap.extent);

@@ -10,6 +10,9 @@ use num_complex::Complex64;
 /// Dense linear algebra beyond this size costs more than the simulation.
 const MAX_STATES: usize = 300;
 
+/// Without eigenvalues, as under forcing, rest counts only once it has lasted to this age.
+const LONG_WAIT: f64 = 1e12;
+
 /// A stable equilibrium whose linearisation holds at the solution's present state.
 pub struct Nearby {
     pub point: Vec<f64>,
@@ -127,9 +130,8 @@ impl Search<'_> {
     }
 
     /// The point itself, if another run as long would not move it: rest on a continuum of equilibria.
-    pub(super) fn motionless(&self, state: &[f64], duration: f64) -> Option<Vec<f64>> {
-        let mut point = vec![0.0; state.len()];
-        self.can_linearise().then(|| self.system.rates(state, self.parameters, &mut point))?;
+    pub(super) fn motionless(&self, state: &[f64], rates: &[f64], duration: f64) -> Option<Vec<f64>> {
+        let mut point = self.can_linearise().then(|| rates.to_vec())?;
         for (i, value) in point.iter_mut().enumerate() {
             let drift = *value * duration;
             (drift.abs() <= 1e-4 * self.scale(i)).then_some(())?;
@@ -167,7 +169,7 @@ impl Stillness {
     pub fn observe(&mut self, search: &Search, run: &Integrator) -> Option<Fate> {
         let age = run.time() - self.origin;
         self.due = run.time() + age;
-        let (mut is_still, mut is_slowing) = (search.can_linearise(), true);
+        let (mut is_still, mut is_slowing) = (true, true);
         for (i, &value) in run.state().iter().enumerate() {
             let moved = (value - self.state[i]).abs();
             let slows = moved <= 0.95 * self.moves[i];
@@ -180,7 +182,12 @@ impl Stillness {
         if self.still_spells < 3 {
             return None;
         }
-        search.rate_if_not_repelling(&self.state, age).filter(|fastest| is_slowing || fastest * age >= 100.0)?;
+        let has_waited = |fastest: f64| is_slowing || fastest * age >= 100.0;
+        let is_at_rest = match search.can_linearise() {
+            true => search.rate_if_not_repelling(&self.state, age).is_some_and(has_waited),
+            false => age >= LONG_WAIT,
+        };
+        is_at_rest.then_some(())?;
         let limit = |(i, &value): (usize, &f64)| {
             if value.abs() <= 30.0 * self.moves[i] + search.noise(i, 0.0) { 0.0 } else { value }
         };

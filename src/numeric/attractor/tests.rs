@@ -145,6 +145,25 @@ fn rossler_doubles_its_period_on_the_way_to_chaos() {
 }
 
 #[test]
+fn a_glance_at_the_end_of_a_run() {
+    let glance = |rates: &[Expr], state: &[f64]| {
+        Search::new(&system(rates, Signs::ANY), &[], &[1.0, 1.0], SETTINGS).glance(100.0, state, 100.0, 10_000)
+    };
+    let [x, y] = vars();
+    assert!((period_of(&glance(&hopf(1.0), &[0.6, 0.8])) - TAU).abs() < 1e-8);
+    assert_rests(glance(&hopf(-1.0), &[1e-6, 0.0]), &[0.0, 0.0], true);
+    assert_eq!(glance(&hopf(-1e-3), &[0.05, 0.0]).outcome(), "undecided");
+    assert_eq!(glance(&[-x, -y], &[0.5, 0.5]).outcome(), "undecided");
+}
+
+#[test]
+fn a_late_pulse_is_waited_for() {
+    let [x, t] = vars();
+    let pulse = (-(t - c(500.0)).powi(2)).apply(Function::Exp);
+    assert_rests(fate(&[&x * (Expr::one() - x.powi(2)) + c(3.0) * pulse], Signs::ANY, &[-1.0]), &[1.0], false);
+}
+
+#[test]
 fn a_forced_response_has_the_period_of_the_forcing() {
     let [x, t] = vars();
     assert!((period_of(&fate(&[t.apply(Function::Sin) - x], Signs::ANY, &[3.0])) - TAU).abs() < 1e-4);

@@ -92,6 +92,12 @@ impl Lowerer<'_> {
                 Some(whole) if (1..=MAX_UNROLLED_POWER).contains(&whole.unsigned_abs()) => {
                     return vec![self.whole_power(next(), whole)];
                 }
+                None if let Some(halves @ 1..=9) = (exponent + exponent).as_i32() => {
+                    let base = self.base(base, next());
+                    let mut factors: SmallVec<_> = smallvec![base; halves as usize / 2];
+                    factors.push(self.builder.sqrt(base));
+                    return vec![Term { scale: 1.0, factors }];
+                }
                 _ => {
                     let (base, exponent) = (self.base(base, next()), self.value(next()));
                     self.builder.push(Op::Call(Callee::Power, [base, exponent, base]))

@@ -124,6 +124,11 @@ impl Program {
     pub fn size(&self) -> usize {
         self.ops.len()
     }
+
+    /// The time that it takes, in additions.
+    pub fn cost(&self) -> usize {
+        self.ops.iter().map(|op| if matches!(op, Op::Call(..)) { 100 } else { 1 }).sum()
+    }
 }
 
 /// Builds a program, sharing equal operations and folding those on constants.

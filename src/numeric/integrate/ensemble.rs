@@ -60,7 +60,7 @@ impl<'a> Ensemble<'a> {
     /// `None` for a system that is too large for lanes, or whose rates jump.
     pub fn new(system: &'a System, settings: Settings) -> Option<Ensemble<'a>> {
         let (explicit, implicit) = lanes::programs(system, settings)?;
-        let cost = (implicit.size() as f64 / explicit.size() as f64).max(1.0);
+        let cost = (implicit.cost() as f64 / explicit.cost() as f64).max(1.0);
         let (explicit, implicit) = (Kernel::wide(&explicit), Kernel::wide(&implicit));
         Some(Ensemble { system, layout: Layout::of(system), settings, explicit, implicit, cost })
     }

@@ -100,7 +100,7 @@ impl Integrator<'_> {
         let (n, time) = (self.layout.states, self.time());
         let size = self.size.min(self.settings.max_step_size);
         let reach = size * self.fastest_rate();
-        let cost = |work: usize| 3.0 + work as f64 / (16 * self.chart.program.size() + 120 * n) as f64;
+        let cost = |work: usize| 3.0 + work as f64 / (16 * self.chart.cost + 120 * n) as f64;
         if self.stiff {
             let cost = cost(self.rosenbrock.as_ref().map_or(0, |method| method.work()));
             if reach < 0.25 * STABILITY_LIMIT * cost {

@@ -1,0 +1,158 @@
+//! Times the program's commands, each beside its target.
+//!
+//! `cargo bench` runs them all; `cargo bench -- sweep` runs those whose names contain a word.
+
+use std::fmt::Write as _;
+use std::io::Write as _;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// Each paper, with a range that crosses its bifurcations.
+const PAPERS: [(&str, &str); 5] = [
+    ("jawad2022", "sigma2=0.1..10"),
+    ("kadhim2015", "u2=0.01..2"),
+    ("majeed-persistence", "u4=0.05..4"),
+    ("mohamed-beddington", "b1=0.001..50 --set fig43"),
+    ("naji-holling4", "a=0.01..3"),
+];
+
+/// A case is repeated until it has taken this long in all, and its least time counts.
+const ENOUGH: Duration = Duration::from_secs(2);
+const MAX_REPEATS: usize = 20;
+
+struct Case {
+    name: String,
+    arguments: Vec<String>,
+    /// A model for standard input.
+    input: String,
+    target: &'static str,
+}
+
+fn case(name: impl Into<String>, command: &str, target: &'static str) -> Case {
+    Case { name: name.into(), arguments: command.split(' ').map(String::from).collect(), input: String::new(), target }
+}
+
+fn cases() -> Vec<Case> {
+    let mut cases = Vec::new();
+    let mut for_each_paper = |verb: &str, has_range: bool, target| {
+        for (paper, range) in PAPERS {
+            let range = if has_range { format!(" {range}") } else { String::new() };
+            cases.push(case(format!("{verb} {paper}"), &format!("{verb} models/{paper}.ode{range}"), target));
+        }
+    };
+    for_each_paper("analyze", false, "1 s, 200 MB");
+    for_each_paper("equilibria", false, "50 ms");
+    for_each_paper("check", false, "5 s for its algebraic claims, 1 GB");
+    for_each_paper("bifurcate", true, "10 s with cycles, 500 MB");
+    for_each_paper("report", false, "2 s more than analyze and check");
+    for report in cases.iter_mut().filter(|case| case.arguments[0] == "report") {
+        report.arguments.extend(["-o".into(), format!("{}/report.html", env!("CARGO_TARGET_TMPDIR"))]);
+    }
+    let holling = "models/naji-holling4.ode";
+    let sweep = |points: usize, threads: usize| {
+        format!("sweep {holling} a=0.01..3:{points} e1=0.05..0.95:128 --to 2000 --atol 1e-9 --threads {threads}")
+    };
+    cases.extend([
+        Case { input: competitors(10), ..case("equilibria of 10 competitors", "equilibria -", "5 s") },
+        case("check every model", &format!("check {}", every_model()), "30 s, 1 GB"),
+        case("bifurcate in two parameters", &format!("bifurcate {holling} a=0.01..3 e1=0.05..0.95"), "30 s, 500 MB"),
+        case("simulate one step", "simulate models/rosenzweig-macarthur.ode --to 0.001 --points 2", "10 ms"),
+        case("simulate to t = 1e6", &format!("simulate {holling} --set fig2 --to 1e6"), ""),
+        Case { input: ring(1000), ..case("simulate 1,000 states", "simulate - --points 11", "") },
+        case("sweep 16,384 points, one thread", &sweep(128, 1), ""),
+        case("sweep 163,840 points, one thread", &sweep(1280, 1), "10 times as long, the same memory"),
+        case("sweep 163,840 points, two threads", &sweep(1280, 2), "1.8 times as fast"),
+        case("sweep 16,384 fates", &format!("sweep {holling} a=0.01..3:128 e1=0.05..0.95:128"), ""),
+    ]);
+    cases
+}
+
+fn every_model() -> String {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/models")).expect("the models are there");
+    let names = folder.flatten().map(|entry| format!("models/{}", entry.file_name().display()));
+    names.filter(|name| name.ends_with(".ode")).collect::<Vec<_>>().join(" ")
+}
+
+/// Lotka-Volterra competition, weak enough that every set of species has an equilibrium.
+fn competitors(species: usize) -> String {
+    let mut model = String::new();
+    for i in 0..species {
+        let rival = |j: usize| format!(" - 0.0{}*x{j}", 1 + (3 * i + 5 * j) % 7);
+        let rivals: String = (0..species).filter(|&j| j != i).map(rival).collect();
+        _ = writeln!(model, "x{i}' = x{i}*(1 - x{i}{rivals})");
+    }
+    model
+}
+
+/// Logistic growth in a ring of patches with fast dispersal, which is stiff.
+fn ring(patches: usize) -> String {
+    let mut model = String::new();
+    for i in 0..patches {
+        let (left, right) = ((i + patches - 1) % patches, (i + 1) % patches);
+        _ = writeln!(
+            model,
+            "x{i}' = x{i}*(1 - x{i}) + 100*(x{left} - 2*x{i} + x{right})\ninit x{i}={}",
+            u8::from(i < 10)
+        );
+    }
+    model
+}
+
+impl Case {
+    fn start(&self) -> Child {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_nullcline"));
+        command.args(&self.arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .expect("the program starts");
+        _ = child.stdin.take().expect("it was piped").write_all(self.input.as_bytes());
+        child
+    }
+
+    /// `None` if the command fails.
+    fn least_time(&self) -> Option<Duration> {
+        let mut times = Vec::new();
+        while times.len() < MAX_REPEATS && times.iter().sum::<Duration>() < ENOUGH {
+            let began = Instant::now();
+            self.start().wait().ok().filter(|status| status.success())?;
+            times.push(began.elapsed());
+        }
+        times.into_iter().min()
+    }
+
+    /// The peak resident kilobytes, as last read before the process ended. Only Linux tells.
+    fn peak_memory(&self) -> Option<u64> {
+        let (mut child, mut peak) = (self.start(), None);
+        while let Ok(None) = child.try_wait() {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+            peak = line.and_then(|line| line.split_whitespace().next()?.parse().ok()).or(peak);
+            std::thread::sleep(Duration::from_micros(200));
+        }
+        _ = child.wait();
+        peak
+    }
+}
+
+fn main() -> std::process::ExitCode {
+    // `cargo test --all-targets` runs this too, but without the flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return std::process::ExitCode::SUCCESS;
+    }
+    let words: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let mut status = std::process::ExitCode::SUCCESS;
+    println!("| Work | Time | Peak memory | Target |\n| --- | --- | --- | --- |");
+    for case in cases().iter().filter(|case| words.iter().all(|word| case.name.contains(word))) {
+        let Some(time) = case.least_time() else {
+            println!("| {} | failed | | {} |", case.name, case.target);
+            status = std::process::ExitCode::FAILURE;
+            continue;
+        };
+        let memory = case.peak_memory().map_or(String::new(), |kilobytes| format!("{} MB", kilobytes.div_ceil(1024)));
+        println!("| {} | {:.1} ms | {memory} | {} |", case.name, 1000.0 * time.as_secs_f64(), case.target);
+    }
+    status
+}
