@@ -137,7 +137,9 @@ def with_roadrunner(work: Workload, tolerance: float) -> Timed:
 def with_odeint(work: Workload, tolerance: float) -> Timed:
     rates = work.function()
     limits = {"rtol": tolerance, "atol": tolerance * work.floor, "mxstep": 10**7}
-    return timed(lambda: np.asarray(odeint(lambda state, _: rates(*state.tolist()), work.start, work.times(), **limits)))
+    return timed(
+        lambda: np.asarray(odeint(lambda state, _: rates(*state.tolist()), work.start, work.times(), **limits))
+    )
 
 
 def with_nullcline(program: str, work: Workload, tolerance: float) -> Timed:
@@ -182,7 +184,9 @@ def main() -> None:
     for name, work in workloads(arguments.grid).items():
         print(name)
         truth = with_heyoka(work, 1e-18)[0]
-        peers = {"libRoadRunner": with_roadrunner, "odeint": with_odeint} if name == "stiff" else {"heyoka": with_heyoka}
+        peers = (
+            {"libRoadRunner": with_roadrunner, "odeint": with_odeint} if name == "stiff" else {"heyoka": with_heyoka}
+        )
         theirs = min(best_time(peer, solve, work, truth) for peer, solve in peers.items())
         ours = best_time("nullcline", lambda work, tol: with_nullcline(arguments.program, work, tol), work, truth)
         print(f"  the fastest peer takes {theirs / ours:.2f} times as long")

@@ -12,4 +12,6 @@ mod formula;
 mod plots;
 mod r0;
 mod report;
+mod simulate;
+mod sweep;
 mod symbolic;

@@ -16,7 +16,8 @@ fn rows_are_evenly_spaced_and_right() {
 
 #[test]
 fn the_number_of_rows_does_not_change_the_solution() {
-    let last = |points| run(&["simulate", "models/brusselator.ode", "--points", points]).ok().lines().last().map(String::from);
+    let last =
+        |points| run(&["simulate", "models/brusselator.ode", "--points", points]).ok().lines().last().map(String::from);
     assert_eq!(last("2"), last("777"));
 }
 

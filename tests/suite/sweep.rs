@@ -42,7 +42,9 @@ fn starting_values_give_basins() {
 
 #[test]
 fn lanes_agree_with_single_runs() {
-    for (model, axis, to) in [(HOLLING[1], "a=0.1..2.9:8", "2000"), ("models/mohamed-beddington.ode", "r=0.5..2:4", "300")] {
+    for (model, axis, to) in
+        [(HOLLING[1], "a=0.1..2.9:8", "2000"), ("models/mohamed-beddington.ode", "r=0.5..2:4", "300")]
+    {
         let csv = run(&["sweep", model, axis, "--to", to, "--rtol", "1e-11"]).ok();
         let name = axis.split('=').next().unwrap();
         for record in records(&csv) {
@@ -69,7 +71,10 @@ fn threads_and_shards_change_nothing() {
 fn json_joins_even_from_empty_shards() {
     let shard = |shard| run(&["sweep", "models/rosenzweig-macarthur.ode", "K=1..3:2", "--json", "--shard", shard]).ok();
     let json: serde_json::Value = serde_json::from_str(&["1/4", "2/4", "3/4", "4/4"].map(shard).concat()).unwrap();
-    assert_eq!((json["rows"][0]["equilibrium"].as_str(), json["rows"][1]["outcome"].as_str()), (Some("both"), Some("cycle")));
+    assert_eq!(
+        (json["rows"][0]["equilibrium"].as_str(), json["rows"][1]["outcome"].as_str()),
+        (Some("both"), Some("cycle"))
+    );
 }
 
 #[test]
@@ -99,7 +104,8 @@ fn our_columns_give_way_to_the_model() {
 
 #[test]
 fn a_closed_pipe_ends_a_huge_sweep_quietly() {
-    let mut child = command(&["sweep", "models/rosenzweig-macarthur.ode", "K=1..2:10000", "d=0.2..0.3:10000"]).spawn().unwrap();
+    let mut child =
+        command(&["sweep", "models/rosenzweig-macarthur.ode", "K=1..2:10000", "d=0.2..0.3:10000"]).spawn().unwrap();
     let second = BufReader::new(child.stdout.take().unwrap()).lines().nth(1).unwrap().unwrap();
     assert!(second.starts_with("1,0.2,equilibrium,"));
     let ended = child.wait_with_output().unwrap();
