@@ -7,6 +7,7 @@ use crate::model::{Model, STACK_BYTES, Values, read_number};
 use crate::syntax::{clean, limits};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 #[derive(clap::Args, Clone)]
 pub struct ModelArgs {
@@ -79,11 +80,21 @@ impl ModelOptions {
         Ok((model, values))
     }
 
-    /// Starts rayon's threads, with stacks as large as the main one. Call it before any parallel work.
+    /// Starts rayon's threads, with large stacks. Call it before any parallel work.
     pub fn start_threads(&self) {
+        let start = |worker: rayon::ThreadBuilder| {
+            // Under a cap on memory, large stacks may run out; a smaller one is better than no thread.
+            let worker = Arc::new(Mutex::new(Some(worker)));
+            let spawn = |bytes: usize| {
+                let worker = worker.clone();
+                let run = move || worker.lock().ok().and_then(|mut slot| slot.take()).map(rayon::ThreadBuilder::run);
+                std::thread::Builder::new().stack_size(bytes).spawn(run)
+            };
+            spawn(STACK_BYTES / 2).or_else(|_| spawn(STACK_BYTES / 32)).map(drop)
+        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        // It fails only if the threads are running already, or cannot be had; rayon then uses what there is.
-        _ = pool.stack_size(STACK_BYTES / 4).build_global();
+        // A second call finds the threads running, which is no error.
+        _ = pool.spawn_handler(start).build_global();
     }
 }
 

@@ -1,6 +1,7 @@
 //! Limits on input, each well above real use. docs/limits.md lists them.
 
 pub const FILE_BYTES: usize = 2 << 20;
+pub const STATEMENT_BYTES: usize = 200_000;
 /// Brackets inside brackets.
 pub const NESTING: usize = 100;
 /// Operators inside operators, in one statement.
@@ -23,3 +24,5 @@ pub const MATRIX_ORDER: usize = 20;
 pub const GRID_POINTS: usize = 100_000_000;
 /// Errors shown for one file.
 pub const ERRORS: usize = 20;
+/// Errors after which a file is read no further.
+pub const ERRORS_SOUGHT: usize = 1_000;

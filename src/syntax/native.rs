@@ -2,7 +2,7 @@
 
 use super::split::{self, Piece};
 use super::tree::*;
-use super::{Diagnostic, Span, explain, literal};
+use super::{Diagnostic, Span, explain, limits, literal};
 use crate::algebra::Signs;
 use pest::Parser;
 
@@ -18,6 +18,7 @@ pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> Vec<Statement> {
     for piece in split::statements(text, 0) {
         match parse_piece(&piece) {
             Ok(parsed) => statements.extend(parsed),
+            Err(_) if problems.len() == limits::ERRORS_SOUGHT => return Vec::new(),
             Err(problem) => {
                 problems.push(problem);
                 statements.push(explain::remains(&piece.code, piece.start));
@@ -36,7 +37,7 @@ pub fn parse_piece(piece: &Piece) -> Built<Vec<Statement>> {
 
 /// One expression, such as a value on the command line.
 pub fn parse_term(code: &str) -> Built<Term> {
-    match split::bracket_fault(code, 0) {
+    match split::fault(code) {
         Some(fault) => Err(fault),
         None => Builder { offset: 0, code }.term(first_pair(Rule::lone_term, code, 0)?),
     }

@@ -42,7 +42,7 @@ pub fn statements(text: &str, from: usize) -> impl Iterator<Item = Piece> {
             piece.code.extend(std::iter::repeat_n('\n', offset - piece.start - piece.code.len()));
             piece.code.push_str(kept);
         }
-        piece.fault = piece.fault.or_else(|| unclosed(&open));
+        piece.fault = piece.fault.or_else(|| unclosed(&open)).or_else(|| too_long(&piece.code, piece.start));
         Some(piece)
     })
 }
@@ -52,10 +52,16 @@ fn unclosed(open: &[(char, usize)]) -> Option<Diagnostic> {
     Some(Diagnostic::error(Span::new(at, at + 1), format!("this `{bracket}` is never closed")))
 }
 
-/// The first fault in the brackets of a formula that stands alone at this offset.
-pub fn bracket_fault(code: &str, offset: usize) -> Option<Diagnostic> {
+/// The parser's memory grows with the statement, by some hundred bytes a character.
+fn too_long(code: &str, offset: usize) -> Option<Diagnostic> {
+    let message = || format!("this statement's length is past the limit of {} characters", limits::STATEMENT_BYTES);
+    (code.len() > limits::STATEMENT_BYTES).then(|| Diagnostic::error(Span::new(offset, offset + 1), message()))
+}
+
+/// What must keep a formula that stands alone from the parser.
+pub fn fault(code: &str) -> Option<Diagnostic> {
     let mut open = Vec::new();
-    match_brackets(code, offset, &mut open).err().or_else(|| unclosed(&open))
+    match_brackets(code, 0, &mut open).err().or_else(|| unclosed(&open)).or_else(|| too_long(code, 0))
 }
 
 fn without_comment(line: &str) -> &str {

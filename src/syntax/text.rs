@@ -28,6 +28,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     Ok(text.into_owned())
 }
 
+/// Whether [`decode`] has to guess that these bytes are Windows-1252.
+pub fn is_legacy(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none() && !bytes.contains(&0) && std::str::from_utf8(bytes).is_err()
+}
+
 /// Replaces typographic characters by the ones that the grammars know, line for line. Labels and comments
 /// keep theirs.
 pub fn clean(text: &str) -> String {

@@ -6,6 +6,9 @@ use crate::algebra::{Expr, Function, Node, Rat, number, postorder};
 use crate::model::Definition;
 use crate::syntax::{Diagnostic, Form, Name, Operator, Span, Term, limits};
 
+/// What it costs to remember a value, in operations.
+const MEMO_WORK: usize = 10;
+
 impl<'a> Lowering<'a> {
     pub(super) fn expr(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         let value = self.nested(term.span, |this| this.expr_form(term, locals))?;
@@ -264,6 +267,7 @@ impl<'a> Lowering<'a> {
                 if let Some(from) = self.expanding.iter().position(|open| std::ptr::eq(*open, name)) {
                     return Err(self.circular(from));
                 }
+                self.spend(MEMO_WORK + self.expanding.len() / 64, name.span)?;
                 self.expanding.push(name);
                 let result = self.tracked(lower);
                 self.expanding.pop();

@@ -14,12 +14,12 @@ pub use constant::read_number;
 
 use super::{Definition, Dialect, Model, Prop};
 use crate::algebra::{Expr, Var};
-use crate::syntax::{self, Diagnostic, Diagnostics, File, Name, Span, Term};
+use crate::syntax::{self, Diagnostic, Diagnostics, File, Name, Span, Term, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
 /// Room for recursion over the deepest expression that the limits allow.
-pub const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 64 << 20;
 
 impl Model {
     /// Reads a model from the text or the bytes of its file, in either dialect.
@@ -33,14 +33,22 @@ impl Model {
             let text = syntax::clean(&syntax::decode(bytes)?);
             let mut problems = Vec::new();
             let file = syntax::parse(&text, &mut problems);
-            let (model, problems) = Lowering::new(&text, &file, problems).run(&file);
+            let (model, mut problems) = Lowering::new(&text, &file, problems).run(&file);
+            if syntax::is_legacy(bytes) {
+                let is_foreign =
+                    |problem: &&mut Diagnostic| problem.span.is_some_and(|span| !span.of(&text).is_ascii());
+                for problem in problems.iter_mut().filter(is_foreign) {
+                    problem.help =
+                        Some("the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8".into());
+                }
+            }
             let failed = problems.iter().any(|problem| problem.is_error);
             let problems = Diagnostics::new(text, problems);
             if failed { Err(problems) } else { Ok((model, problems)) }
         };
         // The caller's stack may be small. If no thread can be had, it has to do.
         std::thread::scope(|scope| {
-            match std::thread::Builder::new().stack_size(STACK_BYTES / 4).spawn_scoped(scope, read) {
+            match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read) {
                 Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
                 Err(_) => read(),
             }
@@ -143,6 +151,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn report(&mut self, problem: Diagnostic) -> Reported {
+        if problem.is_error && self.problems.len() >= limits::ERRORS_SOUGHT {
+            self.work = usize::MAX;
+        }
         self.problems.push(problem);
         Reported
     }

@@ -16,6 +16,7 @@ fn each_limit_is_named() {
         (format!("x' = x{}\ndone", "&x".repeat(9000)), "nesting of operators"),
         (format!("x' = x{}", "+x".repeat(9000)), "operations in a row"),
         (format!("x' = min(x{})", ",x".repeat(9000)), "operations in a row"),
+        (format!("x' = x{}", "+x".repeat(200_000)), "statement's length"),
         (lines(5001, |i| format!("x{i}' = 1")), "number of states"),
         ("x[1..99999999999999999999]' = 1\ndone".into(), "array size"),
         ("x[1..5001]' = 1\ndone".into(), "array size"),

@@ -53,6 +53,7 @@ fn a_label_keeps_its_own_characters() {
 
 #[test]
 fn other_kinds_of_file_are_named() {
+    assert!(Model::parse(b"par \xa6\xcc=1\nx' = 1").unwrap_err().to_string().contains("not UTF-8"));
     refused("%PDF-1.7", "a PDF");
     refused("{\\rtf1 x' = 1}", "rich text");
     refused("\u{7f}ELF\0\u{1}\u{1} and so on", "not a text file");

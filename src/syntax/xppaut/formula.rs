@@ -16,7 +16,7 @@ pub type Families = FxHashMap<String, (Arc<[String]>, usize)>;
 
 pub fn parse(written: &Line, families: &Families, warnings: &mut Vec<Diagnostic>) -> Built<Term> {
     let line = written.without_spaces();
-    if let Some(fault) = split::bracket_fault(&line.text, 0) {
+    if let Some(fault) = split::fault(&line.text) {
         return Err(Diagnostic { span: fault.span.map(|at| line.span(at.start, at.end)), ..fault });
     }
     let mut pairs = Grammar::parse(Rule::formula, &line.text).map_err(|error| {
