@@ -67,7 +67,8 @@ pub fn effort(text: &str) -> Result<f64, String> {
     }
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(mut args: Args) -> Outcome {
+    args.paths = args.paths.iter().flat_map(|path| super::input::expand_wildcard(path)).collect();
     args.watch.run(&args.paths, || check(&args))
 }
 

@@ -133,6 +133,20 @@ pub fn number_argument(text: &str) -> Result<f64, String> {
     read_number(text).map(|value| crate::algebra::number::to_f64(&value))
 }
 
+/// The files that a name with one `*` stands for. Windows shells leave that to the program.
+pub fn expand_wildcard(path: &Path) -> Vec<PathBuf> {
+    let pattern = path.file_name().and_then(|name| name.to_str()?.split_once('*')).filter(|_| !path.exists());
+    let Some((head, tail)) = pattern else { return vec![path.into()] };
+    let names =
+        std::fs::read_dir(path.with_file_name(".")).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let fits = |name: &std::ffi::OsString| {
+        name.to_str().and_then(|name| name.strip_prefix(head)?.strip_suffix(tail)).is_some()
+    };
+    let mut paths: Vec<PathBuf> = names.filter(fits).map(|name| path.with_file_name(name)).collect();
+    paths.sort();
+    if paths.is_empty() { vec![path.into()] } else { paths }
+}
+
 pub fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }

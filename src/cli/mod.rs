@@ -54,27 +54,27 @@ struct CommandLine {
 enum Command {
     /// Find the equilibria and their stability, in symbols and at the file's values
     Analyze(analyze::AnalyzeArgs),
-    /// Draw a phase portrait: nullclines, directions, solutions and equilibria
-    Phase(phase::Args),
-    /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
-    Report(report::Args),
-    /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
-    Export(export::Args),
-    /// Find every equilibrium at the given values, with its eigenvalues
-    Equilibria(equilibria::EquilibriaArgs),
-    /// Follow the equilibria as a parameter changes, and find their bifurcations
-    Bifurcate(bifurcate::BifurcateArgs),
     /// Prove or refute the claims in one or more models
     #[command(after_help = check::EXAMPLES)]
     Check(check::Args),
-    /// Integrate from the starting point, and say where the solution goes
-    Simulate(simulate::SimulateArgs),
-    /// Find where the solution goes over a grid of parameters or starting values
-    Sweep(sweep::SweepArgs),
+    /// Find every equilibrium at the given values, with its eigenvalues
+    Equilibria(equilibria::EquilibriaArgs),
     /// Find the basic reproduction number, by the next-generation matrix
     R0(r0::R0Args),
     /// Scale parameters away, and write the smaller model
     Dimensionless(dimensionless::DimensionlessArgs),
+    /// Integrate from the starting point, and say where the solution goes
+    Simulate(simulate::SimulateArgs),
+    /// Draw a phase portrait: nullclines, directions, solutions and equilibria
+    Phase(phase::Args),
+    /// Follow the equilibria as a parameter changes, and find their bifurcations
+    Bifurcate(bifurcate::BifurcateArgs),
+    /// Find where the solution goes over a grid of parameters or starting values
+    Sweep(sweep::SweepArgs),
+    /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
+    Report(report::Args),
+    /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
+    Export(export::Args),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from

@@ -11,6 +11,7 @@ use crate::analysis::portrait::Course;
 use crate::model::Model;
 use crate::numeric::{self, Ending, Fate};
 use crate::report::{decimal, figures, prose, significant};
+use crate::syntax::limits;
 use serde_json::json;
 
 const EXAMPLES: &str = "\
@@ -108,6 +109,10 @@ fn times(args: &SimulateArgs, model: &Model) -> Outcome<Spacing> {
         step.filter(|_| args.to.is_none()).map(|step| (duration.abs() / step).round().clamp(1.0, 1e9) as usize + 1);
     match args.points.or(own_points).unwrap_or(DEFAULT_POINTS) {
         1 => Err(Failure::input("--points 1: there must be 2 or more, for the start and the end")),
+        points if points > limits::GRID_POINTS => Err(Failure::input(format!(
+            "the number of rows is past the limit of {}; see --points",
+            limits::GRID_POINTS
+        ))),
         points => Ok(Spacing::new(start, end, points)),
     }
 }

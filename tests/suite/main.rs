@@ -3,12 +3,13 @@
 mod analyze;
 mod bifurcate;
 mod common;
-mod common;
 mod dimensionless;
 mod equilibria;
 mod examples;
 mod export;
 mod formula;
+mod input;
+mod manual;
 mod plots;
 mod r0;
 mod report;

@@ -28,27 +28,34 @@ impl<'a> Lowering<'a> {
         });
         if let Some(span) = named {
             let message = format!("a value must be a number, and `{}` is not one", span.of(self.text));
-            return match self.names.is_empty() {
-                true => self.fail(span, message),
-                false => self.fail_with(
-                    span,
-                    message,
-                    "a quantity that follows from others is a definition: `name = formula`, on a line of its own",
-                ),
-            };
+            let help = (!self.names.is_empty() && !self.has_rates)
+                .then(|| "what follows from parameters is a definition: `name = formula`, on a line of its own".into());
+            return Err(self.report(Diagnostic { help, ..Diagnostic::error(span, message) }));
         }
         let value = self.expr(term, &[])?;
         self.as_value(&value, term)
     }
 
-    /// XPPAUT works out the start of an array once, from the file's parameter values.
+    /// As in `init S=N-1`. It is worked out once, from the file's parameter values.
     pub(super) fn starting_value(&mut self, term: &'a Term) -> Lowered<Rat> {
-        if self.model.dialect == Dialect::Native {
-            return self.constant(term);
-        }
         let value = self.expr(term, &[])?;
         self.spend(value.size(), term.span)?;
-        self.as_value(&self.model.pin(&value, &self.model.values), term)
+        let pinned = self.model.pin(&value, &self.model.values);
+        if let Some(&var) = pinned.vars().first() {
+            let message = format!(
+                "a starting value can use parameters that have values, and `{}` is not one",
+                self.model.name(var)
+            );
+            return self.fail(term.span, message);
+        }
+        if !value.vars().is_empty() && self.model.dialect == Dialect::Native {
+            let message = format!(
+                "this start is worked out once: it does not follow a change to {}",
+                self.model.list(value.vars())
+            );
+            self.report(Diagnostic::warning(term.span, message).help("write it as a number to silence this warning"));
+        }
+        self.as_value(&pinned, term)
     }
 
     fn as_value(&mut self, value: &Expr, term: &Term) -> Lowered<Rat> {

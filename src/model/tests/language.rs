@@ -38,6 +38,14 @@ fn decimals_are_exact_and_values_are_optional() {
 }
 
 #[test]
+fn a_start_may_use_the_files_parameter_values() {
+    let text = "title \"t\"\ninit S=N-1\npar N=100\nS' = S";
+    assert_eq!(rates(text), [99.0]);
+    assert!(warnings(text).contains("does not follow a change to N"));
+    refused("x' = 1\ny' = 1\ninit x=1, y=x", "`x` is not one");
+}
+
+#[test]
 fn keywords_are_names_elsewhere() {
     let text = "par J=1, E=2, count=3, e=4, and=5, not=6, in=7, exp=8, limit=9\nset = J + E\npar' = set + count*e + and\n\
                 real(u) = u*not\nclaim' = real(in) + exp*exp(0) + limit\nequilibrium E = (+, +)\n\
