@@ -1,7 +1,62 @@
 //! A workbench for ODE models in ecology and epidemiology.
+//!
+//! A **model** is a text file of equations. Its **domain** is the set of states that make sense: by default, those that
+//! are not negative. A **pattern** such as `(+, 0)` names the equilibria with those signs. A **claim** is a statement
+//! about the model, and its **verdict** says whether it was proved, refuted or left open.
+//!
+//! ```
+//! use nullcline::{Model, Verdict};
+//!
+//! let mut model = Model::parse(
+//!     r#"
+//!     par r=1, K=3, a=1, e=0.5, d=0.5
+//!     x' = r*x*(1 - x/K) - a*x*y
+//!     y' = e*a*x*y - d*y
+//!     init x=0.5, y=0.5
+//!     equilibrium both = (+, +)
+//!     claim "existence": exists(both) <=> e*a*K > d
+//!     claim "always there": exists(both)
+//!     "#,
+//! )?;
+//!
+//! // The analysis that a paper does by hand.
+//! assert!(model.analyze()?.to_string().contains("d/(a*e)"));
+//!
+//! // Claims are decided for all values of the parameters.
+//! let verdicts = model.check()?;
+//! assert_eq!(verdicts.of("existence"), Some(Verdict::Proved));
+//! assert_eq!(verdicts.of("always there"), Some(Verdict::Refuted));
+//!
+//! // At given values, every equilibrium is found, and the list is proved complete.
+//! model.set("K", "2")?;
+//! let equilibria = model.equilibria()?;
+//! assert!(equilibria.is_complete());
+//! assert_eq!(equilibria.points(), [[0.0, 0.0], [2.0, 0.0], [1.0, 0.5]]);
+//!
+//! let rows = model.simulate(200.0, 2)?;
+//! assert!((rows[1][0] - 1.0).abs() < 1e-6);
+//! # Ok::<(), nullcline::Error>(())
+//! ```
+//!
+//! Each result displays as the program's text, and serialises as its JSON:
+//!
+//! ```
+//! let model = nullcline::Model::parse("par K=3\nx' = x*(1 - x/K)")?;
+//! let json = serde_json::to_value(model.equilibria()?)?;
+//! assert_eq!(json["equilibria"][1]["stability"], "stable");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! An error shows the line, and says what is wrong with it:
+//!
+//! ```
+//! let error = nullcline::Model::parse("par rate=1\nx' = rte*x").unwrap_err();
+//! assert!(error.to_string().contains("did you mean `rate`"));
+//! ```
 
 mod algebra;
 mod analysis;
+mod api;
 mod claims;
 mod cli;
 mod model;
@@ -10,7 +65,6 @@ mod report;
 mod study;
 mod syntax;
 
-pub use analysis::equilibria::Survey;
+pub use api::{Analysis, Equilibria, Error, Model, Verdicts};
+pub use claims::decide::Verdict;
 pub use cli::run_command_line;
-pub use model::Model;
-pub use syntax::Diagnostics;

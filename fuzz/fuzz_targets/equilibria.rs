@@ -1,9 +1,8 @@
-//! From text to the list of equilibria, as `nullcline equilibria --all` goes.
+//! From text to the list of equilibria, as `nullcline equilibria` goes.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(model) = nullcline::Model::parse(bytes) else { return };
-    if model.is_autonomous() && model.require_values(&model.values, model.used_parameters()).is_ok() {
-        nullcline::Survey::new(&model, &model.values, true);
+    if let Ok(equilibria) = nullcline::Model::parse(bytes).and_then(|model| model.equilibria()) {
+        equilibria.to_string();
     }
 });
