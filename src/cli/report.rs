@@ -95,7 +95,12 @@ fn write(page: &Page, format: Format, file: &OutputFile, path: &Path) -> Outcome
             for (file, (_, svg)) in files.collect::<Outcome<Vec<_>>>()?.iter().zip(&markdown.figures) {
                 file.write(svg)?;
             }
-            file.write(markdown.text)
+            file.write(markdown.text)?;
+            if let [(first, _), more @ ..] = &markdown.figures[..] {
+                let others = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+                output::note(format!("The figures are beside {}: {first}{others}.", path.display()));
+            }
+            Ok(())
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::numeric::{Ending, Fate, Integrator, Settings};
 const SLICES: usize = 900;
 /// Samples in each step.
 pub const SAMPLES: usize = 8;
+/// After this many steps a slice holds so many that their ends are samples enough.
+const CROWDED: u64 = 200_000;
 /// How near its attractor a solution has come when the transient is over, as a share of its range.
 const SETTLED: f64 = 0.01;
 /// So many steps show the character of a solution that never settles.
@@ -30,7 +32,8 @@ impl Course {
         let mut slice = -1.0;
         while solution.time() != end && solution.step(end).is_ok() {
             let (from, step) = (solution.previous_time(), solution.time() - solution.previous_time());
-            let samples = SAMPLES.max((step / width).ceil() as usize);
+            let least = if solution.steps() < CROWDED { SAMPLES } else { 1 };
+            let samples = least.max((step / width).ceil() as usize);
             for sample in 1..=samples {
                 let time = from + step * sample as f64 / samples as f64;
                 solution.sample(time, &mut state);

@@ -21,6 +21,9 @@ const MAX_DRAWN_STEPS: u64 = 4000;
 /// How far the window reaches beyond what it has to show, as a share of that.
 const MARGIN: f64 = 0.12;
 
+/// An equilibrium counts as distant when a coordinate is this many times the solutions' largest.
+const FAR: f64 = 3.0;
+
 /// Points in the coordinates of the axes.
 pub type Curve = Vec<Vec<f64>>;
 
@@ -134,7 +137,13 @@ impl Request {
             plane.add_cycles_around(equilibria, &mut portrait);
         }
         let curves = portrait.trajectories.iter().chain(&portrait.stable_cycles).chain(&portrait.unstable_cycles);
-        let points = curves.flatten().chain(equilibria);
+        // In a projection the solutions are the subject, and a distant equilibrium must not shrink them to a dot.
+        let spans: Vec<[f64; 2]> =
+            (0..self.axes.len()).map(|axis| extent(curves.clone().flatten().map(|point| point[axis]))).collect();
+        let is_near = |point: &&Vec<f64>| {
+            point.iter().zip(&spans).all(|(value, [low, high])| value.abs() <= FAR * low.abs().max(high.abs()))
+        };
+        let points = curves.flatten().chain(equilibria.iter().filter(|point| plane.is_some() || is_near(point)));
         let range = |(axis, &(state, range)): (usize, &(Var, Option<[f64; 2]>))| {
             let floored = Flow::signs(model, values, state).within(Signs::NON_NEGATIVE);
             let start = values.get(state).map(number::to_f64);

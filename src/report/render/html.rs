@@ -10,6 +10,7 @@ use crate::report::typeset::{Math, Typesetter};
 const WIDE: f64 = 38.0;
 const NARROW: f64 = 18.0;
 const INLINE: f64 = 12.0;
+const MAX_BYTES: usize = 2_800_000;
 /// The table of contents skips subsections where a section has more than this.
 const MAX_LISTED: usize = 16;
 
@@ -19,8 +20,20 @@ pub fn xml_text(text: &str) -> String {
 }
 
 impl Page {
+    /// MathML is ten times as long as its text. If the page would be too large to send, the formulas of its longest
+    /// folds stay in the model language.
     pub fn html(&self) -> String {
-        let mut writer = Writer { typesetter: &self.typesetter, figures: 0 };
+        let mut page = self.html_with(usize::MAX);
+        for longest_fold in [50_000, 20_000, 8_000, 3_000] {
+            if page.len() > MAX_BYTES {
+                page = self.html_with(longest_fold);
+            }
+        }
+        page
+    }
+
+    fn html_with(&self, longest_fold: usize) -> String {
+        let mut writer = Writer { typesetter: &self.typesetter, figures: 0, longest_fold, typesets: true };
         let byline: String = self.byline.iter().map(|line| format!("<p>{}</p>\n", writer.line(line))).collect();
         format!(
             "<!DOCTYPE html>\n<html lang=en>\n<head>\n<meta charset=utf-8>\n\
@@ -38,9 +51,13 @@ impl Page {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Writer<'a> {
     typesetter: &'a Typesetter,
     figures: usize,
+    /// In bytes; a longer fold is written again without MathML in its sentences.
+    longest_fold: usize,
+    typesets: bool,
 }
 
 impl Writer<'_> {
@@ -71,7 +88,12 @@ impl Writer<'_> {
                 format!("<div class=entry><p>{}</p>\n<div>{}</div></div>\n", self.line(head), self.blocks(body, within))
             }
             Block::Fold(summary, body) => {
-                let (summary, body) = (self.line(summary), self.blocks(body, within));
+                let mut terse = Writer { typesets: false, ..*self };
+                let body = match self.blocks(body, within) {
+                    typeset if typeset.len() <= self.longest_fold => typeset,
+                    _ => terse.blocks(body, within),
+                };
+                let summary = self.line(summary);
                 format!("<details><summary>{summary}</summary>\n<div>{body}</div></details>\n")
             }
             Block::Paragraph(line) => format!("<p>{}</p>\n", self.line(line)),
@@ -118,6 +140,7 @@ impl Writer<'_> {
                 Kind::Tag(Tone::Bad) => format!("<span class=\"tag bad\">{text}</span>"),
                 Kind::Tag(Tone::Warning) => format!("<span class=\"tag warning\">{text}</span>"),
                 Kind::Tag(Tone::Neutral) => format!("<span class=tag>{text}</span>"),
+                Kind::Math if !self.typesets => format!("<code>{text}</code>"),
                 Kind::Math => {
                     let next = line.0.get(index + 1).filter(|next| next.kind == Kind::Text).map_or("", |it| &it.text);
                     stop = next.len() - next.trim_start_matches([',', '.', ';', ':', ')']).len();

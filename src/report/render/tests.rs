@@ -35,6 +35,15 @@ fn a_wide_matrix_is_listed_by_entries() {
 }
 
 #[test]
+fn long_proofs_keep_their_steps_in_a_page_that_stays_small() {
+    let mut document = Document::new();
+    document.fold("short").paragraph(math("beta1"));
+    document.fold("long").steps((0..4000).map(|step| math(format!("{}{step}", "alpha1*x^2 + ".repeat(12)))));
+    let html = page(document).html();
+    assert!(html.len() < 3_000_000 && html.contains("<mi>β</mi>") && html.contains("alpha1*x^2 + 3999</code>"));
+}
+
+#[test]
 fn no_format_passes_on_a_control_character() {
     let text = "a\u{1b}]0;title\u{7}\u{9b}31m\u{202e}b";
     let mut document = Document::new();
