@@ -61,7 +61,9 @@ def test_html(report: Path, page: Page) -> None:
     assert page.locator(ACTIVE_ELEMENTS).count() == 0
     assert page.locator("math").count() > 0
     assert page.locator("figure svg").count() > 0
-    assert page.evaluate("[...document.links].map(a => a.hash).filter(to => !document.getElementById(to.slice(1)))") == []
+    assert (
+        page.evaluate("[...document.links].map(a => a.hash).filter(to => !document.getElementById(to.slice(1)))") == []
+    )
 
 
 def test_latex(report: Path) -> None:
