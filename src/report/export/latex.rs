@@ -4,10 +4,10 @@ use crate::algebra::Var;
 use crate::model::{Model, Notation, Values};
 use crate::report::render::latex_text;
 use crate::report::sections::model::{definitions, equations, setting};
-use crate::report::typeset::{Dialect, Math, Typesetter};
+use crate::report::typeset::{Dialect, Typesetter};
 
 /// The width of a line of a formula, in ems, which leaves room for its number in the standard classes.
-const LINE: f64 = 27.0;
+const LINE: f64 = 30.0;
 
 /// A small document that needs only `amsmath`.
 pub fn latex(model: &Model, values: &Values) -> String {
@@ -27,7 +27,8 @@ pub fn latex(model: &Model, values: &Values) -> String {
     parts.push(system);
     let setting = |var: Var| {
         let formula = typesetter.formula(&setting(model, var, values.get(var)?));
-        Some(format!("${}$", formula.slashed().tex(Dialect::Latex)))
+        let lines = formula.slashed().lines(LINE).into_iter().map(|line| format!("${}$", line.tex(Dialect::Latex)));
+        Some(lines.collect::<Vec<_>>().join(" "))
     };
     let parameters: Vec<String> = model.parameters().filter_map(setting).collect();
     let start: Vec<String> = model.states().filter_map(setting).collect();
@@ -38,9 +39,11 @@ pub fn latex(model: &Model, values: &Values) -> String {
 }
 
 fn aligned(environment: &str, formulas: &[String], typesetter: &Typesetter) -> String {
+    let left_side = |formula: &String| typesetter.formula(formula.split_inclusive(" = ").next().unwrap_or("")).width();
+    let room = (LINE - formulas.iter().map(left_side).fold(0.0, f64::max)).max(LINE / 2.0);
     let row = |formula: &String| {
         let lines: Vec<String> =
-            typesetter.formula(formula).lines(LINE).iter().map(|line: &Math| line.tex(Dialect::Latex)).collect();
+            typesetter.formula(formula).lines(room).iter().map(|line| line.tex(Dialect::Latex)).collect();
         format!("  {}", lines.join("{} \\notag\\\\\n    &\\qquad ").replacen('=', " &= ", 1))
     };
     let rows: Vec<String> = formulas.iter().map(row).collect();

@@ -5,8 +5,8 @@ use super::{Colour, Pen, Plot};
 use crate::report::render::latex_line;
 use crate::report::typeset::Typesetter;
 
-/// TeX points to a pixel.
-const UNIT: f64 = 0.75;
+/// TeX points to a pixel, such that a plot fits the text width of the standard classes.
+const UNIT: f64 = 0.66;
 /// More rectangles than this would exhaust TeX's memory.
 const MAX_PATCHES: usize = 12_000;
 /// TikZ takes quadratic time over a longer path.
@@ -18,7 +18,7 @@ impl Plot {
         let shapes: String = drawing.shapes.iter().map(|shape| command(shape, typesetter)).collect();
         format!(
             "\\begin{{tikzpicture}}[x={UNIT}pt, y=-{UNIT}pt, line join=round, line cap=round, inner sep=0pt, \
-             font=\\small]\n\\useasboundingbox (0,0) rectangle {};\n{shapes}\\end{{tikzpicture}}\n",
+             font=\\footnotesize]\n\\useasboundingbox (0,0) rectangle {};\n{shapes}\\end{{tikzpicture}}\n",
             place(&drawing.size)
         )
     }
@@ -81,7 +81,7 @@ fn rgb(Colour([red, green, blue]): Colour) -> String {
 
 fn stroke(pen: &Pen, key: &str) -> String {
     let turns = pen.dash.pattern().iter().zip(["on", "off"].iter().cycle());
-    let dashes: String = turns.map(|(length, turn)| format!(" {turn} {}pt", length * UNIT)).collect();
+    let dashes: String = turns.map(|(length, turn)| format!(" {turn} {:.2}pt", length * UNIT)).collect();
     let dashes = if dashes.is_empty() { dashes } else { format!(", dash pattern={}", dashes.trim_start()) };
     format!("{key}={}, line width={:.2}pt{dashes}", rgb(pen.colour), pen.width * UNIT)
 }

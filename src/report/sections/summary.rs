@@ -2,7 +2,7 @@
 
 use super::check;
 use crate::analysis::dynamics::describe;
-use crate::analysis::equilibria::Stability;
+use crate::analysis::equilibria::{Stability, Survey};
 use crate::claims::decide::{Evidence, Extent, Finding, Verdict};
 use crate::model::Model;
 use crate::report::{Document, Line, Table, counted, link, math, point, prose, spans};
@@ -27,23 +27,8 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
         opening.push(spans![" (", Line::join(model.states().map(|state| math(model.name(state))), ", "), ")"]);
     }
     opening.push(spans![" and ", counted(model.used_parameters().len(), "parameter", "parameters"), "."]);
-    if let Some(survey) = dossier.study.as_ref().and_then(|study| study.at_values.as_ref()).filter(|it| it.complete) {
-        let stable = survey.equilibria.iter().filter(|equilibrium| equilibrium.stability == Some(Stability::Stable));
-        let names_count = stable.clone().count();
-        let names =
-            Line::series(stable.map(|it| math(it.name.clone().unwrap_or_else(|| point(it.point.values())))), "and");
-        let all_decided =
-            survey.equilibria.iter().all(|it| it.inertia.is_some_and(|it| it.is_hyperbolic() || it.positive > 0));
-        opening.push(format!(
-            " At the given values it has {}",
-            counted(survey.equilibria.len(), "equilibrium", "equilibria")
-        ));
-        opening.push(match names.is_empty() {
-            _ if survey.equilibria.is_empty() || !all_decided => ".".into(),
-            true => ", and none is stable.".into(),
-            false => spans![", of which only ", names, if names_count == 1 { " is" } else { " are" }, " stable."],
-        });
-    }
+    let survey = dossier.study.as_ref().and_then(|study| study.at_values.as_ref());
+    opening.push(survey.filter(|survey| survey.complete).map(equilibria).unwrap_or_default());
     if let Some(run) = dossier.runs.first().filter(|run| run.set.is_none()) {
         opening.push(spans![
             " Simulated from the given start, the solution ",
@@ -59,6 +44,23 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
         verdicts(&mut document, &dossier.findings);
     }
     document
+}
+
+/// Which are stable is said only where the eigenvalues settle it for every one.
+fn equilibria(Survey { equilibria: all, .. }: &Survey) -> Line {
+    let is_settled =
+        all.iter().all(|it| it.inertia.is_some_and(|counts| counts.is_hyperbolic() || counts.positive > 0));
+    let stable = all.iter().filter(|it| it.stability == Some(Stability::Stable));
+    let names: Vec<Line> = stable.map(|it| math(it.name.clone().unwrap_or_else(|| point(it.point.values())))).collect();
+    let stability = match (all.len(), names.len()) {
+        _ if all.is_empty() || !is_settled => Line::default(),
+        (1, 0) => ", which is not stable".into(),
+        (1, _) => ", which is stable".into(),
+        (_, 0) => ", and none is stable".into(),
+        (_, 1) => spans![", of which only ", Line::series(names, "and"), " is stable"],
+        _ => spans![", of which ", Line::series(names, "and"), " are stable"],
+    };
+    spans![" At the given values it has ", counted(all.len(), "equilibrium", "equilibria"), stability, "."]
 }
 
 fn verdicts(document: &mut Document, findings: &[Finding]) {

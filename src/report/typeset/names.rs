@@ -73,7 +73,7 @@ fn symbol(name: &str) -> Math {
     if let Some((head, tail)) = name.split_once('_') {
         let stem = head.trim_end_matches(|c: char| c.is_ascii_digit());
         let short = letter(stem).is_some() || tail.chars().all(|c| c.is_ascii_digit()) || letter(tail).is_some();
-        return match short && name.split('_').all(|part| !part.is_empty()) {
+        return match short && tail.matches('_').count() < 2 && name.split('_').all(|part| !part.is_empty()) {
             true => tail.split('_').map(index).fold(symbol(head), Math::subscripted),
             false => Math::Letters(name.into()),
         };
