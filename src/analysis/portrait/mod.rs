@@ -146,7 +146,7 @@ impl Request {
         let points = curves.flatten().chain(equilibria.iter().filter(|point| plane.is_some() || is_near(point)));
         let range = |(axis, &(state, range)): (usize, &(Var, Option<[f64; 2]>))| {
             let floored = Flow::signs(model, values, state).within(Signs::NON_NEGATIVE);
-            let start = values.get(state).map(number::to_f64);
+            let start = values.get(state).filter(|_| self.starts.is_empty()).map(number::to_f64);
             range.unwrap_or_else(|| window(points.clone().map(|point| point[axis]).chain(start), floored))
         };
         portrait.ranges = self.axes.iter().enumerate().map(range).collect();
