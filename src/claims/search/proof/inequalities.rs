@@ -5,8 +5,9 @@
 
 use super::equations::{Linear, growth, linear_readings};
 use super::path::{Failure, Path, is_strict, side, towards};
+use super::radicals::{is_root, reduction};
 use super::samples::{Points, Samples};
-use super::{Search, exponentials, positivity};
+use super::{Search, Style, exponentials, positivity};
 use crate::algebra::{Frac, Poly, Signs, Var, budget, number};
 use crate::claims::checker::proof::{Case, Step};
 use std::collections::BTreeSet;
@@ -97,6 +98,15 @@ impl Search<'_> {
         }
         let vars: BTreeSet<Var> = conflict.iter().chain(&equations).flat_map(|fact| fact.value.vars()).collect();
         options.extend(vars.iter().filter_map(|&var| elimination(case, &conflict, var)).filter(|_| conflict.len() > 1));
+        // A square root that is now an independent variable is best out of the way first.
+        let roots = case
+            .applications()
+            .iter()
+            .map(|(_, var)| *var)
+            .filter(|&var| self.style == Style::KeepRoots && is_root(case, var));
+        options.extend(
+            roots.filter_map(|var| elimination(case, &facts, var)).map(|(score, chosen)| (score - 10.0, chosen)),
+        );
         for equation in &equations {
             moves_on_equation(case, &equation.value, &facts, &mut options);
         }
@@ -130,9 +140,9 @@ impl Search<'_> {
                 .map(|(_, its)| -its)
                 .or(samples.poly(factor).side(others).filter(|_| side(known).is_none()));
             let work = if samples.poly(factor).side(Points::MAX).is_some() && facts.len() == 1 {
-                self.work / 2
+                (self.work / 2).min(100_000 + 2000 * factor.size() as u64)
             } else {
-                5000 + 300 * factor.size() as u64
+                3000 + 80 * factor.size() as u64
             };
             let derive = |its| budget::limited(work, || positivity::derive(&path.case, samples, others, factor, its));
             let Some(steps) = its.and_then(derive).flatten() else { continue };
@@ -262,7 +272,7 @@ fn elimination(case: &Case, conflict: &[Fact], var: Var) -> Option<(f64, Move)> 
     let pairs = bounds[0].len() * bounds[1].len();
     let size = |(_, slope, constant): &(Frac, Frac, Frac)| (slope.size() + constant.size() + 1) as f64;
     let work: f64 = bounds.iter().map(|side| side.iter().map(size).sum::<f64>()).product();
-    if pairs == 0 || pairs > MAX_COMBINATIONS || work > 2e4 {
+    if users.is_empty() || pairs == 0 || pairs > MAX_COMBINATIONS || work > 2e4 {
         return None;
     }
     let mut identities = Vec::new();
@@ -309,7 +319,7 @@ fn moves_on_equation(case: &Case, equation: &Frac, facts: &[Fact], options: &mut
         for &(var, degree) in poly.degrees().iter().filter(|(var, degree)| other.degree(*var) >= *degree && *degree > 1)
         {
             if poly.leading(var).size() == 1 && other.size() * poly.size() < 5000 {
-                let identities = super::radicals::reduction(case, other, &[(poly.clone(), var)]).into_iter().collect();
+                let identities = reduction(case, other, &[(poly.clone(), var)]).into_iter().collect();
                 options.push((
                     4.0 + 0.5 * f64::from(degree),
                     Move::Replace { identities, sources: vec![fact.value.clone()] },

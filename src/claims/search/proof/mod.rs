@@ -64,6 +64,7 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
     for work in [most / FIRST_ROUND, most] {
         for style in std::mem::take(&mut styles) {
             let work = if matches!(style, Style::Plain | Style::KeepRoots) || work < most { work } else { work / 2 };
+
             let noise = if style == Style::Wandering { 3.0 } else { 0.0 };
             let mut search = Search {
                 model,
