@@ -4,7 +4,7 @@ use super::failure::{Failure, Outcome};
 use super::input::{ModelOptions, display_name, number_argument, require_autonomous};
 use super::output;
 use super::watch::Watch;
-use crate::claims::decide::{Decider, Finding, Options, Summary, smtlib};
+use crate::claims::decide::{Finding, Options, Summary, check_with_progress, smtlib};
 use crate::model::Model;
 use crate::report::Document;
 use crate::report::sections::check as section;
@@ -111,17 +111,7 @@ fn check(args: &Args) -> Outcome {
 
 fn decide(models: &[Model], options: Options) -> Vec<Vec<Finding>> {
     let progress = output::progress("checking", models.iter().map(|model| model.claims.len() as u64).sum());
-    let of_model = |model: &Model| {
-        let decider = Decider::new(model, options);
-        model
-            .claims
-            .par_iter()
-            .with_max_len(1)
-            .map(|claim| decider.decide(claim))
-            .inspect(|_| progress.inc(1))
-            .collect()
-    };
-    models.par_iter().with_max_len(1).map(of_model).collect()
+    models.par_iter().with_max_len(1).map(|model| check_with_progress(model, options, &|| progress.inc(1))).collect()
 }
 
 /// Keeps the claims that `--only` names.

@@ -17,6 +17,8 @@ pub struct Model {
     pub values: Values,
     /// The user's names for expressions: each definition, then each use such as `E.name` or `f(E.x)` in a claim.
     pub definitions: Vec<Definition>,
+    /// Each derivative or coefficient in a claim, such as `ddt(V)` or `E.J[x,y]`, as it was written.
+    pub terms: Vec<Definition>,
     pub assumptions: Vec<Prop>,
     /// Each of `assumptions` as written.
     pub assumption_texts: Vec<String>,

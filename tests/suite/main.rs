@@ -2,6 +2,7 @@
 
 mod analyze;
 mod bifurcate;
+mod check;
 mod common;
 mod dimensionless;
 mod equilibria;

@@ -3,11 +3,11 @@
 use super::solutions::{Basis, Judge};
 use super::{Decider, Eigenvalue, EquilibriumShown, Fact, Failure, Finding, Named, Shown, Verdict, props};
 use crate::algebra::real::Real;
-use crate::algebra::{Rat, Var, number_text, significant};
+use crate::algebra::{Expr, Rat, Var, number_text, significant};
 use crate::claims::checker::point::{Count, Counterexample, Site, free_variables, no_oracle, refute_at};
 use crate::claims::checker::proof::Statement;
 use crate::claims::explain::ProofLine;
-use crate::model::{Global, Notation, Prop};
+use crate::model::{Global, Notation, Prop, Role};
 use crate::numeric::linear::eigenvalues;
 use nalgebra::DMatrix;
 
@@ -43,7 +43,7 @@ impl Decider<'_> {
             statement.hypotheses.iter().all(|prop| holds(prop) == Some(true))
                 && holds(&statement.conclusion) == Some(false)
         });
-        let mut facts = Facts::new(site, judge);
+        let mut facts = Facts::new(self, site, judge);
         statement.hypotheses.iter().for_each(|prop| facts.explain(prop, true));
         let hypotheses = std::mem::take(&mut facts.listed);
         facts.explain(&statement.conclusion, false);
@@ -57,7 +57,7 @@ impl Decider<'_> {
     pub(super) fn evaluation_steps(&self, statement: &Statement, site: &Site, judge: &Judge) -> Vec<ProofLine> {
         let mut steps = Vec::new();
         for case in site.cases(&statement.equilibria).0 {
-            let mut facts = Facts::new(&case, Some(judge));
+            let mut facts = Facts::new(self, &case, Some(judge));
             props(statement).for_each(|prop| facts.explain(prop, true));
             let located =
                 self.equilibria_shown(statement, &case, &facts.mentioned).into_iter().map(|shown| shown.to_string());
@@ -94,7 +94,7 @@ impl Decider<'_> {
 
     /// Puts a global statement, and the reason that it is false, ahead of the algebra that shows it.
     pub(super) fn blame(&self, finding: &mut Finding, atom: &Global, reason: &str) {
-        let statement = Notation::new(self.model).prop(&Prop::Global(atom.clone()));
+        let statement = self.notation(self.model).prop(&Prop::Global(atom.clone()));
         let fact = Fact { statement, holds: false, sides: None, reason: Some(reason.into()) };
         finding.failure.iter_mut().for_each(|failure| failure.facts.insert(0, fact.clone()));
     }
@@ -159,11 +159,11 @@ fn spectrum(site: &Site, pattern: usize) -> Option<Vec<Eigenvalue>> {
 }
 
 impl<'a> Facts<'a> {
-    fn new(site: &'a Site<'a>, judge: Option<&'a Judge<'a>>) -> Self {
+    fn new(decider: &Decider, site: &'a Site<'a>, judge: Option<&'a Judge<'a>>) -> Self {
         Facts {
             site,
             judge,
-            notation: Notation::new(site.model),
+            notation: decider.notation(site.model),
             listed: Vec::new(),
             mentioned: Vec::new(),
             start: None,
@@ -211,11 +211,22 @@ impl<'a> Facts<'a> {
         let mut fact = Fact { statement: self.notation.prop(prop), holds, sides: None, reason: None };
         let model = self.site.model;
         match prop {
+            // That a state lies in its domain goes without saying.
+            Prop::Compare(left, signs, right)
+                if right.is_zero()
+                    && left.as_var().is_some_and(|var| holds && model.symbol(var).signs.within(*signs)) =>
+            {
+                return;
+            }
             Prop::Compare(left, _, right) => {
                 let side = |expr| self.site.value(expr).ok().as_ref().map(Shown::from);
-                fact.sides = side(left).zip(side(right)).map(Into::into);
+                let is_given =
+                    |expr: &Expr| expr.as_number().is_some() || expr.as_var().is_some_and(|var| var < model.time());
+                if !(holds && is_given(left) && is_given(right)) {
+                    fact.sides = side(left).zip(side(right)).map(Into::into);
+                }
                 for var in (left - right).vars() {
-                    if let crate::model::Role::Count { equilibrium } = model.symbol(var).role {
+                    if let Role::Count { equilibrium } = model.symbol(var).role {
                         self.mentioned.push(equilibrium);
                     }
                     if self.site.count_of(var) == Some(Count::Continuum) {

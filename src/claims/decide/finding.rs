@@ -30,6 +30,8 @@ pub struct Finding {
     pub line: usize,
     /// The scope and the proposition, as written.
     pub statement: String,
+    #[serde(skip)]
+    pub is_scoped: bool,
     pub verdict: Verdict,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<Verdict>,
@@ -153,6 +155,8 @@ pub enum RepairKind {
     Threshold,
     /// The conclusion's inequality, turned round.
     Reversed,
+    /// What the hypotheses imply in place of the conclusion.
+    Consequence,
 }
 
 #[derive(Clone, Debug, Serialize)]

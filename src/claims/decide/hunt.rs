@@ -19,8 +19,8 @@ pub struct Budget {
 impl Budget {
     /// Finds what lies in the open, in a few milliseconds.
     pub const GLANCE: Budget = Budget { attempts: 24, work: 1_500_000, rejections: 2 };
-    pub const LOOK: Budget = Budget { attempts: 300, work: 10_000_000, rejections: 6 };
-    pub const DEEP: Budget = Budget { attempts: 4000, work: 150_000_000, rejections: 16 };
+    pub const LOOK: Budget = Budget { attempts: 300, work: 20_000_000, rejections: 5 };
+    pub const DEEP: Budget = Budget { attempts: 2500, work: 400_000_000, rejections: 16 };
 
     pub fn times(self, effort: f64) -> Budget {
         let scaled = |limit: u64| (limit as f64 * effort).ceil() as u64;
@@ -38,6 +38,7 @@ pub struct Hunt<'a> {
     statement: &'a Statement,
     pub search: Search<'a>,
     rejections: u64,
+    false_thresholds: u64,
     /// The candidates that the checker could neither accept nor turn down.
     pub doubts: u64,
     /// The candidates at which the hypotheses held and simulation bore out the conclusion.
@@ -51,6 +52,7 @@ impl<'a> Hunt<'a> {
             statement,
             search: Search::new(model, statement, problem),
             rejections: 0,
+            false_thresholds: 0,
             doubts: 0,
             borne_out: 0,
         }
@@ -79,7 +81,10 @@ impl<'a> Hunt<'a> {
                 }
             }
             self.rejections += 1;
-            self.doubts += u64::from(rejection == Rejection::CannotTell);
+            // Rounding can pass for a threshold again and again, and each costs exact algebra.
+            self.false_thresholds += u64::from(candidate.on_threshold);
+            self.search.avoid_thresholds |= 3 * self.false_thresholds > budget.rejections.max(Budget::DEEP.rejections);
+            self.doubts += u64::from(rejection == Rejection::CannotTell && !candidate.witnesses.is_empty());
             self.borne_out += u64::from(rejection == Rejection::ConclusionHolds);
         }
         None

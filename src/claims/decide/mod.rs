@@ -12,6 +12,8 @@ mod repair;
 mod scoped;
 mod smtlib;
 mod solutions;
+#[cfg(test)]
+mod tests;
 mod universal;
 mod vacuity;
 mod wording;
@@ -23,9 +25,12 @@ use crate::algebra::{Expr, Rat, Signs, Var, number};
 use crate::analysis::dynamics::Fates;
 use crate::claims::checker::point::expressions;
 use crate::claims::checker::proof::Statement;
-use crate::model::{Claim, Expectation, Global, Model, Prop, Role, Scope};
+use crate::model::{Claim, Expectation, Global, Model, Notation, Prop, Role, Scope};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
+
+/// In nodes.
+const LONG_TERM: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -41,30 +46,37 @@ impl Default for Options {
     }
 }
 
-/// What the claims of one model share.
-pub struct Decider<'m> {
+/// Decides one claim.
+struct Decider<'m> {
     model: &'m Model,
     options: Options,
-    fates: Fates<'m>,
+    fates: &'m Fates<'m>,
+    /// The claim as written.
+    text: &'m str,
 }
 
 /// The verdict on every claim of a model, in order.
 pub fn check(model: &Model, options: Options) -> Vec<Finding> {
-    let decider = Decider::new(model, options);
-    model.claims.par_iter().with_max_len(1).map(|claim| decider.decide(claim)).collect()
+    check_with_progress(model, options, &|| {})
 }
 
-impl<'m> Decider<'m> {
-    pub fn new(model: &'m Model, options: Options) -> Self {
-        Decider { model, options, fates: Fates::new(model) }
-    }
+/// Calls `done` as each claim is decided.
+pub fn check_with_progress(model: &Model, options: Options, done: &(dyn Fn() + Sync)) -> Vec<Finding> {
+    let fates = Fates::new(model);
+    let decide = |claim: &Claim| {
+        let text = claim.text.as_str();
+        match claim.scope.as_ref().and_then(|scope| widened_for(model, scope)) {
+            Some(model) => Decider { model: &model, options, fates: &Fates::new(&model), text }.decide(claim),
+            None => Decider { model, options, fates: &fates, text }.decide(claim),
+        }
+    };
+    model.claims.par_iter().with_max_len(1).map(decide).inspect(|_| done()).collect()
+}
 
-    pub fn decide(&self, claim: &Claim) -> Finding {
+impl Decider<'_> {
+    fn decide(&self, claim: &Claim) -> Finding {
         let statement = statement_of(self.model, claim);
         let found = match &claim.scope {
-            Some(scope) if let Some(widened) = widened_for(self.model, scope) => {
-                Decider::new(&widened, self.options).scoped(statement, scope, claim.witness.as_deref())
-            }
             Some(scope) => self.scoped(statement, scope, claim.witness.as_deref()),
             None => self.universal(&statement, &self.model.values, claim.witness.as_deref()),
         };
@@ -72,15 +84,25 @@ impl<'m> Decider<'m> {
             Expectation::Refuted => Verdict::Refuted,
             Expectation::Vacuous => Verdict::Vacuous,
         });
+        let stands = matches!(found.verdict, Verdict::Proved | Verdict::Supported);
         Finding {
             label: claim.label.clone(),
             line: claim.line,
             statement: claim.text.clone(),
+            is_scoped: claim.scope.is_some(),
             expected,
-            passes: expected
-                .map_or(matches!(found.verdict, Verdict::Proved | Verdict::Supported), |e| e == found.verdict),
+            passes: expected.map_or(stands, |expected| expected == found.verdict),
             ..found
         }
+    }
+
+    /// Writes the claim's own derivatives and coefficients as it does, and any other only if it is long.
+    fn notation<'a>(&self, model: &'a Model) -> Notation<'a> {
+        let mut notation = Notation::expanded(model);
+        let own = model.terms.iter().filter(|term| self.text.contains(&term.name));
+        let long = model.terms.iter().filter(|term| term.value.size() > LONG_TERM);
+        own.chain(&model.definitions).chain(long).for_each(|named| notation.name(&named.value, &named.name));
+        notation
     }
 
     /// A budget, scaled by the effort asked for.

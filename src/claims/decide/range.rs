@@ -13,6 +13,7 @@ use crate::algebra::{Rat, Var, number};
 use crate::claims::checker::point::{Rejection, Site};
 use crate::claims::checker::proof::Statement;
 use crate::claims::explain::ProofLine;
+use crate::claims::search::counterexample::to_digits;
 use crate::model::{Prop, Range, Scope, Values};
 
 /// The evenly spaced values at which a claim about one solution is tried, and one about all solutions.
@@ -53,7 +54,9 @@ impl<'m> Decider<'m> {
         range: &Range<Rat>,
         scope: &Scope,
     ) -> Finding {
-        let judge = Judge::new(self, values, true);
+        // Proofs at single values would add nothing to a global conclusion that was not proved for the range.
+        let seeks_proofs = !(statement.hypotheses.is_empty() && matches!(statement.conclusion, Prop::Global(_)));
+        let judge = Judge::new(self, values, seeks_proofs);
         let Some(mut site) = self.pinned_site(statement) else { return self.left_open(&judge) };
         let is_algebraic = !speaks_of_solutions(statement);
         let follows_one_solution = props(statement).any(|prop| prop.any(&|part| matches!(part, Prop::Trajectory(_))));
@@ -123,7 +126,7 @@ impl<'m> Decider<'m> {
         let mut finding = if any(|outcome| matches!(outcome, Outcome::Holds(_))) {
             Finding::exact(Verdict::Proved, method)
         } else if !any(|outcome| !matches!(outcome, Outcome::Silent(_, Rejection::HypothesisFails))) {
-            let notation = crate::model::Notation::new(self.model);
+            let notation = self.notation(self.model);
             let conflict = statement.hypotheses.iter().map(|prop| notation.prop(prop)).collect();
             Finding {
                 conflict,
@@ -157,18 +160,17 @@ impl<'m> Decider<'m> {
 fn places(range: &Range<Rat>, cuts: Vec<Real>, grid: u64) -> Option<Vec<(Real, bool)>> {
     let marks = sort_distinct([cuts, vec![range.low.clone().into(), range.high.clone().into()]].concat())?;
     let step = (&range.high - &range.low) / Rat::from(grid + 1);
-    let slack = &step / Rat::from(4);
-    let near = |k: u64| {
-        Rat::simplest_in(&range.low + &step * Rat::from(k) - &slack, &range.low + &step * Rat::from(k) + &slack)
-    };
-    let grid: Vec<Real> = (1..=grid).map(|k| near(k).into()).collect();
+    let slack = number::to_f64(&step) / 4.0;
+    let near = |k: u64| short_decimal(number::to_f64(&(&range.low + &step * Rat::from(k))), slack);
+    let grid: Vec<Real> = (1..=grid).filter_map(near).map(Real::from).collect();
     let mut places = Vec::new();
     for (mark, next) in marks.iter().zip(&marks[1..]) {
         let is_inside =
             |x: &&Real| x.compare(mark).is_some_and(|o| o.is_gt()) && x.compare(next).is_some_and(|o| o.is_lt());
         let mut inside: Vec<Real> = grid.iter().filter(is_inside).cloned().collect();
         if inside.is_empty() {
-            inside.push(rational_between(mark, next)?.into());
+            let decimal = middle(mark, next).map(Real::from).filter(|middle| is_inside(&middle));
+            inside.push(decimal.or_else(|| rational_between(mark, next).map(Real::from))?);
         }
         places.push((mark.clone(), true));
         places.extend(inside.into_iter().map(|value| (value, false)));
@@ -191,14 +193,21 @@ fn narrow_gaps<'m>(stations: &mut Vec<Station<'m>>, visit: impl Fn(Rat) -> Stati
     for _ in 0..HALVINGS {
         for index in (1..stations.len()).rev() {
             let (left, right) = (&stations[index - 1], &stations[index]);
-            if left.holds() != right.holds() {
-                let third = (&right.value - &left.value) * Real::from(number::ratio(1, 3));
-                if let Some(middle) = rational_between(&(&left.value + &third), &(&right.value - &third)) {
-                    stations.insert(index, visit(middle));
-                }
+            if let Some(middle) = middle(&left.value, &right.value).filter(|_| left.holds() != right.holds()) {
+                stations.insert(index, visit(middle));
             }
         }
     }
+}
+
+fn middle(low: &Real, high: &Real) -> Option<Rat> {
+    let (low, high) = (low.to_f64(), high.to_f64());
+    short_decimal(low.midpoint(high), (high - low) / 4.0)
+}
+
+/// The shortest within `slack` of the value.
+fn short_decimal(value: f64, slack: f64) -> Option<Rat> {
+    (1..=12).map(|digits| to_digits(value, digits)).find(|decimal| (number::to_f64(decimal) - value).abs() < slack)
 }
 
 /// When every piece was decided, a sample stands for its whole piece.

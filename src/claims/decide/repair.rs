@@ -6,7 +6,7 @@ use crate::algebra::{Expr, Signs};
 use crate::claims::checker::point::{Site, no_oracle};
 use crate::claims::checker::proof::Statement;
 use crate::claims::search::counterexample::{Problem, Search};
-use crate::model::{Notation, Prop};
+use crate::model::Prop;
 
 /// The part of a proof's usual budget that a repair may use.
 const SHARE: f64 = 0.25;
@@ -35,6 +35,7 @@ impl Decider<'_> {
         let parts = unnamed(&statement.conclusion).conjuncts().into_iter().map(unnamed);
         let failed = parts.filter(|part| site.truth(part, &no_oracle) == Some(false));
         let repair = |part: &Prop| match part {
+            Prop::Compare(left, _, right) if uses_counts(site, &(left - right)) => None,
             Prop::Compare(left, Signs::ZERO, right) => self.right_formula(statement, left, right),
             Prop::Compare(left, signs, right) => {
                 self.offer(RepairKind::Reversed, &concluding(Prop::Compare(left.clone(), !*signs, right.clone())))
@@ -43,6 +44,19 @@ impl Decider<'_> {
             _ => None,
         };
         failed.take(MOST_FORMULAS).filter_map(repair).collect()
+    }
+
+    /// The named equilibria that cannot exist under the hypotheses of a false claim of persistence.
+    pub(super) fn ruled_out(&self, statement: &Statement) -> Option<Repair> {
+        let algebraic = Statement { conclusion: Prop::FALSE, ..statement.clone() };
+        if statement.hypotheses.is_empty() || speaks_of_solutions(&algebraic) {
+            return None;
+        }
+        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
+        let absences = (0..self.model.equilibria.len()).map(|pattern| Prop::Exists(pattern).negated());
+        let absences: Vec<Prop> =
+            absences.filter(|absence| !is_evidently_false(self.model, &concluding(absence.clone()))).collect();
+        (!absences.is_empty()).then(|| self.offer(RepairKind::Consequence, &concluding(Prop::And(absences))))?
     }
 
     fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
@@ -54,7 +68,7 @@ impl Decider<'_> {
             [] => statement.conclusion.clone(),
             hypotheses => Prop::And(hypotheses.to_vec()).implies(statement.conclusion.clone()),
         };
-        Some(Repair { kind, statement: Notation::new(self.model).prop(&whole), difference: None })
+        Some(Repair { kind, statement: self.notation(self.model).prop(&whole), difference: None })
     }
 
     /// The left side worked out, or else the right side with what it lacks.
@@ -62,12 +76,16 @@ impl Decider<'_> {
         let problem = Problem::new(self.model, statement);
         let forms = Search::new(self.model, statement, &problem).simplest_forms(&[left.clone(), left - right])?;
         let [worked_out, difference] = <[Option<Expr>; 2]>::try_from(forms).ok()?;
-        let difference = difference.filter(|difference| difference.size() <= LONGEST_FORMULA);
+        let difference = difference.filter(|difference| {
+            difference.size() <= LONGEST_FORMULA && left.as_var().is_none_or(|var| !difference.uses(var))
+        });
         let mended = difference.as_ref().map(|difference| right + difference);
-        let notation = Notation::new(self.model);
+        let notation = self.notation(self.model);
         let formulas =
             worked_out.into_iter().chain(mended).filter(|formula| notation.expr(formula) != notation.expr(left));
-        let formula = formulas.min_by_key(|formula| notation.expr(formula).len())?;
+        let formula = formulas
+            .filter(|formula| formula.size() <= LONGEST_FORMULA + right.size())
+            .min_by_key(|formula| notation.expr(formula).len())?;
         let proved = |conclusion: Prop| self.offer(RepairKind::Formula, &Statement { conclusion, ..statement.clone() });
         let repair = proved(Prop::Compare(left.clone(), Signs::ZERO, formula.clone()))?;
         let difference = difference.filter(|difference| {
@@ -110,6 +128,10 @@ impl Decider<'_> {
     }
 }
 
+fn uses_counts(site: &Site, expr: &Expr) -> bool {
+    expr.vars().into_iter().any(|var| site.count_of(var).is_some())
+}
+
 fn unnamed(prop: &Prop) -> &Prop {
     match prop {
         Prop::Named(_, inner) => unnamed(inner),
@@ -146,8 +168,10 @@ fn equalities_at(site: &Site, prop: &Prop, found: &mut Vec<Prop>) {
     match prop {
         Prop::Compare(left, signs, right) if !matches!(*signs, Signs::ZERO | Signs::NON_ZERO) => {
             let differ = Prop::Compare(left.clone(), Signs::NON_ZERO, right.clone());
-            let counts = (left - right).vars().into_iter().any(|var| site.count_of(var).is_some());
-            if !counts && site.truth(&differ, &no_oracle) == Some(false) && !found.contains(&differ) {
+            if !uses_counts(site, &(left - right))
+                && site.truth(&differ, &no_oracle) == Some(false)
+                && !found.contains(&differ)
+            {
                 found.push(differ);
             }
         }

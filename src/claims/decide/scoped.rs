@@ -5,7 +5,7 @@ use super::{Decider, Evidence, Finding, Verdict, patterns_in, patterns_used, pro
 use crate::algebra::{Rat, Var};
 use crate::claims::checker::point::{Counterexample, Rejection, Site, Witness, free_variables, no_oracle, refute_at};
 use crate::claims::checker::proof::Statement;
-use crate::model::{Notation, Prop, Scope, Values};
+use crate::model::{Prop, Scope, Values};
 
 /// What becomes of a statement at one set of values.
 pub enum Outcome<'m> {
@@ -145,7 +145,7 @@ impl<'m> Decider<'m> {
         let always_fails = |prop: &&Prop| cases.iter().all(|case| case.truth(prop, &no_oracle) == Some(false));
         let failing =
             statement.hypotheses.iter().find(always_fails).map_or(&statement.hypotheses[..], std::slice::from_ref);
-        let conflict: Vec<String> = failing.iter().map(|prop| Notation::new(self.model).prop(prop)).collect();
+        let conflict: Vec<String> = failing.iter().map(|prop| self.notation(self.model).prop(prop)).collect();
         let reason = format!("The hypothesis ${}$ is false at these values.", conflict.join(" and "));
         Finding { conflict, ..Finding::exact(Verdict::Vacuous, reason) }
     }

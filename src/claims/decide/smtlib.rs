@@ -71,7 +71,7 @@ pub fn smtlib(model: &Model, claim: &Claim) -> Text {
         (_, true) => "NRA",
         _ => "QF_NRA",
     };
-    let mut lines = vec![format!("; {}: {}", claim.label, claim.text).replace(['\n', '\r'], " ")];
+    let mut lines = vec![format!("; {}", claim.label), format!("; {}", claim.text)];
     lines.extend(["; unsat: the claim is true. sat: it is false.".into(), format!("(set-logic {logic})")]);
     lines.extend(variables.iter().map(|name| format!("(declare-const {name} Real)")));
     lines.extend(conditions.iter().chain([&joined(false, failure)]).map(|text| format!("(assert {text})")));

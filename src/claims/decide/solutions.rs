@@ -105,7 +105,7 @@ impl<'a> Judge<'a> {
         let model = self.decider.model;
         match prop {
             Prop::Trajectory(atom) => {
-                let Decision { holds, reason } = trajectory::decide(&self.decider.fates, values, atom);
+                let Decision { holds, reason } = trajectory::decide(self.decider.fates, values, atom);
                 let start = model.states().map(|state| values.get(state).cloned()).collect();
                 Some(Ruling { holds, basis: Basis::Simulation, reason, start, steps: Vec::new() })
             }

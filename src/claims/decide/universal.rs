@@ -11,7 +11,9 @@ use crate::claims::search::counterexample::Problem;
 use crate::model::{Global, Prop, Values};
 
 /// How many sets of values a statement about solutions is simulated at.
-const SIMULATED_TRIALS: u64 = 12;
+const SIMULATED_TRIALS: u64 = 8;
+/// The part of the usual budget for a first try at a proof.
+const QUICK_SHARE: f64 = 0.05;
 
 impl Decider<'_> {
     /// `values` give the start of a solution, and what a user's witness leaves unsaid.
@@ -58,6 +60,13 @@ impl Decider<'_> {
         if let Some(found) = hunt.run(Budget::GLANCE, None) {
             return self.refuted_and_repaired(statement, found, &mut hunt);
         }
+        // Most proofs are quick, and a failed one costs more than a longer look.
+        if let Some(argued) = hunt.search.has_sure_trial.then(|| self.prove(statement, QUICK_SHARE)).flatten() {
+            return argued.finding(Verdict::Proved);
+        }
+        if let Some(found) = hunt.run(Budget::LOOK.times(self.options.effort), None) {
+            return self.refuted_and_repaired(statement, found, &mut hunt);
+        }
         if let Some(finding) = self.vacuous_or_proved(statement, hunt.search.has_sure_trial) {
             return finding;
         }
@@ -87,7 +96,7 @@ impl Decider<'_> {
         let is_quibble = repairs.iter().any(|repair| repair.kind == RepairKind::Threshold);
         if found.on_threshold && !is_quibble {
             hunt.search.avoid_thresholds = true;
-            if let Some(open) = hunt.run(Budget::DEEP.times(self.options.effort / 4.0), None) {
+            if let Some(open) = hunt.run(Budget::DEEP.times(self.options.effort / 8.0), None) {
                 repairs = self.repairs(statement, open.counterexample.site(), false);
                 found = open;
             }
@@ -121,7 +130,8 @@ impl Decider<'_> {
         let seeks_proofs =
             statement.hypotheses.iter().any(is_global) || !matches!(statement.conclusion, Prop::Global(_));
         let judge = Judge::new(self, values, seeks_proofs);
-        let budget = Budget { rejections: SIMULATED_TRIALS, ..Budget::LOOK }.times(self.options.effort);
+        let budget = Budget { rejections: SIMULATED_TRIALS / if seeks_proofs { 2 } else { 1 }, ..Budget::LOOK }
+            .times(self.options.effort);
         if let Some(found) = hunt.run(budget, Some(&judge)) {
             return self.refuted(statement, &found.counterexample, Some(&judge));
         }
@@ -151,6 +161,7 @@ impl Decider<'_> {
                 if let Some(Found { counterexample, .. }) = hunt.run(budget, judge) {
                     let mut finding = self.refuted(&weaker, &counterexample, judge);
                     self.blame(&mut finding, atom, &obstacle.reason);
+                    finding.repairs.extend((*atom == Global::Persistent).then(|| self.ruled_out(statement)).flatten());
                     return Some(finding);
                 }
             }

@@ -5,7 +5,7 @@ use super::provers::Argued;
 use super::{Decider, Finding, Verdict, patterns_used};
 use crate::claims::checker::proof::Statement;
 use crate::claims::checker::theorems::wording::series;
-use crate::model::{Notation, Prop};
+use crate::model::Prop;
 use std::collections::BTreeSet;
 
 /// With more hypotheses than this, only sets that leave out one are tried for a smaller conflict.
@@ -29,7 +29,7 @@ impl Decider<'_> {
             Some(found) => found,
             None => (conditions.clone(), self.prove(&self.conflict(statement, &conditions), 1.0)?),
         };
-        let notation = Notation::new(self.model);
+        let notation = self.notation(self.model);
         let conflict: Vec<String> = conflict.iter().map(|prop| notation.prop(prop)).collect();
         let listed = series(conflict.iter().map(|text| format!("${text}$")));
         let reason = match conflict.len() {

@@ -58,9 +58,11 @@ impl Display for Fact {
         if let Some([left, right]) = &self.sides {
             let tells_apart = |digits: &usize| significant(left.value, *digits) != significant(right.value, *digits);
             let digits = (DIGITS..=17).find(tells_apart).unwrap_or(DIGITS);
+            let relation = if left.value < right.value { "<" } else { ">" };
             let (left, right) = (left.to_digits(digits), right.to_digits(digits));
             match (self.statement.starts_with(&format!("{left} ")), self.statement.ends_with(&format!(" {right}"))) {
                 (true, true) => {}
+                _ if self.holds && left != right => write!(f, ": ${left} {relation} {right}$")?,
                 (false, true) => write!(f, ": the left side is ${left}$")?,
                 (true, false) => write!(f, ": the right side is ${right}$")?,
                 _ if left == right => write!(f, ": both sides are ${left}$")?,

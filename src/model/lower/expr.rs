@@ -67,6 +67,19 @@ impl<'a> Lowering<'a> {
     }
 
     fn expr_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
+        let value = self.value_of_form(term, locals)?;
+        let is_derived = |form: &Form| match form {
+            Form::Call(name, ..) => matches!(name.text.as_str(), "ddt" | "diff" | "coeff" | "hurwitz" | "R0"),
+            form => matches!(form, Form::Entry(_)),
+        };
+        if locals.is_empty() && is_derived(if let Form::At(_, member) = &term.form { &member.form } else { &term.form })
+        {
+            self.model.terms.push(Definition { name: term.span.one_line(self.text), value: value.clone() });
+        }
+        Ok(value)
+    }
+
+    fn value_of_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         match &term.form {
             Form::Number(value, _) => Ok(Expr::number(value.clone())),
             Form::Name(name) => self.name(name, term.span, locals),

@@ -63,7 +63,7 @@ fn head(finding: &Finding) -> Line {
 
 fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
     if finding.verdict != Verdict::Proved || !finding.steps.is_empty() {
-        body.paragraph(spans!["Claim: ", scoped_statement(&finding.statement)]);
+        body.paragraph(spans!["Claim: ", statement(finding)]);
     }
     if let Some(reason) = &finding.reason {
         body.prose(reason);
@@ -83,7 +83,7 @@ fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
     if let Some(failure) = &finding.failure
         && !source.is_empty()
     {
-        body.command(command(finding, failure, source));
+        body.paragraph("To see it:").command(command(finding, failure, source));
     }
     if !finding.steps.is_empty() {
         body.fold("The argument:").append(steps(&finding.steps));
@@ -91,15 +91,11 @@ fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
 }
 
 /// A scope is no formula, so it is set as text.
-fn scoped_statement(statement: &str) -> Line {
-    match statement.split_once(": ") {
-        Some((scope, prop)) if is_scoped(statement) => spans![scope, ": ", math(prop)],
-        _ => math(statement),
+fn statement(finding: &Finding) -> Line {
+    match finding.statement.split_once(": ") {
+        Some((scope, prop)) if finding.is_scoped => spans![scope, ": ", math(prop)],
+        _ => math(&finding.statement),
     }
-}
-
-fn is_scoped(statement: &str) -> bool {
-    (statement.starts_with("at ") || statement.starts_with("for ")) && statement.contains(": ")
 }
 
 fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
@@ -108,6 +104,10 @@ fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
         let (new, kept): (Vec<_>, Vec<_>) = values.iter().cloned().partition(|(name, _)| changed(name));
         body.paragraph(match (new.is_empty(), kept.is_empty()) {
             (true, true) => Line::default(),
+            (true, false) if finding.is_scoped => "It fails at the file's own values.".into(),
+            (false, false) if finding.is_scoped => {
+                spans!["It fails at ", assignments(&new), ", with the file's other values."]
+            }
             (true, false) => spans!["It fails at the file's own values: ", assignments(&kept), "."],
             (false, true) => spans!["It fails at ", assignments(&new), "."],
             (false, false) => {
@@ -155,6 +155,7 @@ fn repaired(body: &mut Document, repair: &Repair) {
         RepairKind::Formula => "The right formula, proved:",
         RepairKind::Direction => "This direction is proved:",
         RepairKind::Threshold => "This form is proved:",
+        RepairKind::Consequence => "The hypotheses themselves rule out equilibria, as is proved:",
         RepairKind::Reversed => "The opposite is proved:",
     });
     body.formula(&repair.statement);
@@ -164,7 +165,7 @@ fn repaired(body: &mut Document, repair: &Repair) {
 }
 
 fn command(finding: &Finding, failure: &Failure, source: &[String]) -> String {
-    let (verb, options) = match (&failure.start, is_scoped(&finding.statement) && !failure.equilibria.is_empty()) {
+    let (verb, options) = match (&failure.start, finding.is_scoped && !failure.equilibria.is_empty()) {
         (Some(_), _) => ("simulate", vec!["--to".into(), SIMULATED_TIME.into()]),
         (None, true) => ("equilibria", Vec::new()),
         (None, false) => ("check", vec!["--only".into(), finding.label.clone()]),

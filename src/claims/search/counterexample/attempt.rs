@@ -7,9 +7,10 @@ use crate::algebra::{Signs, Var};
 use fastrand::Rng;
 
 /// The steps allowed to a climb from a random start.
-pub const LONG_CLIMB: usize = 60;
+const LONG_CLIMB: usize = 60;
+const PATIENT_CLIMB: usize = 200;
 /// The steps allowed to a climb from a point that nearly meets the goal.
-pub const SHORT_CLIMB: usize = 16;
+const SHORT_CLIMB: usize = 16;
 const VETO_STARTS: usize = 6;
 
 #[derive(Clone)]
@@ -91,6 +92,16 @@ impl<'a> Attempt<'a> {
                 }
                 true
             }
+            Goal::Apart(rows) => {
+                let all = rows.iter().map(|row| Demand { row, signs: row.signs });
+                let mut usable: Vec<Demand> = all.filter(|demand| self.margin(demand, shop) != 0.0).collect();
+                // In one coordinate alone, a climb can cheat by making it too small to matter. But some may be equal.
+                if !usable.is_empty() && shop.rng.u32(..4) > 0 {
+                    usable = vec![usable[shop.rng.u32(..usable.len() as u32) as usize]];
+                }
+                self.demands.extend(&usable);
+                !usable.is_empty()
+            }
             Goal::Veto(veto) => {
                 self.vetoes.push(veto);
                 true
@@ -98,8 +109,7 @@ impl<'a> Attempt<'a> {
             Goal::All(parts) => parts.iter().all(|part| self.adopt(part, style, shop)),
             Goal::Any(parts) if parts.is_empty() => false,
             Goal::Any(parts) => {
-                let keeps_apart = matches!(&parts[0], Goal::Row(row) if row.purpose == Purpose::Apart);
-                let choice = if parts.len() == 1 || style.by_lot && !keeps_apart {
+                let choice = if parts.len() == 1 || style.by_lot {
                     // The earlier alternatives are the likelier.
                     let longest = if shop.rng.bool() { parts.len() } else { parts.len().min(8) };
                     shop.rng.u32(..longest as u32) as usize
@@ -119,6 +129,7 @@ impl<'a> Attempt<'a> {
                 let demand = Demand { row, signs: row.signs };
                 demand.shortfall(self.margin(&demand, shop))
             }
+            Goal::Apart(_) => 0.0,
             Goal::Veto(_) => 1.0,
             Goal::All(parts) => parts.iter().map(|part| self.distance(part, shop)).sum(),
             Goal::Any(parts) => parts.iter().map(|part| self.distance(part, shop)).fold(f64::INFINITY, f64::min),
@@ -170,7 +181,25 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn solve(&mut self, shop: &mut Workshop) -> bool {
-        self.settle_zeros(shop) && self.climb(LONG_CLIMB, shop) && !self.is_vetoed(shop)
+        self.solve_within(LONG_CLIMB, shop)
+    }
+
+    /// Several solutions at once may be reached only along a narrow valley.
+    pub fn solve_patiently(&mut self, shop: &mut Workshop) -> bool {
+        let plants_several = self.demands.iter().any(|demand| demand.row.purpose == Purpose::Apart);
+        self.solve_within(if plants_several { PATIENT_CLIMB } else { LONG_CLIMB }, shop)
+    }
+
+    fn solve_within(&mut self, steps: usize, shop: &mut Workshop) -> bool {
+        self.settle_zeros(shop) && self.climb(steps, shop) && !self.is_vetoed(shop)
+    }
+
+    /// Whether it keeps solutions apart that the equations hardly fix, so that they may be one, or a continuum.
+    pub fn is_blurred(&self, is_solved_for: impl Fn(Var) -> bool, shop: &mut Workshop) -> bool {
+        let of = |purpose: Purpose| self.demands.iter().copied().filter(move |demand| demand.row.purpose == purpose);
+        let equations: Vec<Demand> = of(Purpose::Equation).collect();
+        of(Purpose::Apart).next().is_some()
+            && Climb::new(&equations, &self.point, is_solved_for).is_singular(&self.point, &mut shop.scratch)
     }
 
     /// After a small change.
@@ -178,7 +207,7 @@ impl<'a> Attempt<'a> {
         self.climb(SHORT_CLIMB, shop) && !self.is_vetoed(shop)
     }
 
-    fn is_vetoed(&self, shop: &mut Workshop) -> bool {
+    pub fn is_vetoed(&self, shop: &mut Workshop) -> bool {
         let mut finds = |veto: &'a Veto, start: usize| {
             let style = Style { spread: 0.5 + start as f64, on_thresholds: start % 3 == 2, by_lot: start % 2 == 1 };
             let mut inner = Attempt::new(self.point.clone());

@@ -94,6 +94,8 @@ impl<'a, 'b> Climb<'a, 'b> {
     /// Whether every condition holds at the point where the climb ends.
     pub fn run(&self, point: &mut Vec<Split>, steps: usize, scratch: &mut Scratch) -> bool {
         let (mut cushion, mut damping, mut slow_steps) = (FIRST_CUSHION, 1e-3, 0);
+        // The more steps it has, the less each must gain.
+        let slow = (1.0 - 6.0 / steps as f64).max(0.9);
         let mut margins = self.margins(point, scratch);
         for _ in 0..steps {
             if self.pairs(&margins).all(|(demand, margin)| demand.is_met(margin, cushion)) {
@@ -115,8 +117,8 @@ impl<'a, 'b> Climb<'a, 'b> {
                 damping = (damping * 10.0).max(1e-2 * cost.min(1.0));
             }
             slow_steps = match reached / cost {
-                ..0.9 => 0,
-                ..0.999 => slow_steps + 1,
+                ratio if ratio < slow => 0,
+                ratio if ratio < 0.9995 => slow_steps + 1,
                 _ => usize::MAX,
             };
             if slow_steps >= 3 {
@@ -128,6 +130,15 @@ impl<'a, 'b> Climb<'a, 'b> {
             }
         }
         self.pairs(&margins).all(|(demand, margin)| demand.holds(margin))
+    }
+
+    /// Whether the conditions, which are equations, leave some direction all but free.
+    pub fn is_singular(&self, point: &[Split], scratch: &mut Scratch) -> bool {
+        let (lines, size) = (self.linearise(point, &self.margins(point, scratch), 0.0, scratch), self.moving.len());
+        let entry = |index: usize| lines.iter().map(|line| line.slopes[index / size] * line.slopes[index % size]).sum();
+        let mut gram: Vec<f64> = (0..size * size).map(entry).collect();
+        solve_positive_definite(&mut gram, &mut vec![0.0; size]);
+        !(0..size).all(|i| gram[i * size + i] > CLEAR)
     }
 
     fn pairs<'c>(&'c self, margins: &'c [f64]) -> impl Iterator<Item = (&'c Demand<'a>, f64)> {

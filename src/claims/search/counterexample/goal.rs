@@ -39,6 +39,8 @@ pub enum Goal {
     Row(Rc<Row>),
     All(Vec<Goal>),
     Any(Vec<Goal>),
+    /// Differences of coordinates, one of which must not vanish.
+    Apart(Vec<Rc<Row>>),
     Veto(Rc<Veto>),
 }
 

@@ -13,8 +13,8 @@ mod plant;
 mod shrink;
 mod spectrum;
 
-use crate::algebra::{Expr, Rat, Signs, Var, number};
-use crate::claims::checker::point::{Witness, free_variables};
+use crate::algebra::{Expr, Rat, Signs, Var, number, number_text};
+use crate::claims::checker::point::{Given, Witness, free_variables};
 use crate::claims::checker::proof::Statement;
 use crate::model::Model;
 use attempt::{Attempt, Style, Workshop};
@@ -23,13 +23,19 @@ pub use goal::Problem;
 use goal::Purpose;
 use margin::{Scratch, Split};
 use pivot::Pivots;
+pub use shrink::to_digits;
 use std::collections::BTreeSet;
 
 /// The first attempts hold the parameters and the free states at the file's values.
 const AT_FILE_VALUES: u64 = 3;
 /// Attempts take these spreads in turn. The list's length is prime to the periods of the other choices.
-const SPREADS: [f64; 7] = [0.5, 1.5, 3.0, 1.0, 5.0, 2.0, 8.0];
+const SPREADS: [f64; 7] = [0.5, 2.0, 4.0, 1.0, 7.0, 3.0, 11.0];
+const HASTY_ATTEMPTS: u64 = 24;
 
+/// A witness whose values have no more digits than this is short enough.
+const SHORT: usize = 5;
+/// Of the points whose planted solutions are blurred, a few up to this many are tried, in case of a continuum.
+const MOST_BLURRED: u32 = 8;
 /// The attempts allowed for each point that meets the hypotheses.
 const SAMPLING_ATTEMPTS: usize = 24;
 
@@ -49,7 +55,7 @@ pub fn samples(model: &Model, statement: &Statement, count: usize) -> Vec<Vec<f6
 
 /// Values at which the statement seems to fail.
 pub struct Candidate {
-    /// The same point in one or more forms, the most readable first.
+    /// The same point in several forms, the most readable first; none if it could not be rounded.
     pub witnesses: Vec<Witness>,
     /// Whether it needs some `<=` to hold as `==`.
     pub on_threshold: bool,
@@ -62,6 +68,7 @@ pub struct Search<'a> {
     /// The parameters and the free states that are not pinned.
     free: Vec<Var>,
     shop: Workshop<'a>,
+    blurred: u32,
     pub attempts: u64,
     /// The attempts that met the hypotheses.
     pub trials: u64,
@@ -90,6 +97,7 @@ impl<'a> Search<'a> {
             problem,
             free,
             shop,
+            blurred: 0,
             attempts: 0,
             trials: 0,
             has_sure_trial: false,
@@ -124,7 +132,13 @@ impl<'a> Search<'a> {
         if style.on_thresholds && self.attempts > AT_FILE_VALUES && self.shop.rng.bool() {
             attempt.press_on_threshold(&mut self.shop);
         }
-        attempt.solve(&mut self.shop).then_some(attempt)
+        let solve = if self.attempts > HASTY_ATTEMPTS { Attempt::solve_patiently } else { Attempt::solve };
+        if !solve(&mut attempt, &mut self.shop) {
+            return None;
+        }
+        let is_blurred = attempt.is_blurred(|var| var > self.model.time(), &mut self.shop);
+        self.blurred += u32::from(is_blurred);
+        (!is_blurred || self.blurred.is_power_of_two() && self.blurred <= MOST_BLURRED).then_some(attempt)
     }
 
     pub fn candidate(&mut self, mut attempt: Attempt<'a>) -> Option<Candidate> {
@@ -132,8 +146,7 @@ impl<'a> Search<'a> {
         if on_threshold && self.avoid_thresholds {
             return None;
         }
-        let witnesses = self.witnesses(attempt);
-        (!witnesses.is_empty()).then_some(Candidate { witnesses, on_threshold })
+        Some(Candidate { witnesses: self.witnesses(attempt), on_threshold })
     }
 
     /// For each expression, its shortest factored form given the equations among the hypotheses, if one is found.
@@ -210,9 +223,38 @@ impl<'a> Search<'a> {
         let (solved, rounded): (Vec<Var>, Vec<Var>) =
             self.free.iter().chain(unknowns).partition(|var| pivots.solves_for(**var));
         solved.iter().for_each(|var| attempt.frozen[var.index()] = false);
-        let preferred = |var: Var| self.model.values.get(var).cloned();
-        let mut values: Vec<(Var, Rat)> = attempt.round(&rounded, preferred, &mut self.shop)?;
-        values.extend(self.statement.pinned.iter().cloned());
-        Some(Witness(pivots.complete(values, &attempt)))
+        // The file's values come first; ones, and then no preference, may give shorter numbers.
+        let preferences: [&dyn Fn(Var) -> Option<Rat>; 3] =
+            [&|var| self.model.values.get(var).cloned(), &|_| Some(Rat::ONE), &|_| None];
+        let is_involved = |var: Var| attempt.demands.iter().any(|demand| demand.row.margin.vars.contains(&var));
+        let mut best: Option<(usize, Witness)> = None;
+        for preferred in preferences {
+            let mut attempt = attempt.clone();
+            let preferred = |var: Var| if is_involved(var) { preferred(var) } else { preferences[0](var) };
+            let Some(mut values) = attempt.round(&rounded, preferred, &mut self.shop) else { continue };
+            values.extend(self.statement.pinned.iter().cloned());
+            let witness = Witness(pivots.complete(values, &attempt));
+            let length = |(var, given): &(Var, Given)| match given {
+                Given::Formula(value) if let Some(value) = value.as_number() => {
+                    if self.model.values.get(*var) == Some(value) || !self.free.contains(var) {
+                        0
+                    } else {
+                        digits(value)
+                    }
+                }
+                _ => 0,
+            };
+            let longest = witness.0.iter().map(length).max().unwrap_or(0);
+            if longest <= SHORT {
+                return Some(witness);
+            }
+            best = best.filter(|(shortest, _)| *shortest <= longest).or(Some((longest, witness)));
+        }
+        Some(best?.1)
     }
+}
+
+/// Those that must be read, in the shorter of its forms.
+fn digits(value: &Rat) -> usize {
+    number_text(value).split('/').map(|part| part.trim_matches(['0', '.', '-']).len()).sum()
 }

@@ -1,13 +1,13 @@
 //! Solves equations exactly, each for one variable, so that the other variables can be rounded at will.
 
 use super::attempt::Attempt;
-use super::margin::{Margin, Scratch, Split};
-use crate::algebra::{Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, Var, budget};
+use super::margin::Split;
+use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Var, budget};
 use crate::claims::checker::point::Given;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-const WORK: u64 = 400_000;
+const WORK: u64 = 150_000;
 const ORDERS: u32 = 6;
 
 /// Variables and their values, each in terms of those after it and of the variables that stay free.
@@ -152,10 +152,19 @@ impl System {
         }
     }
 
+    /// Its value at the point, as a share of the sizes of its terms.
     fn margin(&self, poly: &Poly) -> f64 {
         match poly.as_var() {
             Some(var) => self.point[var.index()].value().abs() / self.point[var.index()].size().max(1e-300),
-            None => Margin::new(&poly.to_expr()).at(&self.point, &mut Scratch::default()).abs(),
+            None => {
+                let term = |(monomial, coefficient): &(Monomial, Int)| {
+                    let powers = monomial.powers().map(|(var, k)| libm::pow(self.point[var.index()].value(), k.into()));
+                    powers.product::<f64>() * coefficient.to_f64().value()
+                };
+                let (sum, size) =
+                    poly.terms().iter().map(term).fold((0.0, 1e-300), |(s, m), t: f64| (s + t, m + t.abs()));
+                sum.abs() / size
+            }
         }
     }
 

@@ -25,7 +25,12 @@ pub struct Planted(FxHashMap<Family, Vec<(Vec<Expr>, Goal)>>);
 
 /// The two points differ in some coordinate.
 pub fn apart(a: &[Expr], b: &[Expr]) -> Goal {
-    Goal::any(a.iter().zip(b).map(|(a, b)| Goal::sign(a - b, Signs::NON_ZERO, Purpose::Apart)))
+    let row = |(a, b): (&Expr, &Expr)| match Goal::sign(a - b, Signs::NON_ZERO, Purpose::Apart) {
+        Goal::Row(row) => Some(row),
+        _ => None,
+    };
+    let rows: Vec<_> = a.iter().zip(b).filter_map(row).collect();
+    if rows.is_empty() { Goal::FALSE } else { Goal::Apart(rows) }
 }
 
 impl Builder<'_> {

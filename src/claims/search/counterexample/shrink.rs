@@ -7,7 +7,9 @@ use super::margin::Split;
 use crate::algebra::{Int, Rat, Signs, Var, number};
 
 /// Values within this many powers of `e` of the file's, or of one, count as moderate.
-const MODERATE: f64 = 4.0;
+const MODERATE: f64 = 5.0;
+/// A margin that leaves room to round to two or three digits.
+const ROOM: f64 = 0.02;
 
 impl Attempt<'_> {
     /// Moves off every threshold that the goal can do without. True if one remains.
@@ -47,33 +49,28 @@ impl Attempt<'_> {
         })
     }
 
-    /// Freezes each variable at a simple rational, while the others make up for the change.
+    /// Freezes each variable at a simple rational, the preferred one if it can, while the others make up for the change.
     pub fn round(
         &mut self,
         vars: &[Var],
         preferred: impl Fn(Var) -> Option<Rat>,
         shop: &mut Workshop,
     ) -> Option<Vec<(Var, Rat)>> {
-        let distance = |this: &Self, var: Var, shop: &Workshop| {
-            let centre = shop.centre[var.index()].abs();
-            libm::log(this.value(var).abs() / if centre == 0.0 { 1.0 } else { centre }).abs()
-        };
-        let widest = |this: &Self, shop: &Workshop| {
-            let excess = |&var: &Var| distance(this, var, shop).min(libm::log(this.value(var).abs()).abs());
-            vars.iter().filter(|var| this.value(**var) != 0.0).map(excess).fold(MODERATE, f64::max)
-        };
         let mut left = vars.to_vec();
-        left.sort_by(|a, b| distance(self, *a, shop).total_cmp(&distance(self, *b, shop)));
-        let mut chosen = Vec::new();
-        let mut try_value = |this: &mut Self, var: Var, value: Rat, must_stay_moderate: bool, shop: &mut Workshop| {
+        left.sort_by(|a, b| self.remoteness(*a, shop).total_cmp(&self.remoteness(*b, shop)));
+        let (mut chosen, least_room) = (Vec::new(), self.room(shop).min(ROOM) / 2.0);
+        // A bold change is taken only if it leaves the other values moderate, and room to round them too.
+        let mut try_value = |this: &mut Self, var: Var, value: Rat, is_bold: bool, shop: &mut Workshop| {
             if !shop.unknowns[var.index()].signs.contains(number::sign(&value)) {
                 return false;
             }
             let mut changed = this.clone();
             changed.freeze(var, number::to_f64(&value));
-            let unchanged = changed.value(var) == this.value(var);
-            let fits = unchanged
-                || changed.mend(shop) && (!must_stay_moderate || widest(&changed, shop) <= widest(this, shop) + 0.1);
+            let is_unused = this.demands.iter().all(|demand| !demand.row.margin.vars.contains(&var));
+            let fits = changed.value(var) == this.value(var)
+                || if is_unused { !changed.is_vetoed(shop) } else { changed.mend(shop) }
+                    && (!is_bold
+                        || changed.extremity(shop) <= this.extremity(shop) + 0.1 && changed.room(shop) >= least_room);
             if fits {
                 *this = changed;
                 chosen.push((var, value));
@@ -83,13 +80,31 @@ impl Attempt<'_> {
         left.retain(|&var| !preferred(var).is_some_and(|value| try_value(self, var, value, true, shop)));
         // The extreme values go first, while there is most freedom to bring them in.
         for &var in left.iter().rev() {
-            let value = self.value(var);
-            let mut candidates = simple_numbers_near(value).into_iter().enumerate();
-            if !candidates.any(|(rank, simple)| try_value(self, var, simple, rank < 3, shop)) {
+            let mut candidates = simple_numbers_near(self.value(var)).into_iter().enumerate();
+            if !candidates.any(|(rank, simple)| try_value(self, var, simple, rank < 6, shop)) {
                 return None;
             }
         }
         Some(chosen)
+    }
+
+    /// How many powers of `e` a value lies from the file's.
+    fn remoteness(&self, var: Var, shop: &Workshop) -> f64 {
+        let centre = shop.centre[var.index()].abs();
+        libm::log(self.value(var).abs() / if centre == 0.0 { 1.0 } else { centre }).abs()
+    }
+
+    /// How far the most extreme value lies from the file's, and from one.
+    fn extremity(&self, shop: &Workshop) -> f64 {
+        let vars =
+            self.demands.iter().flat_map(|demand| &demand.row.margin.vars).filter(|var| self.value(**var) != 0.0);
+        vars.map(|&var| self.remoteness(var, shop).min(libm::log(self.value(var).abs()).abs())).fold(MODERATE, f64::max)
+    }
+
+    /// The least margin of a strict inequality.
+    fn room(&self, shop: &mut Workshop) -> f64 {
+        let strict = self.demands.iter().filter(|demand| !demand.signs.meets(Signs::ZERO));
+        strict.map(|demand| self.margin(demand, shop).abs()).fold(f64::INFINITY, f64::min)
     }
 
     /// Sets to zero the values that may be zero and have all but reached it.
