@@ -18,7 +18,6 @@ impl Document {
     }
 
     /// As [`Document::to_terminal`], without colours.
-    #[cfg(test)]
     pub fn to_plain(&self, width: usize) -> String {
         anstream::adapter::strip_str(&self.to_terminal(width)).to_string()
     }
