@@ -30,6 +30,9 @@ pub struct BifurcateArgs {
     /// Write the branches, or the curves, as CSV
     #[arg(long, conflicts_with = "json")]
     csv: bool,
+    /// Do not follow the cycles that are born at Hopf points
+    #[arg(long)]
+    no_cycles: bool,
     #[command(flatten)]
     plot: PlotOptions,
 }
@@ -52,8 +55,12 @@ impl BifurcateArgs {
             _ => &axes[0],
         };
         let progress = output::progress("Following the equilibria", 0);
-        let diagram = Diagram::new(&model, &values, axis.var, [axis.low.clone(), axis.high.clone()])
-            .map_err(Failure::computation)?;
+        let range = [axis.low.clone(), axis.high.clone()];
+        let mut diagram = Diagram::new(&model, &values, axis.var, range.clone()).map_err(Failure::computation)?;
+        if !self.no_cycles && (!self.csv || plot_file.is_some()) {
+            progress.set_message("Following the cycles");
+            diagram = diagram.with_cycles(&model, &values, axis.var, range);
+        }
         drop(progress);
         if let Some(file) = plot_file {
             file.write(&figures::branches(&diagram, shown[0].index(), self.plot.log), &model, "Bifurcation diagram")?;

@@ -14,4 +14,4 @@ pub use attractor::{Doubt, Ending, Extent, Fate, Search, spectrum};
 pub use compile::Tape;
 pub use integrate::{Ensemble, Failure, Integrator, Member, Progress, Settings};
 pub use system::{Equations, System};
-pub use variational::Variational;
+pub use variational::{Sensitivity, Variational};

@@ -17,6 +17,7 @@ pub struct Sensitivity {
     pub end: Vec<f64>,
     /// A column for each starting value (after one period, the monodromy matrix), then one for each chosen parameter.
     pub derivatives: DMatrix<f64>,
+    pub steps: u64,
 }
 
 impl Variational {
@@ -46,6 +47,11 @@ impl Variational {
         Variational { system: System::new(equations), dimension: states.len(), tangents: free + parameters.len() }
     }
 
+    /// See [`System::affordable_steps`].
+    pub fn affordable_steps(&self, operations: f64) -> u64 {
+        self.system.affordable_steps(operations)
+    }
+
     /// Integrates from time zero.
     pub fn flow(
         &self,
@@ -59,6 +65,7 @@ impl Variational {
         let mut run = Integrator::new(&self.system, parameters, 0.0, &[start, identity.as_slice()].concat(), settings);
         run.advance_to(duration)?;
         let (end, tangents) = run.state().split_at(n);
-        Ok(Sensitivity { end: end.to_vec(), derivatives: DMatrix::from_column_slice(n, self.tangents, tangents) })
+        let derivatives = DMatrix::from_column_slice(n, self.tangents, tangents);
+        Ok(Sensitivity { end: end.to_vec(), derivatives, steps: run.steps() })
     }
 }

@@ -44,7 +44,8 @@ impl Dossier {
     pub fn of(model: &Model, ranges: &[Along], effort: f64) -> Dossier {
         let values = &model.values;
         let diagram = |Along { model, parameter, range }: &Along| {
-            (*parameter, Diagram::new(model, values, *parameter, range.clone()))
+            let diagram = Diagram::new(model, values, *parameter, range.clone());
+            (*parameter, diagram.map(|diagram| diagram.with_cycles(model, values, *parameter, range.clone())))
         };
         let portrait = || {
             let request = Request::standard(model, values);

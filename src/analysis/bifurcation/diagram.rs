@@ -3,7 +3,7 @@
 use super::family::unpinned;
 use super::normal_form::{Derivatives, Expansion};
 use super::scalar::Scalar;
-use super::{exact, traced};
+use super::{CycleBranch, exact, traced};
 use crate::algebra::real::Inertia;
 use crate::algebra::{Rat, Signs, Var, number};
 use crate::analysis::equilibria::{ByName, Problem, Reduced, Stability, TotalSummary, domain, starting_levels, totals};
@@ -24,6 +24,8 @@ pub struct Diagram {
     pub bifurcations: Vec<Bifurcation>,
     pub regimes: Vec<Regime>,
     pub branches: Vec<Branch>,
+    /// Empty until [`Diagram::with_cycles`].
+    pub cycles: Vec<CycleBranch>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -51,6 +53,9 @@ pub struct Bifurcation {
     /// The first Lyapunov coefficient, for an eigenvector of length one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lyapunov: Option<f64>,
+    /// Only a bifurcation of cycles has one. Its `point` is on the cycle, which was born on the equilibrium `on`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -59,6 +64,11 @@ pub enum Kind {
     Fold,
     Branch,
     Hopf,
+    CycleFold,
+    PeriodDoubling,
+    Torus,
+    /// A multiplier passes 1 where the branch does not turn, as when an absent species invades a cycle.
+    CycleBranch,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -162,6 +172,7 @@ impl Diagram {
             bifurcations,
             regimes,
             branches,
+            cycles: Vec::new(),
         })
     }
 }
@@ -219,6 +230,7 @@ impl<'a> Setting<'a> {
             frequency,
             transversality,
             lyapunov,
+            period: None,
         }
     }
 

@@ -141,7 +141,7 @@ impl<'a> Locus<'a> {
                 };
                 vec![(SpecialKind::BogdanovTakens, self.standstills()), (SpecialKind::Bautin, bautin)]
             }
-            Kind::Branch => Vec::new(),
+            _ => Vec::new(),
         };
         let special = special.into_iter().flat_map(|(kind, points)| points.into_iter().map(move |at| (kind, at)));
         let special = special

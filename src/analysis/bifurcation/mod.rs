@@ -4,6 +4,7 @@
 //! are continued numerically from the equilibria found at several values.
 
 mod crossing;
+mod cycles;
 mod diagram;
 mod exact;
 mod family;
@@ -17,6 +18,7 @@ mod scalar;
 mod tests;
 mod traced;
 
+pub use cycles::{BranchEnd, Cycle, CycleBranch};
 pub use diagram::*;
 pub use family::Family;
 pub use normal_form::{Hopf, hopf_point};

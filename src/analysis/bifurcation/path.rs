@@ -11,6 +11,11 @@ pub trait Path {
     fn scales(&self, at: &Vector) -> Vector;
     fn is_inside(&self, at: &Vector) -> bool;
 
+    /// A Newton step this short, in the scales, ends the iteration.
+    fn last_newton_step(&self) -> f64 {
+        1e-13
+    }
+
     /// The point of the curve on the plane through `guess` that is normal to `direction`, by Newton's method.
     fn correct(&self, guess: &Vector, direction: &Vector) -> Option<Vector> {
         let (mut at, scales) = (guess.clone(), self.scales(guess));
@@ -20,7 +25,7 @@ pub trait Path {
             let (residuals, slopes) = self.linearise(&at)?;
             let step = bordered(slopes, &scales, &normal, residuals.push(0.0))?;
             at -= step.component_mul(&scales);
-            if step.norm() < 1e-13 || (step.norm() > previous / 2.0 && step.norm() < ROUNDING) {
+            if step.norm() < self.last_newton_step() || (step.norm() > previous / 2.0 && step.norm() < ROUNDING) {
                 return Some(at);
             }
             previous = Some(step.norm()).filter(|size| *size < 2.0 * previous)?;

@@ -1,7 +1,7 @@
 //! The explicit Runge-Kutta step, written once: it either computes, or records itself as a program.
 
 use super::frame::Layout;
-use super::tableau::{Tableau, VERNER};
+use super::tableau::verner;
 use crate::numeric::System;
 use crate::numeric::compile::{Binary, Builder, Kernel, Value};
 use crate::numeric::system::Floor;
@@ -63,13 +63,7 @@ impl Arithmetic for Builder {
 
 /// The rates and states after a step from a frame, then the sum of the squares of error over allowance. With `lift`,
 /// an undershoot of zero is undone on the spot.
-pub fn step<A: Arithmetic>(
-    math: &mut A,
-    method: &Tableau,
-    system: &System,
-    frame: &[A::Number],
-    lift: bool,
-) -> Vec<A::Number> {
+pub fn step<A: Arithmetic>(math: &mut A, system: &System, frame: &[A::Number], lift: bool) -> Vec<A::Number> {
     let layout = Layout::of(system);
     let (start, h, n) = (&frame[layout.state()], frame[layout.step()], layout.states);
     let arguments = |math: &mut A, stages: &[Vec<A::Number>], weights: &[f64]| {
@@ -88,29 +82,19 @@ pub fn step<A: Arithmetic>(
         arguments
     };
     let mut stages = vec![frame[layout.rates()].to_vec()];
-    for weights in method.stages {
+    for weights in verner::STAGES {
         let arguments = arguments(math, &stages, weights);
         stages.push(math.rates(system, &arguments));
     }
-    let mut end = arguments(math, &stages, method.solution);
+    let mut end = arguments(math, &stages, verner::SOLUTION);
     if lift {
         end.iter_mut().zip(&system.floors).for_each(|(value, &floor)| *value = lifted(math, floor, *value));
     }
     let rates = math.rates(system, &end);
     end.truncate(n);
-    let mut estimate = |weights: &[f64]| {
-        let slopes = combination(math, &stages, weights)?;
-        let errors: Vec<A::Number> = slopes.into_iter().map(|slope| math.binary(Binary::Mul, h, slope)).collect();
-        Some(squared_error(math, layout, frame, &end, &errors))
-    };
-    let mut error = estimate(method.error).expect("the error has weights");
-    if let Some(rough) = estimate(method.rough_error) {
-        let (weight, least) = (math.constant(0.01), math.constant(f64::MIN_POSITIVE));
-        let both = math.binary(Binary::Add, error, least);
-        let both = math.mul_add(weight, rough, both);
-        let square = math.binary(Binary::Mul, error, error);
-        error = math.binary(Binary::Div, square, both);
-    }
+    let slopes = combination(math, &stages, verner::ERROR).expect("the error has weights");
+    let errors: Vec<A::Number> = slopes.into_iter().map(|slope| math.binary(Binary::Mul, h, slope)).collect();
+    let error = squared_error(math, layout, frame, &end, &errors);
     [rates, end, vec![error]].concat()
 }
 
@@ -166,7 +150,7 @@ pub fn compile_step(system: &System) -> Option<Kernel> {
     is_small(system).then(|| {
         let mut builder = Builder::default();
         let frame = builder.inputs(Layout::of(system).len());
-        let outputs = step(&mut builder, &VERNER, system, &frame, false);
+        let outputs = step(&mut builder, system, &frame, false);
         Kernel::scalar(&builder.finish(&outputs))
     })
 }
@@ -177,7 +161,7 @@ pub fn attempt(system: &System, from: &[f64], to: &mut [f64]) -> f64 {
     let error = Layout::of(system).time();
     match system.step_kernel() {
         Some(kernel) => kernel.run(from, to),
-        None => to[..=error].copy_from_slice(&step(&mut Direct, &VERNER, system, from, false)),
+        None => to[..=error].copy_from_slice(&step(&mut Direct, system, from, false)),
     }
     to[error]
 }

@@ -2,7 +2,6 @@
 
 use super::control::{MAX_GROWTH, MIN_GROWTH, SAFETY};
 use super::frame::Layout;
-use super::tableau::DORMAND_PRINCE;
 use super::{Settings, UNDERFLOW, explicit, unrolled};
 use crate::numeric::System;
 use crate::numeric::compile::Binary::{Add, Div, Max, Min, Mul, Sub};
@@ -37,8 +36,7 @@ pub fn programs(system: &System, settings: Settings) -> Option<(Program, Program
     let is_smooth = !system.jumps_with_state && system.switches.is_none();
     (is_smooth && system.dimension() <= MAX_STATES && explicit::is_small(system)).then_some(())?;
     let derivatives = system.symbolic_derivatives()?;
-    let explicit =
-        program(system, settings, &[4], |math, frame| explicit::step(math, &DORMAND_PRINCE, system, frame, true));
+    let explicit = program(system, settings, &[4], |math, frame| explicit::step(math, system, frame, true));
     let implicit = program(system, settings, &[4, 5], |math, frame| unrolled::step(math, system, derivatives, frame));
     Some((explicit, implicit))
 }

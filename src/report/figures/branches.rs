@@ -1,12 +1,14 @@
 //! Bifurcation diagrams.
 
-use crate::analysis::bifurcation::{Branch, Diagram, Kind};
+use crate::analysis::bifurcation::{Branch, Cycle, Diagram, Kind};
 use crate::analysis::equilibria::{ByName, Stability};
 use crate::report::math;
 use crate::report::plot::{Axis, Colour, Dash, Key, Mark, Pen, Plot, Point};
 
 const STABLE: Pen = Pen::solid(Colour::BLUE, 2.2);
 const UNSTABLE: Pen = Pen::new(Colour::BLACK, 1.1, Dash::Dashed);
+const STABLE_CYCLE: Pen = Pen::solid(Colour::GREEN, 1.8);
+const UNSTABLE_CYCLE: Pen = Pen::new(Colour::GREEN, 1.1, Dash::Dashed);
 const NEUTRAL: Pen = Pen::new(Colour::BLACK, 1.3, Dash::DashDot);
 
 /// One state, by its place among the states, against the parameter.
@@ -24,13 +26,28 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
             plot.explain(Key::Stroke(pen), meaning);
         }
     }
-    for bifurcation in &diagram.bifurcations {
-        let (mark, letters, meaning) = match bifurcation.kind {
+    for stretch in diagram.cycles.iter().map(|branch| &branch.points[..]).flat_map(stretches) {
+        let (pen, meaning) =
+            if stretch[1].stable { (STABLE_CYCLE, "stable cycle") } else { (UNSTABLE_CYCLE, "unstable cycle") };
+        plot.curve(stretch.iter().map(|cycle| place(cycle.value, &cycle.min)).collect::<Vec<_>>(), pen);
+        plot.curve(stretch.iter().map(|cycle| place(cycle.value, &cycle.max)).collect::<Vec<_>>(), pen);
+        plot.explain(Key::Stroke(pen), meaning);
+    }
+    let of_equilibria = diagram.bifurcations.iter().filter(|found| found.period.is_none());
+    let of_cycles =
+        diagram.cycles.iter().flat_map(|branch| &branch.points).filter(|cycle| cycle.kind != Some(Kind::Hopf));
+    let of_cycles = of_cycles.filter_map(|cycle| Some((cycle.kind?, place(cycle.value, &cycle.max))));
+    for (kind, at) in of_equilibria.map(|found| (found.kind, place(found.value, &found.point))).chain(of_cycles) {
+        let (mark, letters, meaning) = match kind {
             Kind::Hopf => (Mark::Diamond(Colour::VERMILION), "H", "Hopf"),
             Kind::Fold => (Mark::Triangle(Colour::ORANGE), "F", "fold"),
             Kind::Branch => (Mark::Square(Colour::WHITE), "B", "branch point"),
+            Kind::CycleFold => (Mark::Triangle(Colour::GREEN), "FC", "fold of cycles"),
+            Kind::PeriodDoubling => (Mark::Diamond(Colour::PURPLE), "PD", "period doubling"),
+            Kind::Torus => (Mark::Square(Colour::PURPLE), "T", "torus"),
+            Kind::CycleBranch => (Mark::Square(Colour::GREEN), "BC", "branch point of cycles"),
         };
-        plot.marker(place(bifurcation.value, &bifurcation.point), mark, letters);
+        plot.marker(at, mark, letters);
         plot.explain(Key::Mark(mark), format!("{letters}: {meaning}"));
     }
     // Each equilibrium is named once, on its longest stretch that is off the axis in this view.
@@ -43,6 +60,13 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
         plot.name_curve(curve(branch), math(&branch.member.name));
     }
     plot
+}
+
+/// A branch of cycles, cut where its stability changes. Neighbours share their ends.
+fn stretches(cycles: &[Cycle]) -> Vec<&[Cycle]> {
+    let changes = (1..cycles.len().saturating_sub(1)).filter(|&i| cycles[i].stable != cycles[i + 1].stable);
+    let cuts: Vec<usize> = [0].into_iter().chain(changes).chain([cycles.len() - 1]).collect();
+    cuts.windows(2).filter(|ends| ends[0] < ends[1]).map(|ends| &cycles[ends[0]..=ends[1]]).collect()
 }
 
 fn pen_of(branch: &Branch) -> Pen {

@@ -35,12 +35,12 @@ pub fn plane(plane: &Plane) -> Plot {
         for run in steps.chunk_by(|a, b| criticality(a) == criticality(b)) {
             let (pen, meaning) = match (curve.kind, criticality(run[0])) {
                 (Kind::Fold, _) => (Pen::solid(Colour::BLUE, 1.8), "fold"),
-                (Kind::Branch, _) => (Pen::solid(Colour::BLACK, 1.1), "branch point"),
                 (Kind::Hopf, Some(Criticality::Supercritical)) => {
                     (Pen::solid(Colour::VERMILION, 2.2), "supercritical Hopf")
                 }
                 (Kind::Hopf, Some(_)) => (Pen::new(Colour::VERMILION, 2.2, Dash::Dashed), "subcritical Hopf"),
                 (Kind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::DashDot), "degenerate Hopf"),
+                _ => (Pen::solid(Colour::BLACK, 1.1), "branch point"),
             };
             plot.curve(
                 [&run[0][0]].into_iter().chain(run.iter().map(|ends| &ends[1])).map(|at| place(at.values)).collect(),

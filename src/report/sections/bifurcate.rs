@@ -10,7 +10,8 @@ const DIGITS: usize = 10;
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
     let [low, high] = diagram.range.map(decimal);
-    let count = match diagram.bifurcations.len() {
+    let of_equilibria: Vec<&Bifurcation> = diagram.bifurcations.iter().filter(|found| found.period.is_none()).collect();
+    let count = match of_equilibria.len() {
         0 => "No bifurcation".into(),
         count => counted(count, "bifurcation", "bifurcations"),
     };
@@ -35,14 +36,14 @@ pub fn document(diagram: &Diagram) -> Document {
             .filter_map(|total| Some(math(format!("{} = {}", total.total, decimal(total.value?)))));
         document.paragraph(spans!["Conserved, and held as at the start: ", Line::series(held, "and"), "."]);
     }
-    if !diagram.bifurcations.is_empty() {
+    if !of_equilibria.is_empty() {
         let mut table = Table::new([
             math(&diagram.parameter),
             "kind".into(),
             "on".into(),
             math(format!("({})", diagram.states.join(", "))),
         ]);
-        for found in &diagram.bifurcations {
+        for found in of_equilibria {
             table.row([
                 math(significant(found.value, DIGITS)),
                 kind(found).into(),
@@ -70,6 +71,7 @@ pub fn document(diagram: &Diagram) -> Document {
              or meets a point where the equations are not smooth."
         ]);
     }
+    document.append(super::cycles::document(diagram));
     document
 }
 

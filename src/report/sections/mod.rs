@@ -3,6 +3,7 @@
 pub mod analyze;
 pub mod bifurcate;
 pub mod check;
+mod cycles;
 pub mod dimensionless;
 pub mod equilibria;
 pub mod existence;

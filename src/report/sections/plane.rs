@@ -93,12 +93,11 @@ pub fn stable(region: &Region) -> Line {
 fn kind(curve: &PlaneCurve) -> &'static str {
     let has = |criticality: Criticality| curve.points.iter().any(|at| at.criticality == Some(criticality));
     match (curve.kind, has(Criticality::Supercritical), has(Criticality::Subcritical)) {
-        (Kind::Fold, ..) => "fold",
-        (Kind::Branch, ..) => "branch point",
         (Kind::Hopf, true, true) => "Hopf, of both kinds",
         (Kind::Hopf, true, false) => "Hopf, supercritical",
         (Kind::Hopf, false, true) => "Hopf, subcritical",
         (Kind::Hopf, false, false) => "Hopf, degenerate",
+        (other, ..) => super::cycles::name(other),
     }
 }
 

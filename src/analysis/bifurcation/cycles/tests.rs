@@ -1,0 +1,81 @@
+use super::*;
+use crate::algebra::Rat;
+use std::f64::consts::TAU;
+
+fn diagram(text: &str, range: [f64; 2]) -> Diagram {
+    let model = Model::parse(text).unwrap();
+    let (parameter, range) = (model.variable("p").unwrap(), range.map(|end| Rat::simplest_from_f64(end).unwrap()));
+    Diagram::new(&model, &model.values, parameter, range.clone()).unwrap().with_cycles(
+        &model,
+        &model.values,
+        parameter,
+        range,
+    )
+}
+
+/// A normal form whose radius grows at the rate `g`, with `r` for the square of the radius.
+fn rotating(growth: &str, more: &str) -> String {
+    format!("real x, y, p\npar p=0\nr = x^2 + y^2\ng = {growth}\nx' = g*x - y\ny' = g*y + x\n{more}")
+}
+
+#[track_caller]
+fn assert_only(diagram: &Diagram, kind: Kind, value: f64) {
+    let found: Vec<_> = diagram.bifurcations.iter().filter(|found| found.period.is_some()).collect();
+    assert!(matches!(found[..], [only] if only.kind == kind && (only.value - value).abs() < 1e-6), "{found:?}");
+}
+
+#[test]
+fn a_subcritical_branch_folds_and_turns_stable() {
+    let diagram = diagram(&rotating("p + r - r^2", ""), [-1.0, 2.0]);
+    assert_only(&diagram, Kind::CycleFold, -0.25);
+    let (branch, last) = (&diagram.cycles[0], diagram.cycles[0].points.last().unwrap());
+    assert!(branch.end == BranchEnd::EndOfRange && !branch.points[1].stable && last.stable && last.value == 2.0);
+    assert!((last.period - TAU).abs() < 1e-8 && (last.max.0[0].1 - 2f64.sqrt()).abs() < 1e-3);
+    for cycle in branch.points[1..].iter().filter(|cycle| cycle.value < 0.0) {
+        let r = cycle.max.0[0].1.powi(2);
+        assert!((cycle.multipliers[0].re.ln() - TAU * 2.0 * r * (1.0 - 2.0 * r)).abs() < 0.02, "{cycle:?}");
+    }
+}
+
+#[test]
+fn a_branch_between_two_hopf_points_is_followed_once() {
+    let diagram = diagram(&rotating("p*(1 - p) - r", ""), [-1.0, 2.0]);
+    let [branch] = &diagram.cycles[..] else { panic!("{:?}", diagram.cycles.len()) };
+    assert!(branch.end == BranchEnd::Hopf && branch.points.last().unwrap().value == 1.0);
+}
+
+#[test]
+fn a_second_oscillation_makes_a_torus() {
+    let more = "real u, v\nu' = (r - 0.5)*u - 0.3*v\nv' = (r - 0.5)*v + 0.3*u";
+    assert_only(&diagram(&rotating("p - r", more), [-1.0, 1.0]), Kind::Torus, 0.5);
+}
+
+#[test]
+fn an_absent_species_invades_a_cycle() {
+    assert_only(&diagram(&rotating("p - r", "z' = z*(x^2 - 0.25 - z)"), [-1.0, 0.9]), Kind::CycleBranch, 0.5);
+}
+
+/// Rössler's cycle at `a = b = 0.2` doubles its period at `c = 2.8324`.
+#[test]
+fn a_period_doubles() {
+    let diagram =
+        diagram("real x, y, z\npar p=0.2\nx' = -y - z\ny' = x + p*y\nz' = 0.2 + z*(x - 2.8324)", [0.001, 0.25]);
+    let found = diagram.bifurcations.iter().find(|found| found.kind == Kind::PeriodDoubling).unwrap();
+    assert!((found.value - 0.2).abs() < 1e-4, "{found:?}");
+}
+
+/// The homoclinic orbit of this Bogdanov-Takens unfolding is at `p = -0.8645`.
+#[test]
+fn a_branch_ends_at_a_homoclinic_orbit() {
+    let diagram = diagram("real x, y, p\npar p=0\nx' = y\ny' = p*y + x - x^2 + x*y", [-1.5, -0.5]);
+    let branch = &diagram.cycles[0];
+    assert_eq!(branch.end, BranchEnd::UnboundedPeriod);
+    assert!((branch.points.last().unwrap().value + 0.8645).abs() < 1e-4);
+}
+
+#[test]
+fn the_brusselator_has_no_further_bifurcation() {
+    let diagram = diagram("par p=3\nx' = 2 - (p + 1)*x + x^2*y\ny' = p*x - x^2*y", [1.0, 12.0]);
+    assert!(diagram.bifurcations.len() == 1 && diagram.cycles[0].end == BranchEnd::EndOfRange);
+    assert!(diagram.cycles[0].points.iter().all(|cycle| cycle.stable));
+}
