@@ -2,7 +2,7 @@
 
 use crate::algebra::{Expr, Signs, Var, number, postorder};
 use crate::model::{Model, Values};
-use crate::numeric::{Equations, Integrator, Settings, System};
+use crate::numeric::{Equations, System};
 use rustc_hash::FxHashSet;
 
 /// The equations use a parameter that has no value, or a state has no starting value.
@@ -54,12 +54,6 @@ impl Flow {
     /// The inputs among these values.
     pub fn inputs(&self, model: &Model, values: &Values) -> Result<Vec<f64>, MissingValue> {
         floats(model, values, self.free.iter().copied())
-    }
-
-    /// The solution from the start and with the inputs that these values give.
-    pub fn solution(&self, model: &Model, values: &Values, settings: Settings) -> Result<Integrator<'_>, MissingValue> {
-        let (start, inputs) = (Flow::start(model, values)?, self.inputs(model, values)?);
-        Ok(Integrator::new(&self.system, &inputs, model.run.start_time, &start, settings))
     }
 }
 

@@ -9,5 +9,5 @@ mod sweep;
 pub use describe::describe;
 pub use fates::{Fates, signs_of};
 pub use flow::{Flow, MissingValue};
-pub use simulation::{Series, Simulation, Spacing, over_span};
+pub use simulation::{Simulation, Spacing, over_span};
 pub use sweep::{GridPoint, Sweep, SweepAxis};

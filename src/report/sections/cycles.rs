@@ -14,12 +14,13 @@ pub fn document(diagram: &Diagram) -> Document {
     for branch in &diagram.cycles {
         let at = |value: f64| math(format!("{} = {}", diagram.parameter, significant(value, DIGITS)));
         let last = branch.points.last().map_or(branch.from, |last| last.value);
+        let near = math(format!("{} = {}", diagram.parameter, significant(last, 4)));
         let end = match branch.end {
             BranchEnd::Hopf => spans!["shrink into the Hopf point at ", at(last)],
-            BranchEnd::UnboundedPeriod => spans!["end near ", at(last), ", where their period grows without bound"],
+            BranchEnd::UnboundedPeriod => spans!["end near ", near, ", where their period grows without bound"],
             BranchEnd::EndOfRange => "go on to the end of the range".into(),
             BranchEnd::LeavesDomain => spans!["leave the domain just past ", at(last)],
-            BranchEnd::ReachesFace => spans!["end near ", at(last), ", where a state dies out all round them"],
+            BranchEnd::ReachesFace => spans!["end near ", near, ", where a state dies out all round them"],
             BranchEnd::Lost => spans![warning("could not be followed"), " past ", at(last)],
             BranchEnd::TooManyStates => spans![warning("are not followed"), ", since the model has too many states"],
         };

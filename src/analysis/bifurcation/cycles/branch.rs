@@ -191,7 +191,7 @@ impl<'a> Walk<'a> {
             coordinate.is_logarithm && self.points[self.points.len() - 1].max.0[state].1 < 1e-6 * peak(state)
         };
         // Next to a homoclinic orbit or a saddle-node, the period grows while the parameter stands still.
-        let stalls = here.drift() < 1e-5 * here.period_growth() && lingers(orbit);
+        let stalls = here.drift() < 1e-4 * here.period_growth() && lingers(orbit);
         if here.size() < 0.5 * largest.min(2.0 * FIRST_SIZE) {
             Some(BranchEnd::Hopf)
         } else if stalls || orbit.period() > 1e4 * self.points[0].period {

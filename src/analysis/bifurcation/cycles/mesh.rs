@@ -44,7 +44,7 @@ impl Shooter {
     }
 
     pub fn renew_budget(&self) {
-        self.steps_left.set(self.variational.affordable_steps(2e10).min(3_000_000));
+        self.steps_left.set(self.variational.affordable_steps(3e10).min(8_000_000));
     }
 }
 
@@ -103,6 +103,15 @@ pub fn parameter(at: &Vector) -> f64 {
     at[at.len() - 1]
 }
 
+/// The metric in which a ring of points looks round. Sections normal to the flow in it are spokes, so a cycle can
+/// grow or shrink without its nodes sliding along it.
+fn rounding_metric(points: DMatrix<f64>) -> DMatrix<f64> {
+    let centre = points.column_mean();
+    let offsets = points.map_with_location(|i, _, value| value - centre[i]);
+    let (spread, identity) = (&offsets * offsets.transpose(), DMatrix::identity(centre.len(), centre.len()));
+    (&spread / spread.trace() + &identity * 1e-4).try_inverse().unwrap_or(identity)
+}
+
 impl<'a> Mesh<'a> {
     /// A mesh across an orbit, even in time and length together, and the orbit's unknowns on it.
     pub fn across(
@@ -129,11 +138,13 @@ impl<'a> Mesh<'a> {
             nodes.push((first..latest).find(|&j| share(j) * SEGMENTS as f64 >= k as f64).unwrap_or(latest));
         }
         nodes.push(last);
-        let mut unknowns = Vec::new();
+        let (mut unknowns, scales) = (Vec::new(), mesh.each(|c| c.scale));
+        let places = nodes[1..].iter().map(|&j| mesh.each(|c| c.of(&orbit.points[j]) / c.scale));
+        let metric = rounding_metric(DMatrix::from_columns(&places.collect::<Vec<_>>()));
         for pair in nodes.windows(2) {
             let point = &orbit.points[pair[0]];
             let place = mesh.each(|c| c.of(point));
-            let normal = mesh.velocity(point, value).component_div(&mesh.each(|c| c.scale * c.scale));
+            let normal = (&metric * mesh.velocity(point, value).component_div(&scales)).component_div(&scales);
             unknowns.extend(place.iter().copied().chain([libm::log(orbit.times[pair[1]] - orbit.times[pair[0]])]));
             mesh.sections.push([place, normal]);
         }
@@ -234,6 +245,8 @@ impl<'a> Mesh<'a> {
             let scaled = self.transfer(&start, &flow).map_with_location(|i, j, entry| entry * scales[j] / scales[i]);
             within = across(segment + 1).transpose() * scaled * across(segment) * within;
             invading = flow.derivatives.select_rows(&absent).select_columns(&absent) * invading;
+            // Over a long period an invader can outgrow the range of a double.
+            invading /= (invading.iter().fold(0.0, |most: f64, entry| most.max(entry.abs())) / 1e100).max(1.0);
         }
         let mut multipliers = [eigenvalues(&within)?, eigenvalues(&invading)?].concat();
         multipliers.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
@@ -264,7 +277,7 @@ impl Path for Mesh<'_> {
     fn scales(&self, at: &Vector) -> Vector {
         let [low, high] = self.shooter.range;
         let of_parameter = if low > 0.0 { (high - low).min(4.0 * parameter(at).max(low)) } else { high - low };
-        let of_segment = self.coordinates.iter().map(|coordinate| coordinate.scale).chain([1.0]);
+        let of_segment = self.coordinates.iter().map(|coordinate| coordinate.scale).chain([4.0]);
         let of_segments = of_segment.map(|scale| scale * (SEGMENTS as f64).sqrt()).cycle().take(at.len() - 1);
         Vector::from_iterator(at.len(), of_segments.chain([of_parameter / 4.0]))
     }

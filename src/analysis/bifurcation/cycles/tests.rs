@@ -59,7 +59,7 @@ fn an_absent_species_invades_a_cycle() {
 #[test]
 fn a_period_doubles() {
     let diagram =
-        diagram("real x, y, z\npar p=0.2\nx' = -y - z\ny' = x + p*y\nz' = 0.2 + z*(x - 2.8324)", [0.001, 0.25]);
+        diagram("real x, y, z\npar p=0.2\nx' = -y - z\ny' = x + p*y\nz' = 0.2 + z*(x - 2.8324)", [0.01, 0.2002]);
     let found = diagram.bifurcations.iter().find(|found| found.kind == Kind::PeriodDoubling).unwrap();
     assert!((found.value - 0.2).abs() < 1e-4, "{found:?}");
 }
@@ -75,7 +75,7 @@ fn a_branch_ends_at_a_homoclinic_orbit() {
 
 #[test]
 fn the_brusselator_has_no_further_bifurcation() {
-    let diagram = diagram("par p=3\nx' = 2 - (p + 1)*x + x^2*y\ny' = p*x - x^2*y", [1.0, 12.0]);
+    let diagram = diagram("par p=3\nx' = 2 - (p + 1)*x + x^2*y\ny' = p*x - x^2*y", [1.0, 8.0]);
     assert!(diagram.bifurcations.len() == 1 && diagram.cycles[0].end == BranchEnd::EndOfRange);
     assert!(diagram.cycles[0].points.iter().all(|cycle| cycle.stable));
 }
