@@ -1,7 +1,7 @@
 //! The analysis in symbols, read at the model's values: what exists there, and which condition decides.
 
 use crate::algebra::real::{Evaluator, NoValue, Real};
-use crate::algebra::{Expr, Signs, Var, number};
+use crate::algebra::{Expr, Var, number};
 use crate::analysis::equilibria::{Equilibrium, Stability, Survey};
 use crate::analysis::symbolic::{Condition, Coordinate, Family, Symbolic, Verdict};
 use crate::model::{Model, read_number};
@@ -30,25 +30,35 @@ struct Reader<'a> {
 /// Families that are not isolated are left to the survey, which describes continua itself.
 pub fn decide(model: &Model, symbolic: &Symbolic, survey: &Survey) -> Vec<Decision> {
     let reader = Reader { model, symbolic };
-    let listed = survey.unresolved.is_empty() && survey.totals.iter().all(|total| total.value.is_some());
+    let solved = survey.unresolved.is_empty() && survey.totals.iter().all(|total| total.value.is_some());
+    let solved = solved && survey.continua.iter().all(|one| !one.has_starting_totals && !survey.totals.is_empty());
+    let is_placed = |found: &Equilibrium| symbolic.equilibria.iter().any(|family| reader.is_member(family, found));
     let mut decisions = Vec::new();
     for family in symbolic.equilibria.iter().filter(|family| family.dimension == 0) {
         let members = survey.equilibria.iter().enumerate().filter(|(_, found)| reader.is_member(family, found));
         let before = decisions.len();
         decisions.extend(members.map(|(place, found)| reader.stability(family, place, found)));
-        if decisions.len() == before {
-            let on_parameters = |condition: &&Condition| !condition.value.vars().iter().any(|&var| model.is_state(var));
-            let broken =
-                family.conditions.iter().filter(on_parameters).filter(|c| reader.holds(c, None) == Some(false));
-            let fails: Vec<String> = broken.map(|condition| condition.text.clone()).collect();
-            let unsolved =
-                listed && !family.residuals.is_empty() && survey.continua.iter().all(|one| !one.has_starting_totals);
-            if !fails.is_empty() || unsolved && (survey.complete || !survey.totals.is_empty()) {
-                decisions.push(Decision { name: family.name.clone(), equilibrium: None, fails, holds: Vec::new() });
-            }
+        if decisions.len() > before {
+            continue;
+        }
+        let on_parameters = |condition: &&Condition| !condition.value.vars().iter().any(|&var| model.is_state(var));
+        let broken = family.conditions.iter().filter(on_parameters).filter(|c| reader.holds(c, None) == Some(false));
+        let fails: Vec<String> = broken.map(|condition| condition.text.clone()).collect();
+        // A point of this face that rounding kept out of every family might be this one's.
+        let mut on_face = survey.equilibria.iter().filter(|found| is_on_face(family, found));
+        if !fails.is_empty() || solved && !family.residuals.is_empty() && on_face.all(is_placed) {
+            decisions.push(Decision { name: family.name.clone(), equilibrium: None, fails, holds: Vec::new() });
         }
     }
     decisions
+}
+
+fn is_on_face(family: &Family, found: &Equilibrium) -> bool {
+    found
+        .point
+        .values()
+        .zip(&family.face)
+        .all(|(x, signs)| x.partial_cmp(&0.0).is_some_and(|sign| signs.contains(sign)))
 }
 
 impl Reader<'_> {
@@ -66,9 +76,8 @@ impl Reader<'_> {
 
     fn is_member(&self, family: &Family, found: &Equilibrium) -> bool {
         let scale = found.point.values().fold(0.0, |size: f64, x| size.max(x.abs()));
-        let agrees = |((x, signs), coordinate): ((f64, &Signs), &Coordinate)| {
-            x.partial_cmp(&0.0).is_some_and(|sign| signs.contains(sign))
-                && (self.rounded(&coordinate.value, found) - x).abs() <= TOLERANCE * x.abs() + 1e-12 * scale
+        let agrees = |(x, coordinate): (f64, &Coordinate)| {
+            (self.rounded(&coordinate.value, found) - x).abs() <= TOLERANCE * x.abs() + 1e-12 * scale
         };
         // A residual is zero at the point if it is far smaller there than a little way off.
         let mut nearby = found.clone();
@@ -80,7 +89,8 @@ impl Reader<'_> {
             .for_each(|(entry, k)| entry.1 += 1e-3 * f64::from(k).sqrt() * entry.1.abs().max(1e-9));
         let vanishes =
             |residual: &Expr| self.rounded(residual, found).abs() <= 1e-2 * self.rounded(residual, &nearby).abs();
-        found.point.values().zip(&family.face).zip(&family.coordinates).all(agrees)
+        is_on_face(family, found)
+            && found.point.values().zip(&family.coordinates).all(agrees)
             && family.residuals.iter().all(vanishes)
     }
 

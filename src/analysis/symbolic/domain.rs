@@ -5,6 +5,7 @@ use super::judge::{Judge, Test};
 use super::writer::Writer;
 use super::{Domain, Exit};
 use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, postorder};
+use crate::model::Prop;
 
 const WORK_PER_STATE: u64 = 200_000;
 
@@ -44,7 +45,9 @@ fn exit(writer: &Writer, judge: &Judge, state: Var, unknown: Exit) -> Option<Exi
     if judge.holds(&Test { value: rate.clone(), signs: Signs::NON_NEGATIVE }) {
         return None;
     }
-    let certain = judge.seen(&field.expr(&rate)).meets(Signs::NEGATIVE);
+    // The samples heed only those assumptions that are plain comparisons.
+    let heeded = model.assumptions.iter().flat_map(Prop::conjuncts).all(|prop| matches!(prop, Prop::Compare(..)));
+    let certain = heeded && judge.seen(&field.expr(&rate)).meets(Signs::NEGATIVE);
     let open = rate.select(|factor, _| !field.factor_signs(factor, &face).within(Signs::NON_NEGATIVE));
     let open = judge.simplified(&Test { value: open * Frac::number(rate.unit().clone()), signs: Signs::NEGATIVE });
     let condition = open.value.as_number().is_none().then(|| writer.form(&open.value).comparison(open.signs));

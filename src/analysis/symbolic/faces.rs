@@ -24,7 +24,8 @@ pub fn candidates(field: &Field, equations: &[Frac], absent: &[Var]) -> Faces {
         model.states().map(|x| if absent.contains(&x) { Signs::ZERO } else { model.symbol(x).signs }).collect();
     let possible = |face: &Face| {
         let signs = |var: Var| if model.is_state(var) { face[var.index()] } else { field.var_signs(var, &[]) };
-        equations.iter().all(|equation| equation.evident_signs(signs).meets(Signs::ZERO))
+        // A quotient that has no sign there may still be an expression that has a value, as x^1.5/x is.
+        equations.iter().map(|equation| equation.evident_signs(signs)).all(|s| s == Signs::NONE || s.meets(Signs::ZERO))
     };
     let (mut found, mut stack, mut visits) = (Vec::new(), vec![domain.clone()], 0);
     while let Some(face) = stack.pop_if(|_| visits < MAX_VISITS && found.len() <= MAX_FACES) {

@@ -132,7 +132,10 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
             named: false,
             equation: format!("{}^2 == 4*{}*{}", name(1), name(2), name(0)),
             solved: solved_for_a_parameter(writer, judge, &discriminant(a, b, c)),
-            provided: (*roots != Roots::Real).then(|| format!("{} < 0", name(1))).into_iter().collect(),
+            provided: (*roots != Roots::Real && signs[1] != Signs::NEGATIVE)
+                .then(|| format!("{} < 0", name(1)))
+                .into_iter()
+                .collect(),
             frequency_squared: None,
         })
         .filter(|_| judge.evident(&discriminant(a, b, c)).meets(Signs::ZERO)),

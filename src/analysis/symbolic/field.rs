@@ -78,6 +78,9 @@ impl<'a> Field<'a> {
                 return variable(place).over(base);
             }
         }
+        if let Some(value) = self.unswitched(expr, &operands) {
+            return Some(value);
+        }
         let standard = rebuilt(&operands);
         if std::mem::discriminant(standard.node()) != std::mem::discriminant(expr.node()) || standard.is_rational() {
             return self.frac(&standard);
@@ -87,6 +90,23 @@ impl<'a> Field<'a> {
             atoms.push(Rc::new(Atom { vars: standard.vars(), expr: standard, operands }));
             atoms.len() - 1
         })))
+    }
+
+    /// The value of a switch that is always on one side.
+    fn unswitched(&self, expr: &Expr, operands: &[Frac]) -> Option<Frac> {
+        use Function::{Abs, Heaviside, Max, Min, Sign, Slope};
+        let Node::Call(function @ (Min | Max | Abs | Heaviside | Sign | Slope), _) = expr.node() else { return None };
+        let signs = self.signs(&operands.get(1).map_or(operands[0].clone(), |second| &operands[0] - second), &[]);
+        let (above, below) = (signs.within(Signs::NON_NEGATIVE), signs.within(Signs::NON_POSITIVE));
+        match (function, signs) {
+            (Min | Max, _) if above || below => Some(operands[usize::from(above == (*function == Min))].clone()),
+            (Abs, _) if above || below => Some(if above { operands[0].clone() } else { -&operands[0] }),
+            (Heaviside, _) if above => Some(Frac::number(1)),
+            (Heaviside, Signs::NEGATIVE) => Some(Frac::default()),
+            (Sign | Slope, Signs::POSITIVE) => Some(Frac::number(1)),
+            (Sign | Slope, Signs::NEGATIVE) => Some(Frac::number(-1)),
+            _ => None,
+        }
     }
 
     pub fn expr(&self, value: &Frac) -> Expr {
@@ -124,6 +144,17 @@ impl<'a> Field<'a> {
     /// The expression with the states that the face makes zero gone. The error is the part that has no value there.
     pub fn on_face(&self, expr: &Expr, face: &[Signs]) -> Result<Expr, Expr> {
         self.evaluated(expr, |var| (face.get(var.index()) == Some(&Signs::ZERO)).then(Expr::zero))
+    }
+
+    /// Whether it surely has no value anywhere on the face.
+    pub fn is_undefined_on(&self, expr: &Expr, face: &[Signs]) -> bool {
+        let is_negative = |exponent: &Expr| self.frac(exponent).is_some_and(|e| self.signs(&e, &[]) == Signs::NEGATIVE);
+        !expr.calls(|function| function == Function::If)
+            && match self.on_face(expr, face) {
+                Ok(expr) => self.frac(&expr).is_none(),
+                Err(part) if let Node::Pow(_, exponent) = part.node() => is_negative(exponent),
+                Err(_) => true,
+            }
     }
 
     fn evaluated(&self, expr: &Expr, replacement: impl Fn(Var) -> Option<Expr>) -> Result<Expr, Expr> {

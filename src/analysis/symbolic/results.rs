@@ -209,8 +209,17 @@ pub struct Stability {
     pub verdict: Verdict,
     /// Given that it exists, every eigenvalue has a negative real part exactly when all of these hold.
     pub conditions: Vec<Condition>,
+    pub slope: Option<Slope>,
     pub thresholds: Vec<Threshold>,
     pub names: Vec<Abbreviation>,
+}
+
+/// A quantity that stability needs to have one sign, and whose sign follows the slope of the family's polynomial.
+#[derive(Clone, Debug, Serialize)]
+pub struct Slope {
+    pub name: String,
+    /// Whether it has the sign that stability needs where the polynomial rises, and not where it falls.
+    pub rising: bool,
 }
 
 /// A factor of the characteristic polynomial.

@@ -173,6 +173,9 @@ impl Spectrum<'_, '_> {
         }
         if block.len() <= MAX_EXPANDED {
             self.outline(&states, &entries, &mut coefficients);
+        } else {
+            let diagonal = (0..block.len()).map(|i| -self.branch.judge.evident(&entries[i][i].value));
+            coefficients[0].signs = diagonal.fold(Signs::ZERO, |sum, signs| sum + signs);
         }
         Some(vec![Piece {
             hurwitz: self.hurwitz(&coefficients),

@@ -7,8 +7,8 @@ use super::judge::{Judge, Test};
 use super::spectrum::{LONG, Measure, Piece, Shape, Spectrum};
 use super::thresholds::thresholds;
 use super::writer::Writer;
-use super::{Condition, Factor, Quantity, Stability, Verdict};
-use crate::algebra::{Signs, Var};
+use super::{Condition, Factor, Quantity, Roots, Slope, Stability, Verdict};
+use crate::algebra::{Frac, Signs, Var};
 
 /// Beyond this many open conditions, none is tested against the others.
 const MAX_COMPARED: usize = 6;
@@ -130,6 +130,7 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
         jacobian,
         factors,
         thresholds: if verdict == Verdict::When { thresholds(writer, branch, &open) } else { Vec::new() },
+        slope: open.iter().find_map(|requirement| slope(branch, requirement)),
         verdict,
         conditions: open.into_iter().map(|requirement| requirement.condition).collect(),
         names: writer.take_names(),
@@ -149,6 +150,29 @@ fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool
         }
         all => all.iter().rev().chain(&piece.hurwitz).find(|a| wrong(a.signs)).map(|a| says(&a.name, a.signs)),
     }
+}
+
+/// Whether the last coefficient of a factor changes sign from each root of the branch's polynomial to the next.
+fn slope(branch: &Branch, Requirement { piece, measure, signs, .. }: &Requirement) -> Option<Slope> {
+    let counted =
+        branch.counted.as_ref().filter(|counted| counted.roots != Roots::One && counted.coefficients.len() <= 6)?;
+    if piece.coefficients.last()?.name != measure.name || piece.coefficients.len() > 4 {
+        return None;
+    }
+    let unknown = Frac::var(counted.unknown);
+    let derivative =
+        counted.coefficients.iter().rev().fold(Frac::default(), |sum, c| sum * &unknown + c).diff(counted.unknown);
+    let sides = [Signs::POSITIVE, Signs::NEGATIVE]
+        .map(|signs| branch.judge.assuming(&[Test { value: derivative.clone(), signs }]));
+    let follows = |wanted: Signs| {
+        let both = || sides.iter().zip([wanted, -wanted]);
+        both().all(|(side, sign)| side.seen(&measure.expr) == sign)
+            && both().all(|(side, sign)| side.shows(&measure.expr, sign))
+    };
+    [true, false]
+        .into_iter()
+        .find(|&rising| follows(if rising { *signs } else { -*signs }))
+        .map(|rising| Slope { name: measure.name.clone(), rising })
 }
 
 pub fn assuming<'a, 'r, 'p: 'r>(

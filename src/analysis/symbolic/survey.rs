@@ -175,7 +175,14 @@ impl<'a> Survey<'a> {
     /// Adds the branches of one face, without names.
     fn on_face(&self, face: &Face, found: &mut Found<'a>) {
         let field = self.writer.field;
-        let Some(start) = branch::equations(field, self.totals, face) else { return };
+        let Some(start) = branch::equations(field, self.totals, face) else {
+            if field.model.rates.iter().all(|rate| !field.is_undefined_on(rate, face)) {
+                found.complete = false;
+                let why = "the equations may or may not have values there";
+                found.left_out.push(format!("The equilibria {}, in symbols: {why}.", described(field.model, face)));
+            }
+            return;
+        };
         let (cases, solved) = branch::cases(field, face, &start);
         if !solved {
             found.left_out.push(format!(

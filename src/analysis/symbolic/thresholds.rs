@@ -24,6 +24,9 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
             _ => return None,
         };
         let numerator = test.as_ref().map(|test| test.value.select(|_, exponent| exponent > 0));
+        if numerator.as_ref().is_some_and(|value| !judge.evident(value).meets(Signs::ZERO)) {
+            return None;
+        }
         let explicit =
             measure.forms.last().map(|form| judge.decided(&Test { value: form.clone(), signs: turning.signs }).value);
         let mut forms = [&numerator, &explicit].into_iter().flatten();

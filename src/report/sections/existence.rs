@@ -257,7 +257,10 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool)
         Roots::AtMost { count: 1, .. } => format!("{lead}, so by Descartes' rule there is at most one positive root."),
         Roots::AtMost { odd, .. } if degree == 2 && coefficients[0].sign == Sign::Positive => {
             let [a, b, c] = [0, 1, 2].map(|place| &coefficients[place].name);
-            let two = format!("two positive roots exactly when ${c} > 0$, ${b} < 0$ and ${b}^2 > 4*{a}*{c}$");
+            let constant =
+                if coefficients[2].sign == Sign::Positive { String::new() } else { format!("${c} > 0$ and ") };
+            let middle = if coefficients[1].sign == Sign::Negative { String::new() } else { format!("${b} < 0$ and ") };
+            let two = format!("two positive roots exactly when {constant}{middle}${b}^2 > 4*{a}*{c}$");
             match odd {
                 Some(false) => format!("{lead}. There are {two}."),
                 _ => format!("{lead}. There is one positive root if ${c} < 0$, and there are {two}."),

@@ -1,7 +1,9 @@
 //! Local stability and thresholds, in symbols.
 
 use super::existence::{all_of, conditions, define, equation, place, quantity, sign_word};
-use crate::analysis::symbolic::{Crossing, Factor, Family, Quantity, Sign, Stability, Symbolic, Threshold, Verdict};
+use crate::analysis::symbolic::{
+    Crossing, Factor, Family, Polynomial, Quantity, Sign, Slope, Stability, Symbolic, Threshold, Verdict,
+};
 use crate::model::Model;
 use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
 
@@ -33,6 +35,9 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
         }
         if !stability.names.is_empty() {
             define(body.paragraph("Here"), &stability.names);
+        }
+        if let Some((slope, polynomial)) = stability.slope.as_ref().zip(family.polynomial.as_ref()) {
+            body.prose(alternation(slope, polynomial));
         }
     }
     document
@@ -67,6 +72,21 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stabilit
         conditions(body, "The other eigenvalues all have negative real parts exactly when".into(), listed);
     }
     body
+}
+
+fn alternation(Slope { name, rising }: &Slope, polynomial: &Polynomial) -> String {
+    let unknown = &polynomial.unknown;
+    if polynomial.coefficients.len() == 3 && polynomial.coefficients[0].sign == Sign::Positive {
+        let (good, bad) = if *rising { ("larger", "smaller") } else { ("smaller", "larger") };
+        return format!(
+            "The condition on ${name}$ holds at the {good} root ${unknown}$ and fails at the {bad}, which is never stable."
+        );
+    }
+    let (good, bad) = if *rising { ("rises", "falls") } else { ("falls", "rises") };
+    format!(
+        "The condition on ${name}$ holds where the polynomial in ${unknown}$ {good} through its root, and fails where \
+         it {bad}: of two neighbouring simple roots, at most one is stable."
+    )
 }
 
 fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>]) {
@@ -207,6 +227,7 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
     let mut document = Document::new();
     // A zero eigenvalue without a closed form would only repeat a condition for stability.
     let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == Crossing::Hopf);
+    document.paragraph(if told().next().is_some() { "Wherever the equilibrium exists:" } else { "" });
     document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), "."]));
     if told().any(|(_, threshold)| threshold.kind == Crossing::Hopf && threshold.solved.is_none()) {
         document.paragraph(
