@@ -13,13 +13,7 @@ pub struct Exact;
 
 impl Prover for Exact {
     fn proves(&self, model: &Model, at: Option<&[Signs]>, hypotheses: &[Prop], conclusion: &Prop) -> bool {
-        let mut statement = Statement {
-            hypotheses: hypotheses.to_vec(),
-            conclusion: conclusion.clone(),
-            equilibria: Vec::new(),
-            defined: Vec::new(),
-            pinned: Vec::new(),
-        };
+        let mut statement = statement(hypotheses, conclusion.clone());
         let Some(pattern) = at else { return prove(model, &statement, EFFORT).is_some() };
         let (model, index) = with_equilibrium(model, pattern);
         for prop in statement.hypotheses.iter_mut().chain([&mut statement.conclusion]) {
@@ -30,6 +24,20 @@ impl Prover for Exact {
         statement.equilibria.push(index);
         prove(&model, &statement, EFFORT).is_some()
     }
+
+    fn counts(&self, model: &Model, at: &[Signs], signs: Signs) -> bool {
+        let (mut model, equilibrium) = with_equilibrium(model, at);
+        let count = model.add_symbol(String::new(), Role::Count { equilibrium }, Signs::NON_NEGATIVE);
+        let conclusion = match signs {
+            Signs::NON_NEGATIVE => Prop::Exists(equilibrium),
+            _ => Prop::Compare(count.into(), signs, Expr::one()),
+        };
+        prove(&model, &statement(&[], conclusion), EFFORT).is_some()
+    }
+}
+
+fn statement(hypotheses: &[Prop], conclusion: Prop) -> Statement {
+    Statement { hypotheses: hypotheses.to_vec(), conclusion, equilibria: vec![], defined: vec![], pinned: vec![] }
 }
 
 /// The model with one more named equilibrium, and its index.

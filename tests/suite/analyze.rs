@@ -33,6 +33,15 @@ fn kadhims_interior_equilibrium_is_never_stable() {
 }
 
 #[test]
+fn the_roots_of_a_polynomial_are_counted_and_told_apart() {
+    let prey = symbolic("models/jawad2022.ode")["equilibria"][1].take();
+    assert_eq!((&prey["at_least_one"], &prey["at_most_one"]), (&json!(true), &json!(true)));
+    let endemic = symbolic("tests/textbook/saturated-treatment.ode")["equilibria"][1].take();
+    assert_eq!((&endemic["at_least_one"], &endemic["at_most_one"]), (&json!(false), &json!(false)));
+    assert_eq!(endemic["stability"]["slope"], json!({"name": "A2", "rising": true}));
+}
+
+#[test]
 fn the_exceptional_values_of_a_parameter_are_named() {
     let found = symbolic("tests/textbook/ring.ode");
     let exceptions = found["exceptions"].as_array().unwrap().iter();

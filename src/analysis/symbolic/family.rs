@@ -57,6 +57,8 @@ pub fn family(writer: &Writer, branch: &Branch, name: String) -> Family {
         equations,
         dimension: branch.case.unknowns.len().saturating_sub(branch.case.equations.len()),
         conditions,
+        at_least_one: false,
+        at_most_one: false,
         names: writer.take_names(),
         stability: None,
         face: branch.face.clone(),

@@ -152,8 +152,7 @@ impl<'a> Field<'a> {
         !expr.calls(|function| function == Function::If)
             && match self.on_face(expr, face) {
                 Ok(expr) => self.frac(&expr).is_none(),
-                Err(part) if let Node::Pow(_, exponent) = part.node() => is_negative(exponent),
-                Err(_) => true,
+                Err(part) => !matches!(part.node(), Node::Pow(_, exponent) if !is_negative(exponent)),
             }
     }
 

@@ -18,6 +18,9 @@ pub trait Prover {
     /// Whether the hypotheses imply the conclusion for all admissible parameters. The states in them are those of
     /// any equilibrium with the signs `at`, or else range over the domain.
     fn proves(&self, model: &Model, at: Option<&[Signs]>, hypotheses: &[Prop], conclusion: &Prop) -> bool;
+
+    /// Whether the number of equilibria with the signs `at`, less one, always has one of these signs.
+    fn counts(&self, model: &Model, at: &[Signs], signs: Signs) -> bool;
 }
 
 /// A value for each of the model's symbols.
@@ -172,6 +175,18 @@ impl<'a> Judge<'a> {
     pub fn is_impossible(&self) -> bool {
         self.facts.borrow().values().any(|&signs| signs == Signs::NONE)
             || self.samples().is_empty() && self.ask(&Prop::FALSE, None)
+    }
+
+    /// Whether the face is proved always to hold at least one equilibrium, and at most one. The samples must be those
+    /// of all its equilibria, and `base` the judge without hypotheses.
+    pub fn census(&self, base: &Judge) -> (bool, bool) {
+        let model = self.field.model;
+        let same = |a: &Point, b: &Point| a[model.dimension()..] == b[model.dimension()..];
+        let drawn = self.samples().chunk_by(same).count();
+        let asked = |signs: Signs| self.samples.is_some() && self.prover.counts(model, &self.face, signs);
+        // The scan for roots misses a few that are very large or very small.
+        let everywhere = 10 * drawn >= 9 * base.samples().len();
+        (everywhere && asked(Signs::NON_NEGATIVE), drawn == self.samples().len() && asked(Signs::NON_POSITIVE))
     }
 
     fn ask(&self, conclusion: &Prop, subject: Option<&Expr>) -> bool {

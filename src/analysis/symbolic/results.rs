@@ -95,6 +95,10 @@ pub struct Family {
     pub dimension: usize,
     /// A solution is an equilibrium in the domain exactly when all of these hold.
     pub conditions: Vec<Condition>,
+    /// Where the formulas leave the number of equilibria open: whether one is proved always to exist.
+    pub at_least_one: bool,
+    /// And whether a second is proved never to.
+    pub at_most_one: bool,
     pub names: Vec<Abbreviation>,
     pub stability: Option<Stability>,
     /// The signs of the states.

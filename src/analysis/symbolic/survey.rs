@@ -9,7 +9,7 @@ use super::solve::Case;
 use super::stability::stability;
 use super::totals::{Conserved, with_totals};
 use super::writer::Writer;
-use super::{Abbreviation, Exception, Family, Symbolic, Total, domain, jacobian, spectrum};
+use super::{Abbreviation, Exception, Family, Roots, Symbolic, Total, domain, jacobian, spectrum};
 use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
 use crate::model::{Model, Notation, Role};
 
@@ -97,6 +97,12 @@ impl<'a> Survey<'a> {
         let unmet = model.equilibria.iter().filter(|named| !faces().any(|face| fits(face, &named.pattern)));
         result.impossible = unmet.filter(|_| result.complete).map(|named| named.name.clone()).collect();
         for (family, branch) in result.equilibria.iter_mut().zip(written) {
+            let is_alone = faces().filter(|face| **face == branch.face).count() == 1 && self.totals.is_empty();
+            let is_open =
+                family.polynomial.as_ref().map_or(!family.equations.is_empty(), |last| last.roots != Roots::One);
+            if is_alone && is_open && family.dimension == 0 {
+                (family.at_least_one, family.at_most_one) = branch.judge.census(&self.judge);
+            }
             if let Err(why) = self.linearise(branch, family) {
                 result.left_out.push(format!("The stability of ${}$ in symbols: {why}.", family.name));
             }

@@ -177,7 +177,7 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         names(&family.coordinates.iter().filter(|c| c.formula.is_none()).map(|c| c.state.clone()).collect::<Vec<_>>())
     };
     if let Some(polynomial) = &family.polynomial {
-        self::polynomial(body, polynomial, family.conditions.is_empty());
+        self::polynomial(body, polynomial);
     } else if !family.equations.is_empty() {
         let one = family.coordinates.iter().filter(|coordinate| coordinate.formula.is_none()).count() == 1;
         body.paragraph(spans!["where ", unknowns(), if one { " solves" } else { " solve" }]);
@@ -201,13 +201,21 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         };
         conditions(body, lead.into(), &family.conditions);
     }
+    let descartes = family.conditions.is_empty()
+        && family.polynomial.as_ref().is_some_and(|last| matches!(last.roots, Roots::AtMost { odd: Some(true), .. }));
+    body.paragraph(match (family.at_least_one, family.at_most_one) {
+        (true, true) => "There is always exactly one such equilibrium.",
+        (true, false) if !descartes => "There is always at least one such equilibrium.",
+        (false, true) => "There is never more than one such equilibrium.",
+        _ => "",
+    });
     if !family.names.is_empty() {
         body.paragraph("Here");
         define(body, &family.names);
     }
 }
 
-fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool) {
+fn polynomial(body: &mut Document, polynomial: &Polynomial) {
     let Polynomial { unknown, compact, written, coefficients, roots, solutions, fold } = polynomial;
     let degree = coefficients.len() - 1;
     if coefficients[1..degree].iter().all(|c| c.sign == Sign::Zero) && !solutions.is_empty() {
@@ -252,7 +260,9 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial, unconditional: bool)
     let once = |single: bool| if single { ", and exactly one if the signs change only once" } else { "" };
     body.prose(match *roots {
         Roots::Real => String::new(),
-        Roots::One if unconditional => format!("{lead}, so by Descartes' rule there is exactly one positive root."),
+        Roots::One if coefficients[0].sign == Sign::Positive && coefficients[degree].sign == Sign::Negative => {
+            format!("{lead}, so by Descartes' rule there is exactly one positive root.")
+        }
         Roots::One => format!("{lead}, and Descartes' rule allows no second positive root."),
         Roots::AtMost { count: 1, .. } => format!("{lead}, so by Descartes' rule there is at most one positive root."),
         Roots::AtMost { odd, .. } if degree == 2 && coefficients[0].sign == Sign::Positive => {
