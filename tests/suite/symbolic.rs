@@ -46,6 +46,7 @@ fn agrees(path: &str) {
     let symbolic = run(&["analyze", path, "--symbolic", "--json"]).json()["symbolic"].take();
     assert_eq!(symbolic["complete"], true, "{path}");
     let (mut scope, parameters) = read(path);
+    define(&mut scope, items(&symbolic["names"]));
     define(&mut scope, items(&symbolic["ratios"]));
     for family in items(&symbolic["equilibria"]) {
         define(&mut scope, items(&family["names"]));

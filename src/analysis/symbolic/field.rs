@@ -65,8 +65,12 @@ impl<'a> Field<'a> {
 
     fn opaque(&self, expr: &Expr) -> Option<Frac> {
         let operands: Vec<Frac> = expr.node().children().into_iter().map(|x| self.frac(x)).collect::<Option<_>>()?;
-        let rebuilt =
-            |operands: &[Frac]| expr.with_children(&operands.iter().map(|x| self.expr(x)).collect::<Vec<_>>());
+        let rebuilt = |operands: &[Frac]| match (expr.node(), operands) {
+            (Node::Pow(..), [base, half]) if *half == Frac::number(number::ratio(1, 2)) => {
+                self.expr(base).apply(Function::Sqrt)
+            }
+            _ => expr.with_children(&operands.iter().map(|x| self.expr(x)).collect::<Vec<_>>()),
+        };
         let find = |wanted: &Expr| self.atoms.borrow().iter().position(|atom| atom.expr == *wanted);
         let variable = |place: usize| Frac::var(Var::at(self.model.symbols.len() + place));
         if let (Node::Pow(..), [base, exponent]) = (expr.node(), &operands[..]) {

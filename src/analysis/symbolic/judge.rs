@@ -184,8 +184,8 @@ impl<'a> Judge<'a> {
         let same = |a: &Point, b: &Point| a[model.dimension()..] == b[model.dimension()..];
         let drawn = self.samples().chunk_by(same).count();
         let asked = |signs: Signs| self.samples.is_some() && self.prover.counts(model, &self.face, signs);
-        // The scan for roots misses a few that are very large or very small.
-        let everywhere = 10 * drawn >= 9 * base.samples().len();
+        // The scan for roots misses those that lie close together.
+        let everywhere = 2 * drawn >= base.samples().len();
         (everywhere && asked(Signs::NON_NEGATIVE), drawn == self.samples().len() && asked(Signs::NON_POSITIVE))
     }
 

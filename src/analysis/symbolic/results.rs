@@ -6,6 +6,8 @@ use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Symbolic {
+    /// Long calls in the equations, which every formula may use by name.
+    pub names: Vec<Abbreviation>,
     pub totals: Vec<Total>,
     pub domain: Domain,
     /// Reproduction numbers, in which conditions and formulas are written where they can be.

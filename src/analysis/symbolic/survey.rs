@@ -13,6 +13,8 @@ use super::{Abbreviation, Exception, Family, Roots, Symbolic, Total, domain, jac
 use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
 use crate::model::{Model, Notation, Role};
 
+/// A formula with more characters than this is of no use to a reader.
+pub const MAX_FORMULA: usize = 400;
 /// Equilibria are not sought in symbols for more states than this.
 pub const MAX_STATES: usize = 50;
 /// Nor is the Jacobian written for more than this.
@@ -49,7 +51,9 @@ pub fn with_survey<T>(model: &Model, prover: &dyn Prover, job: impl FnOnce(&Surv
 
 pub fn analyse(model: &Model, prover: &dyn Prover) -> Symbolic {
     with_survey(model, prover, |survey| {
-        let mut result = Symbolic { domain: domain::domain(survey.writer, &survey.judge), ..Symbolic::default() };
+        let names = survey.writer.take_names();
+        let mut result =
+            Symbolic { names, domain: domain::domain(survey.writer, &survey.judge), ..Symbolic::default() };
         let size = model.dimension();
         if size > MAX_STATES {
             let why = format!("the model has {size} states, and they are worked out for up to {MAX_STATES}");
@@ -68,8 +72,10 @@ impl<'a> Survey<'a> {
         result.totals = self.totals.iter().map(|total| self.total(total)).collect();
         let general =
             (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(writer)));
-        let is_readable =
-            |rows: &Vec<Vec<String>>| rows.iter().flatten().filter(|entry| *entry != "0").count() <= MAX_ENTRIES;
+        let is_readable = |rows: &Vec<Vec<String>>| {
+            let entries = || rows.iter().flatten().filter(|entry| *entry != "0");
+            entries().count() <= MAX_ENTRIES && entries().all(|entry| entry.len() <= MAX_FORMULA)
+        };
         result.jacobian = general.flatten().flatten().filter(is_readable).unwrap_or_default();
         if result.jacobian.is_empty() {
             result.left_out.push("The general Jacobian: it is too large to read.".into());

@@ -89,6 +89,16 @@ impl<'a> Writer<'a> {
             }
         }
         self.tidied.get_mut().clear();
+        for call in parts.iter().filter(|part| matches!(part.node(), Node::Call(..) | Node::Pow(..))) {
+            let Some(value) = self.field.frac(call) else { continue };
+            let atom = as_factor(&value).map(|factor| factor.0).filter(|factor| factor.as_var().is_some());
+            if let Some(atom) = atom.filter(|_| self.cost(&value) > LONG) {
+                let (name, rank) = (self.new_name(&self.stem, 1), self.piece(atom).0.rank);
+                let formula = self.plain_form(&Frac::unsplit(atom)).text();
+                self.add_group(atom, Piece { body: Body::Word(name.as_str().into(), 1.0), rank }, false);
+                self.fresh.get_mut().push(Abbreviation { name, formula });
+            }
+        }
     }
 
     fn add_group(&mut self, factor: &Poly, piece: Piece, negative: bool) {

@@ -9,7 +9,9 @@ use crate::study::{Decision, Study};
 
 /// The equations of a larger model are not repeated.
 const MAX_REPEATED: usize = 12;
-/// Nor are more conditions than this listed as the reason for anything.
+/// Of more equilibria than this, only the stable ones are listed.
+const MAX_LISTED: usize = 24;
+/// No more conditions than this are given as the reason for anything.
 const MAX_REASONS: usize = 3;
 
 /// With the model itself first. The steps of proofs are there only if asked for.
@@ -50,7 +52,17 @@ fn at_values(study: &Study, survey: &Survey) -> Document {
             named.equilibria[place].name = Some(decision.name.clone());
         }
     }
-    let mut document = equilibria::document(&named);
+    let mut document = Document::new();
+    if named.equilibria.len() > MAX_LISTED {
+        let stable = || named.equilibria.iter().filter(|found| found.stability == Some(Stability::Stable));
+        let (all, count) = (named.equilibria.len(), stable().count());
+        document.prose(format!(
+            "`nullcline equilibria` lists {all} equilibria in the domain. The stable ones number {count}."
+        ));
+        document.list(stable().take(MAX_LISTED).map(|found| math(point(found.point.values()))));
+    } else {
+        document.append(equilibria::document(&named));
+    }
     if let Some(count @ 1..) = survey.outside_domain {
         let lie = if count == 1 { "lies" } else { "lie" };
         document.prose(format!("{count} more {lie} outside the domain: see `nullcline equilibria --all`."));

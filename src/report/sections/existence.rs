@@ -2,13 +2,12 @@
 
 use super::stability::names;
 use crate::analysis::symbolic::{
-    Abbreviation, Condition, Exception, Exit, Family, Polynomial, Quantity, Roots, Sign, Symbolic, Threshold, Total,
+    Abbreviation, Condition, Exception, Exit, Family, MAX_FORMULA, Polynomial, Quantity, Roots, Sign, Symbolic,
+    Threshold, Total,
 };
 use crate::report::{Document, Line, math, prose, spans, strong, warning};
 
-/// A longer formula is left to `--json`.
-const MAX_FORMULA: usize = 400;
-/// So are the coefficients of a polynomial that has a compact form, beyond this length in all.
+/// The coefficients of a polynomial that has a compact form are left to `--json` beyond this length in all.
 const MAX_COEFFICIENTS: usize = 500;
 /// Coordinates this short, in all, are written inside the point.
 const MAX_POINT: usize = 44;
@@ -20,6 +19,9 @@ const MAX_LISTED: usize = 8;
 /// Conserved totals, and whether solutions stay in the domain.
 pub fn domain(symbolic: &Symbolic) -> Document {
     let mut document = Document::new();
+    if !symbolic.names.is_empty() {
+        define(document.paragraph("Throughout, write"), &symbolic.names);
+    }
     let exits = &symbolic.domain.exits;
     document.paragraph(match exits.iter().any(|exit| exit.certain) {
         _ if !symbolic.domain.bounded_below => "Every state is real, so the domain is the whole space.".into(),
@@ -171,7 +173,7 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         () => spans![point, if formulas().any(|(_, formula)| formula != "0") { ", with" } else { "" }],
     });
     for (state, formula) in formulas().filter(|(_, formula)| !inline && *formula != "0") {
-        body.equation(state, formula);
+        quantity(body, &Quantity { name: state.clone(), formula: Some(formula.clone()), sign: Sign::Open });
     }
     let unknowns = || {
         names(&family.coordinates.iter().filter(|c| c.formula.is_none()).map(|c| c.state.clone()).collect::<Vec<_>>())

@@ -2,7 +2,7 @@
 
 use super::existence::{all_of, conditions, define, equation, place, quantity, sign_word};
 use crate::analysis::symbolic::{
-    Crossing, Factor, Family, Polynomial, Quantity, Sign, Slope, Stability, Symbolic, Threshold, Verdict,
+    Crossing, Factor, Family, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, Stability, Symbolic, Threshold, Verdict,
 };
 use crate::model::Model;
 use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
@@ -92,6 +92,10 @@ fn alternation(Slope { name, rising }: &Slope, polynomial: &Polynomial) -> Strin
 fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>]) {
     let Stability { states, jacobian, .. } = stability;
     let cells = || (0..states.len()).flat_map(|i| (0..states.len()).map(move |j| (i, j)));
+    if jacobian.iter().flatten().any(|entry| entry.len() > MAX_FORMULA) {
+        body.prose("$J$ is too long to print: see `--json`.");
+        return;
+    }
     let filled = cells().filter(|&(i, j)| jacobian[i][j] != "0").count();
     if general.len() == states.len() && cells().any(|(i, j)| i != j && jacobian[i][j] != "0") {
         let changed: Vec<(usize, usize)> = cells().filter(|&(i, j)| jacobian[i][j] != general[i][j]).collect();
