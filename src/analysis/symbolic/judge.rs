@@ -84,7 +84,7 @@ impl<'a> Judge<'a> {
             let reduced = judge.reduced(test, Judge::evident_factor);
             if let [(factor, 1 | -1)] = reduced.value.factors() {
                 let signs =
-                    reduced.signs * Signs::of(number::sign(reduced.value.unit())) & judge.evident_factor(factor);
+                    (reduced.signs * Signs::of(number::sign(reduced.value.unit()))) & judge.evident_factor(factor);
                 judge.facts.get_mut().insert(factor.clone(), signs);
             } else if !test.signs.meets(Signs::ZERO) {
                 for (factor, _) in reduced.value.factors() {
@@ -318,7 +318,7 @@ fn draws(field: &Field) -> Vec<Point> {
     let mut random = fastrand::Rng::with_seed(2015);
     let mut draw = |round: usize, var: Var| {
         let spread = libm::exp([1.0, 2.5, 5.0][round % 3] * (2.0 * random.f64() - 1.0));
-        let given = model.values.get(var).map(number::to_f64).filter(|value| *value != 0.0 && round % 2 == 0);
+        let given = model.values.get(var).map(number::to_f64).filter(|value| *value != 0.0 && round.is_multiple_of(2));
         let size = given.map_or(1.0, f64::abs) * spread;
         let ends = field.bounds.get(&var).map(|bounds| [&bounds.low, &bounds.high]);
         match ends.map(|ends| ends.map(|end| end.as_ref().map(|end| number::to_f64(&end.value)))) {

@@ -146,7 +146,7 @@ fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool
             wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs))
         }
         [.., last] if wrong(last.signs) && piece.shape != Shape::Part && piece.states.len() == linear.states.len() => {
-            Some(says("det(J)", if piece.states.len() % 2 == 0 { last.signs } else { -last.signs }))
+            Some(says("det(J)", if piece.states.len().is_multiple_of(2) { last.signs } else { -last.signs }))
         }
         all => all.iter().rev().chain(&piece.hurwitz).find(|a| wrong(a.signs)).map(|a| says(&a.name, a.signs)),
     }
