@@ -10,10 +10,10 @@ mod system;
 mod values;
 
 pub use claim::*;
-pub use infections::{Summand, summands};
+pub use infections::summands;
 pub use lower::{STACK_BYTES, read_number};
 pub use notation::Notation;
-pub use reproduction::{Infection, NextGeneration, ReproductionError};
+pub use reproduction::{Infection, NextGeneration};
 pub use system::*;
 
 #[cfg(test)]
