@@ -8,6 +8,7 @@ mod dimensionless;
 mod equilibria;
 mod examples;
 mod export;
+mod findings;
 mod formula;
 mod input;
 mod manual;

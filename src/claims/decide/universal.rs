@@ -8,6 +8,7 @@ use crate::claims::checker::point::{Rejection, Witness, free_variables, refute};
 use crate::claims::checker::proof::Statement;
 use crate::claims::checker::theorems::obstacles;
 use crate::claims::search::counterexample::Problem;
+use crate::claims::search::global::favouring_persistence;
 use crate::model::{Global, Prop, Values};
 
 /// How many sets of values a statement about solutions is simulated at.
@@ -132,6 +133,12 @@ impl Decider<'_> {
         let judge = Judge::new(self, values, seeks_proofs);
         let budget = Budget { rejections: SIMULATED_TRIALS / if seeks_proofs { 2 } else { 1 }, ..Budget::LOOK }
             .times(self.options.effort);
+        if let Some((model, narrower)) = favouring_persistence(self.model, statement) {
+            let problem = Problem::new(&model, &narrower);
+            if let Some(found) = Hunt::new(&model, &narrower, &problem).run(budget, Some(&judge)) {
+                return self.refuted(&narrower, &found.counterexample, Some(&judge));
+            }
+        }
         if let Some(found) = hunt.run(budget, Some(&judge)) {
             return self.refuted(statement, &found.counterexample, Some(&judge));
         }

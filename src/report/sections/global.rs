@@ -1,12 +1,14 @@
 //! What holds for all solutions: invariance, bounds, global stability, cycles and persistence.
 
 use crate::claims::checker::theorems::wording::series;
-use crate::claims::search::global::{Conditional, Invasion, Survey};
+use crate::claims::search::global::{Conditional, Exit, Invasion, Survey};
 use crate::report::{Document, Line, Table, math, prose, significant};
 
 pub fn document(survey: &Survey) -> Document {
     let mut document = Document::new();
-    invariance(document.section("Invariance"), survey);
+    if survey.exit.is_some() {
+        escapes(document.section("Leaving the domain"), survey);
+    }
     bounds(document.section("Bounds"), survey);
     if !survey.runaway {
         stability(document.section("Global stability"), survey);
@@ -24,17 +26,14 @@ fn names(names: &[String]) -> String {
     series(names.iter().map(|name| format!("${name}$")))
 }
 
-fn invariance(document: &mut Document, survey: &Survey) {
-    match (&survey.exit, survey.invariant) {
-        (_, Some(true)) => document.prose("No solution leaves the domain, and a state that starts positive stays so."),
-        (Some(exit), _) => document.prose(format!(
-            "The domain is not invariant, whatever the parameters: at $({})$ the rate of ${}$ is negative. An \
+fn escapes(document: &mut Document, survey: &Survey) {
+    if let Some(Exit { state, point }) = &survey.exit {
+        document.prose(format!(
+            "The domain is not invariant, whatever the parameters: at $({})$ the rate of ${state}$ is negative. An \
              inequality that holds in the domain says nothing of a solution that has left it.",
-            exit.point.join(", "),
-            exit.state
-        )),
-        _ => document.prose("The domain is not shown to be invariant for all parameters."),
-    };
+            point.join(", ")
+        ));
+    }
     if survey.runaway {
         document.prose(
             "Some positive starts leave it for ever and fall without bound. So the model is not bounded or \
@@ -85,6 +84,9 @@ fn stability(document: &mut Document, survey: &Survey) {
     }
     for found in &survey.stability {
         theorem(document, format!("Where it exists, ${}$ is globally stable", found.equilibrium), &found.theorem);
+        if let Some(function) = &found.function {
+            document.remarked(format!("V = {function}"), "a Lyapunov function");
+        }
     }
 }
 

@@ -10,19 +10,12 @@ use crate::model::{Global, Model, Notation, Prop};
 
 const MAX_CASES: usize = 64;
 
-/// A statement with global atoms that [`argue`] has accepted. There is no other way to make one.
+/// How [`argue`] has proved a statement with global atoms.
 #[derive(Clone, Debug)]
 pub struct Argument {
-    statement: Statement,
     /// The main theorems, as a phrase to follow "by".
     pub method: String,
     pub steps: Vec<Step>,
-}
-
-impl Argument {
-    pub fn statement(&self) -> &Statement {
-        &self.statement
-    }
 }
 
 /// Propositions that are all true in one way for the statement to fail.
@@ -74,7 +67,7 @@ pub fn argue(
     }
     let method =
         if methods.is_empty() { "logic and algebra".into() } else { series(methods.into_iter().map(String::from)) };
-    Some(Argument { statement: statement.clone(), method, steps })
+    Some(Argument { method, steps })
 }
 
 /// Why these truth values cannot go together, whatever the equations.

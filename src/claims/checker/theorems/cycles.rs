@@ -90,7 +90,11 @@ impl Stratum<'_> {
         if let Some(text) = dulac(&self.points, hints) {
             return Some(said(false, format!("{text}, so there is no cycle {}.", self.name())));
         }
-        if self.points.free().len() == 2 && has_no_equilibrium(&self.points) {
+        let listed = || setting.listed(&super::region::pattern_of(setting.model(), &self.zero));
+        if self.points.free().len() == 2
+            && listed().is_none_or(|listed| listed.is_empty())
+            && has_no_equilibrium(&self.points)
+        {
             return Some(said(true, format!("There is no equilibrium {} for a cycle to surround.", self.name())));
         }
         if let Some(h) = self.potential(&Expr::zero(), hints) {

@@ -1,7 +1,8 @@
 //! Statements about all solutions that are false throughout a setting.
 
-use super::obstacles::{Obstacle, obstacles, rival};
-use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, populations};
+use super::at_values::Listed;
+use super::obstacles::{Obstacle, add_equilibrium, obstacles, rival};
+use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, pattern_of, populations};
 use super::wording::Notes;
 use super::{Bounded, Fact, Points, Setting};
 use crate::algebra::{Expr, Node, Signs, Var, postorder};
@@ -32,6 +33,9 @@ pub fn unstable<'a>(setting: &'a Setting<'a>, atom: &Global) -> Option<Fact> {
 
 /// An equilibrium with just these states absent exists, and is a positive start or attracts one.
 pub fn rivalled<'a>(setting: &'a Setting<'a>, atom: &Global, zero: &[Var]) -> Option<Fact> {
+    if let Some(settled) = rivalled_at_values(setting, atom, zero) {
+        return settled;
+    }
     let by = |wider: &Setting, other: usize| {
         let obstacle = rival(wider.model(), atom, other)?;
         let walls_are_defined = match atom {
@@ -49,6 +53,31 @@ pub fn rivalled<'a>(setting: &'a Setting<'a>, atom: &Global, zero: &[Var]) -> Op
         let (wider, other) = setting.with_equilibrium(zero)?;
         by(&wider, other)
     })
+}
+
+/// `None` unless the equilibria can be listed, and the obstacle tested at each.
+fn rivalled_at_values(setting: &Setting, atom: &Global, zero: &[Var]) -> Option<Option<Fact>> {
+    let listed = setting.listed(&pattern_of(setting.model(), zero))?;
+    let mut model = setting.model().clone();
+    let other = add_equilibrium(&mut model, zero, None);
+    let obstacle = rival(&model, atom, other)?;
+    let state = |var: Var| {
+        model.equilibria[other]
+            .point
+            .iter()
+            .position(|known| known.as_var() == Some(var))
+            .map(|k| Expr::var(Var::at(k)))
+    };
+    let holds_at = |point: &Listed| {
+        obstacle.prop.conjuncts().into_iter().try_fold(true, |sofar, part| match part {
+            Prop::Compare(left, signs, right) => {
+                Some(sofar && point.sign(&(left - right).substitute(state))?.within(*signs))
+            }
+            _ => None,
+        })
+    };
+    let outcomes: Vec<bool> = listed.iter().map(holds_at).collect::<Option<_>>()?;
+    Some(outcomes.contains(&true).then(|| refuted(setting, atom, &obstacle)))
 }
 
 /// The flow points out of the region at this point, which is given in terms of the parameters.
@@ -75,7 +104,11 @@ pub fn no_coexistence(bounded: &Bounded) -> Option<Fact> {
     (bounded.is_dissipative() && flow.is_clear_with(&[]) && *flow.region() == Region::default()).then_some(())?;
     let positive = flow.points().with_positive(&populations(model));
     let alone = |state: Var| positive.at_rest([state]).is_some_and(|rest| rest.is_evidently_empty());
-    (model.states().any(alone) || positive.at_rest(model.states())?.is_empty()).then_some(())?;
+    let is_empty = match flow.setting().listed(&pattern_of(model, &[])) {
+        Some(listed) => listed.is_empty(),
+        None => model.states().any(alone) || positive.at_rest(model.states())?.is_empty(),
+    };
+    is_empty.then_some(())?;
     let notes = bounded
         .notes()
         .then("A dissipative system that persists has a positive equilibrium (Hutson and Schmitt), and there is none.");

@@ -1,7 +1,7 @@
 //! Well-posedness and forward invariance (Nagumo's theorem).
 
 use super::region::{Region, has_states, is_affine, is_population};
-use super::wording::{Notes, list};
+use super::wording::Notes;
 use super::{Fact, Points, Setting};
 use crate::algebra::{Expr, Node, Signs, Var, postorder};
 use crate::model::Global;

@@ -4,9 +4,9 @@
 //! derivative along the flow is zero.
 
 use super::Points;
-use super::region::comparison;
 use super::wording::Notes;
 use crate::algebra::{Expr, Signs, Var};
+use crate::model::Prop;
 
 /// A set that holds every compact invariant set under study.
 pub struct Limits<'a> {
@@ -23,12 +23,13 @@ impl<'a> Limits<'a> {
         &self.points
     }
 
-    /// Shows that `margin` is not negative there, because it rises wherever it is.
-    pub fn confine(&mut self, margin: &Expr) -> Option<()> {
+    /// Shows that `measure` is at most `level` there, because the excess falls wherever there is one.
+    pub fn confine(&mut self, measure: &Expr, level: &Expr) -> Option<()> {
+        let margin = &(level - measure);
         let (setting, points) = (self.points.setting(), &self.points);
         let beyond = points.with(margin, Signs::NEGATIVE)?;
         (points.is_smooth(margin) && beyond.has(&setting.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
-        let bound = setting.show_prop(&comparison(&super::region::opposite(margin), Signs::NON_POSITIVE));
+        let bound = setting.show_prop(&Prop::Compare(measure.clone(), Signs::NON_POSITIVE, level.clone()));
         self.notes.say(format!("Fluctuation lemma: in the long run ${bound}$."));
         self.points = points.with(margin, Signs::NON_NEGATIVE)?;
         Some(())

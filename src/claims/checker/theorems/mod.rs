@@ -6,6 +6,7 @@
 //! [`Survivors`], a [`Trap`], and in the end a [`Fact`]. The theorems are stated in `docs/theorems.md`.
 
 mod argument;
+mod at_values;
 mod bounds;
 mod cycles;
 pub mod failure;
@@ -26,7 +27,7 @@ pub use cycles::{Hints, Multiplier, no_cycles, stable_within};
 pub use invariance::{Flow, Guard};
 pub use limits::Limits;
 pub use lyapunov::{Loss, Lyapunov, Well, completed_squares};
-pub use obstacles::{Obstacle, Obstacles, add_equilibrium, obstacles};
+pub use obstacles::{add_equilibrium, obstacles};
 pub use persistence::Survivors;
 pub use points::Points;
 pub use setting::{Fact, Prover, Setting};

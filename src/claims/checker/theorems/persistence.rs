@@ -4,8 +4,9 @@
 //! if its growth rate has a positive average along every recurrent orbit that lacks it. Heteroclinic cycles need no
 //! test of their own, since only their equilibria are recurrent.
 
+use super::at_values::Listed;
 use super::cycles::{Stratum, strata};
-use super::region::{Constraint, Region, is_invariant_face, is_population, subsets};
+use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
 use super::wording::{Notes, list, lowercase};
 use super::{Bounded, Fact, Hints, Limits, Points};
 use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
@@ -90,20 +91,30 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
     let Some(growth) = growth else { return stratum.points.is_empty().then(Notes::default) };
     let (names, place) = (list(model, group), stratum.name());
     let verb = if group.len() == 1 { "invades" } else { "invade as a block" };
+    let listed = setting.listed(&pattern_of(model, &stratum.zero));
+    let is_invaded =
+        |point: &Listed| invades(growth, &|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
+    let are_invaded = |points: &Points| invades(growth, &|choices| points.has_one_of(choices));
+    if listed.as_ref().is_some_and(|listed| !listed.iter().all(is_invaded)) {
+        return None;
+    }
     let at_equilibria = || {
         let rest = stratum.rest(hints)?;
         if rest.barren {
             return Some(rest.notes);
         }
+        let which = if stratum.points.free().is_empty() { "" } else { "every equilibrium " };
+        let everywhere = format!("{names} {verb} {which}{place}.");
+        if listed.is_some() {
+            return Some(rest.notes.then(everywhere));
+        }
         let sole = rest.attractor.or_else(|| stratum.named().filter(|&named| setting.is_unique(named)));
-        if let Some(named) = sole.filter(|&named| invades(&Points::at(setting, named), growth)) {
+        if let Some(named) = sole.filter(|&named| are_invaded(&Points::at(setting, named))) {
             let name = &model.equilibria[named].name;
             return Some(rest.notes.then(format!("{names} {verb} ${name}$, the only equilibrium {place}.")));
         }
         let equilibria = stratum.points.at_rest(model.states())?;
-        let which = if stratum.points.free().is_empty() { "" } else { "every equilibrium " };
-        (invades(&equilibria, growth) || equilibria.is_empty())
-            .then(|| rest.notes.then(format!("{names} {verb} {which}{place}.")))
+        (are_invaded(&equilibria) || equilibria.is_empty()).then(|| rest.notes.then(everywhere))
     };
     let on_average = || {
         let [row] = &growth[..] else { return None };
@@ -123,14 +134,16 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
 
 /// Whether the matrix has a positive eigenvalue with a positive left eigenvector (Perron-Frobenius). Its entries
 /// off the diagonal must link every stage to every other, and some principal minor of its negative is negative.
-fn invades(points: &Points, growth: &Matrix<Expr>) -> bool {
+/// `one_holds` says whether one of some constraints is proved to hold.
+fn invades(growth: &Matrix<Expr>, one_holds: &dyn Fn(&[Constraint]) -> bool) -> bool {
+    let has = |expr: &Expr, signs| one_holds(&[(expr.clone(), signs)]);
     let size = growth.len();
     let mut links = vec![vec![0.0; size]; size];
     for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-        if !points.has(&growth[i][j], Signs::NON_NEGATIVE) {
+        if !has(&growth[i][j], Signs::NON_NEGATIVE) {
             return false;
         }
-        links[i][j] = f64::from(!points.reduce(&growth[i][j]).is_zero() && points.has(&growth[i][j], Signs::POSITIVE));
+        links[i][j] = f64::from(!growth[i][j].vanishes() && has(&growth[i][j], Signs::POSITIVE));
     }
     let opposite: Matrix<Expr> = growth.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
     let minors = subsets(&(0..size).map(Var::at).collect::<Vec<_>>()).unwrap_or_default().into_iter().skip(1);
@@ -138,6 +151,5 @@ fn invades(points: &Points, growth: &Matrix<Expr>) -> bool {
         .map(|rows| rows.iter().map(|row| row.index()).collect::<Vec<_>>())
         .map(|rows| (determinant(&principal(&opposite, &rows)), Signs::NEGATIVE))
         .collect();
-    blocks(&links).len() == 1
-        && (points.has(&determinant(&opposite), Signs::NEGATIVE) || size > 1 && points.has_one_of(&minors))
+    blocks(&links).len() == 1 && (has(&determinant(&opposite), Signs::NEGATIVE) || size > 1 && one_holds(&minors))
 }

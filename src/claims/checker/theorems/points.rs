@@ -108,6 +108,9 @@ impl<'a> Points<'a> {
 
     /// Whether at every point one of them holds, at least.
     pub(super) fn has_one_of(&self, choices: &[Constraint]) -> bool {
+        if let [(expr, signs)] = choices {
+            return self.has(expr, *signs);
+        }
         let choice = |(expr, signs): &Constraint| Prop::sign(self.reduce(expr), *signs);
         choices.iter().all(|(expr, _)| self.is_lipschitz(expr))
             && self.proves(Prop::Or(choices.iter().map(choice).collect()))

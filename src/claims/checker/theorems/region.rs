@@ -62,7 +62,7 @@ impl Region {
 }
 
 /// `-expr`, with a difference turned round.
-pub fn opposite(expr: &Expr) -> Expr {
+fn opposite(expr: &Expr) -> Expr {
     match expr.node() {
         Node::Sub(left, right) => right - left,
         _ => -expr,
@@ -72,6 +72,9 @@ pub fn opposite(expr: &Expr) -> Expr {
 /// `expr` has these signs, with a difference split between the two sides.
 pub fn comparison(expr: &Expr, signs: Signs) -> Prop {
     match expr.node() {
+        Node::Sub(left, right) if left.as_var().is_none() && right.as_var().is_some() => {
+            Prop::Compare(right.clone(), -signs, left.clone())
+        }
         Node::Sub(left, right) => Prop::Compare(left.clone(), signs, right.clone()),
         _ => Prop::sign(expr.clone(), signs),
     }

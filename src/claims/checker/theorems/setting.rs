@@ -3,7 +3,7 @@
 use super::obstacles::add_equilibrium;
 use super::points::Points;
 use super::wording::Notes;
-use crate::algebra::{Expr, Function, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::claims::checker::proof::{Proof, Statement};
 use crate::model::{Global, Model, Notation, Prop, Role};
 use rustc_hash::FxHashMap;
@@ -93,6 +93,9 @@ impl<'a> Setting<'a> {
 
     /// Whether the equilibrium, which exists, is the only one of its pattern.
     pub(super) fn is_unique(&self, equilibrium: usize) -> bool {
+        if let Some(listed) = self.listed(&self.model.equilibria[equilibrium].pattern) {
+            return listed.len() <= 1;
+        }
         count_symbol(&self.model, equilibrium)
             .is_some_and(|count| self.proves(Vec::new(), Prop::Compare(count.into(), Signs::NON_POSITIVE, Expr::one())))
     }
@@ -158,6 +161,14 @@ fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
     };
     match prop {
         Prop::Global(Global::NoCycles(_)) => vec![prop.clone()],
+        // Apart, these can be given to the prover one at a time.
+        Prop::Compare(left, signs @ (Signs::NEGATIVE | Signs::NON_POSITIVE), right)
+            if let Node::Call(Function::Max, each) = left.node() =>
+        {
+            each.iter()
+                .flat_map(|part| about_parameters(model, &Prop::Compare(part.clone(), *signs, right.clone())))
+                .collect()
+        }
         _ if !prop.any(&unusable) => vec![prop.clone()],
         Prop::And(_) | Prop::Named(..) => {
             prop.parts().into_iter().flat_map(|part| about_parameters(model, part)).collect()

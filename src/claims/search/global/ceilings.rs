@@ -39,7 +39,7 @@ impl Search<'_> {
 
     fn impose(&self, limits: &mut Limits, Ceiling { of, level, attained }: &Ceiling) -> Option<()> {
         if !attained {
-            return limits.confine(&(level - of));
+            return limits.confine(of, level);
         }
         let state = *of.vars().first()?;
         let rest = of.substitute(|var| (var == state).then(Expr::zero)).without_zeros();

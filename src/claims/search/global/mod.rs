@@ -15,8 +15,8 @@ mod terms;
 mod tests;
 mod totals;
 
-pub use simulation::{Judgement, judge, simulate};
-pub use survey::{Conditional, Invasion, Survey, survey};
+pub use simulation::{Judgement, favouring_persistence, judge, simulate};
+pub use survey::{Conditional, Exit, Invasion, Survey, survey};
 
 use crate::algebra::budget;
 use crate::claims::checker::proof::Statement;

@@ -11,6 +11,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 const POINTS: usize = 192;
+/// In nodes.
+const LARGE: usize = 80;
 
 pub struct Oracle {
     effort: f64,
@@ -73,27 +75,31 @@ impl Oracle {
                 needed = without;
             }
         }
-        let used = variables(needed.iter().chain([&statement.conclusion]));
-        let mut equilibria = statement.equilibria.clone();
-        equilibria.retain(|&named| own.iter().chain([&statement.conclusion]).any(|prop| mentions(model, prop, named)));
+        let used = variables(model, needed.iter().chain([&statement.conclusion]));
         let is_related = |prop: &&Prop| {
             let is_known = |var: &Var| used.contains(var) || statement.pinned.iter().any(|(pinned, _)| pinned == var);
             let is_plain = !prop.any(&|part| !matches!(part, Prop::Compare(..)) && part.parts().is_empty());
-            is_plain && variables([*prop]).iter().all(is_known)
+            is_plain && variables(model, [*prop]).iter().all(is_known)
         };
-        let related = statement.hypotheses[..standing].iter().filter(is_related).cloned();
-        let lighter = |hypotheses| Statement {
-            hypotheses,
-            equilibria: equilibria.clone(),
+        let related: Vec<Prop> =
+            statement.hypotheses[..standing].iter().filter(is_related).chain(&needed).cloned().collect();
+        let mut mentioned = statement.equilibria.clone();
+        mentioned.retain(|&named| own.iter().chain([&statement.conclusion]).any(|prop| mentions(model, prop, named)));
+        let lighter = |hypotheses: &[Prop], equilibria: &[usize]| Statement {
+            hypotheses: hypotheses.to_vec(),
+            equilibria: equilibria.to_vec(),
             defined: Vec::new(),
             ..statement.clone()
         };
-        let mut ladder = vec![
-            (lighter(needed.clone()), 0.06),
-            (lighter(related.chain(needed).collect()), 0.25),
-            (statement.clone(), 1.0),
-        ];
-        ladder.reverse();
+        let mut ladder = vec![(statement.clone(), 1.0), (lighter(&related, &mentioned), 0.25)];
+        // Without their equations the coordinates are just positive numbers, which is often all that matters.
+        if related.len() > needed.len() && is_inequality(&statement.conclusion) && statement.pinned.is_empty() {
+            // A large strict inequality that has passed the screen is nearly always true, and worth more effort.
+            let is_large = |left: &Expr| left.size() > LARGE && !samples.is_empty();
+            let is_prized = matches!(&statement.conclusion, Prop::Compare(left, Signs::POSITIVE, _) if is_large(left));
+            ladder.push((lighter(&related, &[]), if is_prized { 1.6 } else { 0.25 }));
+        }
+        ladder.push((lighter(&needed, &mentioned), 0.06));
         ladder.dedup_by(|a, b| a.0 == b.0);
         ladder.iter().rev().find_map(|(statement, share)| proof::prove(model, statement, self.effort * share))
     }
@@ -117,8 +123,14 @@ fn is_costly(prop: &Prop) -> bool {
     !matches!(prop, Prop::Compare(left, _, right) if left.as_var().is_some() && right.is_zero())
 }
 
-fn variables<'a>(props: impl IntoIterator<Item = &'a Prop>) -> BTreeSet<Var> {
-    props.into_iter().flat_map(Prop::exprs).flat_map(Expr::vars).collect()
+/// The parameters, states and coordinates in them, those within `positive_roots` included.
+fn variables<'a>(model: &Model, props: impl IntoIterator<Item = &'a Prop>) -> BTreeSet<Var> {
+    let within = |var: Var| match &model.symbol(var).role {
+        Role::PositiveRoots { polynomial, .. } => polynomial.vars(),
+        _ => BTreeSet::from([var]),
+    };
+    let all = props.into_iter().flat_map(Prop::exprs).flat_map(Expr::vars).flat_map(within);
+    all.filter(|&var| model.symbol(var).role != Role::Bound).collect()
 }
 
 fn is_contradicted(model: &Model, hypotheses: &[Prop], conclusion: &Prop, samples: &[Sample]) -> bool {

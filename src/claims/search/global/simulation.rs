@@ -3,17 +3,22 @@
 use super::prove;
 use crate::algebra::real::Bounds;
 use crate::algebra::{Expr, Rat, Var, number};
-use crate::analysis::dynamics::{Fates, describe, signs_of};
+use crate::analysis::dynamics::{Fates, Flow, describe, signs_of};
 use crate::claims::checker::proof::Statement;
-use crate::claims::checker::theorems::Argument;
-use crate::claims::checker::theorems::region::{Region, invariant_faces, is_population, populations};
+use crate::claims::checker::theorems::region::{Region, invariant_faces, is_population, pattern_of, populations};
 use crate::claims::checker::theorems::wording::lowercase;
-use crate::model::{Global, Model, Prop, Role, Values};
-use crate::numeric::{Ending, Fate};
+use crate::claims::checker::theorems::{Argument, add_equilibrium};
+use crate::model::{Global, Local, Model, Prop, Role, Values};
+use crate::numeric::{Ending, Fate, Search, Settings};
 
-const RANDOM_STARTS: usize = 12;
+const RANDOM_STARTS: usize = 9;
+/// For the search. A solution that seems to break the statement is followed again, more closely.
+const SCOUTING: Settings =
+    Settings { rtol: 1e-8, atol: 1e-11, follow_small: true, max_steps: 30_000, max_step_size: f64::INFINITY };
+/// Proofs at values are tried at many points, and those that succeed are short.
+const EFFORT: f64 = 0.4;
 /// The search stops after this many solutions that do not settle, since each is costly.
-const MAX_UNSETTLED: usize = 2;
+const MAX_UNSETTLED: usize = 3;
 /// How far, relative to its size, a limit must lie from the equilibrium to count as another point.
 const APART: f64 = 1e-3;
 
@@ -32,6 +37,21 @@ pub enum Judgement {
     Unknown,
 }
 
+/// The statement narrowed to where its hypothesis `persistent` is likely to hold: a stable positive equilibrium
+/// exists. The model gains a name for that. `None` if there is no such hypothesis.
+pub fn favouring_persistence(model: &Model, statement: &Statement) -> Option<(Model, Statement)> {
+    let (mut model, mut statement) = (model.clone(), statement.clone());
+    statement.hypotheses.contains(&Prop::Global(Global::Persistent)).then_some(())?;
+    let pattern = pattern_of(&model, &[]);
+    let is_unused =
+        |index: &usize| model.equilibria[*index].pattern == pattern && !statement.equilibria.contains(index);
+    let positive =
+        (0..model.equilibria.len()).find(is_unused).unwrap_or_else(|| add_equilibrium(&mut model, &[], None));
+    statement.hypotheses.insert(0, Prop::Local(Local::Stable, positive));
+    statement.equilibria.push(positive);
+    Some((model, statement))
+}
+
 /// `target` is the equilibrium that the atom names, which must exist.
 pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
     let statement = |conclusion: Prop| Statement {
@@ -43,7 +63,7 @@ pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64
     };
     // What is proved of an equilibrium that may not exist says nothing.
     let is_closed = coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom));
-    let proof = |conclusion: Prop| is_closed.then(|| prove(model, &statement(conclusion), 1.0)).flatten();
+    let proof = |conclusion: Prop| is_closed.then(|| prove(model, &statement(conclusion), EFFORT)).flatten();
     let asserted = Prop::Global(atom.clone());
     let seen = simulate(model, values, atom, target);
     if !matches!(seen, Judgement::Fails { .. })
@@ -96,11 +116,13 @@ fn region_of(model: &Model, atom: &Global) -> Option<Region> {
 pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
     let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return Judgement::Unknown };
     let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
+    let Ok(flow) = Flow::new(model, values, &[]) else { return Judgement::Unknown };
     let fates = Fates::new(model);
     let (mut settled, mut unsettled) = (0, 0);
     for start in trial.starts() {
         let from = values.with(&model.states().zip(start.iter().cloned()).collect::<Vec<_>>());
-        let Ok(ending) = fates.of(&from) else { return Judgement::Unknown };
+        let point: Vec<f64> = start.iter().map(number::to_f64).collect();
+        let ending = Search::new(&flow.system, &[], &point, SCOUTING).follow(0.0, &point);
         match trial.agrees(&ending) {
             Some(true) => settled += 1,
             Some(false)
@@ -171,7 +193,14 @@ impl Trial<'_> {
             let point: Vec<f64> = start.iter().map(number::to_f64).collect();
             matches!(self.atom, Global::NoCycles(_)) || self.encloses(&point, &point)
         };
-        all.filter(is_inside).take(lopsided + RANDOM_STARTS + faces.len()).collect()
+        // The file's own start is likely to lie in a region of interest. What it leaves out is made rare instead.
+        let own = |state: Var| match self.values.get(state) {
+            _ if self.region.zero.contains(&state) => Some(Rat::ZERO),
+            Some(value) if value.is_zero() && is_population(model, state) => Some(number::ratio(1, 1000)),
+            value => value.filter(|value| **value > Rat::ZERO || !is_population(model, state)).cloned(),
+        };
+        let own: Option<Vec<Rat>> = model.states().map(own).collect();
+        own.into_iter().chain(all).filter(is_inside).take(lopsided + RANDOM_STARTS + faces.len()).collect()
     }
 
     /// Whether a box lies strictly within the region's walls.

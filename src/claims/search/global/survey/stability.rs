@@ -37,15 +37,20 @@ impl Surveyor<'_> {
         };
         let by_any_means =
             || Some(finding(self.within(premises(&stable, &named), |search| search.stability(&atom))?, &stable, None));
-        // In the plane local stability is often enough, which no condition from a function can better.
-        match self.model.dimension() {
-            2 => functions
-                .iter()
-                .find_map(by_function)
-                .filter(|found| found.theorem.conditions.is_empty())
-                .or_else(by_any_means)
-                .or_else(|| functions.iter().find_map(by_function)),
-            _ => functions.iter().find_map(by_function).or_else(by_any_means),
+        let wherever_stable = || {
+            self.within(premises(&stable, &named), |search| {
+                let flow = search.flow(&Region::default())?;
+                let mut functions = search.functions(flow.points(), &[], place.named, Aim::Everywhere);
+                functions.find_map(|function| {
+                    Some(finding(search.by_function(&flow, &function, &atom, place.named)?, &stable, Some(&function)))
+                })
+            })
+        };
+        // No condition can ask for much less than local stability, so that is tried before settling for one.
+        match functions.iter().find_map(by_function) {
+            Some(found) if found.theorem.conditions.is_empty() => Some(found),
+            Some(found) if self.model.dimension() > 2 => wherever_stable().or(Some(found)),
+            found => wherever_stable().or_else(by_any_means).or(found),
         }
     }
 }
