@@ -122,7 +122,7 @@ fn widened_for(model: &Model, scope: &Scope) -> Option<Model> {
 }
 
 /// The claim with the parameters of its scope pinned. The range of a running parameter is left out.
-fn statement_of(model: &Model, claim: &Claim) -> Statement {
+pub(super) fn statement_of(model: &Model, claim: &Claim) -> Statement {
     let (hypotheses, conclusion) = claim.prop.as_implication();
     let pinned = claim.scope.iter().flat_map(|scope| {
         let values = model.values.with(&scope.changes);

@@ -40,24 +40,6 @@ impl Oracle {
     }
 
     pub fn prove(&self, model: &Model, statement: &Statement) -> Option<Proof> {
-        let started = std::time::Instant::now();
-        let result = self.attempt(model, statement);
-        if std::env::var_os("TRACE_GLOBAL").is_some() {
-            let notation = crate::model::Notation::new(model);
-            let skip = self.standing(statement).unwrap_or(0);
-            let hypotheses: Vec<String> = statement.hypotheses[skip..].iter().map(|h| notation.prop(h)).collect();
-            eprintln!(
-                "  {} {:>4}ms {:.300} => {:.600}",
-                if result.is_some() { "ok  " } else { "FAIL" },
-                started.elapsed().as_millis(),
-                hypotheses.join(" and "),
-                notation.prop(&statement.conclusion)
-            );
-        }
-        result
-    }
-
-    fn attempt(&self, model: &Model, statement: &Statement) -> Option<Proof> {
         let Some(standing) = self.standing(statement) else { return proof::prove(model, statement, self.effort) };
         let own = &statement.hypotheses[standing..];
         let samples = self.samples(model);

@@ -1,68 +1,104 @@
-//! Each file in `tests/theorems` holds true claims, which must be proved, and false ones, which must not be.
-
-use super::prove;
-use crate::algebra::Expr;
-use crate::algebra::Signs;
+use super::{Judgement, Survey, judge, prove, simulate, survey};
 use crate::claims::checker::proof::Statement;
-use crate::model::{Claim, Model, Prop};
-use std::path::Path;
+use crate::claims::decide::statement_of;
+use crate::model::{Global, Model, Prop};
+use crate::study::Study;
+use std::path::{Path, PathBuf};
 
-fn statement(model: &Model, claim: &Claim) -> Statement {
-    let (hypotheses, conclusion) = claim.prop.as_implication();
-    let mut hypotheses: Vec<Prop> = hypotheses.into_iter().cloned().collect();
-    let mut pinned = Vec::new();
-    if let Some(scope) = &claim.scope {
-        let values = model.values.with(&scope.changes);
-        pinned.extend(model.parameters().filter_map(|var| Some((var, values.get(var)?.clone()))));
-        if let Some((running, range)) = &scope.running {
-            pinned.retain(|(var, _)| var != running);
-            let ends = [(&range.low, Signs::NON_NEGATIVE), (&range.high, Signs::NON_POSITIVE)];
-            hypotheses
-                .extend(ends.map(|(end, signs)| Prop::Compare((*running).into(), signs, Expr::number(end.clone()))));
-        }
-    }
-    let (equilibria, defined) = (claim.equilibria.clone(), claim.defined.clone());
-    Statement { hypotheses, conclusion: conclusion.clone(), equilibria, defined, pinned }
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/theorems")
 }
 
-/// The claims about all solutions that are proved though false, or not proved though true.
-fn misses(path: &Path) -> Vec<String> {
-    let model = Model::parse(&std::fs::read_to_string(path).unwrap()).unwrap();
-    let mut misses = Vec::new();
-    for claim in model.claims.iter().filter(|claim| claim.prop.any(&|part| matches!(part, Prop::Global(_)))) {
-        if std::env::var("ONLY").is_ok_and(|only| !claim.label.contains(&only)) {
-            continue;
-        }
-        let started = std::time::Instant::now();
-        let argument = prove(&model, &statement(&model, claim), 1.0);
-        let right = argument.is_some() == claim.expect.is_none();
-        eprintln!(
-            "{} {:>5}ms {:?} {} {}",
-            if right { "good" } else { "MISS" },
-            started.elapsed().as_millis(),
-            path.file_stem().unwrap(),
-            claim.label,
-            argument.is_some()
-        );
-        if std::env::var_os("STEPS").is_some() {
-            argument.iter().flat_map(|argument| &argument.steps).for_each(|step| eprintln!("      {}", step.text));
-        }
-        if !right {
-            misses.push(format!("{}: {}", path.display(), claim.label));
+fn load(name: &str) -> Model {
+    Model::parse(&std::fs::read_to_string(folder().join(name).with_extension("ode")).unwrap()).unwrap()
+}
+
+fn only_claim(text: &str) -> (Model, Statement) {
+    let model = Model::parse(text).unwrap();
+    let statement = statement_of(&model, &model.claims[0]);
+    (model, statement)
+}
+
+fn atom(statement: &Statement) -> &Global {
+    let Prop::Global(atom) = &statement.conclusion else { panic!("not a global atom") };
+    atom
+}
+
+fn surveyed(name: &str) -> Survey {
+    let model = load(name);
+    survey(&model, &model.values, &Study::in_symbols(&model).symbolic.equilibria)
+}
+
+/// A claim in those files is false exactly when it has an `expect`.
+#[test]
+fn true_claims_are_proved_and_false_ones_are_not() {
+    let (mut misses, mut tried) = (Vec::new(), 0);
+    for entry in std::fs::read_dir(folder()).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        let model = load(&name);
+        for claim in &model.claims {
+            tried += 1;
+            if prove(&model, &statement_of(&model, claim), 1.0).is_some() != claim.expect.is_none() {
+                misses.push(format!("{name}: {}", claim.label));
+            }
         }
     }
-    misses
+    assert!(tried > 70);
+    assert_eq!(misses, Vec::<String>::new());
 }
 
 #[test]
-fn true_claims_are_proved_and_false_ones_are_not() {
-    let folder =
-        std::env::var("FOLDER").map_or(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/theorems"), Into::into);
-    let mut paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| {
-        path.extension().is_some_and(|e| e == "ode")
-            && std::env::var("FILE").map_or(true, |file| path.to_string_lossy().contains(&file))
-    });
-    paths.sort();
-    assert_eq!(paths.iter().flat_map(|path| misses(path)).collect::<Vec<_>>(), Vec::<String>::new());
+fn a_proof_names_its_theorems() {
+    let model = load("seir");
+    let claim = model.claims.iter().find(|claim| claim.label == "settles").unwrap();
+    let argument = prove(&model, &statement_of(&model, claim), 1.0).unwrap();
+    let text: String = argument.steps.iter().map(|step| step.text.as_str()).collect();
+    assert_eq!(argument.method, "a Lyapunov function");
+    assert!(["Nagumo", "Comparison", "LaSalle"].iter().all(|theorem| text.contains(theorem)), "{text}");
+}
+
+#[test]
+fn simulation_finds_a_cycle_around_a_stable_equilibrium() {
+    let (model, statement) = only_claim(
+        "real x, y\ng = -(x^2 + y^2 - 1)*(x^2 + y^2 - 4)/10\nx' = x*g - y\ny' = y*g + x\nequilibrium E = (0, 0)\n\
+         claim \"c\": globally_stable(E)",
+    );
+    let judgement = judge(&model, &model.values, atom(&statement), Some(&[0.0, 0.0]));
+    assert!(matches!(judgement, Judgement::Fails { exact: false, reason, start: Some(_) } if reason.contains("cycle")));
+}
+
+#[test]
+fn a_solution_that_leaves_the_domain_is_blamed_on_the_model() {
+    let model = load("runaway");
+    let judgement = judge(&model, &model.values, &Global::Bounded, None);
+    assert!(
+        matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("fault lies in the model"))
+    );
+}
+
+#[test]
+fn simulation_alone_only_supports() {
+    let model = load("sir");
+    let judgement = simulate(&model, &model.values, &Global::Persistent, None);
+    assert!(matches!(judgement, Judgement::Unrefuted { starts: 10.. }));
+}
+
+#[test]
+fn the_survey_gives_the_epidemic_threshold() {
+    let found = surveyed("sir");
+    assert!(found.invariant == Some(true) && found.bounded);
+    assert!(found.bounds.iter().any(|bound| bound.of == "S + I + R" && bound.bound == "Lambda/mu" && bound.attained));
+    let endemic = found.stability.iter().find(|found| found.equilibrium == "endemic").unwrap();
+    assert!(endemic.function.is_some() && endemic.theorem.conditions.is_empty());
+    assert!((found.invasions[0].values[0] - 0.38).abs() < 1e-12);
+    assert_eq!(found.persistence.unwrap().conditions, ["Lambda*beta > mu*(gamma + mu)"]);
+}
+
+#[test]
+fn the_survey_offers_a_region_where_the_domain_is_not_invariant() {
+    let found = surveyed("runaway");
+    assert!(found.invariant == Some(false) && found.runaway && !found.bounded);
+    let region = found.region.unwrap();
+    assert_eq!(region.statement, "invariant(y <= 1 and x <= d/a)");
+    assert_eq!((region.conditions, region.met), (vec!["4*d >= 1".to_string()], Some(true)));
 }
