@@ -103,6 +103,7 @@ mod tests {
         assert_eq!(tex("mu_2"), r"\mu _{2}");
         assert_eq!(tex("β"), r"\beta ");
         assert_eq!(tex("betaH"), r"\beta _{H}");
+        assert_eq!(tex("c9b"), r"c_{\mathrm{9b}}");
         assert_eq!(tex("K_max"), r"K_{\mathrm{max}}");
         assert_eq!(tex("birth_rate"), r"\mathrm{birth\_rate}");
         assert_eq!(tex("number"), r"\mathrm{number}");

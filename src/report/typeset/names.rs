@@ -85,6 +85,7 @@ fn symbol(name: &str) -> Math {
         let is_greek = GREEK.iter().any(|(_, letter)| head.chars().eq([*letter]));
         tail.bytes().all(|byte| byte.is_ascii_digit())
             || is_greek
+            || letter(head).is_some() && tail.starts_with(|c: char| c.is_ascii_digit())
             || greek(head).is_some() && (marked || head.len() > 3 && tail.len() == 1)
     };
     match name.char_indices().skip(1).map(|(at, _)| at).find(|&at| splits_here(at)) {
