@@ -73,7 +73,7 @@ fn runs(model: &Model) -> Vec<Run> {
         cases.extend((!changes.is_empty()).then(|| (Some(set.name.clone()), changes)));
     }
     let fates = Fates::new(model);
-    let run = |(index, (set, changes)): (usize, (Option<String>, Vec<(Var, Rat)>))| {
+    let run = |(index, (set, changes)): (usize, (_, Vec<_>))| {
         let values = model.values.with(&changes);
         let ending = fates.confirmed(&values).ok()?;
         let course = (index < MAX_DRAWN_RUNS).then(|| course(model, &values, &ending)).flatten();

@@ -9,7 +9,7 @@ const STABLE: Pen = Pen::solid(Colour::BLUE, 2.2);
 const UNSTABLE: Pen = Pen::new(Colour::BLACK, 1.1, Dash::Dashed);
 const STABLE_CYCLE: Pen = Pen::solid(Colour::GREEN, 1.8);
 const UNSTABLE_CYCLE: Pen = Pen::new(Colour::GREEN, 1.1, Dash::Dashed);
-const NEUTRAL: Pen = Pen::new(Colour::BLACK, 1.3, Dash::DashDot);
+const NEUTRAL: Pen = Pen::new(Colour::BLACK, 1.3, Dash::Chain);
 
 /// One state, by its place among the states, against the parameter.
 pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {

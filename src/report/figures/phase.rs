@@ -7,8 +7,7 @@ use crate::report::{Line, math, spans};
 
 const TRAJECTORY: Pen = Pen::solid(Colour::BLACK, 0.9);
 const OTHER_TRAJECTORY: Pen = Pen::solid(Colour([0x70; 3]), 0.8);
-const NULLCLINES: [Pen; 2] =
-    [Pen::new(Colour::BLUE, 1.8, Dash::Dashed), Pen::new(Colour::VERMILION, 1.8, Dash::DashDot)];
+const NULLCLINES: [Pen; 2] = [Pen::new(Colour::BLUE, 1.8, Dash::Dashed), Pen::new(Colour::VERMILION, 1.8, Dash::Chain)];
 const SEPARATRIX: Pen = Pen::solid(Colour::PURPLE, 1.8);
 const STABLE_CYCLE: Pen = Pen::solid(Colour::GREEN, 2.8);
 const UNSTABLE_CYCLE: Pen = Pen::new(Colour::GREEN, 2.2, Dash::Dotted);

@@ -39,7 +39,7 @@ pub fn plane(plane: &Plane) -> Plot {
                     (Pen::solid(Colour::VERMILION, 2.2), "supercritical Hopf")
                 }
                 (Kind::Hopf, Some(_)) => (Pen::new(Colour::VERMILION, 2.2, Dash::Dashed), "subcritical Hopf"),
-                (Kind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::DashDot), "degenerate Hopf"),
+                (Kind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::Chain), "degenerate Hopf"),
                 _ => (Pen::solid(Colour::BLACK, 1.1), "branch point"),
             };
             plot.curve(

@@ -42,7 +42,8 @@ impl Colour {
 pub enum Dash {
     Solid,
     Dashed,
-    DashDot,
+    /// Dashes and dots in turn.
+    Chain,
     Dotted,
 }
 
@@ -52,7 +53,7 @@ impl Dash {
         match self {
             Dash::Solid => &[],
             Dash::Dashed => &[5.0, 3.5],
-            Dash::DashDot => &[9.0, 3.0, 0.5, 3.0],
+            Dash::Chain => &[9.0, 3.0, 0.5, 3.0],
             Dash::Dotted => &[0.5, 3.0],
         }
     }
@@ -78,7 +79,7 @@ impl Pen {
     pub fn series(index: usize) -> Pen {
         use Colour as C;
         let colours = [C::BLUE, C::VERMILION, C::GREEN, C::BLACK, C::ORANGE, C::PURPLE, C::SKY];
-        let dashes = [Dash::Solid, Dash::Dashed, Dash::DashDot, Dash::Dotted];
+        let dashes = [Dash::Solid, Dash::Dashed, Dash::Chain, Dash::Dotted];
         Pen::new(colours[index % colours.len()], 1.5, dashes[index % dashes.len()])
     }
 }
