@@ -28,11 +28,6 @@ pub fn print_json(value: &impl serde::Serialize) -> Outcome {
     print(&(serde_json::to_string_pretty(value).map_err(Failure::computation)? + "\n"))
 }
 
-/// Buffered standard output for long, unstyled results. `?` on a write ends the command quietly at a closed pipe.
-pub fn stream() -> BufWriter<io::Stdout> {
-    BufWriter::with_capacity(1 << 16, io::stdout())
-}
-
 /// A line on standard error.
 pub fn note(text: impl Display) {
     _ = writeln!(anstream::stderr(), "{text}");

@@ -158,7 +158,8 @@ impl<'a> Reader<'a> {
             depth += kept.matches('(').count() as isize - kept.matches(')').count() as isize;
             has_formula |= kept.contains('=') && !code.text.starts_with('@');
             let is_open = has_formula && (depth > 0 || code.text.ends_with(['+', '-', '*', '/', '^', '&', '|', '=']));
-            if !is_joined && !(is_open && self.peek().is_some_and(continues_formula)) {
+            let runs_on = is_joined || is_open && self.peek().is_some_and(continues_formula);
+            if !runs_on {
                 break;
             }
         }
