@@ -38,7 +38,10 @@ impl Writer<'_> {
             return terms.clone();
         }
         let above = value.factors().iter().filter(|(factor, exponent)| *exponent == 1 && factor.size() > 1);
-        let longest = above.map(|(factor, _)| factor).max().filter(|factor| factor.size() <= MAX_SPREAD);
+        let longest = above
+            .map(|(factor, _)| factor)
+            .max()
+            .filter(|factor| factor.size() <= MAX_SPREAD && !self.is_excess(factor));
         let apart = longest.filter(|_| value.factors().iter().any(|factor| factor.1 < 0)).and_then(|factor| {
             let scale = value.over(&Frac::unsplit(factor))?;
             let search = || {
