@@ -54,7 +54,7 @@ impl Real {
     pub const ONE: Real = Real(Repr::Rational(Rat::ONE));
 
     fn lazy(recipe: Recipe) -> Real {
-        budget::spend(2);
+        budget::spend(5);
         let is_algebraic = match &recipe {
             Recipe::Sum(a, b) | Recipe::Difference(a, b) | Recipe::Product(a, b) => {
                 a.is_algebraic() && b.is_algebraic()

@@ -244,7 +244,7 @@ impl<'a> Setting<'a> {
 
     pub fn hopf<T: Scalar>(&self, expansion: &Expansion<T>, frequency: T, value: f64, point: &[f64]) -> Bifurcation {
         let bare = Bifurcation { frequency: Some(frequency.rounded()), ..self.bare(Kind::Hopf, value, point) };
-        let found = expansion.hopf(frequency);
+        let found = expansion.hopf(&frequency);
         let sign = found.as_ref().and_then(|found| Some(found.lyapunov.as_ref()?.apparent_sign(found.lyapunov_scale)));
         let criticality = match sign {
             Some(Ordering::Less) => Criticality::Supercritical,
@@ -253,7 +253,12 @@ impl<'a> Setting<'a> {
         };
         let (lyapunov, transversality) = found.map(|found| (found.lyapunov, found.transversality)).unwrap_or_default();
         let [lyapunov, transversality] = [lyapunov, transversality].map(|value| value.map(|value| value.rounded()));
-        Bifurcation { criticality: Some(criticality), lyapunov, transversality, ..bare }
+        Bifurcation {
+            criticality: expansion.has_third_order().then_some(criticality),
+            lyapunov,
+            transversality,
+            ..bare
+        }
     }
 }
 

@@ -13,10 +13,14 @@ use std::cmp::Ordering;
 /// The derivatives of the rates, up to the third, that are not zero.
 pub struct Derivatives {
     size: usize,
+    /// The highest order taken, which is lower where there would be too many.
+    order: usize,
     /// The rate, and the variables in increasing order. The parameter comes after the states.
     places: Vec<(usize, Vec<usize>)>,
     pub exprs: Vec<Expr>,
 }
+
+const MAX_DERIVATIVES: usize = 100_000;
 
 /// [`Derivatives`] at a point; `None` for one that is undefined there.
 pub struct Expansion<'a, T> {
@@ -25,7 +29,6 @@ pub struct Expansion<'a, T> {
 }
 
 pub struct Hopf<T> {
-    pub frequency: T,
     /// The first Lyapunov coefficient, for an eigenvector of length one. Negative means supercritical.
     pub lyapunov: Option<T>,
     /// The sizes of its three terms together, against which floating point judges whether it is zero.
@@ -47,7 +50,7 @@ pub fn hopf_point(model: &Model, at: &mut Evaluator, parameter: Option<Var>) -> 
     let states: Vec<Var> = model.states().collect();
     let derivatives = Derivatives::new(&model.rates, &states, parameter);
     let expansion = derivatives.at(at);
-    expansion.hopf(squared_frequency(&characteristic(&expansion.jacobian()?))?.root(2)?)
+    expansion.hopf(&squared_frequency(&characteristic(&expansion.jacobian()?))?.root(2)?)
 }
 
 /// For a polynomial with one pair of roots that sum to zero, their product.
@@ -60,10 +63,14 @@ pub fn squared_frequency<T: Field>(coefficients: &[T]) -> Option<T> {
 impl Derivatives {
     pub fn new(rates: &[Expr], states: &[Var], parameter: Option<Var>) -> Derivatives {
         let vars: Vec<Var> = states.iter().copied().chain(parameter).collect();
-        let mut all = Derivatives { size: states.len(), places: Vec::new(), exprs: Vec::new() };
+        let mut all = Derivatives { size: states.len(), order: 0, places: Vec::new(), exprs: Vec::new() };
         let mut layer: Vec<(usize, Vec<usize>, Expr)> =
             rates.iter().cloned().enumerate().map(|(i, rate)| (i, vec![], rate)).collect();
         for order in 1..=3 {
+            if order > 1 && layer.len() * vars.len() > MAX_DERIVATIVES {
+                break;
+            }
+            all.order = order;
             let mut next = Vec::new();
             for (rate, by, expr) in &layer {
                 let (used, end) = (expr.vars(), if order == 3 { states.len() } else { vars.len() });
@@ -97,6 +104,10 @@ impl<T: Scalar> Expansion<'_, T> {
         all.filter(move |entry| entry.1.len() == order)
     }
 
+    pub fn has_third_order(&self) -> bool {
+        self.derivatives.order == 3
+    }
+
     pub fn jacobian(&self) -> Option<Matrix<T>> {
         let size = self.derivatives.size;
         let mut matrix = vec![vec![T::integer(0); size]; size];
@@ -108,7 +119,8 @@ impl<T: Scalar> Expansion<'_, T> {
 
     /// The symmetric form of the derivatives of one order. A direction that is short has no part in the parameter.
     fn form<U: Ring>(&self, directions: &[&[U]], lift: impl Fn(&T) -> U) -> Option<Vec<U>> {
-        let mut sums = vec![U::integer(0); self.derivatives.size];
+        let mut sums =
+            (directions.len() <= self.derivatives.order).then(|| vec![U::integer(0); self.derivatives.size])?;
         for (rate, by, value) in self.of_order(directions.len()) {
             let mut orders = match *by {
                 [a, b] => vec![vec![a, b], vec![b, a]],
@@ -144,7 +156,7 @@ impl<T: Scalar> Expansion<'_, T> {
     }
 
     /// `None` if the pair is not simple.
-    pub fn hopf(&self, frequency: T) -> Option<Hopf<T>> {
+    pub fn hopf(&self, frequency: &T) -> Option<Hopf<T>> {
         let jacobian = self.jacobian()?;
         let shifted = |multiple: i32| -> Matrix<Complex<T>> {
             let shift = |i: usize, j: usize| frequency.times(&T::integer(if i == j { -multiple } else { 0 }));
@@ -176,7 +188,6 @@ impl<T: Scalar> Expansion<'_, T> {
             lyapunov: terms.as_ref().map(|terms| terms.iter().fold(T::integer(0), |sum, term| sum.plus(&term.re))),
             lyapunov_scale: terms.iter().flatten().map(Field::size).sum(),
             transversality,
-            frequency,
         })
     }
 
@@ -189,7 +200,8 @@ impl<T: Scalar> Expansion<'_, T> {
             |directions: &[&[T]]| self.projected(&left, directions).map(|(value, scale)| value.apparent_sign(scale));
         match sign(&[&self.along_parameter()]) {
             Some(Ordering::Equal) | None => {
-                self.branch(&jacobian, &right, &left, absent).unwrap_or(plain(false, Some(Shape::Degenerate)))
+                let vague = plain(false, self.has_third_order().then_some(Shape::Degenerate));
+                self.branch(&jacobian, &right, &left, absent).unwrap_or(vague)
             }
             Some(_) => plain(true, sign(&[&right, &right]).filter(|sign| sign.is_eq()).map(|_| Shape::Degenerate)),
         }

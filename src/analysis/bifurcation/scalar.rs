@@ -17,7 +17,6 @@ pub trait Field: Ring {
 }
 
 pub trait Scalar: Field {
-    fn square_root(&self) -> Option<Self>;
     fn rounded(&self) -> f64;
     /// Zero if it cannot be told from zero. Floating point judges that against `scale`.
     fn apparent_sign(&self, scale: f64) -> Ordering;
@@ -37,10 +36,6 @@ impl Field for f64 {
 }
 
 impl Scalar for f64 {
-    fn square_root(&self) -> Option<f64> {
-        (*self >= 0.0).then(|| self.sqrt())
-    }
-
     fn rounded(&self) -> f64 {
         *self
     }
@@ -61,10 +56,6 @@ impl Field for Real {
 }
 
 impl Scalar for Real {
-    fn square_root(&self) -> Option<Real> {
-        self.root(2)
-    }
-
     fn rounded(&self) -> f64 {
         self.to_f64()
     }

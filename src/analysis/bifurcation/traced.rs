@@ -157,12 +157,9 @@ pub(super) fn equilibria_at(problem: &Problem, values: &[(Var, Rat)]) -> Result<
     let pin = |equation: &Expr| {
         equation.substitute(|var| values.iter().find(|value| value.0 == var).map(|value| Expr::number(value.1.clone())))
     };
-    let found = Problem {
-        equations: problem.equations.iter().map(pin).collect(),
-        work: problem.work / SEED_SHARE,
-        ..problem.clone()
-    }
-    .solve();
+    let equations = problem.equations.iter().map(pin).collect();
+    let short = Problem { equations, work: problem.work / SEED_SHARE, ..problem.clone() };
+    let found = short.eliminate(problem.work / 4).unwrap_or_else(|| short.solve());
     if found.continua.is_empty() {
         Ok(found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect())
     } else {

@@ -86,7 +86,7 @@ pub struct TotalSummary {
 pub struct ByName<T>(pub Vec<(String, T)>);
 
 /// The work allowed for the eigenvalues of one equilibrium.
-const EIGENVALUE_WORK: u64 = 100_000_000;
+const EIGENVALUE_WORK: u64 = 15_000_000;
 
 impl<T> ByName<T> {
     pub fn states(model: &Model, values: impl IntoIterator<Item = T>) -> ByName<T> {

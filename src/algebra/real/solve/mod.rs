@@ -15,6 +15,6 @@ mod tests;
 
 pub use chain::{Chain, Point};
 pub use curve::{Curve, Zeros};
-pub use lift::{Atom, Lifting};
+pub use lift::Lifting;
 pub use sample::Solutions;
 pub use system::System;
