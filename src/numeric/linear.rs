@@ -123,12 +123,15 @@ fn balance(matrix: &mut DMatrix<f64>) {
     }
 }
 
-/// The QR iteration stalls on some symmetric patterns; a shift of the whole spectrum breaks them.
+/// The QR iteration stalls on some symmetric and cyclic patterns; a shift and a skew reflection break them.
 fn block_eigenvalues(block: DMatrix<f64>) -> Option<Vec<Complex64>> {
     let n = block.nrows();
     [(0.0, 1.0), (0.37, 4.0), (-0.81, 64.0)].into_iter().find_map(|(shift, slack)| {
+        let normal = nalgebra::DVector::from_fn(n, |i, _| libm::sin(1.0 + shift * (i * i + 1) as f64)).normalize();
+        let mirror = DMatrix::identity(n, n) - &normal * normal.transpose() * 2.0;
+        let turned = if shift == 0.0 { block.clone() } else { &mirror * &block * &mirror };
         let shift = shift * block.amax();
-        let shifted = &block + DMatrix::identity(n, n) * shift;
+        let shifted = turned + DMatrix::identity(n, n) * shift;
         let (_, t) = nalgebra::Schur::try_new(shifted, slack * f64::EPSILON, 60 * n)?.unpack();
         let mut values = Vec::with_capacity(n);
         while values.len() < n {

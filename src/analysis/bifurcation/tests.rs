@@ -171,3 +171,17 @@ fn a_bautin_point_lies_where_criticality_changes() {
     let text = "real x, y\npar p, q\nr = x^2 + y^2\ng = p - 2 + (q - 2)*r\nx' = g*x - y\ny' = x + g*y";
     assert_eq!(special_points(text, [[1.0, 3.0], [1.1, 3.0]]).1, [(SpecialKind::Bautin, [2.0, 2.0])]);
 }
+
+#[test]
+fn a_cyclic_jacobian_has_eigenvalues_all_along_its_branch() {
+    let gene = |own: u8, before: u8| {
+        format!("m{own}' = 0.01 + p/(1 + q{before}^2.37) - m{own}\nq{own}' = (m{own} - q{own})/5\n")
+    };
+    let model = Model::parse(&format!("par p\n{}{}{}", gene(1, 3), gene(2, 1), gene(3, 2))).unwrap();
+    let (parameter, range) = axis(&model, "p", [1.0, 100.0]);
+    let setting = diagram::Setting::new(&model, &model.values, parameter, range);
+    let flow = traced::Compiled::new(&setting.flow, &setting.problem.pattern, &[(parameter, [1.0, 100.0])]);
+    for level in (1..400).map(|k| f64::from(k) / 100.0) {
+        assert_eq!(flow.eigenvalues(&flow.inputs(&[level; 6], &[2.0])).len(), 6, "at {level}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Equations, inequations and signs, kept factored and free of what is known not to vanish.
 
 use super::super::UniPoly;
-use crate::algebra::{Frac, Monomial, Poly, Rat, Signs, Var};
+use crate::algebra::{Frac, Monomial, Poly, Rat, Signs, Var, budget};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A variable and the polynomial that fixes it.
@@ -25,7 +25,9 @@ pub struct System {
     pub(super) is_inconsistent: bool,
 }
 
+/// Factoring is only a help, so it is left out beyond this length in two variables, and beyond this work in any.
 const MAX_FACTORED_TERMS: usize = 60;
+const FACTORING_WORK: u64 = 500_000;
 
 /// The only variable of a polynomial.
 pub(super) fn sole_var(poly: &Poly) -> Option<Var> {
@@ -75,18 +77,34 @@ pub(super) fn factors<'a>(poly: &Poly, hints: impl IntoIterator<Item = &'a Poly>
         _ if is_flat(&rest) => found.push(rest),
         [(var, 3..)] => found.push(sparse(&dense(&rest, var).square_free(), var).split_content().2),
         [(_, 1), _] | [_, (_, 1)] => found.push(rest),
-        [_, _] if rest.size() > MAX_FACTORED_TERMS => {
-            for hint in hints {
+        _ => {
+            for hint in hints.into_iter().filter(|hint| hint.size() > 1) {
                 while let Some(quotient) = rest.divided_by(hint) {
                     found.push(hint.clone());
                     rest = quotient;
                 }
             }
-            found.extend((!rest.is_constant()).then_some(rest));
+            let is_wanted = rest.degrees().len() != 2 || rest.size() <= MAX_FACTORED_TERMS;
+            match is_wanted.then(|| budget::limited(FACTORING_WORK, || rest.factor().1)).flatten() {
+                Some(parts) => found.extend(parts.into_iter().map(|(factor, _)| factor)),
+                None => found.extend((!rest.is_constant()).then(|| without_repeats(rest))),
+            }
         }
-        _ => found.extend(rest.factor_with(hints).1.into_iter().map(|(factor, _)| factor)),
     }
     found
+}
+
+/// The square-free part, where that is cheap. A value for the other variables shows most polynomials to be their own.
+fn without_repeats(poly: Poly) -> Poly {
+    let Some(var) = poly.vars().next() else { return poly };
+    let value = |c: &Poly| c.eval_exact(|other| (2 * other.0 + 3).into()).numerator().clone();
+    let image = UniPoly::new(poly.coefficients(var).iter().map(value).collect());
+    let has_repeats = image.gcd(&image.derivative()).degree() > 0;
+    let repeated = has_repeats.then(|| budget::limited(10 * FACTORING_WORK, || poly.gcd(&poly.diff(var)))).flatten();
+    // A factor that lacks the variable is in the gcd without being repeated, and must be kept.
+    let reduced =
+        |repeated: Poly| poly.divided_by(&repeated).filter(|rest| rest.pow(2).divided_by(&repeated).is_some());
+    repeated.and_then(reduced).map_or(poly.clone(), |rest| rest.split_content().2)
 }
 
 impl System {
