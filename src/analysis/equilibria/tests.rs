@@ -72,8 +72,9 @@ fn the_interval_search_covers_an_unbounded_domain() {
 
 #[test]
 fn a_double_root_of_a_transcendental_equation_is_left_open() {
-    let survey = survey("x' = exp(x - 1) - x");
-    assert!(!survey.complete && survey.unresolved.iter().any(|gap| (gap.0[0].1[0]..=gap.0[0].1[1]).contains(&1.0)));
+    let model = Model::parse("x' = exp(x - 1) - x").unwrap();
+    let found = Problem { work: 500_000, ..Problem::new(&model, &model.values, &domain(&model)) }.solve();
+    assert!(!found.complete && found.gaps.iter().any(|gap| gap[0].contains(1.0)));
 }
 
 #[test]
