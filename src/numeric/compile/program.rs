@@ -53,6 +53,7 @@ pub enum Callee {
 }
 
 impl Callee {
+    #[cfg(target_arch = "x86_64")]
     pub(super) fn arity(self) -> usize {
         match self {
             Callee::Power => 2,

@@ -94,3 +94,17 @@ fn a_variable_that_is_no_input_is_undefined() {
     assert!(values[0].is_nan());
     assert_eq!(values[1..], [3.0, 7.0]);
 }
+
+#[test]
+fn rough_roots_are_within_seven_percent() {
+    let mut builder = Builder::default();
+    let x = builder.inputs(1)[0];
+    let root = builder.rough_inverse_root(x, &[4, 5]);
+    let program = builder.finish(&[root]);
+    for kernel in BACKENDS.iter().filter_map(|&backend| Kernel::with(&program, backend)) {
+        let inputs: Vec<f64> = (0..kernel.lanes()).map(|lane| 1e-9 * 37f64.powi(lane as i32)).collect();
+        let mut roots = inputs.clone();
+        kernel.run(&inputs, &mut roots);
+        assert!(inputs.iter().zip(roots).all(|(x, root)| (root * x.powf(3.0 / 32.0) - 1.0).abs() < 0.07));
+    }
+}
