@@ -29,7 +29,7 @@ use std::rc::Rc;
 use terms::Algebra;
 
 /// The symbolic work that one statement may take at an effort of 1, its obligations included.
-const WORK: f64 = 2e7;
+const WORK: f64 = 3e7;
 /// The effort for each obligation, as a share of that for the statement.
 const SHARE: f64 = 0.25;
 

@@ -79,7 +79,7 @@ impl Oracle {
             // A large strict inequality that has passed the screen is nearly always true, and worth more effort.
             let is_large = |left: &Expr| left.size() > LARGE && !samples.is_empty();
             let is_prized = matches!(&statement.conclusion, Prop::Compare(left, Signs::POSITIVE, _) if is_large(left));
-            ladder.push((lighter(&related, &[]), if is_prized { 1.6 } else { 0.25 }));
+            ladder.push((lighter(&related, &[]), if is_prized { 4.0 } else { 0.25 }));
         }
         ladder.push((lighter(&needed, &mentioned), 0.06));
         ladder.dedup_by(|a, b| a.0 == b.0);
