@@ -5,7 +5,6 @@ use super::region::{Constraint, has_states, is_affine, is_population};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Function, Poly, Rat, Signs, Var};
 use crate::model::Model;
-use std::collections::BTreeMap;
 
 /// A part of a Lyapunov function. None is negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -181,19 +180,22 @@ impl Loss {
                 )
             }
             Loss::Means(terms) => {
-                let mut logarithms: BTreeMap<Poly, Expr> = BTreeMap::new();
+                let mut logarithms: Vec<(Poly, Expr)> = Vec::new();
                 for (weight, ratio) in terms {
                     let factored = ratio.to_frac().ok()?;
                     let plain = [Rat::ONE, Rat::NEG_ONE].contains(factored.unit());
                     (plain && points.has(ratio, Signs::POSITIVE)).then_some(())?;
                     for (factor, power) in factored.factors() {
-                        let sum = logarithms.entry(factor.clone()).or_insert_with(Expr::zero);
-                        *sum = &*sum + Expr::number(*power) * weight;
+                        let share = Expr::number(*power) * weight;
+                        match logarithms.iter_mut().find(|(known, _)| known == factor) {
+                            Some((_, sum)) => *sum = &*sum + share,
+                            None => logarithms.push((factor.clone(), share)),
+                        }
                     }
                 }
                 let each =
                     terms.iter().map(|(weight, ratio)| zero_of(weight, ratio - Expr::one())).collect::<Option<_>>()?;
-                logarithms.values().all(|sum| points.has(sum, Signs::ZERO)).then_some(each)
+                logarithms.iter().all(|(_, sum)| points.has(sum, Signs::ZERO)).then_some(each)
             }
         }
     }

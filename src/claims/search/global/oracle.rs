@@ -14,10 +14,12 @@ const POINTS: usize = 192;
 /// In nodes.
 const LARGE: usize = 80;
 
+type Samples = Rc<[Sample]>;
+
 pub struct Oracle {
     effort: f64,
     /// The premises of the setting under study, with parameters and equilibria that meet them once these are needed.
-    focus: RefCell<Option<(Statement, Option<Rc<[Sample]>>)>>,
+    focus: RefCell<Option<(Statement, Option<Samples>)>>,
 }
 
 impl Oracle {
@@ -32,7 +34,7 @@ impl Oracle {
         }
     }
 
-    pub fn samples(&self, model: &Model) -> Rc<[Sample]> {
+    pub fn samples(&self, model: &Model) -> Samples {
         let mut focus = self.focus.borrow_mut();
         let Some((premises, samples)) = focus.as_mut() else { return Rc::default() };
         let draw = || samples::draw(model, premises).into();

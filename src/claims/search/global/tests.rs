@@ -10,7 +10,7 @@ fn folder() -> PathBuf {
 }
 
 fn load(name: &str) -> Model {
-    Model::parse(&std::fs::read_to_string(folder().join(name).with_extension("ode")).unwrap()).unwrap()
+    Model::parse(std::fs::read_to_string(folder().join(name).with_extension("ode")).unwrap()).unwrap()
 }
 
 fn only_claim(text: &str) -> (Model, Statement) {
