@@ -81,6 +81,7 @@ impl<'a> Hunt<'a> {
                 }
             }
             self.rejections += 1;
+            self.search.look_harder();
             // Rounding can pass for a threshold again and again, and each costs exact algebra.
             self.false_thresholds += u64::from(candidate.on_threshold);
             self.search.avoid_thresholds |= 3 * self.false_thresholds > budget.rejections.max(Budget::DEEP.rejections);

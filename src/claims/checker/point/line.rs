@@ -6,6 +6,7 @@ use crate::algebra::real::{Real, real_roots, sample_points, sort_distinct};
 use crate::algebra::{Converter, Expr, Frac, Function, Node, Poly, Signs, Var, number, postorder};
 use crate::model::{Prop, Range, Role};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
 /// An expression with more pieces than this, through `min`, `max` and `abs`, is not cut up.
 const MOST_PIECES: usize = 256;
@@ -42,9 +43,9 @@ impl Site<'_> {
             return None;
         }
         for part in fixed.into_iter().chain((!varies).then(|| expr.clone())) {
-            if !converter.known.contains_key(&part) {
-                let (value, name) = (self.value(&part).ok()?, Var::at(var.index() + 1 + constants.len()));
-                converter.known.insert(part, value.as_rational().cloned().map_or(Frac::var(name), Frac::number));
+            if let Entry::Vacant(entry) = converter.known.entry(part) {
+                let (value, name) = (self.value(entry.key()).ok()?, Var::at(var.index() + 1 + constants.len()));
+                entry.insert(value.as_rational().cloned().map_or(Frac::var(name), Frac::number));
                 constants.insert(name, value);
             }
         }

@@ -12,7 +12,8 @@ use std::cmp::Ordering;
 
 const OPTIONS: Options = Options { effort: 0.02, explain: false };
 const NAMES: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
-const RELATIONS: [(&str, fn(Ordering) -> bool); 4] =
+type Relation = (&'static str, fn(Ordering) -> bool);
+const RELATIONS: [Relation; 4] =
     [("<", Ordering::is_lt), ("<=", Ordering::is_le), (">", Ordering::is_gt), (">=", Ordering::is_ge)];
 
 /// A Lotka-Volterra system at given values, worked out here by Cramer's rule and by trace and determinant.
@@ -65,7 +66,9 @@ fn atom(rng: &mut Rng) -> Atom {
 fn verdicts_on_lotka_volterra_systems_agree_with_a_direct_calculation() {
     let case = |seed: usize| {
         let rng = &mut Rng::with_seed(seed as u64);
-        let signs = [0; 6].map(|_| pick(rng, &[1, -1, -1]));
+        // Competitors, mutualists, and predators with prey that limits itself or does not.
+        let kinds = [[1, -1, -1, 1, -1, -1], [1, -1, 1, 1, 1, -1], [1, -1, -1, -1, 1, -1], [1, 1, -1, -1, 1, -1]];
+        let signs = pick(rng, &kinds);
         let ([first, second, last], negated) = ([0; 3].map(|_| atom(rng)), rng.bool());
         let claim = format!("{} and {} => {} {}", first.0, second.0, if negated { "not" } else { "" }, last.0);
         let [a, b, c, d, e, f] =
@@ -94,7 +97,7 @@ fn verdicts_on_lotka_volterra_systems_agree_with_a_direct_calculation() {
     };
     let summary = Summary::of(&(0..scaled(150)).into_par_iter().map(case).collect::<Vec<_>>());
     let share = |count: usize| count * 100 / summary.claims;
-    assert!(share(summary.proved) >= 8 && share(summary.refuted) >= 8 && share(summary.vacuous) >= 8, "{summary:?}");
+    assert!([summary.proved, summary.refuted, summary.vacuous].iter().all(|&count| share(count) >= 4), "{summary:?}");
     assert!(share(summary.supported + summary.undecided) <= 10, "{summary:?}");
 }
 

@@ -94,7 +94,7 @@ fn a_continuum_is_more_than_any_number() {
 fn transcendental_models_are_refuted_by_intervals() {
     expect(Refuted, RICKER, "E.x < 1/c");
     expect(Refuted, RICKER, "b >= d => unstable(O)");
-    expect(Refuted, RICKER, "b*exp(-c) >= d => E.x > 1");
+    expect(Refuted, "par b=3, c=1, d=1\nx' = (b*exp(-c) - d)*x\nequilibrium O = (0)", "b*exp(-c) <= d => stable(O)");
     expect(Proved, RICKER, "at {}: E.x ~ 1.0986");
 }
 

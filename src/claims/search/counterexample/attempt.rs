@@ -11,7 +11,6 @@ const LONG_CLIMB: usize = 60;
 const PATIENT_CLIMB: usize = 200;
 /// The steps allowed to a climb from a point that nearly meets the goal.
 const SHORT_CLIMB: usize = 16;
-const VETO_STARTS: usize = 6;
 
 #[derive(Clone)]
 pub struct Attempt<'a> {
@@ -28,6 +27,8 @@ pub struct Workshop<'a> {
     pub centre: Vec<f64>,
     pub rng: Rng,
     pub scratch: Scratch,
+    /// The starts from which a veto looks for what must not exist.
+    pub veto_starts: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -88,12 +89,12 @@ impl<'a> Attempt<'a> {
                 let strict = row.signs & Signs::NON_ZERO;
                 let signs = if style.on_thresholds || strict == Signs::NONE { row.signs } else { strict };
                 if !self.demands.iter().any(|known| std::ptr::eq(known.row, &**row)) {
-                    self.demands.push(Demand { row, signs });
+                    self.demands.push(Demand::new(row, signs));
                 }
                 true
             }
             Goal::Apart(rows) => {
-                let all = rows.iter().map(|row| Demand { row, signs: row.signs });
+                let all = rows.iter().map(|row| Demand::new(row, row.signs));
                 let mut usable: Vec<Demand> = all.filter(|demand| self.margin(demand, shop) != 0.0).collect();
                 // In one coordinate alone, a climb can cheat by making it too small to matter. But some may be equal.
                 if !usable.is_empty() && shop.rng.u32(..4) > 0 {
@@ -126,7 +127,7 @@ impl<'a> Attempt<'a> {
     fn distance(&self, goal: &Goal, shop: &mut Workshop) -> f64 {
         match goal {
             Goal::Row(row) => {
-                let demand = Demand { row, signs: row.signs };
+                let demand = Demand::new(row, row.signs);
                 demand.shortfall(self.margin(&demand, shop))
             }
             Goal::Apart(_) => 0.0,
@@ -208,8 +209,10 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn is_vetoed(&self, shop: &mut Workshop) -> bool {
+        let starts = shop.veto_starts;
         let mut finds = |veto: &'a Veto, start: usize| {
-            let style = Style { spread: 0.5 + start as f64, on_thresholds: start % 3 == 2, by_lot: start % 2 == 1 };
+            let style =
+                Style { spread: 0.5 + (start % 11) as f64, on_thresholds: start % 3 == 2, by_lot: start % 2 == 1 };
             let mut inner = Attempt::new(self.point.clone());
             inner.frozen.fill(true);
             for index in veto.unknowns.clone() {
@@ -218,6 +221,6 @@ impl<'a> Attempt<'a> {
             }
             inner.adopt(&veto.goal, style, shop) && inner.solve(shop)
         };
-        self.vetoes.iter().any(|veto| (0..VETO_STARTS).any(|start| finds(veto, start)))
+        self.vetoes.iter().any(|veto| (0..starts).any(|start| finds(veto, start)))
     }
 }

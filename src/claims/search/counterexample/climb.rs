@@ -27,9 +27,15 @@ pub struct Demand<'a> {
     pub row: &'a Row,
     /// The row's own signs, or some of them.
     pub signs: Signs,
+    /// A climb aims for no more slack than this.
+    pub enough: f64,
 }
 
-impl Demand<'_> {
+impl<'a> Demand<'a> {
+    pub fn new(row: &'a Row, signs: Signs) -> Self {
+        Demand { row, signs, enough: APART.max(FIRST_CUSHION) }
+    }
+
     /// How much the margin has to spare; negative when the condition fails.
     fn slack(&self, margin: f64) -> f64 {
         match self.signs {
@@ -45,9 +51,9 @@ impl Demand<'_> {
     fn aim(&self, cushion: f64) -> f64 {
         match self.row.purpose {
             _ if self.signs.meets(Signs::ZERO) => 0.0,
-            Purpose::Apart => APART,
+            Purpose::Apart => APART.min(self.enough),
             Purpose::Guard => 2.0 * CLEAR,
-            _ => cushion,
+            _ => cushion.min(self.enough),
         }
     }
 

@@ -30,6 +30,7 @@ use std::collections::BTreeSet;
 const AT_FILE_VALUES: u64 = 3;
 /// Attempts take these spreads in turn. The list's length is prime to the periods of the other choices.
 const SPREADS: [f64; 7] = [0.5, 2.0, 4.0, 1.0, 7.0, 3.0, 11.0];
+const VETO_STARTS: usize = 6;
 const HASTY_ATTEMPTS: u64 = 24;
 
 /// A witness whose values have no more digits than this is short enough.
@@ -88,6 +89,7 @@ impl<'a> Search<'a> {
             centre: problem.unknowns.iter().enumerate().map(centre).collect(),
             rng: fastrand::Rng::with_seed(1),
             scratch: Scratch::default(),
+            veto_starts: VETO_STARTS,
         };
         let mut free = free_variables(model, statement);
         free.retain(|var| statement.pinned.iter().all(|(pinned, _)| pinned != var));
@@ -108,6 +110,11 @@ impl<'a> Search<'a> {
     /// The work done so far, in operations: some hundreds of millions a second.
     pub fn work(&self) -> u64 {
         self.shop.scratch.work
+    }
+
+    /// After a false alarm, which most often means that an equilibrium or a root was overlooked.
+    pub fn look_harder(&mut self) {
+        self.shop.veto_starts = (2 * self.shop.veto_starts).min(8 * VETO_STARTS);
     }
 
     /// Makes one more attempt.
@@ -191,6 +198,7 @@ impl<'a> Search<'a> {
     /// equilibria. Then with the equations turned round, so that it has only to verify them.
     fn witnesses(&mut self, mut attempt: Attempt<'a>) -> Vec<Witness> {
         attempt.snap_to_zero(&self.shop);
+        attempt.settle_for_present_slack(&mut self.shop);
         let is_equation = |demand: &&Demand| demand.signs == Signs::ZERO && demand.row.purpose != Purpose::Hint;
         let (mut optional, mut needed): (Vec<Demand>, Vec<Demand>) =
             attempt.demands.iter().filter(is_equation).partition(|demand| demand.row.purpose == Purpose::Equation);

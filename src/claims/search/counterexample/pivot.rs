@@ -111,7 +111,8 @@ pub fn simplest_forms(
             Some(scratch.expr(value.to_expr()))
         };
         let length = |form: &Expr| form.size() * if form.vars().into_iter().all(is_parameter) { 1 } else { 2 };
-        std::iter::once(expr.clone()).chain(solutions.iter().map(put_in)).filter_map(factored).min_by_key(length)
+        let forms = std::iter::once(expr.clone()).chain(solutions.iter().map(put_in)).filter_map(factored);
+        forms.filter(|form| form != expr || form.as_var().is_none()).min_by_key(length)
     };
     exprs.iter().map(simplest).collect()
 }

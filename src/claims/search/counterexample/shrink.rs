@@ -88,6 +88,13 @@ impl Attempt<'_> {
         Some(chosen)
     }
 
+    /// In a thin region, a climb that aims for more slack than there is would never quite meet its equations.
+    pub fn settle_for_present_slack(&mut self, shop: &mut Workshop) {
+        for index in 0..self.demands.len() {
+            self.demands[index].enough = self.margin(&self.demands[index], shop).abs() / 2.0;
+        }
+    }
+
     /// How many powers of `e` a value lies from the file's.
     fn remoteness(&self, var: Var, shop: &Workshop) -> f64 {
         let centre = shop.centre[var.index()].abs();
