@@ -50,14 +50,13 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
         plot.marker(at, mark, letters);
         plot.explain(Key::Mark(mark), format!("{letters}: {meaning}"));
     }
-    // Each equilibrium is named once, on its longest stretch that is off the axis in this view.
+    // Each equilibrium is named once, beside any of its stretches that is off the axis in this view.
     let mut named: Vec<&Branch> = diagram.branches.iter().collect();
     named.retain(|branch| branch.points.iter().any(|at| at.point.0[state].1 != 0.0));
-    let length = |branch: &Branch| branch.points.last().map_or(0.0, |last| (last.value - branch.points[0].value).abs());
-    named.sort_by(|a, b| a.member.name.cmp(&b.member.name).then(length(b).total_cmp(&length(a))));
-    named.dedup_by_key(|branch| &branch.member.name);
-    for branch in named {
-        plot.name_curve(curve(branch), math(&branch.member.name));
+    named.sort_by_key(|branch| &branch.member.name);
+    for stretches in named.chunk_by(|a, b| a.member.name == b.member.name) {
+        let points = stretches.iter().flat_map(|branch| curve(branch).into_iter().chain([[f64::NAN; 3]]));
+        plot.name_curve(points.collect(), math(&stretches[0].member.name));
     }
     plot
 }

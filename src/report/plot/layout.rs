@@ -66,12 +66,12 @@ impl Plot {
             }
         }
         for layer in &self.layers {
-            if let Layer::Name { points, name } = layer
-                && let Some(part) = frame.trace(points).first()
-            {
-                let whole = length(part);
-                let along = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9]
-                    .map(|share| walk(part, share * whole).map_or(part[0], |it| it.0));
+            let Layer::Name { points, name } = layer else { continue };
+            let places = |part: &Vec<Spot>| {
+                [0.5, 0.35, 0.65, 0.2, 0.8].map(|share| walk(part, share * length(part)).map_or(part[0], |it| it.0))
+            };
+            let along: Vec<Spot> = frame.trace(points).iter().flat_map(places).collect();
+            if !along.is_empty() {
                 drawing.text(ink.place(&along, text_width(name, typesetter), frame.area), name.clone(), Anchor::Middle);
             }
         }
