@@ -10,7 +10,7 @@ fn a_broken_formula_ends_each_row_in_an_operator() {
     let mut document = Document::new();
     document.equation("x'", "alpha*(one + two + three) - beta*(four + five + six)/(seven + eight) + gamma");
     let expected =
-        "  x' = alpha*(one + two + three) -\n      beta*(four + five + six)/\n      (seven + eight) + gamma\n";
+        "  x' = alpha*(one + two + three) -\n      beta*(four + five + six)/(seven +\n      eight) + gamma\n";
     assert_eq!(document.to_plain(40), expected);
 }
 
