@@ -177,7 +177,7 @@ fn a_cyclic_jacobian_has_eigenvalues_all_along_its_branch() {
     let gene = |own: u8, before: u8| {
         format!("m{own}' = 0.01 + p/(1 + q{before}^2.37) - m{own}\nq{own}' = (m{own} - q{own})/5\n")
     };
-    let model = Model::parse(&format!("par p\n{}{}{}", gene(1, 3), gene(2, 1), gene(3, 2))).unwrap();
+    let model = Model::parse(format!("par p\n{}{}{}", gene(1, 3), gene(2, 1), gene(3, 2))).unwrap();
     let (parameter, range) = axis(&model, "p", [1.0, 100.0]);
     let setting = diagram::Setting::new(&model, &model.values, parameter, range);
     let flow = traced::Compiled::new(&setting.flow, &setting.problem.pattern, &[(parameter, [1.0, 100.0])]);

@@ -37,11 +37,6 @@ impl<'a> Fates<'a> {
         Fates { model, free, flows: Mutex::default(), known: Mutex::default() }
     }
 
-    /// The fate by one run: enough for a search, but not for a verdict.
-    pub fn of(&self, values: &Values) -> Result<Ending, MissingValue> {
-        self.nudged(values, 0.0)
-    }
-
     /// The fate on which two runs agree, with other tolerances and from either side of the start. A start on the
     /// edge of a basin, where rounding would decide, is left undecided.
     pub fn confirmed(&self, values: &Values) -> Result<Ending, MissingValue> {

@@ -110,7 +110,7 @@ fn elimination_agrees_with_the_interval_search() {
                 .map(|term| format!("({})*{term}", rng.i32(-9..10)));
             format!("{own}' = {} - {own}^3\n", terms.join(" + "))
         };
-        let model = Model::parse(&format!("real x, y\n{}{}", rate("x"), rate("y"))).unwrap();
+        let model = Model::parse(format!("real x, y\n{}{}", rate("x"), rate("y"))).unwrap();
         let exact = find(&model, &model.values, &domain(&model));
         let unknowns = model.states().map(|state| (state, Signs::ANY)).collect();
         let searched = boxes::Problem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![] }

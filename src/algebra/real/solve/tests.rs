@@ -11,8 +11,8 @@ fn int(value: i32) -> Poly {
 }
 
 fn solve(signs: &[Signs], equations: &[Poly]) -> Solutions {
-    let mut system = System::default();
-    system.signs = signs.iter().enumerate().map(|(index, signs)| (Var::at(index), *signs)).collect();
+    let signs = signs.iter().enumerate().map(|(index, signs)| (Var::at(index), *signs)).collect();
+    let mut system = System { signs, ..System::default() };
     equations.iter().for_each(|equation| system.require_zero(equation));
     let solutions = Solutions::of(&system.chains(), &Point::new()).unwrap();
     for point in solutions.points.iter().chain(solutions.continua.iter().map(|continuum| &continuum.1)) {

@@ -237,7 +237,7 @@ impl<'a> Walk<'a> {
 
     fn cycle(&self, orbit: &Orbit, value: f64, multipliers: &[Complex64]) -> Cycle {
         let extent = orbit.extent(|point| self.shooter.whole.values(point));
-        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.setting.model, ends.into_iter()));
+        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.setting.model, ends));
         let (period, stable) = (orbit.period(), is_stable(multipliers));
         let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Multiplier { re, im }).collect();
         Cycle { value, period, stable, min, max, multipliers, kind: None }

@@ -89,7 +89,7 @@ impl Target<'_> {
     }
 
     /// The greatest lower and least upper of the linear bounds on `z`, or the split that must come first.
-    fn tightest_bounds(&self, outer: &Case) -> Result<Ends, Step> {
+    fn tightest_bounds(&self, outer: &Case) -> Result<Ends, Box<Step>> {
         let mut ends: Ends = [None, None];
         for (fact, signs) in
             [(Frac::var(self.z), self.plan.case.var_signs(self.z))].into_iter().chain(self.plan.case.facts())
@@ -105,7 +105,7 @@ impl Target<'_> {
             match gain.as_ref().map(|gain| (gain, outer.signs(gain))) {
                 Some((_, signs)) if !signs.meets(Signs::POSITIVE) => {}
                 Some((gain, signs)) if signs.meets(Signs::NEGATIVE) => {
-                    return Err(Step::Split(gain.clone(), Signs::POSITIVE));
+                    return Err(Step::Split(gain.clone(), Signs::POSITIVE).into());
                 }
                 _ => *end = Some(reading.root()),
             }
@@ -114,7 +114,7 @@ impl Target<'_> {
             [Some(low), Some(high)]
                 if outer.signs(&(high - low)).meets(Signs::POSITIVE) && !is_strict(outer.signs(&(high - low))) =>
             {
-                Err(Step::Split(high - low, Signs::POSITIVE))
+                Err(Step::Split(high - low, Signs::POSITIVE).into())
             }
             _ => Ok(ends),
         }
@@ -147,11 +147,13 @@ impl Search<'_> {
         plans.sort_by_key(|plan| (unknowns(plan).len(), plan.equation.as_ref().map_or(usize::MAX, Frac::size)));
         let Some(plan) = plans.first() else { return self.close(path) };
         let target = Target { index, plan, first_new, z: unknowns(plan).first().copied().unwrap_or(first_new) };
-        let ends = match obstacle(&path.case, plan).map_or_else(|| target.tightest_bounds(&path.case), Err) {
+        let ends = match obstacle(&path.case, plan)
+            .map_or_else(|| target.tightest_bounds(&path.case), |split| Err(split.into()))
+        {
             Ok(ends) => ends,
             Err(split) => {
                 path.done.remove(&Task::Exhibit(index));
-                return self.branch(path, split);
+                return self.branch(path, *split);
             }
         };
         let own_equation = plan

@@ -15,8 +15,7 @@ fn statement(claim: &Claim) -> Statement {
 }
 
 fn model_with(equations: &str, claim: &str) -> Model {
-    Model::parse(&format!("{equations}\nclaim \"it\": {claim}\n"))
-        .unwrap_or_else(|errors| panic!("{claim}: {errors:?}"))
+    Model::parse(format!("{equations}\nclaim \"it\": {claim}\n")).unwrap_or_else(|errors| panic!("{claim}: {errors:?}"))
 }
 
 fn proves(equations: &str, claim: &str) -> bool {
@@ -32,7 +31,7 @@ fn every_textbook_claim_is_proved_and_explained() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/provable");
     for entry in std::fs::read_dir(folder).unwrap() {
         let path = entry.unwrap().path();
-        let model = Model::parse(&std::fs::read_to_string(&path).unwrap()).unwrap();
+        let model = Model::parse(std::fs::read_to_string(&path).unwrap()).unwrap();
         for claim in &model.claims {
             let proof =
                 prove(&model, &statement(claim), 1.0).unwrap_or_else(|| panic!("{}: {}", path.display(), claim.label));
