@@ -1,7 +1,9 @@
 //! Runs the search within a budget, and puts what it finds to the checker.
 
 use super::solutions::{Basis, Judge};
-use crate::claims::checker::point::{Counterexample, Oracle, Rejection, Site, Witness, no_oracle, refute};
+use crate::claims::checker::point::{
+    Counterexample, Oracle, Rejection, Site, Witness, is_false_alarm, no_oracle, refute,
+};
 use crate::claims::checker::proof::Statement;
 use crate::claims::search::counterexample::{Problem, Search};
 use crate::model::{Model, Prop};
@@ -85,7 +87,9 @@ impl<'a> Hunt<'a> {
             // Rounding can pass for a threshold again and again, and each costs exact algebra.
             self.false_thresholds += u64::from(candidate.on_threshold);
             self.search.avoid_thresholds |= 3 * self.false_thresholds > budget.rejections.max(Budget::DEEP.rejections);
-            self.doubts += u64::from(rejection == Rejection::CannotTell && !candidate.witnesses.is_empty());
+            let is_open = |witness: &Witness| !is_false_alarm(self.model, self.statement, witness);
+            self.doubts +=
+                u64::from(rejection == Rejection::CannotTell && candidate.witnesses.last().is_some_and(is_open));
             self.borne_out += u64::from(rejection == Rejection::ConclusionHolds);
         }
         None

@@ -94,6 +94,16 @@ pub fn refute_at<'m>(site: &Site<'m>, statement: &Statement, oracle: Oracle) -> 
     Err(rejection)
 }
 
+/// Whether the statement certainly does not fail at the equilibria that a witness names, whatever holds at others.
+pub fn is_false_alarm(model: &Model, statement: &Statement, witness: &Witness) -> bool {
+    let is_cleared = |case: &Site| fails_at(case, statement, &no_oracle).is_err_and(|why| why != Rejection::CannotTell);
+    let check = || {
+        let (cases, _) = Site::new(model, witness)?.cases(&statement.equilibria);
+        Some(!cases.is_empty() && cases.iter().all(is_cleared))
+    };
+    budget::limited(WORK, check).flatten() == Some(true)
+}
+
 fn fails_at(site: &Site, statement: &Statement, oracle: Oracle) -> Result<(), Rejection> {
     let props = || statement.hypotheses.iter().chain([&statement.conclusion]);
     let defined = statement.defined.iter().map(|expr| site.has_value(expr)).chain(props().map(|p| site.is_defined(p)));
