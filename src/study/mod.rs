@@ -31,10 +31,19 @@ pub struct Study {
 impl Study {
     /// The model must be autonomous.
     pub fn of(model: &Model) -> Study {
+        if model.dimension() > symbolic::MAX_STATES {
+            let mut study = Study::in_symbols(model);
+            study.symbolic.left_out.push("The equilibria at given values, and the global behaviour: the model is too large. `nullcline simulate` applies.".into());
+            return study;
+        }
         let unvalued = model.used_parameters().into_iter().filter(|&var| model.values.get(var).is_none());
         let unvalued: Vec<String> = unvalued.map(|var| model.name(var).into()).collect();
         let in_symbols = || {
-            let study = Study::in_symbols(model);
+            let mut study = Study::in_symbols(model);
+            let too_large = || {
+                format!("Lyapunov functions and persistence: the model has more than {} states.", global::MAX_STATES)
+            };
+            study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
             Study { global: Some(global::survey(model, &model.values, &study.symbolic.equilibria)), ..study }
         };
         let (study, at_values) =

@@ -101,3 +101,10 @@ fn a_named_equilibrium_that_cannot_exist_is_reported() {
     let text = symbolic_text("par a, d\nx' = a - x*y - x\ny' = -d*y\nequilibrium both = (+, +)");
     assert!(text.contains("both never exists"), "{text}");
 }
+
+#[test]
+fn a_very_large_model_is_told_what_was_left_out() {
+    let chain: String = (1..200).map(|i| format!("x{i}' = x{} - x{i}*(1 + x{i})\n", i - 1)).collect();
+    let ran = crate::common::run_with(&["analyze", "-"], &format!("x0' = 1 - x0\n{chain}"));
+    assert!(ran.stdout.contains("Left out") && ran.stdout.contains("the model is too large"), "{}", ran.stdout);
+}

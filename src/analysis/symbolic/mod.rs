@@ -33,4 +33,4 @@ pub use judge::Prover;
 pub use reproduction::{Invasion, Reproduction, reproduction};
 pub use results::*;
 pub use scaling::{Scaling, ScalingError, dimensionless};
-pub use survey::{MAX_FORMULA, analyse};
+pub use survey::{MAX_FORMULA, MAX_STATES, analyse};

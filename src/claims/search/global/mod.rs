@@ -16,7 +16,7 @@ mod tests;
 mod totals;
 
 pub use simulation::{Judgement, favouring_persistence, judge, simulate};
-pub use survey::{Conditional, Exit, Invasion, Survey, survey};
+pub use survey::{Conditional, Exit, Invasion, MAX_STATES, Survey, survey};
 
 use crate::algebra::budget;
 use crate::claims::checker::proof::Statement;

@@ -22,7 +22,7 @@ use crate::model::{Model, Notation, Prop, Values};
 const WORK: u64 = 1_200_000;
 const EFFORT: f64 = 0.02;
 /// With more states or more equilibria than this, only the domain and the bounds are studied.
-const MAX_STATES: usize = 8;
+pub const MAX_STATES: usize = 8;
 const MAX_PLACES: usize = 16;
 /// A formula with more nodes than this is of no use to a reader.
 const MAX_SIZE: usize = 160;
