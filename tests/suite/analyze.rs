@@ -105,6 +105,6 @@ fn a_named_equilibrium_that_cannot_exist_is_reported() {
 #[test]
 fn a_very_large_model_is_told_what_was_left_out() {
     let chain: String = (1..200).map(|i| format!("x{i}' = x{} - x{i}*(1 + x{i})\n", i - 1)).collect();
-    let ran = crate::common::run_with(&["analyze", "-"], &format!("x0' = 1 - x0\n{chain}"));
+    let ran = crate::common::run_with(&["analyze", "-"], format!("x0' = 1 - x0\n{chain}"));
     assert!(ran.stdout.contains("Left out") && ran.stdout.contains("the model is too large"), "{}", ran.stdout);
 }

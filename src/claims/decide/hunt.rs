@@ -39,7 +39,7 @@ pub struct Hunt<'a> {
     model: &'a Model,
     statement: &'a Statement,
     pub search: Search<'a>,
-    rejections: u64,
+    pub rejections: u64,
     false_thresholds: u64,
     /// The candidates that the checker could neither accept nor turn down.
     pub doubts: u64,

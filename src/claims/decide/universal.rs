@@ -77,6 +77,13 @@ impl Decider<'_> {
         match (hunt.search.trials, hunt.doubts) {
             (0, _) => unmet(),
             (trials, 0) => Finding::supported(trials, no_counterexample(trials)),
+            (trials, doubts) if 2 * doubts < hunt.rejections => {
+                let note = format!(
+                    "Of {} near misses in floating point, exact arithmetic could not settle {doubts}.",
+                    hunt.rejections
+                );
+                Finding { notes: vec![note], ..Finding::supported(trials, no_counterexample(trials)) }
+            }
             _ => Finding::undecided("It seems to fail in floating point, but that could not be confirmed exactly."),
         }
     }

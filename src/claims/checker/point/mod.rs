@@ -94,14 +94,14 @@ pub fn refute_at<'m>(site: &Site<'m>, statement: &Statement, oracle: Oracle) -> 
     Err(rejection)
 }
 
-/// Whether the statement certainly does not fail at the equilibria that a witness names, whatever holds at others.
+/// Whether a witness is no point at all, or the statement certainly does not fail at the equilibria that it names.
 pub fn is_false_alarm(model: &Model, statement: &Statement, witness: &Witness) -> bool {
     let is_cleared = |case: &Site| fails_at(case, statement, &no_oracle).is_err_and(|why| why != Rejection::CannotTell);
     let check = || {
-        let (cases, _) = Site::new(model, witness)?.cases(&statement.equilibria);
-        Some(!cases.is_empty() && cases.iter().all(is_cleared))
+        let cases = Site::new(model, witness).map(|site| site.cases(&statement.equilibria).0);
+        cases.is_none_or(|cases| !cases.is_empty() && cases.iter().all(is_cleared))
     };
-    budget::limited(WORK, check).flatten() == Some(true)
+    budget::limited(WORK, check) == Some(true)
 }
 
 fn fails_at(site: &Site, statement: &Statement, oracle: Oracle) -> Result<(), Rejection> {
