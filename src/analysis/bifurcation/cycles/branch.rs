@@ -1,12 +1,12 @@
 //! One branch of cycles, from its Hopf point to its end.
 
 use super::mesh::{Coordinate, Mesh, Orbit, SEGMENTS, Shooter, parameter};
-use super::{BranchEnd, Cycle, CycleBranch, Multiplier};
+use super::{BranchEnd, Cycle, CycleBranch};
 use crate::algebra::{Expr, Signs};
 use crate::analysis::bifurcation::diagram::Setting;
 use crate::analysis::bifurcation::path::{Path, Vector};
 use crate::analysis::bifurcation::{Bifurcation, Kind};
-use crate::analysis::equilibria::ByName;
+use crate::analysis::equilibria::{ByName, Eigenvalue};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
@@ -239,7 +239,7 @@ impl<'a> Walk<'a> {
         let extent = orbit.extent(|point| self.shooter.whole.values(point));
         let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.setting.model, ends));
         let (period, stable) = (orbit.period(), is_stable(multipliers));
-        let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Multiplier { re, im }).collect();
+        let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Eigenvalue { re, im }).collect();
         Cycle { value, period, stable, min, max, multipliers, kind: None }
     }
 }

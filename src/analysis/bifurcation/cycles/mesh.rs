@@ -8,7 +8,7 @@ use crate::analysis::bifurcation::diagram::Setting;
 use crate::analysis::bifurcation::path::{Path, Vector};
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::{Equations, Extent, Integrator, Sensitivity, Settings, System, Tape, Variational};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, SymmetricEigen};
 use num_complex::Complex64;
 use std::cell::Cell;
 
@@ -108,8 +108,16 @@ pub fn parameter(at: &Vector) -> f64 {
 fn rounding_metric(points: DMatrix<f64>) -> DMatrix<f64> {
     let centre = points.column_mean();
     let offsets = points.map_with_location(|i, _, value| value - centre[i]);
-    let (spread, identity) = (&offsets * offsets.transpose(), DMatrix::identity(centre.len(), centre.len()));
-    (&spread / spread.trace() + &identity * 1e-4).try_inverse().unwrap_or(identity)
+    let spread = &offsets * offsets.transpose();
+    let Some(mut axes) = SymmetricEigen::try_new(&spread / spread.trace(), f64::EPSILON, 1000) else {
+        return DMatrix::identity(centre.len(), centre.len());
+    };
+    // Stretching a direction in which the ring is nearly flat would lay the sections along the ring's own plane.
+    let mut widths = axes.eigenvalues.as_slice().to_vec();
+    widths.sort_by(|a, b| b.total_cmp(a));
+    let second = widths.get(1).copied().unwrap_or(0.0);
+    axes.eigenvalues.apply(|width| *width = 1.0 / (width.max(second) + 1e-4));
+    axes.recompose()
 }
 
 impl<'a> Mesh<'a> {

@@ -8,7 +8,7 @@ mod tests;
 use super::diagram::Setting;
 use super::{Bifurcation, Diagram, Kind};
 use crate::algebra::{Rat, Var};
-use crate::analysis::equilibria::ByName;
+use crate::analysis::equilibria::{ByName, Eigenvalue};
 use crate::model::{Model, Values};
 use serde::Serialize;
 
@@ -47,16 +47,10 @@ pub struct Cycle {
     pub min: ByName<f64>,
     pub max: ByName<f64>,
     /// The Floquet multipliers, largest first, without the 1 along the orbit.
-    pub multipliers: Vec<Multiplier>,
+    pub multipliers: Vec<Eigenvalue>,
     /// The bifurcation here, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<Kind>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Multiplier {
-    pub re: f64,
-    pub im: f64,
 }
 
 impl Diagram {

@@ -79,3 +79,13 @@ fn the_brusselator_has_no_further_bifurcation() {
     assert!(diagram.bifurcations.len() == 1 && diagram.cycles[0].end == BranchEnd::EndOfRange);
     assert!(diagram.cycles[0].points.iter().all(|cycle| cycle.stable));
 }
+
+/// In Hastings and Powell's food chain the small cycles are nearly flat, and their centre drifts out of their plane.
+#[test]
+fn a_flat_cycle_in_three_states_is_followed() {
+    let chain =
+        "par p=3\nf = 5*x*y/(1 + p*x)\ng = 0.1*y*z/(1 + 2*y)\nx' = x*(1 - x) - f\ny' = f - g - 0.4*y\nz' = g - 0.01*z";
+    let diagram = diagram(chain, [2.0, 2.35]);
+    assert_eq!(diagram.cycles[0].end, BranchEnd::EndOfRange);
+    assert_only(&diagram, Kind::PeriodDoubling, 2.290883);
+}
