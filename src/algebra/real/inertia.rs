@@ -1,9 +1,13 @@
 //! Where the eigenvalues of a matrix lie, counted exactly.
 
 use super::Real;
+use super::hyperbolic::hyperbolic_inertia;
 use super::sturm::{cauchy_index, derivative, remainders, trimmed};
 use crate::algebra::matrix::{blocks, characteristic, principal};
 use serde::Serialize;
+
+/// Beyond this size, intervals are tried before the characteristic polynomial.
+const SMALL_BLOCK: usize = 10;
 
 /// Eigenvalues, with multiplicity, by the sign of their real part.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -17,7 +21,11 @@ pub struct Inertia {
 
 /// `None` if a sign that it needs cannot be told.
 pub fn inertia(matrix: &[Vec<Real>]) -> Option<Inertia> {
-    let of_block = |block: &Vec<usize>| Inertia::of_polynomial(&characteristic(&principal(matrix, block)));
+    let of_block = |block: &Vec<usize>| {
+        let block = principal(matrix, block);
+        let quickly = (block.len() > SMALL_BLOCK).then(|| hyperbolic_inertia(&block)).flatten();
+        quickly.or_else(|| Inertia::of_polynomial(&characteristic(&block)))
+    };
     blocks(matrix).iter().try_fold(Inertia::default(), |sum, block| Some(sum + of_block(block)?))
 }
 

@@ -7,6 +7,7 @@ mod bounds;
 pub mod boxes;
 mod elementary;
 mod evaluate;
+mod hyperbolic;
 mod inertia;
 mod interval;
 mod isolate;

@@ -4,6 +4,7 @@ use super::super::{Bounds, Evaluator, Interval, Real};
 use super::program::Program;
 use crate::algebra::{Expr, Rat, Var};
 use nalgebra::{DMatrix, DVector};
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// As many equations as unknowns.
@@ -11,6 +12,8 @@ pub struct Square {
     values: Program,
     jacobian: Program,
     size: usize,
+    /// The operations that have gone into looking for roots.
+    pub spent: Cell<usize>,
 }
 
 /// On `region`, the map `x - inverse*f(x)` at least halves distances, measured in `radii`, and it has a fixed point.
@@ -43,12 +46,19 @@ fn sum(terms: impl Iterator<Item = Bounds>) -> Bounds {
 
 impl Square {
     pub fn new(equations: &[Expr], unknowns: &[Var]) -> Square {
-        let entries: Vec<Expr> =
-            equations.iter().flat_map(|equation| unknowns.iter().map(|&var| equation.diff(var))).collect();
+        let row = |equation: &Expr| {
+            let (used, zero) = (equation.vars(), Expr::zero());
+            unknowns
+                .iter()
+                .map(|var| if used.contains(var) { equation.diff(*var) } else { zero.clone() })
+                .collect::<Vec<_>>()
+        };
+        let entries: Vec<Expr> = equations.iter().flat_map(row).collect();
         Square {
             values: Program::new(equations, unknowns),
             jacobian: Program::new(&entries, unknowns),
             size: unknowns.len(),
+            spent: Cell::new(0),
         }
     }
 
@@ -71,11 +81,16 @@ impl Square {
     ) -> Option<Vec<[Bounds; 2]>> {
         self.values.run_smooth(sides)?;
         let (n, residuals) = (self.size, self.values.run_smooth(&points(centre))?);
+        let column = |j: usize| (0..n).filter(|k| !slopes[k * n + j].is_zero()).collect::<Vec<_>>();
+        let columns: Vec<Vec<usize>> = (0..n).map(column).collect();
         let row = |i: usize| {
-            let weighted =
-                |column: &dyn Fn(usize) -> Bounds| sum((0..n).map(|k| Bounds::point(inverse[(i, k)]) * column(k)));
-            let entry = |j: usize| Bounds::point(f64::from(u8::from(i == j))) - weighted(&|k| slopes[k * n + j]);
-            [-weighted(&|k| residuals[k]), sum((0..n).map(|j| entry(j) * (sides[j] - Bounds::point(centre[j]))))]
+            let weighted = |k: usize, value: Bounds| Bounds::point(inverse[(i, k)]) * value;
+            let entry = |j: usize| {
+                Bounds::point(f64::from(u8::from(i == j)))
+                    - sum(columns[j].iter().map(|&k| weighted(k, slopes[k * n + j])))
+            };
+            let spread = sum((0..n).map(|j| entry(j) * (sides[j] - Bounds::point(centre[j]))));
+            [-sum((0..n).map(|k| weighted(k, residuals[k]))), spread]
         };
         Some((0..n).map(row).collect())
     }
@@ -106,6 +121,7 @@ impl Square {
         };
         let mut x = DVector::from_vec(start);
         for _ in 0..NEWTON_STEPS {
+            self.spent.update(|spent| spent + self.cost() / 8);
             let inverse = self.inverse(&self.jacobian.run_smooth(&points(x.as_slice()))?)?;
             let step = &inverse * residuals(&x)?;
             if step
@@ -132,6 +148,7 @@ impl Square {
             return None;
         }
         let attempt = |(floor, digits): (f64, i32)| {
+            self.spent.update(|spent| spent + self.cost() / 2);
             let radii: Vec<f64> = centre.iter().map(|x| x.abs().max(floor) * 0.25f64.powi(digits)).collect();
             let around = |scale: f64| {
                 centre.iter().zip(&radii).map(move |(x, r)| Bounds::point(*x) + Bounds::new(-r * scale, r * scale))

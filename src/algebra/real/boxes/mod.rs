@@ -37,7 +37,8 @@ const NARROWEST: f64 = 1e-11;
 /// Newton's method starts from each of the first boxes, and then from one in so many.
 const EAGER_BOXES: usize = 200;
 const BOXES_PER_START: usize = 16;
-/// So many roots most likely repeat without end, and only those nearest the origin are kept.
+/// So many roots, or an eighth as many in a search that is unfinished, most likely repeat without end. Only those
+/// nearest the origin are kept.
 const MAX_ROOTS: usize = 250;
 const NEAREST_ROOTS: usize = 9;
 
@@ -77,8 +78,9 @@ impl Problem {
         for start in &self.starts {
             found.extend(square.as_ref().and_then(|square| square.new_root(start.clone(), &found)));
         }
-        for visited in 0..work / cost {
-            let Some((sides, turn)) = pending.pop_front_if(|_| found.len() < MAX_ROOTS) else { break };
+        for visited in 0.. {
+            let spent = visited * cost + square.as_ref().map_or(0, |square| square.spent.get());
+            let Some((sides, turn)) = pending.pop_front_if(|_| found.len() < MAX_ROOTS && spent < work) else { break };
             if found.iter().any(|root| root.covers(&sides)) || is_excluded(&sides) {
                 continue;
             }
@@ -102,12 +104,12 @@ impl Problem {
             }
         }
         unresolved.extend(pending.into_iter().map(|(sides, _)| sides));
-        if found.len() >= MAX_ROOTS {
+        unresolved.retain(|sides| !found.iter().any(|root| root.covers(sides)));
+        if found.len() >= if unresolved.is_empty() { MAX_ROOTS } else { MAX_ROOTS / 8 } {
             found.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
             found.truncate(NEAREST_ROOTS);
             unresolved = vec![self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect()];
         }
-        unresolved.retain(|sides| !found.iter().any(|root| root.covers(sides)));
         let roots = found.into_iter().map(|root| root.into_reals(&self.equations, &vars)).collect();
         Outcome { roots, unresolved }
     }

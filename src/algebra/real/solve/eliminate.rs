@@ -4,6 +4,7 @@ use super::modular::lowest_subresultants;
 use super::system::{is_flat, sole_var};
 use super::{Chain, System};
 use crate::algebra::{Poly, Signs, Var, budget};
+use rustc_hash::FxHashMap;
 
 /// Up to this product of their lengths, two equations are combined by a plain remainder sequence.
 const SMALL_PRODUCT: usize = 150;
@@ -125,15 +126,17 @@ impl System {
 
     /// The substitution that should make the other equations grow least.
     fn linear_pivot(&self, admit: impl Fn(&Poly) -> bool) -> Option<(usize, Var)> {
-        let mut best = None;
+        let (mut best, mut uses) = (None, FxHashMap::<Var, usize>::default());
+        for &(var, degree) in self.equations.iter().flatten().flat_map(Poly::degrees) {
+            *uses.entry(var).or_default() += degree.pow(2) as usize;
+        }
         for (place, poly) in self.singles().filter(|(_, poly)| admit(poly)) {
             let lowest = poly.vars().map(|var| self.rank(var)).min()?;
             let degree = poly.terms().iter().map(|term| term.0.degree() as usize).max().unwrap_or(0);
             for var in poly.vars().filter(|&var| poly.degree(var) == 1 && self.rank(var) == lowest) {
-                let uses: usize = self.equations.iter().flatten().map(|other| other.degree(var).pow(2) as usize).sum();
                 let lead = poly.leading(var);
                 let awkwardness = 2 + usize::from(!lead.is_constant()) + usize::from(self.may_vanish(&lead));
-                let cost = ((uses - 1) * poly.size() * degree + 1) * awkwardness;
+                let cost = ((uses[&var] - 1) * poly.size() * degree + 1) * awkwardness;
                 best = best.into_iter().chain([(cost, place, var)]).min();
             }
         }
