@@ -87,14 +87,14 @@ impl Model {
 
     /// Every equilibrium in the domain, at the model's values.
     pub fn equilibria(&self) -> Result<Equilibria, Error> {
-        self.require_autonomous()?;
-        self.require_parameters()?;
+        self.0.require_solvable("equilibria").map_err(Error)?;
+        self.0.require_parameters(&self.0.values, &[]).map_err(Error)?;
         Ok(Equilibria(on_large_stack(|| Survey::new(&self.0, &self.0.values, false))))
     }
 
     /// A verdict on each claim, with the steps of its proof.
     pub fn check(&self) -> Result<Verdicts, Error> {
-        self.require_autonomous()?;
+        self.0.require_solvable("claims").map_err(Error)?;
         Ok(Verdicts {
             claims: on_large_stack(|| decide::check(&self.0, Options { explain: true, ..Options::default() })),
         })
@@ -103,7 +103,7 @@ impl Model {
     /// The states at `points` evenly spaced times from the start to `end`, both included.
     pub fn simulate(&self, end: f64, points: usize) -> Result<Vec<Vec<f64>>, Error> {
         let (model, start) = (&self.0, self.0.run.start_time);
-        self.require_parameters()?;
+        model.require_parameters(&model.values, &[]).map_err(Error)?;
         model.require_values(&model.values, model.states()).map_err(Error)?;
         if !end.is_finite() || end == start || !(2..=MOST_POINTS).contains(&points) {
             return Err(Error(format!(
@@ -123,22 +123,11 @@ impl Model {
     }
 
     fn study(&self, analyse: fn(&model::Model) -> Study) -> Result<Analysis, Error> {
-        self.require_autonomous()?;
+        self.0.require_autonomous("equilibria").map_err(Error)?;
         Ok(on_large_stack(|| {
             let study = analyse(&self.0);
             Analysis { text: sections::analyze::standalone(&self.0, &study, false).to_plain(WIDTH), study }
         }))
-    }
-
-    fn require_autonomous(&self) -> Result<(), Error> {
-        let problem = || Error("the equations use the time `t`, so the model can only be simulated".into());
-        self.0.is_autonomous().then_some(()).ok_or_else(problem)
-    }
-
-    fn require_parameters(&self) -> Result<(), Error> {
-        let model = &self.0;
-        model.require_values(&model.values, model.used_parameters()).map_err(Error)?;
-        model.check_assumptions(&model.values).map_err(Error)
     }
 }
 

@@ -1,7 +1,7 @@
 //! `nullcline analyze`.
 
-use super::failure::Outcome;
-use super::input::{ModelArgs, require_autonomous};
+use super::failure::{Failure, Outcome};
+use super::input::ModelArgs;
 use super::output;
 use super::watch::Watch;
 use crate::report::sections;
@@ -37,7 +37,7 @@ impl AnalyzeArgs {
 
     fn once(&self) -> Outcome {
         let (model, _) = self.model.load()?;
-        require_autonomous(&model, "equilibria")?;
+        model.require_autonomous("equilibria").map_err(Failure::Input)?;
         let spinner = output::progress("Analysing", 0);
         let study = if self.symbolic { Study::in_symbols(&model) } else { Study::of(&model) };
         drop(spinner);

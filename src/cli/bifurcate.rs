@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, read_axes};
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, require_autonomous, require_parameters};
+use super::input::ModelArgs;
 use super::output;
 use super::plot::{PlotFile, PlotOptions};
 use crate::analysis::bifurcation::{Diagram, Plane};
@@ -45,10 +45,12 @@ impl BifurcateArgs {
         if self.plot.names_states() && shown.len() > 1 {
             return Err(Failure::input("--show: a bifurcation diagram shows one state"));
         }
-        require_autonomous(&model, "bifurcations")?;
+        model.require_solvable("bifurcations").map_err(Failure::Input)?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         axes.iter().try_for_each(|axis| check_axis(&model, axis))?;
-        require_parameters(&model, &values, &axes.iter().map(|axis| axis.var).collect::<Vec<_>>())?;
+        model
+            .require_parameters(&values, &axes.iter().map(|axis| axis.var).collect::<Vec<_>>())
+            .map_err(Failure::Input)?;
         self.model.start_threads();
         let axis = match &axes[..] {
             [first, second] => return self.run_plane(&model, &values, [first, second], plot_file),

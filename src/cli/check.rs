@@ -1,7 +1,7 @@
 //! `nullcline check`: a verdict for each claim.
 
 use super::failure::{Failure, Outcome};
-use super::input::{ModelOptions, display_name, number_argument, require_autonomous};
+use super::input::{ModelOptions, display_name, number_argument};
 use super::output;
 use super::watch::Watch;
 use crate::claims::decide::{Finding, Options, Summary, check_with_progress, smtlib};
@@ -77,7 +77,7 @@ fn check(args: &Args) -> Outcome {
     for path in &args.paths {
         let (model, _) = args.options.load(path)?;
         if !model.claims.is_empty() {
-            require_autonomous(&model, "claims")?;
+            model.require_solvable("claims").map_err(Failure::Input)?;
         }
         models.push(model);
     }

@@ -58,6 +58,9 @@ impl DimensionlessArgs {
             _ => Failure::input(error),
         })?;
         let mut text = sections::dimensionless::file(&scaling);
+        if !model.claims.is_empty() {
+            text += "\n# The claims do not carry over.\n";
+        }
         if self.json {
             text = serde_json::to_string_pretty(&Json { scaling: &scaling, model: &text })
                 .map_err(Failure::computation)?

@@ -1,7 +1,7 @@
 //! `nullcline equilibria`.
 
-use super::failure::Outcome;
-use super::input::{ModelArgs, require_autonomous, require_parameters};
+use super::failure::{Failure, Outcome};
+use super::input::ModelArgs;
 use super::output;
 use crate::analysis::equilibria::Survey;
 use crate::report::sections;
@@ -28,8 +28,8 @@ pub struct EquilibriaArgs {
 impl EquilibriaArgs {
     pub fn run(self) -> Outcome {
         let (model, values) = self.model.load()?;
-        require_autonomous(&model, "equilibria")?;
-        require_parameters(&model, &values, &[])?;
+        model.require_solvable("equilibria").map_err(Failure::Input)?;
+        model.require_parameters(&values, &[]).map_err(Failure::Input)?;
         let progress = output::progress("Solving", 0);
         let survey = Survey::new(&model, &values, self.all);
         drop(progress);

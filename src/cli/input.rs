@@ -105,27 +105,9 @@ pub fn admit(model: &mut Model, var: Var, value: &Rat) {
     }
 }
 
-/// Fails unless each parameter of the equations has a value, apart from those that the command varies, and the
-/// values meet the `assume` lines.
-pub fn require_parameters(model: &Model, values: &Values, varied: &[Var]) -> Outcome {
-    let needed = model.used_parameters().into_iter().filter(|var| !varied.contains(var));
-    model.require_values(values, needed).map_err(Failure::Input)?;
-    if varied.is_empty() { model.check_assumptions(values).map_err(Failure::Input) } else { Ok(()) }
-}
-
 /// Fails unless each state has a starting value, apart from those that the command varies.
 pub fn require_start(model: &Model, values: &Values, varied: &[Var]) -> Outcome {
     model.require_values(values, model.states().filter(|var| !varied.contains(var))).map_err(Failure::Input)
-}
-
-/// Fails if the equations use the time. `what` is plural: "equilibria", "claims".
-pub fn require_autonomous(model: &Model, what: &str) -> Outcome {
-    if model.is_autonomous() {
-        return Ok(());
-    }
-    let message =
-        format!("the equations use the time `t`, and {what} need a model that does not; `simulate` and `sweep` apply");
-    Err(Failure::Input(message))
 }
 
 /// A value parser for clap that reads numbers as model files do: `1/3`, `1e-9`, `2*pi`.

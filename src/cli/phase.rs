@@ -2,7 +2,7 @@
 
 use super::axis::read_axes;
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, admit, number_argument, read_changes, require_parameters, require_start};
+use super::input::{ModelArgs, admit, number_argument, read_changes, require_start};
 use super::output;
 use super::plot::{PlotFile, require_state};
 use crate::algebra::Var;
@@ -46,7 +46,7 @@ pub fn run(args: Args) -> Outcome {
     let file = args.output.as_deref().map(PlotFile::new).transpose()?;
     let (mut model, values) = args.model.load()?;
     args.model.start_threads();
-    require_parameters(&model, &values, &[])?;
+    model.require_parameters(&values, &[]).map_err(Failure::Input)?;
     let mut request = Request::standard(&model, &values);
     if !args.axes.is_empty() {
         request.axes = axes(&mut model, &values, &args.axes)?;

@@ -1,7 +1,7 @@
 //! `nullcline r0`.
 
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, require_autonomous};
+use super::input::ModelArgs;
 use super::output;
 use crate::algebra::Var;
 use crate::analysis::symbolic::Reproduction;
@@ -33,7 +33,7 @@ pub struct R0Args {
 impl R0Args {
     pub fn run(self) -> Outcome {
         let (model, _) = self.model.load()?;
-        require_autonomous(&model, "reproduction numbers")?;
+        model.require_autonomous("reproduction numbers").map_err(Failure::Input)?;
         let state = |name: &String| match model.variable(name).map_err(Failure::Input)? {
             state if model.is_state(state) => Ok(state),
             _ => Err(Failure::input(format!("--infected takes states, and `{name}` is a parameter"))),

@@ -2,7 +2,7 @@
 
 use super::axis::read_axes;
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, require_autonomous, require_parameters};
+use super::input::ModelArgs;
 use super::output::{self, OutputFile};
 use super::plot::ending;
 use super::{bifurcate, check};
@@ -46,16 +46,16 @@ pub fn run(args: Args) -> Outcome {
     let targets: Vec<(Format, OutputFile)> = args.output.iter().map(target).collect::<Outcome<_>>()?;
     let (model, values) = args.model.load()?;
     if !model.claims.is_empty() {
-        require_autonomous(&model, "claims")?;
+        model.require_solvable("claims").map_err(Failure::Input)?;
     }
     let mut ranges = Vec::new();
     for range in &args.ranges {
-        require_autonomous(&model, "bifurcations")?;
+        model.require_solvable("bifurcations").map_err(Failure::Input)?;
         // A range may widen a parameter's signs, which must not change what the claims say.
         let mut widened = model.clone();
         let axis = read_axes(&mut widened, &values, std::slice::from_ref(range))?.remove(0);
         bifurcate::check_axis(&widened, &axis)?;
-        require_parameters(&widened, &values, &[axis.var])?;
+        widened.require_parameters(&values, &[axis.var]).map_err(Failure::Input)?;
         ranges.push(Along { model: widened, parameter: axis.var, range: [axis.low, axis.high] });
     }
     args.model.start_threads();

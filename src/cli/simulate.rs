@@ -1,7 +1,7 @@
 //! `nullcline simulate`.
 
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, number_argument, require_parameters, require_start};
+use super::input::{ModelArgs, number_argument, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number, whole_number};
 use super::output;
 use super::plot::PlotOptions;
@@ -55,7 +55,7 @@ impl SimulateArgs {
         let plot_file = self.plot.file()?;
         let (model, values) = self.model.load()?;
         let shown = self.plot.shown(&model)?;
-        require_parameters(&model, &values, &[])?;
+        model.require_parameters(&values, &[]).map_err(Failure::Input)?;
         require_start(&model, &values, &[])?;
         let times = times(&self, &model)?;
         let flow = Flow::new(&model, &values, &[]).map_err(Failure::input)?;

@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, read_axes};
 use super::failure::{Failure, Outcome};
-use super::input::{ModelArgs, number_argument, require_parameters, require_start};
+use super::input::{ModelArgs, number_argument, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number};
 use super::output;
 use super::plot::PlotOptions;
@@ -82,7 +82,7 @@ impl SweepArgs {
         let shown = self.plot.shown(&model)?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         let swept: Vec<Var> = axes.iter().map(|axis| axis.var).collect();
-        require_parameters(&model, &values, &swept)?;
+        model.require_parameters(&values, &swept).map_err(Failure::Input)?;
         require_start(&model, &values, &swept)?;
         for &unused in swept.iter().filter(|&&var| !model.is_state(var) && !model.used_parameters().contains(&var)) {
             output::warn(format!("the equations do not use {}", model.name(unused)));

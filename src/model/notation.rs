@@ -44,6 +44,18 @@ impl<'a> Notation<'a> {
         }
     }
 
+    /// The first of these letters that means nothing in the model, for something that an argument brings in.
+    pub fn free_letter(&self, letters: &str) -> String {
+        let is_taken = |name: &String| {
+            let Model { symbols, definitions, equilibria, .. } = self.model;
+            let names = symbols.iter().map(|symbol| &symbol.name).chain(definitions.iter().map(|known| &known.name));
+            names.chain(equilibria.iter().map(|named| &named.name)).any(|taken| taken == name)
+        };
+        let marked =
+            (0..).flat_map(|marks| letters.chars().map(move |letter| format!("{letter}{}", "_b".repeat(marks))));
+        marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
+    }
+
     pub fn expr(&self, expr: &Expr) -> String {
         expr.text_with(&|part| self.name_of(part))
     }

@@ -74,6 +74,13 @@ impl Model {
         Err(format!("no {what} is given for {names}; write `{keyword} {name}=...` in the file, or add `-p {name}=...`"))
     }
 
+    /// Fails unless each parameter of the equations has a value, apart from those that vary, and the values meet the
+    /// `assume` lines.
+    pub fn require_parameters(&self, values: &Values, varied: &[Var]) -> Result<(), String> {
+        self.require_values(values, self.used_parameters().into_iter().filter(|var| !varied.contains(var)))?;
+        if varied.is_empty() { self.check_assumptions(values) } else { Ok(()) }
+    }
+
     /// The parameters that the equations use.
     pub fn used_parameters(&self) -> Vec<Var> {
         let used: BTreeSet<Var> = crate::algebra::postorder(&self.rates).into_iter().filter_map(Expr::as_var).collect();

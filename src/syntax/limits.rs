@@ -7,6 +7,8 @@ pub const NESTING: usize = 100;
 /// Operators inside operators, in one statement.
 pub const TERM_DEPTH: usize = 500;
 pub const STATES: usize = 5_000;
+/// For whatever solves for equilibria.
+pub const SOLVED_STATES: usize = 300;
 pub const ARRAY_SIZE: usize = 5_000;
 /// The size of a constant power.
 pub const EXPONENT: i32 = 1_000;

@@ -91,3 +91,15 @@ fn watch_runs_again_after_a_save_and_outlives_an_error() {
     child.wait().unwrap();
     assert!(first.contains("`2*x`") && second.contains("unknown name `rate`"), "{first}\n{second}");
 }
+
+#[test]
+fn a_model_of_a_thousand_states_is_simulated_but_not_solved() {
+    let stage = |i: usize| format!("x{i}' = x{} - x{i}\ninit x{i}=0\n", i - 1);
+    let model = format!("x0' = -x0\ninit x0=1\n{}", (1..1000).map(stage).collect::<String>());
+    run_with(&["equilibria", "-"], &model).fails(2, "1000 states, and the limit for equilibria is 300");
+    run_with(&["check", "-"], format!("{model}claim \"b\": bounded")).fails(2, "the limit for claims is 300");
+    assert!(run_with(&["analyze", "-"], &model).stdout.contains("Left out"));
+    let run = run_with(&["simulate", "-", "--to", "1", "--points", "2"], &model);
+    let third: f64 = run.stdout.lines().last().unwrap().split(',').nth(3).unwrap().parse().unwrap();
+    assert!((third - (-1f64).exp() / 2.0).abs() < 1e-7, "{third}");
+}

@@ -1,6 +1,7 @@
 //! Every equilibrium at given parameter values, exactly, with a proof that none is missing where one can be had.
 
 mod conserved;
+mod likely;
 mod problem;
 mod search;
 mod survey;
@@ -8,6 +9,7 @@ mod survey;
 mod tests;
 
 pub use conserved::{Reduced, Total, totals};
+use likely::solve_with_likely_faces;
 pub use problem::{Continuum, Found, Gap, Polynomials, Problem};
 pub use survey::*;
 

@@ -195,6 +195,18 @@ impl Found {
         Found { complete: true, ..Found::default() }
     }
 
+    /// Adds the equilibria that clearly differ from those it has. One might lie on a continuum, so beside that it adds none.
+    pub(super) fn add_distinct(&mut self, mut points: Vec<Vec<Real>>) {
+        let differ = |a: &[Real], b: &[Real]| {
+            a.iter()
+                .zip(b)
+                .any(|(a, b)| (a - b).enclose(120).and_then(|gap| gap.sign()).is_some_and(|sign| sign.is_ne()))
+        };
+        points.retain(|new| self.continua.is_empty() && self.points.iter().all(|known| differ(new, known)));
+        self.points.extend(points);
+        self.sort();
+    }
+
     /// By face, as papers list them, and within a face by the first state that differs.
     fn sort(&mut self) {
         self.points.sort_by_cached_key(|point| {

@@ -4,7 +4,7 @@
 //! one equation in one unknown, goes to an interval search.
 
 use super::problem::Polynomials;
-use super::{Found, Problem};
+use super::{Found, Gap, Problem};
 use crate::algebra::real::solve::Chain;
 use crate::algebra::real::{Bounds, Evaluator, NoValue, Real, boxes};
 use crate::algebra::{Expr, Poly, Signs, Var, budget};
@@ -12,6 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Beyond this many states inside functions, the faces on which they vanish are not taken apart.
 const MAX_SPLIT_STATES: usize = 6;
+
+/// More regions than this are left open as one that holds them all.
+const MAX_GAPS: usize = 8;
 
 pub fn search(problem: &Problem) -> Found {
     let faces = faces(problem);
@@ -38,7 +41,7 @@ pub fn search(problem: &Problem) -> Found {
             };
             chains.iter().filter_map(|chain| Piece::new(face, &polynomials, chain)).collect()
         };
-        match budget::limited(share / 8, || split(true)).or_else(|| budget::limited(share / 2, || split(false))) {
+        match budget::limited(share / 8, || split(true)).or_else(|| budget::limited(share / 8, || split(false))) {
             Some(more) => pieces.extend(more),
             None => found.gaps.extend(face.unsolved().gaps),
         }
@@ -50,31 +53,35 @@ pub fn search(problem: &Problem) -> Found {
     if !found.gaps.is_empty() {
         second_opinion(problem, &mut found);
     }
+    if found.gaps.len() > MAX_GAPS {
+        found.gaps = std::mem::take(&mut found.gaps).into_iter().reduce(hull).into_iter().collect();
+    }
     found.complete = found.gaps.is_empty();
     found
 }
 
 /// Searches the equations as they were written, which elimination may have made worse for Newton's method.
 fn second_opinion(problem: &Problem, found: &mut Found) {
-    let unknowns: Vec<(Var, Signs)> = problem.states().zip(problem.pattern.iter().copied()).collect();
-    let states: Vec<Expr> = problem.states().map(Expr::var).collect();
-    let conditions = states.iter().cloned().zip(problem.pattern.iter().copied()).collect();
-    let starts = vec![problem.start.clone()];
-    let piece = Piece {
-        problem: boxes::Problem { unknowns, equations: problem.equations.clone(), conditions, starts },
-        states,
-    };
+    let is_absent = |var: Var| problem.pattern.get(var.index()) == Some(&Signs::ZERO);
+    let on_face = |expr: &Expr| expr.substitute(|var| is_absent(var).then(Expr::zero));
+    let present = problem.states().filter(|&state| !is_absent(state));
+    let unknowns: Vec<(Var, Signs)> = present.map(|state| (state, problem.pattern[state.index()])).collect();
+    let conditions = unknowns.iter().map(|&(state, signs)| (state.into(), signs)).collect();
+    let starts = vec![unknowns.iter().map(|(state, _)| problem.start[state.index()]).collect()];
+    let equations = problem.equations.iter().map(on_face).filter(|equation| !equation.vanishes()).collect();
+    let states = problem.states().map(|state| on_face(&state.into())).collect();
+    let piece = Piece { problem: boxes::Problem { unknowns, equations, conditions, starts }, states };
     let mut again = Found { searched: true, ..Found::default() };
     piece.solve(problem, (problem.work / 16) as usize, &mut again);
     if again.gaps.is_empty() {
         *found = again;
-    } else if found.continua.is_empty() {
-        let differ = |a: &[Real], b: &[Real]| {
-            a.iter().zip(b).any(|(a, b)| (a - b).evident_sign().is_some_and(|sign| sign.is_ne()))
-        };
-        again.points.retain(|new| found.points.iter().all(|known| differ(new, known)));
-        found.points.extend(again.points);
+    } else {
+        found.add_distinct(again.points);
     }
+}
+
+fn hull(a: Gap, b: Gap) -> Gap {
+    a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
 }
 
 /// The problem with each state that is inside a function either zero or not, so that `exp(0)` and its like fold.
@@ -165,7 +172,7 @@ impl Piece {
                 }
             }
         }
-        let hull = |a: Vec<Bounds>, b: Vec<Bounds>| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect();
+
         if let Some(sides) = outcome.unresolved.into_iter().reduce(hull) {
             let within = |(bounds, signs): (Bounds, &Signs)| bounds.meet(boxes::range_of(*signs)).unwrap_or(bounds);
             found.gaps.push(
@@ -191,6 +198,10 @@ impl Piece {
         verdict?;
         root.iter().all(|value| value.to_f64().is_finite()).then_some(()).ok_or(NoValue::Unknown)?;
         let point: Vec<Real> = self.states.iter().map(|state| at.value(state)).collect::<Result<_, _>>()?;
+        // Newton's method is not held to the box that it starts from.
+        for (value, allowed) in point.iter().zip(&whole.pattern).filter(|(_, allowed)| **allowed != Signs::ANY) {
+            allowed.contains(value.sign().ok_or(NoValue::Unknown)?).then_some(()).ok_or(NoValue::Undefined)?;
+        }
         let mut there = Evaluator::new(|var| point.get(var.index()).cloned());
         whole.equations.iter().try_for_each(|equation| there.value(equation).map(drop))?;
         drop(there);

@@ -1,6 +1,6 @@
 //! The equilibria at given values, with their eigenvalues, as a result to print.
 
-use super::{Found, Problem, Reduced, Total, domain, evaluator, totals};
+use super::{Found, Problem, Reduced, Total, domain, evaluator, solve_with_likely_faces, totals};
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::{Inertia, NoValue, Real, inertia};
 use crate::algebra::{Expr, Rat, Signs, Var, budget, number};
@@ -166,12 +166,12 @@ impl Survey {
         let totals = totals(&problem.equations, problem.fresh);
         let levels = starting_levels(&totals, values).unwrap_or_default();
         let reduced = Reduced::new(&problem.equations, &levels);
-        let mut found = problem.solve();
+        let mut found = solve_with_likely_faces(model, values, &problem);
         let mut continua = summaries(model, &found, true, false);
         let is_finite = found.continua.is_empty();
         if !levels.is_empty() {
             problem.hold(&levels);
-            found = problem.solve();
+            found = solve_with_likely_faces(model, values, &problem);
             continua.extend(summaries(model, &found, true, true));
         }
         let is_inside =
@@ -180,7 +180,7 @@ impl Survey {
         let mut outside = match everywhere.pattern == domain {
             true => Some(Found::nothing()),
             false if all => Some(everywhere.solve()),
-            false => everywhere.eliminate(problem.work / 10),
+            false => found.complete.then(|| everywhere.eliminate(problem.work / 10)).flatten(),
         };
         if let Some(outside) = &mut outside {
             outside.points.retain(|point| !is_inside(point));
@@ -234,7 +234,8 @@ fn summaries(model: &Model, found: &Found, in_domain: bool, has_starting_totals:
 impl Equilibrium {
     /// `jacobian` is that of the flow with its totals held; each total adds an eigenvalue of zero.
     fn new(model: &Model, values: &Values, jacobian: &[Vec<Expr>], point: &[Real], in_domain: bool) -> Equilibrium {
-        let matrix: Result<_, NoValue> = evaluator(values, point).matrix(jacobian);
+        let mut there = evaluator(values, point);
+        let matrix = if model.may_jump_at(&mut there) { Err(NoValue::Undefined) } else { there.matrix(jacobian) };
         let counts = matrix.as_ref().ok().and_then(|matrix| budget::limited(EIGENVALUE_WORK, || inertia(matrix))?);
         let eigenvalues = matrix.map_or(Vec::new(), |matrix| {
             let rounded: Vec<Vec<f64>> = matrix.iter().map(|row| row.iter().map(Real::to_f64).collect()).collect();

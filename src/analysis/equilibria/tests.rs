@@ -130,3 +130,28 @@ fn elimination_agrees_with_the_interval_search() {
         }
     }
 }
+
+/// Twenty species with 2^20 equilibria. Every other one dies out, and the rest settle at 1/(1 + 9/100).
+#[test]
+fn beyond_the_budget_the_empty_state_and_the_attractor_are_still_found() {
+    let rate = |i: usize| {
+        let rivals: String = (0..20).filter(|&j| j != i).map(|j| format!(" - x{j}/100")).collect();
+        format!("x{i}' = x{i}*({} - x{i}{rivals})\ninit x{i}=1\n", if i.is_multiple_of(2) { "1" } else { "0.05" })
+    };
+    let model = Model::parse((0..20).map(rate).collect::<String>()).unwrap();
+    let problem = Problem { work: 4_000_000, ..Problem::new(&model, &model.values, &domain(&model)) };
+    let found = solve_with_likely_faces(&model, &model.values, &problem);
+    let points: Vec<Vec<f64>> = found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect();
+    assert!(!found.complete && points.contains(&vec![0.0; 20]));
+    assert!(points.contains(&[100.0 / 109.0, 0.0].repeat(10)), "{points:?}");
+}
+
+/// An epidemic with 39 infectious stages, whose exact characteristic polynomial is out of reach.
+#[test]
+fn stability_is_decided_for_a_large_block() {
+    let infectious = (1..40).map(|i| format!("x{i}")).collect::<Vec<_>>().join(" + ");
+    let stages: String = (2..40).map(|i| format!("x{i}' = x{} - 1.01*x{i}\n", i - 1)).collect();
+    let text = format!("I = {infectious}\nx0' = 0.01*(1 - x0) - 3*x0*I\nx1' = 3*x0*I - 1.01*x1\n{stages}");
+    let reproduction: f64 = (1..40).map(|stage| 3.0 / 1.01f64.powi(stage)).sum();
+    expect(&text, true, &[(1.0, "saddle"), (1.0 / reproduction, "stable")]);
+}

@@ -24,6 +24,9 @@ const MARGIN: f64 = 0.12;
 /// An equilibrium counts as distant when a coordinate is this many times the solutions' largest.
 const FAR: f64 = 3.0;
 
+/// In a larger model, no equilibrium is marked.
+const MAX_MARKED_STATES: usize = 50;
+
 /// Points in the coordinates of the axes.
 pub type Curve = Vec<Vec<f64>>;
 
@@ -116,7 +119,7 @@ impl Request {
         let axes = self.axes.iter().map(|&(state, _)| model.name(state).to_string()).collect();
         let on_face = closed.is_some() && self.axes.len() < model.dimension();
         let mut portrait = Portrait { axes, projected: closed.is_none(), on_face, ..Portrait::default() };
-        if model.is_autonomous() {
+        if model.dimension() <= MAX_MARKED_STATES && model.is_autonomous() {
             portrait.equilibria = self.rest_points(model, values, on_face);
         }
         let equilibria: &Curve = &portrait.equilibria.iter().map(|rest| rest.point.clone()).collect();

@@ -12,6 +12,8 @@ const FUNCTIONS: [Function; 29] = {
     ]
 };
 
+const MAX_COMPARED_NAMES: usize = 500_000;
+
 /// Quantities that claims can use, besides the functions.
 const TERMS: [&str; 4] = ["ddt", "diff", "count", "positive_roots"];
 
@@ -112,6 +114,11 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Whether a search of the known names is worth its cost: few errors are shown.
+    fn may_suggest(&self) -> bool {
+        self.problems.len() <= 4 * limits::ERRORS && self.problems.len() * self.names.len() <= MAX_COMPARED_NAMES
+    }
+
     /// Each unknown name is reported once.
     pub(super) fn unknown_name(&mut self, name: &str, span: Span, locals: &Locals) -> Reported {
         let key = self.key(name);
@@ -127,7 +134,7 @@ impl<'a> Lowering<'a> {
             return Reported;
         }
         let problem = Diagnostic::error(span, format!("unknown name `{name}`"));
-        if self.problems.len() > 4 * limits::ERRORS {
+        if !self.may_suggest() {
             return self.report(problem);
         }
         let declared = self.names.values().map(|(name, _)| name.text.as_str());
@@ -178,7 +185,7 @@ impl<'a> Lowering<'a> {
         }
         let (mut functions, mut quantities) = (Vec::from(TERMS), Vec::new());
         functions.extend(FUNCTIONS.map(Function::name).into_iter().chain(PROPOSITIONS).chain(["log"]));
-        for (name, meaning) in self.names.values().filter(|_| self.problems.len() <= 4 * limits::ERRORS) {
+        for (name, meaning) in self.names.values().filter(|_| self.may_suggest()) {
             if matches!(meaning, Meaning::Function(..)) { &mut functions } else { &mut quantities }.push(&name.text);
         }
         let help = match (closest(text, functions), as_product(text, &quantities)) {

@@ -3,6 +3,9 @@
 use crate::analysis::equilibria::{ByName, ContinuumSummary, Equilibrium, Method, Stability, Survey};
 use crate::report::{Document, Line, Table, bad, code, complex, counted, decimal, good, math, point, spans, warning};
 
+/// With more states than this, each equilibrium has a paragraph in place of a row.
+const MAX_COLUMNS: usize = 7;
+
 pub fn document(survey: &Survey) -> Document {
     let mut document = Document::new();
     let (inside, outside): (Vec<&Equilibrium>, Vec<_>) = survey.equilibria.iter().partition(|found| found.in_domain);
@@ -22,7 +25,10 @@ pub fn document(survey: &Survey) -> Document {
         document.paragraph(headline);
     }
     list(&mut document, survey, &inside);
-    if !survey.unresolved.is_empty() {
+    let is_unbounded = |(_, [low, high]): &(String, [f64; 2])| *low <= 0.0 && high.is_infinite();
+    if survey.unresolved.iter().any(|sides| sides.0.len() > MAX_COLUMNS && sides.0.iter().all(is_unbounded)) {
+        document.paragraph(spans![warning("There may be more."), " The search could not cover so many states."]);
+    } else if !survey.unresolved.is_empty() {
         document.paragraph(spans![
             warning("There may be more."),
             " None can lie anywhere else, but the search could not rule out:"
@@ -133,6 +139,9 @@ fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
     if equilibria.is_empty() {
         return;
     }
+    if survey.states.len() > MAX_COLUMNS {
+        return equilibria.iter().for_each(|found| entry(document, found));
+    }
     let has_names = equilibria.iter().any(|found| found.name.is_some());
     let lead = has_names.then(|| Line::from(""));
     let mut table = Table::new(
@@ -140,14 +149,31 @@ fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
     );
     for found in equilibria {
         let name = has_names.then(|| found.name.as_ref().map_or(Line::from(""), math));
-        let upper = found.eigenvalues.iter().filter(|z| z.im >= 0.0);
-        let verdicts = match found.eigenvalues[..] {
-            [] => [stability(found.stability), "none: the equations have no derivative here".into()],
-            _ => [stability(found.stability), Line::join(upper.map(|z| math(complex(z.re, z.im, true))), ", ")],
-        };
+        let verdicts = [stability(found.stability), eigenvalues(found)];
         table.row(name.into_iter().chain(found.point.values().map(|value| math(decimal(value)))).chain(verdicts));
     }
     document.table(table);
+}
+
+fn entry(document: &mut Document, found: &Equilibrium) {
+    let present = || found.point.0.iter().filter(|(_, value)| *value != 0.0);
+    let mut states = Line::join(present().map(|(name, value)| math(format!("{name} = {}", decimal(*value)))), ", ");
+    states.push(match present().count() {
+        0 => "Every state is 0.",
+        count if count < found.point.0.len() => "; the other states are 0.",
+        _ => ".",
+    });
+    let name = found.name.as_ref().map_or(Line::default(), |name| spans![math(name), ": "]);
+    let body = document.entry(name.then(stability(found.stability)));
+    body.paragraph(states).paragraph(spans!["Eigenvalues: ", eigenvalues(found), "."]);
+}
+
+fn eigenvalues(found: &Equilibrium) -> Line {
+    let upper = found.eigenvalues.iter().filter(|z| z.im >= 0.0);
+    match found.eigenvalues[..] {
+        [] => "none: the equations have no derivative here".into(),
+        _ => Line::join(upper.map(|z| math(complex(z.re, z.im, true))), ", "),
+    }
 }
 
 fn region(sides: &ByName<[f64; 2]>) -> Line {

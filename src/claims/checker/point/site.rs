@@ -133,6 +133,10 @@ impl<'m> Site<'m> {
     }
 
     pub fn inertia(&self, pattern: usize) -> Option<Inertia> {
+        let point = self.coordinates(pattern)?;
+        if self.model.may_jump_at(&mut Evaluator::new(|var| point.get(var.index()).or(self.get(var)).cloned())) {
+            return None;
+        }
         let jacobian = self.model.jacobian_at(pattern);
         let values = self.evaluator.borrow_mut().matrix(&jacobian).ok()?;
         if values.iter().flatten().all(Real::is_algebraic) {
