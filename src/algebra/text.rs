@@ -1,6 +1,6 @@
 //! Expressions as plain text that parses back to the same value.
 
-use super::{Expr, Int, Node, Rat, Var};
+use super::{Expr, Function, Int, Node, Rat, Var};
 
 /// How tightly a piece of text holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -86,6 +86,13 @@ fn write(expr: &Expr, name: &dyn Fn(&Expr) -> Option<String>) -> (String, Bindin
         Node::Pow(a, b) => (format!("{}^{}", operand(a, Binding::Atom).0, operand(b, Binding::Atom).0), Binding::Power),
         Node::Call(function, arguments) if arguments.is_empty() => (function.name().into(), Binding::Atom),
         Node::Call(function, arguments) => {
+            let mut arguments: Vec<&Expr> = arguments.iter().collect();
+            while let Node::Call(inner @ (Function::Min | Function::Max), first) = arguments[0].node()
+                && inner == function
+                && name(arguments[0]).is_none()
+            {
+                arguments.splice(..1, first);
+            }
             let arguments: Vec<String> = arguments.iter().map(|argument| write(argument, name).0).collect();
             (format!("{}({})", function.name(), arguments.join(", ")), Binding::Atom)
         }

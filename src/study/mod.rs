@@ -44,7 +44,7 @@ impl Study {
                 format!("Lyapunov functions and persistence: the model has more than {} states.", global::MAX_STATES)
             };
             study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
-            Study { global: Some(global::survey(model, &model.values, &study.symbolic.equilibria)), ..study }
+            Study { global: Some(global::survey(model, &model.values, &study.symbolic)), ..study }
         };
         let (study, at_values) =
             rayon::join(in_symbols, || unvalued.is_empty().then(|| Survey::new(model, &model.values, false)));

@@ -12,6 +12,9 @@ pub struct Symbolic {
     pub domain: Domain,
     /// Reproduction numbers, in which conditions and formulas are written where they can be.
     pub ratios: Vec<Abbreviation>,
+    /// Each of them by name, for other parts of the analysis.
+    #[serde(skip)]
+    pub ratio_values: Vec<(String, Expr)>,
     pub equilibria: Vec<Family>,
     /// Whether every face was solved, so that outside the exceptions there are no other equilibria in the domain.
     pub complete: bool,

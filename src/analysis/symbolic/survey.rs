@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
         }
         let found = self.equilibria(&[]);
         (result.complete, result.left_out) = (found.complete, [&result.left_out[..], &found.left_out].concat());
-        result.ratios = self.ratios(&found);
+        (result.ratios, result.ratio_values) = self.ratios(&found).into_iter().unzip();
         result.unknown = spectrum::unknown(writer);
         let mut written = Vec::new();
         for (name, branch) in &found.branches {
@@ -124,7 +124,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The user's own reproduction numbers, such as `R0` or `R_c`; failing that, R0 if the file names its infected states.
-    fn ratios(&self, found: &Found) -> Vec<Abbreviation> {
+    fn ratios(&self, found: &Found) -> Vec<(Abbreviation, (String, Expr))> {
         let (field, model) = (self.writer.field, self.writer.field.model);
         let own =
             model.definitions.iter().filter(|named| named.name.starts_with('R') && named.name.chars().count() <= 4);
@@ -143,7 +143,9 @@ impl<'a> Survey<'a> {
         {
             ratios.push(("R0", only.clone()));
         }
-        let adopt = |(name, value): &(&str, Expr)| self.writer.add_ratio(name, &field.frac(value)?);
+        let adopt = |(name, value): &(&str, Expr)| {
+            Some((self.writer.add_ratio(name, &field.frac(value)?)?, (name.to_string(), value.clone())))
+        };
         ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
     }
 

@@ -1,6 +1,6 @@
 //! What holds for all solutions: invariance, bounds, global stability, cycles and persistence.
 
-use crate::claims::checker::theorems::wording::series;
+use crate::claims::checker::theorems::wording::{series, total_inequality};
 use crate::claims::search::global::{Conditional, Exit, Invasion, Survey};
 use crate::report::{Document, Line, Table, math, prose, significant};
 
@@ -56,16 +56,12 @@ fn bounds(document: &mut Document, survey: &Survey) {
         }
     });
     for (place, total) in survey.totals.iter().enumerate() {
-        let name = if survey.totals.len() == 1 { "W".to_string() } else { format!("W_{}", place + 1) };
+        let stem = &survey.total_name;
+        let name = if survey.totals.len() == 1 { stem.clone() } else { format!("{stem}_{}", place + 1) };
         document.equation(&name, &total.total);
-        document.formula(match total.rate.as_str() {
-            "0" => format!("ddt({name}) <= 0"),
-            "1" => format!("ddt({name}) + {name} <= {}", total.supply),
-            rate if rate.contains([' ', '/']) && !rate.starts_with("min(") => {
-                format!("ddt({name}) + ({rate})*{name} <= {}", total.supply)
-            }
-            rate => format!("ddt({name}) + {rate}*{name} <= {}", total.supply),
-        });
+        let inequality = total_inequality(&name, &total.rate, &total.supply);
+        let place = total.beyond.as_ref().map(|level| prose(format!("where ${name} >= {level}$")));
+        document.remarked(inequality, place.unwrap_or_default());
     }
     if !survey.bounds.is_empty() {
         let mut table = Table::new(["In the long run", "At these values"]);
@@ -83,9 +79,15 @@ fn stability(document: &mut Document, survey: &Survey) {
         document.prose("No Lyapunov function with short conditions was found.");
     }
     for found in &survey.stability {
-        theorem(document, format!("Where it exists, ${}$ is globally stable", found.equilibrium), &found.theorem);
+        let name = &found.equilibrium;
+        if found.theorem.conditions == [format!("stable({name})")] {
+            let text = format!("${name}$ is globally stable wherever it is locally stable.");
+            sentences(document.fold(prose(text)), &found.theorem.proof);
+        } else {
+            theorem(document, format!("Where it exists, ${name}$ is globally stable"), &found.theorem);
+        }
         if let Some(function) = &found.function {
-            document.remarked(format!("V = {function}"), "a Lyapunov function");
+            document.remarked(format!("{} = {function}", survey.lyapunov_name), "a Lyapunov function");
         }
     }
 }

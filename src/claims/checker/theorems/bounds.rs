@@ -1,7 +1,7 @@
 //! Boundedness, by linear differential inequalities for weighted totals.
 
 use super::region::{Region, has_states, is_population};
-use super::wording::{Notes, list};
+use super::wording::{Notes, list, total_inequality, total_name};
 use super::{Fact, Flow, Limits};
 use crate::algebra::{Expr, Function, Signs, Var};
 use crate::model::{Global, Model};
@@ -12,6 +12,10 @@ use crate::model::{Global, Model};
 pub struct Total {
     pub shares: Vec<Share>,
     pub supply: Expr,
+    /// If it need hold only where `W` is at least this constant.
+    pub beyond: Option<Expr>,
+    /// Something non-negative by which the inequality holds with room to spare. It cuts the proof in two.
+    pub room: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -27,7 +31,8 @@ impl Total {
     }
 
     pub fn uses(&self, var: Var) -> bool {
-        self.supply.uses(var) || self.shares.iter().any(|share| share.weight.uses(var) || share.decay.uses(var))
+        self.beyond.iter().chain([&self.supply]).any(|expr| expr.uses(var))
+            || self.shares.iter().any(|share| share.weight.uses(var) || share.decay.uses(var))
     }
 
     /// What must not be positive.
@@ -97,7 +102,10 @@ impl<'a> Bounded<'a> {
         let below = |points: super::Points<'a>, &state: &Var| {
             points.with(&(Expr::var(setting.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
         };
-        let points = earlier.iter().try_fold(everywhere.clone(), below)?;
+        let mut points = earlier.iter().try_fold(everywhere.clone(), below)?;
+        if let Some(level) = &total.beyond {
+            points = points.with(&(total.sum() - level), Signs::NON_NEGATIVE).filter(|_| !has_states(model, level))?;
+        }
         let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
         let decays = total.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
         let conserves =
@@ -108,7 +116,8 @@ impl<'a> Bounded<'a> {
             .all(|share| is_population(model, share.state) && constant(&share.weight, Signs::POSITIVE))
             && !has_states(model, &total.supply)
             && (decays || conserves())
-            && points.has(&total.excess(model), Signs::NON_POSITIVE);
+            && points.has(&total.room, Signs::NON_NEGATIVE)
+            && points.has(&(total.excess(model) + &total.room), Signs::NON_POSITIVE);
         holds.then_some(())?;
 
         let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
@@ -116,15 +125,16 @@ impl<'a> Bounded<'a> {
             true => "Comparison: ".to_string(),
             false => format!("With {} at most ${}$, ", list(model, &earlier), model.name(setting.arbitrary())),
         };
-        text += &format!("the total $W = {}$ ", setting.show(&total.sum()));
+        let name = total_name(model);
+        text += &format!("the total ${name} = {}$ ", setting.show(&total.sum()));
         text += &match decays {
             true => format!(
-                "obeys $ddt(W) + mu*W <= {}$ with $mu = {}$",
-                setting.show(&total.supply),
-                setting.show(&total.rate())
+                "obeys ${}$",
+                total_inequality(&name, &setting.show(&total.rate()), &setting.show(&total.supply))
             ),
             false => "never increases".into(),
         };
+        text.extend(total.beyond.iter().map(|level| format!(" where ${name} >= {}$", setting.show(level))));
         self.notes.say(format!("{text}, which bounds {}.", list(model, &added)));
         self.dissipative &= decays;
         self.states.extend(added);

@@ -28,7 +28,7 @@ pub use invariance::{Flow, Guard};
 pub use limits::Limits;
 pub use lyapunov::{Loss, Lyapunov, Well, completed_squares};
 pub use obstacles::{add_equilibrium, obstacles};
-pub use persistence::Survivors;
+pub use persistence::{Survivors, persistence_by_attractor};
 pub use points::Points;
 pub use setting::{Fact, Prover, Setting};
 pub use stability::Trap;

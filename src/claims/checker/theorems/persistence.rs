@@ -8,7 +8,7 @@ use super::at_values::Listed;
 use super::cycles::{Stratum, strata};
 use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
 use super::wording::{Notes, list, lowercase};
-use super::{Bounded, Fact, Hints, Limits, Points};
+use super::{Bounded, Fact, Hints, Limits, Points, Setting};
 use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::Global;
@@ -83,6 +83,22 @@ impl<'a> Survivors<'a> {
         let all = *flow.region() == Region::default() && model.states().all(|state| self.includes(&[state]));
         all.then(|| flow.setting().fact(Global::Persistent, true, "invasion of every boundary", self.notes.clone()))
     }
+}
+
+/// If a positive equilibrium attracts every positive start, then every state ends up near its value there.
+pub fn persistence_by_attractor<'a>(
+    setting: &'a Setting<'a>,
+    find: &dyn for<'b> Fn(&'b Setting<'b>, &Global) -> Option<Fact>,
+) -> Option<Fact> {
+    setting.model().states().all(|state| is_population(setting.model(), state)).then_some(())?;
+    let (wider, positive) = setting.with_equilibrium(&[])?;
+    let atom = Global::GloballyStable(positive);
+    let fact =
+        find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.premises == *wider.premises())?;
+    let name = &wider.model().equilibria[positive].name;
+    let mut notes = Notes::default().then(format!("There is a positive equilibrium, ${name}$."));
+    notes.append(&fact.notes.then("Every state therefore ends up above half its value there."));
+    Some(setting.fact(Global::Persistent, true, "a globally stable equilibrium", notes))
 }
 
 /// Shows that the group grows along every recurrent orbit of the stratum.

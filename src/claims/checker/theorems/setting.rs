@@ -60,7 +60,7 @@ impl<'a> Setting<'a> {
                 model.add_symbol(name, Role::Count { equilibrium }, Signs::NON_NEGATIVE);
             }
         }
-        let name = (0..).map(|k| format!("B{}", "_b".repeat(k))).find(|name| !is_taken(&model, name))?;
+        let name = Notation::expanded(&model).free_letter("B");
         let arbitrary = model.add_symbol(name, Role::Bound, Signs::POSITIVE);
         Some(Setting { model, premises, prover, arbitrary, asked: RefCell::default() })
     }
@@ -145,10 +145,6 @@ pub(super) fn is_proved(model: &Model, wanted: &Statement, prover: Prover) -> bo
 
 fn count_symbol(model: &Model, equilibrium: usize) -> Option<Var> {
     model.symbols.iter().position(|symbol| symbol.role == Role::Count { equilibrium }).map(Var::at)
-}
-
-fn is_taken(model: &Model, name: &str) -> bool {
-    model.symbols.iter().any(|symbol| symbol.name == name) || model.definitions.iter().any(|known| known.name == name)
 }
 
 /// The algebraic conjuncts in which no state is free, and those that assume there is no cycle.

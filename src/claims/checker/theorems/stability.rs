@@ -7,7 +7,7 @@
 use super::cycles::{dulac, has_no_equilibrium};
 use super::obstacles::stability_signs;
 use super::region::{Region, absent_at};
-use super::wording::{Notes, list};
+use super::wording::{Notes, list, lyapunov_name};
 use super::{Bounded, Fact, Flow, Hints, Limits, Lyapunov, Points, Survivors};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Local, Prop};
@@ -65,7 +65,11 @@ impl<'a> Trap<'a> {
         let setting = self.flow.setting();
         self.limits.points = lyapunov.stationary(&self.limits.points)?;
         let notes = &mut self.limits.notes;
-        notes.say(format!("Lyapunov function: $V = {}$.", setting.show(&lyapunov.value())));
+        notes.say(format!(
+            "Lyapunov function: ${} = {}$.",
+            lyapunov_name(setting.model()),
+            setting.show(&lyapunov.value())
+        ));
         let loss: Expr = lyapunov.losses.iter().map(super::Loss::value).sum();
         notes.say(format!("Its derivative is ${}$, which is never positive.", setting.show(&-loss)));
         notes.say("LaSalle's principle: solutions end in the largest invariant set on which that derivative is zero.");

@@ -1,7 +1,7 @@
 //! The steps of an argument, as a reader sees them.
 
 use crate::algebra::Var;
-use crate::model::Model;
+use crate::model::{Model, Notation};
 use serde::Serialize;
 
 /// A sentence in which `$` marks formulas. Deeper steps support the one before them.
@@ -65,4 +65,25 @@ pub fn face_name(model: &Model, zero: &[Var]) -> String {
 pub fn lowercase(sentence: &str) -> String {
     let mut letters = sentence.chars();
     letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}
+
+/// What a weighted total of the states is called.
+pub fn total_name(model: &Model) -> String {
+    Notation::expanded(model).free_letter("WUZ")
+}
+
+pub fn lyapunov_name(model: &Model) -> String {
+    Notation::expanded(model).free_letter("VLH")
+}
+
+/// `ddt(W) + rate*W <= supply`.
+pub fn total_inequality(name: &str, rate: &str, supply: &str) -> String {
+    match rate {
+        "0" => format!("ddt({name}) <= 0"),
+        "1" => format!("ddt({name}) + {name} <= {supply}"),
+        _ if rate.contains([' ', '/']) && !rate.starts_with("min(") => {
+            format!("ddt({name}) + ({rate})*{name} <= {supply}")
+        }
+        _ => format!("ddt({name}) + {rate}*{name} <= {supply}"),
+    }
 }

@@ -5,7 +5,7 @@ use super::terms::{Shape, Term, coefficient_of, collect, over};
 use super::totals::{Rates, weighted};
 use crate::algebra::{Expr, Frac, Monomial, Signs, Var};
 use crate::claims::checker::theorems::Limits;
-use crate::claims::checker::theorems::region::is_population;
+use crate::claims::checker::theorems::region::{has_states, is_population};
 
 /// An eventual upper bound on a state or a total.
 #[derive(Clone, Debug)]
@@ -24,7 +24,10 @@ impl Search<'_> {
             let free = limits.points().free();
             let Some(rates) = self.rates_on(limits.points(), &free) else { return found };
             let level = |state: Var| self.algebra.frac(&found.iter().rfind(|known| known.of == state.into())?.level);
-            let alone = rates.iter().filter_map(|(state, terms)| self.logistic_ceiling(limits, *state, terms, &level));
+            let alone = rates.iter().filter_map(|(state, terms)| {
+                self.logistic_ceiling(limits, *state, terms, &level)
+                    .or_else(|| self.saturated_ceiling(limits, *state, terms, &level))
+            });
             let groups = self.linked(&rates).into_iter().filter(|group| group.len() > 1);
             let mut candidates: Vec<Ceiling> =
                 alone.chain(groups.filter_map(|group| self.total_ceiling(&group))).collect();
@@ -41,9 +44,27 @@ impl Search<'_> {
         if !attained {
             return limits.confine(of, level);
         }
-        let state = *of.vars().first()?;
+        // The state that is least entangled is the best one to lose.
+        let states: Vec<Var> = self.model().states().filter(|&state| of.uses(state)).collect();
+        let is_linear =
+            |state: &&Var| self.model().rates.iter().all(|rate| !has_states(self.model(), &rate.diff(**state)));
+        let state = *states.iter().rfind(is_linear).or(states.first())?;
         let rest = of.substitute(|var| (var == state).then(Expr::zero)).without_zeros();
         limits.pin(state, &((level - rest) / of.diff(state)))
+    }
+
+    /// For a state whose gains turn into losses at some level.
+    fn saturated_ceiling(
+        &self,
+        limits: &Limits,
+        state: Var,
+        terms: &[Term],
+        level: &dyn Fn(Var) -> Option<Frac>,
+    ) -> Option<Ceiling> {
+        let (rest, turn) = self.without_saturating(state, terms)?;
+        let of_rest = self.algebra.frac(&self.logistic_ceiling(limits, state, &rest, level)?.level)?;
+        let level = if self.algebra.is(&(&turn - &of_rest), Signs::NON_NEGATIVE) { turn } else { turn + of_rest };
+        Some(Ceiling { of: state.into(), level: self.algebra.expr(&level), attained: false })
     }
 
     /// Compares a rate with `supply + growth*x - crowding*x^2`.

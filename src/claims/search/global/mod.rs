@@ -21,7 +21,7 @@ pub use survey::{Conditional, Exit, Invasion, MAX_STATES, Survey, survey};
 use crate::algebra::budget;
 use crate::claims::checker::proof::Statement;
 use crate::claims::checker::theorems::region::{Region, populations};
-use crate::claims::checker::theorems::{Argument, Fact, Setting, argue, no_cycles};
+use crate::claims::checker::theorems::{Argument, Fact, Setting, argue, no_cycles, persistence_by_attractor};
 use crate::model::{Global, Model};
 use oracle::Oracle;
 use screen::Sample;
@@ -72,7 +72,14 @@ impl<'a> Search<'a> {
             Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
             Global::Persistent => {
                 let flow = self.flow(&Region::default())?;
-                self.survivors(&self.bounded(&flow)?.0, &populations(self.model()))?.fact()
+                let by_invasion = || self.survivors(&self.bounded(&flow)?.0, &populations(self.model()))?.fact();
+                by_invasion().or_else(|| {
+                    let fact = persistence_by_attractor(self.setting, &|wider, atom| {
+                        Search::new(wider, self.oracle).stability(atom)
+                    });
+                    self.oracle.focus(self.setting.premises());
+                    fact
+                })
             }
             Global::NoCycles(prop) => {
                 no_cycles(self.setting, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)

@@ -71,7 +71,9 @@ pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64
     {
         return Judgement::Holds(argument);
     }
-    match (seen, proof(asserted.negated())) {
+    match (seen, proof(asserted.clone().negated())) {
+        // A bound or a basin can lie beyond what a simulation is able to see.
+        (Judgement::Fails { .. }, None) if let Some(argument) = proof(asserted) => Judgement::Holds(argument),
         (Judgement::Fails { reason, start, .. }, disproof) => {
             Judgement::Fails { exact: disproof.is_some(), reason, start }
         }

@@ -26,7 +26,7 @@ fn atom(statement: &Statement) -> &Global {
 
 fn surveyed(name: &str) -> Survey {
     let model = load(name);
-    survey(&model, &model.values, &Study::in_symbols(&model).symbolic.equilibria)
+    survey(&model, &model.values, &Study::in_symbols(&model).symbolic)
 }
 
 /// A claim in those files is false exactly when it has an `expect`.
@@ -91,7 +91,7 @@ fn the_survey_gives_the_epidemic_threshold() {
     let endemic = found.stability.iter().find(|found| found.equilibrium == "endemic").unwrap();
     assert!(endemic.function.is_some() && endemic.theorem.conditions.is_empty());
     assert!((found.invasions[0].values[0] - 0.38).abs() < 1e-12);
-    assert_eq!(found.persistence.unwrap().conditions, ["Lambda*beta > mu*(gamma + mu)"]);
+    assert_eq!(found.persistence.unwrap().conditions, ["R0 > 1"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::terms::{Shape, Term, coefficient_of, collect, over};
-use crate::algebra::{Expr, Frac, Node, Signs, Var, postorder};
+use crate::algebra::{Expr, Frac, Monomial, Node, Signs, Var, number, postorder};
 use crate::claims::checker::theorems::region::{Region, has_states, is_affine, on_face, populations};
 use crate::claims::checker::theorems::{Bounded, Flow, Guard, Points, Share, Total};
 
@@ -69,14 +69,55 @@ impl<'a> Search<'a> {
             groups.extend(self.linked(&rates).into_iter().filter(|group| group.len() > 1));
             groups.extend(rates.iter().map(|rate| vec![rate.clone()]));
             groups.dedup_by_key(|group| group.iter().map(|rate| rate.0).collect::<Vec<_>>());
-            let mut candidates =
-                groups.iter().flat_map(|group| self.weightings(group).into_iter().map(move |weights| (group, weights)));
-            totals.push(candidates.find_map(|(group, weights)| {
-                let total = self.total(group, &weights, &known)?;
-                bounded.add(&total).map(|()| total)
-            })?);
+            let plain = groups.iter().flat_map(|group| {
+                self.weightings(group).into_iter().filter_map(|weights| self.total(group, &weights, &known))
+            });
+            let saturated = rates.iter().filter_map(|(state, terms)| {
+                let (rest, level) = self.without_saturating(*state, terms)?;
+                let total = self.total(&vec![(*state, rest)], &[Frac::number(1)], &known)?;
+                Some(Total { beyond: Some(self.algebra.expr(&level)), ..total })
+            });
+            let pairs =
+                rates.iter().enumerate().flat_map(|(i, first)| rates[..i].iter().map(move |other| [other, first]));
+            let mutual = pairs.filter_map(|pair| self.mutualists(pair, &known));
+            totals.push(plain.chain(saturated).chain(mutual).find(|total| bounded.add(total).is_some())?);
         }
         Some((bounded, totals))
+    }
+
+    /// A rate without its gains of the form `(level - state)*other`, as when a state is a share of a population, and a
+    /// level beyond which they are all losses.
+    pub fn without_saturating(&self, state: Var, terms: &[Term]) -> Option<(Vec<Term>, Frac)> {
+        let (mut rest, mut levels) = (terms.to_vec(), Vec::new());
+        for gain in terms.iter().filter(|term| !term.shape.is_one() && !term.shape.uses(state)) {
+            let crowded = Shape { above: gain.shape.above.times(&Monomial::power(state, 1)), ..gain.shape.clone() };
+            let loss = -coefficient_of(terms, &crowded);
+            if self.algebra.is(&loss, Signs::POSITIVE) && self.algebra.is(&gain.coefficient, Signs::POSITIVE) {
+                rest.retain(|term| term.shape != gain.shape && term.shape != crowded);
+                levels.extend(Some(over(&gain.coefficient, &loss)).filter(|level| !levels.contains(level)));
+            }
+        }
+        (!levels.is_empty()).then(|| (rest, Frac::sum_of(&levels)))
+    }
+
+    /// A total of two states that gain from each other. By AM-GM, a part of their crowding outweighs the gains.
+    fn mutualists(&self, pair: [&(Var, Vec<Term>); 2], known: &[Var]) -> Option<Total> {
+        let [x, y] = pair.map(|(state, _)| Monomial::power(*state, 1));
+        let both = Shape { above: x.times(&y), below: Vec::new() };
+        let gains = pair.map(|(_, terms)| coefficient_of(terms, &both));
+        gains.iter().all(|gain| self.algebra.is(gain, Signs::POSITIVE)).then_some(())?;
+        let [a, b] = pair.map(|(state, terms)| coefficient_of(terms, &Shape::power(*state, 2)));
+        let left = (Frac::number(1) - (&gains[0] * &gains[1]).over(&(a * b))?) * Frac::number(number::ratio(1, 2));
+        let traded = |(state, terms): &(Var, Vec<Term>)| {
+            let kept = terms.iter().filter(|term| term.shape != both);
+            let weakened =
+                |term: &Term| if term.shape == Shape::power(*state, 2) { term.scaled(&left) } else { term.clone() };
+            (*state, kept.map(weakened).collect())
+        };
+        let (traded, weights): (Rates, _) = (pair.map(traded).into(), [gains[1].clone(), gains[0].clone()]);
+        let rate = |rates: &Rates| weighted(rates, &weights).iter().map(Term::value).sum::<Frac>();
+        let room = self.algebra.expr(&(rate(&traded) - rate(&pair.map(Clone::clone).into())));
+        Some(Total { room, ..self.total(&traded, &weights, known)? })
     }
 
     /// A total whose inequality is proved throughout the domain, which solutions may yet leave.
@@ -208,7 +249,7 @@ impl<'a> Search<'a> {
             supply = supply + peak;
             shares.push(Share { state: *state, weight: algebra.expr(weight), decay: algebra.expr(&decay) });
         }
-        Some(Total { shares, supply: algebra.expr(&supply) })
+        Some(Total { shares, supply: algebra.expr(&supply), beyond: None, room: Expr::zero() })
     }
 
     /// For the polynomial `p` with these coefficients of `x`, `x^2`, ...: `d` and `m` with `p + d*weight*x <= m`.

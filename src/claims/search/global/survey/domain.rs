@@ -43,7 +43,12 @@ impl Surveyor<'_> {
     }
 
     fn comparison(&self, total: &Total) -> Comparison {
-        Comparison { total: self.show(&total.sum()), rate: self.show(&total.rate()), supply: self.show(&total.supply) }
+        Comparison {
+            total: self.show(&total.sum()),
+            rate: self.show(&total.rate()),
+            supply: self.show_short(&total.supply),
+            beyond: total.beyond.as_ref().map(|level| self.show(level)),
+        }
     }
 
     /// For each state the bound that is least at the file's values, then the totals that have one.
@@ -55,7 +60,7 @@ impl Surveyor<'_> {
     ) -> Vec<EventualBound> {
         let bound = |of: &Expr, level: &Expr, attained: bool| EventualBound {
             of: self.show(of),
-            bound: self.show(level),
+            bound: self.show_short(level),
             attained,
             value: Some(evaluate(level, &[self.at_values()])[0].value).filter(|value| value.is_finite()),
         };
@@ -68,9 +73,9 @@ impl Surveyor<'_> {
                 .map(|ceiling| bound(&ceiling.of, &ceiling.level, ceiling.attained));
             let shared = ceilings.iter().filter(|ceiling| ceiling.of.as_var().is_none() && ceiling.of.uses(state));
             let shared = shared.map(|ceiling| tidy(&ceiling.level / ceiling.of.diff(state)));
-            let by_total = totals
-                .iter()
-                .filter(|total| total.sum().uses(state) && !total.rate().is_zero() && !total.supply.is_zero());
+            let by_total = totals.iter().filter(|total| {
+                total.beyond.is_none() && total.sum().uses(state) && !total.rate().is_zero() && !total.supply.is_zero()
+            });
             let by_total = by_total.map(|total| tidy(&total.supply / (total.rate() * total.sum().diff(state))));
             let all = own.chain(shared.chain(by_total).map(|level| bound(&state.into(), &level, false)));
             all.reduce(|best, next| {

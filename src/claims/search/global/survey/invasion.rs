@@ -71,7 +71,7 @@ impl Surveyor<'_> {
                 invasions.push(Invasion {
                     equilibrium: self.model.equilibria[place.named].name.clone(),
                     states: block.iter().map(|&k| self.model.name(Var::at(indices[k])).into()).collect(),
-                    rate: self.show(if written.size() <= MAX_SIZE / 2 { &written } else { &rate }),
+                    rate: self.show_short(if written.size() <= MAX_SIZE / 2 { &written } else { &rate }),
                     values: place.samples.iter().filter_map(growth).collect(),
                 });
             }

@@ -12,9 +12,10 @@ use super::oracle::Oracle;
 use super::screen::{Sample, is_clearly};
 use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
 use crate::analysis::equilibria;
-use crate::analysis::symbolic::Family;
+use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
 use crate::claims::checker::proof::Statement;
 use crate::claims::checker::theorems::region::{pattern_of, populations};
+use crate::claims::checker::theorems::wording::{lyapunov_name, total_name};
 use crate::claims::checker::theorems::{Fact, Setting, add_equilibrium};
 use crate::model::{Model, Notation, Prop, Values};
 
@@ -26,11 +27,13 @@ pub const MAX_STATES: usize = 8;
 const MAX_PLACES: usize = 16;
 /// A formula with more nodes than this is of no use to a reader.
 const MAX_SIZE: usize = 160;
+/// A formula of so few characters is not worth rewriting.
+const SHORT_TEXT: usize = 16;
 
-/// `families` are the equilibria that the analysis in symbols has found.
-pub fn survey(model: &Model, values: &Values, families: &[Family]) -> Survey {
-    let mut surveyor = Surveyor { model: model.clone(), values, places: Vec::new() };
-    let mut found = Survey::default();
+pub fn survey(model: &Model, values: &Values, symbolic: &Symbolic) -> Survey {
+    let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
+    let mut surveyor = Surveyor { model: model.clone(), values, ratios, places: Vec::new() };
+    let mut found = Survey { total_name: total_name(model), lyapunov_name: lyapunov_name(model), ..Survey::default() };
     surveyor.domain(&mut found);
     if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
         families.iter().for_each(|family| surveyor.add_place(family, families));
@@ -47,6 +50,8 @@ struct Surveyor<'a> {
     /// With a named equilibrium for each place.
     model: Model,
     values: &'a Values,
+    /// The reproduction numbers that the reader has met.
+    ratios: &'a [(String, Expr)],
     places: Vec<Place>,
 }
 
@@ -113,6 +118,21 @@ impl Surveyor<'_> {
         Notation::new(&self.model).expr(expr)
     }
 
+    /// In the shortest form found.
+    fn show_short(&self, expr: &Expr) -> String {
+        shorter(self.show(expr), || short_formula(&self.model, self.ratios, expr))
+    }
+
+    fn show_condition(&self, condition: &Prop) -> String {
+        match condition {
+            Prop::And(parts) => parts.iter().map(|part| self.show_condition(part)).collect::<Vec<_>>().join(" and "),
+            Prop::Compare(left, signs, right) => shorter(Notation::new(&self.model).prop(condition), || {
+                short_comparison(&self.model, self.ratios, &(left - right), *signs)
+            }),
+            _ => Notation::new(&self.model).prop(condition),
+        }
+    }
+
     /// `samples` are the points at which to try the conditions.
     fn conditional(&self, fact: &Fact, conditions: &[Prop], samples: &[Sample]) -> Conditional {
         let notation = Notation::new(&self.model);
@@ -120,7 +140,7 @@ impl Surveyor<'_> {
         let [holds, fails] = [true, false].map(|truth| is_clearly(&all, truth, samples));
         Conditional {
             statement: notation.prop(&Prop::Global(fact.atom().clone())),
-            conditions: conditions.iter().map(|condition| notation.prop(condition)).collect(),
+            conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
             met: if holds.contains(&true) {
                 Some(true)
             } else {
@@ -135,6 +155,10 @@ impl Surveyor<'_> {
         let point = &self.model.equilibria[place.named].point;
         expr.substitute(|var| place.formulas[point.iter().position(|known| known.as_var() == Some(var))?].clone())
     }
+}
+
+fn shorter(text: String, other: impl FnOnce() -> Option<String>) -> String {
+    (text.len() > SHORT_TEXT).then(other).flatten().filter(|other| other.len() < text.len()).unwrap_or(text)
 }
 
 fn premises(hypotheses: &[Prop], equilibria: &[usize]) -> Statement {

@@ -4,6 +4,11 @@ use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Survey {
+    /// Names that the model does not use.
+    #[serde(skip)]
+    pub total_name: String,
+    #[serde(skip)]
+    pub lyapunov_name: String,
     /// Whether the domain is forward invariant; `None` if that is left open, or depends on the parameters.
     pub invariant: Option<bool>,
     /// A point at which the flow leaves it, whatever the parameters.
@@ -47,6 +52,9 @@ pub struct Comparison {
     pub total: String,
     pub rate: String,
     pub supply: String,
+    /// If it holds only where the total is at least this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beyond: Option<String>,
 }
 
 /// The upper limit of a state, or of a total, along every solution.
