@@ -1,7 +1,7 @@
 //! Where a model's solution goes, at any values.
 
 use super::{Flow, MissingValue};
-use crate::algebra::{Expr, Signs, Var, postorder};
+use crate::algebra::{Expr, Rat, Signs, Var, number, postorder};
 use crate::model::{Model, Values};
 use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings, System};
 use rustc_hash::FxHashMap;
@@ -15,6 +15,9 @@ pub(super) fn thorough(system: &System) -> Settings {
 
 /// The relative change to the start that a confirmed fate must survive, both ways.
 const NUDGE: f64 = 1e-9;
+
+/// A state beyond this size has outgrown floating point, and has not blown up in finite time.
+const HUGE: f64 = 1e75;
 
 /// A cache is emptied when it holds this many entries.
 const MAX_REMEMBERED: usize = 1 << 16;
@@ -49,7 +52,34 @@ impl<'a> Fates<'a> {
         if !matches!(ending.fate, Fate::Undecided { .. }) && !agree(&ending, &self.nudged(values, -NUDGE)?) {
             ending.fate = Fate::Undecided { reason: Doubt::Sensitive };
         }
+        if matches!(ending.fate, Fate::Unbounded { state } if self.may_turn_back(values, &ending, state)) {
+            ending.fate = Fate::Undecided { reason: Doubt::Unsettled };
+        }
         Ok(ending)
+    }
+
+    /// A solution can outgrow floating point on its way to a finite peak. So the huge states are held, scaled back
+    /// into range, and the others left to settle: the growth must outlast that.
+    fn may_turn_back(&self, values: &Values, ending: &Ending, runaway: usize) -> bool {
+        let is_huge = |state: usize| ending.state[state].abs() > HUGE;
+        let settled = || {
+            let mut held = Model { claims: Vec::new(), ..self.model.clone() };
+            let mut start = ending.state.clone();
+            for state in (0..start.len()).filter(|&state| is_huge(state)) {
+                start[state] /= HUGE;
+                held.rates[state] = Expr::number(Rat::try_from(start[state]).ok()?) - Expr::var(Var::at(state));
+            }
+            let system = Flow::new(&held, values, &[]).ok()?.system;
+            match Search::new(&system, &[], &start, thorough(&system)).follow(0.0, &start).fate {
+                Fate::Equilibrium { point, .. } => Some(point),
+                _ => None,
+            }
+        };
+        let Some(point) = (is_huge(runaway) && self.model.is_autonomous()).then(settled).flatten() else {
+            return false;
+        };
+        let value = |var: Var| point.get(var.index()).copied().or(values.get(var).map(number::to_f64));
+        self.model.rates[runaway].eval(|var| value(var).unwrap_or(f64::NAN)) * point[runaway].signum() <= 0.0
     }
 
     fn starts_at_rest(&self, values: &Values) -> bool {

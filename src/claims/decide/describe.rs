@@ -1,15 +1,14 @@
 //! A counterexample, set out for a reader.
 
 use super::solutions::{Basis, Judge};
-use super::{Decider, Eigenvalue, EquilibriumShown, Fact, Failure, Finding, Named, Shown, Verdict, props};
+use super::{Decider, EquilibriumShown, Fact, Failure, Finding, Named, Shown, Verdict, props};
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Rat, Var, number_text, significant};
+use crate::analysis::equilibria::{Eigenvalue, spectrum};
 use crate::claims::checker::point::{Count, Counterexample, Site, free_variables, no_oracle, refute_at};
 use crate::claims::checker::proof::Statement;
 use crate::claims::explain::ProofLine;
 use crate::model::{Global, Notation, Prop, Role};
-use crate::numeric::linear::eigenvalues;
-use nalgebra::DMatrix;
 
 /// No more facts than this are listed for the hypotheses, nor for the conclusion.
 const MOST_FACTS: usize = 10;
@@ -137,25 +136,15 @@ impl Decider<'_> {
 
 fn equilibrium(site: &Site, pattern: usize, with_spectrum: bool) -> Option<EquilibriumShown> {
     let point = site.coordinates(pattern)?.iter().map(Shown::from).collect();
-    let eigenvalues = with_spectrum.then(|| spectrum(site, pattern)).flatten().unwrap_or_default();
+    let eigenvalues = with_spectrum.then(|| eigenvalues(site, pattern)).flatten().unwrap_or_default();
     Some(EquilibriumShown { name: site.model.equilibria[pattern].name.clone(), point, eigenvalues })
 }
 
 /// By falling real part. Those that are known to lie on the imaginary axis are put there.
-fn spectrum(site: &Site, pattern: usize) -> Option<Vec<Eigenvalue>> {
-    let entries = site.model.jacobian_at(pattern).concat();
-    let entries: Vec<f64> =
-        entries.iter().map(|entry| Some(site.value(entry).ok()?.to_f64())).collect::<Option<_>>()?;
-    let size = site.model.dimension();
-    let values = eigenvalues(&DMatrix::from_row_slice(size, size, &entries))?;
-    let mut values: Vec<Eigenvalue> = values.iter().map(|value| Eigenvalue { re: value.re, im: value.im }).collect();
-    let inertia = site.inertia(pattern).unwrap_or_default();
-    values.sort_by(|a, b| a.re.hypot(a.im).total_cmp(&b.re.hypot(b.im)));
-    values.iter_mut().take(inertia.zero).for_each(|value| *value = Eigenvalue { re: 0.0, im: 0.0 });
-    values.sort_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
-    values.iter_mut().take(inertia.zero + inertia.imaginary).for_each(|value| value.re = 0.0);
-    values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
-    Some(values)
+fn eigenvalues(site: &Site, pattern: usize) -> Option<Vec<Eigenvalue>> {
+    let rounded = |row: &Vec<Expr>| row.iter().map(|entry| Some(site.value(entry).ok()?.to_f64())).collect();
+    let matrix: Vec<Vec<f64>> = site.model.jacobian_at(pattern).iter().map(rounded).collect::<Option<_>>()?;
+    Some(spectrum(&matrix, site.inertia(pattern)))
 }
 
 impl<'a> Facts<'a> {

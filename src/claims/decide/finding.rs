@@ -1,5 +1,6 @@
 //! What is reported of a claim. Formulas are text in the model language; in sentences they stand between dollars.
 
+use crate::analysis::equilibria::Eigenvalue;
 use crate::claims::explain::ProofLine;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
@@ -107,12 +108,6 @@ pub struct EquilibriumShown {
     /// Given where stability is at stake.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub eigenvalues: Vec<Eigenvalue>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Eigenvalue {
-    pub re: f64,
-    pub im: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]

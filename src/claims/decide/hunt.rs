@@ -41,6 +41,7 @@ pub struct Hunt<'a> {
     pub search: Search<'a>,
     pub rejections: u64,
     false_thresholds: u64,
+    tried: Vec<Witness>,
     /// The candidates that the checker could neither accept nor turn down.
     pub doubts: u64,
     /// The candidates at which the hypotheses held and simulation bore out the conclusion.
@@ -55,9 +56,23 @@ impl<'a> Hunt<'a> {
             search: Search::new(model, statement, problem),
             rejections: 0,
             false_thresholds: 0,
+            tried: Vec::new(),
             doubts: 0,
             borne_out: 0,
         }
+    }
+
+    /// For a statement that only simulation can judge, so that no margin leads the search to its failure.
+    pub fn exploring(mut self) -> Self {
+        self.search.explores = true;
+        self
+    }
+
+    /// Remembers it, so that no trial counts twice.
+    fn is_new(&mut self, witness: &Witness) -> bool {
+        let is_new = !self.tried.iter().any(|known| witness.0.iter().all(|given| known.0.contains(given)));
+        self.tried.extend(is_new.then(|| witness.clone()));
+        is_new
     }
 
     pub fn run(&mut self, budget: Budget, judge: Option<&Judge>) -> Option<Found<'a>> {
@@ -69,6 +84,9 @@ impl<'a> Hunt<'a> {
             && self.rejections < budget.rejections
         {
             let Some(candidate) = self.search.attempt() else { continue };
+            if self.search.explores && candidate.witnesses.first().is_some_and(|witness| !self.is_new(witness)) {
+                continue;
+            }
             let mut rejection = Rejection::CannotTell;
             for witness in &candidate.witnesses {
                 rejection = match refute(self.model, self.statement, witness, oracles[0]) {

@@ -12,7 +12,7 @@ use crate::claims::search::global::favouring_persistence;
 use crate::model::{Global, Prop, Values};
 
 /// How many sets of values a statement about solutions is simulated at.
-const SIMULATED_TRIALS: u64 = 8;
+const SIMULATED_TRIALS: u64 = 20;
 /// The part of the usual budget for a first try at a proof.
 const QUICK_SHARE: f64 = 0.05;
 
@@ -126,7 +126,7 @@ impl Decider<'_> {
             return finding;
         }
         let problem = Problem::new(self.model, statement);
-        let mut hunt = Hunt::new(self.model, statement, &problem);
+        let mut hunt = Hunt::new(self.model, statement, &problem).exploring();
         if let Some(finding) = self.vacuous_or_proved(statement, false) {
             return finding;
         }
@@ -138,7 +138,7 @@ impl Decider<'_> {
         let seeks_proofs =
             statement.hypotheses.iter().any(is_global) || !matches!(statement.conclusion, Prop::Global(_));
         let judge = Judge::new(self, values, seeks_proofs);
-        let budget = Budget { rejections: SIMULATED_TRIALS / if seeks_proofs { 2 } else { 1 }, ..Budget::LOOK }
+        let budget = Budget { rejections: SIMULATED_TRIALS / if seeks_proofs { 5 } else { 1 }, ..Budget::LOOK }
             .times(self.options.effort);
         if let Some((model, narrower)) = favouring_persistence(self.model, statement) {
             let problem = Problem::new(&model, &narrower);

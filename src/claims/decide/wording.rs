@@ -1,7 +1,8 @@
 //! The parts of a finding as sentences, with formulas between dollars.
 
-use super::{Eigenvalue, EquilibriumShown, Fact, Shown};
+use super::{EquilibriumShown, Fact, Shown};
 use crate::algebra::significant;
+use crate::analysis::equilibria::Eigenvalue;
 use crate::claims::checker::theorems::wording::series;
 use std::fmt::{Display, Formatter, Result};
 

@@ -158,3 +158,39 @@ fn claims_about_one_solution_are_at_best_supported() {
     assert_eq!(finding.evidence, Some(Evidence::Numeric));
     assert!((2.2..7.0 / 3.0 + 1e-9).contains(&finding.holds_on.unwrap().ranges[0].high.value));
 }
+
+/// The only equilibrium without `y` is a double root at `x = 1`, which intervals cannot certify.
+#[test]
+fn an_equilibrium_of_another_pattern_is_no_counterexample() {
+    let equations = "x' = exp(x - 1) - x - y\ny' = y*(x - 2)\ninit x=2, y=0.7\nequilibrium E = (+, 0)";
+    for claim in ["at {}: E.x < 1.5", "at {}: not some(E: E.x > 1.5)"] {
+        assert_ne!(decide(equations, claim).verdict, Refuted, "{claim}");
+    }
+}
+
+/// For positive `x` the rate is `2*x`, though the Jacobian's formula gives -1 at zero.
+#[test]
+fn stability_at_a_jump_is_left_open() {
+    let equations = "x' = 3*x*(1 - heav(-x))*(1 - x) - x\nequilibrium O = (0)\nequilibrium E = (+)";
+    expect(Undecided, equations, "at {}: stable(O)");
+    expect(Proved, "x' = 1 + heav(x - 5) - x\nequilibrium E = (+)", "at {}: some(E: stable(E))");
+}
+
+#[test]
+fn a_proof_outranks_a_simulation() {
+    expect(Proved, "par K=1e200\nx' = x*(1 - x/K)\ninit x=1", "at {}: bounded");
+}
+
+#[test]
+fn solutions_are_tried_away_from_the_files_values() {
+    let mutualism = "par a=0.5, b=0.5\nx' = x*(1 - x + a*y)\ny' = y*(1 - y + b*x)\ninit x=1, y=1";
+    let finding = expect(Refuted, mutualism, "bounded");
+    assert!(value(&finding, "a") * value(&finding, "b") >= 1.0);
+}
+
+/// The peak of `x` is `exp(10000)`.
+#[test]
+fn a_peak_beyond_floating_point_is_not_taken_for_unbounded_growth() {
+    assert_ne!(decide("x' = x*y\ny' = -y\ninit x=1, y=10000", "at {}: bounded").verdict, Refuted);
+    expect(Refuted, "x' = x*y\ny' = 1 - y\ninit x=1, y=10000", "at {}: bounded");
+}

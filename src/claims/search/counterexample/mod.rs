@@ -30,6 +30,8 @@ use std::collections::BTreeSet;
 const AT_FILE_VALUES: u64 = 3;
 /// Attempts take these spreads in turn. The list's length is prime to the periods of the other choices.
 const SPREADS: [f64; 7] = [0.5, 2.0, 4.0, 1.0, 7.0, 3.0, 11.0];
+/// Values farther apart make equations too stiff for a quick simulation.
+const EXPLORING_SPREAD: f64 = 1.5;
 const VETO_STARTS: usize = 6;
 const HASTY_ATTEMPTS: u64 = 24;
 
@@ -77,6 +79,8 @@ pub struct Search<'a> {
     pub has_sure_trial: bool,
     /// Whether to pass over counterexamples that lie on a threshold.
     pub avoid_thresholds: bool,
+    /// Whether candidates stay where they were drawn, and are not brought back towards the file's values.
+    pub explores: bool,
 }
 
 impl<'a> Search<'a> {
@@ -104,6 +108,7 @@ impl<'a> Search<'a> {
             trials: 0,
             has_sure_trial: false,
             avoid_thresholds: false,
+            explores: false,
         }
     }
 
@@ -171,8 +176,9 @@ impl<'a> Search<'a> {
     fn trial(&mut self) -> Option<(Attempt<'a>, Style)> {
         self.attempts += 1;
         let at_file_values = self.attempts <= AT_FILE_VALUES;
+        let spread = SPREADS[((self.attempts - 1) % SPREADS.len() as u64) as usize];
         let style = Style {
-            spread: SPREADS[((self.attempts - 1) % SPREADS.len() as u64) as usize],
+            spread: if self.explores { spread.min(EXPLORING_SPREAD) } else { spread },
             on_thresholds: at_file_values || !self.avoid_thresholds && self.attempts.is_multiple_of(3),
             by_lot: self.attempts.is_multiple_of(2),
         };
@@ -236,9 +242,11 @@ impl<'a> Search<'a> {
             [&|var| self.model.values.get(var).cloned(), &|_| Some(Rat::ONE), &|_| None];
         let is_involved = |var: Var| attempt.demands.iter().any(|demand| demand.row.margin.vars.contains(&var));
         let mut best: Option<(usize, Witness)> = None;
-        for preferred in preferences {
+        let stays = self.explores && self.attempts > AT_FILE_VALUES;
+        let as_drawn: &dyn Fn(Var) -> Option<Rat> = &|var| Some(to_digits(attempt.value(var), 1));
+        for preferred in if stays { vec![as_drawn] } else { preferences.to_vec() } {
             let mut attempt = attempt.clone();
-            let preferred = |var: Var| if is_involved(var) { preferred(var) } else { preferences[0](var) };
+            let preferred = |var: Var| if stays || is_involved(var) { preferred(var) } else { preferences[0](var) };
             let Some(mut values) = attempt.round(&rounded, preferred, &mut self.shop) else { continue };
             values.extend(self.statement.pinned.iter().cloned());
             let witness = Witness(pivots.complete(values, &attempt));
