@@ -9,6 +9,7 @@ use anstyle::{AnsiColor, Style};
 const INDENT: &str = "  ";
 const GAP: usize = 2;
 const LEAST_WIDTH: usize = 24;
+const LEAST_COLUMN: usize = 14;
 
 impl Document {
     /// Wrapped at `width` columns, with colours for a stream that knows when to strip them.
@@ -167,7 +168,7 @@ fn table(table: &Table, width: usize) -> Vec<Row> {
     // The widest columns give way first; a table that is still too wide becomes a list of records.
     let columns = table.columns();
     let fits = |widths: &Vec<usize>| widths.iter().sum::<usize>() + GAP * columns.saturating_sub(1) <= width;
-    let mut caps = (LEAST_WIDTH.min(width)..=width).rev().step_by(2);
+    let mut caps = (LEAST_COLUMN.min(width)..=width).rev().step_by(2);
     let Some(widths) = caps.find_map(|cap| Some((0..columns).map(|column| needed(column, cap)).collect()).filter(fits))
     else {
         return records(table, width);

@@ -6,6 +6,8 @@ use crate::report::{Document, Line, Table, counted, decimal, math, point, signif
 
 /// The digits shown of a critical value.
 const DIGITS: usize = 10;
+/// With more states, points are left to the JSON, and patterns are shortened.
+const MAX_STATES: usize = 12;
 
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
@@ -37,19 +39,12 @@ pub fn document(diagram: &Diagram) -> Document {
         document.paragraph(spans!["Conserved, and held as at the start: ", Line::series(held, "and"), "."]);
     }
     if !of_equilibria.is_empty() {
-        let mut table = Table::new([
-            math(&diagram.parameter),
-            "kind".into(),
-            "on".into(),
-            math(format!("({})", diagram.states.join(", "))),
-        ]);
+        let has_points = diagram.states.len() <= MAX_STATES;
+        let states = has_points.then(|| math(format!("({})", diagram.states.join(", "))));
+        let mut table = Table::new([math(&diagram.parameter), "kind".into(), "on".into()].into_iter().chain(states));
         for found in of_equilibria {
-            table.row([
-                math(significant(found.value, DIGITS)),
-                kind(found).into(),
-                name(&found.on),
-                math(point(found.point.values())),
-            ]);
+            let cells = [math(significant(found.value, DIGITS)), kind(found).into(), name(&found.on)];
+            table.row(cells.into_iter().chain(has_points.then(|| math(point(found.point.values())))));
         }
         document.table(table);
     }
@@ -77,7 +72,13 @@ pub fn document(diagram: &Diagram) -> Document {
 
 /// A name is a formula; a pattern of signs is not.
 pub fn name(label: &str) -> Line {
-    if label.starts_with('(') { label.into() } else { math(label) }
+    let Some(signs) = label.strip_prefix('(') else { return math(label) };
+    let signs: Vec<&str> = signs.trim_end_matches(')').split(", ").collect();
+    let run = |run: &[&str]| match run.len() {
+        count @ 4.. if signs.len() > MAX_STATES => format!("{} ({count} times)", run[0]),
+        _ => run.join(", "),
+    };
+    format!("({})", signs.chunk_by(|a, b| a == b).map(run).collect::<Vec<_>>().join(", ")).into()
 }
 
 fn kind(found: &Bifurcation) -> String {
