@@ -117,7 +117,7 @@ impl<'a> Search<'a> {
         let (traded, weights): (Rates, _) = (pair.map(traded).into(), [gains[1].clone(), gains[0].clone()]);
         let rate = |rates: &Rates| weighted(rates, &weights).iter().map(Term::value).sum::<Frac>();
         let room = self.algebra.expr(&(rate(&traded) - rate(&pair.map(Clone::clone).into())));
-        Some(Total { room, ..self.total(&traded, &weights, known)? })
+        self.total(&traded, &weights, known).map(|total| Total { room: &total.room + room, ..total })
     }
 
     /// A total whose inequality is proved throughout the domain, which solutions may yet leave.
@@ -240,35 +240,50 @@ impl<'a> Search<'a> {
         }
         let simple = collect(simple);
         let mut supply = algebra.positive_part(&coefficient_of(&simple, &Shape::default()));
-        let mut shares = Vec::new();
+        let (mut shares, mut room) = (Vec::new(), Expr::zero());
         for ((state, _), weight) in rates.iter().zip(weights) {
             let degree = simple.iter().map(|term| term.shape.above.exponent(*state)).max().unwrap_or(0).max(1);
-            let coefficients =
+            let mut coefficients =
                 (1..=degree).map(|power| coefficient_of(&simple, &Shape::power(*state, power))).collect();
-            let (decay, peak) = self.outweigh(coefficients, weight)?;
+            room = room + self.lower_degree(*state, &mut coefficients)?;
+            let (decay, peak) = self.outweigh(&coefficients, weight)?;
             supply = supply + peak;
             shares.push(Share { state: *state, weight: algebra.expr(weight), decay: algebra.expr(&decay) });
         }
-        Some(Total { shares, supply: algebra.expr(&supply), beyond: None, room: Expr::zero() })
+        Some(Total { shares, supply: algebra.expr(&supply), beyond: None, room })
     }
 
-    /// For the polynomial `p` with these coefficients of `x`, `x^2`, ...: `d` and `m` with `p + d*weight*x <= m`.
-    fn outweigh(&self, mut coefficients: Vec<Frac>, weight: &Frac) -> Option<(Frac, Frac)> {
-        let algebra = &self.algebra;
-        if coefficients.iter().all(|c| algebra.evident(c).within(Signs::NON_POSITIVE))
-            && (coefficients.len() == 1 || !coefficients[0].is_zero())
+    /// Raises a polynomial, with these coefficients of `x`, `x^2`, ..., to a quadratic, and gives what it has added:
+    /// since `x^k >= 2*a*x^(k-1) - a^2*x^(k-2)`, a leading loss can be traded for one of lower degree.
+    fn lower_degree(&self, state: Var, coefficients: &mut Vec<Frac>) -> Option<Expr> {
+        let (algebra, mut added, mut power) = (&self.algebra, Expr::zero(), coefficients.len() as i32);
+        while !self.only_decays(coefficients)
+            && let [.., lower, next, top] = &mut coefficients[..]
         {
-            return Some((over(&-&coefficients[0], weight), Frac::default()));
-        }
-        // Since x^k >= 2*a*x^(k-1) - a^2*x^(k-2), a leading loss can be traded for one of lower degree.
-        while let [.., lower, next, top] = &mut coefficients[..] {
             algebra.is(top, Signs::NEGATIVE).then_some(())?;
             let gain = algebra.positive_part(next);
             let gain = if algebra.evident(&gain) == Signs::POSITIVE { gain } else { gain - &*top };
+            let gap = Expr::var(state) + algebra.expr(&over(&gain, top));
+            added = added + algebra.expr(&-&*top) * Expr::var(state).powi(power - 2) * gap.powi(2);
+            power -= 1;
             (*lower, *next) = (&*lower - over(&(&gain * &gain), top), -gain);
             coefficients.pop();
         }
-        match &coefficients[..] {
+        Some(added)
+    }
+
+    fn only_decays(&self, coefficients: &[Frac]) -> bool {
+        coefficients.iter().all(|c| self.algebra.evident(c).within(Signs::NON_POSITIVE))
+            && (coefficients.len() == 1 || !coefficients[0].is_zero())
+    }
+
+    /// For the polynomial `p` with these coefficients of `x`, `x^2`, ...: `d` and `m` with `p + d*weight*x <= m`.
+    fn outweigh(&self, coefficients: &[Frac], weight: &Frac) -> Option<(Frac, Frac)> {
+        let algebra = &self.algebra;
+        if self.only_decays(coefficients) {
+            return Some((over(&-&coefficients[0], weight), Frac::default()));
+        }
+        match coefficients {
             [linear, square] if algebra.is(square, Signs::NEGATIVE) => {
                 let growth = algebra.positive_part(linear);
                 let loss = if algebra.evident(&growth) == Signs::POSITIVE { growth.clone() } else { weight.clone() };
