@@ -20,7 +20,7 @@ pub trait Path {
     fn correct(&self, guess: &Vector, direction: &Vector) -> Option<Vector> {
         let (mut at, scales) = (guess.clone(), self.scales(guess));
         let normal = direction.component_div(&scales);
-        let mut previous = f64::INFINITY;
+        let (mut previous, mut previous_residual) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..NEWTON_STEPS {
             let (residuals, slopes) = self.linearise(&at)?;
             let step = bordered(slopes, &scales, &normal, residuals.push(0.0))?;
@@ -28,7 +28,9 @@ pub trait Path {
             if step.norm() < self.last_newton_step() || (step.norm() > previous / 2.0 && step.norm() < ROUNDING) {
                 return Some(at);
             }
-            previous = Some(step.norm()).filter(|size| *size < 2.0 * previous)?;
+            // Near a bifurcation the parameter is found last, so a step may grow while the residual falls.
+            (step.norm() < 2.0 * previous || residuals.norm() < previous_residual / 100.0).then_some(())?;
+            (previous, previous_residual) = (step.norm(), residuals.norm());
         }
         None
     }

@@ -21,6 +21,9 @@ pub fn document(diagram: &Diagram) -> Document {
             BranchEnd::EndOfRange => "go on to the end of the range".into(),
             BranchEnd::LeavesDomain => spans!["leave the domain just past ", at(last)],
             BranchEnd::ReachesFace => spans!["end near ", near, ", where a state dies out all round them"],
+            BranchEnd::PeriodHalving => {
+                spans!["end near ", near, ", where they merge with cycles of half their period"]
+            }
             BranchEnd::Lost => spans![warning("could not be followed"), " past ", at(last)],
             BranchEnd::TooManyStates => spans![warning("are not followed"), ", since the model has too many states"],
         };

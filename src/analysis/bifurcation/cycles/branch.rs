@@ -9,6 +9,7 @@ use crate::analysis::bifurcation::{Bifurcation, Kind};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use std::f64::consts::TAU;
 
 /// The size of the first cycle, in the scales.
 const FIRST_SIZE: f64 = 2e-3;
@@ -71,11 +72,13 @@ impl Foothold<'_> {
         (self.length(&(&tangent - &self.tangent)) < 0.4).then_some([next, tangent])
     }
 
-    /// Lays a new mesh across the cycle. Size, period and parameter mean the same on both, so they carry the direction.
+    /// Lays a new mesh across the cycle. Centre, size, period and parameter mean the same on both, so they carry the
+    /// direction.
     fn remeshed(self, orbit: &Orbit) -> Option<Self> {
         let (mesh, at) = Mesh::across(self.mesh.shooter, self.mesh.coordinates.clone(), orbit, parameter(&self.at));
         let mut like = mesh.outwards(&at) * self.along(&self.tangent, &self.mesh.outwards(&self.at))
-            + mesh.slower() * self.period_growth();
+            + mesh.slower() * self.period_growth()
+            + mesh.centre(&self.tangent);
         like[at.len() - 1] = parameter(&self.tangent);
         Some(Foothold { tangent: mesh.tangent(&at, &like)?, mesh, at })
     }
@@ -117,6 +120,9 @@ impl<'a> Walk<'a> {
             }
             let before = std::mem::replace(&mut multipliers, here.mesh.multipliers(&next)?);
             let turns = parameter(&tangent) * parameter(&here.tangent) < 0.0;
+            if turns && here.mesh.orbit(&here.at).is_some_and(|before| passes_double_loop(&before, &orbit)) {
+                return Some(BranchEnd::PeriodHalving);
+            }
             self.note_crossings(&here, &next, [&before, &multipliers], turns);
             self.points.push(self.cycle(&orbit, parameter(&next), &multipliers));
             if is_last {
@@ -128,7 +134,8 @@ impl<'a> Walk<'a> {
                 return Some(end);
             }
             // No step may pass through the cycle of no size.
-            step = (1.5 * step).min(LONGEST_STEP).min(0.6 * here.size());
+            let growth = here.along(&here.tangent, &here.mesh.outwards(&here.at)).abs();
+            step = (1.5 * step).min(LONGEST_STEP).min(0.6 / growth);
         }
         None
     }
@@ -250,6 +257,22 @@ fn outside(multipliers: &[Complex64]) -> usize {
 
 fn is_stable(multipliers: &[Complex64]) -> bool {
     multipliers.iter().all(|multiplier| multiplier.norm() < 1.0 - MARGIN)
+}
+
+/// Whether the two loops of a cycle have come together and changed places, so that its first harmonic has passed
+/// through zero. Beyond that the branch is its own past.
+fn passes_double_loop(before: &Orbit, after: &Orbit) -> bool {
+    let harmonic = |orbit: &Orbit, state: usize| {
+        let term = |k: usize| Complex64::from_polar(orbit.points[k][state], TAU * orbit.times[k] / orbit.period());
+        let trapezoid = |k: usize| (term(k - 1) + term(k)) * (orbit.times[k] - orbit.times[k - 1]);
+        (1..orbit.times.len()).map(trapezoid).sum::<Complex64>()
+    };
+    let extent = before.extent(<[f64]>::to_vec);
+    let agreement = |state: usize| {
+        let width = extent.high[state] - extent.low[state];
+        if width > 0.0 { (harmonic(before, state) * harmonic(after, state).conj()).re / width.powi(2) } else { 0.0 }
+    };
+    (0..extent.low.len()).map(agreement).sum::<f64>() < 0.0
 }
 
 /// Whether an orbit somewhere moves far slower than on average.

@@ -184,15 +184,24 @@ impl<'a> Mesh<'a> {
         (start, libm::exp(own[self.coordinates.len()]))
     }
 
+    /// Each coordinate at its mean over the segments, and the other unknowns zero.
+    pub fn centre(&self, at: &Vector) -> Vector {
+        self.by_coordinate(at, |_, mean| mean)
+    }
+
     /// The change of unknowns that inflates the cycle about its centre in proportion.
     pub fn outwards(&self, at: &Vector) -> Vector {
-        let mut outwards = Vector::zeros(at.len());
+        self.by_coordinate(at, |value, mean| value - mean)
+    }
+
+    fn by_coordinate(&self, at: &Vector, entry: impl Fn(f64, f64) -> f64) -> Vector {
+        let mut entries = Vector::zeros(at.len());
         for i in 0..self.coordinates.len() {
             let places = || (0..SEGMENTS).map(|segment| self.offset(segment) + i);
-            let centre = places().map(|place| at[place]).sum::<f64>() / SEGMENTS as f64;
-            places().for_each(|place| outwards[place] = at[place] - centre);
+            let mean = places().map(|place| at[place]).sum::<f64>() / SEGMENTS as f64;
+            places().for_each(|place| entries[place] = entry(at[place], mean));
         }
-        outwards
+        entries
     }
 
     /// The change of unknowns that lengthens every segment in proportion.

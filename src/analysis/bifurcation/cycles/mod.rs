@@ -33,6 +33,8 @@ pub enum BranchEnd {
     LeavesDomain,
     /// A state dies out all round the cycle.
     ReachesFace,
+    /// It is the branch that leaves a period doubling of other cycles.
+    PeriodHalving,
     /// No further cycle was found, or the work ran out.
     Lost,
     TooManyStates,

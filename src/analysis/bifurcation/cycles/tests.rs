@@ -89,3 +89,44 @@ fn a_flat_cycle_in_three_states_is_followed() {
     assert_eq!(diagram.cycles[0].end, BranchEnd::EndOfRange);
     assert_only(&diagram, Kind::PeriodDoubling, 2.290883);
 }
+
+/// Here the pair crosses the axis so slowly that Newton's second step is longer than its first.
+#[test]
+fn the_first_cycle_is_found_at_a_slow_crossing() {
+    let web = "par p=0.4
+        S' = S*(2 - (S + I)/5 - p*I - 0.4*Y)
+        I' = I*(p*S - 0.3*Y - 0.5)
+        Y' = Y*(0.2*S + 0.15*I - 0.1 - 0.2*Z)
+        Z' = Z*(0.2*Y - 0.3)";
+    let branch = &diagram(web, [0.05, 3.0]).cycles[0];
+    assert!(branch.end != BranchEnd::Lost && branch.points[1].stable);
+    assert!((branch.points[1].period - 20.0).abs() < 0.01);
+}
+
+#[test]
+fn a_branch_ends_where_the_top_predator_invades_a_cycle() {
+    let chain = "par p=1
+        f = 2.72*x*y/(1 + 2.52*x)
+        g = 0.49*y*z/(1 + 2.53*y)
+        x' = x*(1 - x/p) - f
+        y' = f - g - 0.35*y
+        z' = g - 0.07*z";
+    let diagram = diagram(chain, [0.5, 1.8]);
+    let last = diagram.cycles[0].points.last().unwrap();
+    let invasion = diagram.bifurcations.iter().find(|found| found.kind == Kind::CycleBranch).unwrap();
+    assert_eq!(diagram.cycles[0].end, BranchEnd::ReachesFace);
+    assert!((invasion.value - last.value).abs() < 1e-4);
+}
+
+#[test]
+fn a_branch_ends_where_its_two_loops_merge() {
+    let chain = "par p=1
+        f = 1.37*x*y/(1 + 1.76*x)
+        g = 0.42*y*z/(1 + 2.52*y)
+        x' = x*(1 - x/p) - f
+        y' = f - g - 0.36*y
+        z' = g - 0.03*z";
+    let branch = &diagram(chain, [0.6, 4.6]).cycles[0];
+    assert_eq!(branch.end, BranchEnd::PeriodHalving);
+    assert!((branch.points.last().unwrap().value - 4.49).abs() < 0.01);
+}
