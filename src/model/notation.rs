@@ -49,7 +49,8 @@ impl<'a> Notation<'a> {
         let is_taken = |name: &String| {
             let Model { symbols, definitions, equilibria, .. } = self.model;
             let names = symbols.iter().map(|symbol| &symbol.name).chain(definitions.iter().map(|known| &known.name));
-            names.chain(equilibria.iter().map(|named| &named.name)).any(|taken| taken == name)
+            let mut names = names.chain(equilibria.iter().map(|named| &named.name));
+            names.any(|taken| taken.split('(').next() == Some(name))
         };
         let marked =
             (0..).flat_map(|marks| letters.chars().map(move |letter| format!("{letter}{}", "_b".repeat(marks))));
