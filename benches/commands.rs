@@ -54,6 +54,13 @@ fn cases() -> Vec<Case> {
     };
     cases.extend([
         Case { input: competitors(10), ..case("equilibria of 10 competitors", "equilibria -", "5 s") },
+        Case { input: stages(4), ..case("analyze 4 stages", "analyze -", "") },
+        Case { input: stages(40), ..case("analyze 40 stages", "analyze -", "") },
+        Case { input: stages(40), ..case("equilibria of 40 stages", "equilibria -", "") },
+        Case { input: ring(40), ..case("equilibria of 40 patches, beyond the budget", "equilibria -", "") },
+        Case { input: competitors(40), ..case("equilibria of 40 competitors, beyond the budget", "equilibria -", "") },
+        Case { input: thresholds(200), ..case("check 200 claims", "check -", "") },
+        Case { input: thresholds(2000), ..case("check 2,000 claims", "check -", "10 times as long") },
         case("check every model", &format!("check {}", every_model()), "30 s, 1 GB"),
         case("bifurcate in two parameters", &format!("bifurcate {holling} a=0.01..3 e1=0.05..0.95"), "30 s, 500 MB"),
         case("simulate one step", "simulate models/rosenzweig-macarthur.ode --to 0.001 --points 2", "10 ms"),
@@ -82,6 +89,21 @@ fn competitors(species: usize) -> String {
         _ = writeln!(model, "x{i}' = x{i}*(1 - x{i}{rivals})");
     }
     model
+}
+
+/// An epidemic whose infectious period has many stages.
+fn stages(states: usize) -> String {
+    let infectious = (1..states).map(|i| format!("x{i}")).collect::<Vec<_>>().join(" + ");
+    let later: String = (2..states).map(|i| format!("x{i}' = g*x{} - (g + m)*x{i}\n", i - 1)).collect();
+    format!("par b=3, g=1, m=0.01\nI = {infectious}\nx0' = m*(1 - x0) - b*x0*I\nx1' = b*x0*I - (g + m)*x1\n{later}")
+}
+
+/// Claims about an epidemic, half of them false.
+fn thresholds(claims: usize) -> String {
+    let pair = |k: usize| {
+        format!("claim \"a{k}\": b*g > {k}*(g + m)^2 => exists(E)\nclaim \"b{k}\": {k}*E.x0 < 0.5 expect refuted\n")
+    };
+    format!("{}equilibrium E = (+, +, +)\n{}", stages(3), (1..=claims / 2).map(pair).collect::<String>())
 }
 
 /// Logistic growth in a ring of patches with fast dispersal, which is stiff.
