@@ -27,3 +27,19 @@ fn every_shell_gets_completions() {
         assert!(run(&["completions", shell]).ok().contains("examples"), "{shell}");
     }
 }
+
+/// `cargo install --git` looks for packages in every folder that is not hidden, and stops if it finds two.
+#[test]
+fn the_repository_shows_one_package() {
+    let root = std::path::PathBuf::from(env!("CARGO_MANIFEST_DIR"));
+    let (mut folders, mut packages) = (vec![root.clone()], Vec::new());
+    while let Some(folder) = folders.pop() {
+        packages.extend(folder.join("Cargo.toml").exists().then(|| folder.clone()));
+        let is_searched = |entry: &std::fs::DirEntry| {
+            let is_built = entry.path().join("CACHEDIR.TAG").exists() || entry.file_name() == "target";
+            entry.path().is_dir() && !is_built && !entry.file_name().to_string_lossy().starts_with('.')
+        };
+        folders.extend(std::fs::read_dir(folder).unwrap().flatten().filter(is_searched).map(|entry| entry.path()));
+    }
+    assert_eq!(packages, [root]);
+}
