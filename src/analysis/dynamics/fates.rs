@@ -1,7 +1,9 @@
 //! Where a model's solution goes, at any values.
 
 use super::{Flow, MissingValue};
+use crate::algebra::real::{Inertia, Real, inertia};
 use crate::algebra::{Expr, Rat, Signs, Var, number, postorder};
+use crate::analysis::equilibria;
 use crate::model::{Model, Values};
 use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings, System};
 use rustc_hash::FxHashMap;
@@ -18,6 +20,8 @@ const NUDGE: f64 = 1e-9;
 
 /// A state beyond this size has outgrown floating point, and has not blown up in finite time.
 const HUGE: f64 = 1e75;
+
+const MAX_SOLVED_STATES: usize = 12;
 
 /// A cache is emptied when it holds this many entries.
 const MAX_REMEMBERED: usize = 1 << 16;
@@ -52,10 +56,28 @@ impl<'a> Fates<'a> {
         if !matches!(ending.fate, Fate::Undecided { .. }) && !agree(&ending, &self.nudged(values, -NUDGE)?) {
             ending.fate = Fate::Undecided { reason: Doubt::Sensitive };
         }
-        if matches!(ending.fate, Fate::Unbounded { state } if self.may_turn_back(values, &ending, state)) {
+        let is_doubtful = match &ending.fate {
+            Fate::Unbounded { state } => self.may_turn_back(values, &ending, *state),
+            Fate::Cycle { attracting: false, extent, .. } => self.may_spiral_in(values, extent),
+            _ => false,
+        };
+        if is_doubtful {
             ending.fate = Fate::Undecided { reason: Doubt::Unsettled };
         }
         Ok(ending)
+    }
+
+    /// A spiral that is slow enough passes for a closed orbit. Exact arithmetic can tell that its centre is stable.
+    fn may_spiral_in(&self, values: &Values, orbit: &Extent) -> bool {
+        let model = self.model;
+        let is_inside =
+            |point: &[Real]| (0..point.len()).all(|i| (orbit.low[i]..=orbit.high[i]).contains(&point[i].to_f64()));
+        let is_stable = |point: &[Real]| {
+            let jacobian = equilibria::evaluator(values, point).matrix(&model.jacobian());
+            jacobian.ok().and_then(|jacobian| inertia(&jacobian)).is_some_and(Inertia::is_stable)
+        };
+        let points = || equilibria::find(model, values, &equilibria::domain(model)).points;
+        model.dimension() <= MAX_SOLVED_STATES && points().iter().any(|point| is_inside(point) && is_stable(point))
     }
 
     /// A solution can outgrow floating point on its way to a finite peak. So the huge states are held, scaled back

@@ -103,15 +103,15 @@ fn the_first_cycle_is_found_at_a_slow_crossing() {
     assert!((branch.points[1].period - 20.0).abs() < 0.01);
 }
 
+/// A food chain with the prey's capacity for its parameter. Each consumer has an attack rate, a saturation and a death rate.
+fn food_chain([a, b, c]: [f64; 3], [d, e, f]: [f64; 3]) -> String {
+    let responses = format!("f = {a}*x*y/(1 + {b}*x)\ng = {d}*y*z/(1 + {e}*y)");
+    format!("par p=1\n{responses}\nx' = x*(1 - x/p) - f\ny' = f - g - {c}*y\nz' = g - {f}*z")
+}
+
 #[test]
 fn a_branch_ends_where_the_top_predator_invades_a_cycle() {
-    let chain = "par p=1
-        f = 2.72*x*y/(1 + 2.52*x)
-        g = 0.49*y*z/(1 + 2.53*y)
-        x' = x*(1 - x/p) - f
-        y' = f - g - 0.35*y
-        z' = g - 0.07*z";
-    let diagram = diagram(chain, [0.5, 1.8]);
+    let diagram = diagram(&food_chain([2.72, 2.52, 0.35], [0.49, 2.53, 0.07]), [0.5, 1.8]);
     let last = diagram.cycles[0].points.last().unwrap();
     let invasion = diagram.bifurcations.iter().find(|found| found.kind == Kind::CycleBranch).unwrap();
     assert_eq!(diagram.cycles[0].end, BranchEnd::ReachesFace);
@@ -120,13 +120,7 @@ fn a_branch_ends_where_the_top_predator_invades_a_cycle() {
 
 #[test]
 fn a_branch_ends_where_its_two_loops_merge() {
-    let chain = "par p=1
-        f = 1.37*x*y/(1 + 1.76*x)
-        g = 0.42*y*z/(1 + 2.52*y)
-        x' = x*(1 - x/p) - f
-        y' = f - g - 0.36*y
-        z' = g - 0.03*z";
-    let branch = &diagram(chain, [0.6, 4.6]).cycles[0];
+    let branch = &diagram(&food_chain([1.37, 1.76, 0.36], [0.42, 2.52, 0.03]), [0.6, 4.6]).cycles[0];
     assert_eq!(branch.end, BranchEnd::PeriodHalving);
     assert!((branch.points.last().unwrap().value - 4.49).abs() < 0.01);
 }

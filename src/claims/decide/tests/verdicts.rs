@@ -194,3 +194,12 @@ fn a_peak_beyond_floating_point_is_not_taken_for_unbounded_growth() {
     assert_ne!(decide("x' = x*y\ny' = -y\ninit x=1, y=10000", "at {}: bounded").verdict, Refuted);
     expect(Refuted, "x' = x*y\ny' = 1 - y\ninit x=1, y=10000", "at {}: bounded");
 }
+
+#[test]
+fn a_very_slow_spiral_is_not_taken_for_a_cycle() {
+    let predation = |crowding: &str| {
+        format!("x' = x*(1 - {crowding}*x - y)\ny' = y*(x - 1)\ninit x=2, y=1\nequilibrium E = (+, +)")
+    };
+    expect(Undecided, &predation("1e-9"), "at {}: converges(E)");
+    expect(Refuted, &predation("0"), "at {}: converges(E)");
+}
