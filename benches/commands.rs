@@ -101,7 +101,10 @@ fn stages(states: usize) -> String {
 /// Claims about an epidemic, half of them false.
 fn thresholds(claims: usize) -> String {
     let pair = |k: usize| {
-        format!("claim \"a{k}\": b*g > {k}*(g + m)^2 => exists(E)\nclaim \"b{k}\": {k}*E.x0 < 0.5 expect refuted\n")
+        let factor = 1 + k % 10;
+        format!(
+            "claim \"a{k}\": b*g > {factor}*(g + m)^2 => exists(E)\nclaim \"b{k}\": {factor}*E.x0 < 0.5 expect refuted\n"
+        )
     };
     format!("{}equilibrium E = (+, +, +)\n{}", stages(3), (1..=claims / 2).map(pair).collect::<String>())
 }
