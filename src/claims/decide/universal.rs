@@ -151,7 +151,12 @@ impl Decider<'_> {
         }
         match (hunt.borne_out, hunt.search.trials) {
             (_, 0) => unmet(),
-            (0, trials) if hunt.doubts == 0 => Finding::supported(trials, no_counterexample(trials)),
+            (0, trials) if hunt.doubts == 0 => {
+                let note = "Those trials met the algebraic conditions that a hypothesis about all solutions implies, and \
+                            perhaps not that hypothesis itself.";
+                let notes = statement.hypotheses.iter().any(is_global).then(|| note.into()).into_iter().collect();
+                Finding { notes, ..Finding::supported(trials, no_counterexample(trials)) }
+            }
             (0, _) => Finding::undecided("No proof was found, and simulation settled none of the trials."),
             (trials, _) => Finding::supported(trials, no_counterexample(trials)),
         }

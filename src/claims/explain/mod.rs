@@ -2,8 +2,8 @@
 
 mod formulas;
 
-use super::checker::proof::{Case, Certificate, Formula, Proof, Step, translate};
-use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget};
+use super::checker::proof::{Case, Certificate, Cubic, Elimination, Formula, Proof, Step, translate};
+use crate::algebra::{Expr, Frac, Node, Signs, Var, budget};
 use crate::model::{Model, Notation};
 use formulas::{MAX_TERMS, in_words};
 use rustc_hash::FxHashMap;
@@ -86,7 +86,10 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
         Step::Sum { .. } => (3, "sums of signed terms"),
         Step::Means { .. } => (4, "the AM-GM inequality"),
         Step::Exponential(_) => (5, "the convexity of exp"),
-        Step::Bound { remaining: Some(_), .. } => (6, "Descartes' rule"),
+        Step::Bound { by: Elimination { discriminant: true, .. }, .. } | Step::ThreeRoots(_) => {
+            (6, "the discriminant of a cubic")
+        }
+        Step::Bound { by: Elimination { remaining: Some(_), .. }, .. } => (6, "Descartes' rule"),
         Step::Bound { .. } => (6, "elimination"),
         Step::Abstract(_) => (1, "the signs of the Jacobian's entries"),
         Step::Root { .. } | Step::Crossing { .. } => (7, "the intermediate value theorem"),
@@ -274,22 +277,27 @@ impl Writer<'_> {
                     self.value(&Frac::from(polynomial))
                 )
             }
-            Step::Bound { set, solving, remaining } => self.bound(before, *set, solving, remaining.as_ref(), after),
+            Step::ThreeRoots(cubic) => {
+                let [a, b, c] = [0, 1, 2].map(|k| self.christen(Var::at(before.next_var().index() + k), "z"));
+                let signs = Cubic::of(cubic, before.next_var()).map(|cubic| before.signs(&cubic.discriminant()));
+                let (kind, order) =
+                    if signs == Some(Signs::POSITIVE) { ("positive", ">") } else { ("not negative", ">=") };
+                format!(
+                    "As a cubic in ${a}$, the discriminant of {} is {kind}. So it has three real roots, \
+                     ${a} {order} {b} {order} {c}$, and as many are positive as its coefficients have changes of sign.",
+                    self.value(&Frac::from(cubic))
+                )
+            }
+            Step::Bound { set, by } => self.bound(before, *set, by, after),
             Step::Forget(_) | Step::Split(..) | Step::Count { .. } => return,
         };
         self.say(depth, text);
     }
 
-    fn bound(
-        &mut self,
-        before: &Case,
-        set: usize,
-        solving: &[(Poly, Var)],
-        remaining: Option<&(Frac, Var)>,
-        after: &Case,
-    ) -> String {
+    fn bound(&mut self, before: &Case, set: usize, by: &Elimination, after: &Case) -> String {
+        let Elimination { solving, remaining, discriminant } = by;
         let set = &before.sets()[set];
-        let most = before.most_members(set, solving, remaining).unwrap_or(0);
+        let most = before.most_members(set, by).unwrap_or(0);
         let names = self.names.clone();
         for (offset, var) in set.names.0.iter().enumerate() {
             self.names.insert(Var::at(before.next_var().index() + offset), self.model.name(*var).into());
@@ -304,9 +312,15 @@ impl Writer<'_> {
             _ if most == 0 && remaining.is_none() => format!("{solved}the signs of the terms rule out a solution"),
             None => format!("{solved}nothing is left free"),
             Some((equation, z)) => format!(
-                "{solved}${}$ is a root of {}, to whose coefficients Descartes' rule applies",
+                "{solved}${}$ is a root of {}, {}",
                 self.name(*z),
-                self.value(equation)
+                self.value(equation),
+                match most {
+                    _ if !discriminant => "to whose coefficients Descartes' rule applies",
+                    0 => "a cubic with a negative discriminant, whose one real root has the wrong sign",
+                    1 => "a cubic with a negative discriminant",
+                    _ => "a cubic whose discriminant is not positive",
+                }
             ),
         };
         self.names = names;

@@ -1,10 +1,19 @@
 //! The rules about sets: equilibria, roots, and exceptions to a `forall`.
 
 use super::formula::{defined, undefined_or};
-use super::{Case, Formula, Rejected, Set, require};
+use super::{Case, Cubic, Formula, Rejected, Set, require};
 use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var};
 
 const MAX_MEMBERS: u32 = 6;
+
+/// Equations that fix a member of a set, up to one variable that is a root of the last.
+#[derive(Clone, Debug)]
+pub struct Elimination {
+    pub solving: Vec<(Poly, Var)>,
+    pub remaining: Option<(Frac, Var)>,
+    /// Whether the last is a cubic whose roots are counted by its discriminant, and not by Descartes' rule.
+    pub discriminant: bool,
+}
 
 impl Case {
     fn set(&self, index: usize) -> Result<Set, Rejected> {
@@ -99,25 +108,16 @@ impl Case {
         Ok(())
     }
 
-    pub(super) fn bound(
-        &mut self,
-        set: usize,
-        solving: &[(Poly, Var)],
-        remaining: Option<&(Frac, Var)>,
-    ) -> Result<(), Rejected> {
+    pub(super) fn bound(&mut self, set: usize, by: &Elimination) -> Result<(), Rejected> {
         let set = self.set(set)?;
-        let most = self.most_members(&set, solving, remaining)?;
+        let most = self.most_members(&set, by)?;
         self.assume(&Formula::Sign(Expr::var(set.size) - Expr::number(most), Signs::NON_POSITIVE));
         Ok(())
     }
 
     /// What is learnt of the other variables on the way holds if there is any member, and so may be used.
-    pub fn most_members(
-        &self,
-        set: &Set,
-        solving: &[(Poly, Var)],
-        remaining: Option<&(Frac, Var)>,
-    ) -> Result<u32, Rejected> {
+    pub fn most_members(&self, set: &Set, by: &Elimination) -> Result<u32, Rejected> {
+        let (solving, remaining) = (&by.solving, by.remaining.as_ref());
         let is_new = |var: Var| var >= self.next_var();
         let (mut case, point) = self.with_member(set);
         for (equation, var) in solving {
@@ -143,6 +143,10 @@ impl Case {
         let signs: Vec<Signs> =
             equation.numerator().coefficients(*z).iter().map(|c| case.signs(&Frac::from(c))).collect();
         require(signs.iter().any(|signs| !signs.meets(Signs::ZERO)), "the last equation may vanish identically")?;
+        if by.discriminant {
+            let cubic = Cubic::of(&equation.numerator(), *z).ok_or(Rejected("the last equation is not a cubic"))?;
+            return Ok(cubic.most_roots(&case, case.var_signs(*z)));
+        }
         Ok(if case.var_signs(*z) == Signs::POSITIVE { most_sign_changes(&signs) } else { signs.len() as u32 - 1 })
     }
 }

@@ -6,6 +6,7 @@
 
 mod case;
 mod counting;
+mod cubic;
 mod formula;
 mod functions;
 mod spectrum;
@@ -13,6 +14,8 @@ mod step;
 mod translate;
 
 pub use case::Case;
+pub use counting::Elimination;
+pub use cubic::Cubic;
 pub use formula::{Formula, Set};
 pub use step::Step;
 pub use translate::{Problem, translate};

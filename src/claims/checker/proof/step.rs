@@ -1,6 +1,6 @@
 //! The rules of inference.
 
-use super::{Case, Certificate, Formula, Rejected, close, require};
+use super::{Case, Certificate, Elimination, Formula, Rejected, close, require};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var};
 
 #[derive(Clone, Debug)]
@@ -33,8 +33,10 @@ pub enum Step {
     Root { polynomial: Poly, low: Option<Frac>, high: Option<Frac> },
     /// The same for any continuous function of the next new variable; each hypothesis of the theorem becomes a case.
     Crossing { function: Expr, low: Expr, high: Expr },
-    /// Bounds the size of a set. These equations fix a member, up to one variable that is a root of the last.
-    Bound { set: usize, solving: Vec<(Poly, Var)>, remaining: Option<(Frac, Var)> },
+    /// A cubic in the next new variable has a discriminant that is not negative, so it has three real roots.
+    ThreeRoots(Poly),
+    /// Bounds the size of a set.
+    Bound { set: usize, by: Elimination },
 }
 
 impl Case {
@@ -72,7 +74,8 @@ impl Case {
             Step::Try { set, points } => self.try_points(*set, points)?,
             Step::Crossing { function, low, high } => self.crossing(function, low, high)?,
             Step::Root { polynomial, low, high } => self.root(polynomial, low.as_ref(), high.as_ref())?,
-            Step::Bound { set, solving, remaining } => self.bound(*set, solving, remaining.as_ref())?,
+            Step::ThreeRoots(cubic) => self.three_roots(cubic)?,
+            Step::Bound { set, by } => self.bound(*set, by)?,
         }
         Ok(vec![self])
     }

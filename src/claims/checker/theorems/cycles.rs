@@ -160,11 +160,19 @@ pub(super) fn dulac(points: &Points, hints: &dyn Hints) -> Option<String> {
         inside.has(&divergence, Signs::NEGATIVE) || inside.has(&divergence, Signs::POSITIVE)
     };
     let multiplier = hints.multipliers(&inside).into_iter().find(works)?;
-    let product = multiplier.iter().fold(Expr::one(), |product, (base, exponent)| match exponent.as_i32() {
+    let product = setting.show(&multiplied_out(&multiplier));
+    Some(format!("Bendixson-Dulac: with the multiplier ${product}$ the divergence keeps one sign"))
+}
+
+/// One fraction, and then the powers whose exponents are not whole.
+fn multiplied_out(multiplier: &Multiplier) -> Expr {
+    let (whole, others): (Vec<_>, Vec<_>) = multiplier.iter().partition(|(_, exponent)| exponent.as_i32().is_some());
+    let fraction = whole.iter().fold(Expr::one(), |product, (base, exponent)| match exponent.as_i32() {
         Some(whole) if whole < 0 => product / base.powi(-whole),
         _ => product * base.pow(exponent),
     });
-    Some(format!("Bendixson-Dulac: with the multiplier ${}$ the divergence keeps one sign", setting.show(&product)))
+    let fraction = fraction.to_frac().map_or(fraction, |fraction| fraction.to_expr());
+    others.iter().fold(fraction, |product, (base, exponent)| product * base.pow(exponent))
 }
 
 /// No periodic orbit lies in the region. With a flow on its face, each stratum is taken alone.

@@ -4,8 +4,8 @@ use super::at_values::Listed;
 use super::obstacles::{Obstacle, add_equilibrium, obstacles, rival};
 use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, pattern_of, populations};
 use super::wording::Notes;
-use super::{Bounded, Fact, Points, Setting};
-use crate::algebra::{Expr, Node, Signs, Var, postorder};
+use super::{Bounded, Fact, Flow, Points, Setting};
+use crate::algebra::{Expr, Node, Rat, Signs, Var, postorder};
 use crate::model::{Global, Prop};
 
 fn refuted(setting: &Setting, atom: &Global, obstacle: &Obstacle) -> Fact {
@@ -113,6 +113,36 @@ pub fn no_coexistence(bounded: &Bounded) -> Option<Fact> {
         .notes()
         .then("A dissipative system that persists has a positive equilibrium (Hutson and Schmitt), and there is none.");
     Some(flow.setting().fact(Global::Persistent, false, "the lack of a positive equilibrium", notes))
+}
+
+/// A state decays exponentially throughout an invariant wedge, `state <= small*other`, and so from some positive starts.
+/// That is how ratio-dependent models collapse, at a point where they have no linearisation.
+pub fn collapse<'a>(flow: &Flow<'a>, atom: &Global, [state, other]: [Var; 2], small: &Rat) -> Option<Fact> {
+    let (setting, model) = (flow.setting(), flow.points().model());
+    let needs_it = match atom {
+        Global::GloballyStable(target) => model.equilibria[*target].pattern[state.index()] == Signs::POSITIVE,
+        _ => *atom == Global::Persistent,
+    };
+    let (region, rate) = (wedge([state, other], small), Expr::number(small.clone()) * Expr::var(state));
+    let holds = needs_it
+        && state != other
+        && [state, other].iter().all(|&state| is_population(model, state))
+        && *small > Rat::ZERO
+        && *flow.region() == region
+        && flow.points().has(&(&model.rates[state.index()] + &rate), Signs::NON_POSITIVE);
+    holds.then(|| {
+        let (name, place) = (model.name(state), setting.show_prop(&region.to_prop()));
+        let text = format!(
+            "Solutions that start with ${place}$ stay so, and there $ddt({name}) <= {}$, so ${name}$ dies out.",
+            setting.show(&-rate)
+        );
+        setting.fact(atom.clone(), false, "an invariant wedge", flow.notes().then(text))
+    })
+}
+
+pub fn wedge([state, other]: [Var; 2], small: &Rat) -> Region {
+    let wall = Expr::number(small.clone()) * Expr::var(other) - Expr::var(state);
+    Region { zero: Vec::new(), walls: vec![(wall, Signs::NON_NEGATIVE)] }
 }
 
 /// Two stages of which the young are born at a rate that is logistic in the adults, and so can be negative.

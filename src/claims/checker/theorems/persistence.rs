@@ -8,7 +8,7 @@ use super::at_values::Listed;
 use super::cycles::{Stratum, strata};
 use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
 use super::wording::{Notes, list, lowercase};
-use super::{Bounded, Fact, Hints, Limits, Points, Setting};
+use super::{Bounded, Fact, Floor, Hints, Limits, Points, Setting};
 use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::Global;
@@ -26,6 +26,15 @@ impl<'a> Survivors<'a> {
     pub fn new(bounded: &'a Bounded<'a>) -> Option<Survivors<'a>> {
         let points = bounded.limits()?.points;
         Some(Survivors { bounded, groups: Vec::new(), points, notes: bounded.notes().clone() })
+    }
+
+    /// For rates that are undefined somewhere on the boundary: a first survivor keeps solutions away from there.
+    pub fn above(bounded: &'a Bounded<'a>, floor: &Floor) -> Option<Survivors<'a>> {
+        let (flow, group) = (bounded.flow(), vec![floor.state]);
+        (bounded.is_dissipative() && flow.is_clear_with(&group)).then_some(())?;
+        let mut notes = bounded.notes().clone();
+        notes.append(&floor.establish(flow)?);
+        Some(Survivors { bounded, points: flow.points().with_positive(&group), groups: vec![group], notes })
     }
 
     pub fn includes(&self, group: &[Var]) -> bool {

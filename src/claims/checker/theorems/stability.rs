@@ -87,13 +87,13 @@ impl<'a> Trap<'a> {
         self.conclude(atom, target, method, &self.limits.notes)
     }
 
-    /// Poincaré-Bendixson, for limits with two free states and no other equilibrium.
+    /// Poincaré-Bendixson, for limits with one or two free states and no other equilibrium.
     pub fn planar(&self, atom: &Global, hints: &dyn Hints) -> Option<Fact> {
         let (target, points) =
             (self.target(atom).filter(|_| !matches!(atom, Global::Lyapunov(..)))?, &self.limits.points);
         let (model, free) = (points.model(), points.free());
         let named = &model.equilibria[target];
-        let equilibria = points.at_rest(model.states()).filter(|_| free.len() == 2)?;
+        let equilibria = points.at_rest(model.states()).filter(|_| matches!(free.len(), 1 | 2))?;
         let within_pattern = |state: Var| {
             equilibria.evident_signs(&equilibria.reduce(&state.into())).within(named.pattern[state.index()])
         };
@@ -101,7 +101,10 @@ impl<'a> Trap<'a> {
         (model.states().all(within_pattern) && self.flow.setting().is_unique(target) || model.states().all(there))
             .then_some(())?;
         let mut notes = self.limits.notes.then(format!("The only equilibrium left is ${}$.", named.name));
-
+        if free.len() == 1 {
+            notes.say("On a line, both ends of a compact invariant set are equilibria.");
+            return self.conclude(atom, target, "the phase line", &notes);
+        }
         if let Some(text) = dulac(points, hints) {
             notes.say(format!("{text}, so there is no cycle and no homoclinic loop."));
         } else {

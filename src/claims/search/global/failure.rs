@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::terms::{Shape, coefficient_of, over};
-use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::algebra::{Expr, Frac, Signs, Var, number};
 use crate::claims::checker::theorems::failure::{self, Runaway};
 use crate::claims::checker::theorems::region::{Region, absent_at, invariant_faces, populations};
 use crate::claims::checker::theorems::{Fact, Trap};
@@ -10,6 +10,7 @@ use crate::model::Global;
 
 impl Search<'_> {
     pub fn failure(&self, atom: &Global) -> Option<Fact> {
+        let elsewhere = || self.rival(atom).or_else(|| self.collapse(atom));
         match atom {
             Global::Invariant(_) => self.exit(atom).map(|(fact, ..)| fact),
             Global::Bounded => self.runaway(atom),
@@ -19,13 +20,29 @@ impl Search<'_> {
                 let (bounded, _) = self.bounded(&flow)?;
                 Trap::of_survivors(&self.survivors(&bounded, &region.present(self.model()))?).cycle(atom)
             }
-            Global::Persistent => self.no_coexistence().or_else(|| self.runaway(atom)).or_else(|| self.rival(atom)),
-            _ => self.runaway(atom).or_else(|| failure::unstable(self.setting, atom)).or_else(|| self.rival(atom)),
+            Global::Persistent => self.no_coexistence().or_else(|| self.runaway(atom)).or_else(elsewhere),
+            _ => self.runaway(atom).or_else(|| failure::unstable(self.setting, atom)).or_else(elsewhere),
         }
     }
 
     fn no_coexistence(&self) -> Option<Fact> {
         failure::no_coexistence(&self.bounded(&self.flow(&Region::default())?)?.0)
+    }
+
+    /// Towards a point where a total of two states divides a rate and vanishes.
+    fn collapse(&self, atom: &Global) -> Option<Fact> {
+        let states = populations(self.model());
+        let pairs = states.iter().flat_map(|&state| states.iter().map(move |&other| [state, other]));
+        let totals = self.singular_totals();
+        let is_singular = |&[state, other]: &[Var; 2]| {
+            state != other && totals.iter().any(|total| total.uses(state) && total.uses(other))
+        };
+        pairs.filter(is_singular).find_map(|pair| {
+            [10, 1000, 1_000_000]
+                .map(|parts| number::ratio(1, parts))
+                .iter()
+                .find_map(|small| failure::collapse(&self.flow(&failure::wedge(pair, small))?, atom, pair, small))
+        })
     }
 
     /// The faces of the equilibria that the claim names come first.

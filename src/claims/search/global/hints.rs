@@ -28,6 +28,21 @@ impl Hints for Search<'_> {
                     .filter_map(|(prey, predator)| self.tilted(plane, &cleared, prey, predator)),
             );
         }
+        for (prey, predator) in [(x, y), (y, x)] {
+            // For Gause's form, prey' = growth - response*predator, this leaves the slope of the prey's nullcline.
+            let response = self.algebra.frac(&-plane.reduce(&self.model().rates[prey.index()]).diff(predator));
+            let Some(response) = response.map(|response| self.algebra.expr(&response)) else { continue };
+            if response.uses(prey) && !response.uses(predator) && divides(&predator) {
+                let over =
+                    |power: i32| vec![(response.clone(), Expr::number(-1)), (predator.into(), Expr::number(power))];
+                candidates.extend([over(-1), over(-2)].into_iter().chain(self.tilted(
+                    plane,
+                    &over(-1),
+                    prey,
+                    predator,
+                )));
+            }
+        }
         let mut distinct = Vec::new();
         for candidate in candidates {
             if !distinct.contains(&candidate)
@@ -69,12 +84,20 @@ impl Search<'_> {
         }
         let below = Frac::from(&growth.denominator());
         let (divergence, growth) = (divergence * &below, growth * below);
-        let [constant, slope] =
-            &growth.coefficients(prey).filter(|_| !growth.uses(predator) && !divergence.uses(predator))?[..]
-        else {
-            return None;
+        let level = match &growth.coefficients(prey).filter(|_| !growth.uses(predator) && !divergence.uses(predator))?[..]
+        {
+            [constant, slope] => over(&-constant, slope),
+            _ => {
+                let (model, known) = (self.model(), &self.setting.premises().equilibria);
+                let is_inside = |named: &&usize| {
+                    model.states().all(|state| {
+                        absent_at(model, **named).contains(&state) == plane.reduce(&state.into()).is_zero()
+                    })
+                };
+                self.algebra.frac(&model.equilibria[*known.iter().find(is_inside)?].point[prey.index()])?
+            }
         };
-        let tilt = over(&-divergence.diff(prey).substitute(prey, &over(&-constant, slope))?, slope);
+        let tilt = over(&-divergence.diff(prey), &growth.diff(prey)).substitute(prey, &level)?;
         Some([multiplier.clone(), vec![(predator.into(), self.algebra.expr(&tilt))]].concat())
     }
 
@@ -106,7 +129,9 @@ impl Search<'_> {
 
     /// Shows as many of the wanted states to persist as it can, taking in others where they are needed.
     pub fn survivors<'b>(&self, bounded: &'b Bounded<'b>, wanted: &[Var]) -> Option<Survivors<'b>> {
-        let (model, mut survivors) = (self.model(), Survivors::new(bounded)?);
+        let above =
+            |&state: &Var| self.floors(bounded.flow(), state).find_map(|floor| Survivors::above(bounded, &floor));
+        let (model, mut survivors) = (self.model(), Survivors::new(bounded).or_else(|| wanted.iter().find_map(above))?);
         let absent = &bounded.flow().region().zero;
         let faces = invariant_faces(model, absent)
             .into_iter()
@@ -121,7 +146,7 @@ impl Search<'_> {
                 groups.push(face);
             }
         }
-        groups.retain(|group| group.iter().any(|state| wanted.contains(state)));
+        groups.retain(|group| group.iter().any(|state| wanted.contains(state)) && !survivors.includes(group));
         // Those that can grow when everything is rare come first, since the others depend on them.
         let at_origin = bounded.flow().points().with_zero(&Region::default().present(model));
         groups.sort_by_key(|group| {

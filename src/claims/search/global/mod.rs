@@ -2,6 +2,7 @@
 
 mod ceilings;
 mod failure;
+mod floors;
 mod hints;
 mod lyapunov;
 mod oracle;

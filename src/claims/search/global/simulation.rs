@@ -54,35 +54,49 @@ pub fn favouring_persistence(model: &Model, statement: &Statement) -> Option<(Mo
 
 /// `target` is the equilibrium that the atom names, which must exist.
 pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
-    let statement = |conclusion: Prop| Statement {
+    let (seen, _) = follow_solutions(model, values, atom, target);
+    if !matches!(seen, Judgement::Fails { .. })
+        && let Some(argument) = prove_at(model, values, atom, true)
+    {
+        return Judgement::Holds(argument);
+    }
+    match (seen, prove_at(model, values, atom, false)) {
+        // A bound or a basin can lie beyond what a simulation is able to see.
+        (Judgement::Fails { .. }, None) if let Some(argument) = prove_at(model, values, atom, true) => {
+            Judgement::Holds(argument)
+        }
+        (Judgement::Fails { reason, start, .. }, disproof) => {
+            Judgement::Fails { exact: disproof.is_some(), reason, start }
+        }
+        (seen, disproof) => disproof.map_or(seen, disproved),
+    }
+}
+
+/// As [`judge`], but a theorem is sought only to explain solutions that simulation cannot settle.
+pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
+    match follow_solutions(model, values, atom, target) {
+        (seen @ Judgement::Fails { .. }, _) | (seen, 0) => seen,
+        (seen, _) => prove_at(model, values, atom, false).map_or(seen, disproved),
+    }
+}
+
+fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Option<Argument> {
+    // What is proved of an equilibrium that may not exist says nothing.
+    coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom)).then_some(())?;
+    let asserted = Prop::Global(atom.clone());
+    let statement = Statement {
         hypotheses: Vec::new(),
-        conclusion,
+        conclusion: if truth { asserted } else { asserted.negated() },
         equilibria: target_of(atom).into_iter().collect(),
         defined: Vec::new(),
         pinned: model.parameters().filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
     };
-    // What is proved of an equilibrium that may not exist says nothing.
-    let is_closed = coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom));
-    let proof = |conclusion: Prop| is_closed.then(|| prove(model, &statement(conclusion), EFFORT)).flatten();
-    let asserted = Prop::Global(atom.clone());
-    let seen = simulate(model, values, atom, target);
-    if !matches!(seen, Judgement::Fails { .. })
-        && let Some(argument) = proof(asserted.clone())
-    {
-        return Judgement::Holds(argument);
-    }
-    match (seen, proof(asserted.clone().negated())) {
-        // A bound or a basin can lie beyond what a simulation is able to see.
-        (Judgement::Fails { .. }, None) if let Some(argument) = proof(asserted) => Judgement::Holds(argument),
-        (Judgement::Fails { reason, start, .. }, disproof) => {
-            Judgement::Fails { exact: disproof.is_some(), reason, start }
-        }
-        (_, Some(Argument { steps, .. })) => {
-            let last = steps.last().map_or("", |step| step.text.trim_end_matches('.'));
-            Judgement::Fails { exact: true, reason: lowercase(last), start: None }
-        }
-        (seen, None) => seen,
-    }
+    prove(model, &statement, EFFORT)
+}
+
+fn disproved(Argument { steps, .. }: Argument) -> Judgement {
+    let last = steps.last().map_or("", |step| step.text.trim_end_matches('.'));
+    Judgement::Fails { exact: true, reason: lowercase(last), start: None }
 }
 
 fn target_of(atom: &Global) -> Option<usize> {
@@ -114,11 +128,12 @@ fn region_of(model: &Model, atom: &Global) -> Option<Region> {
     }
 }
 
-/// Looks for a start whose solution breaks the statement, large and lopsided starts included.
-pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
-    let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return Judgement::Unknown };
+/// Looks for a start whose solution breaks the statement, large and lopsided starts included. Also counts the
+/// solutions that told nothing.
+fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> (Judgement, usize) {
+    let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return (Judgement::Unknown, 0) };
     let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
-    let Ok(flow) = Flow::new(model, values, &[]) else { return Judgement::Unknown };
+    let Ok(flow) = Flow::new(model, values, &[]) else { return (Judgement::Unknown, 0) };
     let fates = Fates::new(model);
     let (mut settled, mut unsettled) = (0, 0);
     for start in trial.starts() {
@@ -132,13 +147,13 @@ pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[
             {
                 let blame = if trial.strays(&again).is_some() { ", so the fault lies in the model" } else { "" };
                 let reason = format!("the solution from this start {}{blame}", describe(model, &again));
-                return Judgement::Fails { exact: false, reason, start: Some(start) };
+                return (Judgement::Fails { exact: false, reason, start: Some(start) }, unsettled);
             }
             _ if unsettled + 1 == MAX_UNSETTLED => break,
             _ => unsettled += 1,
         }
     }
-    if settled > unsettled { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }
+    (if settled > unsettled { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }, unsettled)
 }
 
 struct Trial<'a> {

@@ -1,6 +1,6 @@
 //! Rates as sums of terms, each a constant times a shape in the states.
 
-use crate::algebra::{Converter, Expr, Frac, Monomial, Node, NotRational, Poly, Signs, Var, postorder};
+use crate::algebra::{Converter, Expr, Frac, Function, Monomial, Node, NotRational, Poly, Signs, Var, postorder};
 use crate::claims::checker::theorems::Points;
 use crate::claims::checker::theorems::region::has_states;
 use crate::model::summands;
@@ -228,11 +228,29 @@ impl<'a> Algebra<'a> {
                 bounds = bounds.iter().flat_map(divided).take(64).collect();
             }
         }
+        for (var, power) in shape.above.powers() {
+            let Some(decay) = self.decay_of(var) else { continue };
+            // exp(-u) is at most 1, and at most 1/u.
+            let relieved = |(size, above): &(Frac, Monomial)| {
+                let above = above.over(&Monomial::power(var, power))?;
+                let by = |part: &Term| Some((over(size, &part.coefficient), above.over(&part.shape.above)?));
+                Some(decay.iter().filter_map(by).chain([(size.clone(), above.clone())]).collect::<Vec<_>>())
+            };
+            bounds = bounds.iter().filter_map(relieved).flatten().collect();
+        }
         bounds.sort_by_key(|(_, above)| above.degree());
         bounds
             .into_iter()
             .map(|(coefficient, above)| Term { coefficient, shape: Shape { above, below: Vec::new() } })
             .collect()
+    }
+
+    /// If the variable stands for `exp(-u)`, where `u` is a polynomial with positive coefficients: the terms of `u`.
+    fn decay_of(&self, var: Var) -> Option<Vec<Term>> {
+        let (expr, _) = self.hidden(var)?;
+        let Node::Call(Function::Exp, exponent) = expr.node() else { return None };
+        let is_plain = |term: &Term| term.shape.below.is_empty() && self.evident(&term.coefficient) == Signs::POSITIVE;
+        self.terms(&-&exponent[0]).filter(|terms| terms.iter().all(is_plain))
     }
 
     /// The term with the states that have ceilings put at them, where that can only raise a positive term.

@@ -84,6 +84,15 @@ fn simulation_alone_only_supports() {
 }
 
 #[test]
+fn a_solution_that_sinks_into_a_singular_point_is_explained_by_a_theorem() {
+    let model = load("ratio-dependent");
+    let greedy = model.values.with(&[(model.parameters().find(|&var| model.name(var) == "c").unwrap(), 2.into())]);
+    let judgement = simulate(&model, &greedy, &Global::Persistent, None);
+    assert!(matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("$x$ dies out")));
+    assert!(!matches!(simulate(&model, &model.values, &Global::Persistent, None), Judgement::Fails { .. }));
+}
+
+#[test]
 fn the_survey_gives_the_epidemic_threshold() {
     let found = surveyed("sir");
     assert!(found.invariant == Some(true) && found.bounded);

@@ -36,7 +36,7 @@ impl<'a> Search<'a> {
         Flow::establish(self.setting, region, &guards?)
     }
 
-    fn singular_totals(&self) -> Vec<Expr> {
+    pub fn singular_totals(&self) -> Vec<Expr> {
         let model = self.model();
         let mut totals = Vec::new();
         for part in postorder(&model.rates) {
@@ -58,8 +58,20 @@ impl<'a> Search<'a> {
         states.iter().map(terms).collect()
     }
 
-    /// Bounds all the states at once if it can, and otherwise a few at a time.
     pub fn bounded<'b>(&self, flow: &'b Flow<'b>) -> Option<(Bounded<'b>, Vec<Total>)> {
+        self.bounded_in_stages(flow).or_else(|| {
+            let (mut bounded, absent) = (Bounded::new(flow), &flow.region().zero);
+            let present: Vec<Var> = self.model().states().filter(|state| !absent.contains(state)).collect();
+            let rates = self.without_saturation(&self.rates_on(flow.points(), &present)?)?;
+            let mut totals =
+                self.weightings(&rates).into_iter().filter_map(|weights| self.total(&rates, &weights, &[]));
+            let total = totals.find(|total| bounded.add(total).is_some())?;
+            Some((bounded, vec![total]))
+        })
+    }
+
+    /// Bounds all the states at once if it can, and otherwise a few at a time.
+    fn bounded_in_stages<'b>(&self, flow: &'b Flow<'b>) -> Option<(Bounded<'b>, Vec<Total>)> {
         let (mut bounded, mut totals) = (Bounded::new(flow), Vec::new());
         while !bounded.is_complete() {
             let known = bounded.states().to_vec();
@@ -98,6 +110,27 @@ impl<'a> Search<'a> {
             }
         }
         (!levels.is_empty()).then(|| (rest, Frac::sum_of(&levels)))
+    }
+
+    /// Raises each saturating gain that nothing loses to a plainer one that some state does. `None` if there is none.
+    fn without_saturation(&self, rates: &Rates) -> Option<Rates> {
+        let raised = |i: usize, gain: &Term| {
+            let is_orphan = !gain.shape.below.is_empty() && self.donor(rates, i, gain).is_none();
+            let bounds = if is_orphan { self.algebra.dominating(&gain.shape) } else { Vec::new() };
+            bounds
+                .iter()
+                .map(|bound| bound.scaled(&gain.coefficient))
+                .find(|bound| self.donor(rates, i, bound).is_some())
+        };
+        let mut changed = false;
+        let mut relax =
+            |i: usize, term: &Term| raised(i, term).inspect(|_| changed = true).unwrap_or_else(|| term.clone());
+        let relaxed: Rates = rates
+            .iter()
+            .enumerate()
+            .map(|(i, (state, terms))| (*state, collect(terms.iter().map(|term| relax(i, term)))))
+            .collect();
+        changed.then_some(relaxed)
     }
 
     /// A total of two states that gain from each other. By AM-GM, a part of their crowding outweighs the gains.

@@ -4,9 +4,10 @@ use super::Search;
 use super::equations::{equations, linear_readings};
 use super::path::{Path, Task};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
-use crate::claims::checker::proof::{Case, Set, Step};
+use crate::claims::checker::proof::{Case, Cubic, Elimination, Set, Step};
 
 const MAX_PLANS: usize = 8;
+const MAX_CUBIC_TERMS: usize = 24;
 
 /// A member of a set, with its equations solved as far as they are linear.
 pub struct Plan {
@@ -20,8 +21,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn remaining(&self) -> Option<(Frac, Var)> {
-        self.equation.clone().zip(self.free.first().copied())
+    fn elimination(&self) -> Elimination {
+        let remaining = self.equation.clone().zip(self.free.first().copied());
+        Elimination { solving: self.solving.clone(), remaining, discriminant: false }
+    }
+
+    /// Its equation, if that is an irreducible cubic with a discriminant of manageable size.
+    pub fn cubic(&self) -> Option<Cubic> {
+        let polynomial = self.equation.as_ref().filter(|equation| equation.factors().len() == 1)?.numerator();
+        Cubic::of(&polynomial, *self.free.first()?).filter(|_| polynomial.size() <= MAX_CUBIC_TERMS)
     }
 }
 
@@ -116,7 +124,7 @@ impl Search<'_> {
             return false;
         };
         let set = path.case.sets()[index].clone();
-        let most = |case: &Case, plan: &Plan| case.most_members(&set, &plan.solving, plan.remaining().as_ref()).ok();
+        let most = |case: &Case, plan: &Plan| case.most_members(&set, &plan.elimination()).ok();
         let plans = budget::limited(self.work / 4, || {
             plans(&path.case, &set, |plan| {
                 most(&path.case, plan).is_some_and(|most| most <= 1 || plan.solving.len() > 1 && most > 3)
@@ -124,14 +132,22 @@ impl Search<'_> {
         });
         let scored = plans.iter().flatten().filter_map(|plan| Some((most(&path.case, plan)?, plan)));
         let Some((most, plan)) = scored.min_by_key(|(most, _)| *most) else { return true };
-        let bound = Step::Bound { set: index, solving: plan.solving.clone(), remaining: plan.remaining() };
+        let bound = Step::Bound { set: index, by: plan.elimination() };
         let suffices = path.outcomes(&bound).is_some_and(|cases| cases.iter().all(Case::is_contradictory));
-        if let Some((equation, z)) = plan.remaining().filter(|_| most > 1 && !suffices) {
+        if let Some((equation, z)) = plan.elimination().remaining.filter(|_| most > 1 && !suffices) {
             for coefficient in equation.numerator().coefficients(z) {
                 self.settle_sign(path, &Frac::from(&coefficient));
             }
         }
         path.take(bound);
+        let by = Elimination { discriminant: true, ..plan.elimination() };
+        let is_sharper = |path: &Path| {
+            let most = |by: &Elimination| path.case.most_members(&set, by).unwrap_or(u32::MAX);
+            most(&by) < most(&plan.elimination())
+        };
+        if most > 1 && plan.cubic().is_some() && budget::limited(self.work / 10, || is_sharper(path)) == Some(true) {
+            path.take(Step::Bound { set: index, by });
+        }
         true
     }
 

@@ -5,7 +5,7 @@ use super::counting::{Plan, plans, size};
 use super::equations::{equations, linear_readings};
 use super::path::{Failure, Outcome, Path, Task, is_strict, side};
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, budget};
-use crate::claims::checker::proof::{Case, Set, Step};
+use crate::claims::checker::proof::{Case, Cubic, Set, Step};
 use crate::model::Role;
 
 /// The most members that are ever exhibited at once.
@@ -169,6 +169,14 @@ impl Search<'_> {
         let mut offers = Vec::new();
         match (unknowns(plan).len(), &plan.equation, own_equation) {
             (0, ..) if count == 1 => offers.push(target.offer(&[Expr::zero()])),
+            (1, Some(equation), _)
+                if let Some(cubic) = self.real_rooted(&path.case, plan)
+                    && let Some(Ok(rest)) = budget::limited(self.work / 2, || {
+                        self.try_cubic(path.fork(path.case.clone()), &target, &equation.numerator(), &cubic, count)
+                    }) =>
+            {
+                return Ok(path.then(rest));
+            }
             (1, Some(equation), _) if count == 1 => {
                 let is_root = |value: &Frac| {
                     equation.substitute(target.z, value).is_some_and(|rest| path.case.signs(&rest) == Signs::ZERO)
@@ -232,6 +240,34 @@ impl Search<'_> {
             }
         }
         offers.into_iter().take(MAX_MEMBERS).for_each(|offer| _ = path.take(offer));
+        self.close(path)
+    }
+
+    /// The cubic of a plan, if all its roots are known to be real.
+    fn real_rooted(&self, case: &Case, plan: &Plan) -> Option<Cubic> {
+        let is_real = |cubic: &Cubic| case.signs(&cubic.discriminant()).within(Signs::NON_NEGATIVE);
+        budget::limited(self.work / 20, || plan.cubic().filter(is_real))?
+    }
+
+    /// Offers so many of a cubic's roots: the greatest, or the outer two where a pair coincides.
+    fn try_cubic(&mut self, mut path: Path, target: &Target, equation: &Poly, cubic: &Cubic, count: usize) -> Outcome {
+        let discriminant = cubic.discriminant();
+        let places = match (count, path.case.signs(&discriminant)) {
+            (2, Signs::NON_NEGATIVE) => {
+                path.done.remove(&Task::Exhibit(target.index));
+                return self.branch(path, Step::Split(discriminant, Signs::ZERO));
+            }
+            (2, Signs::ZERO) => vec![0, 2],
+            _ => (0..count).collect(),
+        };
+        cubic.0.iter().for_each(|coefficient| self.settle_sign(&mut path, coefficient));
+        let first = path.case.next_var();
+        if path.take(Step::ThreeRoots(equation.renamed(|var| if var == target.z { first } else { var }))) {
+            // It has served, and would swell once the roots' equations are solved.
+            discriminant.factors().iter().for_each(|(factor, _)| path.forget(&Frac::unsplit(factor)));
+            let roots: Vec<Expr> = places.iter().map(|place| Expr::var(Var::at(first.index() + place))).collect();
+            path.take(target.offer(&roots));
+        }
         self.close(path)
     }
 

@@ -25,6 +25,8 @@ fn proves(equations: &str, claim: &str) -> bool {
 
 const PLAIN: &str = "par a, b, c, n\nreal u, v\npar u, v\nx' = a - x\ny' = -y";
 const FOLD: &str = "par a, b, c\nx' = -a*x^2 + b*x - c\nequilibrium E = (+)";
+const CUSP: &str = "par a, b, c\nx' = -x^3 + a*x^2 - b*x + c\nequilibrium E = (+)\n\
+                    D = 18*a*b*c - 4*a^3*c + a^2*b^2 - 4*b^3 - 27*c^2";
 
 #[test]
 fn every_textbook_claim_is_proved_and_explained() {
@@ -58,6 +60,15 @@ fn the_classic_slips_are_not_made() {
         (PLAIN, "positive_roots(a*z - b, z) == 1", "positive_roots(u*z - v, z) <= 1"),
         (PLAIN, "positive_roots(z^3 + u*z - a, z) == 1", "positive_roots(z^3 - b*z^2 + c*z - a, z) == 1"),
         (PLAIN, "forall(z in (0, a): z < b) => a <= b", "forall(z in (0, a): z < b) => a < b"),
+        (CUSP, "D > 0 => count(E) == 3", "D >= 0 => count(E) == 3"),
+        (CUSP, "D < 0 => count(E) <= 1", "D < 0 => count(E) == 0"),
+        (CUSP, "D == 0 and a^2 != 3*b => count(E) == 2", "D == 0 => count(E) == 2"),
+        (CUSP, "D <= 0 => count(E) <= 2", "D <= 0 => count(E) <= 1"),
+        (
+            CUSP,
+            "D > 0 => positive_roots(z^3 - a*z^2 + b*z - c, z) == 3",
+            "D > 0 => positive_roots(z^3 + a*z^2 + b*z + c, z) >= 1",
+        ),
         (FOLD, "b^2 > 4*a*c => count(E) == 2", "b^2 >= 4*a*c => count(E) == 2"),
         (FOLD, "exists(E) <=> b^2 >= 4*a*c", "exists(E) <=> b^2 > 4*a*c"),
         (FOLD, "2*a*E.x > b => stable(E)", "2*a*E.x >= b => stable(E)"),

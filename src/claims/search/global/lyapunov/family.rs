@@ -173,7 +173,7 @@ impl<'a> Family<'a> {
         );
 
         let well = |place: usize| match self.kinds[place] {
-            Kind::Volterra => {
+            Kind::Volterra | Kind::Donor => {
                 Well::Volterra { state: self.chart.states[place], centre: self.chart.centre[place].to_expr() }
             }
             Kind::Reciprocal => {

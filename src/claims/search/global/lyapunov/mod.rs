@@ -2,6 +2,7 @@
 
 mod chart;
 mod family;
+mod incidence;
 mod parts;
 mod weights;
 
@@ -103,6 +104,12 @@ impl Search<'_> {
         if steep != layouts[0].1 {
             layouts.insert(0, (chart.clone(), steep));
         }
+        let plain = kinds(&chart, false);
+        let donor = |(place, &kind): (usize, &Kind)| {
+            if kind == Kind::Volterra && incidence::is_donor(&chart, place) { Kind::Donor } else { kind }
+        };
+        let donors: Vec<Kind> = plain.iter().enumerate().map(donor).collect();
+        layouts.extend((donors != plain).then(|| (chart.clone(), donors)));
         layouts.extend(chart.with_total(&self.algebra).map(|total| (total.clone(), kinds(&total, true))));
         layouts
     }

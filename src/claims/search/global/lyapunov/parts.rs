@@ -13,6 +13,8 @@ use crate::claims::search::global::terms::{Algebra, Shape, Term, collect, over};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Volterra,
+    /// A Volterra well for a state that is lost by an incidence which saturates in it.
+    Donor,
     Reciprocal,
     Square,
     Linear,
@@ -42,7 +44,7 @@ impl Splitter<'_> {
             Parts { form: vec![vec![Vec::new(); size]; size], means: Vec::new(), absent: vec![Vec::new(); size] };
         let state = Frac::var(self.chart.states[own]);
         let slope = match self.kinds[own] {
-            Kind::Volterra => vec![Frac::number(1), -over(&self.centre(own), &state)],
+            Kind::Volterra | Kind::Donor => vec![Frac::number(1), -over(&self.centre(own), &state)],
             Kind::Reciprocal => vec![over(&(&state - self.centre(own)), &(&state * &state))],
             Kind::Square => vec![state.clone(), -self.centre(own)],
             Kind::Linear => vec![Frac::number(1)],
@@ -61,13 +63,22 @@ impl Splitter<'_> {
             on_face.extend(self.algebra.split(&remaining));
         }
         for term in collect(on_face) {
+            let incidence = self.incidence(&term.shape);
             match self.kinds[own] {
                 Kind::Linear => return None,
+                Kind::Donor if let Some(incidence) = incidence.as_ref().filter(|incidence| incidence.donor == own) => {
+                    self.add_donation(&mut parts, &term, incidence)?;
+                }
+                Kind::Volterra if let Some(incidence) = &incidence => {
+                    self.add_receipt(&mut parts, own, &term, incidence)?;
+                }
                 Kind::Square => self.add_difference(&mut parts, own, &term.value())?,
-                Kind::Volterra if term.shape.is_one() || term.shape.above.exponent(self.chart.states[own]) > 0 => {
+                Kind::Volterra | Kind::Donor
+                    if term.shape.is_one() || term.shape.above.exponent(self.chart.states[own]) > 0 =>
+                {
                     self.add_difference(&mut parts, own, &over(&term.value(), &state))?;
                 }
-                Kind::Volterra => self.add_inflow(&mut parts, own, &term)?,
+                Kind::Volterra | Kind::Donor => self.add_inflow(&mut parts, own, &term)?,
                 Kind::Reciprocal => self.add_difference(&mut parts, own, &over(&term.value(), &state))?,
             }
         }
@@ -77,11 +88,11 @@ impl Splitter<'_> {
         Some(parts)
     }
 
-    fn centre(&self, place: usize) -> Frac {
+    pub(super) fn centre(&self, place: usize) -> Frac {
         Frac::from(&self.chart.centre[place])
     }
 
-    fn ratio(&self, value: &Frac) -> Option<Frac> {
+    pub(super) fn ratio(&self, value: &Frac) -> Option<Frac> {
         value.over(&self.chart.at_centre(value)?)
     }
 
@@ -127,7 +138,7 @@ impl Splitter<'_> {
 
     /// Quotients `q_j` with `value = sum of q_j*u_j`, for a value that is zero at the equilibrium. The denominator
     /// stays whole, and `last` varies while the others are at rest.
-    fn telescope(&self, value: &Frac, last: usize) -> Option<Vec<(usize, Frac)>> {
+    pub(super) fn telescope(&self, value: &Frac, last: usize) -> Option<Vec<(usize, Frac)>> {
         let moves = |factor: &Poly| factor.vars().any(|var| self.algebra.varies(var));
         let top = value.select(|factor, power| power > 0 && moves(factor));
         let (scale, mut rest) = (over(value, &top), top.numerator());
