@@ -94,8 +94,13 @@ impl SweepArgs {
         let shard = self.shard.unwrap_or(Shard { part: 1, parts: 1 });
         let (points, out) = (shard.of(sweep.points()), RowOutput::new());
         let table = Table::new(&model, &swept, self.json);
+        // The plot is still wanted when the reader of the rows has had enough.
+        let write = |rows: &str| match out.write(rows) {
+            Err(Failure::ClosedPipe) if plot_file.is_some() => Ok(()),
+            result => result,
+        };
         if shard.part == 1 {
-            out.write(&table.opening())?;
+            write(&table.opening())?;
         }
         self.model.start_threads();
         let progress = output::progress("Sweeping", points.len() as u64);
@@ -111,7 +116,7 @@ impl SweepArgs {
         sweep.run(points, prepare, |(text, count, batch)| {
             batch.iter().flatten().for_each(|point| plot.add(point));
             progress.inc(count as u64);
-            progress.suspend(|| out.write(&text))
+            progress.suspend(|| write(&text))
         })?;
         if let Some(file) = &plot_file {
             file.write(&plot.finish(self.plot.log), &model, "Sweep")?;

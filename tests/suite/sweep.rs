@@ -113,6 +113,18 @@ fn a_closed_pipe_ends_a_huge_sweep_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_does_not_cost_the_plot() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = folder.path().join("map.svg");
+    let sweep =
+        ["sweep", "models/rosenzweig-macarthur.ode", "K=1..2:60", "d=0.2..0.3:60", "--plot", plot.to_str().unwrap()];
+    let mut child = command(&sweep).spawn().unwrap();
+    drop(child.stdout.take());
+    assert!(child.wait().unwrap().success());
+    assert!(std::fs::read_to_string(plot).unwrap().contains("</svg>"));
+}
+
+#[test]
 fn bad_shards_are_refused() {
     for shard in ["0/4", "5/4", "2", "1/0"] {
         run(&[&HOLLING[..], &["--shard", shard]].concat()).fails(2, "K from 1 to N");
