@@ -102,8 +102,10 @@ impl Writer<'_> {
     }
 
     pub(super) fn formula(&self, formula: &Formula) -> String {
-        let join =
-            |parts: &[Formula], word: &str| parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>().join(word);
+        let join = |parts: &[Formula], word: &str| {
+            let said = parts.iter().filter(|part| !is_trivial(part));
+            said.map(|part| self.formula(part)).collect::<Vec<_>>().join(word)
+        };
         match formula {
             Formula::All(parts) => join(parts, " and "),
             Formula::Any(parts) if parts.len() > 3 => format!("one of {} further alternatives", parts.len()),
@@ -134,4 +136,9 @@ pub(super) fn in_words(signs: Signs) -> &'static str {
         Signs::NON_ZERO => "not zero",
         _ => "of any sign",
     }
+}
+
+/// Whether it allows every sign or none, as the `*` of a pattern and its negation do.
+pub(super) fn is_trivial(formula: &Formula) -> bool {
+    matches!(formula, Formula::Sign(_, Signs::ANY | Signs::NONE))
 }

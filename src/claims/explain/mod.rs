@@ -5,7 +5,7 @@ mod formulas;
 use super::checker::proof::{Case, Certificate, Cubic, Elimination, Formula, Proof, Step, translate};
 use crate::algebra::{Expr, Frac, Node, Signs, Var, budget};
 use crate::model::{Model, Notation};
-use formulas::{MAX_TERMS, in_words};
+use formulas::{MAX_TERMS, in_words, is_trivial};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -126,15 +126,18 @@ impl Writer<'_> {
                 matches!(&choice[test + 1], Formula::All(rest) if rest.first() == Some(&choice[test].negated()))
                     && cases[test].is_contradictory()
             });
+            // Nor is a split on a sign that is known already.
+            let is_idle = matches!(step, Step::Split(value, signs) if [*signs, !*signs].iter().any(|&side| case.signs(value).within(side)));
             for (index, next) in cases.into_iter().enumerate() {
                 let names = self.names.clone();
                 let condition = self.condition(&case, step, index, &next, depth);
                 match (next.is_contradictory(), certificate.branches.get(index)) {
-                    (true, _) if guard == Some(index) || matches!(step, Step::Count { .. }) => {}
+                    (true, _) if is_idle || guard == Some(index) || matches!(step, Step::Count { .. }) => {}
+                    (true, _) if choice.get(index).is_some_and(is_trivial) => {}
                     (true, _) if let Some(comparison @ Formula::Sign(..)) = choice.get(index) => {
                         self.holds(&case, comparison, &next, depth)
                     }
-                    (false, Some(branch)) if open == 1 && guard.is_some_and(|test| test + 1 == index) => {
+                    (false, Some(branch)) if is_idle || open == 1 && guard.is_some_and(|test| test + 1 == index) => {
                         self.certificate(next, branch, depth)
                     }
                     (true, _) => self.say(depth, format!("We cannot have {condition}.")),
@@ -180,9 +183,12 @@ impl Writer<'_> {
             Step::Change { value, var } => {
                 let name = self.christen(before.next_var(), "t");
                 let definition = self.with_value(&format!("{name} ="), value);
-                let sign = format!("${name} {} 0$", before.signs(value).operator());
+                let sign = match before.signs(value) {
+                    Signs::ANY => String::new(),
+                    signs => format!("${name} {} 0$ and ", signs.operator()),
+                };
                 format!(
-                    "Put {definition}, so that {sign} and {}.{}",
+                    "Put {definition}, so that {sign}{}.{}",
                     self.solution(*var, after),
                     self.aftermath(before, *var, after)
                 )

@@ -37,7 +37,12 @@ fn every_textbook_claim_is_proved_and_explained() {
         for claim in &model.claims {
             let proof =
                 prove(&model, &statement(claim), 1.0).unwrap_or_else(|| panic!("{}: {}", path.display(), claim.label));
-            assert!(proof.explain(&model).len() > 1, "{}: {}", path.display(), claim.label);
+            let lines = proof.explain(&model);
+            assert!(lines.len() > 1, "{}: {}", path.display(), claim.label);
+            for signs in [Signs::ANY, Signs::NONE] {
+                let nonsense = format!("{} 0", signs.operator());
+                assert_eq!(lines.iter().find(|line| line.text.contains(&nonsense)), None);
+            }
         }
     }
 }
@@ -76,6 +81,32 @@ fn the_classic_slips_are_not_made() {
     for (equations, sound, slip) in pairs {
         assert!(proves(equations, sound), "not proved: {sound}");
         assert!(!proves(equations, slip), "proved: {slip}");
+    }
+}
+
+/// Cubics `(z - r)*(z^2 - s*z + p)` with small whole `r`, `s` and `p` show every pattern of signs.
+#[test]
+fn no_count_that_a_planted_cubic_has_is_ruled_out() {
+    let mut seen = std::collections::BTreeSet::new();
+    for (r, s, p) in (-3..=3).flat_map(|r| (-4..=4).flat_map(move |s| (-4..=4).map(move |p| (r, s, p)))) {
+        let (b, c, d): (i32, i32, i32) = (-r - s, r * s + p, -r * p);
+        let discriminant = (s * s - 4 * p) * (r * r - s * r + p).pow(2);
+        let gap = f64::from(s * s - 4 * p).sqrt();
+        let mut roots = vec![f64::from(r), (f64::from(s) - gap) / 2.0, (f64::from(s) + gap) / 2.0];
+        roots.retain(|&root| root > 0.0);
+        roots.sort_by(f64::total_cmp);
+        roots.dedup();
+        seen.insert(([b, c, d, discriminant].map(|value| Signs::of(value.cmp(&0)).operator()), roots.len()));
+    }
+    assert!(seen.len() > 50);
+    let cubic = "par b, c, d\nreal b, c, d\nx' = -(x^3 + b*x^2 + c*x + d)\nequilibrium E = (+)\n\
+                 D = 18*b*c*d - 4*b^3*d + b^2*c^2 - 4*c^3 - 27*d^2";
+    for ([b, c, d, discriminant], count) in seen {
+        let signs = format!("b {b} 0 and c {c} 0 and d {d} 0 and D {discriminant} 0");
+        for relation in ["<", ">"] {
+            let claim = format!("{signs} => count(E) {relation} {count}");
+            assert!(!proves(cubic, &claim), "{claim}");
+        }
     }
 }
 
