@@ -28,12 +28,18 @@ pub fn lines_of(argument: &Argument) -> Vec<ProofLine> {
 impl Decider<'_> {
     /// `share` is the part of the usual budget that it may use.
     pub(super) fn prove(&self, statement: &Statement, share: f64) -> Option<Argued> {
-        if props(statement).any(|prop| prop.any(&|part| matches!(part, Prop::Global(_)))) {
+        let by_theorems = || {
             let argument = global::prove(self.model, statement, share * self.options.effort)?;
             let steps = if self.options.explain { lines_of(&argument) } else { Vec::new() };
-            return Some(Argued { method: format!("By {}.", argument.method), steps });
+            Some(Argued { method: format!("By {}.", argument.method), steps })
+        };
+        if props(statement).any(|prop| prop.any(&|part| matches!(part, Prop::Global(_)))) {
+            return by_theorems();
         }
-        let proof = proof::prove(self.model, statement, share * self.options.effort)?;
+        let Some(proof) = proof::prove(self.model, statement, share * self.options.effort) else {
+            // Persistence can show that an equilibrium exists, but it is the longer way.
+            return if share < 1.0 { None } else { by_theorems() };
+        };
         let steps = if self.options.explain { proof.explain(self.model) } else { Vec::new() };
         Some(Argued { method: format!("By {}.", proof.method()), steps })
     }

@@ -22,7 +22,8 @@ pub struct Argument {
 type Case = Vec<(Prop, bool)>;
 
 /// Splits the ways in which the statement could fail by the truth of its global atoms, and closes each: by a fact
-/// that gives one atom the other value, which `find` is asked for, or by algebra alone.
+/// that gives one atom the other value, which `find` is asked for, or by algebra alone. A statement without such
+/// atoms is split by the existence of a positive equilibrium, which persistence can show.
 pub fn argue(
     model: &Model,
     statement: &Statement,
@@ -30,7 +31,11 @@ pub fn argue(
     find: &dyn for<'a> Fn(&'a Setting<'a>, &Global, bool) -> Option<Fact>,
 ) -> Option<Argument> {
     let failure = Prop::And([statement.hypotheses.clone(), vec![statement.conclusion.clone().negated()]].concat());
-    let cases = cases(&failure, true)?;
+    let is_global = |part: &Prop| matches!(part, Prop::Global(_));
+    let is_algebraic = !failure.any(&is_global);
+    let cases = cases(&failure, true, &|part| is_global(part) || is_algebraic && is_coexistence(model, part))?;
+    let denies_coexistence = |(prop, truth): &(Prop, bool)| !truth && is_coexistence(model, prop);
+    (!is_algebraic || cases.iter().flatten().any(denies_coexistence)).then_some(())?;
     let (mut methods, mut steps) = (Vec::new(), Vec::new());
     for case in &cases {
         let hypotheses = case.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
@@ -43,14 +48,23 @@ pub fn argue(
             steps.push(Step { depth: 0, text });
             continue;
         }
-        let by_theorem = Setting::new(model, &premises, prover).and_then(|setting| {
+        let contradict = |premises: &Statement, atoms: &[(&Global, bool)]| {
+            let setting = Setting::new(model, premises, prover)?;
             atoms.iter().rev().find_map(|&(atom, truth)| {
                 let closes =
                     |fact: &Fact| fact.atom == *atom && fact.truth != truth && fact.premises == *setting.premises();
                 find(&setting, atom, !truth).filter(closes)
             })
-        });
-        let Some(fact) = by_theorem else {
+        };
+        // Every theorem that gives persistence also gives a common upper bound.
+        let by_persistence = || {
+            let mut others = premises.clone();
+            others.hypotheses.remove(case.iter().position(denies_coexistence)?);
+            let fact = contradict(&others, &[(&Global::Persistent, false)])?;
+            let text = "A dissipative system that persists has a positive equilibrium (Hutson and Schmitt).";
+            Some(Fact { method: "persistence", notes: fact.notes.then(text), ..fact })
+        };
+        let Some(fact) = contradict(&premises, &atoms).or_else(by_persistence) else {
             is_proved(model, &premises, prover).then_some(())?;
             continue;
         };
@@ -70,6 +84,11 @@ pub fn argue(
     Some(Argument { method, steps })
 }
 
+/// Whether it is the existence of an equilibrium whose pattern any positive point fits.
+fn is_coexistence(model: &Model, prop: &Prop) -> bool {
+    matches!(prop, Prop::Exists(named) if model.equilibria[*named].pattern.iter().all(|signs| signs.meets(Signs::POSITIVE)))
+}
+
 /// Why these truth values cannot go together, whatever the equations.
 fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<String> {
     let has = |atom: &Global, truth: bool| atoms.contains(&(atom, truth));
@@ -85,11 +104,11 @@ fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<String> {
     })
 }
 
-/// A disjunctive normal form in which a part without global atoms stays whole.
-fn cases(prop: &Prop, truth: bool) -> Option<Vec<Case>> {
+/// A disjunctive normal form in which a part without atoms stays whole.
+fn cases(prop: &Prop, truth: bool, is_atom: &dyn Fn(&Prop) -> bool) -> Option<Vec<Case>> {
     let all = |parts: &[(&Prop, bool)]| {
         parts.iter().try_fold(vec![Case::new()], |sofar, &(part, truth)| {
-            let more = cases(part, truth)?;
+            let more = cases(part, truth, is_atom)?;
             let product = sofar.iter().flat_map(|first| more.iter().map(move |second| [&first[..], second].concat()));
             (sofar.len() * more.len() <= MAX_CASES).then(|| product.collect::<Vec<Case>>())
         })
@@ -98,9 +117,9 @@ fn cases(prop: &Prop, truth: bool) -> Option<Vec<Case>> {
         Some(choices.iter().map(|choice| all(choice)).collect::<Option<Vec<_>>>()?.concat())
     };
     match prop {
-        _ if !prop.any(&|part| matches!(part, Prop::Global(_))) => Some(vec![vec![(prop.clone(), truth)]]),
-        Prop::Named(_, inner) => cases(inner, truth),
-        Prop::Not(inner) => cases(inner, !truth),
+        _ if !prop.any(&is_atom) => Some(vec![vec![(prop.clone(), truth)]]),
+        Prop::Named(_, inner) => cases(inner, truth, is_atom),
+        Prop::Not(inner) => cases(inner, !truth, is_atom),
         Prop::And(parts) | Prop::Or(parts) => {
             let parts: Vec<(&Prop, bool)> = parts.iter().map(|part| (part, truth)).collect();
             if truth == matches!(prop, Prop::And(_)) { all(&parts) } else { any(&parts.chunks(1).collect::<Vec<_>>()) }

@@ -157,7 +157,14 @@ pub(super) fn dulac(points: &Points, hints: &dyn Hints) -> Option<String> {
             divergence =
                 divergence + exponent * field.iter().map(|(state, rate)| base.diff(*state) * rate).sum::<Expr>() / base;
         }
-        inside.has(&divergence, Signs::NEGATIVE) || inside.has(&divergence, Signs::POSITIVE)
+        // Where it touches zero it must curve, so that its zeros enclose no area.
+        let curves = |(state, _): &(Var, Expr)| {
+            let curvature = divergence.diff(*state).diff(*state);
+            inside.with(&divergence, Signs::ZERO).is_some_and(|zeros| zeros.has(&curvature, Signs::NON_ZERO))
+        };
+        inside.has(&divergence, Signs::NEGATIVE)
+            || inside.has(&divergence, Signs::POSITIVE)
+            || inside.has(&divergence, Signs::NON_POSITIVE) && field.iter().any(curves)
     };
     let multiplier = hints.multipliers(&inside).into_iter().find(works)?;
     let product = setting.show(&multiplied_out(&multiplier));

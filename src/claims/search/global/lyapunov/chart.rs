@@ -2,6 +2,7 @@
 
 use crate::algebra::{Expr, Frac, Poly, Var};
 use crate::claims::checker::theorems::Points;
+use crate::claims::checker::theorems::region::absent_at;
 use crate::claims::search::global::Search;
 use crate::claims::search::global::terms::{Algebra, Shape, Term, collect};
 
@@ -11,6 +12,8 @@ pub struct Chart {
     pub states: Vec<Var>,
     /// Each coordinate at the equilibrium.
     pub centre: Vec<Poly>,
+    /// Whether it is a population that is zero there.
+    pub absent: Vec<bool>,
     pub rates: Vec<Vec<Term>>,
     /// The place of the total.
     pub total: Option<usize>,
@@ -23,8 +26,9 @@ impl Chart {
         let states: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
         let coordinate =
             |state: &Var| model.equilibria[target].point[state.index()].as_var().map_or_else(Poly::zero, Poly::var);
+        let absent = states.iter().map(|state| absent_at(model, target).contains(state)).collect();
         let mut chart =
-            Chart { centre: states.iter().map(coordinate).collect(), states, rates: Vec::new(), total: None };
+            Chart { centre: states.iter().map(coordinate).collect(), absent, states, rates: Vec::new(), total: None };
         let settled = |term: &Term| {
             let divisor = term.shape.denominator();
             let is_constant = algebra.is_constant(&algebra.frac(&points.reduce(&algebra.expr(&divisor)))?);
@@ -62,9 +66,12 @@ impl Chart {
         };
         let mut centre = self.centre.clone();
         centre[place] = self.centre.iter().cloned().sum();
+        let mut absent = self.absent.clone();
+        absent[place] = self.absent.iter().all(|&absent| absent);
         Some(Chart {
             states: self.states.clone(),
             centre,
+            absent,
             rates: rates.iter().map(rewrite).collect::<Option<_>>()?,
             total: Some(place),
         })
@@ -83,7 +90,7 @@ impl Chart {
 
     /// With the absent states at zero.
     pub fn on_face(&self, value: &Frac) -> Option<Frac> {
-        let mut absent = self.states.iter().zip(&self.centre).filter(|(_, centre)| centre.is_zero());
+        let mut absent = self.states.iter().zip(&self.absent).filter(|(_, absent)| **absent);
         absent.try_fold(value.clone(), |value, (&state, _)| value.substitute(state, &Frac::default()))
     }
 

@@ -56,7 +56,7 @@ impl Search<'_> {
             let tested: Vec<Sample> =
                 if aim == Aim::Extinction { samples.iter().map(at_rest).collect() } else { scattered.clone() };
             let allowed: Vec<bool> =
-                family.chart.centre.iter().map(|centre| aim != Aim::Extinction || centre.is_zero()).collect();
+                family.chart.absent.iter().map(|&absent| aim != Aim::Extinction || absent).collect();
             let mut choices = if allowed.contains(&true) {
                 weights::choices(&family, &samples, &tested, &allowed)
             } else {

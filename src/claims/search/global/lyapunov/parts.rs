@@ -54,9 +54,8 @@ impl Splitter<'_> {
             let remaining = self.chart.on_face(&term.value())?;
             let excess = term.value() - &remaining;
             for piece in slope.iter().flat_map(|slope| self.algebra.split(&(slope * &excess))) {
-                let holder = (0..size).find(|&j| {
-                    self.chart.centre[j].is_zero() && piece.shape.above.exponent(self.chart.states[j]) > 0
-                })?;
+                let holder = (0..size)
+                    .find(|&j| self.chart.absent[j] && piece.shape.above.exponent(self.chart.states[j]) > 0)?;
                 parts.absent[holder]
                     .extend(self.algebra.split(&over(&piece.value(), &Frac::var(self.chart.states[holder]))));
             }
