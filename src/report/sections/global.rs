@@ -63,6 +63,9 @@ fn bounds(document: &mut Document, survey: &Survey) {
         let place = total.beyond.as_ref().map(|level| prose(format!("where ${name} >= {level}$")));
         document.remarked(inequality, place.unwrap_or_default());
     }
+    if !survey.totals.is_empty() && !survey.bounded_in_turn.is_empty() {
+        document.prose(format!("Given that, the same kind of comparison bounds {}.", names(&survey.bounded_in_turn)));
+    }
     if !survey.bounds.is_empty() {
         let mut table = Table::new(["In the long run", "At these values"]);
         for bound in &survey.bounds {

@@ -104,6 +104,13 @@ fn the_survey_gives_the_epidemic_threshold() {
 }
 
 #[test]
+fn the_survey_accounts_for_every_state_that_it_bounds() {
+    let found = surveyed("holling-tanner");
+    assert_eq!(found.totals.iter().map(|comparison| &comparison.total).collect::<Vec<_>>(), ["u"]);
+    assert_eq!(found.bounded_in_turn, ["v"]);
+}
+
+#[test]
 fn the_survey_offers_a_region_where_the_domain_is_not_invariant() {
     let found = surveyed("runaway");
     assert!(found.invariant == Some(false) && found.runaway && !found.bounded);

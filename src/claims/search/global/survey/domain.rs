@@ -17,8 +17,10 @@ impl Surveyor<'_> {
             found.invariant = Some(true);
             let (bounded, totals) = search.bounded(&flow)?;
             found.bounded = true;
-            let plain = totals.iter().filter(|total| !total.uses(search.setting.arbitrary()));
-            let plain: Vec<&Total> = plain.collect();
+            let (later, plain): (Vec<&Total>, Vec<&Total>) =
+                totals.iter().partition(|total| total.uses(search.setting.arbitrary()));
+            let later = later.iter().flat_map(|total| &total.shares);
+            found.bounded_in_turn = later.map(|share| self.model.name(share.state).into()).collect();
             found.totals = plain.iter().map(|total| self.comparison(total)).collect();
             found.bounds = self.bounds(search, &plain, &search.ceilings(&mut bounded.limits()?));
             Some(())

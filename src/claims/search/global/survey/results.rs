@@ -20,6 +20,9 @@ pub struct Survey {
     /// Whether every solution is proved bounded. If not, `totals` hold only while a solution is in the domain.
     pub bounded: bool,
     pub totals: Vec<Comparison>,
+    /// States in none of `totals`, whose own comparison needs a bound on the others.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounded_in_turn: Vec<String>,
     pub bounds: Vec<EventualBound>,
     pub stability: Vec<GlobalStability>,
     pub planes: Vec<Plane>,
