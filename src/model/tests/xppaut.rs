@@ -18,7 +18,7 @@ aux P.E.=w
 set strong {gain=3,total=9,w=1}
 b w-w'
 only w
-@ total=10, dt=.1, nout=5, xlo=0, t0=1
+@ total=10, dt=.1, dtmin=1e-12, DTMAX=2, nout=5, xlo=0, t0=1
 done
 anything (at all
 ";

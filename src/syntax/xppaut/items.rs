@@ -96,6 +96,8 @@ impl Options {
         let known = ["total", "dt", "nout", "njmp", "t0", "meth"].into_iter().find(|known| name.starts_with(known));
         let slot = match known {
             None => return false,
+            // These limit an adaptive solver's steps, and are not `dt` run on.
+            Some("dt") if name.starts_with("dtmin") || name.starts_with("dtmax") => return false,
             Some("meth") => {
                 self.discrete = value.text.starts_with(['d', 'D']).then(|| item.name.span.to(value.whole()));
                 return true;
