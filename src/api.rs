@@ -1,8 +1,8 @@
 //! The public face of the library. It wraps the inner types, so that they stay free to change.
 
-use crate::analysis::dynamics::{Flow, Simulation, Spacing};
-use crate::analysis::equilibria::Survey;
-use crate::claims::decide::{self, Finding, Options, Verdict};
+use crate::analysis::dynamics::{EvenGrid, Simulation, VectorField};
+use crate::analysis::equilibria::EquilibriumTable;
+use crate::claims::{self, CheckSettings, Finding, Verdict};
 use crate::model::{self, STACK_BYTES};
 use crate::numeric::Settings;
 use crate::report::sections;
@@ -36,7 +36,7 @@ pub struct Analysis {
 
 /// What `nullcline equilibria` gives.
 #[derive(Clone, Debug, Serialize)]
-pub struct Equilibria(Survey);
+pub struct Equilibria(EquilibriumTable);
 
 /// What `nullcline check` gives.
 #[derive(Clone, Debug, Serialize)]
@@ -89,14 +89,16 @@ impl Model {
     pub fn equilibria(&self) -> Result<Equilibria, Error> {
         self.0.require_solvable("equilibria").map_err(Error)?;
         self.0.require_parameters(&self.0.values, &[]).map_err(Error)?;
-        Ok(Equilibria(on_large_stack(|| Survey::new(&self.0, &self.0.values, false))))
+        Ok(Equilibria(on_large_stack(|| EquilibriumTable::new(&self.0, &self.0.values, false))))
     }
 
     /// A verdict on each claim, with the steps of its proof.
     pub fn check(&self) -> Result<Verdicts, Error> {
         self.0.require_solvable("claims").map_err(Error)?;
         Ok(Verdicts {
-            claims: on_large_stack(|| decide::check(&self.0, Options { explain: true, ..Options::default() })),
+            claims: on_large_stack(|| {
+                claims::check(&self.0, CheckSettings { explain: true, ..CheckSettings::default() })
+            }),
         })
     }
 
@@ -111,9 +113,9 @@ impl Model {
             )));
         }
         on_large_stack(|| {
-            let flow = Flow::new(model, &model.values, &[]).map_err(|problem| Error(problem.to_string()))?;
+            let flow = VectorField::new(model, &model.values, &[]).map_err(|problem| Error(problem.to_string()))?;
             let simulation =
-                Simulation::new(model, &model.values, &flow, Spacing::new(start, end, points), Settings::default());
+                Simulation::new(model, &model.values, &flow, EvenGrid::new(start, end, points), Settings::default());
             let mut simulation = simulation.map_err(|problem| Error(problem.to_string()))?;
             match simulation.series() {
                 (series, None) => Ok(series.rows),

@@ -57,14 +57,17 @@
 mod algebra;
 mod analysis;
 mod api;
+mod checker;
 mod claims;
 mod cli;
+mod formula;
 mod model;
 mod numeric;
 mod report;
+mod search;
 mod study;
 mod syntax;
 
 pub use api::{Analysis, Equilibria, Error, Model, Verdicts};
-pub use claims::decide::Verdict;
+pub use claims::Verdict;
 pub use cli::run_command_line;

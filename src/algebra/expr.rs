@@ -255,12 +255,6 @@ impl Hash for Expr {
     }
 }
 
-impl std::fmt::Debug for Expr {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.text(&|var| format!("v{}", var.0)))
-    }
-}
-
 impl From<Var> for Expr {
     fn from(var: Var) -> Expr {
         Expr::var(var)

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::{Arc, OnceLock};
 
-pub type Term = (Monomial, Int);
+pub type PolyTerm = (Monomial, Int);
 
 /// Cheap to clone. Ordered by length first, so that short factors come before long ones.
 #[derive(Clone, Default)]
@@ -18,17 +18,17 @@ pub struct Poly(Arc<Terms>);
 #[derive(Default)]
 struct Terms {
     /// Non-zero, in descending order of monomial.
-    terms: Vec<Term>,
+    terms: Vec<PolyTerm>,
     degrees: OnceLock<Vec<(Var, u32)>>,
     hash: OnceLock<u64>,
 }
 
 impl Poly {
-    fn sorted(terms: Vec<Term>) -> Poly {
+    fn sorted(terms: Vec<PolyTerm>) -> Poly {
         Poly(Arc::new(Terms { terms, ..Terms::default() }))
     }
 
-    pub fn from_terms(mut terms: Vec<Term>) -> Poly {
+    pub fn from_terms(mut terms: Vec<PolyTerm>) -> Poly {
         budget::spend(terms.len() + 1);
         terms.sort_by(|a, b| b.0.cmp(&a.0));
         terms.dedup_by(|later, kept| {
@@ -57,7 +57,7 @@ impl Poly {
         Poly::sorted(if coefficient.is_zero() { vec![] } else { vec![(monomial, coefficient)] })
     }
 
-    pub fn terms(&self) -> &[Term] {
+    pub fn terms(&self) -> &[PolyTerm] {
         &self.0.terms
     }
 
@@ -140,7 +140,7 @@ impl Poly {
     }
 
     pub fn diff(&self, var: Var) -> Poly {
-        let lowered = |(m, c): &Term| Some((m.over(&Monomial::power(var, 1))?, c * m.exponent(var)));
+        let lowered = |(m, c): &PolyTerm| Some((m.over(&Monomial::power(var, 1))?, c * m.exponent(var)));
         budget::spend(self.size());
         Poly::sorted(self.terms().iter().filter_map(lowered).collect())
     }
@@ -177,7 +177,7 @@ impl Poly {
         };
         let powers: FxHashMap<Var, Vec<T>> = self.degrees().iter().map(powers_of).collect();
         let term =
-            |(m, c): &Term| m.powers().fold(integer(c), |term, (var, e)| term.times(&powers[&var][e as usize - 1]));
+            |(m, c): &PolyTerm| m.powers().fold(integer(c), |term, (var, e)| term.times(&powers[&var][e as usize - 1]));
         self.terms().iter().fold(T::integer(0), |sum, next| sum.plus(&term(next)))
     }
 
@@ -257,7 +257,7 @@ impl Poly {
 
     /// Positive terms first.
     pub fn to_expr(&self) -> Expr {
-        let magnitude = |(m, c): &Term| {
+        let magnitude = |(m, c): &PolyTerm| {
             m.powers().fold(Expr::number(c.unsigned_abs()), |term, (var, e)| term * Expr::var(var).powi(e as i32))
         };
         let of_sign =
@@ -277,7 +277,7 @@ impl Poly {
 
     fn merged(&self, other: &Poly, negate: bool) -> Poly {
         budget::spend((self.size() + other.size()) / 2 + 1);
-        let signed = |(m, c): &Term| (m.clone(), if negate { -c } else { c.clone() });
+        let signed = |(m, c): &PolyTerm| (m.clone(), if negate { -c } else { c.clone() });
         let mut sum = Vec::with_capacity(self.size() + other.size());
         let mut rest = other.terms().iter().peekable();
         for (monomial, coefficient) in self.terms() {

@@ -1,6 +1,6 @@
 //! `nullcline analyze`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output;
 use super::watch::Watch;
@@ -30,14 +30,14 @@ pub struct AnalyzeArgs {
 }
 
 impl AnalyzeArgs {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CommandResult {
         self.model.start_threads();
         self.watch.run(std::slice::from_ref(&self.model.path), || self.once())
     }
 
-    fn once(&self) -> Outcome {
+    fn once(&self) -> CommandResult {
         let (model, _) = self.model.load()?;
-        model.require_autonomous("equilibria").map_err(Failure::Input)?;
+        model.require_autonomous("equilibria").map_err(CommandError::Input)?;
         let spinner = output::progress("Analysing", 0);
         let study = if self.symbolic { Study::in_symbols(&model) } else { Study::of(&model) };
         drop(spinner);

@@ -1,6 +1,6 @@
 //! Ranges on the command line: `a=0.01..3`, or `a=0.01..3:300` with a number of points.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::admit;
 use crate::algebra::{Rat, Var, number_text};
 use crate::model::{Model, Range, Values, read_number};
@@ -8,7 +8,7 @@ use crate::syntax::{clean, limits};
 
 /// A parameter or a starting value, over a closed range with `low < high`.
 #[derive(Clone, Debug)]
-pub struct Axis {
+pub struct VariedRange {
     pub var: Var,
     pub low: Rat,
     pub high: Rat,
@@ -18,31 +18,34 @@ pub struct Axis {
 
 /// Reads the axes, checks them against the `assume` lines and the limit on grid points, and widens the model's
 /// signs to hold them.
-pub fn read_axes(model: &mut Model, values: &Values, texts: &[String]) -> Outcome<Vec<Axis>> {
-    let mut axes: Vec<Axis> = Vec::new();
+pub fn read_axes(model: &mut Model, values: &Values, texts: &[String]) -> CommandResult<Vec<VariedRange>> {
+    let mut axes: Vec<VariedRange> = Vec::new();
     for text in texts {
-        let axis = read_axis(model, text).map_err(|problem| Failure::input(format!("{text}: {problem}")))?;
+        let axis = read_axis(model, text).map_err(|problem| CommandError::input(format!("{text}: {problem}")))?;
         if axes.iter().any(|other| other.var == axis.var) {
-            return Err(Failure::input(format!("`{}` has two ranges", model.name(axis.var))));
+            return Err(CommandError::input(format!("`{}` has two ranges", model.name(axis.var))));
         }
         axes.push(axis);
     }
     if axes.iter().filter_map(|axis| axis.points).fold(1, usize::saturating_mul) > limits::GRID_POINTS {
-        return Err(Failure::input(format!("the number of grid points is past the limit of {}", limits::GRID_POINTS)));
+        return Err(CommandError::input(format!(
+            "the number of grid points is past the limit of {}",
+            limits::GRID_POINTS
+        )));
     }
     for (axis, text) in axes.iter().zip(texts) {
         let range = Range { low: axis.low.clone(), high: axis.high.clone(), low_open: false, high_open: false };
-        for end in [|axis: &Axis| axis.low.clone(), |axis: &Axis| axis.high.clone()] {
+        for end in [|axis: &VariedRange| axis.low.clone(), |axis: &VariedRange| axis.high.clone()] {
             let corner: Vec<(Var, Rat)> = axes.iter().map(|other| (other.var, end(other))).collect();
             let checked = model.check_range(&values.with(&corner), axis.var, &range);
-            checked.map_err(|problem| Failure::input(format!("{text}: {problem}")))?;
+            checked.map_err(|problem| CommandError::input(format!("{text}: {problem}")))?;
         }
         admit(model, axis.var, &axis.low);
     }
     Ok(axes)
 }
 
-fn read_axis(model: &Model, text: &str) -> Result<Axis, String> {
+fn read_axis(model: &Model, text: &str) -> Result<VariedRange, String> {
     const FORM: &str = "a range is written `name=low..high`, or `name=low..high:points`";
     let text = clean(text);
     let (name, rest) = text.split_once('=').ok_or(FORM)?;
@@ -59,5 +62,5 @@ fn read_axis(model: &Model, text: &str) -> Result<Axis, String> {
         count if count.is_int() && count > Rat::ONE => Ok(usize::try_from(count.numerator()).unwrap_or(usize::MAX)),
         _ => Err(format!("the number of points must be a whole number, 2 or more, not {points}")),
     };
-    Ok(Axis { var, low, high, points: points.map(count).transpose()? })
+    Ok(VariedRange { var, low, high, points: points.map(count).transpose()? })
 }

@@ -1,11 +1,11 @@
 //! `nullcline bifurcate`.
 
-use super::axis::{Axis, read_axes};
-use super::failure::{Failure, Outcome};
+use super::axis::{VariedRange, read_axes};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output;
 use super::plot::{PlotFile, PlotOptions};
-use crate::analysis::bifurcation::{Diagram, Plane};
+use crate::analysis::bifurcation::{Diagram, TwoParameterDiagram};
 use crate::model::{Model, Values};
 use crate::report::{figures, sections};
 
@@ -38,19 +38,19 @@ pub struct BifurcateArgs {
 }
 
 impl BifurcateArgs {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let plot_file = self.plot.file()?;
         let (mut model, values) = self.model.load()?;
         let shown = self.plot.shown(&model)?;
         if self.plot.names_states() && shown.len() > 1 {
-            return Err(Failure::input("--show: a bifurcation diagram shows one state"));
+            return Err(CommandError::input("--show: a bifurcation diagram shows one state"));
         }
-        model.require_solvable("bifurcations").map_err(Failure::Input)?;
+        model.require_solvable("bifurcations").map_err(CommandError::Input)?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         axes.iter().try_for_each(|axis| check_axis(&model, axis))?;
         model
             .require_parameters(&values, &axes.iter().map(|axis| axis.var).collect::<Vec<_>>())
-            .map_err(Failure::Input)?;
+            .map_err(CommandError::Input)?;
         self.model.start_threads();
         let axis = match &axes[..] {
             [first, second] => return self.run_plane(&model, &values, [first, second], plot_file),
@@ -58,7 +58,7 @@ impl BifurcateArgs {
         };
         let progress = output::progress("Following the equilibria", 0);
         let range = [axis.low.clone(), axis.high.clone()];
-        let mut diagram = Diagram::new(&model, &values, axis.var, range.clone()).map_err(Failure::computation)?;
+        let mut diagram = Diagram::new(&model, &values, axis.var, range.clone()).map_err(CommandError::computation)?;
         if !self.no_cycles && (!self.csv || plot_file.is_some()) {
             progress.set_message("Following the cycles");
             diagram = diagram.with_cycles(&model, &values, axis.var, range);
@@ -74,15 +74,22 @@ impl BifurcateArgs {
         }
     }
 
-    fn run_plane(&self, model: &Model, values: &Values, axes: [&Axis; 2], plot_file: Option<PlotFile>) -> Outcome {
+    fn run_plane(
+        &self,
+        model: &Model,
+        values: &Values,
+        axes: [&VariedRange; 2],
+        plot_file: Option<PlotFile>,
+    ) -> CommandResult {
         if self.plot.names_states() || self.plot.log {
-            return Err(Failure::input(
+            return Err(CommandError::input(
                 "--show and --log choose how a state is drawn, and a diagram in two parameters shows none",
             ));
         }
-        let progress = output::progress("Following the bifurcations", Plane::STEPS as u64);
+        let progress = output::progress("Following the bifurcations", TwoParameterDiagram::STEPS as u64);
         let axes = axes.map(|axis| (axis.var, [axis.low.clone(), axis.high.clone()]));
-        let plane = Plane::new(model, values, axes, &|| progress.inc(1)).map_err(Failure::computation)?;
+        let plane =
+            TwoParameterDiagram::new(model, values, axes, &|| progress.inc(1)).map_err(CommandError::computation)?;
         drop(progress);
         if let Some(file) = plot_file {
             file.write(&figures::plane(&plane), model, "Bifurcation diagram")?;
@@ -95,7 +102,7 @@ impl BifurcateArgs {
     }
 }
 
-pub fn check_axis(model: &Model, axis: &Axis) -> Outcome {
+pub fn check_axis(model: &Model, axis: &VariedRange) -> CommandResult {
     let name = model.name(axis.var);
     let fault = match axis.points {
         _ if model.is_state(axis.var) => format!(
@@ -107,7 +114,7 @@ pub fn check_axis(model: &Model, axis: &Axis) -> Outcome {
         Some(points) => format!("`bifurcate` chooses its own points; leave out `:{points}`"),
         None => return Ok(()),
     };
-    Err(Failure::Input(fault))
+    Err(CommandError::Input(fault))
 }
 
 fn cells(numbers: impl Iterator<Item = f64>) -> String {
@@ -126,7 +133,7 @@ fn branches_csv(diagram: &Diagram) -> String {
     text
 }
 
-fn curves_csv(plane: &Plane) -> String {
+fn curves_csv(plane: &TwoParameterDiagram) -> String {
     let mut text = format!("curve,name,kind,{},{}\n", plane.parameters.join(","), plane.states.join(","));
     for (number, curve) in (1..).zip(&plane.curves) {
         let kind = format!("{:?}", curve.kind).to_lowercase();

@@ -1,10 +1,10 @@
 //! `nullcline check`: a verdict for each claim.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::{ModelOptions, display_name, number_argument};
 use super::output;
 use super::watch::Watch;
-use crate::claims::decide::{Finding, Options, Summary, check_with_progress, smtlib};
+use crate::claims::{CheckSettings, Finding, Summary, check_with_progress, smtlib};
 use crate::model::Model;
 use crate::report::Document;
 use crate::report::sections::check as section;
@@ -22,7 +22,7 @@ Examples:
 The exit status is 1 if a claim does not pass: it is neither proved nor supported, or lacks the verdict it expects.";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     /// The model files, or `-` for standard input
     #[arg(value_name = "MODEL", required = true, value_hint = clap::ValueHint::FilePath)]
     paths: Vec<PathBuf>,
@@ -67,17 +67,17 @@ pub fn effort(text: &str) -> Result<f64, String> {
     }
 }
 
-pub fn run(mut args: Args) -> Outcome {
+pub fn run(mut args: CheckArgs) -> CommandResult {
     args.paths = args.paths.iter().flat_map(|path| super::input::expand_wildcard(path)).collect();
     args.watch.run(&args.paths, || check(&args))
 }
 
-fn check(args: &Args) -> Outcome {
+fn check(args: &CheckArgs) -> CommandResult {
     let mut models = Vec::new();
     for path in &args.paths {
         let (model, _) = args.options.load(path)?;
         if !model.claims.is_empty() {
-            model.require_solvable("claims").map_err(Failure::Input)?;
+            model.require_solvable("claims").map_err(CommandError::Input)?;
         }
         models.push(model);
     }
@@ -86,7 +86,7 @@ fn check(args: &Args) -> Outcome {
         return write_smtlib(&models);
     }
     args.options.start_threads();
-    let findings = decide(&models, Options { effort: args.effort, explain: args.explain });
+    let findings = decide(&models, CheckSettings { effort: args.effort, explain: args.explain });
     let summary = Summary::of(findings.iter().flatten());
     if args.json {
         let in_files = args.paths.iter().zip(&findings).flat_map(|(path, findings)| {
@@ -106,16 +106,16 @@ fn check(args: &Args) -> Outcome {
         document.paragraph(section::summary(summary));
         output::print_document(&document)?;
     }
-    if summary.passed == summary.claims { Ok(()) } else { Err(Failure::Claims) }
+    if summary.passed == summary.claims { Ok(()) } else { Err(CommandError::Claims) }
 }
 
-fn decide(models: &[Model], options: Options) -> Vec<Vec<Finding>> {
+fn decide(models: &[Model], options: CheckSettings) -> Vec<Vec<Finding>> {
     let progress = output::progress("checking", models.iter().map(|model| model.claims.len() as u64).sum());
     models.par_iter().with_max_len(1).map(|model| check_with_progress(model, options, &|| progress.inc(1))).collect()
 }
 
 /// Keeps the claims that `--only` names.
-fn select(models: &mut [Model], wanted: &[String]) -> Outcome {
+fn select(models: &mut [Model], wanted: &[String]) -> CommandResult {
     let labels: Vec<String> = models.iter().flat_map(|model| &model.claims).map(|claim| claim.label.clone()).collect();
     let matches =
         |label: &String, text: &String| if labels.contains(text) { label == text } else { label.contains(text) };
@@ -124,7 +124,7 @@ fn select(models: &mut [Model], wanted: &[String]) -> Outcome {
         let nearest =
             labels.iter().filter(|label| likeness(label) > 0.4).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         let hint = nearest.map(|label| format!("; did you mean \"{label}\"?")).unwrap_or_default();
-        return Err(Failure::input(format!("no claim has \"{unknown}\" in its label{hint}")));
+        return Err(CommandError::input(format!("no claim has \"{unknown}\" in its label{hint}")));
     }
     for model in models.iter_mut().filter(|_| !wanted.is_empty()) {
         model.claims.retain(|claim| wanted.iter().any(|text| matches(&claim.label, text)));
@@ -139,7 +139,7 @@ pub fn source(path: &Path, options: &ModelOptions) -> Vec<String> {
 }
 
 /// One script for each claim, with `(reset)` between them.
-fn write_smtlib(models: &[Model]) -> Outcome {
+fn write_smtlib(models: &[Model]) -> CommandResult {
     let mut scripts = Vec::new();
     for (model, claim) in models.iter().flat_map(|model| model.claims.iter().map(move |claim| (model, claim))) {
         match smtlib(model, claim) {
@@ -148,7 +148,7 @@ fn write_smtlib(models: &[Model]) -> Outcome {
         }
     }
     if scripts.is_empty() {
-        return Err(Failure::input("there is no claim that SMT-LIB can express"));
+        return Err(CommandError::input("there is no claim that SMT-LIB can express"));
     }
     output::print(&scripts.join("(reset)\n\n"))
 }

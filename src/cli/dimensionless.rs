@@ -1,6 +1,6 @@
 //! `nullcline dimensionless`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output::{self, OutputFile};
 use crate::algebra::Var;
@@ -39,7 +39,7 @@ struct Json<'a> {
 }
 
 impl DimensionlessArgs {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (model, _) = self.model.load()?;
         if self
             .output
@@ -47,15 +47,15 @@ impl DimensionlessArgs {
             .and_then(|path| path.canonicalize().ok())
             .is_some_and(|path| self.model.path.canonicalize().is_ok_and(|own| own == path))
         {
-            return Err(Failure::input("the output would replace the model itself; name another file"));
+            return Err(CommandError::input("the output would replace the model itself; name another file"));
         }
         let file = self.output.as_deref().map(OutputFile::new).transpose()?;
-        let vars = |names: &[String]| -> Outcome<Vec<Var>> {
-            names.iter().map(|name| model.variable(name).map_err(Failure::Input)).collect()
+        let vars = |names: &[String]| -> CommandResult<Vec<Var>> {
+            names.iter().map(|name| model.variable(name).map_err(CommandError::Input)).collect()
         };
         let scaling = dimensionless(&model, &vars(&self.remove)?, &vars(&self.keep)?).map_err(|error| match error {
-            ScalingError::TooLarge => Failure::computation(error),
-            _ => Failure::input(error),
+            ScalingError::TooLarge => CommandError::computation(error),
+            _ => CommandError::input(error),
         })?;
         let mut text = sections::dimensionless::file(&scaling);
         if !model.claims.is_empty() {
@@ -63,7 +63,7 @@ impl DimensionlessArgs {
         }
         if self.json {
             text = serde_json::to_string_pretty(&Json { scaling: &scaling, model: &text })
-                .map_err(Failure::computation)?
+                .map_err(CommandError::computation)?
                 + "\n";
         }
         file.map_or_else(|| output::print(&text), |file| file.write(&text))

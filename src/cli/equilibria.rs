@@ -1,9 +1,9 @@
 //! `nullcline equilibria`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output;
-use crate::analysis::equilibria::Survey;
+use crate::analysis::equilibria::EquilibriumTable;
 use crate::report::sections;
 
 const EXAMPLES: &str = "\
@@ -26,12 +26,12 @@ pub struct EquilibriaArgs {
 }
 
 impl EquilibriaArgs {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (model, values) = self.model.load()?;
-        model.require_solvable("equilibria").map_err(Failure::Input)?;
-        model.require_parameters(&values, &[]).map_err(Failure::Input)?;
+        model.require_solvable("equilibria").map_err(CommandError::Input)?;
+        model.require_parameters(&values, &[]).map_err(CommandError::Input)?;
         let progress = output::progress("Solving", 0);
-        let survey = Survey::new(&model, &values, self.all);
+        let survey = EquilibriumTable::new(&model, &values, self.all);
         drop(progress);
         if self.json {
             output::print_json(&survey)

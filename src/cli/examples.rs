@@ -1,6 +1,6 @@
 //! `nullcline examples` and `nullcline new`: model files that come inside the program.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::output::{self, OutputFile};
 use crate::syntax::closest;
 use std::path::{Path, PathBuf};
@@ -52,7 +52,7 @@ pub struct NewArgs {
 }
 
 impl ExamplesArgs {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CommandResult {
         let Some(name) = &self.name else { return output::print(&listing()) };
         let name = name.trim_end_matches(".ode");
         if let Some((_, text)) = MODELS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
@@ -63,12 +63,12 @@ impl ExamplesArgs {
             Some(known) => format!("did you mean `{known}`?"),
             None => "`nullcline examples` lists them".into(),
         };
-        Err(Failure::input(format!("there is no example `{name}`; {hint}")))
+        Err(CommandError::input(format!("there is no example `{name}`; {hint}")))
     }
 }
 
 impl NewArgs {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CommandResult {
         write_out(STARTER, self.file.as_deref())
     }
 }
@@ -82,10 +82,13 @@ fn listing() -> String {
     MODELS.iter().map(row).collect::<String>() + "\nTo write one out: nullcline examples sir -o sir.ode\n"
 }
 
-fn write_out(text: &str, path: Option<&Path>) -> Outcome {
+fn write_out(text: &str, path: Option<&Path>) -> CommandResult {
     let Some(path) = path.filter(|path| *path != Path::new("-")) else { return output::print(text) };
     if path.is_file() {
-        return Err(Failure::input(format!("{} exists already; choose another name, or delete it", path.display())));
+        return Err(CommandError::input(format!(
+            "{} exists already; choose another name, or delete it",
+            path.display()
+        )));
     }
     OutputFile::new(path)?.write(text)?;
     output::note(format!("Wrote {0}. Next: nullcline analyze {0}", path.display()));

@@ -1,6 +1,6 @@
 //! `nullcline export`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output::{self, OutputFile};
 use crate::report::export;
@@ -14,19 +14,19 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct ExportArgs {
     #[command(flatten)]
     model: ModelArgs,
     /// The tool to write for
     #[arg(long, value_name = "FORMAT")]
-    to: Format,
+    to: ExportFormat,
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+enum ExportFormat {
     /// A Python module: SymPy expressions, with a right side and a Jacobian for SciPy
     #[value(aliases = ["python", "scipy"])]
     Sympy,
@@ -43,18 +43,18 @@ enum Format {
     Latex,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: ExportArgs) -> CommandResult {
     let file = args.output.as_deref().map(|path| args.model.output_file(path)).transpose()?;
     let (model, values) = args.model.load()?;
     let named = args.output.as_deref().unwrap_or(&args.model.path);
     let stem = named.file_stem().filter(|_| named != Path::new("-")).map_or("model".into(), |it| it.to_string_lossy());
     let text = match args.to {
-        Format::Sympy => export::sympy(&model, &values),
-        Format::Matlab => export::matlab(&model, &values, &stem),
-        Format::Xpp => export::xpp(&model, &values),
-        Format::Sbml => export::sbml(&model, &values),
-        Format::Latex => Ok(export::latex(&model, &values)),
+        ExportFormat::Sympy => export::sympy(&model, &values),
+        ExportFormat::Matlab => export::matlab(&model, &values, &stem),
+        ExportFormat::Xpp => export::xpp(&model, &values),
+        ExportFormat::Sbml => export::sbml(&model, &values),
+        ExportFormat::Latex => Ok(export::latex(&model, &values)),
     };
-    let text = text.map_err(Failure::input)?;
+    let text = text.map_err(CommandError::input)?;
     file.map_or_else(|| output::print(&text), |file: OutputFile| file.write(&text))
 }

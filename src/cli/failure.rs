@@ -4,10 +4,10 @@ use super::output;
 use std::fmt::Display;
 use std::process::ExitCode;
 
-pub type Outcome<T = ()> = Result<T, Failure>;
+pub type CommandResult<T = ()> = Result<T, CommandError>;
 
 #[derive(Debug)]
-pub enum Failure {
+pub enum CommandError {
     /// A claim did not pass. The results say so already.
     Claims,
     /// Bad input or usage.
@@ -19,37 +19,37 @@ pub enum Failure {
     ClosedPipe,
 }
 
-impl Failure {
-    pub fn input(message: impl Display) -> Failure {
-        Failure::Input(message.to_string())
+impl CommandError {
+    pub fn input(message: impl Display) -> CommandError {
+        CommandError::Input(message.to_string())
     }
 
-    pub fn computation(message: impl Display) -> Failure {
-        Failure::Computation(message.to_string())
+    pub fn computation(message: impl Display) -> CommandError {
+        CommandError::Computation(message.to_string())
     }
 
     /// Says what went wrong on standard error.
     pub fn report(self) -> ExitCode {
         match &self {
-            Failure::Input(message) | Failure::Computation(message) => output::error(message),
-            Failure::Model(rendered) => output::note(rendered),
-            Failure::Claims | Failure::ClosedPipe => {}
+            CommandError::Input(message) | CommandError::Computation(message) => output::error(message),
+            CommandError::Model(rendered) => output::note(rendered),
+            CommandError::Claims | CommandError::ClosedPipe => {}
         }
         ExitCode::from(match self {
-            Failure::ClosedPipe => 0,
-            Failure::Claims => 1,
-            Failure::Input(_) | Failure::Model(_) => 2,
-            Failure::Computation(_) => 3,
+            CommandError::ClosedPipe => 0,
+            CommandError::Claims => 1,
+            CommandError::Input(_) | CommandError::Model(_) => 2,
+            CommandError::Computation(_) => 3,
         })
     }
 }
 
 /// An error in writing the results.
-impl From<std::io::Error> for Failure {
-    fn from(error: std::io::Error) -> Failure {
+impl From<std::io::Error> for CommandError {
+    fn from(error: std::io::Error) -> CommandError {
         match error.kind() {
-            std::io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::computation(format!("cannot write the output: {}", reason(&error))),
+            std::io::ErrorKind::BrokenPipe => CommandError::ClosedPipe,
+            _ => CommandError::computation(format!("cannot write the output: {}", reason(&error))),
         }
     }
 }

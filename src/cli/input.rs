@@ -1,6 +1,6 @@
 //! The arguments that every command shares: the model file, and changes to its values.
 
-use super::failure::{Failure, Outcome, reason};
+use super::failure::{CommandError, CommandResult, reason};
 use super::output;
 use crate::algebra::{Rat, Var, number_text};
 use crate::model::{Model, STACK_BYTES, Values, read_number};
@@ -34,14 +34,14 @@ pub struct ModelOptions {
 
 impl ModelArgs {
     /// See [`ModelOptions::load`].
-    pub fn load(&self) -> Outcome<(Model, Values)> {
+    pub fn load(&self) -> CommandResult<(Model, Values)> {
         self.options.load(&self.path)
     }
 
     /// A file to write, which must not be the model itself.
-    pub fn output_file(&self, path: &Path) -> Outcome<output::OutputFile> {
+    pub fn output_file(&self, path: &Path) -> CommandResult<output::OutputFile> {
         if path.canonicalize().is_ok_and(|target| self.path.canonicalize().is_ok_and(|model| model == target)) {
-            return Err(Failure::input(format!("cannot write {}: it is the model file itself", path.display())));
+            return Err(CommandError::input(format!("cannot write {}: it is the model file itself", path.display())));
         }
         output::OutputFile::new(path)
     }
@@ -54,24 +54,26 @@ impl ModelArgs {
 
 impl ModelOptions {
     /// The model, and its values after `--set` and `-p`. The model holds those values too, and its signs allow them.
-    pub fn load(&self, path: &Path) -> Outcome<(Model, Values)> {
+    pub fn load(&self, path: &Path) -> CommandResult<(Model, Values)> {
         let name = display_name(path);
-        let (mut model, warnings) = Model::read(&read(path)?).map_err(|errors| Failure::Model(errors.styled(&name)))?;
+        let (mut model, warnings) =
+            Model::read(&read(path)?).map_err(|errors| CommandError::Model(errors.styled(&name)))?;
         if !warnings.is_empty() {
             output::note(warnings.styled(&name));
         }
         let mut changes = Vec::new();
         for set in &self.sets {
-            changes.extend(model.set_named(set).map_err(Failure::Input)?.changes.clone());
+            changes.extend(model.set_named(set).map_err(CommandError::Input)?.changes.clone());
         }
         for text in &self.changes {
-            changes
-                .extend(read_changes(&model, text).map_err(|problem| Failure::input(format!("-p {text}: {problem}")))?);
+            changes.extend(
+                read_changes(&model, text).map_err(|problem| CommandError::input(format!("-p {text}: {problem}")))?,
+            );
         }
         let values = model.values.with(&changes);
         // If the file's own values are at fault, that has had its warning; claims without a scope do not need them.
         if !changes.is_empty() {
-            model.check_assumptions(&values).map_err(Failure::Input)?;
+            model.check_assumptions(&values).map_err(CommandError::Input)?;
         }
         for (var, value) in changes.iter().filter(|(var, value)| values.get(*var) == Some(value)) {
             admit(&mut model, *var, value);
@@ -106,8 +108,8 @@ pub fn admit(model: &mut Model, var: Var, value: &Rat) {
 }
 
 /// Fails unless each state has a starting value, apart from those that the command varies.
-pub fn require_start(model: &Model, values: &Values, varied: &[Var]) -> Outcome {
-    model.require_values(values, model.states().filter(|var| !varied.contains(var))).map_err(Failure::Input)
+pub fn require_start(model: &Model, values: &Values, varied: &[Var]) -> CommandResult {
+    model.require_values(values, model.states().filter(|var| !varied.contains(var))).map_err(CommandError::Input)
 }
 
 /// A value parser for clap that reads numbers as model files do: `1/3`, `1e-9`, `2*pi`.
@@ -134,7 +136,7 @@ pub fn display_name(path: &Path) -> String {
 }
 
 /// Reads no more than it takes to know that the file is too large.
-fn read(path: &Path) -> Outcome<Vec<u8>> {
+fn read(path: &Path) -> CommandResult<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut fill = |source: &mut dyn Read| source.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
     let result = match path == Path::new("-") {
@@ -149,7 +151,7 @@ fn read(path: &Path) -> Outcome<Vec<u8>> {
         Some(other) => format!("{}; did you mean {}?", reason(&error), other.display()),
         None => reason(&error),
     };
-    Err(Failure::input(format!("cannot read {}: {problem}", display_name(path))))
+    Err(CommandError::input(format!("cannot read {}: {problem}", display_name(path))))
 }
 
 /// `a=1`, or several: `a=1,b=2`.

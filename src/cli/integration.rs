@@ -1,6 +1,6 @@
 //! What `simulate` and `sweep` share: tolerances, and rows that stream out.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::number_argument;
 use crate::numeric::Settings;
 use std::io::Write;
@@ -49,11 +49,11 @@ pub fn whole_number(text: &str) -> Result<usize, String> {
     }
 }
 
-pub fn check_end_time(start: f64, end: f64) -> Outcome<f64> {
+pub fn check_end_time(start: f64, end: f64) -> CommandResult<f64> {
     match (end - start).abs() {
-        0.0 => Err(Failure::input(format!("--to {end}: the run starts at that time, so it would be empty"))),
+        0.0 => Err(CommandError::input(format!("--to {end}: the run starts at that time, so it would be empty"))),
         1e-100..=1e100 => Ok(end),
-        _ => Err(Failure::input("--to: the length of the run must lie between 1e-100 and 1e100")),
+        _ => Err(CommandError::input("--to: the length of the run must lie between 1e-100 and 1e100")),
     }
 }
 
@@ -91,7 +91,7 @@ impl RowOutput {
         RowOutput(std::io::stdout())
     }
 
-    pub fn write(&self, whole_rows: &str) -> Outcome {
+    pub fn write(&self, whole_rows: &str) -> CommandResult {
         let mut out = self.0.lock();
         out.write_all(whole_rows.as_bytes())?;
         Ok(out.flush()?)

@@ -22,7 +22,7 @@ mod watch;
 
 use crate::model::STACK_BYTES;
 use clap::{Parser, Subcommand};
-use failure::{Failure, Outcome};
+use failure::{CommandError, CommandResult};
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -56,7 +56,7 @@ enum Command {
     Analyze(analyze::AnalyzeArgs),
     /// Prove or refute the claims in one or more models
     #[command(after_help = check::EXAMPLES)]
-    Check(check::Args),
+    Check(check::CheckArgs),
     /// Find every equilibrium at the given values, with its eigenvalues
     Equilibria(equilibria::EquilibriaArgs),
     /// Find the basic reproduction number, by the next-generation matrix
@@ -66,15 +66,15 @@ enum Command {
     /// Integrate from the starting point, and say where the solution goes
     Simulate(simulate::SimulateArgs),
     /// Draw a phase portrait: nullclines, directions, solutions and equilibria
-    Phase(phase::Args),
+    Phase(phase::PhaseArgs),
     /// Follow the equilibria as a parameter changes, and find their bifurcations
     Bifurcate(bifurcate::BifurcateArgs),
     /// Find where the solution goes over a grid of parameters or starting values
     Sweep(sweep::SweepArgs),
     /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
-    Report(report::Args),
+    Report(report::ReportArgs),
     /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
-    Export(export::Args),
+    Export(export::ExportArgs),
     /// List the models that come with the program, or write one out
     Examples(examples::ExamplesArgs),
     /// Write a commented model to start from
@@ -88,7 +88,7 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Outcome {
+    fn run(self) -> CommandResult {
         match self {
             Command::Analyze(args) => args.run(),
             Command::Equilibria(args) => args.run(),
@@ -108,7 +108,7 @@ impl Command {
     }
 }
 
-fn completions(shell: clap_complete::Shell) -> Outcome {
+fn completions(shell: clap_complete::Shell) -> CommandResult {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut <CommandLine as clap::CommandFactory>::command(), "nullcline", &mut script);
     output::print(&String::from_utf8_lossy(&script))
@@ -116,10 +116,12 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
 
 /// Runs the `nullcline` program on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
-    let run = || CommandLine::parse().command.run().map_or_else(Failure::report, |()| ExitCode::SUCCESS);
+    let run = || CommandLine::parse().command.run().map_or_else(CommandError::report, |()| ExitCode::SUCCESS);
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map(|thread| thread.join()) {
         Ok(Ok(status)) => status,
-        Ok(Err(_)) => Failure::computation("this is a bug in nullcline; please report it with the model file").report(),
+        Ok(Err(_)) => {
+            CommandError::computation("this is a bug in nullcline; please report it with the model file").report()
+        }
         Err(_) => run(),
     }
 }

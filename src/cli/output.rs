@@ -1,6 +1,6 @@
 //! Standard output, standard error, files and progress.
 
-use super::failure::{Failure, Outcome, reason};
+use super::failure::{CommandError, CommandResult, reason};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
@@ -10,22 +10,22 @@ use tempfile::NamedTempFile;
 
 /// Writes text as it is. ANSI styles in it are kept only for a terminal that wants colour. A closed pipe is no
 /// error, so the exit status still tells of the result.
-pub fn print(text: &str) -> Outcome {
+pub fn print(text: &str) -> CommandResult {
     let mut out = anstream::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Failure::from) {
-        Err(Failure::ClosedPipe) => Ok(()),
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(CommandError::from) {
+        Err(CommandError::ClosedPipe) => Ok(()),
         result => result,
     }
 }
 
 /// Wrapped to the terminal, within reason.
-pub fn print_document(document: &crate::report::Document) -> Outcome {
+pub fn print_document(document: &crate::report::Document) -> CommandResult {
     let width = terminal_size::terminal_size_of(io::stdout()).map_or(100, |(width, _)| width.0.clamp(40, 120));
     print(&document.to_terminal(width.into()))
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> Outcome {
-    print(&(serde_json::to_string_pretty(value).map_err(Failure::computation)? + "\n"))
+pub fn print_json(value: &impl serde::Serialize) -> CommandResult {
+    print(&(serde_json::to_string_pretty(value).map_err(CommandError::computation)? + "\n"))
 }
 
 /// A line on standard error.
@@ -63,7 +63,7 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    pub fn new(path: &Path) -> Outcome<OutputFile> {
+    pub fn new(path: &Path) -> CommandResult<OutputFile> {
         // A link is written through, not replaced.
         let file = OutputFile {
             path: if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() },
@@ -75,7 +75,8 @@ impl OutputFile {
             _ if !file.folder().is_dir() => Some(format!("there is no folder {}", file.folder().display())),
             _ => file.draft().err().map(|error| reason(&error)),
         };
-        problem.map_or(Ok(file), |problem| Err(Failure::input(format!("cannot write {}: {problem}", path.display()))))
+        problem
+            .map_or(Ok(file), |problem| Err(CommandError::input(format!("cannot write {}: {problem}", path.display()))))
     }
 
     fn folder(&self) -> &Path {
@@ -87,14 +88,14 @@ impl OutputFile {
         tempfile::Builder::new().prefix(".nullcline").make_in(self.folder(), |path| std::fs::File::create_new(path))
     }
 
-    pub fn write(&self, contents: impl AsRef<[u8]>) -> Outcome {
+    pub fn write(&self, contents: impl AsRef<[u8]>) -> CommandResult {
         self.write_with(|out| Ok(out.write_all(contents.as_ref())?))
     }
 
     /// The file changes only if `write` succeeds.
-    pub fn write_with<T>(&self, write: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<T>) -> Outcome<T> {
+    pub fn write_with<T>(&self, write: impl FnOnce(&mut (dyn Write + Send)) -> CommandResult<T>) -> CommandResult<T> {
         let failed = |error: io::Error| {
-            Failure::computation(format!("cannot write {}: {}", self.path.display(), reason(&error)))
+            CommandError::computation(format!("cannot write {}: {}", self.path.display(), reason(&error)))
         };
         let fill = |file: &std::fs::File| {
             let mut out = BufWriter::with_capacity(1 << 16, file);

@@ -1,13 +1,13 @@
 //! `nullcline phase`.
 
 use super::axis::read_axes;
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::{ModelArgs, admit, number_argument, read_changes, require_start};
 use super::output;
 use super::plot::{PlotFile, require_state};
 use crate::algebra::Var;
 use crate::algebra::number::to_f64;
-use crate::analysis::dynamics::Flow;
+use crate::analysis::dynamics::VectorField;
 use crate::analysis::portrait::Request;
 use crate::model::{Model, Values};
 use crate::report::figures;
@@ -22,7 +22,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct PhaseArgs {
     #[command(flatten)]
     model: ModelArgs,
     /// Up to three states, each as `x` or `x=low..high` [default: the first three]
@@ -42,36 +42,38 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: PhaseArgs) -> CommandResult {
     let file = args.output.as_deref().map(PlotFile::new).transpose()?;
     let (mut model, values) = args.model.load()?;
     args.model.start_threads();
-    model.require_parameters(&values, &[]).map_err(Failure::Input)?;
+    model.require_parameters(&values, &[]).map_err(CommandError::Input)?;
     let mut request = Request::standard(&model, &values);
     if !args.axes.is_empty() {
         request.axes = axes(&mut model, &values, &args.axes)?;
     }
     if !args.from.is_empty() {
-        request.starts = args.from.iter().map(|text| start(&mut model, &values, text)).collect::<Outcome<_>>()?;
+        request.starts = args.from.iter().map(|text| start(&mut model, &values, text)).collect::<CommandResult<_>>()?;
         request.fill = false;
     }
     request.end = args.to;
     if !request.is_planar(&model, &values) {
         if request.axes.len() == 1 {
-            return Err(Failure::input("one axis needs a state whose rate depends on nothing else; name two or three"));
+            return Err(CommandError::input(
+                "one axis needs a state whose rate depends on nothing else; name two or three",
+            ));
         }
         if request.starts.is_empty() {
             require_start(&model, &values, &[])?;
         }
     }
-    let portrait = request.portrait(&model, &values).map_err(Failure::input)?;
+    let portrait = request.portrait(&model, &values).map_err(CommandError::input)?;
     if let Some(file) = file {
         file.write(&figures::phase(&portrait), &model, "Phase portrait")?;
     }
     if args.json { output::print_json(&portrait) } else { Ok(()) }
 }
 
-fn axes(model: &mut Model, values: &Values, texts: &[String]) -> Outcome<Vec<(Var, Option<[f64; 2]>)>> {
+fn axes(model: &mut Model, values: &Values, texts: &[String]) -> CommandResult<Vec<(Var, Option<[f64; 2]>)>> {
     let mut axes: Vec<(Var, Option<[f64; 2]>)> = Vec::new();
     for text in texts {
         let axis = match text.contains('=') {
@@ -79,19 +81,19 @@ fn axes(model: &mut Model, values: &Values, texts: &[String]) -> Outcome<Vec<(Va
                 let axis = read_axes(model, values, std::slice::from_ref(text))?.remove(0);
                 (axis.var, Some([to_f64(&axis.low), to_f64(&axis.high)]))
             }
-            false => (model.variable(text).map_err(Failure::Input)?, None),
+            false => (model.variable(text).map_err(CommandError::Input)?, None),
         };
         require_state(model, axis.0)?;
         if axes.iter().any(|other| other.0 == axis.0) {
-            return Err(Failure::input(format!("`{}` is on two axes", model.name(axis.0))));
+            return Err(CommandError::input(format!("`{}` is on two axes", model.name(axis.0))));
         }
         axes.push(axis);
     }
     Ok(axes)
 }
 
-fn start(model: &mut Model, values: &Values, text: &str) -> Outcome<Vec<f64>> {
-    let failed = |problem: String| Failure::input(format!("--from {text}: {problem}"));
+fn start(model: &mut Model, values: &Values, text: &str) -> CommandResult<Vec<f64>> {
+    let failed = |problem: String| CommandError::input(format!("--from {text}: {problem}"));
     if !text.contains('=') {
         return Err(failed("write it as `--from x=1,y=2`".into()));
     }
@@ -100,5 +102,5 @@ fn start(model: &mut Model, values: &Values, text: &str) -> Outcome<Vec<f64>> {
         require_state(model, *var)?;
         admit(model, *var, value);
     }
-    Flow::start(model, &values.with(&changes)).map_err(|missing| failed(missing.to_string()))
+    VectorField::start(model, &values.with(&changes)).map_err(|missing| failed(missing.to_string()))
 }

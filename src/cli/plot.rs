@@ -1,6 +1,6 @@
 //! The file that a plot goes to.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::output::OutputFile;
 use crate::algebra::Var;
 use crate::model::Model;
@@ -24,7 +24,7 @@ pub struct PlotOptions {
 }
 
 impl PlotOptions {
-    pub fn file(&self) -> Outcome<Option<PlotFile>> {
+    pub fn file(&self) -> CommandResult<Option<PlotFile>> {
         self.plot.as_deref().map(PlotFile::new).transpose()
     }
 
@@ -33,15 +33,15 @@ impl PlotOptions {
     }
 
     /// All the states, unless some were named.
-    pub fn shown(&self, model: &Model) -> Outcome<Vec<Var>> {
-        let state = |name: &String| require_state(model, model.variable(name).map_err(Failure::Input)?);
+    pub fn shown(&self, model: &Model) -> CommandResult<Vec<Var>> {
+        let state = |name: &String| require_state(model, model.variable(name).map_err(CommandError::Input)?);
         if self.names_states() { self.show.iter().map(state).collect() } else { Ok(model.states().collect()) }
     }
 }
 
-pub fn require_state(model: &Model, var: Var) -> Outcome<Var> {
+pub fn require_state(model: &Model, var: Var) -> CommandResult<Var> {
     let complaint = || format!("`{}` is not a state; the states are {}", model.name(var), model.list(model.states()));
-    if model.is_state(var) { Ok(var) } else { Err(Failure::input(complaint())) }
+    if model.is_state(var) { Ok(var) } else { Err(CommandError::input(complaint())) }
 }
 
 pub struct PlotFile {
@@ -51,13 +51,13 @@ pub struct PlotFile {
 
 impl PlotFile {
     /// Make it before the work, so that a bad name fails at once.
-    pub fn new(path: &Path) -> Outcome<PlotFile> {
+    pub fn new(path: &Path) -> CommandResult<PlotFile> {
         let is_tikz = match ending(path).as_str() {
             "svg" => false,
             "tex" | "tikz" => true,
             _ => {
                 let path = path.display();
-                return Err(Failure::input(format!(
+                return Err(CommandError::input(format!(
                     "cannot write {path}: a plot's name ends in .svg, or .tex for TikZ"
                 )));
             }
@@ -66,7 +66,7 @@ impl PlotFile {
     }
 
     /// `what` names the kind of plot, for those who cannot see it.
-    pub fn write(&self, plot: &Plot, model: &Model, what: &str) -> Outcome {
+    pub fn write(&self, plot: &Plot, model: &Model, what: &str) -> CommandResult {
         let typesetter = Typesetter::new(model);
         let title = model.title.as_ref().map_or(what.into(), |title| format!("{what}: {title}"));
         self.file.write(if self.is_tikz { plot.tikz(&typesetter) } else { plot.svg(&title, &typesetter) })

@@ -1,6 +1,6 @@
 //! `nullcline r0`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output;
 use crate::algebra::Var;
@@ -31,33 +31,33 @@ pub struct R0Args {
 }
 
 impl R0Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (model, _) = self.model.load()?;
-        model.require_autonomous("reproduction numbers").map_err(Failure::Input)?;
-        let state = |name: &String| match model.variable(name).map_err(Failure::Input)? {
+        model.require_autonomous("reproduction numbers").map_err(CommandError::Input)?;
+        let state = |name: &String| match model.variable(name).map_err(CommandError::Input)? {
             state if model.is_state(state) => Ok(state),
-            _ => Err(Failure::input(format!("--infected takes states, and `{name}` is a parameter"))),
+            _ => Err(CommandError::input(format!("--infected takes states, and `{name}` is a parameter"))),
         };
-        let infected: Vec<Var> = self.infected.iter().map(state).collect::<Outcome<_>>()?;
+        let infected: Vec<Var> = self.infected.iter().map(state).collect::<CommandResult<_>>()?;
         let mut result = study::reproduction(&model, &infected);
         if let Some(name) = &self.at {
             select(&mut result, name)?;
         }
         if result.equilibria.is_empty() {
-            return Err(Failure::Input(why_none(&result)));
+            return Err(CommandError::Input(why_none(&result)));
         }
         if self.json { output::print_json(&result) } else { output::print_document(&sections::r0::document(&result)) }
     }
 }
 
-fn select(result: &mut Reproduction, wanted: &str) -> Outcome {
+fn select(result: &mut Reproduction, wanted: &str) -> CommandResult {
     let names =
         result.equilibria.iter().map(|one| &one.equilibrium.name).chain(result.passed_over.iter().map(|one| &one.name));
     let names: Vec<String> = names.cloned().collect();
     let is_wanted = |name: &str| name == wanted || name.rsplit_once('_').is_some_and(|(stem, _)| stem == wanted);
     if !names.is_empty() && !names.iter().any(|name| name.is_empty() || is_wanted(name)) {
         let known = names.join(", ");
-        return Err(Failure::input(format!(
+        return Err(CommandError::input(format!(
             "`{wanted}` is not an equilibrium without the infected states; those are {known}"
         )));
     }

@@ -1,13 +1,13 @@
 //! `nullcline report`.
 
 use super::axis::read_axes;
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output::{self, OutputFile};
 use super::plot::ending;
 use super::{bifurcate, check};
 use crate::report::{Page, sections};
-use crate::study::{Along, Dossier};
+use crate::study::{Along, ReportContents};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -20,7 +20,7 @@ The exit status is 0 once the report is written, whatever its verdicts.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct ReportArgs {
     #[command(flatten)]
     model: ModelArgs,
     /// Add a bifurcation diagram along this range of a parameter
@@ -35,32 +35,32 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy)]
-enum Format {
+enum ReportFormat {
     Html,
     Latex,
     Markdown,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: ReportArgs) -> CommandResult {
     let target = |path: &PathBuf| Ok((format(path)?, args.model.output_file(path)?));
-    let targets: Vec<(Format, OutputFile)> = args.output.iter().map(target).collect::<Outcome<_>>()?;
+    let targets: Vec<(ReportFormat, OutputFile)> = args.output.iter().map(target).collect::<CommandResult<_>>()?;
     let (model, values) = args.model.load()?;
     if !model.claims.is_empty() {
-        model.require_solvable("claims").map_err(Failure::Input)?;
+        model.require_solvable("claims").map_err(CommandError::Input)?;
     }
     let mut ranges = Vec::new();
     for range in &args.ranges {
-        model.require_solvable("bifurcations").map_err(Failure::Input)?;
+        model.require_solvable("bifurcations").map_err(CommandError::Input)?;
         // A range may widen a parameter's signs, which must not change what the claims say.
         let mut widened = model.clone();
         let axis = read_axes(&mut widened, &values, std::slice::from_ref(range))?.remove(0);
         bifurcate::check_axis(&widened, &axis)?;
-        widened.require_parameters(&values, &[axis.var]).map_err(Failure::Input)?;
+        widened.require_parameters(&values, &[axis.var]).map_err(CommandError::Input)?;
         ranges.push(Along { model: widened, parameter: axis.var, range: [axis.low, axis.high] });
     }
     args.model.start_threads();
     let spinner = output::progress("preparing the report", 0);
-    let dossier = Dossier::of(&model, &ranges, args.effort);
+    let dossier = ReportContents::of(&model, &ranges, args.effort);
     // The reader has no use for the folders of this machine.
     let name = args.model.path.file_name().filter(|name| *name != "-").map_or(Path::new("model.ode"), Path::new);
     let page = sections::report::page(&model, &dossier, &check::source(name, &args.model.options));
@@ -71,28 +71,28 @@ pub fn run(args: Args) -> Outcome {
     targets.iter().zip(&args.output).try_for_each(|((format, file), path)| write(&page, *format, file, path))
 }
 
-fn format(path: &Path) -> Outcome<Format> {
+fn format(path: &Path) -> CommandResult<ReportFormat> {
     match ending(path).as_str() {
-        "html" | "htm" => Ok(Format::Html),
-        "tex" => Ok(Format::Latex),
-        "md" | "markdown" => Ok(Format::Markdown),
+        "html" | "htm" => Ok(ReportFormat::Html),
+        "tex" => Ok(ReportFormat::Latex),
+        "md" | "markdown" => Ok(ReportFormat::Markdown),
         other => {
             let hint = if other == "pdf" { "; for a PDF, print the .html or run pdflatex on the .tex" } else { "" };
             let path = path.display();
-            Err(Failure::input(format!("cannot write {path}: a report's name ends in .html, .tex or .md{hint}")))
+            Err(CommandError::input(format!("cannot write {path}: a report's name ends in .html, .tex or .md{hint}")))
         }
     }
 }
 
-fn write(page: &Page, format: Format, file: &OutputFile, path: &Path) -> Outcome {
+fn write(page: &Page, format: ReportFormat, file: &OutputFile, path: &Path) -> CommandResult {
     match format {
-        Format::Html => file.write(page.html()),
-        Format::Latex => file.write(page.latex()),
-        Format::Markdown => {
+        ReportFormat::Html => file.write(page.html()),
+        ReportFormat::Latex => file.write(page.latex()),
+        ReportFormat::Markdown => {
             let markdown = page.markdown(&path.file_stem().unwrap_or_default().to_string_lossy());
             // Every path is tried before any file changes, and the text comes after the figures that it shows.
             let files = markdown.figures.iter().map(|(name, _)| OutputFile::new(&path.with_file_name(name)));
-            for (file, (_, svg)) in files.collect::<Outcome<Vec<_>>>()?.iter().zip(&markdown.figures) {
+            for (file, (_, svg)) in files.collect::<CommandResult<Vec<_>>>()?.iter().zip(&markdown.figures) {
                 file.write(svg)?;
             }
             file.write(markdown.text)?;

@@ -1,13 +1,13 @@
 //! `nullcline simulate`.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::input::{ModelArgs, number_argument, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number, whole_number};
 use super::output;
 use super::plot::PlotOptions;
 use crate::algebra::Var;
-use crate::analysis::dynamics::{Flow, Simulation, Spacing, describe, signs_of};
-use crate::analysis::portrait::Course;
+use crate::analysis::dynamics::{EvenGrid, Simulation, VectorField, describe, signs_of};
+use crate::analysis::portrait::TimeSeries;
 use crate::model::Model;
 use crate::numeric::{self, Ending, Fate};
 use crate::report::{decimal, figures, prose, significant};
@@ -51,20 +51,24 @@ pub struct SimulateArgs {
 }
 
 impl SimulateArgs {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let plot_file = self.plot.file()?;
         let (model, values) = self.model.load()?;
         let shown = self.plot.shown(&model)?;
-        model.require_parameters(&values, &[]).map_err(Failure::Input)?;
+        model.require_parameters(&values, &[]).map_err(CommandError::Input)?;
         require_start(&model, &values, &[])?;
         let times = times(&self, &model)?;
-        let flow = Flow::new(&model, &values, &[]).map_err(Failure::input)?;
+        let flow = VectorField::new(&model, &values, &[]).map_err(CommandError::input)?;
         let settings = self.tolerances.settings(flow.system.affordable_steps(5e10).clamp(100_000, 50_000_000));
-        let mut simulation = Simulation::new(&model, &values, &flow, times, settings).map_err(Failure::input)?;
+        let mut simulation = Simulation::new(&model, &values, &flow, times, settings).map_err(CommandError::input)?;
         if let Some(file) = plot_file {
             // The plot has points of its own, so that it is smooth however few rows there are.
-            let course =
-                Course::follow(&flow, &Flow::start(&model, &values).map_err(Failure::input)?, times.ends, settings);
+            let course = TimeSeries::follow(
+                &flow,
+                &VectorField::start(&model, &values).map_err(CommandError::input)?,
+                times.ends,
+                settings,
+            );
             file.write(&figures::series(&model, &course, &shown, self.plot.log), &model, "Time series")?;
         }
         let out = RowOutput::new();
@@ -97,23 +101,23 @@ impl SimulateArgs {
             let exponents = exponents.map_or(String::new(), |all| format!("; Lyapunov spectrum {}", all.join(", ")));
             output::note(format!("The solution {}{exponents}.", prose(describe(&model, ending)).plain()));
         }
-        error.map_or(Ok(()), |error| Err(Failure::Computation(error)))
+        error.map_or(Ok(()), |error| Err(CommandError::Computation(error)))
     }
 }
 
-fn times(args: &SimulateArgs, model: &Model) -> Outcome<Spacing> {
+fn times(args: &SimulateArgs, model: &Model) -> CommandResult<EvenGrid> {
     let (start, step) = (model.run.start_time, model.run.output_step);
     let duration = model.run.duration.unwrap_or(DEFAULT_DURATION);
     let end = check_end_time(start, args.to.unwrap_or(start + duration))?;
     let own_points =
         step.filter(|_| args.to.is_none()).map(|step| (duration.abs() / step).round().clamp(1.0, 1e9) as usize + 1);
     match args.points.or(own_points).unwrap_or(DEFAULT_POINTS) {
-        1 => Err(Failure::input("--points 1: there must be 2 or more, for the start and the end")),
-        points if points > limits::GRID_POINTS => Err(Failure::input(format!(
+        1 => Err(CommandError::input("--points 1: there must be 2 or more, for the start and the end")),
+        points if points > limits::GRID_POINTS => Err(CommandError::input(format!(
             "the number of rows is past the limit of {}; see --points",
             limits::GRID_POINTS
         ))),
-        points => Ok(Spacing::new(start, end, points)),
+        points => Ok(EvenGrid::new(start, end, points)),
     }
 }
 
@@ -123,7 +127,7 @@ fn write_rows(
     simulation: &mut Simulation,
     out: &RowOutput,
     json: bool,
-) -> Outcome<Option<numeric::Failure>> {
+) -> CommandResult<Option<numeric::StepFailure>> {
     let names: Vec<&str> = model.states().map(|state| model.name(state)).collect();
     let mut text = match json {
         true => format!("{{\"states\":{},\"rows\":[", json!(names)),
@@ -146,7 +150,7 @@ fn write_rows(
     }
 }
 
-fn explain(model: &Model, simulation: &Simulation, failure: numeric::Failure) -> String {
+fn explain(model: &Model, simulation: &Simulation, failure: numeric::StepFailure) -> String {
     let (time, state) = simulation.position();
     let time = decimal(time);
     let place: Vec<String> = model
@@ -157,21 +161,21 @@ fn explain(model: &Model, simulation: &Simulation, failure: numeric::Failure) ->
         .collect();
     let place = format!("t = {time}, where {}{}", place.join(", "), if state.len() > 8 { ", ..." } else { "" });
     match failure {
-        numeric::Failure::BlowUp { state: i } => {
+        numeric::StepFailure::BlowUp { state: i } => {
             let (name, value) = (model.name(Var::at(i)), significant(state[i], 2));
             format!("the solution blows up at t = {time}, where {name} has reached {value}")
         }
-        numeric::Failure::Undefined => {
+        numeric::StepFailure::Undefined => {
             let culprit =
                 simulation.undefined_rate().map_or("an equation".into(), |var| format!("{}'", model.name(var)));
             format!(
                 "{culprit} has no value at {place} (a division by zero, or a root or logarithm of a negative number)"
             )
         }
-        numeric::Failure::Stalled => {
+        numeric::StepFailure::Stalled => {
             format!("the steps shrink to nothing at {place}; the equations may be singular there")
         }
-        numeric::Failure::StepLimit => format!(
+        numeric::StepFailure::StepLimit => format!(
             "the run needs more steps than its limit, and stops at {place}; raise --max-steps or loosen --rtol, unless \
              the solution is sliding along a jump in its equations"
         ),

@@ -1,7 +1,7 @@
 //! `nullcline sweep`.
 
-use super::axis::{Axis, read_axes};
-use super::failure::{Failure, Outcome};
+use super::axis::{VariedRange, read_axes};
+use super::failure::{CommandError, CommandResult};
 use super::input::{ModelArgs, number_argument, require_start};
 use super::integration::{RowOutput, Tolerances, check_end_time, push_cells, push_number};
 use super::output;
@@ -9,7 +9,7 @@ use super::plot::PlotOptions;
 use super::simulate::fate_json;
 use crate::algebra::Var;
 use crate::algebra::number::to_f64;
-use crate::analysis::dynamics::{GridPoint, Spacing, Sweep, SweepAxis, signs_of};
+use crate::analysis::dynamics::{EvenGrid, GridPoint, Sweep, SweepAxis, signs_of};
 use crate::model::Model;
 use crate::numeric::Fate;
 use crate::report::figures::SweepPlot;
@@ -70,19 +70,19 @@ fn read_shard(text: &str) -> Result<Shard, String> {
 }
 
 impl SweepArgs {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let plot_file = self.plot.file()?;
         let (mut model, values) = self.model.load()?;
         if self.axes.len() > 2 {
-            return Err(Failure::input("a sweep has one range or two"));
+            return Err(CommandError::input("a sweep has one range or two"));
         }
         if self.axes.len() == 2 && (self.plot.names_states() || self.plot.log) {
-            return Err(Failure::input("a map over two ranges shows outcomes, so --show and --log do not apply"));
+            return Err(CommandError::input("a map over two ranges shows outcomes, so --show and --log do not apply"));
         }
         let shown = self.plot.shown(&model)?;
         let axes = read_axes(&mut model, &values, &self.axes)?;
         let swept: Vec<Var> = axes.iter().map(|axis| axis.var).collect();
-        model.require_parameters(&values, &swept).map_err(Failure::Input)?;
+        model.require_parameters(&values, &swept).map_err(CommandError::Input)?;
         require_start(&model, &values, &swept)?;
         for &unused in swept.iter().filter(|&&var| !model.is_state(var) && !model.used_parameters().contains(&var)) {
             output::warn(format!("the equations do not use {}", model.name(unused)));
@@ -90,13 +90,13 @@ impl SweepArgs {
         let end = self.to.map(|end| check_end_time(model.run.start_time, end)).transpose()?;
         let axes = axes.iter().map(sweep_axis).collect();
         let sweep =
-            Sweep::new(&model, &values, axes, end, self.tolerances.settings(MAX_STEPS)).map_err(Failure::input)?;
+            Sweep::new(&model, &values, axes, end, self.tolerances.settings(MAX_STEPS)).map_err(CommandError::input)?;
         let shard = self.shard.unwrap_or(Shard { part: 1, parts: 1 });
         let (points, out) = (shard.of(sweep.points()), RowOutput::new());
-        let table = Table::new(&model, &swept, self.json);
+        let table = SweepTable::new(&model, &swept, self.json);
         // The plot is still wanted when the reader of the rows has had enough.
         let write = |rows: &str| match out.write(rows) {
-            Err(Failure::ClosedPipe) if plot_file.is_some() => Ok(()),
+            Err(CommandError::ClosedPipe) if plot_file.is_some() => Ok(()),
             result => result,
         };
         if shard.part == 1 {
@@ -125,12 +125,12 @@ impl SweepArgs {
     }
 }
 
-fn sweep_axis(axis: &Axis) -> SweepAxis {
-    let values = Spacing::new(to_f64(&axis.low), to_f64(&axis.high), axis.points.unwrap_or(DEFAULT_POINTS));
+fn sweep_axis(axis: &VariedRange) -> SweepAxis {
+    let values = EvenGrid::new(to_f64(&axis.low), to_f64(&axis.high), axis.points.unwrap_or(DEFAULT_POINTS));
     SweepAxis { var: axis.var, values }
 }
 
-struct Table<'a> {
+struct SweepTable<'a> {
     model: &'a Model,
     /// A swept start is `x(0)`, since `x` is the final state.
     axes: Vec<String>,
@@ -138,11 +138,11 @@ struct Table<'a> {
     json: bool,
 }
 
-impl<'a> Table<'a> {
-    fn new(model: &'a Model, swept: &[Var], json: bool) -> Table<'a> {
+impl<'a> SweepTable<'a> {
+    fn new(model: &'a Model, swept: &[Var], json: bool) -> SweepTable<'a> {
         let axis = |&var: &Var| format!("{}{}", model.name(var), if model.is_state(var) { "(0)" } else { "" });
         let states = model.states().map(|state| model.name(state)).collect();
-        Table { model, axes: swept.iter().map(axis).collect(), states, json }
+        SweepTable { model, axes: swept.iter().map(axis).collect(), states, json }
     }
 
     fn opening(&self) -> String {

@@ -1,6 +1,6 @@
 //! `--watch`: runs a command again whenever its file is saved.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::output;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -18,19 +18,19 @@ pub struct Watch {
 
 impl Watch {
     /// Runs `command` once; or with `--watch` for ever, reporting its failures and carrying on.
-    pub fn run(&self, paths: &[PathBuf], command: impl Fn() -> Outcome) -> Outcome {
+    pub fn run(&self, paths: &[PathBuf], command: impl Fn() -> CommandResult) -> CommandResult {
         if !self.watch {
             return command();
         }
         if let Some(path) = paths.iter().find(|path| *path == Path::new("-") || !path.is_file()) {
-            return Err(Failure::input(format!("--watch needs a file, and `{}` is not one", path.display())));
+            return Err(CommandError::input(format!("--watch needs a file, and `{}` is not one", path.display())));
         }
         loop {
             let seen = stamps(paths);
             if std::io::stdout().is_terminal() {
                 output::print("\x1b[2J\x1b[H")?;
             }
-            _ = command().map_err(Failure::report);
+            _ = command().map_err(CommandError::report);
             output::note("Watching for changes; Ctrl-C stops.");
             wait_for_save(paths, &seen);
         }

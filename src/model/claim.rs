@@ -1,6 +1,7 @@
 //! Claims and propositions. An equilibrium is an index into [`Model::equilibria`](super::Model).
 
 use crate::algebra::{Expr, Rat, Signs, Var};
+use crate::formula::Formula;
 pub use crate::syntax::Expectation;
 
 #[derive(Clone, Debug)]
@@ -8,6 +9,8 @@ pub struct Claim {
     pub label: String,
     /// The scope and the proposition as written, on one line.
     pub text: String,
+    /// The proposition alone.
+    pub written: Formula,
     pub line: usize,
     pub scope: Option<Scope>,
     pub prop: Prop,

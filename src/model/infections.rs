@@ -59,7 +59,7 @@ pub fn summands(expr: &Expr, keep: &dyn Fn(&Expr) -> bool) -> Vec<Summand> {
 }
 
 /// A term of an infected state's equation that survives linearisation.
-struct Flow {
+struct LinearTerm {
     state: usize,
     term: Summand,
     /// The infected states in which it is linear.
@@ -75,7 +75,7 @@ pub(super) fn new_infections(model: &Model, point: &[Expr], infected: &[Var]) ->
             for term in summands(&model.rates[var.index()], &keep) {
                 let depends = |j: &usize| slope_at(&term.magnitude, infected[*j], point).is_none_or(|d| !d.is_zero());
                 let sources: Vec<usize> = (0..infected.len()).filter(depends).collect();
-                flows.extend((!sources.is_empty()).then_some(Flow { state, term, sources }));
+                flows.extend((!sources.is_empty()).then_some(LinearTerm { state, term, sources }));
             }
         }
         flows
@@ -84,25 +84,26 @@ pub(super) fn new_infections(model: &Model, point: &[Expr], infected: &[Var]) ->
     if !(0..infected.len()).all(|i| all.iter().any(|flow| flow.state == i && flow.term.negative)) {
         all = flows(false);
     }
-    let draws_on_present =
-        |flow: &Flow| flow.term.magnitude.vars().iter().any(|var| point.get(var.index()).is_some_and(|x| !x.is_zero()));
-    let is_transfer = |gain: &Flow| {
+    let draws_on_present = |flow: &LinearTerm| {
+        flow.term.magnitude.vars().iter().any(|var| point.get(var.index()).is_some_and(|x| !x.is_zero()))
+    };
+    let is_transfer = |gain: &LinearTerm| {
         let lost = all.iter().filter(|loss| loss.term.negative && loss.state != gain.state);
         lost.filter(|loss| gain.sources == [loss.state] && loss.sources == [loss.state]).any(|loss| {
             loss.term.magnitude == gain.term.magnitude
                 || !draws_on_present(gain) && shares_a_rate(model, &gain.term.magnitude, &loss.term.magnitude)
         })
     };
-    let gains: Vec<&Flow> = all.iter().filter(|flow| !flow.term.negative).collect();
+    let gains: Vec<&LinearTerm> = all.iter().filter(|flow| !flow.term.negative).collect();
     let mut links: Matrix<f64> = vec![vec![0.0; infected.len()]; infected.len()];
     for gain in gains.iter().filter(|gain| is_transfer(gain) || !draws_on_present(gain)) {
         gain.sources.iter().for_each(|&source| links[gain.state][source] = 1.0);
     }
     let loops = matrix::blocks(&links);
-    let closes_a_loop = |gain: &Flow| {
+    let closes_a_loop = |gain: &LinearTerm| {
         loops.iter().any(|block| block.contains(&gain.state) && gain.sources.iter().any(|j| block.contains(j)))
     };
-    let is_new = |gain: &Flow| !is_transfer(gain) && (draws_on_present(gain) || closes_a_loop(gain));
+    let is_new = |gain: &LinearTerm| !is_transfer(gain) && (draws_on_present(gain) || closes_a_loop(gain));
     let into = |i: usize| gains.iter().filter(|gain| gain.state == i && is_new(gain)).map(|g| g.term.value()).sum();
     (0..infected.len()).map(into).collect()
 }

@@ -1,25 +1,15 @@
-//! Expressions and propositions as text in the model language, under the user's own names.
+//! Expressions and propositions as formulas, under the user's own names.
 
 use super::{Global, Local, Model, Prop, Quoted, Range, Trajectory};
-use crate::algebra::{Expr, Int, Rat, Signs, number_text};
+use crate::algebra::{Expr, Int, Rat, Signs, Var};
+use crate::formula::{Connective, Formula};
 use rustc_hash::FxHashMap;
 
 /// The names by which the expressions of one model are written.
 #[derive(Clone)]
 pub struct Notation<'a> {
     model: &'a Model,
-    names: FxHashMap<Expr, String>,
-}
-
-/// How tightly a proposition holds together.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Iff,
-    Implies,
-    Or,
-    And,
-    Not,
-    Atom,
+    names: FxHashMap<Expr, Formula>,
 }
 
 impl<'a> Notation<'a> {
@@ -27,7 +17,7 @@ impl<'a> Notation<'a> {
     pub fn new(model: &'a Model) -> Self {
         let mut notation = Notation::expanded(model);
         for definition in &model.definitions {
-            notation.name(&definition.value, &definition.name);
+            notation.name(&definition.value, &definition.written);
         }
         notation
     }
@@ -38,7 +28,7 @@ impl<'a> Notation<'a> {
     }
 
     /// Adds an abbreviation. The first name of an expression stays, and numbers and variables keep their own.
-    pub fn name(&mut self, expr: &Expr, name: impl Into<String>) {
+    pub fn name(&mut self, expr: &Expr, name: impl Into<Formula>) {
         if !expr.node().children().is_empty() {
             self.names.entry(expr.clone()).or_insert_with(|| name.into());
         }
@@ -57,124 +47,125 @@ impl<'a> Notation<'a> {
         marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
     }
 
-    pub fn expr(&self, expr: &Expr) -> String {
-        expr.text_with(&|part| self.name_of(part))
+    pub fn expr_text(&self, expr: &Expr) -> String {
+        self.expr(expr).to_string()
+    }
+
+    pub fn prop_text(&self, prop: &Prop) -> String {
+        self.prop(prop).to_string()
+    }
+
+    pub fn var(&self, var: Var) -> Formula {
+        self.expr(&var.into())
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Formula {
+        Formula::of(expr, &|part| self.name_of(part))
     }
 
     /// The right side of the expression's own definition: its parts go by name, but it does not.
-    pub fn definition(&self, expr: &Expr) -> String {
-        expr.text_with(&|part| if part == expr && expr.as_var().is_none() { None } else { self.name_of(part) })
+    pub fn definition(&self, expr: &Expr) -> Formula {
+        Formula::of(expr, &|part| if part == expr && expr.as_var().is_none() { None } else { self.name_of(part) })
     }
 
-    pub fn prop(&self, prop: &Prop) -> String {
-        self.operand(prop, Binding::Iff)
-    }
-
-    pub fn name_of(&self, expr: &Expr) -> Option<String> {
+    pub fn name_of(&self, expr: &Expr) -> Option<Formula> {
         match expr.as_var() {
-            Some(var) => self.model.symbols.get(var.index()).map(|symbol| symbol.name.clone()),
+            Some(var) => self.model.symbols.get(var.index()).map(|symbol| symbol.written.clone()),
             None => self.names.get(expr).cloned(),
         }
     }
 
-    fn operand(&self, prop: &Prop, least: Binding) -> String {
-        let chain = |parts: &[Prop], word: &str, binding: Binding| {
-            (parts.iter().map(|part| self.operand(part, binding)).collect::<Vec<_>>().join(word), binding)
+    pub fn prop(&self, prop: &Prop) -> Formula {
+        let constant = |signs: Signs| Formula::numeral(0).compared(signs, Formula::numeral(0));
+        let join = |parts: &[Prop], connective| Formula::join(parts.iter().map(|part| self.prop(part)), connective);
+        let binder = |name, subject, body: &Prop| Formula::Binder {
+            name,
+            subject: Box::new(subject),
+            body: Box::new(self.prop(body)),
         };
-        let (text, binding) = match prop {
-            Prop::And(parts) | Prop::Or(parts) if parts.len() == 1 => return self.operand(&parts[0], least),
-            Prop::And(parts) if !parts.is_empty() => chain(parts, " and ", Binding::And),
-            Prop::Or(parts) if !parts.is_empty() => chain(parts, " or ", Binding::Or),
-            Prop::Not(inner) if matches!(**inner, Prop::Compare(..)) => {
-                (format!("not ({})", self.prop(inner)), Binding::Not)
-            }
-            Prop::Not(inner) => (format!("not {}", self.operand(inner, Binding::Not)), Binding::Not),
-            Prop::Implies(a, b) => {
-                (format!("{} => {}", self.operand(a, Binding::Or), self.operand(b, Binding::Implies)), Binding::Implies)
-            }
-            Prop::Iff(a, b) => {
-                (format!("{} <=> {}", self.operand(a, Binding::Or), self.operand(b, Binding::Or)), Binding::Iff)
-            }
-            _ => (self.atom(prop), Binding::Atom),
-        };
-        if binding < least { format!("({text})") } else { text }
-    }
-
-    fn atom(&self, prop: &Prop) -> String {
         match prop {
-            Prop::And(_) | Prop::Compare(_, Signs::ANY, _) => "0 == 0".into(),
-            Prop::Or(_) | Prop::Compare(_, Signs::NONE, _) => "0 != 0".into(),
-            Prop::Compare(a, signs, b) => format!("{} {} {}", self.expr(a), signs.operator(), self.expr(b)),
-            Prop::Named(name, _) => name.clone(),
+            Prop::Compare(_, Signs::ANY, _) => constant(Signs::ZERO),
+            Prop::Compare(_, Signs::NONE, _) => constant(Signs::NON_ZERO),
+            Prop::Compare(a, signs, b) => self.expr(a).compared(*signs, self.expr(b)),
+            Prop::And(parts) => join(parts, Connective::And).unwrap_or_else(|| constant(Signs::ZERO)),
+            Prop::Or(parts) => join(parts, Connective::Or).unwrap_or_else(|| constant(Signs::NON_ZERO)),
+            Prop::Not(inner) => self.prop(inner).negation(),
+            Prop::Implies(a, b) => self.prop(a).joined(Connective::Implies, self.prop(b)),
+            Prop::Iff(a, b) => self.prop(a).joined(Connective::Iff, self.prop(b)),
+            Prop::Named(name, _) => Formula::name(name),
             Prop::ForAll(var, range, body) => {
-                format!("forall({} in {}: {})", self.expr(&Expr::var(*var)), self.range(range), self.prop(body))
+                binder("forall", self.var(*var).joined(Connective::In, self.range(range)), body)
             }
-            Prop::SomeEquilibrium(at, body) => format!("some({}: {})", self.equilibrium(*at), self.prop(body)),
-            Prop::Exists(at) => format!("exists({})", self.equilibrium(*at)),
+            Prop::SomeEquilibrium(at, body) => binder("some", self.equilibrium(*at), body),
+            Prop::Exists(at) => Formula::call("exists", [self.equilibrium(*at)]),
             Prop::Local(local, at) => self.local(*local, self.equilibrium(*at)),
             Prop::Global(global) => self.global(global),
-            Prop::EquilibriumNear(at, point) => format!("{} ~ {}", self.equilibrium(*at), quoted_point(point)),
-            Prop::Near(expr, value) => format!("{} ~ {}", self.expr(expr), quoted(value)),
-            Prop::Trajectory(Trajectory::Limit(point)) => format!("limit ~ {}", quoted_point(point)),
-            Prop::Trajectory(Trajectory::Converges(at)) => format!("converges({})", self.equilibrium(*at)),
-            Prop::Trajectory(Trajectory::Cycles) => "cycles".into(),
-            Prop::Trajectory(Trajectory::Chaotic) => "chaotic".into(),
-            Prop::Not(_) | Prop::Implies(..) | Prop::Iff(..) => self.operand(prop, Binding::Atom),
-        }
-    }
-
-    fn local(&self, local: Local, at: &str) -> String {
-        match local {
-            Local::Stable => format!("stable({at})"),
-            Local::Unstable => format!("unstable({at})"),
-            Local::Saddle => format!("saddle({at})"),
-            Local::Hopf => format!("hopf({at})"),
-            Local::Transversal(parameter) => format!("transversal({at}, {})", self.model.name(parameter)),
-            Local::Supercritical => format!("supercritical({at})"),
-            Local::Subcritical => format!("subcritical({at})"),
-        }
-    }
-
-    fn global(&self, global: &Global) -> String {
-        match global {
-            Global::Invariant(None) => "invariant".into(),
-            Global::Invariant(Some(region)) => format!("invariant({})", self.prop(region)),
-            Global::Bounded => "bounded".into(),
-            Global::Persistent => "persistent".into(),
-            Global::GloballyStable(at) => format!("globally_stable({})", self.equilibrium(*at)),
-            Global::StableWithin(at, region) => {
-                format!("globally_stable({}; {})", self.equilibrium(*at), self.prop(region))
+            Prop::EquilibriumNear(at, point) => self.equilibrium(*at).joined(Connective::Near, quoted_point(point)),
+            Prop::Near(expr, value) => self.expr(expr).joined(Connective::Near, quoted(value)),
+            Prop::Trajectory(Trajectory::Limit(point)) => {
+                Formula::name("limit").joined(Connective::Near, quoted_point(point))
             }
-            Global::NoCycles(None) => "no_cycles".into(),
-            Global::NoCycles(Some(region)) => format!("no_cycles({})", self.prop(region)),
-            Global::Lyapunov(at, function) => format!("lyapunov({}, {})", self.equilibrium(*at), self.expr(function)),
+            Prop::Trajectory(Trajectory::Converges(at)) => Formula::call("converges", [self.equilibrium(*at)]),
+            Prop::Trajectory(Trajectory::Cycles) => Formula::name("cycles"),
+            Prop::Trajectory(Trajectory::Chaotic) => Formula::name("chaotic"),
         }
     }
 
-    fn range(&self, range: &Range<Option<Expr>>) -> String {
-        let end = |end: &Option<Expr>, infinite: &str| end.as_ref().map_or(infinite.into(), |end| self.expr(end));
-        let (open, close) = (if range.low_open { '(' } else { '[' }, if range.high_open { ')' } else { ']' });
-        format!("{open}{}, {}{close}", end(&range.low, "-inf"), end(&range.high, "inf"))
+    pub fn equilibrium(&self, index: usize) -> Formula {
+        Formula::name(&self.model.equilibria[index].name)
     }
 
-    fn equilibrium(&self, index: usize) -> &str {
-        &self.model.equilibria[index].name
+    fn local(&self, local: Local, at: Formula) -> Formula {
+        let name = match local {
+            Local::Stable => "stable",
+            Local::Unstable => "unstable",
+            Local::Saddle => "saddle",
+            Local::Hopf => "hopf",
+            Local::Transversal(parameter) => return Formula::call("transversal", [at, self.var(parameter)]),
+            Local::Supercritical => "supercritical",
+            Local::Subcritical => "subcritical",
+        };
+        Formula::call(name, [at])
+    }
+
+    pub fn global(&self, global: &Global) -> Formula {
+        match global {
+            Global::Invariant(None) => Formula::name("invariant"),
+            Global::Invariant(Some(region)) => Formula::call("invariant", [self.prop(region)]),
+            Global::Bounded => Formula::name("bounded"),
+            Global::Persistent => Formula::name("persistent"),
+            Global::GloballyStable(at) => Formula::call("globally_stable", [self.equilibrium(*at)]),
+            Global::StableWithin(at, region) => Formula::Call {
+                name: "globally_stable".into(),
+                arguments: vec![self.equilibrium(*at)],
+                after: vec![self.prop(region)],
+            },
+            Global::NoCycles(None) => Formula::name("no_cycles"),
+            Global::NoCycles(Some(region)) => Formula::call("no_cycles", [self.prop(region)]),
+            Global::Lyapunov(at, function) => Formula::call("lyapunov", [self.equilibrium(*at), self.expr(function)]),
+        }
+    }
+
+    fn range(&self, range: &Range<Option<Expr>>) -> Formula {
+        let end = |end: &Option<Expr>, infinite: Formula| end.as_ref().map_or(infinite, |end| self.expr(end));
+        let (open, close) = (if range.low_open { '(' } else { '[' }, if range.high_open { ')' } else { ']' });
+        Formula::Fenced(open, vec![end(&range.low, -Formula::name("inf")), end(&range.high, "inf".into())], close)
     }
 }
 
-fn quoted_point(point: &[Quoted]) -> String {
-    format!("({})", point.iter().map(quoted).collect::<Vec<_>>().join(", "))
+fn quoted_point(point: &[Quoted]) -> Formula {
+    Formula::tuple(point.iter().map(quoted))
 }
 
 /// With as many decimals as its tolerance stands for, since trailing zeros carry meaning here.
-fn quoted(Quoted { value, tolerance }: &Quoted) -> String {
+fn quoted(Quoted { value, tolerance }: &Quoted) -> Formula {
     let shift = |value: &Rat, places: usize| value * Rat::from(Int::from(10).pow(places));
     match (1..=30).find(|&places| shift(tolerance, places).is_one() && shift(value, places).is_int()) {
         Some(places) if !(value.is_int() && places == 2) => {
             let digits = format!("{:0>1$}", shift(value, places).to_string().trim_start_matches('-'), places + 1);
             let (whole, fraction) = digits.split_at(digits.len() - places);
-            format!("{}{whole}.{fraction}", if *value < Rat::ZERO { "-" } else { "" })
+            Formula::numeral(format!("{}{whole}.{fraction}", if *value < Rat::ZERO { "-" } else { "" }))
         }
-        _ => number_text(value),
+        _ => Formula::exact(value),
     }
 }

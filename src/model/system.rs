@@ -2,6 +2,7 @@
 
 use super::{Claim, Infection, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
+use crate::formula::Formula;
 pub use crate::syntax::{Dialect, RunDefaults};
 
 /// A system of ODEs, with what its file says about it.
@@ -21,8 +22,8 @@ pub struct Model {
     pub terms: Vec<Definition>,
     pub assumptions: Vec<Prop>,
     /// Each of `assumptions` as written.
-    pub assumption_texts: Vec<String>,
-    pub sets: Vec<Set>,
+    pub assumption_texts: Vec<Formula>,
+    pub sets: Vec<NamedValues>,
     pub equilibria: Vec<NamedEquilibrium>,
     pub conditions: Vec<(String, Prop)>,
     pub claims: Vec<Claim>,
@@ -35,6 +36,7 @@ pub struct Model {
 pub struct Symbol {
     /// As it is written in a claim: `x`, `E2.x`, `count(E2)`.
     pub name: String,
+    pub written: Formula,
     pub role: Role,
     pub signs: Signs,
 }
@@ -69,11 +71,12 @@ pub struct Values(pub Vec<Option<Rat>>);
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub name: String,
+    pub written: Formula,
     pub value: Expr,
 }
 
 #[derive(Clone, Debug)]
-pub struct Set {
+pub struct NamedValues {
     pub name: String,
     pub changes: Vec<(Var, Rat)>,
 }
@@ -85,6 +88,13 @@ pub struct NamedEquilibrium {
     pub pattern: Vec<Signs>,
     /// Each state there: a `Coordinate` variable, or the number zero.
     pub point: Vec<Expr>,
+}
+
+impl Definition {
+    pub fn new(name: impl Into<Formula>, value: Expr) -> Definition {
+        let written = name.into();
+        Definition { name: written.to_string(), written, value }
+    }
 }
 
 impl Values {
@@ -137,8 +147,9 @@ impl Model {
         &self.symbol(var).name
     }
 
-    pub fn add_symbol(&mut self, name: impl Into<String>, role: Role, signs: Signs) -> Var {
-        self.symbols.push(Symbol { name: name.into(), role, signs });
+    pub fn add_symbol(&mut self, name: impl Into<Formula>, role: Role, signs: Signs) -> Var {
+        let written = name.into();
+        self.symbols.push(Symbol { name: written.to_string(), written, role, signs });
         Var::at(self.symbols.len() - 1)
     }
 

@@ -1,6 +1,6 @@
 //! Values that come from outside the file: finding what they name, and checking them.
 
-use super::{Dialect, Model, Prop, Range, Set, Values};
+use super::{Dialect, Model, NamedValues, Prop, Range, Values};
 use crate::algebra::{Expr, Rat, Signs, Var, number, number_text};
 use crate::syntax::{clean, closest};
 use std::collections::BTreeSet;
@@ -30,7 +30,7 @@ impl Model {
         })
     }
 
-    pub fn set_named(&self, name: &str) -> Result<&Set, String> {
+    pub fn set_named(&self, name: &str) -> Result<&NamedValues, String> {
         self.sets.iter().rfind(|set| self.is_same_name(&set.name, name)).ok_or_else(|| {
             let names: Vec<&str> = self.sets.iter().map(|set| set.name.as_str()).collect();
             let known = if names.is_empty() { "none".into() } else { names.join(", ") };

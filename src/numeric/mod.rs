@@ -10,8 +10,8 @@ mod system;
 mod testing;
 mod variational;
 
-pub use attractor::{Doubt, Ending, Extent, Fate, Search, spectrum};
+pub use attractor::{BoundingBox, Doubt, Ending, Fate, FateSearch, spectrum};
 pub use compile::Tape;
-pub use integrate::{Ensemble, Failure, Integrator, Member, Progress, Settings};
-pub use system::{Equations, System};
-pub use variational::{Sensitivity, Variational};
+pub use integrate::{Ensemble, EnsembleMember, Integrator, Progress, Settings, StepFailure};
+pub use system::{Equations, OdeSystem};
+pub use variational::{FlowDerivatives, Variational};

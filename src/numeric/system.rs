@@ -1,6 +1,6 @@
 //! A system of equations, compiled. The costlier parts are compiled when first needed.
 
-use super::compile::{Kernel, Lowering, Program, lower};
+use super::compile::{CompileHints, Kernel, Program, lower};
 use super::{Tape, Variational, integrate, structure};
 use crate::algebra::{Expr, Function, Signs, Var, number, postorder};
 use rustc_hash::FxHashMap;
@@ -26,7 +26,7 @@ pub struct Equations {
 
 /// How a state is kept from going below zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Floor {
+pub(super) enum ZeroBarrier {
     /// It is not: the equations may take it there.
     None,
     /// Its rate is non-negative where it is zero.
@@ -35,9 +35,9 @@ pub(super) enum Floor {
     Factor,
 }
 
-pub struct System {
+pub struct OdeSystem {
     pub(super) equations: Equations,
-    pub(super) floors: Vec<Floor>,
+    pub(super) floors: Vec<ZeroBarrier>,
     /// The rates, of the states, time and the parameters in that order; so are the inputs of each kernel here.
     pub(super) program: Program,
     pub(super) cost: usize,
@@ -45,16 +45,16 @@ pub struct System {
     pub(super) jumps_with_state: bool,
     pub(super) switches: Option<Tape>,
     autonomous: bool,
-    lowering: Lowering,
-    derivatives: OnceLock<Option<Derivatives>>,
+    lowering: CompileHints,
+    derivatives: OnceLock<Option<JacobianEntries>>,
     step: OnceLock<Option<Kernel>>,
-    logarithmic: OnceLock<Box<System>>,
+    logarithmic: OnceLock<Box<OdeSystem>>,
     monodromy: OnceLock<Box<Variational>>,
     tangent: OnceLock<Box<Variational>>,
 }
 
 /// The entries of the Jacobian that are not identically zero; column `n` is the derivative by time.
-pub(super) struct Derivatives {
+pub(super) struct JacobianEntries {
     pub places: Vec<(usize, usize)>,
     pub program: Program,
     kernel: Kernel,
@@ -70,16 +70,16 @@ impl Equations {
     }
 }
 
-impl System {
-    pub fn new(equations: Equations) -> System {
+impl OdeSystem {
+    pub fn new(equations: Equations) -> OdeSystem {
         let Equations { rates, states, time, .. } = &equations;
         let candidates = states.iter().map(|&state| equations.signs_of(state).within(Signs::NON_NEGATIVE)).collect();
         let held =
             structure::held_states(rates, states, candidates, Signs::NON_NEGATIVE, |var| equations.signs_of(var));
         let floor = |i: usize| match held[i] {
-            false => Floor::None,
-            true if structure::per_capita(&rates[i], states[i]).is_some() => Floor::Factor,
-            true => Floor::Inflow,
+            false => ZeroBarrier::None,
+            true if structure::per_capita(&rates[i], states[i]).is_some() => ZeroBarrier::Factor,
+            true => ZeroBarrier::Inflow,
         };
         let held: FxHashMap<Var, bool> = states.iter().copied().zip(held.iter().copied()).collect();
         let non_negative = structure::non_negative_bases(rates, |var| match held.get(&var) {
@@ -87,12 +87,12 @@ impl System {
             Some(false) => Signs::ANY,
             None => equations.signs_of(var),
         });
-        let lowering = Lowering { steady_inputs: equations.parameters.len(), non_negative };
+        let lowering = CompileHints { steady_inputs: equations.parameters.len(), non_negative };
         let program = lower(rates, &equations.inputs(), &lowering);
         let nodes = postorder(rates);
         let autonomous = !nodes.iter().any(|node| node.as_var() == Some(*time));
         let switches = (!autonomous).then(|| structure::time_switches(rates, *time, |var| held.contains_key(&var)));
-        System {
+        OdeSystem {
             floors: (0..states.len()).map(floor).collect(),
             rates: Kernel::scalar(&program),
             jumps_with_state: nodes.iter().any(|node| structure::jumps_with(node, |var| held.contains_key(&var))),
@@ -151,7 +151,7 @@ impl System {
 
     /// Visits the derivatives of the rates by the states and, in column `n`, by time. It may skip zeros.
     pub(super) fn derivatives(&self, arguments: &[f64], mut visit: impl FnMut(usize, usize, f64)) {
-        if let Some(Derivatives { places, kernel, .. }) = self.symbolic_derivatives() {
+        if let Some(JacobianEntries { places, kernel, .. }) = self.symbolic_derivatives() {
             let mut values: SmallVec<[f64; 32]> = smallvec::smallvec![0.0; places.len()];
             kernel.run(arguments, &mut values);
             return places.iter().zip(&values).for_each(|(&(row, column), &value)| visit(row, column, value));
@@ -169,11 +169,11 @@ impl System {
         }
     }
 
-    pub(super) fn symbolic_derivatives(&self) -> Option<&Derivatives> {
+    pub(super) fn symbolic_derivatives(&self) -> Option<&JacobianEntries> {
         self.derivatives.get_or_init(|| self.differentiate()).as_ref()
     }
 
-    fn differentiate(&self) -> Option<Derivatives> {
+    fn differentiate(&self) -> Option<JacobianEntries> {
         let inputs = self.equations.inputs();
         let columns: FxHashMap<Var, usize> = inputs.iter().copied().zip(0..=self.dimension()).collect();
         let (mut places, mut work) = (Vec::new(), 0);
@@ -190,7 +190,7 @@ impl System {
         let entry = |&(row, column): &(usize, usize)| self.equations.rates[row].diff(inputs[column]);
         let entries: Vec<Expr> = places.iter().map(entry).collect();
         let program = lower(&entries, &inputs, &self.lowering);
-        Some(Derivatives { places, kernel: Kernel::scalar(&program), program })
+        Some(JacobianEntries { places, kernel: Kernel::scalar(&program), program })
     }
 
     /// One whole explicit step, unless the system is too large for that to pay.
@@ -222,13 +222,13 @@ impl System {
     }
 
     /// The same system in the logarithms of the states that are factors of their rates.
-    pub(super) fn logarithmic(&self) -> &System {
+    pub(super) fn logarithmic(&self) -> &OdeSystem {
         self.logarithmic.get_or_init(|| {
             let mut equations = self.equations.clone();
             let mut exponentials = FxHashMap::default();
             for (i, &state) in self.equations.states.iter().enumerate() {
                 let growth = structure::per_capita(&equations.rates[i], state);
-                if let (Floor::Factor, Some(growth)) = (self.floors[i], growth) {
+                if let (ZeroBarrier::Factor, Some(growth)) = (self.floors[i], growth) {
                     equations.rates[i] = growth;
                     equations.signs.remove(&state);
                     exponentials.insert(state, exponential(state));
@@ -236,7 +236,7 @@ impl System {
             }
             let in_logarithms = |rate: &Expr| rate.substitute(|var| exponentials.get(&var).cloned());
             equations.rates = equations.rates.iter().map(in_logarithms).collect();
-            Box::new(System::new(equations))
+            Box::new(OdeSystem::new(equations))
         })
     }
 }

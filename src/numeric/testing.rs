@@ -1,6 +1,6 @@
 //! Small systems for this layer's tests.
 
-use super::{Equations, System};
+use super::{Equations, OdeSystem};
 use crate::algebra::{Expr, Rat, Signs, Var};
 
 pub fn vars<const N: usize>() -> [Expr; N] {
@@ -12,8 +12,14 @@ pub fn constant(value: f64) -> Expr {
 }
 
 /// The states are the first variables, all with these signs; time is the next.
-pub fn system(rates: &[Expr], signs: Signs) -> System {
+pub fn system(rates: &[Expr], signs: Signs) -> OdeSystem {
     let states: Vec<Var> = (0..rates.len()).map(Var::at).collect();
     let signs = states.iter().map(|&state| (state, signs)).collect();
-    System::new(Equations { rates: rates.to_vec(), states, parameters: Vec::new(), time: Var::at(rates.len()), signs })
+    OdeSystem::new(Equations {
+        rates: rates.to_vec(),
+        states,
+        parameters: Vec::new(),
+        time: Var::at(rates.len()),
+        signs,
+    })
 }

@@ -1,19 +1,19 @@
 //! The variational equations: how a solution moves when its start or a parameter does.
 
-use super::{Equations, Failure, Integrator, Settings, System};
+use super::{Equations, Integrator, OdeSystem, Settings, StepFailure};
 use crate::algebra::{Expr, Var};
 use nalgebra::DMatrix;
 
 /// A system together with some tangent vectors.
 pub struct Variational {
     /// Its states are the original ones, then each tangent in turn.
-    pub(super) system: System,
+    pub(super) system: OdeSystem,
     dimension: usize,
     pub(super) tangents: usize,
 }
 
 /// The end of a solution and its derivatives.
-pub struct Sensitivity {
+pub struct FlowDerivatives {
     pub end: Vec<f64>,
     /// A column for each starting value (after one period, the monodromy matrix), then one for each chosen parameter.
     pub derivatives: DMatrix<f64>,
@@ -22,11 +22,11 @@ pub struct Sensitivity {
 
 impl Variational {
     /// For the derivatives by every starting value, and by the parameters at these places.
-    pub fn new(system: &System, parameters: &[usize]) -> Variational {
+    pub fn new(system: &OdeSystem, parameters: &[usize]) -> Variational {
         Variational::with_tangents(system, system.dimension(), parameters)
     }
 
-    pub(super) fn with_tangents(system: &System, free: usize, parameters: &[usize]) -> Variational {
+    pub(super) fn with_tangents(system: &OdeSystem, free: usize, parameters: &[usize]) -> Variational {
         let Equations { rates, states, parameters: names, time, .. } = &system.equations;
         let row = |rate: &Expr| {
             let used = rate.vars();
@@ -44,10 +44,10 @@ impl Variational {
             }
             equations.states.extend(tangent);
         }
-        Variational { system: System::new(equations), dimension: states.len(), tangents: free + parameters.len() }
+        Variational { system: OdeSystem::new(equations), dimension: states.len(), tangents: free + parameters.len() }
     }
 
-    /// See [`System::affordable_steps`].
+    /// See [`OdeSystem::affordable_steps`].
     pub fn affordable_steps(&self, operations: f64) -> u64 {
         self.system.affordable_steps(operations)
     }
@@ -59,13 +59,13 @@ impl Variational {
         parameters: &[f64],
         duration: f64,
         settings: Settings,
-    ) -> Result<Sensitivity, Failure> {
+    ) -> Result<FlowDerivatives, StepFailure> {
         let n = self.dimension;
         let identity = DMatrix::<f64>::identity(n, self.tangents);
         let mut run = Integrator::new(&self.system, parameters, 0.0, &[start, identity.as_slice()].concat(), settings);
         run.advance_to(duration)?;
         let (end, tangents) = run.state().split_at(n);
         let derivatives = DMatrix::from_column_slice(n, self.tangents, tangents);
-        Ok(Sensitivity { end: end.to_vec(), derivatives, steps: run.steps() })
+        Ok(FlowDerivatives { end: end.to_vec(), derivatives, steps: run.steps() })
     }
 }

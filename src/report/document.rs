@@ -2,6 +2,7 @@
 
 use super::plot::Plot;
 use super::{Line, spans};
+use crate::formula::Formula;
 
 /// A sequence of blocks. Most builders return the document itself, so that calls chain; [`Document::section`],
 /// [`Document::entry`] and [`Document::fold`] return the body that they open.
@@ -18,7 +19,7 @@ pub enum Block {
     Paragraph(Line),
     /// Each formula with its remark, which may be empty.
     Formulas(Vec<(String, Line)>),
-    Matrix(Matrix),
+    Matrix(MatrixBlock),
     Table(Table),
     List {
         numbered: bool,
@@ -30,7 +31,7 @@ pub enum Block {
 }
 
 #[derive(Clone, Debug)]
-pub struct Matrix {
+pub struct MatrixBlock {
     pub name: String,
     pub labels: Vec<String>,
     pub rows: Vec<Vec<String>>,
@@ -77,17 +78,17 @@ impl Document {
     }
 
     /// A displayed formula, such as `x' = r*x` or `a < b and stable(E)`. Consecutive ones form one display.
-    pub fn formula(&mut self, formula: impl Into<String>) -> &mut Document {
+    pub fn formula(&mut self, formula: impl Into<Formula>) -> &mut Document {
         self.remarked(formula, "")
     }
 
-    pub fn equation(&mut self, left: impl AsRef<str>, right: impl AsRef<str>) -> &mut Document {
-        self.formula(format!("{} = {}", left.as_ref(), right.as_ref()))
+    pub fn equation(&mut self, left: impl Into<Formula>, right: impl Into<Formula>) -> &mut Document {
+        self.formula(left.into().equals(right))
     }
 
     /// A displayed formula with a few words beside it.
-    pub fn remarked(&mut self, formula: impl Into<String>, remark: impl Into<Line>) -> &mut Document {
-        let row = (formula.into(), remark.into());
+    pub fn remarked(&mut self, formula: impl Into<Formula>, remark: impl Into<Line>) -> &mut Document {
+        let row = (formula.into().to_string(), remark.into());
         match self.blocks.last_mut() {
             Some(Block::Formulas(rows)) => rows.push(row),
             _ => self.blocks.push(Block::Formulas(vec![row])),
@@ -97,8 +98,15 @@ impl Document {
 
     /// A matrix of formulas. If it is too wide it is listed by entries, as `name[label, label]`; without labels,
     /// the rows and columns go by number.
-    pub fn matrix(&mut self, name: impl Into<String>, labels: &[String], rows: Vec<Vec<String>>) -> &mut Document {
-        self.add(!rows.is_empty(), Block::Matrix(Matrix { name: name.into(), labels: labels.to_vec(), rows }))
+    pub fn matrix(
+        &mut self,
+        name: impl Into<String>,
+        labels: &[String],
+        rows: Vec<Vec<impl Into<Formula>>>,
+    ) -> &mut Document {
+        let rows: Vec<Vec<String>> =
+            rows.into_iter().map(|row| row.into_iter().map(|entry| entry.into().to_string()).collect()).collect();
+        self.add(!rows.is_empty(), Block::Matrix(MatrixBlock { name: name.into(), labels: labels.to_vec(), rows }))
     }
 
     pub fn table(&mut self, table: Table) -> &mut Document {
@@ -175,7 +183,7 @@ impl<T: Into<Line>> From<T> for Document {
     }
 }
 
-impl Matrix {
+impl MatrixBlock {
     /// Each entry that is not zero, as an equation.
     pub fn by_entries(&self) -> Document {
         let label = |index: usize| self.labels.get(index).cloned().unwrap_or_else(|| (index + 1).to_string());

@@ -1,5 +1,7 @@
 //! What a line of a document is made of.
 
+use crate::formula::Formula;
+
 /// What a tag says of its subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
@@ -10,7 +12,7 @@ pub enum Tone {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SpanKind {
     Text,
     Emphasis,
     Strong,
@@ -22,14 +24,14 @@ pub enum Kind {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Span {
-    pub kind: Kind,
+pub struct Inline {
+    pub kind: SpanKind,
     pub text: String,
 }
 
 /// A run of text. A string converts to plain text, whatever characters it holds.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Line(pub(super) Vec<Span>);
+pub struct Line(pub(super) Vec<Inline>);
 
 /// Joins strings and lines: `spans!["It is ", good("stable"), " if ", math("a < b"), "."]`.
 macro_rules! spans {
@@ -37,10 +39,50 @@ macro_rules! spans {
 }
 pub(crate) use spans;
 
+/// Fills each `{}` of a literal with a string, a formula or a line: `say!("{} is stable if {}.", math(name), test)`.
+/// In the literal itself, `$x$` marks one name and backquotes mark code.
+macro_rules! say {
+    ($template:literal $(, $part:expr)* $(,)?) => {{
+        const { assert!($crate::report::Line::holes($template) == <[&str]>::len(&[$(stringify!($part)),*])) };
+        $crate::report::Line::filled($template, &[$($crate::report::Line::from($part)),*])
+    }};
+}
+pub(crate) use say;
+
 impl Line {
-    fn of(kind: Kind, text: impl Into<String>) -> Line {
+    fn of(kind: SpanKind, text: impl Into<String>) -> Line {
         let text = text.into();
-        Line(if text.is_empty() { Vec::new() } else { vec![Span { kind, text }] })
+        Line(if text.is_empty() { Vec::new() } else { vec![Inline { kind, text }] })
+    }
+
+    /// For `say!`.
+    pub const fn holes(template: &str) -> usize {
+        let (bytes, mut count, mut at) = (template.as_bytes(), 0, 1);
+        while at < bytes.len() {
+            count += (bytes[at - 1] == b'{' && bytes[at] == b'}') as usize;
+            at += 1;
+        }
+        count
+    }
+
+    /// For `say!`.
+    pub fn filled(template: &'static str, parts: &[Line]) -> Line {
+        let mut line = Line::default();
+        for (place, words) in template.split("{}").enumerate() {
+            line.push(prose(words));
+            line.push(parts.get(place).cloned().unwrap_or_default());
+        }
+        line
+    }
+
+    /// With formulas between dollars and code between backquotes, as JSON shows a sentence.
+    pub fn marked(&self) -> String {
+        let piece = |span: &Inline| match span.kind {
+            SpanKind::Math => format!("${}$", span.text),
+            SpanKind::Code => format!("`{}`", span.text),
+            _ => span.text.clone(),
+        };
+        self.0.iter().map(piece).collect()
     }
 
     pub fn push(&mut self, more: impl Into<Line>) {
@@ -81,48 +123,72 @@ impl Line {
     }
 }
 
+impl serde::Serialize for Line {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.marked())
+    }
+}
+
+impl From<Formula> for Line {
+    fn from(formula: Formula) -> Line {
+        math(formula)
+    }
+}
+
+impl From<&Formula> for Line {
+    fn from(formula: &Formula) -> Line {
+        math(formula)
+    }
+}
+
+impl From<&Line> for Line {
+    fn from(line: &Line) -> Line {
+        line.clone()
+    }
+}
+
 impl From<&str> for Line {
     fn from(text: &str) -> Line {
-        Line::of(Kind::Text, text)
+        Line::of(SpanKind::Text, text)
     }
 }
 
 impl From<String> for Line {
     fn from(text: String) -> Line {
-        Line::of(Kind::Text, text)
+        Line::of(SpanKind::Text, text)
     }
 }
 
 impl From<&String> for Line {
     fn from(text: &String) -> Line {
-        Line::of(Kind::Text, text)
+        Line::of(SpanKind::Text, text)
     }
 }
 
 /// A name, a number, an expression or a proposition, in the model language.
-pub fn math(formula: impl Into<String>) -> Line {
-    Line::of(Kind::Math, formula)
+pub fn math(formula: impl Into<Formula>) -> Line {
+    Line::of(SpanKind::Math, formula.into().to_string())
 }
 
 pub fn code(text: impl Into<String>) -> Line {
-    Line::of(Kind::Code, text)
+    Line::of(SpanKind::Code, text)
 }
 
 /// Text that leads to an anchor, where the format has links.
 pub fn link(anchor: usize, text: impl Into<String>) -> Line {
-    Line::of(Kind::Link(anchor), text)
+    Line::of(SpanKind::Link(anchor), text)
 }
 
 pub fn emphasis(text: impl Into<String>) -> Line {
-    Line::of(Kind::Emphasis, text)
+    Line::of(SpanKind::Emphasis, text)
 }
 
 pub fn strong(text: impl Into<String>) -> Line {
-    Line::of(Kind::Strong, text)
+    Line::of(SpanKind::Strong, text)
 }
 
 pub fn tag(tone: Tone, text: impl Into<String>) -> Line {
-    Line::of(Kind::Tag(tone), text)
+    Line::of(SpanKind::Tag(tone), text)
 }
 
 pub fn good(text: impl Into<String>) -> Line {

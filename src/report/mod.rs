@@ -14,8 +14,8 @@ pub mod sections;
 mod typeset;
 
 pub use document::{Document, Table};
-pub(crate) use inline::spans;
 pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, strong, tag, warning};
+pub(crate) use inline::{say, spans};
 pub use numbers::{complex, counted, decimal, point, significant};
 pub use render::{Page, harmless};
 pub use typeset::Typesetter;

@@ -1,16 +1,16 @@
 //! The whole analysis of a model: what is computed, with what can be proved about it unaided.
 
-mod dossier;
+mod contents;
+pub mod global;
 mod prover;
 mod values;
 
-pub use dossier::{Along, Dossier, Run};
-pub use values::Decision;
+pub use contents::{Along, ReportContents, SimulatedSet};
+pub use values::DecidingConditions;
 
 use crate::algebra::Var;
-use crate::analysis::equilibria::Survey;
+use crate::analysis::equilibria::EquilibriumTable;
 use crate::analysis::symbolic::{self, Reproduction, Symbolic};
-use crate::claims::search::global;
 use crate::model::Model;
 use serde::Serialize;
 
@@ -19,13 +19,13 @@ use serde::Serialize;
 pub struct Study {
     /// The equilibria at the model's values, if every parameter has one.
     #[serde(flatten)]
-    pub at_values: Option<Survey>,
+    pub at_values: Option<EquilibriumTable>,
     /// Which condition decides each equilibrium there.
-    pub decisions: Vec<Decision>,
+    pub decisions: Vec<DecidingConditions>,
     /// The parameters without a value.
     pub unvalued: Vec<String>,
     pub symbolic: Symbolic,
-    pub global: Option<global::Survey>,
+    pub global: Option<global::GlobalAnalysis>,
 }
 
 impl Study {
@@ -47,19 +47,19 @@ impl Study {
             Study { global: Some(global::survey(model, &model.values, &study.symbolic)), ..study }
         };
         let (study, at_values) =
-            rayon::join(in_symbols, || unvalued.is_empty().then(|| Survey::new(model, &model.values, false)));
+            rayon::join(in_symbols, || unvalued.is_empty().then(|| EquilibriumTable::new(model, &model.values, false)));
         let decisions = at_values.iter().flat_map(|survey| values::decide(model, &study.symbolic, survey)).collect();
         Study { at_values, decisions, unvalued, ..study }
     }
 
     /// The local analysis in symbols alone.
     pub fn in_symbols(model: &Model) -> Study {
-        let symbolic = symbolic::analyse(model, &prover::Exact);
+        let symbolic = symbolic::analyse(model, &prover::ExactProver);
         Study { at_values: None, decisions: Vec::new(), unvalued: Vec::new(), symbolic, global: None }
     }
 }
 
 /// R0 at each equilibrium without the infected states. If none are given, the file's or the absent ones serve.
 pub fn reproduction(model: &Model, infected: &[Var]) -> Reproduction {
-    symbolic::reproduction(model, infected, &prover::Exact)
+    symbolic::reproduction(model, infected, &prover::ExactProver)
 }

@@ -1,17 +1,17 @@
 //! The exact prover, as the analysis in symbols asks for it.
 
 use crate::algebra::{Expr, Signs};
-use crate::analysis::symbolic::Prover;
-use crate::claims::checker::proof::Statement;
-use crate::claims::search::proof::prove;
+use crate::analysis::symbolic::SignProver;
+use crate::checker::proof::Statement;
 use crate::model::{Model, NamedEquilibrium, Prop, Role};
+use crate::search::proof::prove;
 
 /// Most of what is asked is either easy or false.
 const EFFORT: f64 = 0.05;
 
-pub struct Exact;
+pub struct ExactProver;
 
-impl Prover for Exact {
+impl SignProver for ExactProver {
     fn proves(&self, model: &Model, at: Option<&[Signs]>, hypotheses: &[Prop], conclusion: &Prop) -> bool {
         let mut statement = statement(hypotheses, conclusion.clone());
         let Some(pattern) = at else { return prove(model, &statement, EFFORT).is_some() };

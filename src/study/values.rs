@@ -2,8 +2,8 @@
 
 use crate::algebra::real::{Evaluator, NoValue, Real};
 use crate::algebra::{Expr, Var, number};
-use crate::analysis::equilibria::{Equilibrium, Stability, Survey};
-use crate::analysis::symbolic::{Condition, Coordinate, Family, Symbolic, Verdict};
+use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
+use crate::analysis::symbolic::{Condition, Coordinate, Family, StabilityClass, Symbolic};
 use crate::model::{Model, read_number};
 use serde::Serialize;
 
@@ -12,7 +12,7 @@ const TOLERANCE: f64 = 1e-6;
 
 /// What the values mean for one family, or for one of its members.
 #[derive(Clone, Debug, Serialize)]
-pub struct Decision {
+pub struct DecidingConditions {
     pub name: String,
     /// Its place in the list of equilibria; `None` if it does not exist at these values.
     pub equilibrium: Option<usize>,
@@ -22,14 +22,14 @@ pub struct Decision {
     pub holds: Vec<String>,
 }
 
-struct Reader<'a> {
+struct ConditionReader<'a> {
     model: &'a Model,
     symbolic: &'a Symbolic,
 }
 
 /// Families that are not isolated are left to the survey, which describes continua itself.
-pub fn decide(model: &Model, symbolic: &Symbolic, survey: &Survey) -> Vec<Decision> {
-    let reader = Reader { model, symbolic };
+pub fn decide(model: &Model, symbolic: &Symbolic, survey: &EquilibriumTable) -> Vec<DecidingConditions> {
+    let reader = ConditionReader { model, symbolic };
     let solved = survey.unresolved.is_empty() && survey.totals.iter().all(|total| total.value.is_some());
     let solved = solved && survey.continua.iter().all(|one| !one.has_starting_totals && !survey.totals.is_empty());
     let is_placed = |found: &Equilibrium| symbolic.equilibria.iter().any(|family| reader.is_member(family, found));
@@ -47,7 +47,12 @@ pub fn decide(model: &Model, symbolic: &Symbolic, survey: &Survey) -> Vec<Decisi
         // A point of this face that rounding kept out of every family might be this one's.
         let mut on_face = survey.equilibria.iter().filter(|found| is_on_face(family, found));
         if !fails.is_empty() || solved && !family.residuals.is_empty() && on_face.all(is_placed) {
-            decisions.push(Decision { name: family.name.clone(), equilibrium: None, fails, holds: Vec::new() });
+            decisions.push(DecidingConditions {
+                name: family.name.clone(),
+                equilibrium: None,
+                fails,
+                holds: Vec::new(),
+            });
         }
     }
     decisions
@@ -61,7 +66,7 @@ fn is_on_face(family: &Family, found: &Equilibrium) -> bool {
         .all(|(x, signs)| x.partial_cmp(&0.0).is_some_and(|sign| signs.contains(sign)))
 }
 
-impl Reader<'_> {
+impl ConditionReader<'_> {
     /// With each total written in the states.
     fn expanded(&self, expr: &Expr) -> Expr {
         expr.substitute(|var| {
@@ -117,10 +122,12 @@ impl Reader<'_> {
     }
 
     /// The survey's exact verdict stands; a rounded condition that disagrees with it is not reported.
-    fn stability(&self, family: &Family, place: usize, found: &Equilibrium) -> Decision {
+    fn stability(&self, family: &Family, place: usize, found: &Equilibrium) -> DecidingConditions {
         let mut decision =
-            Decision { name: family.name.clone(), equilibrium: Some(place), fails: vec![], holds: vec![] };
-        let open = |verdict: &Verdict| matches!(verdict, Verdict::When | Verdict::Never { because: None });
+            DecidingConditions { name: family.name.clone(), equilibrium: Some(place), fails: vec![], holds: vec![] };
+        let open = |verdict: &StabilityClass| {
+            matches!(verdict, StabilityClass::When | StabilityClass::Never { because: None })
+        };
         let conditions =
             family.stability.iter().filter(|stability| open(&stability.verdict)).flat_map(|s| &s.conditions);
         for condition in conditions {

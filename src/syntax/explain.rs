@@ -2,7 +2,7 @@
 
 use super::native::Rule;
 use super::split::{first_word, is_letter};
-use super::{Diagnostic, Name, Span, Statement, closest};
+use super::{Diagnostic, Name, Span, StatementSyntax, closest};
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 /// Each keyword, with an example of its statement.
@@ -66,13 +66,13 @@ pub fn latex(code: &str, offset: usize) -> Option<Diagnostic> {
 }
 
 /// What a statement with an error was probably meant to declare.
-pub fn remains(code: &str, offset: usize) -> Statement {
+pub fn remains(code: &str, offset: usize) -> StatementSyntax {
     let (word, rest) = first_word(code);
     let state =
         if rest.starts_with('\'') { Some(word) } else { word.strip_prefix('d').filter(|_| rest.starts_with('/')) };
     if let Some(state) = state.filter(|state| !state.is_empty()) {
         let end = offset + code.len() - code.trim_start().len() + word.len();
-        return Statement::BrokenEquation(Name { text: state.into(), span: Span::new(end - state.len(), end) });
+        return StatementSyntax::BrokenEquation(Name { text: state.into(), span: Span::new(end - state.len(), end) });
     }
     let names: Vec<&str> = match word {
         "claim" | "assume" | "init" => Vec::new(),
@@ -80,7 +80,7 @@ pub fn remains(code: &str, offset: usize) -> Statement {
         _ if rest.starts_with(is_letter) => rest.split(|c| !is_letter(c)).collect(),
         _ => code.split('=').next().unwrap_or_default().split(|c| !is_letter(c)).collect(),
     };
-    Statement::Broken(names.into_iter().map(String::from).collect())
+    StatementSyntax::Broken(names.into_iter().map(String::from).collect())
 }
 
 /// The name or number at the end of the text.

@@ -1,6 +1,6 @@
 //! Decimal numbers as exact rationals.
 
-use super::{Diagnostic, Form, Span, Term, limits};
+use super::{Diagnostic, Span, Term, TermKind, limits};
 use crate::algebra::{Int, Rat, number};
 
 /// Reads `digits[.digits][e[sign]digits]`, which a grammar has matched.
@@ -19,5 +19,5 @@ pub fn decimal(text: &str, span: Span) -> Result<Term, Diagnostic> {
     let places = fraction.len() as i32 - exponent;
     let scale = number::power(&Rat::from(10), -places).unwrap_or(Rat::ONE);
     let is_whole = fraction.is_empty() && exponent == 0;
-    Term::new(Form::Number(Rat::from(digits) * scale, (!is_whole).then_some(places)), span)
+    Term::new(TermKind::Number(Rat::from(digits) * scale, (!is_whole).then_some(places)), span)
 }

@@ -8,6 +8,7 @@ mod native;
 mod split;
 mod text;
 mod tree;
+mod written;
 mod xppaut;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Span, closest};
@@ -26,9 +27,9 @@ pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> File {
 }
 
 /// A file with only the statements that both languages have may be XPPAUT's, without its mark.
-fn warn_of_other_reading(text: &str, statements: &[Statement], problems: &mut Vec<Diagnostic>) {
-    use Statement::*;
-    let is_shared = |statement: &Statement| {
+fn warn_of_other_reading(text: &str, statements: &[StatementSyntax], problems: &mut Vec<Diagnostic>) {
+    use StatementSyntax::*;
+    let is_shared = |statement: &StatementSyntax| {
         matches!(statement, Equation(..) | Parameter(..) | Start(..) | Definition(..) | Function(..) | Set(..))
     };
     if !statements.iter().all(is_shared) {
@@ -38,18 +39,18 @@ fn warn_of_other_reading(text: &str, statements: &[Statement], problems: &mut Ve
         let help = "if this is XPPAUT's file, end it with a line `done`; if not, a `title \"...\"` line says so";
         problems.push(Diagnostic::warning(span, message).help(help));
     };
-    let is_number = |term: &Term| matches!(term.form, Form::Number(..)) && !term.span.of(text).starts_with('(');
+    let is_number = |term: &Term| matches!(term.form, TermKind::Number(..)) && !term.span.of(text).starts_with('(');
     for statement in statements {
         if let Parameter(_, Some(value)) | Start(_, value) = statement
             && !is_number(value)
-            && !matches!(&value.form, Form::Negative(inner) if is_number(inner))
+            && !matches!(&value.form, TermKind::Negative(inner) if is_number(inner))
         {
             warn(value.span, "this value is worked out in full, where XPPAUT would read only its leading number");
         }
         let Some(formula) = statement.formula() else { continue };
         formula.walk(&mut |term| {
-            if let Form::Power(_, exponent) = &term.form
-                && matches!(&exponent.form, Form::Power(base, _) if base.span.start == exponent.span.start)
+            if let TermKind::Power(_, exponent) = &term.form
+                && matches!(&exponent.form, TermKind::Power(base, _) if base.span.start == exponent.span.start)
             {
                 warn(term.span, "this is read as `a^(b^c)`, where XPPAUT would read `(a^b)^c`");
             }

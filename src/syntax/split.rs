@@ -3,7 +3,7 @@
 use super::{Diagnostic, Span, limits};
 
 /// A statement's place, and its text with comments and `\` blanked.
-pub struct Piece {
+pub struct StatementText {
     pub start: usize,
     pub code: String,
     /// Brackets that do not match, or a string that does not end.
@@ -22,7 +22,7 @@ pub fn first_word(code: &str) -> (&str, &str) {
 }
 
 /// The statements of `text` from the offset `from`, which starts a line.
-pub fn statements(text: &str, from: usize) -> impl Iterator<Item = Piece> {
+pub fn statements(text: &str, from: usize) -> impl Iterator<Item = StatementText> {
     let mut lines = text[from..]
         .split_inclusive('\n')
         .scan(from, |offset, line| {
@@ -32,7 +32,7 @@ pub fn statements(text: &str, from: usize) -> impl Iterator<Item = Piece> {
         .filter(|(_, code)| !code.is_empty())
         .peekable();
     std::iter::from_fn(move || {
-        let mut piece = Piece { start: lines.peek()?.0, code: String::new(), fault: None };
+        let mut piece = StatementText { start: lines.peek()?.0, code: String::new(), fault: None };
         let (mut open, mut is_joined) = (Vec::new(), true);
         while let Some((offset, code)) = lines.next_if(|(_, code)| is_joined || runs_on(&piece.code, open.last(), code))
         {

@@ -14,7 +14,7 @@ pub enum Dialect {
 #[derive(Debug)]
 pub struct File {
     pub dialect: Dialect,
-    pub statements: Vec<Statement>,
+    pub statements: Vec<StatementSyntax>,
     pub run: RunDefaults,
 }
 
@@ -38,7 +38,7 @@ pub struct Name {
 pub type Change = (Name, Term);
 
 #[derive(Debug)]
-pub enum Statement {
+pub enum StatementSyntax {
     Title(String),
     Source(String),
     Equation(Name, Term),
@@ -70,7 +70,7 @@ pub struct ClaimSyntax {
     pub text: String,
     pub set: Option<Name>,
     pub changes: Option<Vec<Change>>,
-    pub running: Option<(Name, Interval)>,
+    pub running: Option<(Name, RangeSyntax)>,
     pub body: Term,
     pub witness: Option<Vec<Change>>,
     pub expect: Option<Expectation>,
@@ -83,7 +83,7 @@ pub enum Expectation {
 }
 
 #[derive(Clone, Debug)]
-pub struct Interval {
+pub struct RangeSyntax {
     pub low: Term,
     pub high: Term,
     pub low_open: bool,
@@ -93,13 +93,13 @@ pub struct Interval {
 /// An expression or a proposition: the grammar does not tell them apart.
 #[derive(Clone, Debug)]
 pub struct Term {
-    pub form: Form,
+    pub form: TermKind,
     pub span: Span,
     depth: usize,
 }
 
 #[derive(Clone, Debug)]
-pub enum Form {
+pub enum TermKind {
     /// The value, and the decimal places it was written with (negative for `1.5e3`); `None` for a whole number.
     Number(Rat, Option<i32>),
     Name(String),
@@ -123,7 +123,7 @@ pub enum Form {
     Or(Vec<Term>),
     Implies(Box<Term>, Box<Term>),
     Iff(Box<Term>, Box<Term>),
-    ForAll(Name, Box<Interval>, Box<Term>),
+    ForAll(Name, Box<RangeSyntax>, Box<Term>),
     Some(Name, Box<Term>),
     /// XPPAUT's `sum(first, last)of(body)`, in that order.
     Series(Vec<Term>),
@@ -139,10 +139,10 @@ pub enum Operator {
     Divide,
 }
 
-impl Statement {
+impl StatementSyntax {
     /// Its one expression or proposition.
     pub fn formula(&self) -> Option<&Term> {
-        use Statement::*;
+        use StatementSyntax::*;
         match self {
             Equation(_, term) | Start(_, term) | Definition(_, term) | Function(_, _, term) | Condition(_, term) => {
                 Some(term)
@@ -155,26 +155,34 @@ impl Statement {
     }
 }
 
-impl Form {
+impl TermKind {
     pub fn children(&self) -> Vec<&Term> {
         match self {
-            Form::Number(..) | Form::Name(_) | Form::Entry(_) => Vec::new(),
-            Form::Negative(a) | Form::Not(a) | Form::At(_, a) | Form::Some(_, a) | Form::Shift(_, _, a) => vec![a],
-            Form::Power(a, b) | Form::Near(a, b) | Form::Implies(a, b) | Form::Iff(a, b) => vec![a, b],
-            Form::Arithmetic(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect(),
-            Form::Compare(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect(),
-            Form::Call(_, first, second) => first.iter().chain(second).collect(),
-            Form::Builtin(_, terms) | Form::Series(terms) | Form::Tuple(terms) | Form::And(terms) | Form::Or(terms) => {
-                terms.iter().collect()
+            TermKind::Number(..) | TermKind::Name(_) | TermKind::Entry(_) => Vec::new(),
+            TermKind::Negative(a)
+            | TermKind::Not(a)
+            | TermKind::At(_, a)
+            | TermKind::Some(_, a)
+            | TermKind::Shift(_, _, a) => vec![a],
+            TermKind::Power(a, b) | TermKind::Near(a, b) | TermKind::Implies(a, b) | TermKind::Iff(a, b) => vec![a, b],
+            TermKind::Arithmetic(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect()
             }
-            Form::ForAll(_, range, body) => vec![&range.low, &range.high, body],
+            TermKind::Compare(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect(),
+            TermKind::Call(_, first, second) => first.iter().chain(second).collect(),
+            TermKind::Builtin(_, terms)
+            | TermKind::Series(terms)
+            | TermKind::Tuple(terms)
+            | TermKind::And(terms)
+            | TermKind::Or(terms) => terms.iter().collect(),
+            TermKind::ForAll(_, range, body) => vec![&range.low, &range.high, body],
         }
     }
 }
 
 impl Term {
     /// Every term is made here, so no tree is too deep to walk by recursion.
-    pub fn new(form: Form, span: Span) -> Result<Term, Diagnostic> {
+    pub fn new(form: TermKind, span: Span) -> Result<Term, Diagnostic> {
         let depth = 1 + form.children().iter().map(|child| child.depth).max().unwrap_or(0);
         if depth > limits::TERM_DEPTH {
             let message = format!("the nesting of operators is past the limit of {}", limits::TERM_DEPTH);
@@ -184,7 +192,7 @@ impl Term {
     }
 
     pub fn number(value: Rat, span: Span) -> Term {
-        Term { form: Form::Number(value, None), span, depth: 1 }
+        Term { form: TermKind::Number(value, None), span, depth: 1 }
     }
 
     pub fn spanning(self, span: Span) -> Term {
@@ -193,7 +201,7 @@ impl Term {
 
     pub fn as_name(&self) -> Option<Name> {
         match &self.form {
-            Form::Name(text) => Some(Name { text: text.clone(), span: self.span }),
+            TermKind::Name(text) => Some(Name { text: text.clone(), span: self.span }),
             _ => None,
         }
     }

@@ -13,12 +13,12 @@ pub enum NoValue {
     Unknown,
 }
 
-type Value = Result<Real, NoValue>;
+type Evaluated = Result<Real, NoValue>;
 
 /// Evaluates expressions at one point, sharing their common parts.
 pub struct Evaluator<'a> {
     point: Box<dyn Fn(Var) -> Option<Real> + 'a>,
-    known: FxHashMap<Expr, Value>,
+    known: FxHashMap<Expr, Evaluated>,
 }
 
 /// A power `p/q` is taken exactly up to these sizes, and through `exp` and `ln` beyond them.
@@ -31,7 +31,7 @@ impl<'a> Evaluator<'a> {
         Evaluator { point: Box::new(point), known: FxHashMap::default() }
     }
 
-    pub fn value(&mut self, expr: &Expr) -> Value {
+    pub fn value(&mut self, expr: &Expr) -> Evaluated {
         if !self.known.contains_key(expr) {
             for part in postorder([expr]) {
                 if !self.known.contains_key(part) {
@@ -51,8 +51,8 @@ impl<'a> Evaluator<'a> {
         matrix.iter().map(|row| row.iter().map(|entry| self.value(entry)).collect()).collect()
     }
 
-    fn step(&self, expr: &Expr) -> Value {
-        let operands: Vec<&Value> = expr.node().children().into_iter().map(|child| &self.known[child]).collect();
+    fn step(&self, expr: &Expr) -> Evaluated {
+        let operands: Vec<&Evaluated> = expr.node().children().into_iter().map(|child| &self.known[child]).collect();
         if let Node::Call(Function::If, _) = expr.node() {
             return operands[if sign(&operands[0].clone()?)?.is_ne() { 1 } else { 2 }].clone();
         }
@@ -85,26 +85,26 @@ fn require(value: &Real, allowed: fn(Ordering) -> bool) -> Result<&Real, NoValue
     if allowed(sign(value)?) { Ok(value) } else { Err(NoValue::Undefined) }
 }
 
-fn inverse(value: &Real) -> Value {
+fn inverse(value: &Real) -> Evaluated {
     require(value, Ordering::is_ne)?.inverse().ok_or(NoValue::Unknown)
 }
 
-fn root(value: &Real, order: usize) -> Value {
+fn root(value: &Real, order: usize) -> Evaluated {
     require(value, Ordering::is_ge)?.root(order).ok_or(NoValue::Unknown)
 }
 
-fn unary(function: Function, a: &Real) -> Value {
+fn unary(function: Function, a: &Real) -> Evaluated {
     call(function, a, &Real::ZERO)
 }
 
-fn floor(value: &Real) -> Value {
+fn floor(value: &Real) -> Evaluated {
     let near =
         value.as_rational().cloned().or_else(|| Some(value.accurate(100).filter(|near| near.order() < 90)?.high()));
     let whole = Real::from(Rat::from(near.ok_or(NoValue::Unknown)?.floor()));
     Ok(if sign(&(value - &whole))?.is_lt() { whole - Real::ONE } else { whole })
 }
 
-fn power(base: &Real, exponent: &Real) -> Value {
+fn power(base: &Real, exponent: &Real) -> Evaluated {
     let size = base.as_rational().map_or(64, number::bits);
     if let Some(exponent) = exponent.as_rational()
         && let (Ok(top), Ok(order @ ..=MAX_ROOT_ORDER)) =
@@ -125,7 +125,7 @@ fn power(base: &Real, exponent: &Real) -> Value {
     }
 }
 
-fn call(function: Function, a: &Real, b: &Real) -> Value {
+fn call(function: Function, a: &Real, b: &Real) -> Evaluated {
     use Function::*;
     let truth = |holds: bool| Ok(Real::from(i32::from(holds)));
     let (one, half) = (&Real::ONE, Real::from(number::ratio(1, 2)));

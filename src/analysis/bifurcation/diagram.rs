@@ -1,12 +1,11 @@
 //! A bifurcation diagram of equilibria along one parameter.
 
-use super::family::unpinned;
-use super::normal_form::{Derivatives, Expansion};
-use super::scalar::Scalar;
 use super::{CycleBranch, exact, traced};
 use crate::algebra::real::Inertia;
 use crate::algebra::{Rat, Signs, Var, number};
-use crate::analysis::equilibria::{ByName, Problem, Reduced, Stability, TotalSummary, domain, starting_levels, totals};
+use crate::analysis::equilibria::{ByName, Stability, TotalSummary, starting_levels};
+use crate::checker::branches::{BranchShape, Derivatives, Direction, Expansion, Scalar, unpinned};
+use crate::checker::equilibria::{EquilibriumEquations, Reduced, domain, totals};
 use crate::model::{Model, Notation, Values};
 use serde::Serialize;
 use std::cmp::Ordering;
@@ -30,7 +29,7 @@ pub struct Diagram {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Bifurcation {
-    pub kind: Kind,
+    pub kind: BifurcationKind,
     pub value: f64,
     /// The value as a fraction, if it is known to be one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,7 +38,7 @@ pub struct Bifurcation {
     pub on: String,
     pub point: ByName<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub shape: Option<Shape>,
+    pub shape: Option<BranchShape>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub direction: Option<Direction>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,7 +59,7 @@ pub struct Bifurcation {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Kind {
+pub enum BifurcationKind {
     Fold,
     Branch,
     Hopf,
@@ -69,30 +68,6 @@ pub enum Kind {
     Torus,
     /// A multiplier passes 1 where the branch does not turn, as when an absent species invades a cycle.
     CycleBranch,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Shape {
-    Transcritical,
-    Pitchfork,
-    /// The Jacobian has more than one null vector.
-    Multiple,
-    /// An equilibrium that exists at this value alone.
-    Isola,
-    /// At this value alone, the equilibria form a continuum.
-    Continuum,
-    /// The terms up to the third order do not tell.
-    Degenerate,
-}
-
-/// Of the branch that enters the domain, or a pitchfork's outer branches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Direction {
-    /// It lies where the other branch has lost stability, and takes that over.
-    Forward,
-    Backward,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -108,11 +83,11 @@ pub enum Criticality {
 pub struct Regime {
     pub from: f64,
     pub to: f64,
-    pub equilibria: Vec<Member>,
+    pub equilibria: Vec<RegimeEquilibrium>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Member {
+pub struct RegimeEquilibrium {
     /// The equilibrium's name, or else its signs.
     pub name: String,
     pub stability: Option<Stability>,
@@ -123,7 +98,7 @@ pub struct Member {
 #[derive(Clone, Debug, Serialize)]
 pub struct Branch {
     #[serde(flatten)]
-    pub member: Member,
+    pub member: RegimeEquilibrium,
     pub points: Vec<BranchPoint>,
 }
 
@@ -134,11 +109,11 @@ pub struct BranchPoint {
 }
 
 /// A model with one parameter left free, and its totals held.
-pub(super) struct Setting<'a> {
+pub(super) struct ParametrisedSystem<'a> {
     pub model: &'a Model,
     pub parameter: Var,
     pub range: [Rat; 2],
-    pub problem: Problem,
+    pub problem: EquilibriumEquations,
     pub flow: Reduced,
     pub derivatives: Derivatives,
     pub totals: Vec<TotalSummary>,
@@ -159,7 +134,7 @@ pub struct NotIsolated;
 impl Diagram {
     /// The model must be autonomous, and every other parameter of its equations must have a value.
     pub fn new(model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Result<Diagram, NotIsolated> {
-        let setting = Setting::new(model, values, parameter, range);
+        let setting = ParametrisedSystem::new(model, values, parameter, range);
         let exact = exact::findings(&setting, true);
         let complete = exact.is_some();
         let Findings { bifurcations, regimes, branches } = exact.map_or_else(|| traced::findings(&setting), Ok)?;
@@ -177,9 +152,9 @@ impl Diagram {
     }
 }
 
-impl Member {
-    pub(super) fn new(model: &Model, signs: &[Signs], inertia: Option<Inertia>) -> Member {
-        Member { name: label(model, signs), stability: inertia.map(Stability::of), inertia }
+impl RegimeEquilibrium {
+    pub(super) fn new(model: &Model, signs: &[Signs], inertia: Option<Inertia>) -> RegimeEquilibrium {
+        RegimeEquilibrium { name: label(model, signs), stability: inertia.map(Stability::of), inertia }
     }
 }
 
@@ -200,22 +175,22 @@ pub(super) fn rounded_signs(point: &[f64]) -> Vec<Signs> {
     point.iter().map(|x| x.partial_cmp(&0.0).map_or(Signs::ANY, Signs::of)).collect()
 }
 
-impl<'a> Setting<'a> {
-    pub fn new(model: &'a Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Setting<'a> {
-        let mut problem = Problem::new(model, &unpinned(values, parameter), &domain(model));
+impl<'a> ParametrisedSystem<'a> {
+    pub fn new(model: &'a Model, values: &Values, parameter: Var, range: [Rat; 2]) -> ParametrisedSystem<'a> {
+        let mut problem = EquilibriumEquations::new(model, &unpinned(values, parameter), &domain(model));
         let levels = starting_levels(&totals(&problem.equations, problem.fresh), values).unwrap_or_default();
         let flow = Reduced::new(&problem.equations, &levels);
         problem.hold(&levels);
         let notation = Notation::expanded(model);
         let totals = levels.iter().map(|(total, level)| TotalSummary {
-            total: notation.expr(&total.expr()),
+            total: notation.expr_text(&total.expr()),
             value: Some(number::to_f64(level)),
         });
         let derivatives = Derivatives::new(&flow.rates, &flow.states, Some(parameter));
-        Setting { model, parameter, range, problem, flow, derivatives, totals: totals.collect() }
+        ParametrisedSystem { model, parameter, range, problem, flow, derivatives, totals: totals.collect() }
     }
 
-    pub fn bare(&self, kind: Kind, value: f64, point: &[f64]) -> Bifurcation {
+    pub fn bare(&self, kind: BifurcationKind, value: f64, point: &[f64]) -> Bifurcation {
         let (on, point) = (label(self.model, &rounded_signs(point)), ByName::states(self.model, point.iter().copied()));
         let (exact, shape, direction, criticality, frequency, transversality, lyapunov) = Default::default();
         Bifurcation {
@@ -238,12 +213,13 @@ impl<'a> Setting<'a> {
     pub fn singular<T: Scalar>(&self, expansion: &Expansion<T>, value: f64, point: &[f64]) -> Bifurcation {
         let is_absent = |state: &Var| point[state.index()] == 0.0 && self.problem.pattern[state.index()] != Signs::ANY;
         let found = expansion.singular(&self.flow.states.iter().map(is_absent).collect::<Vec<_>>());
-        let kind = if found.is_fold { Kind::Fold } else { Kind::Branch };
+        let kind = if found.is_fold { BifurcationKind::Fold } else { BifurcationKind::Branch };
         Bifurcation { shape: found.shape, direction: found.direction, ..self.bare(kind, value, point) }
     }
 
     pub fn hopf<T: Scalar>(&self, expansion: &Expansion<T>, frequency: T, value: f64, point: &[f64]) -> Bifurcation {
-        let bare = Bifurcation { frequency: Some(frequency.rounded()), ..self.bare(Kind::Hopf, value, point) };
+        let bare =
+            Bifurcation { frequency: Some(frequency.rounded()), ..self.bare(BifurcationKind::Hopf, value, point) };
         let found = expansion.hopf(&frequency);
         let sign = found.as_ref().and_then(|found| Some(found.lyapunov.as_ref()?.apparent_sign(found.lyapunov_scale)));
         let criticality = match sign {
@@ -274,7 +250,7 @@ impl Findings {
     /// Adds a bifurcation unless it is there already, to within this share.
     pub fn note(&mut self, found: Bifurcation, share: f64) {
         let is_same = |known: &Bifurcation| {
-            (known.kind == Kind::Hopf) == (found.kind == Kind::Hopf)
+            (known.kind == BifurcationKind::Hopf) == (found.kind == BifurcationKind::Hopf)
                 && are_close([known.value].into_iter(), [found.value].into_iter(), share)
                 && are_close(known.point.values(), found.point.values(), share.sqrt())
         };
@@ -288,9 +264,12 @@ impl Findings {
     pub fn extend(&mut self, mut regime: Regime) {
         regime.equilibria.sort_by_key(|member| member.stability != Some(Stability::Stable));
         let is_cut = self.bifurcations.iter().any(|known| known.value == regime.from);
-        let count = |members: &[Member], one: &Member| members.iter().filter(|member| *member == one).count();
-        let is_like =
-            |a: &[Member], b: &[Member]| a.len() == b.len() && a.iter().all(|one| count(a, one) == count(b, one));
+        let count = |members: &[RegimeEquilibrium], one: &RegimeEquilibrium| {
+            members.iter().filter(|member| *member == one).count()
+        };
+        let is_like = |a: &[RegimeEquilibrium], b: &[RegimeEquilibrium]| {
+            a.len() == b.len() && a.iter().all(|one| count(a, one) == count(b, one))
+        };
         match self.regimes.last_mut() {
             Some(last) if !is_cut && is_like(&last.equilibria, &regime.equilibria) => last.to = regime.to,
             _ => self.regimes.push(regime),

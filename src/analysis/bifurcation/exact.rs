@@ -1,16 +1,14 @@
 //! The diagram of an algebraic model, from its exact critical values.
 
-use super::crossing::Crossing;
-use super::diagram::{Findings, Setting, are_close};
+use super::diagram::{Findings, ParametrisedSystem, are_close};
 
-use super::normal_form::squared_frequency;
-use super::scalar::Scalar;
-use super::{Bifurcation, Branch, BranchPoint, Family, Kind, Member, Regime, Shape};
+use super::{Bifurcation, BifurcationKind, Branch, BranchPoint, Regime, RegimeEquilibrium};
 use crate::algebra::matrix::{characteristic, principal};
 use crate::algebra::real::solve::{Chain, Curve};
 use crate::algebra::real::{Evaluator, Inertia, Real, inertia, rational_between, sort_distinct};
 use crate::algebra::{Expr, Rat, budget, number};
 use crate::analysis::equilibria::{ByName, signs_of, spectrum};
+use crate::checker::branches::{BranchShape, Crossing, EquilibriumCurves, Scalar, squared_frequency};
 
 /// How many points a branch across the whole range has, and the fewest that any has.
 const POINTS: f64 = 160.0;
@@ -18,17 +16,19 @@ const FEWEST_POINTS: usize = 12;
 /// Exact values agree to rounding.
 const SAME: f64 = 1e-15;
 
-struct Builder<'a> {
-    setting: &'a Setting<'a>,
-    family: Family,
+struct DiagramBuilder<'a> {
+    setting: &'a ParametrisedSystem<'a>,
+    family: EquilibriumCurves,
     jacobian: Vec<Vec<Expr>>,
     findings: Findings,
 }
 
 /// The bifurcations, and with `whole` the regimes and the branches too. `None` if they cannot be proved complete.
-pub fn findings(setting: &Setting, whole: bool) -> Option<Findings> {
-    let family = Family::of(setting.problem.clone(), &setting.flow, setting.parameter, setting.range.clone())?;
-    let mut builder = Builder { setting, family, jacobian: setting.flow.jacobian(), findings: Findings::default() };
+pub fn findings(setting: &ParametrisedSystem, whole: bool) -> Option<Findings> {
+    let family =
+        EquilibriumCurves::of(setting.problem.clone(), &setting.flow, setting.parameter, setting.range.clone())?;
+    let mut builder =
+        DiagramBuilder { setting, family, jacobian: setting.flow.jacobian(), findings: Findings::default() };
     budget::limited(setting.problem.work, || builder.bifurcations())??;
     if whole {
         builder.regimes()?;
@@ -40,7 +40,7 @@ fn rounded(point: &[Real]) -> Vec<f64> {
     point.iter().map(Real::to_f64).collect()
 }
 
-impl Builder<'_> {
+impl DiagramBuilder<'_> {
     fn evaluator<'a>(&self, value: &'a Real, point: &'a [Real]) -> Evaluator<'a> {
         let parameter = self.setting.parameter;
         Evaluator::new(move |var| if var == parameter { Some(value.clone()) } else { point.get(var.index()).cloned() })
@@ -62,14 +62,16 @@ impl Builder<'_> {
                     found.extend(self.by_counts(inertia(&jacobian)?, &jacobian, value, point));
                 }
             }
-            let mut crossed =
-                found.iter_mut().filter(|known| known.kind != Kind::Hopf && known.value == value.to_f64()).peekable();
+            let mut crossed = found
+                .iter_mut()
+                .filter(|known| known.kind != BifurcationKind::Hopf && known.value == value.to_f64())
+                .peekable();
             match (there.continua.first(), crossed.peek()) {
                 (None, _) => {}
                 (Some(_), Some(_)) if there.points.is_empty() => crossed.for_each(mark_continuum_if_vague),
                 (Some(continuum), _) => {
-                    let bare = self.setting.bare(Kind::Branch, value.to_f64(), &rounded(&continuum.sample));
-                    found.push(Bifurcation { shape: Some(Shape::Continuum), ..with_fraction(bare, value) });
+                    let bare = self.setting.bare(BifurcationKind::Branch, value.to_f64(), &rounded(&continuum.sample));
+                    found.push(Bifurcation { shape: Some(BranchShape::Continuum), ..with_fraction(bare, value) });
                 }
             }
         }
@@ -104,7 +106,8 @@ impl Builder<'_> {
             None => {
                 let all = spectrum(&jacobian.iter().map(|row| rounded(row)).collect::<Vec<_>>(), Some(counts));
                 let frequency = all.iter().find(|z| z.re == 0.0 && z.im > 0.0).map(|z| z.im);
-                let bare = with_fraction(self.setting.bare(Kind::Hopf, value.to_f64(), &rounded(point)), value);
+                let bare =
+                    with_fraction(self.setting.bare(BifurcationKind::Hopf, value.to_f64(), &rounded(point)), value);
                 Bifurcation { frequency, criticality: Some(super::Criticality::Degenerate), ..bare }
             }
         };
@@ -138,9 +141,9 @@ impl Builder<'_> {
                 let member = |point: &Vec<Real>| {
                     let counts =
                         self.evaluator(&middle, point).matrix(&self.jacobian).ok().and_then(|matrix| inertia(&matrix));
-                    Member::new(self.setting.model, &signs_of(point), counts)
+                    RegimeEquilibrium::new(self.setting.model, &signs_of(point), counts)
                 };
-                let members: Vec<Member> = self.points(curve, &middle)?.iter().map(member).collect();
+                let members: Vec<RegimeEquilibrium> = self.points(curve, &middle)?.iter().map(member).collect();
                 for branch in self.branches(curve, &members, &samples) {
                     join(&mut branches, place, branch, width);
                 }
@@ -157,7 +160,7 @@ impl Builder<'_> {
     }
 
     /// Between cuts, a curve's equilibria keep their order.
-    fn branches(&self, curve: &Curve, members: &[Member], samples: &[Rat]) -> Vec<Branch> {
+    fn branches(&self, curve: &Curve, members: &[RegimeEquilibrium], samples: &[Rat]) -> Vec<Branch> {
         let mut branches: Vec<Branch> =
             members.iter().map(|member| Branch { member: member.clone(), points: Vec::new() }).collect();
         for value in samples.iter().filter(|_| !members.is_empty()) {
@@ -189,8 +192,8 @@ fn with_fraction(bifurcation: Bifurcation, value: &Real) -> Bifurcation {
 
 /// A branch that is vertical makes the quadratic and the cubic term vanish.
 fn mark_continuum_if_vague(bifurcation: &mut Bifurcation) {
-    if matches!(bifurcation.shape, Some(Shape::Degenerate | Shape::Multiple)) {
-        bifurcation.shape = Some(Shape::Continuum);
+    if matches!(bifurcation.shape, Some(BranchShape::Degenerate | BranchShape::Multiple)) {
+        bifurcation.shape = Some(BranchShape::Continuum);
     }
 }
 

@@ -1,20 +1,20 @@
 //! One curve of folds, branch points or Hopf points in two parameters, and the special points on it.
 
-use super::diagram::{Setting, label, rounded_signs};
-use super::normal_form::{Expansion, squared_frequency};
-use super::path::{Path, Vector};
-use super::traced::{Compiled, Face};
-use super::{Bifurcation, Kind, PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
+use super::diagram::{ParametrisedSystem, label, rounded_signs};
+use super::path::{ImplicitCurve, Vector};
+use super::traced::{Compiled, FaceEquations};
+use super::{Bifurcation, BifurcationKind, PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
 use crate::analysis::equilibria::{ByName, Eigenvalue, spectrum};
+use crate::checker::branches::{Expansion, squared_frequency};
 use crate::numeric::Tape;
 use nalgebra::DMatrix;
 
 /// The equilibria of a face at which one block of the Jacobian is critical.
 pub struct Locus<'a> {
-    face: Face<'a>,
+    face: FaceEquations<'a>,
     block: Vec<usize>,
-    kind: Kind,
+    kind: BifurcationKind,
     points: Vec<Vector>,
 }
 
@@ -25,7 +25,7 @@ const CRITICAL: f64 = 1e-7;
 
 impl<'a> Locus<'a> {
     /// A curve of one point for each block that is critical at this bifurcation.
-    pub fn through(flow: &'a Compiled, kind: Kind, inputs: &[f64]) -> Vec<Locus<'a>> {
+    pub fn through(flow: &'a Compiled, kind: BifurcationKind, inputs: &[f64]) -> Vec<Locus<'a>> {
         let (face, jacobian) = (flow.face(inputs), flow.jacobian(inputs));
         let start = face.unknowns(inputs);
         // An entry may vanish at the point itself without doing so on the face.
@@ -34,8 +34,9 @@ impl<'a> Locus<'a> {
             .zip_map(&Vector::from_fn(start.len(), |k, _| 1e-3 / (k as f64 + 1.7)), |scale, share| scale * share)
             + &start;
         let size = jacobian.concat().iter().fold(1e-6, |size: f64, x| size.max(x.abs()));
-        let is_critical =
-            |z: &Eigenvalue| z.re.abs() < CRITICAL * size && (z.im.abs() > CRITICAL * size) == (kind == Kind::Hopf);
+        let is_critical = |z: &Eigenvalue| {
+            z.re.abs() < CRITICAL * size && (z.im.abs() > CRITICAL * size) == (kind == BifurcationKind::Hopf)
+        };
         let mut critical = blocks(&flow.jacobian(&face.inputs(&nearby)));
         critical.retain(|block| spectrum(&principal(&jacobian, block), None).iter().any(is_critical));
         critical
@@ -46,8 +47,8 @@ impl<'a> Locus<'a> {
 
     /// Whether the other starts on this one.
     pub fn holds(&self, other: &Locus) -> bool {
-        (&self.face.places, &self.block, self.kind == Kind::Hopf)
-            == (&other.face.places, &other.block, other.kind == Kind::Hopf)
+        (&self.face.places, &self.block, self.kind == BifurcationKind::Hopf)
+            == (&other.face.places, &other.block, other.kind == BifurcationKind::Hopf)
             && self.points.windows(2).any(|ends| self.passes(&ends[0], &ends[1], &other.points[0]))
     }
 
@@ -65,7 +66,7 @@ impl<'a> Locus<'a> {
 
     fn test(&self, at: &Vector) -> f64 {
         let (coefficients, order) = (self.coefficients(at), self.block.len());
-        if self.kind == Kind::Hopf { hurwitz(&coefficients, order - 1) } else { coefficients[order] }
+        if self.kind == BifurcationKind::Hopf { hurwitz(&coefficients, order - 1) } else { coefficients[order] }
     }
 
     fn values(at: &Vector) -> [f64; 2] {
@@ -76,11 +77,11 @@ impl<'a> Locus<'a> {
         self.face.flow.point(&self.face.inputs(at))
     }
 
-    fn hopf(&self, setting: &Setting, derivatives: &Tape, at: &Vector) -> Option<Bifurcation> {
-        let square = (self.kind == Kind::Hopf)
+    fn hopf(&self, setting: &ParametrisedSystem, derivatives: &Tape, at: &Vector) -> Option<Bifurcation> {
+        let square = (self.kind == BifurcationKind::Hopf)
             .then(|| squared_frequency(&self.coefficients(at)))?
             .filter(|square| *square > 0.0)?;
-        let expansion = Expansion::compiled(&setting.derivatives, derivatives, &self.face.inputs(at));
+        let expansion = Expansion::rounded(&setting.derivatives, derivatives.values(&self.face.inputs(at)));
         Some(setting.hopf(&expansion, square.sqrt(), Locus::values(at)[0], &self.point(at)))
     }
 
@@ -120,15 +121,15 @@ impl<'a> Locus<'a> {
         ends.into_iter().filter(|at| square(at) < 1e-9 * typical && is_within_face(at)).cloned().collect()
     }
 
-    pub fn describe(&self, setting: &Setting, derivatives: &Tape) -> (PlaneCurve, Vec<SpecialPoint>) {
+    pub fn describe(&self, setting: &ParametrisedSystem, derivatives: &Tape) -> (PlaneCurve, Vec<SpecialPoint>) {
         let on = label(setting.model, &rounded_signs(&self.point(&self.points[self.points.len() / 2])));
         let named = |at: &Vector| ByName::states(setting.model, self.point(at));
         let special = match self.kind {
-            Kind::Fold => vec![
+            BifurcationKind::Fold => vec![
                 (SpecialKind::Cusp, self.cusps()),
                 (SpecialKind::BogdanovTakens, self.zeros(|at| Some(self.coefficients(at)[self.block.len() - 1]))),
             ],
-            Kind::Hopf => {
+            BifurcationKind::Hopf => {
                 let lyapunov = |at: &Vector| self.hopf(setting, derivatives, at)?.lyapunov;
                 let is_decided = |at: &Vector| {
                     self.hopf(setting, derivatives, at).and_then(|found| found.criticality)
@@ -156,7 +157,7 @@ impl<'a> Locus<'a> {
     }
 }
 
-impl Path for Locus<'_> {
+impl ImplicitCurve for Locus<'_> {
     fn linearise(&self, at: &Vector) -> Option<(Vector, DMatrix<f64>)> {
         let ((residuals, slopes), scales) = (self.face.linearise(at)?, self.scales(at));
         let row = slopes.nrows();
@@ -175,6 +176,7 @@ impl Path for Locus<'_> {
     /// Beyond a Bogdanov-Takens point the same equations give neutral saddles.
     fn is_inside(&self, at: &Vector) -> bool {
         self.face.is_inside(at)
-            && (self.kind != Kind::Hopf || squared_frequency(&self.coefficients(at)).is_some_and(|square| square > 0.0))
+            && (self.kind != BifurcationKind::Hopf
+                || squared_frequency(&self.coefficients(at)).is_some_and(|square| square > 0.0))
     }
 }

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 pub type Vector = DVector<f64>;
 
-pub trait Path {
+pub trait ImplicitCurve {
     /// The residuals and their derivatives; `None` where they are undefined.
     fn linearise(&self, at: &Vector) -> Option<(Vector, DMatrix<f64>)>;
     /// A change in each unknown that counts as large here.

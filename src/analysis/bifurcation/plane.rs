@@ -3,21 +3,21 @@
 //! Diagrams in one parameter, along the edges and across the middle, give points of the curves, and continuation
 //! joins them up. Only a closed curve that lies between those lines can be missed.
 
-use super::diagram::Setting;
-use super::family::unpinned;
+use super::diagram::ParametrisedSystem;
 use super::locus::Locus;
-use super::regions::{Region, regions};
+use super::regions::{ParameterRegion, regions};
 use super::traced::Compiled;
-use super::{Bifurcation, Criticality, Kind, NotIsolated, exact, traced};
+use super::{Bifurcation, BifurcationKind, Criticality, NotIsolated, exact, traced};
 use crate::algebra::{Rat, Var, number};
 use crate::analysis::equilibria::ByName;
+use crate::checker::branches::unpinned;
 use crate::model::{Model, Values};
 use crate::numeric::Tape;
 use rayon::prelude::*;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Plane {
+pub struct TwoParameterDiagram {
     pub parameters: [String; 2],
     pub ranges: [[f64; 2]; 2],
     pub states: Vec<String>,
@@ -25,14 +25,14 @@ pub struct Plane {
     /// The points of codimension two.
     pub points: Vec<SpecialPoint>,
     /// Largest first.
-    pub regions: Vec<Region>,
+    pub regions: Vec<ParameterRegion>,
     /// The region of each cell of a square grid: rows by the second parameter, cells by the first, both increasing.
     pub map: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub struct PlaneCurve {
-    pub kind: Kind,
+    pub kind: BifurcationKind,
     /// The equilibrium's name, or else its signs.
     pub on: String,
     pub points: Vec<PlanePoint>,
@@ -71,8 +71,8 @@ fn along([low, high]: &[Rat; 2], thousandths: i32) -> Rat {
     Rat::simplest_in(at(-1), at(1))
 }
 
-impl Plane {
-    /// How many times [`Plane::new`] reports progress.
+impl TwoParameterDiagram {
+    /// How many times [`TwoParameterDiagram::new`] reports progress.
     pub const STEPS: usize = 2 * LINES.len() + 2;
 
     /// The model must be autonomous, and every other parameter of its equations must have a value.
@@ -81,12 +81,13 @@ impl Plane {
         values: &Values,
         axes: [(Var, [Rat; 2]); 2],
         progress: &(dyn Fn() + Sync),
-    ) -> Result<Plane, NotIsolated> {
+    ) -> Result<TwoParameterDiagram, NotIsolated> {
         let lines: Vec<(usize, Rat)> =
             (0..2).flat_map(|held| LINES.map(|place| (held, along(&axes[held].1, place)))).collect();
         let across = |(held, value): &(usize, Rat)| {
             let (parameter, range) = axes[1 - held].clone();
-            let mut setting = Setting::new(model, &values.with(&[(axes[*held].0, value.clone())]), parameter, range);
+            let mut setting =
+                ParametrisedSystem::new(model, &values.with(&[(axes[*held].0, value.clone())]), parameter, range);
             setting.problem.work /= 4;
             let findings = exact::findings(&setting, false).or_else(|| traced::findings(&setting).ok());
             progress();
@@ -101,13 +102,13 @@ impl Plane {
         if 2 * found.iter().flatten().count() < lines.len() {
             return Err(NotIsolated);
         }
-        let setting = Setting::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
+        let setting = ParametrisedSystem::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
         let spans = axes.each_ref().map(|(var, range)| (*var, range.each_ref().map(number::to_f64)));
         let mut flow = Compiled::new(&setting.flow, &setting.problem.pattern, &spans);
         let seed = |(found, values): &(Bifurcation, [f64; 2])| {
             (found.kind, flow.inputs(&found.point.values().collect::<Vec<_>>(), values))
         };
-        let mut seeds: Vec<(Kind, Vec<f64>)> = found.iter().flatten().flatten().map(seed).collect();
+        let mut seeds: Vec<(BifurcationKind, Vec<f64>)> = found.iter().flatten().flatten().map(seed).collect();
         seeds.sort_by_key(|(kind, inputs)| (*kind, inputs.iter().filter(|x| **x != 0.0).count()));
         seeds.iter().for_each(|seed| flow.meet(&seed.1));
         let inputs: Vec<Var> = setting.flow.states.iter().copied().chain(spans.map(|span| span.0)).collect();
@@ -136,7 +137,7 @@ impl Plane {
         progress();
         let (regions, map) = regions(&setting, &flow, &axes, &curves);
         progress();
-        Ok(Plane {
+        Ok(TwoParameterDiagram {
             parameters: spans.map(|span| model.name(span.0).into()),
             ranges: spans.map(|span| span.1),
             states: model.states().map(|state| model.name(state).into()).collect(),

@@ -4,7 +4,7 @@
 //! two labels meet with no curve between them, as when an equilibrium escapes to infinity, more cells are solved.
 
 use super::PlaneCurve;
-use super::diagram::{Setting, label, rounded_signs};
+use super::diagram::{ParametrisedSystem, label, rounded_signs};
 use super::traced::{Compiled, equilibria_at};
 use crate::algebra::real::Inertia;
 use crate::algebra::{Rat, Var, number};
@@ -13,7 +13,7 @@ use serde::Serialize;
 use std::collections::{BTreeMap, VecDeque};
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Region {
+pub struct ParameterRegion {
     /// The stable equilibria: a name, or else the signs, for each.
     pub stable: Vec<String>,
     /// Parameter values well inside it.
@@ -84,11 +84,11 @@ fn walls(ranges: &[[f64; 2]], curves: &[PlaneCurve]) -> Vec<bool> {
 
 /// The regions, and the region of each cell by rows.
 pub(super) fn regions(
-    setting: &Setting,
+    setting: &ParametrisedSystem,
     flow: &Compiled,
     axes: &[(Var, [Rat; 2]); 2],
     curves: &[PlaneCurve],
-) -> (Vec<Region>, Vec<Vec<usize>>) {
+) -> (Vec<ParameterRegion>, Vec<Vec<usize>>) {
     let values_in = |cell: usize| {
         let middle = |(var, [low, high]): &(Var, [Rat; 2]), place: usize| {
             let at = |quarters: usize| low + (high - low) * number::ratio(4 * place + quarters, 4 * SIDE);
@@ -143,7 +143,7 @@ pub(super) fn regions(
     for (place, group) in groups.iter().enumerate() {
         group.iter().for_each(|cell| map[cell / SIDE][cell % SIDE] = place);
     }
-    let region = |group: &Vec<usize>| Region {
+    let region = |group: &Vec<usize>| ParameterRegion {
         stable: label_of(group[0]).cloned().unwrap_or_default(),
         example: rounded_in(sources[group[0]].filter(|_| walls[group[0]]).unwrap_or(group[0])),
         share: group.len() as f64 / CELLS as f64,

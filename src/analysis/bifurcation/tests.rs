@@ -1,7 +1,8 @@
 use super::*;
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Rat, Signs, Var, number};
-use crate::analysis::equilibria::evaluator;
+use crate::checker::branches::*;
+use crate::checker::equilibria::evaluator;
 use crate::model::Model;
 
 fn axis(model: &Model, name: &str, range: [f64; 2]) -> (Var, [Rat; 2]) {
@@ -109,7 +110,7 @@ fn continuation_agrees_with_the_exact_diagram() {
     let text = "par p\nx' = x*(1 - x/p) - x*y/(1 + x + x^2/4)\ny' = y*(x/(1 + x + x^2/4) - 0.4 - y/50)";
     let model = Model::parse(text).unwrap();
     let (parameter, range) = axis(&model, "p", [0.2, 12.0]);
-    let setting = diagram::Setting::new(&model, &model.values, parameter, range);
+    let setting = diagram::ParametrisedSystem::new(&model, &model.values, parameter, range);
     let (exact, traced) = (exact::findings(&setting, true).unwrap(), traced::findings(&setting).unwrap());
     assert!(exact.bifurcations.len() >= 3 && exact.bifurcations.len() == traced.bifurcations.len());
     for (a, b) in exact.bifurcations.iter().zip(&traced.bifurcations) {
@@ -122,7 +123,7 @@ fn continuation_agrees_with_the_exact_diagram() {
 fn cuts_hold_the_sign_changes_of_what_is_watched() {
     let model = Model::parse("par p\nx' = p - 2 - x^2").unwrap();
     let (parameter, range) = axis(&model, "p", [0.5, 30.0]);
-    let family = Family::new(&model, &model.values, parameter, range, &[Signs::POSITIVE]).unwrap();
+    let family = EquilibriumCurves::new(&model, &model.values, parameter, range, &[Signs::POSITIVE]).unwrap();
     let (x, p, whole) = (Expr::var(Var(0)), Expr::var(parameter), |value: i32| Expr::number(value));
     let root = (&x - whole(3)).apply(crate::algebra::Function::Sqrt) - whole(1);
     let cuts = family.cuts(&[whole(1) / (&x - whole(2)), p - whole(1), root]).unwrap();
@@ -140,10 +141,10 @@ fn the_brusselator_has_its_exact_lyapunov_coefficient() {
     assert_eq!(hopf.transversality.unwrap().as_rational(), Some(&number::ratio(1, 2)));
 }
 
-fn special_points(text: &str, ranges: [[f64; 2]; 2]) -> (Plane, Vec<(SpecialKind, [f64; 2])>) {
+fn special_points(text: &str, ranges: [[f64; 2]; 2]) -> (TwoParameterDiagram, Vec<(SpecialKind, [f64; 2])>) {
     let model = Model::parse(text).unwrap();
     let axes = [axis(&model, "p", ranges[0]), axis(&model, "q", ranges[1])];
-    let plane = Plane::new(&model, &model.values, axes, &|| ()).unwrap();
+    let plane = TwoParameterDiagram::new(&model, &model.values, axes, &|| ()).unwrap();
     let points = plane.points.iter().map(|at| (at.kind, at.values.map(|value| (value * 1e7).round() / 1e7))).collect();
     (plane, points)
 }
@@ -162,7 +163,7 @@ fn a_hopf_curve_stops_at_a_bogdanov_takens_point() {
     let text = "real x, y\npar p, q\nx' = y\ny' = p - 2 + (q - 2)*x + x^2 - x*y";
     let (plane, points) = special_points(text, [[1.0, 3.0], [1.0, 3.0]]);
     assert_eq!(points, [(SpecialKind::BogdanovTakens, [2.0, 2.0])]);
-    let hopf: Vec<&PlaneCurve> = plane.curves.iter().filter(|curve| curve.kind == Kind::Hopf).collect();
+    let hopf: Vec<&PlaneCurve> = plane.curves.iter().filter(|curve| curve.kind == BifurcationKind::Hopf).collect();
     assert!(hopf.len() == 1 && hopf[0].points.iter().all(|at| at.values[1] <= 2.0));
 }
 
@@ -179,7 +180,7 @@ fn a_cyclic_jacobian_has_eigenvalues_all_along_its_branch() {
     };
     let model = Model::parse(format!("par p\n{}{}{}", gene(1, 3), gene(2, 1), gene(3, 2))).unwrap();
     let (parameter, range) = axis(&model, "p", [1.0, 100.0]);
-    let setting = diagram::Setting::new(&model, &model.values, parameter, range);
+    let setting = diagram::ParametrisedSystem::new(&model, &model.values, parameter, range);
     let flow = traced::Compiled::new(&setting.flow, &setting.problem.pattern, &[(parameter, [1.0, 100.0])]);
     for level in (1..400).map(|k| f64::from(k) / 100.0) {
         assert_eq!(flow.eigenvalues(&flow.inputs(&[level; 6], &[2.0])).len(), 6, "at {level}");

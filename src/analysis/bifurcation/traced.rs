@@ -1,12 +1,13 @@
 //! The diagram of any model, by continuation from the equilibria found at several values.
 
-use super::diagram::{Findings, Setting, rounded_signs};
-use super::normal_form::Expansion;
-use super::path::{Path, Vector};
-use super::{Bifurcation, Branch, BranchPoint, Member, NotIsolated, Regime};
+use super::diagram::{Findings, ParametrisedSystem, rounded_signs};
+use super::path::{ImplicitCurve, Vector};
+use super::{Bifurcation, Branch, BranchPoint, NotIsolated, Regime, RegimeEquilibrium};
 use crate::algebra::real::{Inertia, Real};
 use crate::algebra::{Expr, Rat, Signs, Var, number};
-use crate::analysis::equilibria::{ByName, Eigenvalue, Problem, Reduced, spectrum};
+use crate::analysis::equilibria::{ByName, Eigenvalue, spectrum};
+use crate::checker::branches::Expansion;
+use crate::checker::equilibria::{EquilibriumEquations, Reduced};
 use crate::numeric::Tape;
 use nalgebra::DMatrix;
 
@@ -36,7 +37,7 @@ pub(super) struct Compiled {
 }
 
 /// The equilibria on which some states stay zero. Its unknowns are the other states and the parameters.
-pub(super) struct Face<'a> {
+pub(super) struct FaceEquations<'a> {
     pub flow: &'a Compiled,
     /// The places of its unknowns among the flow's.
     pub places: Vec<usize>,
@@ -94,7 +95,7 @@ impl Compiled {
     }
 
     /// The smallest face through an equilibrium that the flow keeps to.
-    pub fn face(&self, inputs: &[f64]) -> Face<'_> {
+    pub fn face(&self, inputs: &[f64]) -> FaceEquations<'_> {
         let mut absent: Vec<usize> = (0..self.size).filter(|&k| inputs[k] == 0.0).collect();
         loop {
             let nudge = |(k, x): (usize, &f64)| {
@@ -104,11 +105,11 @@ impl Compiled {
             let Some(place) = absent.iter().position(|&k| rates[k] != 0.0) else { break };
             absent.remove(place);
         }
-        Face { flow: self, places: (0..inputs.len()).filter(|k| !absent.contains(k)).collect() }
+        FaceEquations { flow: self, places: (0..inputs.len()).filter(|k| !absent.contains(k)).collect() }
     }
 }
 
-impl Face<'_> {
+impl FaceEquations<'_> {
     pub fn inputs(&self, at: &Vector) -> Vec<f64> {
         let mut inputs = vec![0.0; self.flow.size + self.flow.ranges.len()];
         self.places.iter().zip(at).for_each(|(&k, x)| inputs[k] = *x);
@@ -120,7 +121,7 @@ impl Face<'_> {
     }
 }
 
-impl Path for Face<'_> {
+impl ImplicitCurve for FaceEquations<'_> {
     fn linearise(&self, at: &Vector) -> Option<(Vector, DMatrix<f64>)> {
         let (inputs, rows) = (self.inputs(at), at.len() - self.flow.ranges.len());
         let (rates, slopes) = (self.flow.rates.values(&inputs), self.flow.slopes.values(&inputs));
@@ -153,12 +154,15 @@ impl Path for Face<'_> {
 }
 
 /// The isolated equilibria with these values for the free parameters, as far as a short search finds them.
-pub(super) fn equilibria_at(problem: &Problem, values: &[(Var, Rat)]) -> Result<Vec<Vec<f64>>, NotIsolated> {
+pub(super) fn equilibria_at(
+    problem: &EquilibriumEquations,
+    values: &[(Var, Rat)],
+) -> Result<Vec<Vec<f64>>, NotIsolated> {
     let pin = |equation: &Expr| {
         equation.substitute(|var| values.iter().find(|value| value.0 == var).map(|value| Expr::number(value.1.clone())))
     };
     let equations = problem.equations.iter().map(pin).collect();
-    let short = Problem { equations, work: problem.work / SEED_SHARE, ..problem.clone() };
+    let short = EquilibriumEquations { equations, work: problem.work / SEED_SHARE, ..problem.clone() };
     let found = short.eliminate(problem.work / 4).unwrap_or_else(|| short.solve());
     if found.continua.is_empty() {
         Ok(found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect())
@@ -168,7 +172,7 @@ pub(super) fn equilibria_at(problem: &Problem, values: &[(Var, Rat)]) -> Result<
 }
 
 struct Tracer<'a> {
-    setting: &'a Setting<'a>,
+    setting: &'a ParametrisedSystem<'a>,
     flow: Compiled,
     derivatives: Tape,
     /// Each curve's places, and its points.
@@ -176,7 +180,7 @@ struct Tracer<'a> {
     findings: Findings,
 }
 
-pub fn findings(setting: &Setting) -> Result<Findings, NotIsolated> {
+pub fn findings(setting: &ParametrisedSystem) -> Result<Findings, NotIsolated> {
     let [low, high] = &setting.range;
     let inputs: Vec<Var> = setting.flow.states.iter().copied().chain([setting.parameter]).collect();
     let flow =
@@ -231,7 +235,7 @@ impl Tracer<'_> {
     }
 
     /// Splits a curve wherever the number of eigenvalues on the right changes.
-    fn walk(&self, face: &Face, points: &[Vector]) -> (Vec<Bifurcation>, Vec<Branch>) {
+    fn walk(&self, face: &FaceEquations, points: &[Vector]) -> (Vec<Bifurcation>, Vec<Branch>) {
         let unstable = |at: &Vector| self.flow.inertia(&face.inputs(at)).map(|counts| counts.positive);
         let (mut bifurcations, mut stretches) = (Vec::new(), vec![vec![points[0].clone()]]);
         for ends in points.windows(2) {
@@ -264,7 +268,7 @@ impl Tracer<'_> {
         let (critical, after) = (nearest(inputs)?, nearest(beyond)?);
         let size = self.flow.jacobian(inputs).concat().iter().fold(1.0, |size: f64, x| size.max(x.abs()));
         (critical.re.abs().max(after.re.abs()) < SAME * size).then_some(())?;
-        let expansion = Expansion::compiled(&self.setting.derivatives, &self.derivatives, inputs);
+        let expansion = Expansion::rounded(&self.setting.derivatives, self.derivatives.values(inputs));
         let (value, point) = (inputs[self.flow.size], self.flow.point(inputs));
         Some(match critical.im.abs() {
             frequency if frequency > SAME * size => self.setting.hopf(&expansion, frequency, value, &point),
@@ -273,15 +277,18 @@ impl Tracer<'_> {
     }
 
     /// A stretch in pieces along which the parameter increases.
-    fn branches(&self, face: &Face, stretch: &[Vector]) -> Vec<Branch> {
+    fn branches(&self, face: &FaceEquations, stretch: &[Vector]) -> Vec<Branch> {
         let value = |at: &Vector| at[at.len() - 1];
         let steps: Vec<&[Vector]> = stretch.windows(2).filter(|ends| value(&ends[0]) != value(&ends[1])).collect();
         let rises = |ends: &[Vector]| value(&ends[0]) < value(&ends[1]);
         let branch = |steps: &[&[Vector]]| {
             let ends = steps[steps.len() / 2];
             let middle = face.inputs(&face.between(&ends[0], &ends[1], 0.5).unwrap_or_else(|| ends[0].clone()));
-            let member =
-                Member::new(self.setting.model, &rounded_signs(&self.flow.point(&middle)), self.flow.inertia(&middle));
+            let member = RegimeEquilibrium::new(
+                self.setting.model,
+                &rounded_signs(&self.flow.point(&middle)),
+                self.flow.inertia(&middle),
+            );
             let point = |at: &Vector| BranchPoint {
                 value: value(at),
                 point: ByName::states(self.setting.model, self.flow.point(&face.inputs(at))),

@@ -4,7 +4,7 @@ use super::signs_of;
 use crate::algebra::significant;
 use crate::algebra::{Signs, Var};
 use crate::model::Model;
-use crate::numeric::{Doubt, Ending, Extent, Fate};
+use crate::numeric::{BoundingBox, Doubt, Ending, Fate};
 
 /// A line names the ranges or coordinates of at most this many states.
 const MAX_LISTED: usize = 8;
@@ -51,7 +51,7 @@ pub fn describe(model: &Model, ending: &Ending) -> String {
     }
 }
 
-fn ranges(model: &Model, extent: &Extent) -> String {
+fn ranges(model: &Model, extent: &BoundingBox) -> String {
     listed(model.states().map(|state| {
         let [low, high] = [&extent.low, &extent.high].map(|ends| significant(ends[state.index()], 4));
         let name = model.name(state);

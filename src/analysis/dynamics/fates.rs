@@ -1,16 +1,16 @@
 //! Where a model's solution goes, at any values.
 
-use super::{Flow, MissingValue};
+use super::{MissingValue, VectorField};
 use crate::algebra::real::{Inertia, Real, inertia};
 use crate::algebra::{Expr, Rat, Signs, Var, number, postorder};
-use crate::analysis::equilibria;
+use crate::checker::equilibria;
 use crate::model::{Model, Values};
-use crate::numeric::{Doubt, Ending, Extent, Fate, Search, Settings, System};
+use crate::numeric::{BoundingBox, Doubt, Ending, Fate, FateSearch, OdeSystem, Settings};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The settings for one solution whose fate matters.
-pub(super) fn thorough(system: &System) -> Settings {
+pub(super) fn thorough(system: &OdeSystem) -> Settings {
     let max_steps = system.affordable_steps(6e8).clamp(2000, 600_000);
     Settings { rtol: 1e-10, atol: 1e-13, max_steps, ..Settings::default() }
 }
@@ -32,7 +32,7 @@ pub struct Fates<'a> {
     /// The parameters that the equations use.
     free: Vec<Var>,
     /// By the signs that values add to the model's domains; nearly always there is one.
-    flows: Mutex<FxHashMap<Vec<Signs>, Arc<Flow>>>,
+    flows: Mutex<FxHashMap<Vec<Signs>, Arc<VectorField>>>,
     known: Mutex<FxHashMap<Vec<u64>, Ending>>,
 }
 
@@ -48,8 +48,8 @@ impl<'a> Fates<'a> {
     /// edge of a basin, where rounding would decide, is left undecided.
     pub fn confirmed(&self, values: &Values) -> Result<Ending, MissingValue> {
         if self.starts_at_rest(values) {
-            let point = Flow::start(self.model, values)?;
-            let (time, visited, state) = (self.model.run.start_time, Extent::at(&point), point.clone());
+            let point = VectorField::start(self.model, values)?;
+            let (time, visited, state) = (self.model.run.start_time, BoundingBox::at(&point), point.clone());
             return Ok(Ending { fate: Fate::Equilibrium { point, hyperbolic: false }, time, state, visited });
         }
         let mut ending = self.nudged(values, NUDGE)?;
@@ -68,7 +68,7 @@ impl<'a> Fates<'a> {
     }
 
     /// A spiral that is slow enough passes for a closed orbit. Exact arithmetic can tell that its centre is stable.
-    fn may_spiral_in(&self, values: &Values, orbit: &Extent) -> bool {
+    fn may_spiral_in(&self, values: &Values, orbit: &BoundingBox) -> bool {
         let model = self.model;
         let is_inside =
             |point: &[Real]| (0..point.len()).all(|i| (orbit.low[i]..=orbit.high[i]).contains(&point[i].to_f64()));
@@ -91,8 +91,8 @@ impl<'a> Fates<'a> {
                 start[state] /= HUGE;
                 held.rates[state] = Expr::number(Rat::try_from(start[state]).ok()?) - Expr::var(Var::at(state));
             }
-            let system = Flow::new(&held, values, &[]).ok()?.system;
-            match Search::new(&system, &[], &start, thorough(&system)).follow(0.0, &start).fate {
+            let system = VectorField::new(&held, values, &[]).ok()?.system;
+            match FateSearch::new(&system, &[], &start, thorough(&system)).follow(0.0, &start).fate {
                 Fate::Equilibrium { point, .. } => Some(point),
                 _ => None,
             }
@@ -110,7 +110,7 @@ impl<'a> Fates<'a> {
 
     fn nudged(&self, values: &Values, nudge: f64) -> Result<Ending, MissingValue> {
         let flow = self.flow(values)?;
-        let (mut start, inputs) = (Flow::start(self.model, values)?, flow.inputs(self.model, values)?);
+        let (mut start, inputs) = (VectorField::start(self.model, values)?, flow.inputs(self.model, values)?);
         let key: Vec<u64> = start.iter().chain(&inputs).chain([&nudge]).map(|value| value.to_bits()).collect();
         if let Some(ending) = self.known.lock().unwrap_or_else(PoisonError::into_inner).get(&key) {
             return Ok(ending.clone());
@@ -120,7 +120,7 @@ impl<'a> Fates<'a> {
         start.iter_mut().for_each(|value| *value *= 1.0 + nudge * (shares.f64() - 0.5));
         let mut settings = thorough(&flow.system);
         settings.rtol *= if nudge < 0.0 { 0.3 } else { 1.0 };
-        let ending = Search::new(&flow.system, &inputs, &start, settings).follow(self.model.run.start_time, &start);
+        let ending = FateSearch::new(&flow.system, &inputs, &start, settings).follow(self.model.run.start_time, &start);
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() >= MAX_REMEMBERED {
             known.clear();
@@ -129,12 +129,12 @@ impl<'a> Fates<'a> {
         Ok(ending)
     }
 
-    fn flow(&self, values: &Values) -> Result<Arc<Flow>, MissingValue> {
+    fn flow(&self, values: &Values) -> Result<Arc<VectorField>, MissingValue> {
         let signs = self.model.states().chain(self.free.iter().copied());
-        let signs: Vec<Signs> = signs.map(|var| Flow::signs(self.model, values, var)).collect();
+        let signs: Vec<Signs> = signs.map(|var| VectorField::signs(self.model, values, var)).collect();
         let mut flows = self.flows.lock().unwrap_or_else(PoisonError::into_inner);
         if !flows.contains_key(&signs) {
-            flows.insert(signs.clone(), Arc::new(Flow::new(self.model, values, &self.free)?));
+            flows.insert(signs.clone(), Arc::new(VectorField::new(self.model, values, &self.free)?));
         }
         Ok(flows[&signs].clone())
     }

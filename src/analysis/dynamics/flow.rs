@@ -2,7 +2,7 @@
 
 use crate::algebra::{Expr, Signs, Var, number, postorder};
 use crate::model::{Model, Values};
-use crate::numeric::{Equations, System};
+use crate::numeric::{Equations, OdeSystem};
 use rustc_hash::FxHashSet;
 
 /// The equations use a parameter that has no value, or a state has no starting value.
@@ -14,16 +14,16 @@ pub struct MissingValue {
 }
 
 /// A model's equations with some parameters left as inputs, and the rest folded in as constants.
-pub struct Flow {
-    pub system: System,
+pub struct VectorField {
+    pub system: OdeSystem,
     /// The parameters left as inputs, in the order that the system takes them.
     pub free: Vec<Var>,
 }
 
-impl Flow {
+impl VectorField {
     /// Starts and inputs must have the signs that the model gives them, or those of `values`.
-    pub fn new(model: &Model, values: &Values, free: &[Var]) -> Result<Flow, MissingValue> {
-        let signs = |var: Var| (var, Flow::signs(model, values, var));
+    pub fn new(model: &Model, values: &Values, free: &[Var]) -> Result<VectorField, MissingValue> {
+        let signs = |var: Var| (var, VectorField::signs(model, values, var));
         let mut pinned = values.clone();
         free.iter().filter(|var| values.get(**var).is_some()).for_each(|var| pinned.0[var.index()] = None);
         let rates: Vec<Expr> = model.rates.iter().map(|rate| model.pin(rate, &pinned)).collect();
@@ -38,7 +38,7 @@ impl Flow {
             time: model.time(),
             signs: model.states().chain(free.iter().copied()).map(signs).collect(),
         };
-        Ok(Flow { system: System::new(equations), free: free.to_vec() })
+        Ok(VectorField { system: OdeSystem::new(equations), free: free.to_vec() })
     }
 
     /// A variable's domain, widened to hold its value.

@@ -8,6 +8,6 @@ mod sweep;
 
 pub use describe::describe;
 pub use fates::{Fates, signs_of};
-pub use flow::{Flow, MissingValue};
-pub use simulation::{Simulation, Spacing, over_span};
+pub use flow::{MissingValue, VectorField};
+pub use simulation::{EvenGrid, Simulation, over_span};
 pub use sweep::{GridPoint, Sweep, SweepAxis};

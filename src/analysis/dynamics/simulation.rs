@@ -1,10 +1,10 @@
 //! A solution at evenly spaced times.
 
 use super::fates::thorough;
-use super::{Flow, MissingValue};
+use super::{MissingValue, VectorField};
 use crate::algebra::{Signs, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Ending, Failure, Integrator, Search, Settings, spectrum};
+use crate::numeric::{Ending, FateSearch, Integrator, Settings, StepFailure, spectrum};
 use serde::Serialize;
 
 /// The fate of a larger system is not sought.
@@ -18,7 +18,7 @@ const PACE_STEPS: u64 = 1 << 20;
 
 /// Evenly spaced numbers, ends included.
 #[derive(Clone, Copy, Debug)]
-pub struct Spacing {
+pub struct EvenGrid {
     /// The ends, times `scale`: whole numbers if that can be had, so that each value is rounded only once.
     scaled: [f64; 2],
     scale: f64,
@@ -26,12 +26,12 @@ pub struct Spacing {
     pub points: usize,
 }
 
-impl Spacing {
-    pub fn new(first: f64, last: f64, points: usize) -> Spacing {
+impl EvenGrid {
+    pub fn new(first: f64, last: f64, points: usize) -> EvenGrid {
         let is_whole = |scale: &f64| [first, last].iter().all(|end| (end * scale).round() / scale == *end);
         let scale = std::iter::successors(Some(1.0), |scale| Some(scale * 10.0)).take(12).find(is_whole);
         let scaled = [first, last].map(|end| scale.map_or(end, |scale| (end * scale).round()));
-        Spacing { scaled, scale: scale.unwrap_or(1.0), ends: [first, last], points }
+        EvenGrid { scaled, scale: scale.unwrap_or(1.0), ends: [first, last], points }
     }
 
     pub fn at(&self, index: usize) -> f64 {
@@ -45,15 +45,15 @@ impl Spacing {
 }
 
 /// The settings, with steps short enough to notice a brief smooth pulse if the equations use the time.
-pub fn over_span(flow: &Flow, settings: Settings, [start, end]: [f64; 2]) -> Settings {
+pub fn over_span(flow: &VectorField, settings: Settings, [start, end]: [f64; 2]) -> Settings {
     let longest = if flow.system.is_autonomous() { f64::INFINITY } else { (end - start).abs() / 1000.0 };
     Settings { max_step_size: settings.max_step_size.min(longest), ..settings }
 }
 
 /// A simulation to be read row by row.
 pub struct Simulation<'a> {
-    flow: &'a Flow,
-    times: Spacing,
+    flow: &'a VectorField,
+    times: EvenGrid,
     settings: Settings,
     start: Vec<f64>,
     run: Integrator<'a>,
@@ -80,12 +80,12 @@ impl<'a> Simulation<'a> {
     pub fn new(
         model: &Model,
         values: &Values,
-        flow: &'a Flow,
-        times: Spacing,
+        flow: &'a VectorField,
+        times: EvenGrid,
         settings: Settings,
     ) -> Result<Simulation<'a>, MissingValue> {
-        let (start, settings) = (Flow::start(model, values)?, over_span(flow, settings, times.ends));
-        let is_watched = |&i: &usize| Flow::signs(model, values, Var::at(i)).within(Signs::NON_NEGATIVE);
+        let (start, settings) = (VectorField::start(model, values)?, over_span(flow, settings, times.ends));
+        let is_watched = |&i: &usize| VectorField::signs(model, values, Var::at(i)).within(Signs::NON_NEGATIVE);
         Ok(Simulation {
             run: Integrator::new(&flow.system, &[], times.ends[0], &start, settings),
             next_row: 0,
@@ -101,7 +101,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The next time and the states then; `None` after the last.
-    pub fn next_row(&mut self) -> Result<Option<(f64, &[f64])>, Failure> {
+    pub fn next_row(&mut self) -> Result<Option<(f64, &[f64])>, StepFailure> {
         if self.next_row == self.times.points {
             return Ok(None);
         }
@@ -121,7 +121,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The remaining rows, and why they stop short if they do.
-    pub fn series(&mut self) -> (Series, Option<Failure>) {
+    pub fn series(&mut self) -> (Series, Option<StepFailure>) {
         let mut series = Series::default();
         loop {
             match self.next_row() {
@@ -143,7 +143,7 @@ impl<'a> Simulation<'a> {
     pub fn ending(&self) -> Option<Ending> {
         let ([start, end], system) = (self.times.ends, &self.flow.system);
         (end > start && system.dimension() <= MAX_STATES_FOR_FATE)
-            .then(|| Search::new(system, &[], &self.start, thorough(system)).follow(start, &self.start))
+            .then(|| FateSearch::new(system, &[], &self.start, thorough(system)).follow(start, &self.start))
     }
 
     /// The largest Lyapunov exponents of the attractor that an ending names.
@@ -151,7 +151,7 @@ impl<'a> Simulation<'a> {
         spectrum(&self.flow.system, &[], ending, MAX_EXPONENTS)
     }
 
-    /// After [`Failure::Undefined`], the state whose equation is at fault.
+    /// After [`StepFailure::Undefined`], the state whose equation is at fault.
     pub fn undefined_rate(&self) -> Option<Var> {
         self.run.undefined_rate().map(Var::at)
     }
@@ -174,9 +174,9 @@ impl<'a> Simulation<'a> {
     }
 
     #[cold]
-    fn check_pace(&mut self) -> Result<(), Failure> {
+    fn check_pace(&mut self) -> Result<(), StepFailure> {
         let (_, then) = std::mem::replace(&mut self.milestone, (self.run.steps(), self.run.time()));
         let needed = PACE_STEPS as f64 * (self.times.ends[1] - self.run.time()) / (self.run.time() - then);
-        if needed > 100.0 * self.settings.max_steps as f64 { Err(Failure::StepLimit) } else { Ok(()) }
+        if needed > 100.0 * self.settings.max_steps as f64 { Err(StepFailure::StepLimit) } else { Ok(()) }
     }
 }

@@ -2,10 +2,10 @@
 
 use super::fates::thorough;
 use super::simulation::over_span;
-use super::{Flow, MissingValue, Spacing};
+use super::{EvenGrid, MissingValue, VectorField};
 use crate::algebra::{Rat, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Doubt, Ensemble, Failure, Fate, Integrator, Member, Progress, Search, Settings};
+use crate::numeric::{Doubt, Ensemble, EnsembleMember, Fate, FateSearch, Integrator, Progress, Settings, StepFailure};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -21,7 +21,7 @@ const PATIENCE: u64 = 4;
 pub struct SweepAxis {
     /// A parameter, or a state for its starting value.
     pub var: Var,
-    pub values: Spacing,
+    pub values: EvenGrid,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ pub struct GridPoint {
 /// A grid, compiled. The first axis varies slowest.
 pub struct Sweep {
     pub axes: Vec<SweepAxis>,
-    flow: Flow,
+    flow: VectorField,
     start: Vec<f64>,
     start_time: f64,
     end_time: Option<f64>,
@@ -44,7 +44,7 @@ pub struct Sweep {
 }
 
 /// What sets one grid point's solution apart.
-struct Case {
+struct GridInputs {
     values: SmallVec<[f64; 2]>,
     parameters: SmallVec<[f64; 2]>,
     start: SmallVec<[f64; 6]>,
@@ -63,14 +63,14 @@ impl Sweep {
         let (states, free): (Vec<Var>, Vec<Var>) =
             axes.iter().map(|axis| axis.var).partition(|&var| model.is_state(var));
         let values = values.with(&states.into_iter().map(|state| (state, Rat::ZERO)).collect::<Vec<_>>());
-        let (flow, start_time) = (Flow::new(model, &values, &free)?, model.run.start_time);
+        let (flow, start_time) = (VectorField::new(model, &values, &free)?, model.run.start_time);
         let settings = match end_time {
             Some(end) => over_span(&flow, settings, [start_time, end]),
             None => {
                 Settings { max_steps: settings.max_steps.min(thorough(&flow.system).max_steps / PATIENCE), ..settings }
             }
         };
-        Ok(Sweep { axes, flow, start: Flow::start(model, &values)?, start_time, end_time, settings })
+        Ok(Sweep { axes, flow, start: VectorField::start(model, &values)?, start_time, end_time, settings })
     }
 
     pub fn points(&self) -> usize {
@@ -112,7 +112,7 @@ impl Sweep {
         })
     }
 
-    fn case(&self, mut index: usize) -> Case {
+    fn case(&self, mut index: usize) -> GridInputs {
         let mut values = SmallVec::new();
         for axis in self.axes.iter().rev() {
             values.insert(0, axis.values.at(index % axis.values.points));
@@ -125,14 +125,14 @@ impl Sweep {
                 None => parameters.push(value),
             }
         }
-        Case { values, parameters, start }
+        GridInputs { values, parameters, start }
     }
 
     fn batch(&self, ensemble: Option<&Ensemble>, points: Range<usize>) -> Vec<GridPoint> {
-        let cases: Vec<Case> = points.map(|index| self.case(index)).collect();
+        let cases: Vec<GridInputs> = points.map(|index| self.case(index)).collect();
         let in_lanes = ensemble.map(|ensemble| self.in_lanes(ensemble, &cases)).unwrap_or_default();
         let found = in_lanes.into_iter().chain(std::iter::repeat(None));
-        let point = |(case, found): (&Case, Option<_>)| {
+        let point = |(case, found): (&GridInputs, Option<_>)| {
             let (fate, state) = found.unwrap_or_else(|| self.alone(case));
             GridPoint { values: case.values.clone(), fate, state }
         };
@@ -140,15 +140,15 @@ impl Sweep {
     }
 
     /// The fates and final states that lanes can settle.
-    fn in_lanes(&self, ensemble: &Ensemble, cases: &[Case]) -> Vec<Option<(Fate, Vec<f64>)>> {
+    fn in_lanes(&self, ensemble: &Ensemble, cases: &[GridInputs]) -> Vec<Option<(Fate, Vec<f64>)>> {
         let span = [self.start_time, self.end_time.unwrap_or(1e30)];
-        let mut members: Vec<Member> =
+        let mut members: Vec<EnsembleMember> =
             cases.iter().map(|case| ensemble.member(&case.parameters, &case.start, span)).collect();
         if let Some(end) = self.end_time {
             ensemble.advance(&mut members, self.settings.max_steps);
-            let seen = |(case, member): (&Case, &Member)| match member.progress {
+            let seen = |(case, member): (&GridInputs, &EnsembleMember)| match member.progress {
                 Progress::Arrived => Some(self.at_end(case, end, member.state(), member.steps)),
-                Progress::Underway => Some(self.cut_short(Failure::StepLimit)),
+                Progress::Underway => Some(self.cut_short(StepFailure::StepLimit)),
                 Progress::Lost => None,
             };
             return cases.iter().zip(&members).map(seen).collect();
@@ -168,7 +168,7 @@ impl Sweep {
         found
     }
 
-    fn alone(&self, case: &Case) -> (Fate, Vec<f64>) {
+    fn alone(&self, case: &GridInputs) -> (Fate, Vec<f64>) {
         let Some(end) = self.end_time else {
             let ending = self.search(case).follow(self.start_time, &case.start);
             return with_limit(ending.fate, ending.state);
@@ -180,19 +180,19 @@ impl Sweep {
         }
     }
 
-    fn search<'a>(&'a self, case: &'a Case) -> Search<'a> {
-        Search::new(&self.flow.system, &case.parameters, &case.start, self.settings)
+    fn search<'a>(&'a self, case: &'a GridInputs) -> FateSearch<'a> {
+        FateSearch::new(&self.flow.system, &case.parameters, &case.start, self.settings)
     }
 
-    fn at_end(&self, case: &Case, end: f64, state: &[f64], steps: u64) -> (Fate, Vec<f64>) {
+    fn at_end(&self, case: &GridInputs, end: f64, state: &[f64], steps: u64) -> (Fate, Vec<f64>) {
         (self.search(case).glance(end, state, (end - self.start_time).abs(), steps), state.to_vec())
     }
 
-    fn cut_short(&self, failure: Failure) -> (Fate, Vec<f64>) {
+    fn cut_short(&self, failure: StepFailure) -> (Fate, Vec<f64>) {
         let fate = match failure {
-            Failure::BlowUp { state } => Fate::Unbounded { state },
-            Failure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
-            Failure::Undefined | Failure::Stalled => Fate::Undecided { reason: Doubt::Singular },
+            StepFailure::BlowUp { state } => Fate::Unbounded { state },
+            StepFailure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
+            StepFailure::Undefined | StepFailure::Stalled => Fate::Undecided { reason: Doubt::Singular },
         };
         (fate, vec![f64::NAN; self.start.len()])
     }

@@ -1,14 +1,14 @@
 //! The equilibria that matter most, for a model that is too large to list them all.
 
-use super::{Found, Problem};
 use crate::algebra::Signs;
 use crate::analysis::dynamics::{self, Fates};
+use crate::checker::equilibria::{EquilibriumEquations, EquilibriumSet};
 use crate::model::{Model, Values};
 use crate::numeric::{Ending, Fate};
 
 /// Where the whole domain is too much, the two faces that matter most may still be solved alone: the one with every
 /// population absent, and the one on which the solution from the start settles.
-pub fn solve_with_likely_faces(model: &Model, values: &Values, problem: &Problem) -> Found {
+pub fn solve_with_likely_faces(model: &Model, values: &Values, problem: &EquilibriumEquations) -> EquilibriumSet {
     let mut found = problem.solve();
     if found.complete {
         return found;
@@ -22,7 +22,9 @@ pub fn solve_with_likely_faces(model: &Model, values: &Values, problem: &Problem
     }
     for (pattern, start) in faces {
         if pattern.iter().zip(&problem.pattern).all(|(signs, allowed)| signs.within(*allowed)) {
-            found.add_distinct(Problem { pattern, start, work: problem.work / 20, ..problem.clone() }.solve().points);
+            found.add_distinct(
+                EquilibriumEquations { pattern, start, work: problem.work / 20, ..problem.clone() }.solve().points,
+            );
         }
     }
     found

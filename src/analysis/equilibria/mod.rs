@@ -1,34 +1,8 @@
-//! Every equilibrium at given parameter values, exactly, with a proof that none is missing where one can be had.
+//! The equilibria at given parameter values, with their eigenvalues.
 
-mod conserved;
 mod likely;
-mod problem;
-mod search;
-mod survey;
+mod table;
 #[cfg(test)]
 mod tests;
 
-pub use conserved::{Reduced, Total, totals};
-use likely::solve_with_likely_faces;
-pub use problem::{Continuum, Found, Gap, Polynomials, Problem};
-pub use survey::*;
-
-use crate::algebra::real::{Evaluator, Real};
-use crate::algebra::{Signs, Var};
-use crate::model::{Model, Values};
-
-/// The signs that each state may have.
-pub fn domain(model: &Model) -> Vec<Signs> {
-    model.states().map(|state| model.symbol(state).signs).collect()
-}
-
-/// The equilibria whose states have the signs in `pattern`. It is never complete if the equations use time or a
-/// parameter that has no value.
-pub fn find(model: &Model, values: &Values, pattern: &[Signs]) -> Found {
-    Problem::new(model, values, pattern).solve()
-}
-
-/// Evaluates expressions in the states and the parameters at a point.
-pub fn evaluator<'a>(values: &'a Values, point: &'a [Real]) -> Evaluator<'a> {
-    Evaluator::new(|var: Var| point.get(var.index()).cloned().or_else(|| values.get(var).cloned().map(Real::from)))
-}
+pub use table::*;

@@ -1,8 +1,13 @@
+use super::likely::solve_with_likely_faces;
 use super::*;
+use crate::algebra::Signs;
+use crate::algebra::real::Real;
+use crate::checker::equilibria::*;
+use crate::model::Model;
 
-fn survey(text: &str) -> Survey {
+fn survey(text: &str) -> EquilibriumTable {
     let model = Model::parse(text).unwrap();
-    Survey::new(&model, &model.values, false)
+    EquilibriumTable::new(&model, &model.values, false)
 }
 
 /// The first state at each equilibrium, and its stability.
@@ -73,7 +78,9 @@ fn the_interval_search_covers_an_unbounded_domain() {
 #[test]
 fn a_double_root_of_a_transcendental_equation_is_left_open() {
     let model = Model::parse("x' = exp(x - 1) - x").unwrap();
-    let found = Problem { work: 500_000, ..Problem::new(&model, &model.values, &domain(&model)) }.solve();
+    let found =
+        EquilibriumEquations { work: 500_000, ..EquilibriumEquations::new(&model, &model.values, &domain(&model)) }
+            .solve();
     assert!(!found.complete && found.gaps.iter().any(|gap| gap[0].contains(1.0)));
 }
 
@@ -113,8 +120,9 @@ fn elimination_agrees_with_the_interval_search() {
         let model = Model::parse(format!("real x, y\n{}{}", rate("x"), rate("y"))).unwrap();
         let exact = find(&model, &model.values, &domain(&model));
         let unknowns = model.states().map(|state| (state, Signs::ANY)).collect();
-        let searched = boxes::Problem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![] }
-            .search(300_000);
+        let searched =
+            boxes::BoxProblem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![] }
+                .search(300_000);
         let rounded = |point: &[Real]| point.iter().map(Real::to_f64).collect::<Vec<f64>>();
         let is_near =
             |a: &[Real], b: &[Real]| rounded(a).iter().zip(rounded(b)).all(|(a, b)| (a - b).abs() <= 1e-12 * b.abs());
@@ -139,7 +147,8 @@ fn beyond_the_budget_the_empty_state_and_the_attractor_are_still_found() {
         format!("x{i}' = x{i}*({} - x{i}{rivals})\ninit x{i}=1\n", if i.is_multiple_of(2) { "1" } else { "0.05" })
     };
     let model = Model::parse((0..20).map(rate).collect::<String>()).unwrap();
-    let problem = Problem { work: 4_000_000, ..Problem::new(&model, &model.values, &domain(&model)) };
+    let problem =
+        EquilibriumEquations { work: 4_000_000, ..EquilibriumEquations::new(&model, &model.values, &domain(&model)) };
     let found = solve_with_likely_faces(&model, &model.values, &problem);
     let points: Vec<Vec<f64>> = found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect();
     assert!(!found.complete && points.contains(&vec![0.0; 20]));

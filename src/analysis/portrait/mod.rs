@@ -1,16 +1,16 @@
 //! What a picture of a model's solutions shows: time courses and phase portraits. All of it is floating point.
 
 mod contour;
-mod course;
 mod plane;
+mod time_series;
 
-pub use course::Course;
+pub use time_series::TimeSeries;
 
-use super::dynamics::{Flow, MissingValue};
-use super::equilibria::{Equilibrium, Stability, Survey};
+use super::dynamics::{MissingValue, VectorField};
+use super::equilibria::{Equilibrium, EquilibriumTable, Stability};
 use crate::algebra::{Expr, Signs, Var, number};
 use crate::model::{Model, Values};
-use crate::numeric::{Ending, Fate, Integrator, Search, Settings, System};
+use crate::numeric::{Ending, Fate, FateSearch, Integrator, OdeSystem, Settings};
 use serde::Serialize;
 
 /// Enough for a picture.
@@ -28,7 +28,7 @@ const FAR: f64 = 3.0;
 const MAX_MARKED_STATES: usize = 50;
 
 /// Points in the coordinates of the axes.
-pub type Curve = Vec<Vec<f64>>;
+pub type Polyline = Vec<Vec<f64>>;
 
 pub struct Request {
     /// One to three states, each with its range unless that is left to choose.
@@ -50,16 +50,16 @@ pub struct Portrait {
     pub on_face: bool,
     pub equilibria: Vec<RestPoint>,
     /// The solutions from the starts that were asked for.
-    pub trajectories: Vec<Curve>,
-    pub other_trajectories: Vec<Curve>,
-    pub stable_cycles: Vec<Curve>,
-    pub unstable_cycles: Vec<Curve>,
+    pub trajectories: Vec<Polyline>,
+    pub other_trajectories: Vec<Polyline>,
+    pub stable_cycles: Vec<Polyline>,
+    pub unstable_cycles: Vec<Polyline>,
     /// The solutions that run into a saddle.
-    pub separatrices: Vec<Curve>,
+    pub separatrices: Vec<Polyline>,
     /// For each axis, the curves on which its state does not change.
-    pub nullclines: Vec<Vec<Curve>>,
+    pub nullclines: Vec<Vec<Polyline>>,
     /// Points of a plane, each with its two rates; on a line, each point with its one rate.
-    pub field: Curve,
+    pub field: Polyline,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -74,7 +74,7 @@ impl Request {
     /// The first three states, from the model's start if it has one.
     pub fn standard(model: &Model, values: &Values) -> Request {
         let axes = model.states().take(3).map(|state| (state, None)).collect();
-        Request { axes, starts: Flow::start(model, values).into_iter().collect(), fill: true, end: None }
+        Request { axes, starts: VectorField::start(model, values).into_iter().collect(), fill: true, end: None }
     }
 
     /// Whether the axes span a line or a plane that has a flow of its own.
@@ -90,7 +90,7 @@ impl Request {
             let (name, point, stability) = (equilibrium.name, self.project(&whole), equilibrium.stability);
             (!on_face || present(&point) == present(&whole)).then_some(RestPoint { name, point, stability })
         };
-        Survey::new(model, values, false).equilibria.into_iter().filter_map(shown).collect()
+        EquilibriumTable::new(model, values, false).equilibria.into_iter().filter_map(shown).collect()
     }
 
     /// The equations of the shown states alone, if the others start at zero and stay there.
@@ -114,7 +114,7 @@ impl Request {
     }
 
     pub fn portrait(&self, model: &Model, values: &Values) -> Result<Portrait, MissingValue> {
-        let flow = Flow::new(model, values, &[])?;
+        let flow = VectorField::new(model, values, &[])?;
         let closed = self.closed_rates(model, values);
         let axes = self.axes.iter().map(|&(state, _)| model.name(state).to_string()).collect();
         let on_face = closed.is_some() && self.axes.len() < model.dimension();
@@ -122,20 +122,20 @@ impl Request {
         if model.dimension() <= MAX_MARKED_STATES && model.is_autonomous() {
             portrait.equilibria = self.rest_points(model, values, on_face);
         }
-        let equilibria: &Curve = &portrait.equilibria.iter().map(|rest| rest.point.clone()).collect();
+        let equilibria: &Polyline = &portrait.equilibria.iter().map(|rest| rest.point.clone()).collect();
         let from = model.run.start_time;
         for start in &self.starts {
             let ending = fate(&flow.system, from, start);
             let solution = |start: &[f64]| Integrator::new(&flow.system, &[], from, start, SETTINGS);
-            let end = self.end.unwrap_or_else(|| course::telling_time(solution(start), &ending));
-            let projected = |curve: Curve| curve.iter().map(|point| self.project(point)).collect::<Curve>();
+            let end = self.end.unwrap_or_else(|| time_series::telling_time(solution(start), &ending));
+            let projected = |curve: Polyline| curve.iter().map(|point| self.project(point)).collect::<Polyline>();
             portrait.trajectories.push(projected(trace(solution(start), end, |_| true)));
             if model.is_autonomous() {
                 add_cycle(&mut portrait.stable_cycles, cycle(&flow.system, &ending).map(projected));
             }
         }
         let plane = closed.filter(|rates| rates.len() <= 2 && model.is_autonomous());
-        let plane = plane.map(|rates| plane::Plane::new(model, values, self, rates));
+        let plane = plane.map(|rates| plane::PlanarFlow::new(model, values, self, rates));
         if let Some(plane) = &plane {
             plane.add_cycles_around(equilibria, &mut portrait);
         }
@@ -148,7 +148,7 @@ impl Request {
         };
         let points = curves.flatten().chain(equilibria.iter().filter(|point| plane.is_some() || is_near(point)));
         let range = |(axis, &(state, range)): (usize, &(Var, Option<[f64; 2]>))| {
-            let floored = Flow::signs(model, values, state).within(Signs::NON_NEGATIVE);
+            let floored = VectorField::signs(model, values, state).within(Signs::NON_NEGATIVE);
             let start = values.get(state).filter(|_| self.starts.is_empty()).map(number::to_f64);
             range.unwrap_or_else(|| window(points.clone().map(|point| point[axis]).chain(start), floored))
         };
@@ -160,20 +160,20 @@ impl Request {
     }
 }
 
-fn fate(system: &System, time: f64, start: &[f64]) -> Ending {
-    Search::new(system, &[], start, SETTINGS).follow(time, start)
+fn fate(system: &OdeSystem, time: f64, start: &[f64]) -> Ending {
+    FateSearch::new(system, &[], start, SETTINGS).follow(time, start)
 }
 
 /// One turn of the cycle that attracts the solution.
-fn cycle(system: &System, ending: &Ending) -> Option<Curve> {
+fn cycle(system: &OdeSystem, ending: &Ending) -> Option<Polyline> {
     let Fate::Cycle { period, point, attracting: true, .. } = &ending.fate else { return None };
     Some(trace(Integrator::new(system, &[], 0.0, point, SETTINGS), *period, |_| true))
 }
 
 /// Cycles count as one if their extents agree.
-fn add_cycle(cycles: &mut Vec<Curve>, new: Option<Curve>) {
+fn add_cycle(cycles: &mut Vec<Polyline>, new: Option<Polyline>) {
     let Some(new) = new else { return };
-    let same = |old: &Curve| {
+    let same = |old: &Polyline| {
         (0..new[0].len()).all(|axis| {
             let [old, new] = [old, &new].map(|cycle| extent(cycle.iter().map(|point| point[axis])));
             (old[0] - new[0]).abs() + (old[1] - new[1]).abs() <= 0.02 * (new[1] - new[0])
@@ -185,13 +185,13 @@ fn add_cycle(cycles: &mut Vec<Curve>, new: Option<Curve>) {
 }
 
 /// The solution up to `end`, or up to the first point that is not `wanted`.
-fn trace(mut solution: Integrator, end: f64, mut wanted: impl FnMut(&[f64]) -> bool) -> Curve {
+fn trace(mut solution: Integrator, end: f64, mut wanted: impl FnMut(&[f64]) -> bool) -> Polyline {
     let mut curve = vec![solution.state().to_vec()];
     while solution.time() != end && solution.steps() < MAX_DRAWN_STEPS && solution.step(end).is_ok() {
         let (from, step) = (solution.previous_time(), solution.time() - solution.previous_time());
-        for sample in 1..=course::SAMPLES {
+        for sample in 1..=time_series::SAMPLES {
             let mut point = curve[0].clone();
-            solution.sample(from + step * sample as f64 / course::SAMPLES as f64, &mut point);
+            solution.sample(from + step * sample as f64 / time_series::SAMPLES as f64, &mut point);
             if !wanted(curve.push_mut(point)) {
                 return curve;
             }

@@ -1,11 +1,11 @@
 //! What only a flow on a line or in a plane has: nullclines, a direction field and separatrices.
 
 use super::contour::zero_curves;
-use super::{Curve, Portrait, Request, SETTINGS, add_cycle, cycle, fate, trace};
+use super::{Polyline, Portrait, Request, SETTINGS, add_cycle, cycle, fate, trace};
 use crate::algebra::Expr;
-use crate::analysis::dynamics::Flow;
+use crate::analysis::dynamics::VectorField;
 use crate::model::{Model, Values};
-use crate::numeric::{Equations, Integrator, System};
+use crate::numeric::{Equations, Integrator, OdeSystem};
 
 /// Arrows across and up.
 const ARROWS: [usize; 2] = [21, 17];
@@ -18,10 +18,10 @@ const TOUCHING: f64 = 0.012;
 /// The longest that an added curve gets, in widths of the window.
 const LONGEST: f64 = 5.0;
 
-pub struct Plane {
-    forwards: System,
+pub struct PlanarFlow {
+    forwards: OdeSystem,
     /// With time reversed, so that what repels attracts.
-    backwards: System,
+    backwards: OdeSystem,
 }
 
 struct Window([[f64; 2]; 2]);
@@ -36,7 +36,7 @@ impl Window {
     }
 
     /// The solution until it strays from the window, comes near an obstacle, or has gone far enough.
-    fn follow(&self, system: &System, start: &[f64], obstacles: &[[f64; 2]]) -> Curve {
+    fn follow(&self, system: &OdeSystem, start: &[f64], obstacles: &[[f64; 2]]) -> Polyline {
         let (mut last, mut length) = (self.share(start), 0.0);
         trace(Integrator::new(system, &[], 0.0, start, SETTINGS), 1e12, |point| {
             let here = self.share(point);
@@ -51,21 +51,27 @@ impl Window {
     }
 
     /// Points along a curve, about evenly spaced.
-    fn outline(&self, curve: &Curve) -> Vec<[f64; 2]> {
+    fn outline(&self, curve: &Polyline) -> Vec<[f64; 2]> {
         let mut points: Vec<[f64; 2]> = curve.iter().map(|point| self.share(point)).collect();
         points.dedup_by(|a, b| distance(*a, *b) < TOUCHING / 2.0);
         points
     }
 }
 
-impl Plane {
-    pub fn new(model: &Model, values: &Values, request: &Request, rates: Vec<Expr>) -> Plane {
+impl PlanarFlow {
+    pub fn new(model: &Model, values: &Values, request: &Request, rates: Vec<Expr>) -> PlanarFlow {
         let states: Vec<_> = request.axes.iter().map(|&(state, _)| state).collect();
         let system = |rates: Vec<Expr>| {
-            let signs = states.iter().map(|&state| (state, Flow::signs(model, values, state))).collect();
-            System::new(Equations { rates, states: states.clone(), parameters: Vec::new(), time: model.time(), signs })
+            let signs = states.iter().map(|&state| (state, VectorField::signs(model, values, state))).collect();
+            OdeSystem::new(Equations {
+                rates,
+                states: states.clone(),
+                parameters: Vec::new(),
+                time: model.time(),
+                signs,
+            })
         };
-        Plane { backwards: system(rates.iter().map(|rate| -rate).collect()), forwards: system(rates) }
+        PlanarFlow { backwards: system(rates.iter().map(|rate| -rate).collect()), forwards: system(rates) }
     }
 
     /// Every cycle surrounds an equilibrium, so the innermost and outermost are found from near it and from afar.
@@ -112,12 +118,12 @@ impl Plane {
         entries
     }
 
-    fn along_line(&self, [low, high]: [f64; 2]) -> Curve {
+    fn along_line(&self, [low, high]: [f64; 2]) -> Polyline {
         let places = (0..=LINE_POINTS).map(|index| low + (high - low) * index as f64 / LINE_POINTS as f64);
         places.map(|place| vec![place, self.rates(&[place])[0]]).collect()
     }
 
-    fn nullclines(&self, axis: usize, window: &Window) -> Vec<Curve> {
+    fn nullclines(&self, axis: usize, window: &Window) -> Vec<Polyline> {
         let rate = |share: [f64; 2]| self.rates(&window.point(share))[axis];
         let mut curves = zero_curves(rate);
         // An edge of the window can be a nullcline, as an axis often is.
@@ -130,7 +136,7 @@ impl Plane {
     }
 
     /// The two branches of a saddle's stable manifold, apart from any that runs along an edge or outside.
-    fn separatrices(&self, point: &[f64], window: &Window) -> Vec<Curve> {
+    fn separatrices(&self, point: &[f64], window: &Window) -> Vec<Polyline> {
         let [a, b, c, d] = self.jacobian(point);
         if a * d >= b * c {
             return Vec::new();

@@ -3,9 +3,9 @@
 use super::descartes::{self, Counted};
 use super::domain::requirements;
 use super::faces::Face;
-use super::field::{Field, assumed};
-use super::judge::{Judge, Point, Test, tape};
-use super::solve::{Case, Origin, Solver};
+use super::field::{FunctionField, assumed};
+use super::judge::{SamplePoint, SignContext, Test, tape};
+use super::solve::{Origin, PartialSolution, Solver};
 use super::totals::Conserved;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::model::Prop;
@@ -15,21 +15,21 @@ const RETRY_WORK: u64 = 200_000;
 const MAX_RETRIED_STATES: usize = 6;
 
 /// A finished case without constraints, and what is known of it.
-pub struct Branch<'a> {
+pub struct FaceSolution<'a> {
     pub face: Face,
-    pub case: Case,
+    pub case: PartialSolution,
     /// Each state in the parameters and the unknowns that are left.
     pub point: Vec<Frac>,
     pub counted: Option<Counted>,
     pub conditions: Vec<Test>,
     /// Speaks of the equilibria of this branch.
-    pub judge: Judge<'a>,
+    pub judge: SignContext<'a>,
 }
 
 /// The equations on a face, or `None` if one is undefined all over it.
-pub fn equations(field: &Field, totals: &[Conserved], face: &Face) -> Option<Case> {
+pub fn equations(field: &FunctionField, totals: &[Conserved], face: &Face) -> Option<PartialSolution> {
     let model = field.model;
-    let mut case = Case::default();
+    let mut case = PartialSolution::default();
     for state in model.states().filter(|state| face[state.index()] != Signs::ZERO) {
         case.unknowns.insert(state);
         case = case.guarded(Frac::var(state), face[state.index()], Origin::State(state));
@@ -50,18 +50,24 @@ pub fn equations(field: &Field, totals: &[Conserved], face: &Face) -> Option<Cas
         }
     }
     for (expr, signs) in assumed(model) {
-        case.guards.extend(field.frac(&expr).map(|value| super::solve::Guard { value, signs, origin: Origin::Given }));
+        case.guards.extend(field.frac(&expr).map(|value| super::solve::SideCondition {
+            value,
+            signs,
+            origin: Origin::Given,
+        }));
     }
     Some(case)
 }
 
 /// The cases of a face. Where there is no closed form, each state is tried as the last unknown, for the simplest
 /// answer; where all that is too much work, the equations are handed back as they are, with `false`.
-pub fn cases(field: &Field, face: &Face, start: &Case) -> (Vec<Case>, bool) {
+pub fn cases(field: &FunctionField, face: &Face, start: &PartialSolution) -> (Vec<PartialSolution>, bool) {
     let attempt =
         |work, last, thorough| budget::limited(work, || Solver { field, face, last, thorough }.solve(start.clone()));
-    let mut found: Vec<Vec<Case>> = attempt(SOLVE_WORK, None, true).into_iter().collect();
-    let closed = |cases: &Vec<Case>| cases.iter().all(|case| case.equations.is_empty() && case.constraints.is_empty());
+    let mut found: Vec<Vec<PartialSolution>> = attempt(SOLVE_WORK, None, true).into_iter().collect();
+    let closed = |cases: &Vec<PartialSolution>| {
+        cases.iter().all(|case| case.equations.is_empty() && case.constraints.is_empty())
+    };
     if !found.iter().any(closed) && (2..=MAX_RETRIED_STATES).contains(&start.unknowns.len()) {
         found.extend(start.unknowns.iter().filter_map(|&last| attempt(RETRY_WORK, Some(last), true)));
     }
@@ -71,8 +77,13 @@ pub fn cases(field: &Field, face: &Face, start: &Case) -> (Vec<Case>, bool) {
     best.or_else(|| attempt(RETRY_WORK, None, false)).map_or_else(|| (unsolved(), false), |cases| (cases, true))
 }
 
-fn difficulty(field: &Field, face: &Face, cases: &[Case]) -> (usize, usize, u32, usize, usize, usize) {
-    let (general, special): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| case.constraints.is_empty());
+fn difficulty(
+    field: &FunctionField,
+    face: &Face,
+    cases: &[PartialSolution],
+) -> (usize, usize, u32, usize, usize, usize) {
+    let (general, special): (Vec<&PartialSolution>, Vec<&PartialSolution>) =
+        cases.iter().partition(|case| case.constraints.is_empty());
     let left = || general.iter().flat_map(|case| &case.equations).flat_map(Frac::factors).map(|factor| &factor.0);
     let degree = |poly: &Poly| field.states_in(poly).iter().map(|&var| poly.degree(var)).sum::<u32>();
     let deepest = general.iter().map(|case| case.equations.len()).max().unwrap_or(0);
@@ -92,7 +103,7 @@ fn difficulty(field: &Field, face: &Face, cases: &[Case]) -> (usize, usize, u32,
 }
 
 /// The one equation in one unknown that is left, if that is how the case ends.
-pub fn last_equation(case: &Case) -> Option<(Var, &Poly)> {
+pub fn last_equation(case: &PartialSolution) -> Option<(Var, &Poly)> {
     match (&case.equations[..], case.unknowns.first()) {
         ([only], Some(&var)) if case.unknowns.len() == 1 && only.factors().len() == 1 => {
             Some((var, &only.factors()[0].0))
@@ -101,7 +112,7 @@ pub fn last_equation(case: &Case) -> Option<(Var, &Poly)> {
     }
 }
 
-impl<'a> Branch<'a> {
+impl<'a> FaceSolution<'a> {
     /// How much longer a form counts for having had the solution put in. Without a closed form, that only trades one
     /// unknown for another.
     pub fn price_of(&self, form: &Frac) -> f64 {
@@ -109,7 +120,13 @@ impl<'a> Branch<'a> {
     }
 
     /// `None` if it is shown never to lie in the domain. `alone` says that the face has no other case.
-    pub fn new(base: &Judge<'a>, totals: &[Conserved], face: &Face, case: Case, alone: bool) -> Option<Branch<'a>> {
+    pub fn new(
+        base: &SignContext<'a>,
+        totals: &[Conserved],
+        face: &Face,
+        case: PartialSolution,
+        alone: bool,
+    ) -> Option<FaceSolution<'a>> {
         let field = base.field;
         let resolved = |state: Var| match face[state.index()] {
             Signs::ZERO => Some(Frac::default()),
@@ -149,12 +166,12 @@ impl<'a> Branch<'a> {
             own.extend(case.equations.iter().map(zero));
         }
         let judge = judge.assuming(&of_point).at_equilibrium(own);
-        Some(Branch { face: face.clone(), case, point, counted, conditions: kept, judge })
+        Some(FaceSolution { face: face.clone(), case, point, counted, conditions: kept, judge })
     }
 }
 
 /// The samples with their states moved to each solution of the case.
-pub fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Option<Vec<Point>> {
+pub fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point: &[Frac]) -> Option<Vec<SamplePoint>> {
     let field = base.field;
     let coordinates = tape(field.model, &point.iter().map(|value| field.expr(value)).collect::<Vec<_>>());
     let mut samples = base.samples().to_vec();
@@ -163,7 +180,7 @@ pub fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Opti
         let plain = !field.hides(poly, var);
         let parts = if plain { poly.coefficients(var) } else { vec![poly.clone()] };
         let parts = tape(field.model, &parts.iter().map(|part| field.expr(&Frac::unsplit(part))).collect::<Vec<_>>());
-        let roots = |sample: &Point| {
+        let roots = |sample: &SamplePoint| {
             let (coefficients, mut moved) = (parts.values(sample), sample.clone());
             let value = |x: f64| match plain {
                 true => coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c),
@@ -173,7 +190,10 @@ pub fn solutions(base: &Judge, face: &Face, case: &Case, point: &[Frac]) -> Opti
                 }
             };
             let at = |root: f64| [&sample[..var.index()], &[root], &sample[var.index() + 1..]].concat();
-            sign_changes(value, face[var.index()].meets(Signs::NEGATIVE)).into_iter().map(at).collect::<Vec<Point>>()
+            sign_changes(value, face[var.index()].meets(Signs::NEGATIVE))
+                .into_iter()
+                .map(at)
+                .collect::<Vec<SamplePoint>>()
         };
         samples = samples.iter().flat_map(roots).collect();
     }

@@ -3,14 +3,14 @@
 //! Such a block `J` is stable exactly when the leading principal minors of `-J` are positive, in any order of the
 //! states (`-J` is then a non-singular M-matrix). If all but the last always are, its determinant alone decides.
 
-use super::judge::Judge;
+use super::judge::SignContext;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Frac, Signs, budget};
 
 const WORK: u64 = 1_000_000;
 
 /// A state without which the block is always stable, and `det(-J)`.
-pub fn deciding_determinant(judge: &Judge, block: &Matrix<Frac>) -> Option<(usize, Frac)> {
+pub fn deciding_determinant(judge: &SignContext, block: &Matrix<Frac>) -> Option<(usize, Frac)> {
     let size = block.len();
     let cooperates = |i: usize, j: usize| i == j || judge.evident(&block[i][j]).within(Signs::NON_NEGATIVE);
     if !(0..size).all(|i| (0..size).all(|j| cooperates(i, j))) {

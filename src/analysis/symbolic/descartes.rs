@@ -1,8 +1,8 @@
 //! Descartes' rule of signs, for the polynomial that is left when the other states are eliminated.
 
 use super::Roots;
-use super::judge::{Judge, Test};
-use super::solve::Case;
+use super::judge::{SignContext, Test};
+use super::solve::PartialSolution;
 use crate::algebra::{Frac, Poly, Signs, Var};
 use std::collections::BTreeSet;
 
@@ -16,7 +16,7 @@ pub struct Counted {
     condition: Option<Test>,
 }
 
-pub fn count(judge: &Judge, case: &Case, unknown: Var, poly: &Poly) -> Counted {
+pub fn count(judge: &SignContext, case: &PartialSolution, unknown: Var, poly: &Poly) -> Counted {
     let mut coefficients: Vec<Frac> = poly.coefficients(unknown).iter().map(Frac::from).collect();
     let mut signs: Vec<Signs> = coefficients.iter().map(|c| judge.signs(c)).collect();
     let degree = signs.len() - 1;
@@ -87,7 +87,7 @@ pub fn changes(signs: &[Signs]) -> BTreeSet<usize> {
 impl Counted {
     /// The tests on a root, with the condition for there to be one. Where the root is unique, a bound on it becomes
     /// the sign of the polynomial at that bound. `None` if there is never a root.
-    pub fn restated(&self, judge: &Judge, tests: Vec<Test>) -> Option<Vec<Test>> {
+    pub fn restated(&self, judge: &SignContext, tests: Vec<Test>) -> Option<Vec<Test>> {
         if matches!(self.roots, Roots::AtMost { count: 0, .. }) {
             return None;
         }
@@ -96,7 +96,7 @@ impl Counted {
         Some(self.condition.iter().cloned().chain(tests.into_iter().flat_map(restated)).collect())
     }
 
-    fn at_bound(&self, judge: &Judge, test: &Test) -> Option<Vec<Test>> {
+    fn at_bound(&self, judge: &SignContext, test: &Test) -> Option<Vec<Test>> {
         let ends = [&self.coefficients[0], self.coefficients.last()?].map(|end| judge.signs(end));
         let simple = judge.simplified(test).value;
         let [(factor, 1)] = simple.factors() else { return None };

@@ -1,9 +1,9 @@
 //! Where the flow can leave the domain, and where the equations are undefined.
 
-use super::field::Field;
-use super::judge::{Judge, Test};
-use super::writer::Writer;
-use super::{Domain, Exit};
+use super::field::FunctionField;
+use super::judge::{SignContext, Test};
+use super::writer::Simplifier;
+use super::{Domain, ExitFace};
 use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, postorder};
 use crate::model::Prop;
 
@@ -23,11 +23,11 @@ pub fn requirements(exprs: &[Expr]) -> Vec<(Expr, Signs)> {
     postorder(exprs).into_iter().filter_map(needed).collect()
 }
 
-pub fn domain(writer: &Writer, judge: &Judge) -> Domain {
+pub fn domain(writer: &Simplifier, judge: &SignContext) -> Domain {
     let (field, model) = (writer.field, writer.field.model);
     let bounded = model.states().filter(|&state| model.symbol(state).signs == Signs::NON_NEGATIVE);
     let exit = |state: Var| {
-        let unknown = Exit { state: model.name(state).into(), rate: None, condition: None, certain: false };
+        let unknown = ExitFace { state: model.name(state).into(), rate: None, condition: None, certain: false };
         budget::limited(WORK_PER_STATE, || exit(writer, judge, state, unknown.clone())).unwrap_or(Some(unknown))
     };
     let singular = budget::limited(5 * WORK_PER_STATE, || singular(field, writer, judge)).unwrap_or_default();
@@ -35,7 +35,7 @@ pub fn domain(writer: &Writer, judge: &Judge) -> Domain {
 }
 
 /// `None` if the state's rate is never negative where the state is zero (Nagumo's condition).
-fn exit(writer: &Writer, judge: &Judge, state: Var, unknown: Exit) -> Option<Exit> {
+fn exit(writer: &Simplifier, judge: &SignContext, state: Var, unknown: ExitFace) -> Option<ExitFace> {
     let (field, model) = (writer.field, writer.field.model);
     let face: Vec<Signs> =
         model.states().map(|x| if x == state { Signs::ZERO } else { model.symbol(x).signs }).collect();
@@ -51,10 +51,10 @@ fn exit(writer: &Writer, judge: &Judge, state: Var, unknown: Exit) -> Option<Exi
     let open = rate.select(|factor, _| !field.factor_signs(factor, &face).within(Signs::NON_NEGATIVE));
     let open = judge.simplified(&Test { value: open * Frac::number(rate.unit().clone()), signs: Signs::NEGATIVE });
     let condition = open.value.as_number().is_none().then(|| writer.form(&open.value).comparison(open.signs));
-    Some(Exit { rate: Some(writer.form(&rate).text()), condition, certain, ..unknown })
+    Some(ExitFace { rate: Some(writer.form(&rate).text()), condition, certain, ..unknown })
 }
 
-fn singular(field: &Field, writer: &Writer, judge: &Judge) -> Vec<String> {
+fn singular(field: &FunctionField, writer: &Simplifier, judge: &SignContext) -> Vec<String> {
     let mut places = Vec::new();
     for (expr, signs) in requirements(&field.model.rates) {
         let Some(value) = field.frac(&expr) else { continue };

@@ -1,6 +1,6 @@
 //! The faces of the domain that can hold an equilibrium.
 
-use super::field::Field;
+use super::field::FunctionField;
 use crate::algebra::{Frac, Signs, Var};
 
 /// With more faces than this, only the named ones, the smallest and the interior are solved.
@@ -18,7 +18,7 @@ pub struct Faces {
 }
 
 /// A face is passed over when the signs of the terms of some equation keep it from zero there.
-pub fn candidates(field: &Field, equations: &[Frac], absent: &[Var]) -> Faces {
+pub fn candidates(field: &FunctionField, equations: &[Frac], absent: &[Var]) -> Faces {
     let model = field.model;
     let domain: Face =
         model.states().map(|x| if absent.contains(&x) { Signs::ZERO } else { model.symbol(x).signs }).collect();

@@ -1,15 +1,15 @@
 //! A branch of equilibria in words and formulas, and the exceptions to the general answer.
 
-use super::branch::Branch;
+use super::branch::FaceSolution;
 use super::descartes::{Counted, discriminant};
 use super::faces::Face;
-use super::form::Form;
-use super::judge::{Judge, Test};
-use super::solve::{Case, Origin};
+use super::form::SumOfProducts;
+use super::judge::{SignContext, Test};
+use super::solve::{Origin, PartialSolution};
 use super::thresholds::solved_for_a_parameter;
 use super::tidy::MAX_TIDIED;
-use super::writer::Writer;
-use super::{Condition, Coordinate, Crossing, Exception, Family, Polynomial, Quantity, Roots, Threshold};
+use super::writer::Simplifier;
+use super::{Condition, Coordinate, Exception, Family, Polynomial, Quantity, Roots, Threshold, ThresholdKind};
 use crate::algebra::{Frac, Poly, Signs, Var, number_text};
 
 /// A formula that costs no more than this is given in the parameters, though a shorter one in the states exists.
@@ -22,11 +22,11 @@ pub const UNREADABLE: f64 = 130.0;
 const INLINE: f64 = 24.0;
 
 /// What it would cost to write, without spending long on something hopeless.
-pub fn cost(writer: &Writer, value: &Frac) -> f64 {
+pub fn cost(writer: &Simplifier, value: &Frac) -> f64 {
     if value.size() > MAX_TIDIED { f64::INFINITY } else { writer.cost(value) }
 }
 
-pub fn condition(writer: &Writer, test: &Test) -> Condition {
+pub fn condition(writer: &Simplifier, test: &Test) -> Condition {
     Condition {
         text: writer.comparison(&test.value, test.signs),
         value: writer.field.expr(&test.value),
@@ -34,7 +34,7 @@ pub fn condition(writer: &Writer, test: &Test) -> Condition {
     }
 }
 
-pub fn family(writer: &Writer, branch: &Branch, name: String) -> Family {
+pub fn family(writer: &Simplifier, branch: &FaceSolution, name: String) -> Family {
     let (field, model) = (writer.field, writer.field.model);
     let coordinate = |state: Var| {
         let shown = formula(writer, branch, state);
@@ -67,7 +67,7 @@ pub fn family(writer: &Writer, branch: &Branch, name: String) -> Family {
 }
 
 /// In the parameters if that is short; otherwise in the states solved for after it, if that divides by nothing doubtful.
-fn formula(writer: &Writer, branch: &Branch, state: Var) -> Option<Frac> {
+fn formula(writer: &Simplifier, branch: &FaceSolution, state: Var) -> Option<Frac> {
     let explicit = &branch.point[state.index()];
     if branch.case.unknowns.contains(&state) {
         return None;
@@ -82,7 +82,7 @@ fn formula(writer: &Writer, branch: &Branch, state: Var) -> Option<Frac> {
 }
 
 /// A condition too long to read is the sign of a coordinate, and is stated as that.
-fn existence_condition(writer: &Writer, branch: &Branch, test: &Test) -> Condition {
+fn existence_condition(writer: &Simplifier, branch: &FaceSolution, test: &Test) -> Condition {
     let is_its_sign = |state: &Var| {
         let value = &branch.point[state.index()];
         branch.face[state.index()] == Signs::POSITIVE
@@ -98,7 +98,7 @@ fn existence_condition(writer: &Writer, branch: &Branch, test: &Test) -> Conditi
     }
 }
 
-fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
+fn polynomial(writer: &Simplifier, judge: &SignContext, counted: &Counted) -> Polynomial {
     let Counted { unknown, coefficients, signs, roots, .. } = counted;
     let stem = writer.free_stem(&["c", "p", "q", "h", "k"]);
     let name = |power: usize| format!("{stem}{power}");
@@ -130,7 +130,7 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     };
     let fold = match &coefficients[..] {
         [c, b, a] if *roots != Roots::One && leads && !pure => Some(Threshold {
-            kind: Crossing::Fold,
+            kind: ThresholdKind::Fold,
             named: false,
             equation: format!("{}^2 == 4*{}*{}", name(1), name(2), name(0)),
             solved: solved_for_a_parameter(writer, judge, &discriminant(a, b, c)),
@@ -154,16 +154,16 @@ fn polynomial(writer: &Writer, judge: &Judge, counted: &Counted) -> Polynomial {
     }
 }
 
-fn by_powers(writer: &Writer, unknown: Var, coefficients: &[Frac]) -> String {
+fn by_powers(writer: &Simplifier, unknown: Var, coefficients: &[Frac]) -> String {
     let term = |(power, c): (usize, &Frac)| {
         writer.plain_product(&(c * Frac::var(unknown).pow(power as i32).unwrap_or_default()))
     };
     let terms = coefficients.iter().enumerate().rev().filter(|(_, c)| !c.is_zero()).map(term).collect();
-    format!("{} == 0", Form { terms, familiar: false }.text())
+    format!("{} == 0", SumOfProducts { terms, familiar: false }.text())
 }
 
 /// Whether the general formulas already give the solutions of a case with constraints.
-pub fn is_covered(judge: &Judge, special: &Case, general: &Case) -> bool {
+pub fn is_covered(judge: &SignContext, special: &PartialSolution, general: &PartialSolution) -> bool {
     let field = judge.field;
     let vanishes = |value: &Frac| {
         special.resolve(field, value).is_some_and(|value| {
@@ -188,7 +188,7 @@ pub fn is_covered(judge: &Judge, special: &Case, general: &Case) -> bool {
 }
 
 /// Whether a divisor cannot be zero in the case.
-fn is_safe(judge: &Judge, case: &Case, divisor: &Frac) -> bool {
+fn is_safe(judge: &SignContext, case: &PartialSolution, divisor: &Frac) -> bool {
     let strict =
         || case.guards.iter().filter(|guard| !guard.signs.meets(Signs::ZERO)).flat_map(|guard| guard.value.factors());
     let is_non_zero = |(factor, _): &(Poly, i32)| {
@@ -198,7 +198,7 @@ fn is_safe(judge: &Judge, case: &Case, divisor: &Frac) -> bool {
 }
 
 /// `None` if the case is shown to have no solution in the domain.
-pub fn exception(writer: &Writer, judge: &Judge, face: &Face, case: &Case) -> Option<Exception> {
+pub fn exception(writer: &Simplifier, judge: &SignContext, face: &Face, case: &PartialSolution) -> Option<Exception> {
     let model = writer.field.model;
     let tests: Vec<Test> =
         case.guards.iter().map(|guard| Test { value: guard.value.clone(), signs: guard.signs }).collect();
@@ -211,7 +211,7 @@ pub fn exception(writer: &Writer, judge: &Judge, face: &Face, case: &Case) -> Op
     if there.is_impossible() {
         return None;
     }
-    let always = |(guard, test): (&super::solve::Guard, &Test)| {
+    let always = |(guard, test): (&super::solve::SideCondition, &Test)| {
         let in_states_alone = test.value.vars().iter().all(|&var| model.is_state(var));
         guard.origin == Origin::Given
             || judge.evident(&test.value).within(test.signs)

@@ -11,7 +11,7 @@ use std::rc::Rc;
 /// Variables from here up are free for passing use, as the unknown of a characteristic polynomial.
 pub const SPARE: usize = 1 << 19;
 
-pub struct Atom {
+pub struct Application {
     pub expr: Expr,
     /// The arguments of the call, or the base and the exponent.
     pub operands: Vec<Frac>,
@@ -26,25 +26,25 @@ pub struct Bound {
 }
 
 #[derive(Clone, Default)]
-pub struct Bounds {
+pub struct AssumedRange {
     pub low: Option<Bound>,
     pub high: Option<Bound>,
 }
 
-pub struct Field<'a> {
+pub struct FunctionField<'a> {
     pub model: &'a Model,
     /// The constant bounds that the `assume` lines put on parameters.
-    pub bounds: FxHashMap<Var, Bounds>,
-    atoms: RefCell<Vec<Rc<Atom>>>,
+    pub bounds: FxHashMap<Var, AssumedRange>,
+    atoms: RefCell<Vec<Rc<Application>>>,
     converter: RefCell<Converter>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> FunctionField<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Field { model, bounds: assumed_bounds(model), atoms: RefCell::default(), converter: RefCell::default() }
+        FunctionField { model, bounds: assumed_bounds(model), atoms: RefCell::default(), converter: RefCell::default() }
     }
 
-    pub fn atom(&self, var: Var) -> Option<Rc<Atom>> {
+    pub fn atom(&self, var: Var) -> Option<Rc<Application>> {
         self.atoms.borrow().get(var.index().checked_sub(self.model.symbols.len())?).cloned()
     }
 
@@ -91,7 +91,7 @@ impl<'a> Field<'a> {
         }
         Some(variable(find(&standard).unwrap_or_else(|| {
             let mut atoms = self.atoms.borrow_mut();
-            atoms.push(Rc::new(Atom { vars: standard.vars(), expr: standard, operands }));
+            atoms.push(Rc::new(Application { vars: standard.vars(), expr: standard, operands }));
             atoms.len() - 1
         })))
     }
@@ -201,13 +201,14 @@ impl<'a> Field<'a> {
         if plain.each().count() == 1 || poly.size() > 400 {
             return plain;
         }
-        let bounded: Vec<(Var, Bounds)> = poly.vars().filter_map(|var| Some((var, self.range(var, face)?))).collect();
+        let bounded: Vec<(Var, AssumedRange)> =
+            poly.vars().filter_map(|var| Some((var, self.range(var, face)?))).collect();
         if bounded.is_empty() || bounded.len() > 6 { plain } else { plain & self.within(poly, &bounded, &[], face) }
     }
 
     /// Puts each bounded variable in terms of a positive one, and tries the ends that it can reach.
-    fn within(&self, poly: &Poly, bounded: &[(Var, Bounds)], positive: &[Var], face: &[Signs]) -> Signs {
-        let Some(((var, Bounds { low, high }), rest)) = bounded.split_first() else {
+    fn within(&self, poly: &Poly, bounded: &[(Var, AssumedRange)], positive: &[Var], face: &[Signs]) -> Signs {
+        let Some(((var, AssumedRange { low, high }), rest)) = bounded.split_first() else {
             return poly
                 .evident_signs(|v| if positive.contains(&v) { Signs::POSITIVE } else { self.var_signs(v, face) });
         };
@@ -232,14 +233,14 @@ impl<'a> Field<'a> {
         signs
     }
 
-    fn range(&self, var: Var, face: &[Signs]) -> Option<Bounds> {
+    fn range(&self, var: Var, face: &[Signs]) -> Option<AssumedRange> {
         let Some(atom) = self.atom(var) else { return self.bounds.get(&var).cloned() };
         let Node::Call(Function::Exp, _) = atom.expr.node() else { return None };
         let exponent = self.signs(&atom.operands[0], face);
         let one = Some(Bound { value: Rat::ONE, reached: exponent.meets(Signs::ZERO) });
         match (exponent.within(Signs::NON_POSITIVE), exponent.within(Signs::NON_NEGATIVE)) {
-            (true, _) => Some(Bounds { low: Some(Bound { value: Rat::ZERO, reached: false }), high: one }),
-            (_, true) => Some(Bounds { low: one, high: None }),
+            (true, _) => Some(AssumedRange { low: Some(Bound { value: Rat::ZERO, reached: false }), high: one }),
+            (_, true) => Some(AssumedRange { low: one, high: None }),
             _ => None,
         }
     }
@@ -274,8 +275,8 @@ pub fn assumed(model: &Model) -> Vec<(Expr, Signs)> {
     model.assumptions.iter().flat_map(Prop::conjuncts).filter_map(comparison).collect()
 }
 
-fn assumed_bounds(model: &Model) -> FxHashMap<Var, Bounds> {
-    let mut all: FxHashMap<Var, Bounds> = FxHashMap::default();
+fn assumed_bounds(model: &Model) -> FxHashMap<Var, AssumedRange> {
+    let mut all: FxHashMap<Var, AssumedRange> = FxHashMap::default();
     for prop in model.assumptions.iter().flat_map(Prop::conjuncts) {
         let Prop::Compare(a, signs, b) = prop else { continue };
         let (var, signs, value) = match (a.as_var().zip(b.as_number()), b.as_var().zip(a.as_number())) {

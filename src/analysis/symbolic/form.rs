@@ -5,7 +5,7 @@ use dashu_base::Abs;
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
-pub struct Form {
+pub struct SumOfProducts {
     pub terms: Vec<Product>,
     /// Whether the model writes it so. Such a sum is kept whole, and counts as shorter than it is.
     pub familiar: bool,
@@ -14,11 +14,11 @@ pub struct Form {
 #[derive(Clone)]
 pub struct Product {
     pub scale: Rat,
-    pub factors: Vec<(Piece, i32)>,
+    pub factors: Vec<(ProductFactor, i32)>,
 }
 
 #[derive(Clone)]
-pub struct Piece {
+pub struct ProductFactor {
     pub body: Body,
     /// Its place in a product: parameters, then their sums, then states, then the sums that hold states.
     pub rank: (u8, u32),
@@ -30,10 +30,10 @@ pub enum Body {
     Word(Rc<str>, f64),
     /// A power, which needs brackets to be raised again.
     Power(Rc<str>, f64),
-    Sum(Rc<Form>),
+    Sum(Rc<SumOfProducts>),
 }
 
-impl Piece {
+impl ProductFactor {
     pub fn cost(&self) -> f64 {
         match &self.body {
             Body::Word(_, cost) | Body::Power(_, cost) => *cost,
@@ -90,7 +90,7 @@ impl Product {
         if self.factors.is_empty() {
             return number_text(&self.scale).trim_start_matches('-').into();
         }
-        let mut factors: Vec<&(Piece, i32)> = self.factors.iter().collect();
+        let mut factors: Vec<&(ProductFactor, i32)> = self.factors.iter().collect();
         factors.sort_by_key(|(piece, _)| piece.rank);
         let side = |number: String, above: bool| {
             let pieces = factors.iter().filter(|(_, e)| (*e > 0) == above).map(|(piece, e)| piece.text(e.abs()));
@@ -107,16 +107,16 @@ impl Product {
     }
 }
 
-impl Form {
+impl SumOfProducts {
     /// The sum of these products. One that is only a sum in brackets joins in, and positive terms come first.
-    pub fn sum(products: impl IntoIterator<Item = Product>) -> Form {
+    pub fn sum(products: impl IntoIterator<Item = Product>) -> SumOfProducts {
         let mut terms = Vec::new();
         for product in products.into_iter().filter(|product| !product.scale.is_zero()) {
             match &product.factors[..] {
-                [(Piece { body: Body::Sum(inner), .. }, 1)] if product.scale.is_one() => {
+                [(ProductFactor { body: Body::Sum(inner), .. }, 1)] if product.scale.is_one() => {
                     terms.extend(inner.terms.iter().cloned())
                 }
-                [(Piece { body: Body::Sum(inner), .. }, 1)]
+                [(ProductFactor { body: Body::Sum(inner), .. }, 1)]
                     if (-&product.scale).is_one() && !inner.is_familiar_total() =>
                 {
                     terms.extend(inner.terms.iter().map(Product::negated))
@@ -125,15 +125,15 @@ impl Form {
             }
         }
         terms.sort_by_key(Product::is_negative);
-        Form { terms, familiar: false }
+        SumOfProducts { terms, familiar: false }
     }
 
     pub fn cost(&self) -> f64 {
         self.terms.iter().map(Product::cost).sum()
     }
 
-    pub fn negated(&self) -> Form {
-        Form::sum(self.terms.iter().map(Product::negated))
+    pub fn negated(&self) -> SumOfProducts {
+        SumOfProducts::sum(self.terms.iter().map(Product::negated))
     }
 
     pub fn is_difference(&self) -> bool {
@@ -187,8 +187,8 @@ impl Form {
             (a.scale, b.scale) = (&a.scale / &scale, &b.scale / &scale);
         }
         let (below, above): (Vec<Product>, Vec<Product>) = terms.into_iter().partition(Product::is_negative);
-        let (left, right) = (Form::sum(above), Form::sum(below.iter().map(Product::negated)));
-        let is_number = |side: &Form| side.terms.iter().all(|term| term.factors.is_empty());
+        let (left, right) = (SumOfProducts::sum(above), SumOfProducts::sum(below.iter().map(Product::negated)));
+        let is_number = |side: &SumOfProducts| side.terms.iter().all(|term| term.factors.is_empty());
         if is_number(&left) || !is_number(&right) && right.cost() == 1.0 && left.cost() > 1.0 {
             format!("{} {} {}", right.text(), (-signs).operator(), left.text())
         } else {

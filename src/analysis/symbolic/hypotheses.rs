@@ -1,11 +1,11 @@
 //! The hypotheses (A1) to (A5) of van den Driessche and Watmough, under which R0 decides local stability.
 
-use super::Verdict;
-use super::branch::Branch;
+use super::StabilityClass;
+use super::branch::FaceSolution;
 use super::jacobian::{Linearisation, linearise};
-use super::judge::{Judge, Test};
+use super::judge::{SignContext, Test};
 use super::stability::stability;
-use super::survey::Survey;
+use super::survey::Analyser;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Signs, Var};
 use crate::model::NextGeneration;
@@ -32,7 +32,11 @@ pub enum Status {
     Undecided,
 }
 
-pub fn hypotheses<'a>(survey: &Survey<'a>, branch: &Branch<'a>, generation: &NextGeneration) -> Vec<Hypothesis> {
+pub fn hypotheses<'a>(
+    survey: &Analyser<'a>,
+    branch: &FaceSolution<'a>,
+    generation: &NextGeneration,
+) -> Vec<Hypothesis> {
     let (field, model) = (survey.writer.field, survey.writer.field.model);
     let without = |states: &[Var]| -> Vec<Signs> {
         model.states().map(|x| if states.contains(&x) { Signs::ZERO } else { model.symbol(x).signs }).collect()
@@ -69,7 +73,7 @@ pub fn hypotheses<'a>(survey: &Survey<'a>, branch: &Branch<'a>, generation: &Nex
 }
 
 /// Whether every value has one of these signs.
-fn all(survey: &Survey, judge: &Judge, values: Vec<Option<Frac>>, signs: Signs) -> Status {
+fn all(survey: &Analyser, judge: &SignContext, values: Vec<Option<Frac>>, signs: Signs) -> Status {
     let mut needs = Vec::new();
     for value in values {
         let Some(value) = value else { return Status::Undecided };
@@ -94,7 +98,7 @@ fn all(survey: &Survey, judge: &Judge, values: Vec<Option<Frac>>, signs: Signs) 
 }
 
 /// No entry off the diagonal is positive, and the leading principal minors are.
-fn m_matrix(survey: &Survey, judge: &Judge, v: &Matrix<Expr>) -> Status {
+fn m_matrix(survey: &Analyser, judge: &SignContext, v: &Matrix<Expr>) -> Status {
     let row = |row: &Vec<Expr>| row.iter().map(|entry| survey.writer.field.frac(entry)).collect();
     let Some(mut rows) = v.iter().map(row).collect::<Option<Matrix<Frac>>>() else { return Status::Undecided };
     let size = rows.len();
@@ -116,7 +120,7 @@ fn m_matrix(survey: &Survey, judge: &Judge, v: &Matrix<Expr>) -> Status {
     }
 }
 
-fn others<'a>(survey: &Survey<'a>, branch: &Branch<'a>, infected: &[Var]) -> Status {
+fn others<'a>(survey: &Analyser<'a>, branch: &FaceSolution<'a>, infected: &[Var]) -> Status {
     let Ok(whole) = linearise(survey.writer, survey.totals, branch) else { return Status::Undecided };
     let kept: Vec<usize> = (0..whole.states.len()).filter(|&i| !infected.contains(&whole.states[i])).collect();
     let states = kept.iter().map(|&i| whole.states[i]).collect();
@@ -134,9 +138,11 @@ fn others<'a>(survey: &Survey<'a>, branch: &Branch<'a>, infected: &[Var]) -> Sta
     let is_named = |text: &str| measures().any(|measure| text.split(' ').next() == Some(&measure.name));
     survey.writer.keep_names(found.names.clone());
     match found.verdict {
-        Verdict::Always => Status::Holds,
-        Verdict::When if found.conditions.iter().any(|condition| is_named(&condition.text)) => Status::Undecided,
-        Verdict::When => Status::Needs(found.conditions.iter().map(|condition| condition.text.clone()).collect()),
+        StabilityClass::Always => Status::Holds,
+        StabilityClass::When if found.conditions.iter().any(|condition| is_named(&condition.text)) => Status::Undecided,
+        StabilityClass::When => {
+            Status::Needs(found.conditions.iter().map(|condition| condition.text.clone()).collect())
+        }
         _ => Status::Fails,
     }
 }

@@ -1,11 +1,11 @@
 //! The Jacobian, in general and at an equilibrium, with each entry in its shortest form.
 
-use super::branch::Branch;
+use super::branch::FaceSolution;
 use super::family::cost;
-use super::field::Field;
-use super::form::Form;
+use super::field::FunctionField;
+use super::form::SumOfProducts;
 use super::totals::Conserved;
-use super::writer::Writer;
+use super::writer::Simplifier;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Var, budget, echelon};
 use crate::model::summands;
@@ -13,7 +13,7 @@ use crate::model::summands;
 const ENTRY_WORK: u64 = 60_000;
 
 #[derive(Clone, Default)]
-pub struct Entry {
+pub struct JacobianEntry {
     /// What it is written as the sum of.
     pub terms: Vec<Frac>,
     /// Its value in the states, and then after each step that removes one, as far as that was affordable.
@@ -22,9 +22,9 @@ pub struct Entry {
     pub value: Frac,
 }
 
-impl Entry {
+impl JacobianEntry {
     /// Terms with the same denominators are added; the others too, if that is shorter.
-    fn new(writer: &Writer, terms: Vec<Frac>) -> Entry {
+    fn new(writer: &Simplifier, terms: Vec<Frac>) -> JacobianEntry {
         let below = |term: &Frac| -> Vec<Poly> {
             let factors =
                 term.factors().iter().filter(|(factor, e)| *e < 0 && !writer.field.states_in(factor).is_empty());
@@ -41,15 +41,15 @@ impl Entry {
         let value = Frac::sum_of(&terms);
         let apart: Vec<Frac> = terms.iter().flat_map(|term| writer.spread(term)).collect();
         let keep = apart.len() > 1 && (value.size() > 30 || writer.sum(&apart).cost() < cost(writer, &value));
-        Entry { terms: if keep { apart } else { vec![value.clone()] }, forms: vec![value.clone()], value }
+        JacobianEntry { terms: if keep { apart } else { vec![value.clone()] }, forms: vec![value.clone()], value }
     }
 
-    pub fn form(&self, writer: &Writer) -> Form {
+    pub fn form(&self, writer: &Simplifier) -> SumOfProducts {
         writer.sum(&self.terms)
     }
 
     /// Adds the forms that the solution gives, and takes one of them if it is shorter.
-    fn simplify(&mut self, writer: &Writer, branch: &Branch) {
+    fn simplify(&mut self, writer: &Simplifier, branch: &FaceSolution) {
         if !writer.field.has_states(&self.value) {
             return;
         }
@@ -71,18 +71,18 @@ impl Entry {
 /// The Jacobian on the states that the conserved totals leave free.
 pub struct Linearisation {
     pub states: Vec<Var>,
-    pub entries: Matrix<Entry>,
+    pub entries: Matrix<JacobianEntry>,
 }
 
 impl Linearisation {
     pub fn blocks(&self) -> Vec<Vec<usize>> {
-        let link = |entry: &Entry| f64::from(!entry.forms.iter().any(Frac::is_zero));
+        let link = |entry: &JacobianEntry| f64::from(!entry.forms.iter().any(Frac::is_zero));
         matrix::blocks(&self.entries.iter().map(|row| row.iter().map(link).collect()).collect::<Matrix<f64>>())
     }
 }
 
 /// The derivative of each term of a rate on a face. The error is a part that has no value there.
-fn slopes(field: &Field, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -> Result<Vec<Frac>, Expr> {
+fn slopes(field: &FunctionField, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -> Result<Vec<Frac>, Expr> {
     let state = Expr::var(by);
     let slope = |term: Expr| {
         let slope = if per_head { (&term / &state).diff(by) * &state } else { term.diff(by) };
@@ -100,15 +100,15 @@ fn slopes(field: &Field, rate: &Expr, by: Var, face: &[Signs], per_head: bool) -
     summands(rate, &|sum| !sum.uses(by)).iter().map(|term| slope(term.value())).collect()
 }
 
-pub fn general(writer: &Writer) -> Option<Matrix<String>> {
+pub fn general(writer: &Simplifier) -> Option<Matrix<String>> {
     let model = writer.field.model;
     let entry = |rate: &Expr, by: Var| {
-        Some(Entry::new(writer, slopes(writer.field, rate, by, &[], false).ok()?).form(writer).text())
+        Some(JacobianEntry::new(writer, slopes(writer.field, rate, by, &[], false).ok()?).form(writer).text())
     };
     model.rates.iter().map(|rate| model.states().map(|by| entry(rate, by)).collect()).collect()
 }
 
-pub fn linearise(writer: &Writer, totals: &[Conserved], branch: &Branch) -> Result<Linearisation, Expr> {
+pub fn linearise(writer: &Simplifier, totals: &[Conserved], branch: &FaceSolution) -> Result<Linearisation, Expr> {
     let (field, model, face) = (writer.field, writer.field.model, &branch.face);
     // Each total removes a state that is present, so that the absent ones keep their own blocks.
     let mut weights: Matrix<Rat> = totals.iter().map(|total| total.weights.clone()).collect();
@@ -123,9 +123,9 @@ pub fn linearise(writer: &Writer, totals: &[Conserved], branch: &Branch) -> Resu
             let weight = Frac::number(-&row[by.index()]);
             terms.extend(slopes(field, rate, Var::at(other), face, false)?.iter().map(|slope| slope * &weight));
         }
-        let mut entry = Entry::new(writer, terms);
+        let mut entry = JacobianEntry::new(writer, terms);
         entry.simplify(writer, branch);
-        Ok::<Entry, Expr>(entry)
+        Ok::<JacobianEntry, Expr>(entry)
     };
     // Where x' = 0 and x is not, its derivative by x is x times that of x'/x.
     let best = |of: Var, by: Var| {
@@ -134,7 +134,7 @@ pub fn linearise(writer: &Writer, totals: &[Conserved], branch: &Branch) -> Resu
             return Ok(plain);
         }
         let per_head = entry(of, by, true)?;
-        let length = |entry: &Entry| {
+        let length = |entry: &JacobianEntry| {
             entry.form(writer).cost() + if branch.judge.evident(&entry.value) == Signs::ANY { 3.0 } else { 0.0 }
         };
         Ok(if length(&per_head) < length(&plain) { per_head } else { plain })

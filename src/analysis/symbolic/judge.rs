@@ -2,7 +2,7 @@
 //! only if so is the prover asked; a sample alone never settles anything.
 
 use super::domain::requirements;
-use super::field::{Field, assumed};
+use super::field::{FunctionField, assumed};
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, number};
 use crate::model::{Model, Prop};
 use crate::numeric::Tape;
@@ -14,7 +14,7 @@ const DRAWS: usize = 600;
 const MAX_ASKED: usize = 120;
 
 /// The exact prover, which belongs to a later layer.
-pub trait Prover {
+pub trait SignProver {
     /// Whether the hypotheses imply the conclusion for all admissible parameters. The states in them are those of
     /// any equilibrium with the signs `at`, or else range over the domain.
     fn proves(&self, model: &Model, at: Option<&[Signs]>, hypotheses: &[Prop], conclusion: &Prop) -> bool;
@@ -24,7 +24,7 @@ pub trait Prover {
 }
 
 /// A value for each of the model's symbols.
-pub type Point = Vec<f64>;
+pub type SamplePoint = Vec<f64>;
 
 /// The statement that a value has one of these signs.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,26 +34,26 @@ pub struct Test {
 }
 
 #[derive(Clone)]
-pub struct Judge<'a> {
-    pub field: &'a Field<'a>,
+pub struct SignContext<'a> {
+    pub field: &'a FunctionField<'a>,
     pub face: Vec<Signs>,
-    prover: &'a dyn Prover,
+    prover: &'a dyn SignProver,
     hypotheses: Vec<Prop>,
     /// Set when the states are an equilibrium's: what tells it from the others on its face.
     equilibrium: Option<Vec<Prop>>,
     /// Points that meet the hypotheses; `None` if there is no way to draw them.
-    samples: Option<Vec<Point>>,
+    samples: Option<Vec<SamplePoint>>,
     facts: RefCell<FxHashMap<Poly, Signs>>,
     asked: RefCell<FxHashMap<Poly, Signs>>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> SignContext<'a> {
     /// With no hypotheses but the `assume` lines.
-    pub fn new(field: &'a Field<'a>, prover: &'a dyn Prover) -> Self {
+    pub fn new(field: &'a FunctionField<'a>, prover: &'a dyn SignProver) -> Self {
         let (facts, asked) = Default::default();
         let samples = Some(draws(field));
         let mut judge =
-            Judge { field, face: vec![], prover, hypotheses: vec![], equilibrium: None, samples, facts, asked };
+            SignContext { field, face: vec![], prover, hypotheses: vec![], equilibrium: None, samples, facts, asked };
         let tests =
             assumed(field.model).into_iter().filter_map(|(x, signs)| Some(Test { value: field.frac(&x)?, signs }));
         judge = judge.assuming(&tests.collect::<Vec<_>>());
@@ -61,13 +61,13 @@ impl<'a> Judge<'a> {
         judge
     }
 
-    pub fn samples(&self) -> &[Point] {
+    pub fn samples(&self) -> &[SamplePoint] {
         self.samples.as_deref().unwrap_or_default()
     }
 
     /// For states with these signs. The samples must have them.
-    pub fn on_face(&self, face: &[Signs], samples: Option<Vec<Point>>) -> Self {
-        let mut judge = Judge { face: face.to_vec(), samples, ..self.clone() };
+    pub fn on_face(&self, face: &[Signs], samples: Option<Vec<SamplePoint>>) -> Self {
+        let mut judge = SignContext { face: face.to_vec(), samples, ..self.clone() };
         judge.asked.get_mut().clear();
         judge
     }
@@ -81,7 +81,7 @@ impl<'a> Judge<'a> {
     pub fn assuming(&self, tests: &[Test]) -> Self {
         let mut judge = self.clone();
         for test in tests {
-            let reduced = judge.reduced(test, Judge::evident_factor);
+            let reduced = judge.reduced(test, SignContext::evident_factor);
             if let [(factor, 1 | -1)] = reduced.value.factors() {
                 let signs =
                     (reduced.signs * Signs::of(number::sign(reduced.value.unit()))) & judge.evident_factor(factor);
@@ -112,7 +112,7 @@ impl<'a> Judge<'a> {
     fn sampled(&self, value: &Expr) -> Vec<Option<Signs>> {
         let tape = tape(self.field.model, std::slice::from_ref(value));
         let mut result = [0.0];
-        let sign = |point: &Point| {
+        let sign = |point: &SamplePoint| {
             tape.eval(point, &mut result);
             result[0].partial_cmp(&0.0).map(Signs::of)
         };
@@ -179,9 +179,9 @@ impl<'a> Judge<'a> {
 
     /// Whether the face is proved always to hold at least one equilibrium, and at most one. The samples must be those
     /// of all its equilibria, and `base` the judge without hypotheses.
-    pub fn census(&self, base: &Judge) -> (bool, bool) {
+    pub fn census(&self, base: &SignContext) -> (bool, bool) {
         let model = self.field.model;
-        let same = |a: &Point, b: &Point| a[model.dimension()..] == b[model.dimension()..];
+        let same = |a: &SamplePoint, b: &SamplePoint| a[model.dimension()..] == b[model.dimension()..];
         let drawn = self.samples().chunk_by(same).count();
         let asked = |signs: Signs| self.samples.is_some() && self.prover.counts(model, &self.face, signs);
         // The scan for roots misses those that lie close together.
@@ -211,12 +211,12 @@ impl<'a> Judge<'a> {
 
     /// The same test without the factors whose sign is evident.
     pub fn simplified(&self, test: &Test) -> Test {
-        self.reduced(test, Judge::evident_factor)
+        self.reduced(test, SignContext::evident_factor)
     }
 
     /// The same test without the factors whose sign can be proved.
     pub fn decided(&self, test: &Test) -> Test {
-        self.reduced(test, Judge::factor_signs)
+        self.reduced(test, SignContext::factor_signs)
     }
 
     /// The two agree wherever the given value is defined.
@@ -307,13 +307,13 @@ fn vars(prop: &Prop) -> Vec<Var> {
     if let Prop::Compare(value, ..) = prop { value.vars().into_iter().collect() } else { Vec::new() }
 }
 
-/// Compiled to take a [`Point`].
+/// Compiled to take a [`SamplePoint`].
 pub fn tape(model: &Model, outputs: &[Expr]) -> Tape {
     Tape::new(outputs, &(0..model.symbols.len()).map(Var::at).collect::<Vec<_>>())
 }
 
 /// Points in the domain: some near the file's values, the others over a few decades.
-fn draws(field: &Field) -> Vec<Point> {
+fn draws(field: &FunctionField) -> Vec<SamplePoint> {
     let model = field.model;
     let mut random = fastrand::Rng::with_seed(2015);
     let mut draw = |round: usize, var: Var| {

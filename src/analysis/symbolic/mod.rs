@@ -30,8 +30,8 @@ mod totals;
 mod writer;
 
 pub use hypotheses::{Hypothesis, Status};
-pub use judge::Prover;
-pub use reproduction::{Invasion, Reproduction, reproduction};
+pub use judge::SignProver;
+pub use reproduction::{Reproduction, ReproductionNumber, reproduction};
 pub use results::*;
 pub use scaling::{Scaling, ScalingError, dimensionless};
 pub use shortest::{short_comparison, short_formula};

@@ -1,14 +1,14 @@
 //! Formulas in terms of a reproduction number: `R0 > 1` for a condition, and `mu*(R0 - 1)/beta` for a coordinate.
 
 use super::Abbreviation;
-use super::form::{Body, Form, Piece, Product};
-use super::writer::Writer;
+use super::form::{Body, Product, ProductFactor, SumOfProducts};
+use super::writer::Simplifier;
 use crate::algebra::{Frac, Function, Node, Poly, Rat, Signs};
 use std::rc::Rc;
 
 /// A quantity that is compared with 1.
 pub struct Ratio {
-    name: Piece,
+    name: ProductFactor,
     /// 2 if the quantity is the square root of `value`.
     power: i32,
     value: Frac,
@@ -18,9 +18,9 @@ pub struct Ratio {
 }
 
 impl Ratio {
-    fn less_one(&self, power: i32) -> Form {
+    fn less_one(&self, power: i32) -> SumOfProducts {
         let ratio = Product { scale: Rat::ONE, factors: vec![(self.name.clone(), power)] };
-        Form::sum([ratio, Product { scale: Rat::NEG_ONE, factors: Vec::new() }])
+        SumOfProducts::sum([ratio, Product { scale: Rat::NEG_ONE, factors: Vec::new() }])
     }
 
     fn divides(&self, value: &Frac) -> bool {
@@ -28,7 +28,7 @@ impl Ratio {
     }
 }
 
-impl Writer<'_> {
+impl Simplifier<'_> {
     /// Uses the name from now on, where that is shorter. `None` if the value does not pass 1 at a single factor.
     pub fn add_ratio(&self, name: &str, given: &Frac) -> Option<Abbreviation> {
         let atom = |var| self.field.atom(var);
@@ -50,7 +50,7 @@ impl Writer<'_> {
         }
         let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).text() };
         self.taken.borrow_mut().insert(name.into());
-        let name = Piece { body: Body::Word(name.into(), 1.5), rank: (1, u32::MAX) };
+        let name = ProductFactor { body: Body::Word(name.into(), 1.5), rank: (1, u32::MAX) };
         self.ratios.borrow_mut().push(Ratio { name, power, value, excess, factor: factor.clone() });
         Some(abbreviation)
     }
@@ -71,7 +71,7 @@ impl Writer<'_> {
     pub(super) fn product(&self, value: &Frac) -> Product {
         let mut best = self.plain_product(value);
         for ratio in self.ratios.borrow().iter() {
-            let excess = Piece { body: Body::Sum(Rc::new(ratio.less_one(ratio.power))), rank: (1, u32::MAX) };
+            let excess = ProductFactor { body: Body::Sum(Rc::new(ratio.less_one(ratio.power))), rank: (1, u32::MAX) };
             let rest = value.over(&ratio.excess).filter(|_| ratio.divides(value));
             // A ratio that can be zero cannot be divided by.
             let powers = if self.field.signs(&ratio.value, &[]) == Signs::POSITIVE { &[0, -1, 1][..] } else { &[0] };

@@ -1,11 +1,11 @@
 //! R0 at each boundary equilibrium, with its next-generation matrix and its sensitivity to each parameter.
 
-use super::branch::{Branch, solutions};
+use super::branch::{FaceSolution, solutions};
 use super::family::{UNREADABLE, cost, family};
 use super::hypotheses::{Hypothesis, hypotheses};
-use super::judge::{Point, Prover, tape};
-use super::survey::{MAX_STATES, Survey, with_survey};
-use super::{Abbreviation, Family, Total};
+use super::judge::{SamplePoint, SignProver, tape};
+use super::survey::{Analyser, MAX_STATES, with_survey};
+use super::{Abbreviation, Family, NamedTotal};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, number};
 use crate::model::{Model, NextGeneration, Notation};
@@ -20,8 +20,8 @@ const STEP: f64 = 1e-5;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Reproduction {
-    pub totals: Vec<Total>,
-    pub equilibria: Vec<Invasion>,
+    pub totals: Vec<NamedTotal>,
+    pub equilibria: Vec<ReproductionNumber>,
     /// The boundary equilibria at which there is no R0.
     pub passed_over: Vec<PassedOver>,
 }
@@ -34,7 +34,7 @@ pub struct PassedOver {
 
 /// The infected states at one equilibrium that lacks them.
 #[derive(Clone, Debug, Serialize)]
-pub struct Invasion {
+pub struct ReproductionNumber {
     pub equilibrium: Family,
     pub infected: Vec<String>,
     /// The rate of new infections in each of them that has any.
@@ -60,7 +60,7 @@ pub struct Sensitivity {
     pub value: Option<f64>,
 }
 
-pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn Prover) -> Reproduction {
+pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn SignProver) -> Reproduction {
     let infected = if infected.is_empty() { &model.infection.infected } else { infected };
     let mut result = Reproduction::default();
     if model.dimension() > MAX_STATES {
@@ -82,23 +82,23 @@ pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn Prover) -> Rep
     result
 }
 
-impl<'a> Survey<'a> {
-    fn invasion(&self, name: &str, branch: &Branch<'a>, infected: &[Var]) -> Result<Invasion, String> {
+impl<'a> Analyser<'a> {
+    fn invasion(&self, name: &str, branch: &FaceSolution<'a>, infected: &[Var]) -> Result<ReproductionNumber, String> {
         let (writer, field, model) = (self.writer, self.writer.field, self.writer.field.model);
         let point: Vec<Expr> = branch.point.iter().map(|value| field.expr(value)).collect();
         let generation = model.next_generation(&point, infected).map_err(|error| error.to_string())?;
         let equilibrium = family(writer, branch, name.into());
         let notation = Notation::expanded(model);
-        let text = |expr: &Expr| field.frac(expr).map_or_else(|| notation.expr(expr), |value| writer.text(&value));
+        let text = |expr: &Expr| field.frac(expr).map_or_else(|| notation.expr_text(expr), |value| writer.text(&value));
         let texts = |matrix: &Matrix<Expr>| matrix.iter().map(|row| row.iter().map(text).collect()).collect();
         let r0 = generation.dominant_eigenvalue().ok().and_then(|r0| field.frac(&r0));
         let own = Notation::new(model);
         let sources = generation.infected.iter().zip(&generation.new).filter(|(_, new)| !new.is_zero());
         let source =
-            |(&state, new): (&Var, &Expr)| Abbreviation { name: model.name(state).into(), formula: own.expr(new) };
+            |(&state, new): (&Var, &Expr)| Abbreviation { name: model.name(state).into(), formula: own.expr_text(new) };
         let value_at = self.valuation(branch, &generation);
         let values = self.values();
-        Ok(Invasion {
+        Ok(ReproductionNumber {
             equilibrium,
             infected: generation.infected.iter().map(|&state| model.name(state).into()).collect(),
             new_infections: sources.map(source).collect(),
@@ -117,10 +117,10 @@ impl<'a> Survey<'a> {
     }
 
     /// The model's values, with the totals of its starting point.
-    fn values(&self) -> Point {
+    fn values(&self) -> SamplePoint {
         let model = self.writer.field.model;
         let given = |var: usize| model.values.get(Var::at(var)).map_or(f64::NAN, number::to_f64);
-        let mut values: Point = (0..model.symbols.len()).map(given).collect();
+        let mut values: SamplePoint = (0..model.symbols.len()).map(given).collect();
         for total in self.totals {
             values[total.var.index()] = total.sum().to_expr().eval(|state| given(state.index()));
         }
@@ -128,10 +128,14 @@ impl<'a> Survey<'a> {
     }
 
     /// The dominant eigenvalue as a function of the parameters. A continuum is taken at the starting point.
-    fn valuation(&self, branch: &Branch<'a>, generation: &NextGeneration) -> impl Fn(&Point) -> Option<f64> {
+    fn valuation(
+        &self,
+        branch: &FaceSolution<'a>,
+        generation: &NextGeneration,
+    ) -> impl Fn(&SamplePoint) -> Option<f64> {
         let size = generation.k.len();
         let entries = tape(self.writer.field.model, &generation.k.concat());
-        move |values: &Point| {
+        move |values: &SamplePoint| {
             let here = self.judge.on_face(&branch.face, Some(vec![values.clone()]));
             let found = solutions(&here, &branch.face, &branch.case, &branch.point);
             let here = self.judge.on_face(&branch.face, found).assuming(&branch.conditions);
@@ -143,10 +147,10 @@ impl<'a> Survey<'a> {
 
     fn sensitivities(
         &self,
-        branch: &Branch,
+        branch: &FaceSolution,
         generation: &NextGeneration,
         r0: Option<&Frac>,
-        value_at: &dyn Fn(&Point) -> Option<f64>,
+        value_at: &dyn Fn(&SamplePoint) -> Option<f64>,
     ) -> Vec<Sensitivity> {
         let (writer, field) = (self.writer, self.writer.field);
         let r0 = r0.map(|r0| field.expr(r0));

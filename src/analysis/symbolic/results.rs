@@ -8,7 +8,7 @@ use serde::Serialize;
 pub struct Symbolic {
     /// Long calls in the equations, which every formula may use by name.
     pub names: Vec<Abbreviation>,
-    pub totals: Vec<Total>,
+    pub totals: Vec<NamedTotal>,
     pub domain: Domain,
     /// Reproduction numbers, in which conditions and formulas are written where they can be.
     pub ratios: Vec<Abbreviation>,
@@ -38,7 +38,7 @@ pub struct Abbreviation {
 
 /// A combination of the states that never changes.
 #[derive(Clone, Debug, Serialize)]
-pub struct Total {
+pub struct NamedTotal {
     pub name: String,
     pub formula: String,
     /// Whether the analysis takes it to be positive.
@@ -56,13 +56,13 @@ pub struct Domain {
     #[serde(skip)]
     pub bounded_below: bool,
     /// The faces `x = 0` that are not shown to hold the flow back.
-    pub exits: Vec<Exit>,
+    pub exits: Vec<ExitFace>,
     /// Where, in the domain, an equation may be undefined.
     pub singular: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Exit {
+pub struct ExitFace {
     pub state: String,
     /// Its rate where it is zero, if that is defined.
     pub rate: Option<String>,
@@ -105,7 +105,7 @@ pub struct Family {
     /// And whether a second is proved never to.
     pub at_most_one: bool,
     pub names: Vec<Abbreviation>,
-    pub stability: Option<Stability>,
+    pub stability: Option<LinearStability>,
     /// The signs of the states.
     #[serde(skip)]
     pub face: Vec<Signs>,
@@ -208,14 +208,14 @@ pub struct Exception {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Stability {
+pub struct LinearStability {
     /// The states of its rows and columns: all, less one for each conserved total.
     pub states: Vec<String>,
     #[serde(skip)]
     pub reduced: bool,
     pub jacobian: Vec<Vec<String>>,
     pub factors: Vec<Factor>,
-    pub verdict: Verdict,
+    pub verdict: StabilityClass,
     /// Given that it exists, every eigenvalue has a negative real part exactly when all of these hold.
     pub conditions: Vec<Condition>,
     pub slope: Option<Slope>,
@@ -249,7 +249,7 @@ pub struct Factor {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case", tag = "kind")]
-pub enum Verdict {
+pub enum StabilityClass {
     /// Stable wherever it exists.
     Always,
     /// Stable exactly when the conditions hold.
@@ -264,7 +264,7 @@ pub enum Verdict {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Threshold {
-    pub kind: Crossing,
+    pub kind: ThresholdKind,
     pub equation: String,
     /// Whether that is a reproduction number equal to 1.
     #[serde(skip)]
@@ -279,7 +279,7 @@ pub struct Threshold {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Crossing {
+pub enum ThresholdKind {
     /// An eigenvalue of these absent states is zero.
     Invasion(Vec<String>),
     /// Some other eigenvalue is zero.

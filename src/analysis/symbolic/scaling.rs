@@ -5,7 +5,7 @@ use super::Abbreviation;
 use super::symmetries::Balance;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, budget, echelon, number, postorder};
-use crate::model::{Definition, Model, Notation, Prop, Set, Values, read_number};
+use crate::model::{Definition, Model, NamedValues, Notation, Prop, Values, read_number};
 use dashu_base::Abs;
 use serde::Serialize;
 
@@ -174,7 +174,7 @@ fn reduced(old: &Model, units: &Units, kept: Vec<Var>) -> Scaling {
     model.rates = old.rates.iter().map(at_one).collect();
     let parts: rustc_hash::FxHashSet<&Expr> = postorder(&old.rates).into_iter().collect();
     let own = old.definitions.iter().filter(|named| parts.contains(&named.value) && !named.name.contains(['(', '.']));
-    model.definitions = own.map(|named| Definition { name: named.name.clone(), value: at_one(&named.value) }).collect();
+    model.definitions = own.map(|named| Definition::new(named.name.clone(), at_one(&named.value))).collect();
     model.infection.new.iter_mut().for_each(|(_, new)| *new = at_one(new));
     rename(&mut model, units, &kept);
 
@@ -190,32 +190,33 @@ fn reduced(old: &Model, units: &Units, kept: Vec<Var>) -> Scaling {
                     true => {
                         model.assumptions.extend((!(&a - &b).vars().is_empty()).then_some(Prop::Compare(a, *signs, b)))
                     }
-                    false => dropped_assumptions.push(notation.prop(prop)),
+                    false => dropped_assumptions.push(notation.prop_text(prop)),
                 }
             }
-            _ => dropped_assumptions.push(notation.prop(prop)),
+            _ => dropped_assumptions.push(notation.prop_text(prop)),
         }
     }
 
     let (vars, mut rounded): (Vec<Var>, _) = (old.states().chain(kept.iter().copied()).collect(), false);
     model.values = units.values(&old.values, &vars, &mut rounded);
-    let set = |set: &Set| {
+    let set = |set: &NamedValues| {
         let values = units.values(&old.values.with(&set.changes), &vars, &mut rounded);
         let changed = vars.iter().filter(|&&var| values.get(var) != model.values.get(var));
-        Set {
+        NamedValues {
             name: set.name.clone(),
             changes: changed.filter_map(|&var| Some((var, values.get(var)?.clone()))).collect(),
         }
     };
     model.sets = old.sets.iter().map(set).collect();
-    let defined = |var: Var| Abbreviation { name: model.name(var).into(), formula: notation.expr(&units.formula(var)) };
+    let defined =
+        |var: Var| Abbreviation { name: model.name(var).into(), formula: notation.expr_text(&units.formula(var)) };
     Scaling {
         removed: old
             .parameters()
             .filter(|var| units.removed.contains(&var.index()))
             .map(|var| old.name(var).into())
             .collect(),
-        time: notation.expr(&units.formula(old.time())),
+        time: notation.expr_text(&units.formula(old.time())),
         states: old.states().map(defined).collect(),
         parameters: kept.iter().copied().map(defined).collect(),
         dropped_assumptions,

@@ -1,8 +1,8 @@
 //! Formulas that were found elsewhere, written as the analysis in symbols writes its own.
 
-use super::field::Field;
-use super::form::Form;
-use super::writer::Writer;
+use super::field::FunctionField;
+use super::form::SumOfProducts;
+use super::writer::Simplifier;
 use crate::algebra::{Expr, Frac, Signs, budget};
 use crate::model::Model;
 
@@ -16,7 +16,9 @@ pub fn short_formula(model: &Model, ratios: &[(String, Expr)], expr: &Expr) -> O
 /// The statement that the expression has these signs.
 pub fn short_comparison(model: &Model, ratios: &[(String, Expr)], expr: &Expr, signs: Signs) -> Option<String> {
     written(model, ratios, expr, |writer, value| {
-        writer.against_one(value, signs).unwrap_or_else(|| Form::sum([writer.plain_product(value)]).comparison(signs))
+        writer
+            .against_one(value, signs)
+            .unwrap_or_else(|| SumOfProducts::sum([writer.plain_product(value)]).comparison(signs))
     })
 }
 
@@ -24,11 +26,11 @@ fn written(
     model: &Model,
     ratios: &[(String, Expr)],
     expr: &Expr,
-    write: impl FnOnce(&Writer, &Frac) -> String,
+    write: impl FnOnce(&Simplifier, &Frac) -> String,
 ) -> Option<String> {
     budget::limited(WORK, || {
-        let field = Field::new(model);
-        let writer = Writer::new(&field);
+        let field = FunctionField::new(model);
+        let writer = Simplifier::new(&field);
         // A name made here could clash with one that the reader has met already.
         writer.take_names().is_empty().then_some(())?;
         for (name, value) in ratios {

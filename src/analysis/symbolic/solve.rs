@@ -4,7 +4,7 @@
 //! and `r` are zero. So the cases together hold every solution, for every value of the parameters. A case that puts an
 //! equation on the parameters alone is an exception to the general answer.
 
-use super::field::Field;
+use super::field::FunctionField;
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, budget, matrix};
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ const MAX_CRAMER: usize = 6;
 
 /// Something that must have one of these signs.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Guard {
+pub struct SideCondition {
     pub value: Frac,
     pub signs: Signs,
     pub origin: Origin,
@@ -32,10 +32,10 @@ pub enum Origin {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Case {
+pub struct PartialSolution {
     /// Each is zero. When the case is finished, they are the equations that no step could solve.
     pub equations: Vec<Frac>,
-    pub guards: Vec<Guard>,
+    pub guards: Vec<SideCondition>,
     /// Each variable in terms of those that were still unknown.
     pub steps: Vec<(Var, Frac)>,
     pub unknowns: BTreeSet<Var>,
@@ -45,9 +45,9 @@ pub struct Case {
     pub abandoned: bool,
 }
 
-impl Case {
+impl PartialSolution {
     /// The value after each step that changes it, the given one first. `None` if it is undefined in this case.
-    pub fn forms(&self, field: &Field, value: &Frac) -> Option<Vec<Frac>> {
+    pub fn forms(&self, field: &FunctionField, value: &Frac) -> Option<Vec<Frac>> {
         let mut forms = vec![value.clone()];
         for (var, solved) in &self.steps {
             let next = field.substitute(forms.last()?, *var, solved)?;
@@ -56,17 +56,17 @@ impl Case {
         Some(forms)
     }
 
-    pub fn resolve(&self, field: &Field, value: &Frac) -> Option<Frac> {
+    pub fn resolve(&self, field: &FunctionField, value: &Frac) -> Option<Frac> {
         self.forms(field, value)?.pop()
     }
 
-    pub fn guarded(mut self, value: Frac, signs: Signs, origin: Origin) -> Case {
-        self.guards.push(Guard { value, signs, origin });
+    pub fn guarded(mut self, value: Frac, signs: Signs, origin: Origin) -> PartialSolution {
+        self.guards.push(SideCondition { value, signs, origin });
         self
     }
 
     /// With the equation at `place` replaced by these.
-    fn replaced(&self, place: usize, by: impl IntoIterator<Item = Frac>) -> Case {
+    fn replaced(&self, place: usize, by: impl IntoIterator<Item = Frac>) -> PartialSolution {
         let mut case = self.clone();
         case.equations.splice(place..=place, by);
         case
@@ -84,7 +84,7 @@ struct Pivot {
 }
 
 pub struct Solver<'a> {
-    pub field: &'a Field<'a>,
+    pub field: &'a FunctionField<'a>,
     pub face: &'a [Signs],
     /// A state to solve for last, if it can be.
     pub last: Option<Var>,
@@ -93,7 +93,7 @@ pub struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    pub fn solve(&self, case: Case) -> Vec<Case> {
+    pub fn solve(&self, case: PartialSolution) -> Vec<PartialSolution> {
         let Some(case) = self.simplified(case) else { return Vec::new() };
         let is_constraint = |equation: &Frac| equation.factors().len() == 1 && !self.field.has_states(equation);
         if let Some(place) = case.equations.iter().position(is_constraint) {
@@ -111,7 +111,7 @@ impl Solver<'_> {
     }
 
     /// Drops the factors that cannot be zero; `None` if the case has no solution.
-    pub fn simplified(&self, mut case: Case) -> Option<Case> {
+    pub fn simplified(&self, mut case: PartialSolution) -> Option<PartialSolution> {
         budget::spend(20 + case.guards.len());
         if case.guards.iter().any(|guard| !self.field.signs(&guard.value, self.face).meets(guard.signs)) {
             return None;
@@ -129,17 +129,17 @@ impl Solver<'_> {
         Some(case)
     }
 
-    fn is_non_zero(&self, case: &Case, factor: &Poly) -> bool {
+    fn is_non_zero(&self, case: &PartialSolution, factor: &Poly) -> bool {
         let strict = case.guards.iter().filter(|guard| !guard.signs.meets(Signs::ZERO));
         !self.field.factor_signs(factor, self.face).meets(Signs::ZERO)
             || strict.flat_map(|guard| guard.value.factors()).any(|(other, _)| other == factor)
     }
 
-    fn never_zero(&self, case: &Case, value: &Frac) -> bool {
+    fn never_zero(&self, case: &PartialSolution, value: &Frac) -> bool {
         !value.is_zero() && value.factors().iter().all(|(factor, _)| self.is_non_zero(case, factor))
     }
 
-    fn pivot(&self, case: &Case, place: usize, var: Var) -> Option<Pivot> {
+    fn pivot(&self, case: &PartialSolution, place: usize, var: Var) -> Option<Pivot> {
         let [(poly, _)] = case.equations[place].factors() else { return None };
         if poly.degree(var) != 1 || self.field.hides(poly, var) {
             return None;
@@ -150,7 +150,7 @@ impl Solver<'_> {
     }
 
     /// The simplest step first, and one that does not raise the degree of the other equations.
-    fn best_pivot(&self, case: &Case) -> Option<Pivot> {
+    fn best_pivot(&self, case: &PartialSolution) -> Option<Pivot> {
         let unknowns = |place: usize| self.field.states_in(&case.equations[place].factors()[0].0);
         let places = 0..case.equations.len();
         let fewest = places.clone().map(|place| unknowns(place).len()).min()?;
@@ -168,7 +168,7 @@ impl Solver<'_> {
         })
     }
 
-    fn pivoted(&self, case: &Case, pivot: &Pivot) -> Vec<Case> {
+    fn pivoted(&self, case: &PartialSolution, pivot: &Pivot) -> Vec<PartialSolution> {
         let Pivot { place, var, coefficient, rest, safe } = pivot;
         let general = case.replaced(*place, []).guarded(coefficient.clone(), Signs::NON_ZERO, Origin::Case);
         let mut cases = (-rest).over(coefficient).map_or(Vec::new(), |value| self.stepped(general, *var, value));
@@ -179,10 +179,10 @@ impl Solver<'_> {
     }
 
     /// A case in which a divisor is zero. If it is too much work, it is handed back as it stands.
-    fn degenerate(&self, case: Case, divisor: &Frac) -> Vec<Case> {
+    fn degenerate(&self, case: PartialSolution, divisor: &Frac) -> Vec<PartialSolution> {
         budget::limited(EXCEPTION_WORK, || self.solve(case.clone())).unwrap_or_else(|| {
             let open = divisor.factors().iter().filter(|(factor, _)| !self.is_non_zero(&case, factor));
-            let abandoned = |(factor, _): &(Poly, i32)| Case {
+            let abandoned = |(factor, _): &(Poly, i32)| PartialSolution {
                 constraints: [&case.constraints[..], std::slice::from_ref(factor)].concat(),
                 abandoned: true,
                 ..case.clone()
@@ -191,11 +191,11 @@ impl Solver<'_> {
         })
     }
 
-    fn stepped(&self, case: Case, var: Var, value: Frac) -> Vec<Case> {
+    fn stepped(&self, case: PartialSolution, var: Var, value: Frac) -> Vec<PartialSolution> {
         self.substituted(case, var, value).map_or(Vec::new(), |case| self.solve(case))
     }
 
-    fn substituted(&self, mut case: Case, var: Var, value: Frac) -> Option<Case> {
+    fn substituted(&self, mut case: PartialSolution, var: Var, value: Frac) -> Option<PartialSolution> {
         for guard in &mut case.guards {
             guard.value = self.field.substitute(&guard.value, var, &value)?;
             if guard.value.is_zero() && !guard.signs.meets(Signs::ZERO) {
@@ -212,7 +212,7 @@ impl Solver<'_> {
     }
 
     /// One case for each factor, in which the earlier ones are not zero. Those without states come last.
-    fn by_factors(&self, case: &Case, place: usize) -> Vec<Case> {
+    fn by_factors(&self, case: &PartialSolution, place: usize) -> Vec<PartialSolution> {
         let mut factors: Vec<Frac> = case.equations[place].factors().iter().map(|(f, _)| Frac::unsplit(f)).collect();
         factors.sort_by_key(|factor| !self.field.has_states(factor));
         let mut rest = case.clone();
@@ -225,7 +225,7 @@ impl Solver<'_> {
     }
 
     /// Follows an equation on the parameters by solving it for one of them.
-    fn exception(&self, case: &Case, place: usize) -> Vec<Case> {
+    fn exception(&self, case: &PartialSolution, place: usize) -> Vec<PartialSolution> {
         let constraint = &case.equations[place].factors()[0].0;
         let mut rest = case.replaced(place, []);
         rest.constraints.push(constraint.clone());
@@ -238,11 +238,11 @@ impl Solver<'_> {
             let value = (-pivot.rest).over(&pivot.coefficient)?;
             budget::limited(EXCEPTION_WORK, || self.stepped(guarded, pivot.var, value))
         });
-        followed.unwrap_or_else(|| vec![Case { abandoned: true, ..rest }])
+        followed.unwrap_or_else(|| vec![PartialSolution { abandoned: true, ..rest }])
     }
 
     /// A square linear system fails only where its determinant is zero, whatever its pivots do.
-    fn by_cramer(&self, case: &Case) -> Option<Vec<Case>> {
+    fn by_cramer(&self, case: &PartialSolution) -> Option<Vec<PartialSolution>> {
         let unknowns: Vec<Var> = case.unknowns.iter().copied().collect();
         if unknowns.len() != case.equations.len() || !(2..=MAX_CRAMER).contains(&unknowns.len()) {
             return None;
@@ -265,7 +265,7 @@ impl Solver<'_> {
         let numerators: Vec<Frac> = (0..unknowns.len()).map(numerator).collect();
         let hints = numerators.iter().flat_map(Frac::factors).map(|(factor, _)| factor);
         let determinant = Frac::factored(&matrix::determinant(&rows), hints);
-        let general = Case { equations: Vec::new(), ..case.clone() };
+        let general = PartialSolution { equations: Vec::new(), ..case.clone() };
         let mut general = Some(general.guarded(determinant.clone(), Signs::NON_ZERO, Origin::Case));
         for (numerator, &var) in numerators.iter().zip(&unknowns) {
             let value = numerator.over(&determinant)?;
@@ -278,7 +278,7 @@ impl Solver<'_> {
     }
 
     /// Undoes `exp`, `ln`, `sqrt` or a power, where an equation gives its value.
-    fn inverted(&self, case: &Case) -> Option<Vec<Case>> {
+    fn inverted(&self, case: &PartialSolution) -> Option<Vec<PartialSolution>> {
         let attempt = |place: usize, var: Var| {
             let atom = self.field.atom(var).filter(|atom| atom.vars.iter().any(|var| case.unknowns.contains(var)))?;
             let pivot = self.pivot(case, place, var).filter(|pivot| pivot.safe)?;
@@ -309,7 +309,7 @@ impl Solver<'_> {
     }
 
     /// Lowers the degree of one equation by pseudo-division by another.
-    fn reduced(&self, case: &Case) -> Option<Vec<Case>> {
+    fn reduced(&self, case: &PartialSolution) -> Option<Vec<PartialSolution>> {
         let polys: Vec<&Poly> = case.equations.iter().map(|equation| &equation.factors()[0].0).collect();
         let hidden = |var: Var| polys.iter().any(|poly| self.field.hides(poly, var));
         if !self.thorough || case.unknowns.iter().any(|&var| hidden(var)) {

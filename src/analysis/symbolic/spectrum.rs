@@ -1,13 +1,14 @@
 //! The characteristic polynomial at an equilibrium: its factors, their coefficients and their Hurwitz determinants.
 
-use super::branch::Branch;
+use super::branch::FaceSolution;
 use super::cooperative::deciding_determinant;
 use super::field::SPARE;
-use super::jacobian::{Entry, Linearisation};
-use super::judge::Judge;
-use super::writer::Writer;
+use super::jacobian::{JacobianEntry, Linearisation};
+use super::judge::SignContext;
+use super::writer::Simplifier;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::formula::Formula;
 
 const FORM_WORK: u64 = 100_000;
 /// The coefficients of a larger block are not multiplied out.
@@ -34,7 +35,7 @@ pub struct Measure {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
+pub enum FactorKind {
     /// A linear factor, with its root for its one coefficient.
     Eigenvalue,
     /// The characteristic polynomial of a block.
@@ -45,10 +46,10 @@ pub enum Shape {
     Cooperative(Var),
 }
 
-pub struct Piece {
+pub struct SpectralFactor {
     pub states: Vec<Var>,
     pub multiplicity: usize,
-    pub shape: Shape,
+    pub shape: FactorKind,
     /// `A_1` to `A_n`, or what the shape says.
     pub coefficients: Vec<Measure>,
     /// Of order 2 to `n - 1`.
@@ -56,7 +57,7 @@ pub struct Piece {
 }
 
 impl Measure {
-    pub fn text(&self, writer: &Writer, branch: &Branch) -> Option<String> {
+    pub fn text(&self, writer: &Simplifier, branch: &FaceSolution) -> Option<String> {
         // A form in the parameters, or one that shows the sign, may be a little longer.
         let length = |form: &Frac| {
             let bonus = if writer.field.has_states(form) { 1.0 } else { 0.8 };
@@ -78,7 +79,7 @@ impl Measure {
         }
     }
 
-    fn settle(&mut self, judge: &Judge) {
+    fn settle(&mut self, judge: &SignContext) {
         self.signs = self.forms.iter().fold(self.signs, |signs, form| signs & judge.evident(form));
         if self.signs.each().count() == 1
             || judge.seen(&self.expr).meets(Signs::NON_POSITIVE) && judge.seen(&self.expr).meets(Signs::NON_NEGATIVE)
@@ -95,19 +96,19 @@ impl Measure {
 }
 
 pub struct Spectrum<'a, 'b> {
-    pub writer: &'b Writer<'a>,
-    pub branch: &'b Branch<'a>,
+    pub writer: &'b Simplifier<'a>,
+    pub branch: &'b FaceSolution<'a>,
     pub linear: &'b Linearisation,
 }
 
 impl Spectrum<'_, '_> {
     /// The error is the size of a block that is too large.
-    pub fn pieces(&self) -> Result<Vec<Piece>, usize> {
+    pub fn pieces(&self) -> Result<Vec<SpectralFactor>, usize> {
         let mut pieces = Vec::new();
         for block in self.linear.blocks() {
             pieces.extend(self.of_block(&block).ok_or(block.len())?);
         }
-        pieces.sort_by_key(|piece| piece.shape != Shape::Eigenvalue);
+        pieces.sort_by_key(|piece| piece.shape != FactorKind::Eigenvalue);
         let lambda = unknown(self.writer);
         let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
         let mut letters =
@@ -115,11 +116,11 @@ impl Spectrum<'_, '_> {
         let delta = self.writer.free_stem(&["Delta", "Δ"]);
         let several = pieces.iter().filter(|piece| !piece.hurwitz.is_empty()).count() > 1;
         for (place, piece) in pieces.iter_mut().enumerate() {
-            if piece.shape == Shape::Eigenvalue {
+            if piece.shape == FactorKind::Eigenvalue {
                 piece.coefficients[0].name = format!("{lambda}{}", place + 1);
             } else {
                 let letter = letters.next().unwrap_or_else(|| format!("A{place}_"));
-                let first = if matches!(piece.shape, Shape::Cooperative(_)) { piece.states.len() } else { 1 };
+                let first = if matches!(piece.shape, FactorKind::Cooperative(_)) { piece.states.len() } else { 1 };
                 piece.coefficients.iter_mut().zip(first..).for_each(|(a, k)| a.name = format!("{letter}{k}"));
                 let degree = piece.coefficients.len();
                 for (k, determinant) in piece.hurwitz.iter_mut().enumerate() {
@@ -137,30 +138,36 @@ impl Spectrum<'_, '_> {
         Ok(pieces)
     }
 
-    fn of_block(&self, block: &[usize]) -> Option<Vec<Piece>> {
+    fn of_block(&self, block: &[usize]) -> Option<Vec<SpectralFactor>> {
         let field = self.writer.field;
         let states: Vec<Var> = block.iter().map(|&i| self.linear.states[i]).collect();
         let entries = matrix::principal(&self.linear.entries, block);
         let exprs = map(&entries, |entry| entry.terms.iter().map(|term| field.expr(term)).sum::<Expr>());
         let single = |shape, only| {
-            vec![Piece { states: states.clone(), multiplicity: 1, shape, coefficients: vec![only], hurwitz: vec![] }]
+            vec![SpectralFactor {
+                states: states.clone(),
+                multiplicity: 1,
+                shape,
+                coefficients: vec![only],
+                hurwitz: vec![],
+            }]
         };
         if let [row] = &entries[..] {
             let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
             eigenvalue.outline = (row[0].value.size() > MAX_TERMS / 3).then(|| row[0].form(self.writer).text());
-            return Some(single(Shape::Eigenvalue, eigenvalue));
+            return Some(single(FactorKind::Eigenvalue, eigenvalue));
         }
         let values = (block.len() > 2).then(|| map(&entries, |entry| entry.value.clone()));
         if let Some((last, value)) = values.and_then(|values| deciding_determinant(&self.branch.judge, &values)) {
             return Some(single(
-                Shape::Cooperative(states[last]),
+                FactorKind::Cooperative(states[last]),
                 self.measure(Some(value.clone()), field.expr(&value)),
             ));
         }
         if block.len() > MAX_BLOCK {
             return None;
         }
-        let expanded = |pick: &dyn Fn(&Entry) -> Frac| {
+        let expanded = |pick: &dyn Fn(&JacobianEntry) -> Frac| {
             let affordable = block.len() <= MAX_EXPANDED;
             affordable.then(|| budget::limited(FORM_WORK, || matrix::characteristic(&map(&entries, pick)))).flatten()
         };
@@ -177,11 +184,11 @@ impl Spectrum<'_, '_> {
             let diagonal = (0..block.len()).map(|i| -self.branch.judge.evident(&entries[i][i].value));
             coefficients[0].signs = diagonal.fold(Signs::ZERO, |sum, signs| sum + signs);
         }
-        Some(vec![Piece {
+        Some(vec![SpectralFactor {
             hurwitz: self.hurwitz(&coefficients),
             states,
             multiplicity: 1,
-            shape: Shape::Whole,
+            shape: FactorKind::Whole,
             coefficients,
         }])
     }
@@ -208,7 +215,7 @@ impl Spectrum<'_, '_> {
     }
 
     /// The factors of a block's polynomial, if it has several.
-    fn split(&self, states: &[Var], coefficients: &[Measure]) -> Option<Vec<Piece>> {
+    fn split(&self, states: &[Var], coefficients: &[Measure]) -> Option<Vec<SpectralFactor>> {
         let unknown = Var::at(SPARE);
         let factored = |pick: &dyn Fn(&Measure) -> Option<&Frac>| {
             let terms =
@@ -228,14 +235,14 @@ impl Spectrum<'_, '_> {
                 |value: &Frac| value.over(&lead).map(|a| self.measure(Some(a.clone()), self.writer.field.expr(&a)));
             let coefficients: Vec<Measure> = values.iter().rev().map(measure).collect::<Option<_>>()?;
             let (states, multiplicity) = (states.to_vec(), *multiplicity as usize);
-            let shape = if values.len() == 1 { Shape::Eigenvalue } else { Shape::Part };
-            Some(Piece { hurwitz: self.hurwitz(&coefficients), states, multiplicity, shape, coefficients })
+            let shape = if values.len() == 1 { FactorKind::Eigenvalue } else { FactorKind::Part };
+            Some(SpectralFactor { hurwitz: self.hurwitz(&coefficients), states, multiplicity, shape, coefficients })
         };
         product.factors().iter().map(piece).collect()
     }
 
     /// Writes each coefficient in the entries, and reads its sign from theirs.
-    fn outline(&self, states: &[Var], entries: &Matrix<Entry>, coefficients: &mut [Measure]) {
+    fn outline(&self, states: &[Var], entries: &Matrix<JacobianEntry>, coefficients: &mut [Measure]) {
         let (size, model) = (states.len(), self.writer.field.model);
         let place = |var: Var| ((var.index() - SPARE) / size, (var.index() - SPARE) % size);
         let symbol = |i: usize, j: usize| match entries[i][j].forms.iter().any(Frac::is_zero) {
@@ -248,7 +255,8 @@ impl Spectrum<'_, '_> {
         let name = |var: Var| format!("J[{},{}]", model.name(states[place(var).0]), model.name(states[place(var).1]));
         for (measure, poly) in coefficients.iter_mut().zip(&matrix::characteristic(&symbols)[1..]) {
             measure.signs = poly.evident_signs(|var| signs[place(var).0][place(var).1]);
-            measure.outline = (poly.size() <= MAX_ENTRY_TERMS).then(|| poly.to_expr().text(&name));
+            measure.outline = (poly.size() <= MAX_ENTRY_TERMS)
+                .then(|| Formula::of(&poly.to_expr(), &|part| Some(name(part.as_var()?).into())).to_string());
         }
     }
 
@@ -277,7 +285,7 @@ impl Spectrum<'_, '_> {
 }
 
 /// The name of the polynomial's unknown, which the eigenvalues have with a number.
-pub fn unknown(writer: &Writer) -> String {
+pub fn unknown(writer: &Simplifier) -> String {
     let free: Vec<&str> =
         ["lambda", "xi", "zeta", "ell", "lambda_"].into_iter().filter(|name| !writer.is_taken(name)).collect();
     writer.free_stem(&[&free[..], &["eigenvalue"]].concat())
@@ -287,7 +295,12 @@ pub fn unknown(writer: &Writer) -> String {
 fn hurwitz_outline(letter: &str, degree: usize, order: usize) -> Option<String> {
     let symbols: Vec<Poly> =
         (0..=degree).map(|k| if k == 0 { Poly::constant(1) } else { Poly::var(Var::at(k)) }).collect();
-    (order <= 3).then(|| matrix::hurwitz(&symbols, order).to_expr().text(&|var| format!("{letter}{}", var.index())))
+    (order <= 3).then(|| {
+        Formula::of(&matrix::hurwitz(&symbols, order).to_expr(), &|part| {
+            part.as_var().map(|var| format!("{letter}{}", var.index()).into())
+        })
+        .to_string()
+    })
 }
 
 fn map<T, U>(matrix: &Matrix<T>, image: impl Fn(&T) -> U) -> Matrix<U> {

@@ -1,13 +1,13 @@
 //! The Routh-Hurwitz conditions at an equilibrium, in the form of Liénard and Chipart, less those that always hold.
 
-use super::branch::Branch;
+use super::branch::FaceSolution;
 use super::family::{condition, cost};
 use super::jacobian::Linearisation;
-use super::judge::{Judge, Test};
-use super::spectrum::{LONG, Measure, Piece, Shape, Spectrum};
+use super::judge::{SignContext, Test};
+use super::spectrum::{FactorKind, LONG, Measure, SpectralFactor, Spectrum};
 use super::thresholds::thresholds;
-use super::writer::Writer;
-use super::{Condition, Factor, Quantity, Roots, Slope, Stability, Verdict};
+use super::writer::Simplifier;
+use super::{Condition, Factor, LinearStability, Quantity, Roots, Slope, StabilityClass};
 use crate::algebra::{Frac, Signs, Var};
 
 /// Beyond this many open conditions, none is tested against the others.
@@ -15,7 +15,7 @@ const MAX_COMPARED: usize = 6;
 
 /// One of the conditions for stability.
 pub struct Requirement<'p> {
-    pub piece: &'p Piece,
+    pub piece: &'p SpectralFactor,
     pub measure: &'p Measure,
     pub signs: Signs,
     /// The same without the factors of known sign, if that is short enough to state.
@@ -24,9 +24,9 @@ pub struct Requirement<'p> {
 }
 
 /// The wanted sign of each measure that Liénard and Chipart's criterion uses.
-pub fn criterion(piece: &Piece) -> Vec<(&Measure, Signs)> {
+pub fn criterion(piece: &SpectralFactor) -> Vec<(&Measure, Signs)> {
     let degree = piece.coefficients.len();
-    if piece.shape == Shape::Eigenvalue {
+    if piece.shape == FactorKind::Eigenvalue {
         return vec![(&piece.coefficients[0], Signs::NEGATIVE)];
     }
     let coefficients = (1..=degree).filter(|&k| k % 2 == 1 || k == degree).map(|k| &piece.coefficients[k - 1]);
@@ -35,9 +35,9 @@ pub fn criterion(piece: &Piece) -> Vec<(&Measure, Signs)> {
 }
 
 pub fn requirement<'p>(
-    writer: &Writer,
-    judge: &Judge,
-    piece: &'p Piece,
+    writer: &Simplifier,
+    judge: &SignContext,
+    piece: &'p SpectralFactor,
     measure: &'p Measure,
     signs: Signs,
 ) -> Requirement<'p> {
@@ -66,7 +66,7 @@ pub fn requirement<'p>(
 }
 
 /// The error is the size of a block that is too large.
-pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Result<Stability, usize> {
+pub fn stability(writer: &Simplifier, branch: &FaceSolution, linear: &Linearisation) -> Result<LinearStability, usize> {
     let (model, judge) = (writer.field.model, &branch.judge);
     let names = |states: &[Var]| states.iter().map(|&state| model.name(state).to_string()).collect();
     let jacobian =
@@ -74,14 +74,14 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
     let pieces = Spectrum { writer, branch, linear }.pieces()?;
     let quantity =
         |a: &Measure| Quantity { name: a.name.clone(), formula: a.text(writer, branch), sign: a.signs.into() };
-    let factor = |piece: &Piece| {
+    let factor = |piece: &SpectralFactor| {
         let (eigenvalue, coefficients) = match &piece.coefficients[..] {
-            [only] if piece.shape == Shape::Eigenvalue => (Some(quantity(only)), Vec::new()),
+            [only] if piece.shape == FactorKind::Eigenvalue => (Some(quantity(only)), Vec::new()),
             all => (None, all.iter().map(quantity).collect()),
         };
         let hurwitz = piece.hurwitz.iter().skip(usize::from(piece.coefficients.len() == 4)).map(quantity).collect();
         let stable_without =
-            if let Shape::Cooperative(state) = piece.shape { Some(model.name(state).into()) } else { None };
+            if let FactorKind::Cooperative(state) = piece.shape { Some(model.name(state).into()) } else { None };
         Factor {
             states: names(&piece.states),
             multiplicity: piece.multiplicity,
@@ -93,19 +93,19 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
     };
     let factors = pieces.iter().map(factor).collect();
 
-    let (mut verdict, mut open) = (Verdict::Always, Vec::new());
+    let (mut verdict, mut open) = (StabilityClass::Always, Vec::new());
     if let Some(because) = pieces.iter().find_map(|piece| obstacle(piece, linear, |signs| signs == Signs::NEGATIVE)) {
-        verdict = Verdict::Unstable { because };
+        verdict = StabilityClass::Unstable { because };
     } else {
         for piece in &pieces {
             let neutral = piece.coefficients.len() <= 2
-                && !matches!(piece.shape, Shape::Cooperative(_))
+                && !matches!(piece.shape, FactorKind::Cooperative(_))
                 && criterion(piece).iter().all(|(a, s)| [Signs::ZERO, *s].contains(&a.signs));
             match obstacle(piece, linear, |signs| signs.within(Signs::NON_POSITIVE)) {
-                Some(because) if neutral && !matches!(verdict, Verdict::Never { .. }) => {
-                    verdict = Verdict::Neutral { because }
+                Some(because) if neutral && !matches!(verdict, StabilityClass::Never { .. }) => {
+                    verdict = StabilityClass::Neutral { because }
                 }
-                Some(because) => verdict = Verdict::Never { because: Some(because) },
+                Some(because) => verdict = StabilityClass::Never { because: Some(because) },
                 None => {
                     let wanted = criterion(piece).into_iter().filter(|(measure, signs)| measure.signs != *signs);
                     open.extend(wanted.map(|(measure, signs)| requirement(writer, judge, piece, measure, signs)));
@@ -113,23 +113,27 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
             }
         }
         let comparable = open.len() <= MAX_COMPARED && open.iter().all(|r| r.piece.coefficients.len() <= 4);
-        if verdict == Verdict::Always && comparable && open.len() > 1 && assuming(judge, open.iter()).is_impossible() {
-            verdict = Verdict::Never { because: None };
+        if verdict == StabilityClass::Always
+            && comparable
+            && open.len() > 1
+            && assuming(judge, open.iter()).is_impossible()
+        {
+            verdict = StabilityClass::Never { because: None };
         } else if comparable {
             drop_implied(judge, &mut open);
         }
     }
     match verdict {
-        Verdict::Always if !open.is_empty() => verdict = Verdict::When,
-        Verdict::Never { because: Some(_) } => open.clear(),
+        StabilityClass::Always if !open.is_empty() => verdict = StabilityClass::When,
+        StabilityClass::Never { because: Some(_) } => open.clear(),
         _ => {}
     }
-    Ok(Stability {
+    Ok(LinearStability {
         states: names(&linear.states),
         reduced: linear.states.len() < model.dimension(),
         jacobian,
         factors,
-        thresholds: if verdict == Verdict::When { thresholds(writer, branch, &open) } else { Vec::new() },
+        thresholds: if verdict == StabilityClass::When { thresholds(writer, branch, &open) } else { Vec::new() },
         slope: open.iter().find_map(|requirement| slope(branch, requirement)),
         verdict,
         conditions: open.into_iter().map(|requirement| requirement.condition).collect(),
@@ -139,13 +143,15 @@ pub fn stability(writer: &Writer, branch: &Branch, linear: &Linearisation) -> Re
 
 /// A measure whose sign, turned so that stability needs it positive, is `wrong`. Every coefficient and every Hurwitz
 /// determinant is positive when all roots lie left of the axis, and by continuity none is negative unless one lies right.
-fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool) -> Option<String> {
+fn obstacle(piece: &SpectralFactor, linear: &Linearisation, wrong: impl Fn(Signs) -> bool) -> Option<String> {
     let says = |name: &str, signs: Signs| format!("{name} {} 0", signs.operator());
     match &piece.coefficients[..] {
-        [eigenvalue] if piece.shape == Shape::Eigenvalue => {
+        [eigenvalue] if piece.shape == FactorKind::Eigenvalue => {
             wrong(-eigenvalue.signs).then(|| says(&eigenvalue.name, eigenvalue.signs))
         }
-        [.., last] if wrong(last.signs) && piece.shape != Shape::Part && piece.states.len() == linear.states.len() => {
+        [.., last]
+            if wrong(last.signs) && piece.shape != FactorKind::Part && piece.states.len() == linear.states.len() =>
+        {
             Some(says("det(J)", if piece.states.len().is_multiple_of(2) { last.signs } else { -last.signs }))
         }
         all => all.iter().rev().chain(&piece.hurwitz).find(|a| wrong(a.signs)).map(|a| says(&a.name, a.signs)),
@@ -153,7 +159,7 @@ fn obstacle(piece: &Piece, linear: &Linearisation, wrong: impl Fn(Signs) -> bool
 }
 
 /// Whether the last coefficient of a factor changes sign from each root of the branch's polynomial to the next.
-fn slope(branch: &Branch, Requirement { piece, measure, signs, .. }: &Requirement) -> Option<Slope> {
+fn slope(branch: &FaceSolution, Requirement { piece, measure, signs, .. }: &Requirement) -> Option<Slope> {
     let counted =
         branch.counted.as_ref().filter(|counted| counted.roots != Roots::One && counted.coefficients.len() <= 6)?;
     if piece.coefficients.last()?.name != measure.name || piece.coefficients.len() > 4 {
@@ -176,9 +182,9 @@ fn slope(branch: &Branch, Requirement { piece, measure, signs, .. }: &Requiremen
 }
 
 pub fn assuming<'a, 'r, 'p: 'r>(
-    judge: &Judge<'a>,
+    judge: &SignContext<'a>,
     requirements: impl Iterator<Item = &'r Requirement<'p>>,
-) -> Judge<'a> {
+) -> SignContext<'a> {
     let mut judge = judge.clone();
     for requirement in requirements {
         match &requirement.test {
@@ -190,7 +196,7 @@ pub fn assuming<'a, 'r, 'p: 'r>(
 }
 
 /// Drops each condition that follows from the others, the longest first.
-fn drop_implied(judge: &Judge, open: &mut Vec<Requirement>) {
+fn drop_implied(judge: &SignContext, open: &mut Vec<Requirement>) {
     let mut order: Vec<(usize, String)> =
         open.iter().map(|r| (r.condition.value.size(), r.measure.name.clone())).collect();
     order.sort_by(|a, b| b.cmp(a));

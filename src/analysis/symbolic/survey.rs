@@ -1,15 +1,15 @@
 //! The whole analysis in symbols, part by part, each within its own budget.
 
-use super::branch::{self, Branch};
+use super::branch::{self, FaceSolution};
 use super::faces::{self, Face};
 use super::family::{exception, family, is_covered};
-use super::field::Field;
-use super::judge::{Judge, Prover};
-use super::solve::Case;
+use super::field::FunctionField;
+use super::judge::{SignContext, SignProver};
+use super::solve::PartialSolution;
 use super::stability::stability;
 use super::totals::{Conserved, with_totals};
-use super::writer::Writer;
-use super::{Abbreviation, Exception, Family, Roots, Symbolic, Total, domain, jacobian, spectrum};
+use super::writer::Simplifier;
+use super::{Abbreviation, Exception, Family, NamedTotal, Roots, Symbolic, domain, jacobian, spectrum};
 use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
 use crate::model::{Model, Notation, Role};
 
@@ -25,31 +25,31 @@ const PART_WORK: u64 = 8_000_000;
 const TOTAL_WORK: u64 = 40_000_000;
 
 /// The tools of one analysis.
-pub struct Survey<'a> {
-    pub writer: &'a Writer<'a>,
-    pub judge: Judge<'a>,
+pub struct Analyser<'a> {
+    pub writer: &'a Simplifier<'a>,
+    pub judge: SignContext<'a>,
     pub totals: &'a [Conserved],
 }
 
 /// What the faces hold.
 #[derive(Default)]
-pub struct Found<'a> {
-    pub branches: Vec<(String, Branch<'a>)>,
-    special: Vec<(Face, Case)>,
+pub struct SolvedFaces<'a> {
+    pub branches: Vec<(String, FaceSolution<'a>)>,
+    special: Vec<(Face, PartialSolution)>,
     pub complete: bool,
     pub left_out: Vec<String>,
 }
 
 /// Runs a job with the tools for this model.
-pub fn with_survey<T>(model: &Model, prover: &dyn Prover, job: impl FnOnce(&Survey) -> T) -> T {
+pub fn with_survey<T>(model: &Model, prover: &dyn SignProver, job: impl FnOnce(&Analyser) -> T) -> T {
     let (model, totals) =
         if model.dimension() <= MAX_STATES { with_totals(model) } else { (model.clone(), Vec::new()) };
-    let field = Field::new(&model);
-    let writer = Writer::new(&field);
-    job(&Survey { writer: &writer, judge: Judge::new(&field, prover), totals: &totals })
+    let field = FunctionField::new(&model);
+    let writer = Simplifier::new(&field);
+    job(&Analyser { writer: &writer, judge: SignContext::new(&field, prover), totals: &totals })
 }
 
-pub fn analyse(model: &Model, prover: &dyn Prover) -> Symbolic {
+pub fn analyse(model: &Model, prover: &dyn SignProver) -> Symbolic {
     with_survey(model, prover, |survey| {
         let names = survey.writer.take_names();
         let mut result =
@@ -66,7 +66,7 @@ pub fn analyse(model: &Model, prover: &dyn Prover) -> Symbolic {
     })
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Analyser<'a> {
     fn fill(&self, result: &mut Symbolic) {
         let (writer, model) = (self.writer, self.writer.field.model);
         result.totals = self.totals.iter().map(|total| self.total(total)).collect();
@@ -124,16 +124,16 @@ impl<'a> Survey<'a> {
     }
 
     /// The user's own reproduction numbers, such as `R0` or `R_c`; failing that, R0 if the file names its infected states.
-    fn ratios(&self, found: &Found) -> Vec<(Abbreviation, (String, Expr))> {
+    fn ratios(&self, found: &SolvedFaces) -> Vec<(Abbreviation, (String, Expr))> {
         let (field, model) = (self.writer.field, self.writer.field.model);
         let own =
             model.definitions.iter().filter(|named| named.name.starts_with('R') && named.name.chars().count() <= 4);
         let own = own.filter(|named| named.value.vars().iter().all(|&var| model.symbol(var).role == Role::Parameter));
         let mut ratios: Vec<(&str, Expr)> = own.map(|named| (named.name.as_str(), named.value.clone())).collect();
         let infected = &model.infection.infected;
-        let is_free = |branch: &&Branch| infected.iter().all(|state| branch.face[state.index()] == Signs::ZERO);
-        let free: Vec<&Branch> = found.branches.iter().map(|(_, branch)| branch).filter(is_free).collect();
-        let of = |branch: &&Branch| {
+        let is_free = |branch: &&FaceSolution| infected.iter().all(|state| branch.face[state.index()] == Signs::ZERO);
+        let free: Vec<&FaceSolution> = found.branches.iter().map(|(_, branch)| branch).filter(is_free).collect();
+        let of = |branch: &&FaceSolution| {
             let point: Vec<Expr> = branch.point.iter().map(|value| field.expr(value)).collect();
             model.next_generation(&point, &[]).and_then(|generation| generation.dominant_eigenvalue()).ok()
         };
@@ -149,12 +149,12 @@ impl<'a> Survey<'a> {
         ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
     }
 
-    pub fn total(&self, total: &Conserved) -> Total {
+    pub fn total(&self, total: &Conserved) -> NamedTotal {
         let (model, value) = (self.writer.field.model, total.sum().to_expr());
         let terms = total.weights.iter().zip(model.states()).filter(|(weight, _)| !weight.is_zero());
         let terms: Vec<Frac> = terms.map(|(weight, state)| Frac::number(weight.clone()) * Frac::var(state)).collect();
         let positive = model.symbol(total.var).signs == Signs::POSITIVE;
-        Total {
+        NamedTotal {
             name: model.name(total.var).into(),
             formula: self.writer.sum(&terms).text(),
             positive,
@@ -164,12 +164,12 @@ impl<'a> Survey<'a> {
     }
 
     /// The branches on every face without these states, named.
-    pub fn equilibria(&self, absent: &[Var]) -> Found<'a> {
+    pub fn equilibria(&self, absent: &[Var]) -> SolvedFaces<'a> {
         let (field, model) = (self.writer.field, self.writer.field.model);
         let rates =
             model.rates.iter().filter_map(|rate| budget::limited(PART_WORK / 20, || field.frac(rate)).flatten());
         let faces = faces::candidates(field, &rates.collect::<Vec<_>>(), absent);
-        let mut found = Found { complete: faces.complete, ..Found::default() };
+        let mut found = SolvedFaces { complete: faces.complete, ..SolvedFaces::default() };
         if !faces.complete {
             let which = "Equilibria on the other faces of the domain, in symbols: there are too many faces";
             found.left_out.push(format!("{which}. To add one, name it, as in `equilibrium E = (+, 0, ...)`."));
@@ -187,7 +187,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Adds the branches of one face, without names.
-    fn on_face(&self, face: &Face, found: &mut Found<'a>) {
+    fn on_face(&self, face: &Face, found: &mut SolvedFaces<'a>) {
         let field = self.writer.field;
         let Some(start) = branch::equations(field, self.totals, face) else {
             if field.model.rates.iter().all(|rate| !field.is_undefined_on(rate, face)) {
@@ -204,21 +204,23 @@ impl<'a> Survey<'a> {
                 described(field.model, face)
             ));
         }
-        let (general, special): (Vec<Case>, Vec<Case>) =
+        let (general, special): (Vec<PartialSolution>, Vec<PartialSolution>) =
             cases.into_iter().partition(|case| case.constraints.is_empty());
         let judge = self.judge.on_face(face, None);
-        let covered =
-            |case: &Case| budget::limited(PART_WORK / 20, || general.iter().any(|g| is_covered(&judge, case, g)));
+        let covered = |case: &PartialSolution| {
+            budget::limited(PART_WORK / 20, || general.iter().any(|g| is_covered(&judge, case, g)))
+        };
         found
             .special
             .extend(special.into_iter().filter(|case| covered(case) != Some(true)).map(|case| (face.clone(), case)));
         let alone = general.len() == 1;
-        let branches = general.into_iter().filter_map(|case| Branch::new(&self.judge, self.totals, face, case, alone));
+        let branches =
+            general.into_iter().filter_map(|case| FaceSolution::new(&self.judge, self.totals, face, case, alone));
         found.branches.extend(branches.map(|branch| (String::new(), branch)));
     }
 
     /// A branch takes the user's name if it surely fits that pattern and no earlier one.
-    fn name(&self, branches: &mut [(String, Branch)]) {
+    fn name(&self, branches: &mut [(String, FaceSolution)]) {
         let model = self.writer.field.model;
         for (name, branch) in branches.iter_mut() {
             let sign =
@@ -238,7 +240,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Cases with the same constraints on one face are told as one, by the largest.
-    fn exceptions(&self, special: &[(Face, Case)]) -> Vec<Exception> {
+    fn exceptions(&self, special: &[(Face, PartialSolution)]) -> Vec<Exception> {
         let mut all: Vec<Exception> = Vec::new();
         for (face, case) in special {
             let judge = self.judge.on_face(face, Some(self.judge.samples().to_vec()));
@@ -258,10 +260,10 @@ impl<'a> Survey<'a> {
         all
     }
 
-    fn linearise(&self, branch: &Branch<'a>, family: &mut Family) -> Result<(), String> {
+    fn linearise(&self, branch: &FaceSolution<'a>, family: &mut Family) -> Result<(), String> {
         let job = || {
             let linear = jacobian::linearise(self.writer, self.totals, branch).map_err(|part| {
-                let part = Notation::expanded(self.writer.field.model).expr(&part);
+                let part = Notation::expanded(self.writer.field.model).expr_text(&part);
                 format!("the Jacobian holds ${part}$, which may have no value there")
             })?;
             stability(self.writer, branch, &linear).map_err(|size| format!("its Jacobian has a block of {size} states"))

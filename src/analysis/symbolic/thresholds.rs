@@ -1,15 +1,15 @@
 //! Where a condition for stability turns: a zero eigenvalue, or a Hopf point by Liu's criterion (1994).
 
-use super::branch::Branch;
+use super::branch::FaceSolution;
 use super::family::cost;
-use super::judge::{Judge, Test};
-use super::spectrum::{LONG, Measure, Piece};
+use super::judge::{SignContext, Test};
+use super::spectrum::{LONG, Measure, SpectralFactor};
 use super::stability::{Requirement, assuming, requirement};
-use super::writer::Writer;
-use super::{Crossing, Threshold};
+use super::writer::Simplifier;
+use super::{Threshold, ThresholdKind};
 use crate::algebra::{Frac, Signs, Var};
 
-pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec<Threshold> {
+pub fn thresholds(writer: &Simplifier, branch: &FaceSolution, open: &[Requirement]) -> Vec<Threshold> {
     let (model, judge) = (writer.field.model, &branch.judge);
     let threshold = |turning: &Requirement| {
         let Requirement { piece, measure, test, .. } = turning;
@@ -17,10 +17,10 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
         let absent = piece.states.iter().all(|state| branch.face[state.index()] == Signs::ZERO);
         let kind = match piece.coefficients.len() {
             _ if is(piece.coefficients.last()) && absent => {
-                Crossing::Invasion(piece.states.iter().map(|&state| model.name(state).into()).collect())
+                ThresholdKind::Invasion(piece.states.iter().map(|&state| model.name(state).into()).collect())
             }
-            _ if is(piece.coefficients.last()) => Crossing::Zero,
-            degree if is(determinant(piece, degree - 1)) && piece.multiplicity == 1 => Crossing::Hopf,
+            _ if is(piece.coefficients.last()) => ThresholdKind::Zero,
+            degree if is(determinant(piece, degree - 1)) && piece.multiplicity == 1 => ThresholdKind::Hopf,
             _ => return None,
         };
         let numerator = test.as_ref().map(|test| test.value.select(|_, exponent| exponent > 0));
@@ -40,7 +40,7 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
             provided: Vec::new(),
             frequency_squared: None,
         };
-        if threshold.kind == Crossing::Hopf {
+        if threshold.kind == ThresholdKind::Hopf {
             let own = liu(writer, judge, piece);
             let provided = || own.iter().chain(open.iter().filter(|other| !std::ptr::eq(other.piece, *piece)));
             let value = test.as_ref().map_or(measure.expr.clone(), |test| writer.field.expr(&test.value));
@@ -59,13 +59,13 @@ pub fn thresholds(writer: &Writer, branch: &Branch, open: &[Requirement]) -> Vec
 }
 
 /// The Hurwitz determinant of this order; the first is `A_1`.
-fn determinant(piece: &Piece, order: usize) -> Option<&Measure> {
+fn determinant(piece: &SpectralFactor, order: usize) -> Option<&Measure> {
     if order == 1 { piece.coefficients.first() } else { piece.hurwitz.get(order.checked_sub(2)?) }
 }
 
 /// Beside `Delta_(n-1) = 0`, the last coefficient and the earlier determinants must be positive. For a quartic, the
 /// second determinant is then `A_1^2 A_4/A_3`.
-fn liu<'p>(writer: &Writer, judge: &Judge, piece: &'p Piece) -> Vec<Requirement<'p>> {
+fn liu<'p>(writer: &Simplifier, judge: &SignContext, piece: &'p SpectralFactor) -> Vec<Requirement<'p>> {
     let degree = piece.coefficients.len();
     let earlier =
         |order: usize| if (degree, order) == (4, 2) { piece.coefficients.get(2) } else { determinant(piece, order) };
@@ -75,7 +75,7 @@ fn liu<'p>(writer: &Writer, judge: &Judge, piece: &'p Piece) -> Vec<Requirement<
 }
 
 /// It is `A_n Delta_(n-3)/Delta_(n-2)`.
-fn frequency_squared(piece: &Piece) -> Option<String> {
+fn frequency_squared(piece: &SpectralFactor) -> Option<String> {
     let name = |k: usize| &piece.coefficients[k - 1].name;
     Some(match piece.coefficients.len() {
         2 => name(2).clone(),
@@ -86,7 +86,7 @@ fn frequency_squared(piece: &Piece) -> Option<String> {
 
 /// `p == ...`, for a parameter in which the value's one factor is linear with a coefficient that is not zero. One that
 /// the file's claims vary comes first, then the one with the shortest formula.
-pub fn solved_for_a_parameter(writer: &Writer, judge: &Judge, value: &Frac) -> Option<String> {
+pub fn solved_for_a_parameter(writer: &Simplifier, judge: &SignContext, value: &Frac) -> Option<String> {
     let (field, model) = (writer.field, writer.field.model);
     let open = judge.simplified(&Test { value: value.clone(), signs: Signs::POSITIVE }).value;
     let [(factor, 1)] = open.factors() else { return None };

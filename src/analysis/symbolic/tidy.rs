@@ -1,8 +1,8 @@
 //! The search for short forms. A polynomial is split in two, by a variable or by a sum that the model uses, wherever
 //! the parts then factor into something shorter. Every step is an identity, so the search changes only the looks.
 
-use super::form::{Form, Piece, Product};
-use super::writer::Writer;
+use super::form::{Product, ProductFactor, SumOfProducts};
+use super::writer::Simplifier;
 use crate::algebra::{Frac, Int, Poly, Rat, Var, budget};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -14,15 +14,15 @@ const MAX_FACTORED: usize = 40;
 pub const MAX_TIDIED: usize = 700;
 const MAX_SPREAD: usize = 150;
 
-impl Writer<'_> {
+impl Simplifier<'_> {
     /// The shortest form found of one factor.
-    pub(super) fn tidy(&self, poly: &Poly) -> Rc<Form> {
+    pub(super) fn tidy(&self, poly: &Poly) -> Rc<SumOfProducts> {
         if let Some(form) = self.tidied.borrow().get(poly) {
             return form.clone();
         }
         let expanded = self.expanded(poly);
         let split = || {
-            let sum = |parts: [Frac; 2]| Form::sum(parts.iter().map(|part| self.plain_product(part)));
+            let sum = |parts: [Frac; 2]| SumOfProducts::sum(parts.iter().map(|part| self.plain_product(part)));
             let forms = self.halves(poly, &Frac::number(1)).into_iter().map(sum);
             forms.filter(|form| form.cost() < expanded.cost()).min_by(|a, b| a.cost().total_cmp(&b.cost()))
         };
@@ -57,15 +57,16 @@ impl Writer<'_> {
         terms
     }
 
-    fn expanded(&self, poly: &Poly) -> Form {
-        let pieces: FxHashMap<Var, Piece> = poly.vars().map(|var| (var, self.piece(&Poly::var(var)).0)).collect();
+    fn expanded(&self, poly: &Poly) -> SumOfProducts {
+        let pieces: FxHashMap<Var, ProductFactor> =
+            poly.vars().map(|var| (var, self.piece(&Poly::var(var)).0)).collect();
         let mut terms: Vec<Product> = Vec::new();
         for (monomial, coefficient) in poly.terms() {
             let factors = monomial.powers().map(|(var, e)| (pieces[&var].clone(), e as i32)).collect();
             terms.push(Product { scale: Rat::from(coefficient.clone()), factors });
         }
         terms.sort_by_key(|term| !term.factors.is_empty());
-        Form::sum(terms)
+        SumOfProducts::sum(terms)
     }
 
     /// The most promising ways to write `scale*poly` as two terms: a multiple of something and a rest without it, or

@@ -1,8 +1,8 @@
 //! Conserved totals: combinations of the states, with numbers for weights, whose rate is identically zero.
 
-use super::field::Field;
+use super::field::FunctionField;
 use crate::algebra::{Expr, Frac, Rat, Signs, Var, budget};
-use crate::analysis::equilibria;
+use crate::checker::equilibria;
 use crate::model::{Model, Role};
 
 const WORK: u64 = 10_000;
@@ -28,11 +28,11 @@ impl Conserved {
 
 /// The model with a symbol for each of its totals.
 pub fn with_totals(model: &Model) -> (Model, Vec<Conserved>) {
-    let field = Field::new(model);
+    let field = FunctionField::new(model);
     let found = equilibria::totals(&model.rates, Var::at(model.symbols.len()));
     let mut extended = model.clone();
     let only = found.len() == 1;
-    let conserved = |found: equilibria::Total| {
+    let conserved = |found: equilibria::ConservedTotal| {
         let mut total = Conserved { var: Var(0), weights: found.weights };
         let sum = total.sum();
         let is_sum = |value: &Expr| budget::limited(WORK, || value.to_frac().is_ok_and(|value| value == sum));

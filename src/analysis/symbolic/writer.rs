@@ -1,8 +1,8 @@
 //! Rational functions written as a paper would write them: in the model's own sums and names, with long factors named.
 
 use super::Abbreviation;
-use super::field::Field;
-use super::form::{Body, Form, Piece, Product};
+use super::field::FunctionField;
+use super::form::{Body, Product, ProductFactor, SumOfProducts};
 use super::ratios::Ratio;
 use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget, number, postorder};
 use crate::model::summands;
@@ -15,16 +15,16 @@ const LEARNING_WORK: u64 = 300_000;
 const LONG: f64 = 17.0;
 const MAX_GROUPS: usize = 40;
 
-pub struct Writer<'a> {
-    pub field: &'a Field<'a>,
+pub struct Simplifier<'a> {
+    pub field: &'a FunctionField<'a>,
     /// The sums that the model writes, as factors.
     pub(super) groups: Vec<Poly>,
     /// Definitions that are products or quotients.
-    products: Vec<(Frac, Piece)>,
+    products: Vec<(Frac, ProductFactor)>,
     pub(super) ratios: RefCell<Vec<Ratio>>,
     /// Factors that have a fixed look, and whether that look is their negative.
-    pub(super) pieces: RefCell<FxHashMap<Poly, (Piece, bool)>>,
-    pub(super) tidied: RefCell<FxHashMap<Poly, Rc<Form>>>,
+    pub(super) pieces: RefCell<FxHashMap<Poly, (ProductFactor, bool)>>,
+    pub(super) tidied: RefCell<FxHashMap<Poly, Rc<SumOfProducts>>>,
     pub(super) spread: RefCell<FxHashMap<Frac, Vec<Frac>>>,
     /// The letter that long factors are named by.
     stem: String,
@@ -33,12 +33,12 @@ pub struct Writer<'a> {
     values: Vec<f64>,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(field: &'a Field<'a>) -> Self {
+impl<'a> Simplifier<'a> {
+    pub fn new(field: &'a FunctionField<'a>) -> Self {
         let model = field.model;
         let names = model.symbols.iter().map(|symbol| &symbol.name).chain(model.definitions.iter().map(|d| &d.name));
         let value = |var: usize| model.values.get(Var::at(var)).filter(|_| var >= model.dimension());
-        let mut writer = Writer {
+        let mut writer = Simplifier {
             field,
             groups: Vec::new(),
             products: Vec::new(),
@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
         for definition in model.definitions.iter().filter(|definition| used.contains(&definition.value)) {
             let Some(value) = self.field.frac(&definition.value) else { continue };
             let rank = (if self.field.has_states(&value) { 3 } else { 1 }, 0);
-            let piece = Piece { body: Body::Word(definition.name.as_str().into(), 1.0), rank };
+            let piece = ProductFactor { body: Body::Word(definition.name.as_str().into(), 1.0), rank };
             match as_factor(&value) {
                 Some((factor, _)) if factor.as_var().is_some_and(|var| self.field.atom(var).is_none()) => {}
                 Some((factor, negative)) => self.add_group(factor, piece, negative),
@@ -84,8 +84,8 @@ impl<'a> Writer<'a> {
             if let Some(terms) =
                 terms.collect::<Option<Vec<Product>>>().filter(|terms| terms.len() <= factor.size().min(6))
             {
-                let body = Body::Sum(Rc::new(Form { terms, familiar: true }));
-                self.add_group(factor, Piece { body, rank: self.rank_of_sum(factor) }, negative);
+                let body = Body::Sum(Rc::new(SumOfProducts { terms, familiar: true }));
+                self.add_group(factor, ProductFactor { body, rank: self.rank_of_sum(factor) }, negative);
             }
         }
         self.tidied.get_mut().clear();
@@ -95,13 +95,13 @@ impl<'a> Writer<'a> {
             if let Some(atom) = atom.filter(|_| self.cost(&value) > LONG) {
                 let (name, rank) = (self.new_name(&self.stem, 1), self.piece(atom).0.rank);
                 let formula = self.plain_form(&Frac::unsplit(atom)).text();
-                self.add_group(atom, Piece { body: Body::Word(name.as_str().into(), 1.0), rank }, false);
+                self.add_group(atom, ProductFactor { body: Body::Word(name.as_str().into(), 1.0), rank }, false);
                 self.fresh.get_mut().push(Abbreviation { name, formula });
             }
         }
     }
 
-    fn add_group(&mut self, factor: &Poly, piece: Piece, negative: bool) {
+    fn add_group(&mut self, factor: &Poly, piece: ProductFactor, negative: bool) {
         if !self.pieces.get_mut().contains_key(factor) {
             self.pieces.get_mut().insert(factor.clone(), (piece, negative));
             self.groups.extend((factor.size() > 1 && self.groups.len() < MAX_GROUPS).then(|| factor.clone()));
@@ -145,12 +145,12 @@ impl<'a> Writer<'a> {
     }
 
     /// As one product or quotient.
-    pub fn form(&self, value: &Frac) -> Form {
+    pub fn form(&self, value: &Frac) -> SumOfProducts {
         signed(self.product(value))
     }
 
     /// The same, without reproduction numbers.
-    pub fn plain_form(&self, value: &Frac) -> Form {
+    pub fn plain_form(&self, value: &Frac) -> SumOfProducts {
         signed(self.plain_product(value))
     }
 
@@ -160,10 +160,10 @@ impl<'a> Writer<'a> {
         self.form(value).text()
     }
 
-    pub fn sum(&self, terms: &[Frac]) -> Form {
+    pub fn sum(&self, terms: &[Frac]) -> SumOfProducts {
         match terms {
             [only] => self.form(only),
-            _ => Form::sum(terms.iter().map(|term| self.product(term))),
+            _ => SumOfProducts::sum(terms.iter().map(|term| self.product(term))),
         }
     }
 
@@ -173,8 +173,8 @@ impl<'a> Writer<'a> {
             let product = self.plain_product(value);
             let (product, signs) = if product.is_negative() { (product.negated(), -signs) } else { (product, signs) };
             match product.turned().filter(|_| product.factors.len() > 1 && signs == Signs::NEGATIVE) {
-                Some(turned) => Form::sum([turned.negated()]).comparison(-signs),
-                None => Form::sum([product]).comparison(signs),
+                Some(turned) => SumOfProducts::sum([turned.negated()]).comparison(-signs),
+                None => SumOfProducts::sum([product]).comparison(signs),
             }
         })
     }
@@ -194,7 +194,7 @@ impl<'a> Writer<'a> {
                 (form, negative) = (Rc::new(form.negated()), !negative);
             }
             let name = self.new_name(&self.stem, 1);
-            let named = Piece { body: Body::Word(name.as_str().into(), 1.0), ..piece };
+            let named = ProductFactor { body: Body::Word(name.as_str().into(), 1.0), ..piece };
             self.pieces.borrow_mut().insert(factor.clone(), (named, negative));
             self.fresh.borrow_mut().push(Abbreviation { name, formula: form.text() });
         }
@@ -228,7 +228,7 @@ impl<'a> Writer<'a> {
 
     /// A factor, and whether it is written as its negative. A difference is turned so that it is positive at the
     /// file's values, which is the way that its author thinks of it.
-    pub(super) fn piece(&self, factor: &Poly) -> (Piece, bool) {
+    pub(super) fn piece(&self, factor: &Poly) -> (ProductFactor, bool) {
         if let Some(fixed) = self.pieces.borrow().get(factor) {
             return fixed.clone();
         }
@@ -244,7 +244,7 @@ impl<'a> Writer<'a> {
         };
         let negative = if form.is_difference() { negative } else { form.terms[0].is_negative() };
         let body = Body::Sum(if negative { Rc::new(form.negated()) } else { form });
-        (Piece { body, rank: self.rank_of_sum(factor) }, negative)
+        (ProductFactor { body, rank: self.rank_of_sum(factor) }, negative)
     }
 
     fn holds_states(&self, var: Var) -> bool {
@@ -255,14 +255,14 @@ impl<'a> Writer<'a> {
         (if self.field.states_in(factor).is_empty() { 1 } else { 4 }, factor.size() as u32)
     }
 
-    fn variable(&self, var: Var) -> Piece {
+    fn variable(&self, var: Var) -> ProductFactor {
         let rank = (if self.holds_states(var) { 2 } else { 0 }, var.0);
         let Some(atom) = self.field.atom(var) else {
-            return Piece { body: Body::Word(self.field.model.name(var).into(), 1.0), rank };
+            return ProductFactor { body: Body::Word(self.field.model.name(var).into(), 1.0), rank };
         };
-        let operands: Vec<Form> = atom.operands.iter().map(|operand| self.form(operand)).collect();
-        let cost = 1.0 + operands.iter().map(Form::cost).sum::<f64>();
-        let texts: Vec<String> = operands.iter().map(Form::text).collect();
+        let operands: Vec<SumOfProducts> = atom.operands.iter().map(|operand| self.form(operand)).collect();
+        let cost = 1.0 + operands.iter().map(SumOfProducts::cost).sum::<f64>();
+        let texts: Vec<String> = operands.iter().map(SumOfProducts::text).collect();
         let closed = |text: &String| match text.chars().all(|c| c.is_alphanumeric() || c == '_') {
             true => text.clone(),
             false => format!("({text})"),
@@ -272,13 +272,13 @@ impl<'a> Writer<'a> {
             Node::Call(function, _) => Body::Word(format!("{}({})", function.name(), texts.join(", ")).into(), cost),
             _ => Body::Power(texts.iter().map(closed).collect::<Vec<_>>().join("^").into(), cost),
         };
-        Piece { body, rank: (rank.0 + 1, u32::MAX) }
+        ProductFactor { body, rank: (rank.0 + 1, u32::MAX) }
     }
 }
 
 /// A product alone, with a factor turned round if that saves a minus sign.
-fn signed(product: Product) -> Form {
-    Form::sum([product.turned().filter(|_| product.is_negative()).unwrap_or(product)])
+fn signed(product: Product) -> SumOfProducts {
+    SumOfProducts::sum([product.turned().filter(|_| product.is_negative()).unwrap_or(product)])
 }
 
 /// The polynomial, if the value is just that or its negative.

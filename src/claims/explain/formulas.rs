@@ -1,16 +1,17 @@
 //! Names for the variables of a proof, and its formulas as text.
 
-use super::Writer;
+use super::ProofWriter;
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
 use crate::algebra::{Expr, Frac, Node, Signs, Var};
-use crate::claims::checker::proof::{Formula, Statement};
+use crate::checker::proof::{SignFormula, Statement};
+use crate::formula::Formula;
 
 /// A formula with more terms or nodes is described, not written out.
 pub(super) const MAX_TERMS: usize = 24;
 const MAX_NODES: usize = 120;
 const MAX_NAMED_STATES: usize = 7;
 
-impl Writer<'_> {
+impl ProofWriter<'_> {
     /// Jacobian entries, characteristic coefficients and Hurwitz determinants go by the names that claims give them.
     pub(super) fn name_linearisations(&mut self, statement: &Statement) {
         let model = self.model;
@@ -67,7 +68,10 @@ impl Writer<'_> {
     }
 
     pub(super) fn text(&self, expr: &Expr) -> String {
-        expr.text_with(&|part| part.as_var().map(|var| self.name(var)).or_else(|| self.notation.name_of(part)))
+        Formula::of(expr, &|part| {
+            part.as_var().map(|var| self.name(var).into()).or_else(|| self.notation.name_of(part))
+        })
+        .to_string()
     }
 
     pub(super) fn value(&self, value: &Frac) -> String {
@@ -101,16 +105,16 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn formula(&self, formula: &Formula) -> String {
-        let join = |parts: &[Formula], word: &str| {
+    pub(super) fn formula(&self, formula: &SignFormula) -> String {
+        let join = |parts: &[SignFormula], word: &str| {
             let said = parts.iter().filter(|part| !is_trivial(part));
             said.map(|part| self.formula(part)).collect::<Vec<_>>().join(word)
         };
         match formula {
-            Formula::All(parts) => join(parts, " and "),
-            Formula::Any(parts) if parts.len() > 3 => format!("one of {} further alternatives", parts.len()),
-            Formula::Any(parts) => format!("({})", join(parts, " or ")),
-            Formula::Sign(expr, signs) => {
+            SignFormula::All(parts) => join(parts, " and "),
+            SignFormula::Any(parts) if parts.len() > 3 => format!("one of {} further alternatives", parts.len()),
+            SignFormula::Any(parts) => format!("({})", join(parts, " or ")),
+            SignFormula::Sign(expr, signs) => {
                 let text = (expr.size() < 100 * MAX_NODES || self.notation.name_of(expr).is_some()).then(|| match expr
                     .node()
                 {
@@ -139,6 +143,6 @@ pub(super) fn in_words(signs: Signs) -> &'static str {
 }
 
 /// Whether it allows every sign or none, as the `*` of a pattern and its negation do.
-pub(super) fn is_trivial(formula: &Formula) -> bool {
-    matches!(formula, Formula::Sign(_, Signs::ANY | Signs::NONE))
+pub(super) fn is_trivial(formula: &SignFormula) -> bool {
+    matches!(formula, SignFormula::Sign(_, Signs::ANY | Signs::NONE))
 }

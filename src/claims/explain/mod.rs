@@ -2,8 +2,8 @@
 
 mod formulas;
 
-use super::checker::proof::{Case, Certificate, Cubic, Elimination, Formula, Proof, Step, translate};
 use crate::algebra::{Expr, Frac, Node, Signs, Var, budget};
+use crate::checker::proof::{Case, Certificate, Cubic, Elimination, Proof, SignFormula, Step, translate};
 use crate::model::{Model, Notation};
 use formulas::{MAX_TERMS, in_words, is_trivial};
 use rustc_hash::FxHashMap;
@@ -44,7 +44,8 @@ impl Proof {
 
     /// `model` is the one that it was proved for.
     pub fn explain(&self, model: &Model) -> Vec<ProofLine> {
-        let mut writer = Writer { model, notation: Notation::new(model), names: FxHashMap::default(), lines: vec![] };
+        let mut writer =
+            ProofWriter { model, notation: Notation::new(model), names: FxHashMap::default(), lines: vec![] };
         budget::limited(WORK, || {
             let Ok(problem) = translate(model, self.statement()) else { return };
             for (index, set) in problem.sets.iter().enumerate() {
@@ -98,14 +99,14 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
     })
 }
 
-struct Writer<'a> {
+struct ProofWriter<'a> {
     model: &'a Model,
     notation: Notation<'a>,
     names: FxHashMap<Var, String>,
     lines: Vec<ProofLine>,
 }
 
-impl Writer<'_> {
+impl ProofWriter<'_> {
     fn say(&mut self, depth: usize, text: String) {
         self.lines.push(ProofLine { depth, text });
     }
@@ -123,7 +124,7 @@ impl Writer<'_> {
             let choice = if let Step::Choose(index) = step { &case.choices()[*index][..] } else { &[] };
             // A test that an expression is defined is not worth a line when it passes.
             let guard = choice.len().checked_sub(2).filter(|&test| {
-                matches!(&choice[test + 1], Formula::All(rest) if rest.first() == Some(&choice[test].negated()))
+                matches!(&choice[test + 1], SignFormula::All(rest) if rest.first() == Some(&choice[test].negated()))
                     && cases[test].is_contradictory()
             });
             // Nor is a split on a sign that is known already.
@@ -134,7 +135,7 @@ impl Writer<'_> {
                 match (next.is_contradictory(), certificate.branches.get(index)) {
                     (true, _) if is_idle || guard == Some(index) || matches!(step, Step::Count { .. }) => {}
                     (true, _) if choice.get(index).is_some_and(is_trivial) => {}
-                    (true, _) if let Some(comparison @ Formula::Sign(..)) = choice.get(index) => {
+                    (true, _) if let Some(comparison @ SignFormula::Sign(..)) = choice.get(index) => {
                         self.holds(&case, comparison, &next, depth)
                     }
                     (false, Some(branch)) if is_idle || open == 1 && guard.is_some_and(|test| test + 1 == index) => {
@@ -161,7 +162,7 @@ impl Writer<'_> {
         let text = match step {
             Step::Choose(index) => {
                 let formula = &before.choices()[*index][0];
-                if after.is_contradictory() && matches!(formula, Formula::Sign(..)) {
+                if after.is_contradictory() && matches!(formula, SignFormula::Sign(..)) {
                     return self.holds(before, formula, after, depth);
                 }
                 let condition = self.formula(formula);
@@ -223,7 +224,7 @@ impl Writer<'_> {
             Step::Try { set, points } => {
                 let set = &before.sets()[*set];
                 let coordinate = |(var, value): (&Var, &Expr)| {
-                    self.formula(&Formula::Sign(Expr::var(*var) - value, Signs::ZERO)).replacen("==", "=", 1)
+                    self.formula(&SignFormula::Sign(Expr::var(*var) - value, Signs::ZERO)).replacen("==", "=", 1)
                 };
                 let point = |point: &Vec<Expr>| {
                     format!("({})", set.names.0.iter().zip(point).map(coordinate).collect::<Vec<_>>().join(", "))
@@ -253,7 +254,11 @@ impl Writer<'_> {
                 let mut entries = Vec::new();
                 for (offset, expr) in exprs.iter().enumerate() {
                     let var = Var::at(before.next_var().index() + offset);
-                    let name = self.notation.name_of(expr).unwrap_or_else(|| self.christen(var, "j"));
+                    let name = self
+                        .notation
+                        .name_of(expr)
+                        .map(|name| name.to_string())
+                        .unwrap_or_else(|| self.christen(var, "j"));
                     self.names.insert(var, name.clone());
                     let value = before.value(expr).unwrap_or_default();
                     entries.push(format!(
@@ -361,8 +366,8 @@ impl Writer<'_> {
     }
 
     /// Says that the opposite of a comparison holds, and why.
-    fn holds(&mut self, before: &Case, comparison: &Formula, after: &Case, depth: usize) {
-        let Formula::Sign(expr, _) = comparison else { return };
+    fn holds(&mut self, before: &Case, comparison: &SignFormula, after: &Case, depth: usize) {
+        let SignFormula::Sign(expr, _) = comparison else { return };
         let opposite = self.formula(&comparison.negated());
         let text = match after.value(expr) {
             _ if before.sets().iter().any(|set| expr.uses(set.size))

@@ -7,22 +7,22 @@ use crate::algebra::Signs;
 use crate::algebra::number::to_f64;
 use crate::algebra::real::Real;
 use crate::analysis::dynamics::{Fates, describe, signs_of};
-use crate::analysis::equilibria;
+use crate::checker::equilibria;
 use crate::model::{Model, Quoted, Trajectory, Values};
-use crate::numeric::{Extent, Fate};
+use crate::numeric::{BoundingBox, Fate};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Decision {
+pub struct TrajectoryTruth {
     /// `None` unless the solution's fate was confirmed.
     pub holds: Option<bool>,
     /// What the solution does, in one line of prose.
     pub reason: String,
 }
 
-pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> Decision {
+pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> TrajectoryTruth {
     let ending = match fates.confirmed(values) {
         Ok(ending) => ending,
-        Err(missing) => return Decision { holds: None, reason: missing.to_string() },
+        Err(missing) => return TrajectoryTruth { holds: None, reason: missing.to_string() },
     };
     let holds = match (&ending.fate, proposition) {
         (Fate::Undecided { .. }, _) => None,
@@ -40,12 +40,12 @@ pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> Decis
         (Fate::Cycle { .. }, Trajectory::Cycles) | (Fate::Chaos { .. }, Trajectory::Chaotic) => Some(true),
         _ => Some(false),
     };
-    Decision { holds, reason: format!("the solution {}", describe(fates.model, &ending)) }
+    TrajectoryTruth { holds, reason: format!("the solution {}", describe(fates.model, &ending)) }
 }
 
 /// The equilibria, found exactly, that a simulation cannot tell from a degenerate limit. Just past a threshold
 /// there are two.
-fn equilibria_near(model: &Model, values: &Values, limit: &[f64], visited: &Extent) -> Vec<Vec<f64>> {
+fn equilibria_near(model: &Model, values: &Values, limit: &[f64], visited: &BoundingBox) -> Vec<Vec<f64>> {
     let found = equilibria::find(model, values, &equilibria::domain(model));
     let points = found.points.iter().map(|point| point.iter().map(Real::to_f64).collect::<Vec<f64>>());
     points

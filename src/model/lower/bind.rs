@@ -2,8 +2,9 @@
 
 use super::{Locals, Lowered, Lowering, Meaning, Uses};
 use crate::algebra::{Expr, Node, Signs, Var, postorder};
-use crate::model::{Global, Prop, Range, Role};
-use crate::syntax::{Form, Interval, Name, Span, Term};
+use crate::formula::Formula;
+use crate::model::{Global, Notation, Prop, Range, Role};
+use crate::syntax::{Name, RangeSyntax, Span, Term, TermKind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -63,9 +64,8 @@ impl<'a> Lowering<'a> {
             let Role::PositiveRoots { polynomial, unknown } = self.model.symbol(var).role.clone() else { continue };
             let changed = self.nested(span, |this| this.substitute(&polynomial, replacement, span))?;
             if changed != polynomial {
-                let text = changed.text(&|var| self.model.name(var).into());
-                let label = format!("positive_roots({text}, {})", self.model.name(unknown));
-                self.spend(label.len(), span)?;
+                let label = self.roots_label(&changed, unknown);
+                self.spend(label.length(), span)?;
                 recounted.insert(var, self.count_roots(&changed, unknown, label, span)?);
             }
         }
@@ -76,9 +76,10 @@ impl<'a> Lowering<'a> {
         &mut self,
         body: &'a Term,
         unknown: &Term,
-        span: Span,
+        term: &Term,
         locals: &Locals,
     ) -> Lowered<Expr> {
+        let span = term.span;
         let name = self.plain_name(unknown, "the unknown")?;
         let (source, inner) = self.binder(&name, locals)?;
         let (polynomial, mut uses) = self.tracked(|this| this.expr(body, &inner))?;
@@ -100,14 +101,19 @@ impl<'a> Lowering<'a> {
         uses.defined.retain(|expr| !self.free_variables(expr).contains(&source));
         self.uses.absorb(uses);
         let label = match locals {
-            [] => span.one_line(self.text),
-            _ => format!("positive_roots({}, {})", polynomial.text(&|var| self.model.name(var).into()), name.text),
+            [] => term.written(self.text),
+            _ => self.roots_label(&polynomial, source),
         };
-        self.spend(label.len(), span)?;
+        self.spend(label.length(), span)?;
         self.count_roots(&polynomial, source, label, span)
     }
 
-    fn count_roots(&mut self, body: &Expr, source: Var, label: String, span: Span) -> Lowered<Expr> {
+    fn roots_label(&self, polynomial: &Expr, unknown: Var) -> Formula {
+        let notation = Notation::expanded(&self.model);
+        Formula::call("positive_roots", [notation.expr(polynomial), notation.var(unknown)])
+    }
+
+    fn count_roots(&mut self, body: &Expr, source: Var, label: Formula, span: Span) -> Lowered<Expr> {
         let key = (body.clone(), source);
         if let Some(&known) = self.cache.roots.get(&key) {
             return Ok(known.into());
@@ -122,7 +128,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn for_all(
         &mut self,
         name: &Name,
-        interval: &'a Interval,
+        interval: &'a RangeSyntax,
         body: &'a Term,
         locals: &Locals,
     ) -> Lowered<Prop> {
@@ -139,9 +145,9 @@ impl<'a> Lowering<'a> {
     /// `None` for `inf` at the top or `-inf` at the bottom.
     fn range_end(&mut self, term: &'a Term, is_low: bool, locals: &Locals) -> Lowered<Option<Expr>> {
         let is_infinity =
-            |term: &Term| matches!(&term.form, Form::Name(name) if name == "inf" && !self.names.contains_key(name));
+            |term: &Term| matches!(&term.form, TermKind::Name(name) if name == "inf" && !self.names.contains_key(name));
         let is_negative = match &term.form {
-            Form::Negative(inner) if is_infinity(inner) => true,
+            TermKind::Negative(inner) if is_infinity(inner) => true,
             _ if is_infinity(term) => false,
             _ => return self.expr(term, locals).map(Some),
         };

@@ -4,15 +4,15 @@ use super::names::did_you_mean;
 use super::{Lowered, Lowering, Reported};
 use crate::algebra::{Rat, Var};
 use crate::model::{Claim, Range, Scope};
-use crate::syntax::{ClaimSyntax, Interval, Name, Statement, closest};
+use crate::syntax::{ClaimSyntax, Name, RangeSyntax, StatementSyntax, closest};
 use rustc_hash::FxHashMap;
 
 impl<'a> Lowering<'a> {
-    pub(super) fn lower_claims(&mut self, statements: &'a [Statement]) {
+    pub(super) fn lower_claims(&mut self, statements: &'a [StatementSyntax]) {
         let line_ends: Vec<usize> = self.text.match_indices('\n').map(|(at, _)| at).collect();
         let mut labels = FxHashMap::default();
         for statement in statements {
-            let Statement::Claim(syntax) = statement else { continue };
+            let StatementSyntax::Claim(syntax) = statement else { continue };
             let label = &syntax.label;
             if let Some(first) = labels.insert(&label.text, label.span) {
                 self.repeated(label, first, format!("two claims have the label \"{}\"", label.text));
@@ -47,6 +47,7 @@ impl<'a> Lowering<'a> {
         Ok(Claim {
             label: syntax.label.text.clone(),
             text: syntax.text.clone(),
+            written: syntax.body.written(self.text),
             line,
             scope,
             prop,
@@ -97,7 +98,7 @@ impl<'a> Lowering<'a> {
         self.fail_with(name.span, format!("unknown set `{}`", name.text), help)
     }
 
-    fn running(&mut self, name: &Name, interval: &'a Interval) -> Lowered<(Var, Range<Rat>)> {
+    fn running(&mut self, name: &Name, interval: &'a RangeSyntax) -> Lowered<(Var, Range<Rat>)> {
         let (var, low, high) = (self.parameter(name), self.constant(&interval.low), self.constant(&interval.high));
         let range = Range { low: low?, high: high?, low_open: interval.low_open, high_open: interval.high_open };
         if range.low > range.high || range.low == range.high && (range.low_open || range.high_open) {

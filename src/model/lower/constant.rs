@@ -3,7 +3,7 @@
 use super::{Lowered, Lowering};
 use crate::algebra::{Expr, Rat, number};
 use crate::model::Dialect;
-use crate::syntax::{self, Diagnostic, File, Form, Term};
+use crate::syntax::{self, Diagnostic, File, Term, TermKind};
 
 /// Reads a value as it is typed on the command line: `0.5`, `1/3`, `2.5e-3`, `−1`, `2*pi`.
 pub fn read_number(text: &str) -> Result<Rat, String> {
@@ -22,8 +22,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn constant(&mut self, term: &'a Term) -> Lowered<Rat> {
         let mut named = None;
         term.walk(&mut |part| match &part.form {
-            Form::Name(name) if name != "pi" || self.names.contains_key(name) => named = named.or(Some(part.span)),
-            Form::At(..) | Form::Entry(_) => named = named.or(Some(part.span)),
+            TermKind::Name(name) if name != "pi" || self.names.contains_key(name) => named = named.or(Some(part.span)),
+            TermKind::At(..) | TermKind::Entry(_) => named = named.or(Some(part.span)),
             _ => {}
         });
         if let Some(span) = named {

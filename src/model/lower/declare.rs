@@ -2,15 +2,16 @@
 
 use super::{Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Expr, Rat, Signs, Var, number};
-use crate::model::{Definition, Dialect, NamedEquilibrium, Prop, Role, Set};
-use crate::syntax::{Change, Diagnostic, Form, Name, Span, Statement, Term, limits};
+use crate::formula::Formula;
+use crate::model::{Definition, Dialect, NamedEquilibrium, NamedValues, Prop, Role};
+use crate::syntax::{Change, Diagnostic, Name, Span, StatementSyntax, Term, TermKind, limits};
 use rustc_hash::FxHashMap;
 
 impl<'a> Lowering<'a> {
-    pub(super) fn declare(&mut self, statements: &'a [Statement]) -> Lowered<()> {
+    pub(super) fn declare(&mut self, statements: &'a [StatementSyntax]) -> Lowered<()> {
         let is_xppaut = self.model.dialect == Dialect::Xppaut;
         for statement in statements {
-            if let Statement::Equation(name, _) | Statement::BrokenEquation(name) = statement {
+            if let StatementSyntax::Equation(name, _) | StatementSyntax::BrokenEquation(name) = statement {
                 if self.model.dimension() == limits::STATES {
                     return self
                         .fail(name.span, format!("the number of states is past the limit of {}", limits::STATES));
@@ -22,17 +23,19 @@ impl<'a> Lowering<'a> {
         }
         for statement in statements {
             match statement {
-                Statement::Parameter(name, _) => _ = self.declare_variable(name, Role::Parameter, Signs::POSITIVE),
-                Statement::Definition(name, body) => _ = self.declare_name(name, Meaning::Definition(body)),
-                Statement::Function(name, arguments, body) => self.declare_function(name, arguments, body),
-                Statement::Condition(name, body) => {
+                StatementSyntax::Parameter(name, _) => {
+                    _ = self.declare_variable(name, Role::Parameter, Signs::POSITIVE)
+                }
+                StatementSyntax::Definition(name, body) => _ = self.declare_name(name, Meaning::Definition(body)),
+                StatementSyntax::Function(name, arguments, body) => self.declare_function(name, arguments, body),
+                StatementSyntax::Condition(name, body) => {
                     if let Some((first, _)) = self.conditions.insert(self.key(&name.text), (name, body)) {
                         self.repeated(name, first.span, format!("there are two conditions named `{}`", name.text));
                     }
                 }
-                Statement::Title(title) => self.model.title = Some(title.clone()),
-                Statement::Source(source) => self.model.source = Some(source.clone()),
-                Statement::Broken(names) => {
+                StatementSyntax::Title(title) => self.model.title = Some(title.clone()),
+                StatementSyntax::Source(source) => self.model.source = Some(source.clone()),
+                StatementSyntax::Broken(names) => {
                     self.excused.extend(names.iter().map(|name| self.key(name)).collect::<Vec<_>>())
                 }
                 _ => {}
@@ -103,27 +106,27 @@ impl<'a> Lowering<'a> {
         self.text.get(name.span.end..).is_some_and(|rest| rest.trim_start().starts_with(['\'', '/']))
     }
 
-    pub(super) fn lower_statements(&mut self, statements: &'a [Statement]) {
+    pub(super) fn lower_statements(&mut self, statements: &'a [StatementSyntax]) {
         self.declare_binders(statements);
         self.lower_values(statements);
         self.lower_domains(statements);
         for statement in statements {
-            if let Statement::Equation(name, body) = statement {
+            if let StatementSyntax::Equation(name, body) = statement {
                 _ = self.lower_equation(name, body);
             }
         }
         self.has_rates = true;
         for statement in statements {
             _ = match statement {
-                Statement::Equilibrium(name, marks, span) => self.lower_pattern(name, marks, *span),
-                Statement::Set(name, changes) => self.lower_set(name, changes),
-                Statement::Infected(names) => self.lower_infected(names),
-                Statement::Infections(terms) => self.lower_infections(terms),
+                StatementSyntax::Equilibrium(name, marks, span) => self.lower_pattern(name, marks, *span),
+                StatementSyntax::Set(name, changes) => self.lower_set(name, changes),
+                StatementSyntax::Infected(names) => self.lower_infected(names),
+                StatementSyntax::Infections(terms) => self.lower_infections(terms),
                 _ => Ok(()),
             };
         }
         for statement in statements {
-            if let Statement::Assume(term, text) = statement {
+            if let StatementSyntax::Assume(term, text) = statement {
                 _ = self.lower_assumption(term, text);
             }
         }
@@ -135,12 +138,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Gives a variable to each new name that `forall` or `positive_roots` binds.
-    fn declare_binders(&mut self, statements: &'a [Statement]) {
+    fn declare_binders(&mut self, statements: &'a [StatementSyntax]) {
         let mut binders = Vec::new();
-        for body in statements.iter().filter_map(Statement::formula) {
+        for body in statements.iter().filter_map(StatementSyntax::formula) {
             body.walk(&mut |term| match &term.form {
-                Form::ForAll(name, ..) => binders.push(name.clone()),
-                Form::Call(name, arguments, _) if name.text == "positive_roots" => {
+                TermKind::ForAll(name, ..) => binders.push(name.clone()),
+                TermKind::Call(name, arguments, _) if name.text == "positive_roots" => {
                     binders.extend(arguments.get(1).and_then(Term::as_name));
                 }
                 _ => {}
@@ -154,10 +157,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn lower_values(&mut self, statements: &'a [Statement]) {
+    fn lower_values(&mut self, statements: &'a [StatementSyntax]) {
         self.model.values.0.resize(self.model.time().index(), None);
         for statement in statements {
-            if let Statement::Parameter(name, Some(term)) = statement
+            if let StatementSyntax::Parameter(name, Some(term)) = statement
                 && let (Ok(var), Ok(value)) = (self.declared_variable(name), self.constant(term))
             {
                 self.model.values.set(var, value);
@@ -165,7 +168,7 @@ impl<'a> Lowering<'a> {
         }
         let mut given: FxHashMap<Var, Span> = FxHashMap::default();
         for statement in statements {
-            let Statement::Start(name, term) = statement else { continue };
+            let StatementSyntax::Start(name, term) = statement else { continue };
             let (Ok(var), Ok(value)) = (self.state(name), self.starting_value(term)) else { continue };
             if let Some(first) = given.insert(var, name.span).filter(|_| self.model.dialect == Dialect::Native) {
                 self.repeated(name, first, format!("`{}` has two starting values", name.text));
@@ -182,14 +185,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn lower_domains(&mut self, statements: &'a [Statement]) {
+    fn lower_domains(&mut self, statements: &'a [StatementSyntax]) {
         for (index, value) in self.model.values.0.clone().iter().enumerate() {
             if let Some(value) = value {
                 self.model.admit(Var::at(index), value);
             }
         }
         for statement in statements {
-            let Statement::Populations(names) = statement else { continue };
+            let StatementSyntax::Populations(names) = statement else { continue };
             let listed = names.iter().filter_map(|name| Some((self.state(name).ok()?, Some(name.span)))).collect();
             let states: Vec<_> =
                 if names.is_empty() { self.model.states().map(|var| (var, None)).collect() } else { listed };
@@ -202,7 +205,7 @@ impl<'a> Lowering<'a> {
             }
         }
         for statement in statements {
-            let Statement::Real(names) = statement else { continue };
+            let StatementSyntax::Real(names) = statement else { continue };
             for name in names {
                 if let Ok(var) = self.variable(name) {
                     self.model.symbols[var.index()].signs = Signs::ANY;
@@ -244,7 +247,7 @@ impl<'a> Lowering<'a> {
                 let message = format!("the pattern makes `{}` negative, which is outside its domain", symbol.name);
                 self.report(Diagnostic::error(span, message).help(format!("declare it `real {}`", symbol.name)));
             }
-            let (label, role) = (format!("{}.{}", name.text, symbol.name), Role::Coordinate { equilibrium, state });
+            let (label, role) = (Formula::at(&name.text, &symbol.name), Role::Coordinate { equilibrium, state });
             point.push(if signs == Signs::ZERO {
                 Expr::zero()
             } else {
@@ -274,7 +277,7 @@ impl<'a> Lowering<'a> {
             return self.fail(name.span, format!("there are two sets named `{}`", name.text));
         }
         let changes = self.changes(changes).inspect_err(|_| _ = self.excused.insert(self.key(&name.text)))?;
-        self.model.sets.push(Set { name: name.text.clone(), changes });
+        self.model.sets.push(NamedValues { name: name.text.clone(), changes });
         Ok(())
     }
 
@@ -317,12 +320,12 @@ impl<'a> Lowering<'a> {
             self.report(Diagnostic::warning(term.span, "the file's values break this assumption").help(help));
         }
         self.model.assumptions.push(prop);
-        self.model.assumption_texts.push(text.into());
+        self.model.assumption_texts.push(Formula::Written(text.into(), Box::new(term.written(self.text))));
         Ok(())
     }
 
     /// A parameter with a constant lower bound takes its signs from that bound.
-    fn apply_bounds(&mut self, statements: &[Statement]) {
+    fn apply_bounds(&mut self, statements: &[StatementSyntax]) {
         let mut bounds = Vec::new();
         self.model.assumptions.iter().for_each(|prop| constant_bounds(prop, &mut bounds));
         let mut from_below: FxHashMap<Var, Signs> = FxHashMap::default();
@@ -337,7 +340,7 @@ impl<'a> Lowering<'a> {
             if !(bound + relation).meets(self.model.symbol(var).signs) {
                 let name = self.model.name(var);
                 let span = statements.iter().find_map(|statement| match statement {
-                    Statement::Assume(term, text) if text.contains(name) => Some(term.span),
+                    StatementSyntax::Assume(term, text) if text.contains(name) => Some(term.span),
                     _ => None,
                 });
                 let problem =
@@ -349,17 +352,17 @@ impl<'a> Lowering<'a> {
     }
 
     /// Records a definition or a condition. One that nothing uses still has its errors reported.
-    fn lower_named(&mut self, statement: &'a Statement) -> Lowered<()> {
+    fn lower_named(&mut self, statement: &'a StatementSyntax) -> Lowered<()> {
         match statement {
-            Statement::Definition(name, body) => {
+            StatementSyntax::Definition(name, body) => {
                 let value = self.expand(name, &[], Vec::new(), body)?;
-                self.model.definitions.push(Definition { name: name.text.clone(), value });
+                self.model.definitions.push(Definition::new(&name.text, value));
             }
-            Statement::Condition(name, body) => {
+            StatementSyntax::Condition(name, body) => {
                 let prop = self.expand_condition(name, body)?;
                 self.model.conditions.push((name.text.clone(), prop));
             }
-            Statement::Function(_, arguments, body) => self.check_names(arguments, body),
+            StatementSyntax::Function(_, arguments, body) => self.check_names(arguments, body),
             _ => {}
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! Expressions, with definitions and functions written out.
 
 use super::names::builtin;
-use super::{Locals, Lowered, Lowering, Meaning, Reported, Value};
+use super::{Denotation, Locals, Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Expr, Function, Node, Rat, number, postorder};
 use crate::model::Definition;
-use crate::syntax::{Diagnostic, Form, Name, Operator, Span, Term, limits};
+use crate::syntax::{Diagnostic, Name, Operator, Span, Term, TermKind, limits};
 
 /// What it costs to remember a value, in operations.
 const MEMO_WORK: usize = 10;
@@ -68,23 +68,24 @@ impl<'a> Lowering<'a> {
 
     fn expr_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         let value = self.value_of_form(term, locals)?;
-        let is_derived = |form: &Form| match form {
-            Form::Call(name, ..) => matches!(name.text.as_str(), "ddt" | "diff" | "coeff" | "hurwitz" | "R0"),
-            form => matches!(form, Form::Entry(_)),
+        let is_derived = |form: &TermKind| match form {
+            TermKind::Call(name, ..) => matches!(name.text.as_str(), "ddt" | "diff" | "coeff" | "hurwitz" | "R0"),
+            form => matches!(form, TermKind::Entry(_)),
         };
-        if locals.is_empty() && is_derived(if let Form::At(_, member) = &term.form { &member.form } else { &term.form })
+        if locals.is_empty()
+            && is_derived(if let TermKind::At(_, member) = &term.form { &member.form } else { &term.form })
         {
-            self.model.terms.push(Definition { name: term.span.one_line(self.text), value: value.clone() });
+            self.model.terms.push(Definition::new(term.written(self.text), value.clone()));
         }
         Ok(value)
     }
 
     fn value_of_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         match &term.form {
-            Form::Number(value, _) => Ok(Expr::number(value.clone())),
-            Form::Name(name) => self.name(name, term.span, locals),
-            Form::Negative(inner) => Ok(-&self.expr(inner, locals)?),
-            Form::Arithmetic(first, rest) => {
+            TermKind::Number(value, _) => Ok(Expr::number(value.clone())),
+            TermKind::Name(name) => self.name(name, term.span, locals),
+            TermKind::Negative(inner) => Ok(-&self.expr(inner, locals)?),
+            TermKind::Arithmetic(first, rest) => {
                 let first = self.expr(first, locals);
                 let operands = self.each(rest, |this, (_, operand)| this.expr(operand, locals));
                 let mut result = first?;
@@ -102,7 +103,7 @@ impl<'a> Lowering<'a> {
                 }
                 Ok(result)
             }
-            Form::Power(base, exponent) => {
+            TermKind::Power(base, exponent) => {
                 let (base, power) = (self.expr(base, locals), self.expr(exponent, locals)?);
                 let base = base?;
                 if let Some(power) = power.as_number().filter(|power| !(-Rat::ONE..=Rat::ONE).contains(*power)) {
@@ -114,13 +115,13 @@ impl<'a> Lowering<'a> {
                 }
                 Ok(base.pow(&power))
             }
-            Form::Builtin(function, arguments) => Ok(Expr::call(*function, self.exprs(arguments, locals)?)),
-            Form::Call(name, arguments, after) => self.call(name, arguments, after, term.span, locals),
-            Form::Series(parts) => self.series(parts, term.span, locals),
-            Form::Shift(names, from, distance) => self.shift(names, *from, distance, term.span, locals),
-            Form::Entry(names) => self.jacobian_entry(names, None),
-            Form::At(owner, member) => self.member(owner, member, term.span, locals),
-            Form::Tuple(_) => {
+            TermKind::Builtin(function, arguments) => Ok(Expr::call(*function, self.exprs(arguments, locals)?)),
+            TermKind::Call(name, arguments, after) => self.call(name, arguments, after, term, locals),
+            TermKind::Series(parts) => self.series(parts, term.span, locals),
+            TermKind::Shift(names, from, distance) => self.shift(names, *from, distance, term.span, locals),
+            TermKind::Entry(names) => self.jacobian_entry(names, None),
+            TermKind::At(owner, member) => self.member(owner, member, term, locals),
+            TermKind::Tuple(_) => {
                 let help = "decimals take a point, as in `0.5`; a list of numbers can only follow `~`";
                 self.fail_with(term.span, "expected one value, but found a list or a decimal comma", help)
             }
@@ -171,7 +172,7 @@ impl<'a> Lowering<'a> {
         name: &'a Name,
         arguments: &'a [Term],
         after: &'a [Term],
-        span: Span,
+        term: &Term,
         locals: &Locals,
     ) -> Lowered<Expr> {
         let key = self.key(&name.text);
@@ -191,18 +192,18 @@ impl<'a> Lowering<'a> {
             self.uses.absorb(uses);
             let value = self.expand(declared, parameters, values, body)?;
             if at_equilibrium && locals.is_empty() {
-                self.name_use(span, &value);
+                self.name_use(term, &value);
             }
             return Ok(value);
         }
         if self.is_r0(&name.text) {
             self.check_arity(name, arguments, 1)?;
             let equilibrium = self.equilibrium_argument(&arguments[0])?;
-            return self.reproduction_number(equilibrium, after, span);
+            return self.reproduction_number(equilibrium, after, term);
         }
         match builtin(&key) {
             Some(function @ (Function::Min | Function::Max)) if arguments.len() > 2 => {
-                self.check_operands(arguments, span)?;
+                self.check_operands(arguments, term.span)?;
                 let values = self.exprs(arguments, locals)?.into_iter();
                 values.reduce(|a, b| Expr::call(function, vec![a, b])).ok_or(Reported)
             }
@@ -210,7 +211,7 @@ impl<'a> Lowering<'a> {
                 self.check_arity(name, arguments, function.arity())?;
                 Ok(Expr::call(function, self.exprs(arguments, locals)?))
             }
-            None => self.claim_term(name, arguments, span, locals),
+            None => self.claim_term(name, arguments, term, locals),
         }
     }
 
@@ -238,9 +239,9 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lets output call a value by the text that the user wrote for it.
-    pub(super) fn name_use(&mut self, span: Span, value: &Expr) {
+    pub(super) fn name_use(&mut self, term: &Term, value: &Expr) {
         if value.depth() > 1 && self.seen_uses.insert(value.clone()) {
-            self.named_uses.push(Definition { name: span.one_line(self.text), value: value.clone() });
+            self.named_uses.push(Definition::new(term.written(self.text), value.clone()));
         }
     }
 
@@ -258,11 +259,11 @@ impl<'a> Lowering<'a> {
             if !this.uses.derived && locals.iter().all(|(_, argument)| argument.size() <= limits::EXPANDED_SIZE) {
                 this.check_size(&value, body.span)?;
             }
-            Ok(Value::Expr(value))
+            Ok(Denotation::Expr(value))
         };
         match self.memoised(name, values, lower)? {
-            Value::Expr(value) => Ok(value),
-            Value::Prop(_) => Err(Reported),
+            Denotation::Expr(value) => Ok(value),
+            Denotation::Prop(_) => Err(Reported),
         }
     }
 
@@ -270,8 +271,8 @@ impl<'a> Lowering<'a> {
         &mut self,
         name: &'a Name,
         arguments: Vec<Expr>,
-        lower: impl FnOnce(&mut Self) -> Lowered<Value>,
-    ) -> Lowered<Value> {
+        lower: impl FnOnce(&mut Self) -> Lowered<Denotation>,
+    ) -> Lowered<Denotation> {
         // Names made from one XPPAUT array share a span, so a declaration is known by its address.
         let key = (std::ptr::from_ref(name).addr(), arguments);
         let result = match self.memo.get(&key) {

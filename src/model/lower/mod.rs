@@ -89,7 +89,7 @@ struct Uses {
 type MemoKey = (usize, Vec<Expr>);
 
 #[derive(Clone)]
-enum Value {
+enum Denotation {
     Expr(Expr),
     Prop(Prop),
 }
@@ -105,7 +105,7 @@ struct Lowering<'a> {
     excused: FxHashSet<String>,
     /// Names that only `forall` and `positive_roots` declare. A definition may use one; a claim must bind it.
     loose: FxHashMap<String, Var>,
-    memo: FxHashMap<MemoKey, Lowered<(Value, Uses)>>,
+    memo: FxHashMap<MemoKey, Lowered<(Denotation, Uses)>>,
     /// The definitions, functions and conditions that are being expanded, outermost first.
     expanding: Vec<&'a Name>,
     uses: Uses,

@@ -2,7 +2,7 @@
 
 use super::{Locals, Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Function, Var};
-use crate::syntax::{Diagnostic, Form, Name, Span, Term, closest, limits};
+use crate::syntax::{Diagnostic, Name, Span, Term, TermKind, closest, limits};
 
 const FUNCTIONS: [Function; 29] = {
     use Function::*;
@@ -204,10 +204,10 @@ impl<'a> Lowering<'a> {
 
     /// Reports the unknown names in the body of a function, which may never be called.
     pub(super) fn check_names(&mut self, arguments: &[Name], body: &Term) {
-        if matches!(body.form, Form::At(..)) {
+        if matches!(body.form, TermKind::At(..)) {
             return;
         }
-        if let Form::Name(name) = &body.form {
+        if let TermKind::Name(name) = &body.form {
             let key = self.key(name);
             let is_declared =
                 self.names.contains_key(&key) || self.loose.contains_key(&key) || self.equilibria.contains_key(&key);

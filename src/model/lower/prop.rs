@@ -1,10 +1,10 @@
 //! Propositions.
 
 use super::names::{PROPOSITIONS, did_you_mean};
-use super::{Locals, Lowered, Lowering, Reported, Value};
+use super::{Denotation, Locals, Lowered, Lowering, Reported};
 use crate::algebra::{Rat, number};
 use crate::model::{Global, Local, Prop, Quoted, Trajectory};
-use crate::syntax::{Form, Name, Span, Term, closest, limits};
+use crate::syntax::{Name, Span, Term, TermKind, closest, limits};
 
 impl<'a> Lowering<'a> {
     pub(super) fn prop(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
@@ -14,7 +14,7 @@ impl<'a> Lowering<'a> {
     fn prop_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
         let all = |this: &mut Self, terms: &'a [Term]| this.each(terms, |this, term| this.prop(term, locals));
         match &term.form {
-            Form::Compare(first, rest) => {
+            TermKind::Compare(first, rest) => {
                 let sides = [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
                 let sides = self.each(sides, |this, side| this.expr(side, locals))?;
                 let link = |(pair, (signs, _)): (&[_], &(_, _))| {
@@ -23,22 +23,22 @@ impl<'a> Lowering<'a> {
                 let mut links: Vec<Prop> = sides.windows(2).zip(rest).map(link).collect();
                 Ok(if links.len() == 1 { links.remove(0) } else { Prop::And(links) })
             }
-            Form::Not(inner) => Ok(self.prop(inner, locals)?.negated()),
-            Form::And(terms) => all(self, terms).map(Prop::And),
-            Form::Or(terms) => all(self, terms).map(Prop::Or),
-            Form::Implies(a, b) | Form::Iff(a, b) => {
-                let join = if matches!(term.form, Form::Iff(..)) { Prop::Iff } else { Prop::Implies };
+            TermKind::Not(inner) => Ok(self.prop(inner, locals)?.negated()),
+            TermKind::And(terms) => all(self, terms).map(Prop::And),
+            TermKind::Or(terms) => all(self, terms).map(Prop::Or),
+            TermKind::Implies(a, b) | TermKind::Iff(a, b) => {
+                let join = if matches!(term.form, TermKind::Iff(..)) { Prop::Iff } else { Prop::Implies };
                 let (a, b) = (self.prop(a, locals), self.prop(b, locals));
                 Ok(join(Box::new(a?), Box::new(b?)))
             }
-            Form::ForAll(name, interval, body) => self.for_all(name, interval, body, locals),
-            Form::Some(name, body) => self.for_some(name, body, locals),
-            Form::Near(subject, target) => {
+            TermKind::ForAll(name, interval, body) => self.for_all(name, interval, body, locals),
+            TermKind::Some(name, body) => self.for_some(name, body, locals),
+            TermKind::Near(subject, target) => {
                 self.uses.needs_scope.get_or_insert(term.span);
                 self.near(subject, target, locals)
             }
-            Form::Name(name) => self.named_prop(name, term, locals),
-            Form::Call(name, arguments, after) if PROPOSITIONS.contains(&self.key(&name.text).as_str()) => {
+            TermKind::Name(name) => self.named_prop(name, term, locals),
+            TermKind::Call(name, arguments, after) if PROPOSITIONS.contains(&self.key(&name.text).as_str()) => {
                 self.predicate(name, arguments, after, term.span, locals)
             }
             _ => self.not_a_prop(term, locals),
@@ -87,7 +87,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn expand_condition(&mut self, name: &'a Name, body: &'a Term) -> Lowered<Prop> {
-        let Value::Prop(prop) = self.memoised(name, Vec::new(), |this| this.prop(body, &[]).map(Value::Prop))? else {
+        let Denotation::Prop(prop) =
+            self.memoised(name, Vec::new(), |this| this.prop(body, &[]).map(Denotation::Prop))?
+        else {
             return Err(Reported);
         };
         // A proposition is a tree, so each use of a condition is a copy.
@@ -151,7 +153,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn near(&mut self, subject: &'a Term, target: &'a Term, locals: &Locals) -> Lowered<Prop> {
-        let is_list = matches!(target.form, Form::Tuple(_));
+        let is_list = matches!(target.form, TermKind::Tuple(_));
         let point = subject.as_name().filter(|name| {
             let key = self.key(&name.text);
             is_list || !self.names.contains_key(&key) && (key == "limit" || self.equilibria.contains_key(&key))
@@ -160,7 +162,7 @@ impl<'a> Lowering<'a> {
             let (value, quoted) = (self.expr(subject, locals), self.quoted(target));
             return Ok(Prop::Near(value?, quoted?));
         };
-        let written = if let Form::Tuple(terms) = &target.form { terms } else { std::slice::from_ref(target) };
+        let written = if let TermKind::Tuple(terms) = &target.form { terms } else { std::slice::from_ref(target) };
         if written.len() != self.model.dimension() {
             let message = format!(
                 "the point's length is {}, but the number of states is {}",
@@ -182,11 +184,11 @@ impl<'a> Lowering<'a> {
 
     fn quoted(&mut self, term: &Term) -> Lowered<Quoted> {
         match &term.form {
-            Form::Number(value, places) => {
+            TermKind::Number(value, places) => {
                 let tolerance = number::power(&Rat::from(10), -places.unwrap_or(2)).ok_or(Reported)?;
                 Ok(Quoted { value: value.clone(), tolerance })
             }
-            Form::Negative(inner) => self.quoted(inner).map(|quoted| Quoted { value: -quoted.value, ..quoted }),
+            TermKind::Negative(inner) => self.quoted(inner).map(|quoted| Quoted { value: -quoted.value, ..quoted }),
             _ => self.fail_with(
                 term.span,
                 "`~` compares with a decimal number",

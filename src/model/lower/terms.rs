@@ -2,8 +2,9 @@
 
 use super::{Locals, Lowered, Lowering, Meaning, Uses};
 use crate::algebra::{Expr, Signs, Var, matrix, postorder};
+use crate::formula::Formula;
 use crate::model::Role;
-use crate::syntax::{Form, Name, Span, Term, limits};
+use crate::syntax::{Name, Span, Term, TermKind, limits};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -23,9 +24,10 @@ impl<'a> Lowering<'a> {
         &mut self,
         name: &Name,
         arguments: &'a [Term],
-        span: Span,
+        term: &Term,
         locals: &Locals,
     ) -> Lowered<Expr> {
+        let span = term.span;
         match self.key(&name.text).as_str() {
             "ddt" => {
                 self.check_arity(name, arguments, 1)?;
@@ -47,14 +49,14 @@ impl<'a> Lowering<'a> {
             "count" => {
                 self.check_arity(name, arguments, 1)?;
                 let equilibrium = self.equilibrium_argument(&arguments[0])?;
-                let label = format!("count({})", self.model.equilibria[equilibrium].name);
+                let label = Formula::call("count", [Formula::name(&self.model.equilibria[equilibrium].name)]);
                 let add = || self.model.add_symbol(label, Role::Count { equilibrium }, Signs::NON_NEGATIVE);
                 Ok((*self.cache.counts.entry(equilibrium).or_insert_with(add)).into())
             }
             "positive_roots" => {
                 self.check_arity(name, arguments, 2)?;
                 self.require_rates(name.span)?;
-                self.positive_roots(&arguments[0], &arguments[1], span, locals)
+                self.positive_roots(&arguments[0], &arguments[1], term, locals)
             }
             _ => Err(self.unknown_function(name, arguments, span, locals)),
         }
@@ -98,21 +100,22 @@ impl<'a> Lowering<'a> {
     }
 
     /// `E.member`.
-    pub(super) fn member(&mut self, owner: &Name, member: &'a Term, span: Span, locals: &Locals) -> Lowered<Expr> {
+    pub(super) fn member(&mut self, owner: &Name, member: &'a Term, term: &Term, locals: &Locals) -> Lowered<Expr> {
+        let span = term.span;
         let equilibrium = self.equilibrium(owner)?;
         self.uses.equilibria.insert(equilibrium);
         match &member.form {
-            Form::Entry(names) => return self.jacobian_entry(names, Some(equilibrium)),
-            Form::Call(name, order, states) if matches!(name.text.as_str(), "coeff" | "hurwitz") => {
+            TermKind::Entry(names) => return self.jacobian_entry(names, Some(equilibrium)),
+            TermKind::Call(name, order, states) if matches!(name.text.as_str(), "coeff" | "hurwitz") => {
                 return self.characteristic(equilibrium, name, order, states, locals);
             }
-            Form::Name(name) if self.is_r0(name) && !self.names.contains_key(&self.key(name)) => {
-                return self.reproduction_number(equilibrium, &[], span);
+            TermKind::Name(name) if self.is_r0(name) && !self.names.contains_key(&self.key(name)) => {
+                return self.reproduction_number(equilibrium, &[], term);
             }
             _ => {}
         }
         // In `f(x) = x - E.x`, the second x is the state and not the argument.
-        let locals = if matches!(member.form, Form::Name(_)) { &[] } else { locals };
+        let locals = if matches!(member.form, TermKind::Name(_)) { &[] } else { locals };
         let (anywhere, mut uses) = self.tracked(|this| this.expr(member, locals))?;
         let point = self.model.equilibria[equilibrium].point.clone();
         let place = |var: Var| point.get(var.index()).cloned();
@@ -120,7 +123,7 @@ impl<'a> Lowering<'a> {
         self.uses.absorb(uses);
         let value = self.substitute(&anywhere, &place, span)?;
         if locals.is_empty() && value != anywhere {
-            self.name_use(span, &value);
+            self.name_use(term, &value);
         }
         Ok(value)
     }
@@ -130,7 +133,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// `R0(E)`, `R0(E; states)` or `E.R0`.
-    pub(super) fn reproduction_number(&mut self, at: usize, listed: &[Term], span: Span) -> Lowered<Expr> {
+    pub(super) fn reproduction_number(&mut self, at: usize, listed: &[Term], term: &Term) -> Lowered<Expr> {
+        let span = term.span;
         let key = (at, self.listed_states(listed)?);
         self.uses.equilibria.insert(at);
         self.uses.derived = true;
@@ -146,7 +150,7 @@ impl<'a> Lowering<'a> {
         self.spend(order.pow(4) + postorder(&self.model.rates).len(), span)?;
         let value = self.model.reproduction_number(at, &key.1);
         let value = value.or_else(|error| self.fail(span, format!("there is no R0 here: {error}")))?;
-        self.name_use(span, &value);
+        self.name_use(term, &value);
         self.cache.reproduction.insert(key, value.clone());
         Ok(value)
     }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::algebra::{Function, postorder};
+use crate::formula::Formula;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -48,7 +49,7 @@ proptest! {
 
     #[test]
     fn printing_then_parsing_keeps_the_value(expr in expressions(), point in points()) {
-        let text = expr.text(&|var| NAMES[var.index()].into());
+        let text = Formula::of(&expr, &|part| Some(NAMES[part.as_var()?.index()].into()));
         let parsed = load(&format!("x' = {text}\ny' = 0\nz' = 0")).rates.remove(0);
         if let Some(value) = tame_value(&expr, point) {
             let again = parsed.eval(|var| point[var.index()]);

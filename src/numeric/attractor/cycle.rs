@@ -1,7 +1,7 @@
 //! Confirming a periodic orbit by its return map.
 
 use super::lap::Return;
-use super::{Fate, Search};
+use super::{Fate, FateSearch};
 use nalgebra::{DMatrix, DVector};
 
 /// A return this close is worth trying to confirm.
@@ -13,7 +13,7 @@ const CLOSED: f64 = 1e-6;
 /// The variational equations have the square of this many states.
 const MAX_SHOOTING_STATES: usize = 24;
 
-impl Search<'_> {
+impl FateSearch<'_> {
     /// The cycle that a solution approaches, given that it has just come back nearly to where it was.
     pub(super) fn confirm_cycle(&self, lap: &Return) -> Option<Fate> {
         let (point, longest, max_steps) = (without_fading(lap), 2.0 * lap.period, self.settings.max_steps / 16);

@@ -1,6 +1,6 @@
 //! The return of a solution to a section across it.
 
-use super::{Extent, Search};
+use super::{BoundingBox, FateSearch};
 use crate::numeric::Integrator;
 
 /// A stretch of solution that began on the section, which is the plane through its start normal to the flow.
@@ -11,7 +11,7 @@ pub struct Lap {
     /// The state and the height above the section after the last step.
     last: Vec<f64>,
     height: f64,
-    pub extent: Extent,
+    pub extent: BoundingBox,
 }
 
 /// A lap that ends near its start.
@@ -19,7 +19,7 @@ pub struct Return {
     pub time: f64,
     pub period: f64,
     pub point: Vec<f64>,
-    pub extent: Extent,
+    pub extent: BoundingBox,
     /// Between its ends, relative to its extent, leaving out the fading states.
     pub distance: f64,
     /// The states that are far below their former size and still falling.
@@ -27,14 +27,14 @@ pub struct Return {
 }
 
 impl Lap {
-    pub fn new(search: &Search, run: &Integrator) -> Lap {
+    pub fn new(search: &FateSearch, run: &Integrator) -> Lap {
         let start = run.state().to_vec();
         let normal = search.section_normal(&start, run.rates());
-        Lap { time: run.time(), normal, last: start.clone(), height: 0.0, extent: Extent::at(&start), start }
+        Lap { time: run.time(), normal, last: start.clone(), height: 0.0, extent: BoundingBox::at(&start), start }
     }
 
     /// Takes in the step just made, and tells if it came back within `closeness` of the start.
-    pub fn observe(&mut self, search: &Search, run: &mut Integrator, closeness: f64) -> Option<Return> {
+    pub fn observe(&mut self, search: &FateSearch, run: &mut Integrator, closeness: f64) -> Option<Return> {
         let heights = [self.height, self.height_of(run.state())];
         self.extent.include(run.state());
         self.height = heights[1];
@@ -63,7 +63,7 @@ impl Lap {
     }
 
     /// The least distance that can be told from noise. The section fixes one state, so a second must swing too.
-    fn resolution(&self, search: &Search, fading: &[usize]) -> f64 {
+    fn resolution(&self, search: &FateSearch, fading: &[usize]) -> f64 {
         let blur = |i: usize| search.noise(i, self.extent.magnitude(i)) / self.extent.width(i);
         let mut blurs: Vec<f64> = (0..self.start.len()).filter(|i| !fading.contains(i)).map(blur).collect();
         blurs.sort_by(f64::total_cmp);
@@ -71,7 +71,7 @@ impl Lap {
     }
 }
 
-impl Search<'_> {
+impl FateSearch<'_> {
     pub(super) fn section_normal(&self, point: &[f64], rates: &[f64]) -> Vec<f64> {
         // A state that has all but vanished may never come back, so it must not tilt the section.
         let size = |i: usize| if self.has_floor(i) { point[i].max(1e-2 * self.scale(i)) } else { self.scale(i) };
@@ -80,7 +80,7 @@ impl Search<'_> {
 
     /// The size of a shift from a point of an orbit, beyond the noise, relative to the orbit's extent. A population
     /// in a dip is measured against itself.
-    pub(super) fn on_orbit_scale(&self, shift: impl Fn(usize) -> f64, point: &[f64], extent: &Extent) -> f64 {
+    pub(super) fn on_orbit_scale(&self, shift: impl Fn(usize) -> f64, point: &[f64], extent: &BoundingBox) -> f64 {
         let part = |i: usize| {
             let size = if self.has_floor(i) { extent.width(i).min(point[i].abs()) } else { extent.width(i) };
             let noise = self.noise(i, if self.has_floor(i) { point[i] } else { extent.magnitude(i) });

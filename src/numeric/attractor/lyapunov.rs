@@ -1,9 +1,9 @@
 //! Lyapunov exponents from the variational equations (Benettin, Galgani, Giorgilli and Strelcyn).
 
-use super::{Ending, Extent, Fate, HORIZON, Search};
+use super::{BoundingBox, Ending, Fate, FateSearch, HORIZON};
 use crate::numeric::linear::eigenvalues;
-use crate::numeric::system::Floor;
-use crate::numeric::{Failure, Integrator, Settings, System, Variational};
+use crate::numeric::system::ZeroBarrier;
+use crate::numeric::{Integrator, OdeSystem, Settings, StepFailure, Variational};
 use nalgebra::DMatrix;
 
 /// The test for chaos takes the symbolic Jacobian, so it is left out above this many states.
@@ -43,9 +43,9 @@ impl<'a> Tangents<'a> {
     }
 
     /// Takes so many steps, but not beyond `end`, and gives the extent of the way.
-    fn advance(&mut self, steps: u64, end: f64) -> Result<Extent, Failure> {
+    fn advance(&mut self, steps: u64, end: f64) -> Result<BoundingBox, StepFailure> {
         let (n, last) = (self.dimension, self.run.steps() + steps);
-        let mut extent = Extent::at(&self.run.state()[..n]);
+        let mut extent = BoundingBox::at(&self.run.state()[..n]);
         while self.run.steps() < last && self.run.time() < end {
             self.run.step(end)?;
             extent.include(&self.run.state()[..n]);
@@ -73,7 +73,7 @@ fn orthonormalise(vectors: &mut [f64], totals: &mut [f64]) {
 }
 
 /// The largest Lyapunov exponents, at most `count`, of the attractor at which a solution ended.
-pub fn spectrum(system: &System, parameters: &[f64], ending: &Ending, count: usize) -> Option<Vec<f64>> {
+pub fn spectrum(system: &OdeSystem, parameters: &[f64], ending: &Ending, count: usize) -> Option<Vec<f64>> {
     let (n, count) = (system.dimension(), count.min(system.dimension()));
     let (state, period) = match &ending.fate {
         _ if system.jumps_with_state || n > MAX_STATES => return None,
@@ -106,7 +106,7 @@ pub fn spectrum(system: &System, parameters: &[f64], ending: &Ending, count: usi
     Some(exponents.into_iter().map(|exponent| if exponent.abs() < unit { 0.0 } else { exponent }).collect())
 }
 
-impl Search<'_> {
+impl FateSearch<'_> {
     /// Chaos, if over the next steps the solution keeps its pace and its extent while nearby ones leave it steadily.
     pub(super) fn chaos(&self, run: &Integrator, steps: u64) -> Option<Fate> {
         let (state, present) = (run.state(), self.present());
@@ -116,13 +116,13 @@ impl Search<'_> {
         // A population is disturbed in proportion, or the growth of a rare invader would pass for divergence.
         let weight = |i: usize| match self.system.floors[i] {
             _ if self.absent[i] => 0.0,
-            Floor::None => self.scale(i),
-            Floor::Factor | Floor::Inflow => state[i],
+            ZeroBarrier::None => self.scale(i),
+            ZeroBarrier::Factor | ZeroBarrier::Inflow => state[i],
         };
         let mut tangents = Tangents::new(self.system.tangent(), self.parameters, (run.time(), state), weight);
         let (mut stretches, mut durations) = (Vec::new(), Vec::new());
         let mut extent = tangents.advance(steps / BLOCKS, HORIZON).ok()?;
-        let mut first_half = Extent::default();
+        let mut first_half = BoundingBox::default();
         for block in 1..=BLOCKS {
             let begun = tangents.run.time();
             tangents.stretch[0] = 0.0;

@@ -9,8 +9,8 @@ mod tests;
 
 pub use lyapunov::spectrum;
 
-use super::system::Floor;
-use super::{Failure, Integrator, Settings, System};
+use super::system::ZeroBarrier;
+use super::{Integrator, OdeSystem, Settings, StepFailure};
 use lap::Lap;
 use serde::Serialize;
 
@@ -27,7 +27,7 @@ pub enum Fate {
         period: f64,
         point: Vec<f64>,
         #[serde(flatten)]
-        extent: Extent,
+        extent: BoundingBox,
         /// Whether its Floquet multipliers were found to lie inside the unit circle.
         attracting: bool,
     },
@@ -35,7 +35,7 @@ pub enum Fate {
         /// The largest Lyapunov exponent.
         exponent: f64,
         #[serde(flatten)]
-        extent: Extent,
+        extent: BoundingBox,
     },
     Unbounded {
         state: usize,
@@ -58,7 +58,7 @@ pub enum Doubt {
 
 /// Each state's least and greatest value.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Extent {
+pub struct BoundingBox {
     pub low: Vec<f64>,
     pub high: Vec<f64>,
 }
@@ -70,7 +70,7 @@ pub struct Ending {
     pub time: f64,
     pub state: Vec<f64>,
     /// Over the whole way there.
-    pub visited: Extent,
+    pub visited: BoundingBox,
 }
 
 /// The search gives up at this time, long after anything has had time to settle.
@@ -101,9 +101,9 @@ impl Fate {
     }
 }
 
-impl Extent {
-    pub fn at(point: &[f64]) -> Extent {
-        Extent { low: point.to_vec(), high: point.to_vec() }
+impl BoundingBox {
+    pub fn at(point: &[f64]) -> BoundingBox {
+        BoundingBox { low: point.to_vec(), high: point.to_vec() }
     }
 
     pub fn include(&mut self, point: &[f64]) {
@@ -112,7 +112,7 @@ impl Extent {
         }
     }
 
-    fn join(&mut self, other: &Extent) {
+    fn join(&mut self, other: &BoundingBox) {
         self.include(&other.low);
         self.include(&other.high);
     }
@@ -127,20 +127,20 @@ impl Extent {
 }
 
 /// What is known of one solution while its fate is sought.
-pub struct Search<'a> {
-    system: &'a System,
+pub struct FateSearch<'a> {
+    system: &'a OdeSystem,
     parameters: &'a [f64],
     settings: Settings,
     /// Stability is judged without these states. One that merely underflows to zero can still invade.
     absent: Vec<bool>,
-    visited: Extent,
+    visited: BoundingBox,
 }
 
-impl<'a> Search<'a> {
+impl<'a> FateSearch<'a> {
     /// `settings.max_steps` bounds the work.
-    pub fn new(system: &'a System, parameters: &'a [f64], start: &[f64], settings: Settings) -> Search<'a> {
+    pub fn new(system: &'a OdeSystem, parameters: &'a [f64], start: &[f64], settings: Settings) -> FateSearch<'a> {
         let absent = system.absent_states(start, parameters);
-        Search { system, parameters, settings, absent, visited: Extent::at(start) }
+        FateSearch { system, parameters, settings, absent, visited: BoundingBox::at(start) }
     }
 
     /// Follows the solution on from a point of it until its fate is known.
@@ -184,7 +184,7 @@ impl<'a> Search<'a> {
         self.closed_orbit(time, state, 0.5 * duration, (steps / 2).max(64)).unwrap_or(unsettled)
     }
 
-    fn pursue(&mut self, run: &mut Integrator) -> Result<Fate, Failure> {
+    fn pursue(&mut self, run: &mut Integrator) -> Result<Fate, StepFailure> {
         let (origin, mut stillness) = (run.time(), rest::Stillness::new(run));
         let (mut window, mut closeness) = (24, cycle::FIRST_CLOSENESS);
         let (mut next_chaos_test, mut was_chaotic) = (self.settings.max_steps / 64, false);
@@ -215,7 +215,7 @@ impl<'a> Search<'a> {
             } else if let Some(fate) = self.caught(run.state()) {
                 return Ok(fate);
             } else if run.time() == HORIZON {
-                return Err(Failure::StepLimit);
+                return Err(StepFailure::StepLimit);
             } else {
                 window = (window + window / 4).min(self.settings.max_steps / 32 + 24);
             }
@@ -230,10 +230,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn after_failure(&self, failure: Failure, run: &Integrator) -> Fate {
+    fn after_failure(&self, failure: StepFailure, run: &Integrator) -> Fate {
         match failure {
-            Failure::BlowUp { state } if self.is_true_blow_up(run, state) => Fate::Unbounded { state },
-            Failure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
+            StepFailure::BlowUp { state } if self.is_true_blow_up(run, state) => Fate::Unbounded { state },
+            StepFailure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
             _ => Fate::Undecided { reason: Doubt::Singular },
         }
     }
@@ -244,7 +244,7 @@ impl<'a> Search<'a> {
         let goes_on = || self.solution(0.0, run.state()).advance_to(1e4 * doubling_time);
         run.state()[state].abs() > 1e100
             || !self.system.is_autonomous()
-            || goes_on().is_err_and(|failure| failure != Failure::StepLimit)
+            || goes_on().is_err_and(|failure| failure != StepFailure::StepLimit)
     }
 
     fn solution(&self, time: f64, start: &[f64]) -> Integrator<'a> {
@@ -256,7 +256,7 @@ impl<'a> Search<'a> {
     }
 
     fn has_floor(&self, state: usize) -> bool {
-        self.system.floors[state] != Floor::None
+        self.system.floors[state] != ZeroBarrier::None
     }
 
     /// The largest size that a state has had.

@@ -1,9 +1,9 @@
 //! Convergence to an equilibrium.
 
-use super::{Fate, Search};
+use super::{Fate, FateSearch};
 use crate::numeric::Integrator;
 use crate::numeric::linear::{Lu, eigenvalues};
-use crate::numeric::system::Floor;
+use crate::numeric::system::ZeroBarrier;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
@@ -29,7 +29,7 @@ impl Nearby {
     }
 }
 
-impl Search<'_> {
+impl FateSearch<'_> {
     fn can_linearise(&self) -> bool {
         self.system.is_autonomous() && self.absent.len() <= MAX_STATES
     }
@@ -55,7 +55,7 @@ impl Search<'_> {
         self.system.rates(state, self.parameters, &mut rates);
         let mut distance = 0f64;
         for i in (0..n).filter(|&i| !self.absent[i]) {
-            let dies_out = point[i] == 0.0 && state[i] > 1e-250 && self.system.floors[i] == Floor::Factor;
+            let dies_out = point[i] == 0.0 && state[i] > 1e-250 && self.system.floors[i] == ZeroBarrier::Factor;
             let decay = jacobian[(i, i)];
             if self.has_floor(i) && point[i] < 0.0 || dies_out && (rates[i] / state[i] - decay).abs() > -0.5 * decay {
                 return None;
@@ -166,7 +166,7 @@ impl Stillness {
         run.time() >= self.due
     }
 
-    pub fn observe(&mut self, search: &Search, run: &Integrator) -> Option<Fate> {
+    pub fn observe(&mut self, search: &FateSearch, run: &Integrator) -> Option<Fate> {
         let age = run.time() - self.origin;
         self.due = run.time() + age;
         let (mut is_still, mut is_slowing) = (true, true);

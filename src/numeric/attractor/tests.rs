@@ -7,7 +7,7 @@ const SETTINGS: Settings =
     Settings { rtol: 1e-10, atol: 1e-13, follow_small: true, max_steps: 400_000, max_step_size: f64::INFINITY };
 
 fn fate(rates: &[Expr], signs: Signs, start: &[f64]) -> Fate {
-    Search::new(&system(rates, signs), &[], start, SETTINGS).follow(0.0, start).fate
+    FateSearch::new(&system(rates, signs), &[], start, SETTINGS).follow(0.0, start).fate
 }
 
 #[track_caller]
@@ -136,7 +136,7 @@ fn rossler_doubles_its_period_on_the_way_to_chaos() {
         assert_eq!((period / 5.8).round(), turns, "at {third}");
     }
     let system = system(&rossler(5.7), Signs::ANY);
-    let ending = Search::new(&system, &[], &[1.0; 3], SETTINGS).follow(0.0, &[1.0; 3]);
+    let ending = FateSearch::new(&system, &[], &[1.0; 3], SETTINGS).follow(0.0, &[1.0; 3]);
     assert_eq!(ending.fate.outcome(), "chaos");
     let exponents = spectrum(&system, &[], &ending, 3).unwrap();
     for (got, (want, tolerance)) in exponents.iter().zip([(0.0714, 0.005), (0.0, 0.001), (-5.394, 0.01)]) {
@@ -147,7 +147,7 @@ fn rossler_doubles_its_period_on_the_way_to_chaos() {
 #[test]
 fn a_glance_at_the_end_of_a_run() {
     let glance = |rates: &[Expr], state: &[f64]| {
-        Search::new(&system(rates, Signs::ANY), &[], &[1.0, 1.0], SETTINGS).glance(100.0, state, 100.0, 10_000)
+        FateSearch::new(&system(rates, Signs::ANY), &[], &[1.0, 1.0], SETTINGS).glance(100.0, state, 100.0, 10_000)
     };
     let [x, y] = vars();
     assert!((period_of(&glance(&hopf(1.0), &[0.6, 0.8])) - TAU).abs() < 1e-8);

@@ -3,14 +3,14 @@
 //! A chain of sums or products is gathered whole and then computed with its earliest operands first, as
 //! multiply-adds. An integrator waits on each evaluation in turn, so the longest path is what counts.
 
-use super::program::{Binary, Builder, Callee, Negated, Op, Program, Value};
+use super::program::{Binary, Callee, Negated, Op, Program, ProgramBuilder, Value};
 use crate::algebra::{Expr, Function, Node, Var, number, postorder};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 /// What is known beyond the expressions themselves.
 #[derive(Default)]
-pub struct Lowering {
+pub struct CompileHints {
     /// How many of the last inputs keep their values through an integration step.
     pub steady_inputs: usize,
     /// Bases of roots and powers that only numerical error can make negative; they are cut off at zero.
@@ -21,34 +21,34 @@ pub struct Lowering {
 const MAX_UNROLLED_POWER: u32 = 64;
 
 #[derive(Clone)]
-struct Term {
+struct ScaledProduct {
     scale: f64,
     factors: SmallVec<[Value; 3]>,
 }
 
-impl Term {
-    fn of(value: Value) -> Term {
-        Term { scale: 1.0, factors: smallvec![value] }
+impl ScaledProduct {
+    fn of(value: Value) -> ScaledProduct {
+        ScaledProduct { scale: 1.0, factors: smallvec![value] }
     }
 
-    fn scaled(self, by: f64) -> Term {
-        Term { scale: self.scale * by, ..self }
+    fn scaled(self, by: f64) -> ScaledProduct {
+        ScaledProduct { scale: self.scale * by, ..self }
     }
 }
 
-type Sum = Vec<Term>;
+type Sum = Vec<ScaledProduct>;
 
 struct Lowerer<'a> {
-    builder: Builder,
-    known: &'a Lowering,
+    builder: ProgramBuilder,
+    known: &'a CompileHints,
     first_steady: usize,
     /// For each value, roughly the cycles after which it is ready; zero if it is steady.
     ready: Vec<u32>,
 }
 
-pub fn lower(outputs: &[Expr], inputs: &[Var], known: &Lowering) -> Program {
+pub fn lower(outputs: &[Expr], inputs: &[Var], known: &CompileHints) -> Program {
     let first_steady = inputs.len() - known.steady_inputs;
-    let mut lowerer = Lowerer { builder: Builder::default(), known, first_steady, ready: Vec::new() };
+    let mut lowerer = Lowerer { builder: ProgramBuilder::default(), known, first_steady, ready: Vec::new() };
     let slots: FxHashMap<Var, Value> = inputs.iter().copied().zip(lowerer.builder.inputs(inputs.len())).collect();
     let order = postorder(outputs);
     let mut uses: FxHashMap<&Expr, usize> = FxHashMap::default();
@@ -60,10 +60,12 @@ pub fn lower(outputs: &[Expr], inputs: &[Var], known: &Lowering) -> Program {
         let take = |child| if uses[child] == 1 { sums.remove(child).unwrap_or_default() } else { sums[child].clone() };
         let operands = expr.node().children().into_iter().map(take).collect();
         let sum = match expr.node() {
-            Node::Var(var) => vec![Term::of(slots.get(var).copied().unwrap_or(lowerer.builder.constant(f64::NAN)))],
+            Node::Var(var) => {
+                vec![ScaledProduct::of(slots.get(var).copied().unwrap_or(lowerer.builder.constant(f64::NAN)))]
+            }
             _ => lowerer.node(expr, operands),
         };
-        let sum = if uses[expr] == 1 { sum } else { vec![Term::of(lowerer.value(sum))] };
+        let sum = if uses[expr] == 1 { sum } else { vec![ScaledProduct::of(lowerer.value(sum))] };
         sums.insert(expr, sum);
     }
     let values: Vec<Value> = outputs.iter().map(|output| lowerer.value(sums[output].clone())).collect();
@@ -96,7 +98,7 @@ impl Lowerer<'_> {
                     let base = self.base(base, next());
                     let mut factors: SmallVec<_> = smallvec![base; halves as usize / 2];
                     factors.push(self.builder.sqrt(base));
-                    return vec![Term { scale: 1.0, factors }];
+                    return vec![ScaledProduct { scale: 1.0, factors }];
                 }
                 _ => {
                     let (base, exponent) = (self.base(base, next()), self.value(next()));
@@ -113,7 +115,7 @@ impl Lowerer<'_> {
             }
             Node::Var(_) => unreachable!("variables are inputs"),
         };
-        vec![Term::of(value)]
+        vec![ScaledProduct::of(value)]
     }
 
     fn base(&mut self, expr: &Expr, sum: Sum) -> Value {
@@ -125,18 +127,18 @@ impl Lowerer<'_> {
         self.builder.binary(Binary::Max, zero, value)
     }
 
-    fn quotient(&mut self, numerator: Sum, denominator: Sum) -> Term {
+    fn quotient(&mut self, numerator: Sum, denominator: Sum) -> ScaledProduct {
         let denominator = self.value(denominator);
         if self.ready(denominator) > 0 {
             let numerator = self.value(numerator);
-            return Term::of(self.builder.binary(Binary::Div, numerator, denominator));
+            return ScaledProduct::of(self.builder.binary(Binary::Div, numerator, denominator));
         }
         let (mut term, one) = (self.term(numerator), self.builder.constant(1.0));
         term.factors.push(self.builder.binary(Binary::Div, one, denominator));
         term
     }
 
-    fn whole_power(&mut self, base: Sum, exponent: i32) -> Term {
+    fn whole_power(&mut self, base: Sum, exponent: i32) -> ScaledProduct {
         let (base, size) = (self.value(base), exponent.unsigned_abs());
         let (mut square, mut factors) = (base, SmallVec::new());
         // The highest square is left as two factors, so that it can join a multiply-add.
@@ -149,8 +151,12 @@ impl Lowerer<'_> {
             }
         }
         factors.extend(std::iter::repeat_n(square, size.min(2) as usize));
-        let power = Term { scale: 1.0, factors };
-        if exponent > 0 { power } else { self.quotient(vec![Term { scale: 1.0, factors: smallvec![] }], vec![power]) }
+        let power = ScaledProduct { scale: 1.0, factors };
+        if exponent > 0 {
+            power
+        } else {
+            self.quotient(vec![ScaledProduct { scale: 1.0, factors: smallvec![] }], vec![power])
+        }
     }
 
     fn call(&mut self, function: Function, arguments: &[Value]) -> Value {
@@ -174,8 +180,8 @@ impl Lowerer<'_> {
         }
     }
 
-    fn term(&mut self, mut sum: Sum) -> Term {
-        if sum.len() == 1 { sum.remove(0) } else { Term::of(self.value(sum)) }
+    fn term(&mut self, mut sum: Sum) -> ScaledProduct {
+        if sum.len() == 1 { sum.remove(0) } else { ScaledProduct::of(self.value(sum)) }
     }
 
     fn value(&mut self, sum: Sum) -> Value {
@@ -202,7 +208,7 @@ impl Lowerer<'_> {
     }
 
     /// A term as a sign and at most two factors, the later of which is its last to be ready.
-    fn two_factors(&mut self, Term { mut scale, mut factors }: Term) -> (bool, Value, Option<Value>) {
+    fn two_factors(&mut self, ScaledProduct { mut scale, mut factors }: ScaledProduct) -> (bool, Value, Option<Value>) {
         factors.retain(|factor| self.builder.as_constant(*factor).map(|constant| scale *= constant).is_none());
         factors.sort_by_cached_key(|&factor| self.ready(factor));
         let minus = scale == -1.0 && !factors.is_empty();

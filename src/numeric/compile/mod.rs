@@ -13,8 +13,8 @@ mod tests;
 mod x86;
 
 pub use kernel::{Aligned, Kernel};
-pub use lower::{Lowering, lower};
-pub use program::{Binary, Builder, Program, Value};
+pub use lower::{CompileHints, lower};
+pub use program::{Binary, Program, ProgramBuilder, Value};
 
 use crate::algebra::{Expr, Var};
 
@@ -24,7 +24,7 @@ pub struct Tape(Kernel);
 impl Tape {
     /// A variable that is not among the inputs has the value NaN.
     pub fn new(outputs: &[Expr], inputs: &[Var]) -> Tape {
-        Tape(Kernel::scalar(&lower(outputs, inputs, &Lowering::default())))
+        Tape(Kernel::scalar(&lower(outputs, inputs, &CompileHints::default())))
     }
 
     /// An undefined value comes out as NaN or an infinity.

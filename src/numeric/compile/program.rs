@@ -134,13 +134,13 @@ impl Program {
 
 /// Builds a program, sharing equal operations and folding those on constants.
 #[derive(Default)]
-pub struct Builder {
+pub struct ProgramBuilder {
     inputs: usize,
     ops: Vec<Op>,
     known: FxHashMap<Op, Value>,
 }
 
-impl Builder {
+impl ProgramBuilder {
     /// The next `count` inputs.
     pub fn inputs(&mut self, count: usize) -> Vec<Value> {
         let first = self.inputs;

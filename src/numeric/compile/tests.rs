@@ -11,7 +11,7 @@ const INPUTS: usize = 5;
 /// Runs the expressions on every backend, each lane with a point of its own, and checks each value.
 fn on_every_backend(exprs: &[Expr], random: &mut Rng, check: impl Fn(&Expr, &[Rat], f64) -> bool) {
     let vars: Vec<Var> = (0..INPUTS).map(Var::at).collect();
-    let program = lower(exprs, &vars, &Lowering { steady_inputs: 2, ..Lowering::default() });
+    let program = lower(exprs, &vars, &CompileHints { steady_inputs: 2, ..CompileHints::default() });
     for &backend in BACKENDS {
         let Some(kernel) = Kernel::with(&program, backend) else { continue };
         let lanes = kernel.lanes();
@@ -97,7 +97,7 @@ fn a_variable_that_is_no_input_is_undefined() {
 
 #[test]
 fn rough_roots_are_within_seven_percent() {
-    let mut builder = Builder::default();
+    let mut builder = ProgramBuilder::default();
     let x = builder.inputs(1)[0];
     let root = builder.rough_inverse_root(x, &[4, 5]);
     let program = builder.finish(&[root]);

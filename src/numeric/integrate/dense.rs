@@ -1,7 +1,7 @@
 //! The solution between steps.
 
 use super::{Integrator, explicit, lift};
-use crate::numeric::system::Floor;
+use crate::numeric::system::ZeroBarrier;
 
 impl Integrator<'_> {
     /// The state at a time within the last step. After an explicit step it is a shorter step from the same
@@ -27,7 +27,8 @@ impl Integrator<'_> {
             lift(&self.chart.floors, &self.before[layout.state()], state);
         }
         if self.is_logarithmic() {
-            let logarithms = state.iter_mut().zip(&self.system.floors).filter(|(_, floor)| **floor == Floor::Factor);
+            let logarithms =
+                state.iter_mut().zip(&self.system.floors).filter(|(_, floor)| **floor == ZeroBarrier::Factor);
             logarithms.for_each(|(value, _)| *value = libm::exp(*value));
         }
     }

@@ -7,13 +7,13 @@
 use super::frame::Layout;
 use super::lanes::{self, CONTROLS, Control};
 use super::{Settings, first_frame, first_step_size};
-use crate::numeric::System;
+use crate::numeric::OdeSystem;
 use crate::numeric::compile::{Aligned, Kernel};
 
 const FIRST_SPELL: u64 = 32;
 
 pub struct Ensemble<'a> {
-    system: &'a System,
+    system: &'a OdeSystem,
     layout: Layout,
     settings: Settings,
     explicit: Kernel,
@@ -31,7 +31,7 @@ pub enum Progress {
 }
 
 /// One solution of an ensemble.
-pub struct Member {
+pub struct EnsembleMember {
     layout: Layout,
     frame: Vec<f64>,
     explicit_size: f64,
@@ -42,7 +42,7 @@ pub struct Member {
     pub progress: Progress,
 }
 
-impl Member {
+impl EnsembleMember {
     pub fn state(&self) -> &[f64] {
         &self.frame[self.layout.state()]
     }
@@ -58,7 +58,7 @@ impl Member {
 
 impl<'a> Ensemble<'a> {
     /// `None` for a system that is too large for lanes, or whose rates jump.
-    pub fn new(system: &'a System, settings: Settings) -> Option<Ensemble<'a>> {
+    pub fn new(system: &'a OdeSystem, settings: Settings) -> Option<Ensemble<'a>> {
         let (explicit, implicit) = lanes::programs(system, settings)?;
         let cost = (implicit.cost() as f64 / explicit.cost() as f64).max(1.0);
         let (explicit, implicit) = (Kernel::wide(&explicit), Kernel::wide(&implicit));
@@ -66,17 +66,17 @@ impl<'a> Ensemble<'a> {
     }
 
     /// A solution to be followed forwards over a span of time.
-    pub fn member(&self, parameters: &[f64], start: &[f64], [time, end]: [f64; 2]) -> Member {
+    pub fn member(&self, parameters: &[f64], start: &[f64], [time, end]: [f64; 2]) -> EnsembleMember {
         let (layout, mut frame) = (self.layout, first_frame(self.system, parameters, time, start, self.settings));
         let explicit_size = first_step_size(layout, &frame, end - time);
         frame[layout.step()] = end;
         let progress = Progress::Underway;
-        Member { layout, frame, explicit_size, implicit_size: 0.0, spell: FIRST_SPELL, steps: 0, progress }
+        EnsembleMember { layout, frame, explicit_size, implicit_size: 0.0, spell: FIRST_SPELL, steps: 0, progress }
     }
 
     /// Advances each member that is under way until it no longer is, or has tried `max_steps` steps in all.
-    pub fn advance(&self, members: &mut [Member], max_steps: u64) {
-        let is_due = |member: &Member| member.progress == Progress::Underway && member.steps < max_steps;
+    pub fn advance(&self, members: &mut [EnsembleMember], max_steps: u64) {
+        let is_due = |member: &EnsembleMember| member.progress == Progress::Underway && member.steps < max_steps;
         while members.iter().any(is_due) {
             self.pass(
                 &self.explicit,
@@ -104,14 +104,14 @@ impl<'a> Ensemble<'a> {
     fn pass<'m>(
         &self,
         kernel: &Kernel,
-        mut waiting: impl Iterator<Item = &'m mut Member>,
-        begin: impl Fn(&Member) -> [f64; 3],
-        finish: impl Fn(&mut Member, f64, bool),
+        mut waiting: impl Iterator<Item = &'m mut EnsembleMember>,
+        begin: impl Fn(&EnsembleMember) -> [f64; 3],
+        finish: impl Fn(&mut EnsembleMember, f64, bool),
     ) {
         let (width, layout) = (kernel.lanes(), self.layout);
         let mut now = Aligned::new((CONTROLS + layout.len()) * width);
         let mut next = Aligned::new((CONTROLS + layout.len()) * width);
-        let mut riders: Vec<Option<&mut Member>> = (0..width).map(|_| None).collect();
+        let mut riders: Vec<Option<&mut EnsembleMember>> = (0..width).map(|_| None).collect();
         let at = |control: Control, lane: usize| control as usize * width + lane;
         // One bit for each lane that is in use.
         let mut watched = u32::MAX >> (32 - width);

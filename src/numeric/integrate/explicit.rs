@@ -2,9 +2,9 @@
 
 use super::frame::Layout;
 use super::tableau::verner;
-use crate::numeric::System;
-use crate::numeric::compile::{Binary, Builder, Kernel, Value};
-use crate::numeric::system::Floor;
+use crate::numeric::OdeSystem;
+use crate::numeric::compile::{Binary, Kernel, ProgramBuilder, Value};
+use crate::numeric::system::ZeroBarrier;
 
 /// A step is compiled whole only up to this many operations in the rates, each state counting as ten.
 const MAX_COMPILED_SIZE: usize = 3000;
@@ -14,7 +14,7 @@ pub trait Arithmetic {
     fn constant(&mut self, value: f64) -> Self::Number;
     fn binary(&mut self, binary: Binary, a: Self::Number, b: Self::Number) -> Self::Number;
     fn mul_add(&mut self, a: Self::Number, b: Self::Number, c: Self::Number) -> Self::Number;
-    fn rates(&mut self, system: &System, arguments: &[Self::Number]) -> Vec<Self::Number>;
+    fn rates(&mut self, system: &OdeSystem, arguments: &[Self::Number]) -> Vec<Self::Number>;
 }
 
 struct Direct;
@@ -34,36 +34,36 @@ impl Arithmetic for Direct {
         a * b + c
     }
 
-    fn rates(&mut self, system: &System, arguments: &[f64]) -> Vec<f64> {
+    fn rates(&mut self, system: &OdeSystem, arguments: &[f64]) -> Vec<f64> {
         let mut rates = vec![0.0; system.dimension()];
         system.rates.run(arguments, &mut rates);
         rates
     }
 }
 
-impl Arithmetic for Builder {
+impl Arithmetic for ProgramBuilder {
     type Number = Value;
 
     fn constant(&mut self, value: f64) -> Value {
-        Builder::constant(self, value)
+        ProgramBuilder::constant(self, value)
     }
 
     fn binary(&mut self, binary: Binary, a: Value, b: Value) -> Value {
-        Builder::binary(self, binary, a, b)
+        ProgramBuilder::binary(self, binary, a, b)
     }
 
     fn mul_add(&mut self, a: Value, b: Value, c: Value) -> Value {
-        Builder::mul_add(self, a, b, c)
+        ProgramBuilder::mul_add(self, a, b, c)
     }
 
-    fn rates(&mut self, system: &System, arguments: &[Value]) -> Vec<Value> {
+    fn rates(&mut self, system: &OdeSystem, arguments: &[Value]) -> Vec<Value> {
         self.inline(&system.program, arguments)
     }
 }
 
 /// The rates and states after a step from a frame, then the sum of the squares of error over allowance. With `lift`,
 /// an undershoot of zero is undone on the spot.
-pub fn step<A: Arithmetic>(math: &mut A, system: &System, frame: &[A::Number], lift: bool) -> Vec<A::Number> {
+pub fn step<A: Arithmetic>(math: &mut A, system: &OdeSystem, frame: &[A::Number], lift: bool) -> Vec<A::Number> {
     let layout = Layout::of(system);
     let (start, h, n) = (&frame[layout.state()], frame[layout.step()], layout.states);
     let arguments = |math: &mut A, stages: &[Vec<A::Number>], weights: &[f64]| {
@@ -119,12 +119,12 @@ pub fn squared_error<A: Arithmetic>(
 }
 
 /// As [`super::lift`], without a branch.
-pub fn lifted<A: Arithmetic>(math: &mut A, floor: Floor, value: A::Number) -> A::Number {
+pub fn lifted<A: Arithmetic>(math: &mut A, floor: ZeroBarrier, value: A::Number) -> A::Number {
     let zero = math.constant(0.0);
     let least = match floor {
-        Floor::None => return value,
-        Floor::Inflow => zero,
-        Floor::Factor => math.binary(Binary::Sub, zero, value),
+        ZeroBarrier::None => return value,
+        ZeroBarrier::Inflow => zero,
+        ZeroBarrier::Factor => math.binary(Binary::Sub, zero, value),
     };
     math.binary(Binary::Max, least, value)
 }
@@ -142,13 +142,13 @@ pub fn combination<A: Arithmetic>(math: &mut A, stages: &[Vec<A::Number>], weigh
     Some(sums)
 }
 
-pub fn is_small(system: &System) -> bool {
+pub fn is_small(system: &OdeSystem) -> bool {
     system.program.size() + 10 * system.dimension() <= MAX_COMPILED_SIZE
 }
 
-pub fn compile_step(system: &System) -> Option<Kernel> {
+pub fn compile_step(system: &OdeSystem) -> Option<Kernel> {
     is_small(system).then(|| {
-        let mut builder = Builder::default();
+        let mut builder = ProgramBuilder::default();
         let frame = builder.inputs(Layout::of(system).len());
         let outputs = step(&mut builder, system, &frame, false);
         Kernel::scalar(&builder.finish(&outputs))
@@ -157,7 +157,7 @@ pub fn compile_step(system: &System) -> Option<Kernel> {
 
 /// Steps from one frame into another, and returns the squared error relative to the tolerances.
 #[inline]
-pub fn attempt(system: &System, from: &[f64], to: &mut [f64]) -> f64 {
+pub fn attempt(system: &OdeSystem, from: &[f64], to: &mut [f64]) -> f64 {
     let error = Layout::of(system).time();
     match system.step_kernel() {
         Some(kernel) => kernel.run(from, to),

@@ -1,6 +1,6 @@
 //! The numbers that a step reads, in one slice, so that a compiled step can take it whole.
 
-use crate::numeric::System;
+use crate::numeric::OdeSystem;
 
 /// A frame holds the rates, the states, time, the parameters, each state's absolute and relative tolerance, and
 /// the step size. A step writes the rates and states of another frame, and its error where time goes.
@@ -10,18 +10,18 @@ pub struct Layout {
     pub parameters: usize,
 }
 
-type Span = std::ops::Range<usize>;
+type Slots = std::ops::Range<usize>;
 
 impl Layout {
-    pub fn of(system: &System) -> Layout {
+    pub fn of(system: &OdeSystem) -> Layout {
         Layout { states: system.dimension(), parameters: system.equations.parameters.len() }
     }
 
-    pub fn rates(self) -> Span {
+    pub fn rates(self) -> Slots {
         0..self.states
     }
 
-    pub fn state(self) -> Span {
+    pub fn state(self) -> Slots {
         self.states..self.time()
     }
 
@@ -29,20 +29,20 @@ impl Layout {
         2 * self.states
     }
 
-    pub fn parameters(self) -> Span {
+    pub fn parameters(self) -> Slots {
         self.time() + 1..self.time() + 1 + self.parameters
     }
 
     /// What the system's kernels read.
-    pub fn arguments(self) -> Span {
+    pub fn arguments(self) -> Slots {
         self.states..self.parameters().end
     }
 
-    pub fn absolute(self) -> Span {
+    pub fn absolute(self) -> Slots {
         self.parameters().end..self.parameters().end + self.states
     }
 
-    pub fn relative(self) -> Span {
+    pub fn relative(self) -> Slots {
         self.absolute().end..self.step()
     }
 

@@ -3,10 +3,10 @@
 use super::control::{MAX_GROWTH, MIN_GROWTH, SAFETY};
 use super::frame::Layout;
 use super::{Settings, UNDERFLOW, explicit, unrolled};
-use crate::numeric::System;
+use crate::numeric::OdeSystem;
 use crate::numeric::compile::Binary::{Add, Div, Max, Min, Mul, Sub};
-use crate::numeric::compile::{Builder, Program, Value};
-use crate::numeric::system::Floor;
+use crate::numeric::compile::{Program, ProgramBuilder, Value};
+use crate::numeric::system::ZeroBarrier;
 
 /// A lane holds these, then a frame with the end time in place of the step size.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub fn controls(size: f64, least_size: f64, steps: f64) -> [f64; CONTROLS] {
 }
 
 /// The explicit program and the implicit one.
-pub fn programs(system: &System, settings: Settings) -> Option<(Program, Program)> {
+pub fn programs(system: &OdeSystem, settings: Settings) -> Option<(Program, Program)> {
     let is_smooth = !system.jumps_with_state && system.switches.is_none();
     (is_smooth && system.dimension() <= MAX_STATES && explicit::is_small(system)).then_some(())?;
     let derivatives = system.symbolic_derivatives()?;
@@ -43,12 +43,12 @@ pub fn programs(system: &System, settings: Settings) -> Option<(Program, Program
 
 /// The ideal step size goes as the squared error to the power of minus the sum of `2^-root`.
 fn program(
-    system: &System,
+    system: &OdeSystem,
     settings: Settings,
     roots: &[u64],
-    step: impl Fn(&mut Builder, &[Value]) -> Vec<Value>,
+    step: impl Fn(&mut ProgramBuilder, &[Value]) -> Vec<Value>,
 ) -> Program {
-    let (layout, mut builder) = (Layout::of(system), Builder::default());
+    let (layout, mut builder) = (Layout::of(system), ProgramBuilder::default());
     let math = &mut builder;
     let (controls, mut frame) = (math.inputs(CONTROLS), math.inputs(layout.len()));
     let control = |control: Control| controls[control as usize];
@@ -87,7 +87,7 @@ fn program(
     let smallest = math.mul_add(resolution, clock, smallest);
     let mut margins = vec![math.binary(Sub, end, moved[layout.time()]), math.binary(Sub, next, smallest)];
     for (&value, floor) in moved[layout.state()].iter().zip(&system.floors) {
-        if settings.follow_small && *floor == Floor::Factor {
+        if settings.follow_small && *floor == ZeroBarrier::Factor {
             let tiny = math.constant(TINY);
             let above = math.binary(Sub, value, tiny);
             margins.push(math.select([zero, value], above, one));

@@ -16,11 +16,11 @@ mod tableau;
 mod tests;
 mod unrolled;
 
-pub use ensemble::{Ensemble, Member, Progress};
+pub use ensemble::{Ensemble, EnsembleMember, Progress};
 pub(super) use explicit::compile_step;
 
-use super::System;
-use super::system::Floor;
+use super::OdeSystem;
+use super::system::ZeroBarrier;
 use control::Controller;
 use frame::Layout;
 use rosenbrock::Rosenbrock;
@@ -44,7 +44,7 @@ impl Default for Settings {
 
 /// Why a solution cannot be followed further. The integrator stays at the last good step.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Failure {
+pub enum StepFailure {
     /// This state grows without bound.
     BlowUp {
         state: usize,
@@ -63,9 +63,9 @@ const OVERFLOW: f64 = 1e150;
 const UNDERFLOW: f64 = 1e-290;
 
 pub struct Integrator<'a> {
-    system: &'a System,
+    system: &'a OdeSystem,
     /// The system that is stepped: the same, or its logarithmic form once a state has become very small.
-    chart: &'a System,
+    chart: &'a OdeSystem,
     layout: Layout,
     settings: Settings,
     /// The frames at the end and at the start of the last step. The next step is tried into `before`.
@@ -86,7 +86,13 @@ pub struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(system: &'a System, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Integrator<'a> {
+    pub fn new(
+        system: &'a OdeSystem,
+        parameters: &[f64],
+        time: f64,
+        start: &[f64],
+        settings: Settings,
+    ) -> Integrator<'a> {
         let (layout, now) = (Layout::of(system), first_frame(system, parameters, time, start, settings));
         Integrator {
             system,
@@ -162,7 +168,7 @@ impl<'a> Integrator<'a> {
     }
 
     /// Steps until the time is exactly `end`, forwards or backwards.
-    pub fn advance_to(&mut self, end: f64) -> Result<(), Failure> {
+    pub fn advance_to(&mut self, end: f64) -> Result<(), StepFailure> {
         while self.time() != end {
             self.step(end)?;
         }
@@ -170,7 +176,7 @@ impl<'a> Integrator<'a> {
     }
 
     /// Takes one step towards `end`, which may be infinite, and not past it.
-    pub fn step(&mut self, end: f64) -> Result<(), Failure> {
+    pub fn step(&mut self, end: f64) -> Result<(), StepFailure> {
         let (layout, time) = (self.layout, self.time());
         if time == end {
             return Ok(());
@@ -203,7 +209,7 @@ impl<'a> Integrator<'a> {
             self.size = if error <= 1.0 { control::MIN_GROWTH * taken } else { next };
             let failure = match self.size >= least {
                 true if self.steps < self.settings.max_steps => continue,
-                true => Failure::StepLimit,
+                true => StepFailure::StepLimit,
                 false if taken > 2.0 * least => {
                     self.size = 1.25 * least;
                     continue;
@@ -230,7 +236,7 @@ impl<'a> Integrator<'a> {
     fn accept(&mut self, time: f64, forwards: bool) -> bool {
         let layout = self.layout;
         self.before[layout.time()] = time;
-        let undershoots = |(&value, &floor): (&f64, &Floor)| value < 0.0 && floor != Floor::None;
+        let undershoots = |(&value, &floor): (&f64, &ZeroBarrier)| value < 0.0 && floor != ZeroBarrier::None;
         if forwards && self.before[layout.state()].iter().zip(&self.chart.floors).any(undershoots) {
             lift(&self.chart.floors, &self.now[layout.state()], &mut self.before[layout.state()]);
             refresh_rates(self.chart, &mut self.before);
@@ -254,7 +260,7 @@ impl<'a> Integrator<'a> {
         let (rates, state) = self.now[..self.layout.time()].split_at_mut(self.layout.states);
         let mut any = false;
         for (i, value) in state.iter_mut().enumerate() {
-            if self.chart.floors[i] == Floor::Inflow && *value > 0.0 && *value < -1e4 * least_step * rates[i] {
+            if self.chart.floors[i] == ZeroBarrier::Inflow && *value > 0.0 && *value < -1e4 * least_step * rates[i] {
                 (*value, any) = (0.0, true);
                 self.size = 1e4 * least_step;
             }
@@ -269,22 +275,22 @@ impl<'a> Integrator<'a> {
     }
 
     /// Why no step can be taken.
-    fn diagnose(&self, last_error: f64) -> Failure {
+    fn diagnose(&self, last_error: f64) -> StepFailure {
         let (state, size) = self.largest_state();
         let outwards = self.state()[state] * self.rates()[state] * self.now[self.layout.step()] > 0.0;
         // Only a blow-up makes a large state double in a sliver of the time gone by.
         let doubling_time = size / self.rates()[state].abs();
         if size > OVERFLOW || outwards && size > 10.0 * self.start_size && doubling_time < 1e-10 * self.time().abs() {
-            Failure::BlowUp { state }
+            StepFailure::BlowUp { state }
         } else if last_error.is_finite() {
-            Failure::Stalled
+            StepFailure::Stalled
         } else {
-            Failure::Undefined
+            StepFailure::Undefined
         }
     }
 }
 
-fn first_frame(system: &System, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Vec<f64> {
+fn first_frame(system: &OdeSystem, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Vec<f64> {
     let layout = Layout::of(system);
     let mut frame = vec![0.0; layout.len()];
     frame[layout.state()].copy_from_slice(start);
@@ -292,7 +298,7 @@ fn first_frame(system: &System, parameters: &[f64], time: f64, start: &[f64], se
     frame[layout.parameters()].copy_from_slice(parameters);
     frame[layout.relative()].fill(settings.rtol);
     for (i, absolute) in frame[layout.absolute()].iter_mut().enumerate() {
-        let followed = settings.follow_small && system.floors[i] != Floor::None && start[i] > 0.0;
+        let followed = settings.follow_small && system.floors[i] != ZeroBarrier::None && start[i] > 0.0;
         *absolute = if followed { UNDERFLOW } else { settings.atol.max(UNDERFLOW) };
     }
     refresh_rates(system, &mut frame);
@@ -307,18 +313,18 @@ fn first_step_size(layout: Layout, frame: &[f64], span: f64) -> f64 {
     guess.min(span).max(64.0 * f64::EPSILON * frame[layout.time()].abs())
 }
 
-fn refresh_rates(system: &System, frame: &mut [f64]) {
+fn refresh_rates(system: &OdeSystem, frame: &mut [f64]) {
     let (rates, arguments) = frame.split_at_mut(system.dimension());
     system.rates.run(arguments, rates);
 }
 
 /// Undoes an undershoot of zero, which lies within the absolute tolerance. A state that cannot reach zero is
 /// reflected, since zero would hold it for good.
-fn lift(floors: &[Floor], start: &[f64], state: &mut [f64]) {
+fn lift(floors: &[ZeroBarrier], start: &[f64], state: &mut [f64]) {
     for ((value, floor), &start) in state.iter_mut().zip(floors).zip(start) {
         match floor {
-            Floor::Factor if *value < 0.0 && start >= 0.0 => *value = -*value,
-            Floor::Inflow if *value < 0.0 && start >= 0.0 => *value = 0.0,
+            ZeroBarrier::Factor if *value < 0.0 && start >= 0.0 => *value = -*value,
+            ZeroBarrier::Inflow if *value < 0.0 && start >= 0.0 => *value = 0.0,
             _ => {}
         }
     }

@@ -2,8 +2,8 @@
 
 use super::control::Controller;
 use super::rosenbrock::Rosenbrock;
-use super::{Failure, Integrator, OVERFLOW, UNDERFLOW, first_step_size, refresh_rates};
-use crate::numeric::system::{Floor, LOG_OF_ZERO};
+use super::{Integrator, OVERFLOW, StepFailure, UNDERFLOW, first_step_size, refresh_rates};
+use crate::numeric::system::{LOG_OF_ZERO, ZeroBarrier};
 
 const STEPS_BETWEEN_REVIEWS: u64 = 16;
 
@@ -26,15 +26,15 @@ pub struct Schedule {
 
 impl Integrator<'_> {
     #[cold]
-    pub(super) fn review(&mut self, end: f64) -> Result<(), Failure> {
+    pub(super) fn review(&mut self, end: f64) -> Result<(), StepFailure> {
         if self.steps >= self.settings.max_steps {
-            return Err(Failure::StepLimit);
+            return Err(StepFailure::StepLimit);
         }
         if !self.now[..self.layout.time()].iter().all(|value| value.is_finite()) {
-            return Err(Failure::Undefined);
+            return Err(StepFailure::Undefined);
         }
         if let (state, OVERFLOW..) = self.largest_state() {
-            return Err(Failure::BlowUp { state });
+            return Err(StepFailure::BlowUp { state });
         }
         self.schedule.next_review = self.steps + STEPS_BETWEEN_REVIEWS;
         if self.size == 0.0 {
@@ -60,16 +60,16 @@ impl Integrator<'_> {
     fn follow_small_states(&mut self) {
         let layout = self.layout;
         let mut any_tiny = false;
-        for (i, &floor) in self.chart.floors.iter().enumerate().filter(|(_, floor)| **floor != Floor::None) {
+        for (i, &floor) in self.chart.floors.iter().enumerate().filter(|(_, floor)| **floor != ZeroBarrier::None) {
             let value = self.now[layout.state()][i];
-            any_tiny |= floor == Floor::Factor && value > 0.0 && value < TINY;
+            any_tiny |= floor == ZeroBarrier::Factor && value > 0.0 && value < TINY;
             // A state that began at zero is followed once it has risen clear of the absolute tolerance.
             if value * self.settings.rtol > self.settings.atol {
                 self.now[layout.absolute()][i] = UNDERFLOW;
                 self.before[layout.absolute()][i] = UNDERFLOW;
             }
         }
-        let factors = || (0..layout.states).filter(|&i| self.system.floors[i] == Floor::Factor);
+        let factors = || (0..layout.states).filter(|&i| self.system.floors[i] == ZeroBarrier::Factor);
         if !any_tiny || self.is_logarithmic() || factors().any(|i| self.now[layout.state()][i] < 0.0) {
             return;
         }
@@ -89,7 +89,7 @@ impl Integrator<'_> {
         let n = self.layout.states;
         self.natural.clear();
         self.natural.extend_from_slice(&self.now[..2 * n]);
-        for i in (0..n).filter(|&i| self.system.floors[i] == Floor::Factor) {
+        for i in (0..n).filter(|&i| self.system.floors[i] == ZeroBarrier::Factor) {
             self.natural[n + i] = libm::exp(self.natural[n + i]);
             self.natural[i] *= self.natural[n + i];
         }

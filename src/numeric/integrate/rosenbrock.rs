@@ -2,7 +2,7 @@
 
 use super::frame::Layout;
 use super::tableau::rodas::{COUPLING, DENSE, DRIFT, GAMMA, NODES, STAGES, STATE};
-use crate::numeric::System;
+use crate::numeric::OdeSystem;
 use crate::numeric::linear::Lu;
 
 /// The share of the interpolant's highest coefficient that counts as error.
@@ -31,7 +31,7 @@ impl Rosenbrock {
     }
 
     /// Steps from one frame into another, and returns the squared error relative to the tolerances.
-    pub fn attempt(&mut self, system: &System, absent: &[bool], from: &[f64], to: &mut [f64]) -> f64 {
+    pub fn attempt(&mut self, system: &OdeSystem, absent: &[bool], from: &[f64], to: &mut [f64]) -> f64 {
         let layout = Layout::of(system);
         let (n, h, start) = (layout.states, from[layout.step()], &from[layout.state()]);
         if !self.factor(system, absent, from) {
@@ -66,7 +66,7 @@ impl Rosenbrock {
     }
 
     /// Factors `1/(h*gamma) - J`. Absent states are cut out of `J`, so that no rounding leaks into them.
-    fn factor(&mut self, system: &System, absent: &[bool], frame: &[f64]) -> bool {
+    fn factor(&mut self, system: &OdeSystem, absent: &[bool], frame: &[f64]) -> bool {
         let layout = Layout::of(system);
         let n = layout.states;
         self.lu.entries.fill(0.0);

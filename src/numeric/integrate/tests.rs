@@ -3,7 +3,7 @@ use crate::algebra::{Expr, Function, Signs, Var, number::ratio};
 use crate::numeric::Variational;
 use crate::numeric::testing::{constant, system, vars};
 
-fn run<'a>(system: &'a System, start: &[f64]) -> Integrator<'a> {
+fn run<'a>(system: &'a OdeSystem, start: &[f64]) -> Integrator<'a> {
     Integrator::new(system, &[], 0.0, start, Settings::default())
 }
 
@@ -120,12 +120,12 @@ fn says_why_it_stops() {
     };
     for (rate, time) in [(x.powi(2), 1.0), (x.powi(7), 1.0 / 6.0), (x.apply(Function::Exp), (-1f64).exp())] {
         let stopped = stop(rate);
-        assert_eq!(stopped.0, Failure::BlowUp { state: 0 });
+        assert_eq!(stopped.0, StepFailure::BlowUp { state: 0 });
         assert_close(stopped.1, time, 1e-7);
     }
-    assert_eq!(stop(x.clone()).0, Failure::BlowUp { state: 0 });
-    assert_eq!(stop(x.apply(Function::Sqrt) - constant(2.0)).0, Failure::Undefined);
-    assert!(matches!(stop(-(Expr::one() / &x)).0, Failure::Stalled | Failure::Undefined));
+    assert_eq!(stop(x.clone()).0, StepFailure::BlowUp { state: 0 });
+    assert_eq!(stop(x.apply(Function::Sqrt) - constant(2.0)).0, StepFailure::Undefined);
+    assert!(matches!(stop(-(Expr::one() / &x)).0, StepFailure::Stalled | StepFailure::Undefined));
 }
 
 #[test]
@@ -170,7 +170,8 @@ fn derivatives_by_the_start_and_a_parameter() {
     let [x, _, r] = vars();
     let mut equations = system(&[&r * &x * (Expr::one() - &x)], Signs::NON_NEGATIVE).equations;
     equations.parameters = vec![Var(2)];
-    let found = Variational::new(&System::new(equations), &[0]).flow(&[0.2], &[1.5], 2.0, Settings::default()).unwrap();
+    let found =
+        Variational::new(&OdeSystem::new(equations), &[0]).flow(&[0.2], &[1.5], 2.0, Settings::default()).unwrap();
     let end = 1.0 / (1.0 + 4.0 * (-3f64).exp());
     assert_close(found.end[0], end, 1e-9);
     assert_close(found.derivatives[(0, 0)], end * (1.0 - end) / 0.16, 1e-8);

@@ -5,16 +5,21 @@
 use super::explicit::{combination, lifted, squared_error};
 use super::frame::Layout;
 use super::tableau::rodas::{COUPLING, DRIFT, GAMMA, NODES, STAGES, STATE};
-use crate::numeric::System;
+use crate::numeric::OdeSystem;
 use crate::numeric::compile::Binary::{Add, Div, Mul, Sub};
-use crate::numeric::compile::{Builder, Value};
-use crate::numeric::system::Derivatives;
+use crate::numeric::compile::{ProgramBuilder, Value};
+use crate::numeric::system::JacobianEntries;
 
 /// `None` is an entry that is always zero.
 type Sparse = Vec<Vec<Option<Value>>>;
 
 /// As [`super::explicit::step`].
-pub fn step(math: &mut Builder, system: &System, derivatives: &Derivatives, frame: &[Value]) -> Vec<Value> {
+pub fn step(
+    math: &mut ProgramBuilder,
+    system: &OdeSystem,
+    derivatives: &JacobianEntries,
+    frame: &[Value],
+) -> Vec<Value> {
     let layout = Layout::of(system);
     let (n, h, start) = (layout.states, frame[layout.step()], &frame[layout.state()]);
     let mut arguments = frame[layout.arguments()].to_vec();
@@ -60,7 +65,7 @@ pub fn step(math: &mut Builder, system: &System, derivatives: &Derivatives, fram
 }
 
 /// Factors `diagonal - J` in place, keeping the entries off the diagonal negated as in `J`. Gives the inverse pivots.
-fn factor(math: &mut Builder, matrix: &mut Sparse, diagonal: Value) -> Vec<Value> {
+fn factor(math: &mut ProgramBuilder, matrix: &mut Sparse, diagonal: Value) -> Vec<Value> {
     let (n, one) = (matrix.len(), math.constant(1.0));
     let mut inverses = Vec::with_capacity(n);
     for k in 0..n {
@@ -82,7 +87,7 @@ fn factor(math: &mut Builder, matrix: &mut Sparse, diagonal: Value) -> Vec<Value
     inverses
 }
 
-fn solve(math: &mut Builder, factors: &Sparse, inverse_pivots: &[Value], mut x: Vec<Value>) -> Vec<Value> {
+fn solve(math: &mut ProgramBuilder, factors: &Sparse, inverse_pivots: &[Value], mut x: Vec<Value>) -> Vec<Value> {
     let n = x.len();
     for i in 0..n {
         x[i] = (0..i).fold(x[i], |sum, j| factors[i][j].map_or(sum, |entry| math.mul_add(entry, x[j], sum)));

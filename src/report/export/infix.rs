@@ -1,7 +1,7 @@
 //! Expressions in the infix syntax of another language.
 
 use super::ExportError;
-use super::program::{Program, float};
+use super::program::{Listing, float};
 use crate::algebra::number::to_f64;
 use crate::algebra::{Expr, Function, Node, Rat, number_text};
 
@@ -15,7 +15,7 @@ pub struct Syntax {
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Signed,
     Sum,
     Product,
@@ -38,14 +38,14 @@ pub fn plain_call(name: &str, function: Function) -> String {
 }
 
 impl Syntax {
-    pub fn expr(&self, program: &Program, expr: &Expr) -> Result<String, ExportError> {
-        self.operand(program, expr, Binding::Signed)
+    pub fn expr(&self, program: &Listing, expr: &Expr) -> Result<String, ExportError> {
+        self.operand(program, expr, Precedence::Signed)
     }
 
     /// `name = value` for each named part, between `before` and `after`.
     pub fn assignments(
         &self,
-        program: &Program,
+        program: &Listing,
         parts: &[Expr],
         [before, after]: [&str; 2],
     ) -> Result<String, ExportError> {
@@ -55,37 +55,41 @@ impl Syntax {
         parts.iter().map(assignment).collect()
     }
 
-    fn operand(&self, program: &Program, expr: &Expr, least: Binding) -> Result<String, ExportError> {
+    fn operand(&self, program: &Listing, expr: &Expr, least: Precedence) -> Result<String, ExportError> {
         let (text, binding) = self.written(program, expr)?;
         Ok(if binding < least { format!("({text})") } else { text })
     }
 
-    fn written(&self, program: &Program, expr: &Expr) -> Result<(String, Binding), ExportError> {
-        program.name_of(expr).map_or_else(|| self.spelled_out(program, expr), |name| Ok((name.into(), Binding::Atom)))
+    fn written(&self, program: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
+        program
+            .name_of(expr)
+            .map_or_else(|| self.spelled_out(program, expr), |name| Ok((name.into(), Precedence::Atom)))
     }
 
     /// Brackets keep the tree as it is, and settle whatever the targets disagree on: nested powers, and a
     /// minus sign after an operator.
-    fn spelled_out(&self, program: &Program, expr: &Expr) -> Result<(String, Binding), ExportError> {
-        let operand = |expr: &Expr, least: Binding| self.operand(program, expr, least);
-        let binary = |a: &Expr, sign: &str, b: &Expr, binding: Binding, right: Binding| {
+    fn spelled_out(&self, program: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
+        let operand = |expr: &Expr, least: Precedence| self.operand(program, expr, least);
+        let binary = |a: &Expr, sign: &str, b: &Expr, binding: Precedence, right: Precedence| {
             let (left, inner) = self.written(program, a)?;
-            let leads = inner == Binding::Signed && (binding == Binding::Sum || !is_sum(a));
+            let leads = inner == Precedence::Signed && (binding == Precedence::Sum || !is_sum(a));
             let left = if inner < binding && !leads { format!("({left})") } else { left };
-            Ok((format!("{left}{sign}{}", operand(b, right)?), if leads { Binding::Signed } else { binding }))
+            Ok((format!("{left}{sign}{}", operand(b, right)?), if leads { Precedence::Signed } else { binding }))
         };
         match expr.node() {
-            Node::Number(value) if *value < Rat::ZERO => Ok((format!("-{}", (self.number)(&-value)), Binding::Signed)),
-            Node::Number(value) => Ok(((self.number)(value), Binding::Atom)),
-            Node::Var(var) => Ok((program.name(*var).into(), Binding::Atom)),
-            Node::Neg(a) => Ok((format!("-{}", operand(a, Binding::Product)?), Binding::Signed)),
-            Node::Add(a, b) => binary(a, " + ", b, Binding::Sum, Binding::Product),
-            Node::Sub(a, b) => binary(a, " - ", b, Binding::Sum, Binding::Product),
-            Node::Mul(a, b) => binary(a, "*", b, Binding::Product, Binding::Power),
-            Node::Div(a, b) => binary(a, "/", b, Binding::Product, Binding::Power),
+            Node::Number(value) if *value < Rat::ZERO => {
+                Ok((format!("-{}", (self.number)(&-value)), Precedence::Signed))
+            }
+            Node::Number(value) => Ok(((self.number)(value), Precedence::Atom)),
+            Node::Var(var) => Ok((program.name(*var).into(), Precedence::Atom)),
+            Node::Neg(a) => Ok((format!("-{}", operand(a, Precedence::Product)?), Precedence::Signed)),
+            Node::Add(a, b) => binary(a, " + ", b, Precedence::Sum, Precedence::Product),
+            Node::Sub(a, b) => binary(a, " - ", b, Precedence::Sum, Precedence::Product),
+            Node::Mul(a, b) => binary(a, "*", b, Precedence::Product, Precedence::Power),
+            Node::Div(a, b) => binary(a, "/", b, Precedence::Product, Precedence::Power),
             Node::Pow(a, b) => Ok((
-                format!("{}{}{}", operand(a, Binding::Atom)?, self.power, operand(b, Binding::Atom)?),
-                Binding::Power,
+                format!("{}{}{}", operand(a, Precedence::Atom)?, self.power, operand(b, Precedence::Atom)?),
+                Precedence::Power,
             )),
             Node::Call(function, arguments) => {
                 let missing = ExportError::NoFunction { target: self.target, function: function.name() };
@@ -93,7 +97,7 @@ impl Syntax {
                 for (mark, argument) in ["#1", "#2", "#3"].into_iter().zip(arguments) {
                     call = call.replace(mark, &self.expr(program, argument)?);
                 }
-                Ok((call, Binding::Atom))
+                Ok((call, Precedence::Atom))
             }
         }
     }

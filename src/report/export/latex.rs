@@ -4,7 +4,7 @@ use crate::algebra::Var;
 use crate::model::{Model, Notation, Values};
 use crate::report::render::latex_text;
 use crate::report::sections::model::{definitions, equations, setting};
-use crate::report::typeset::{Dialect, Typesetter};
+use crate::report::typeset::{TexFlavour, Typesetter};
 
 /// The width of a line of a formula, in ems, which leaves room for its number in the standard classes.
 const LINE: f64 = 30.0;
@@ -27,7 +27,7 @@ pub fn latex(model: &Model, values: &Values) -> String {
     parts.push(system);
     let setting = |var: Var| {
         let formula = typesetter.formula(&setting(model, var, values.get(var)?));
-        let lines = formula.slashed().lines(LINE).into_iter().map(|line| format!("${}$", line.tex(Dialect::Latex)));
+        let lines = formula.slashed().lines(LINE).into_iter().map(|line| format!("${}$", line.tex(TexFlavour::Latex)));
         Some(lines.collect::<Vec<_>>().join(" "))
     };
     let parameters: Vec<String> = model.parameters().filter_map(setting).collect();
@@ -43,7 +43,7 @@ fn aligned(environment: &str, formulas: &[String], typesetter: &Typesetter) -> S
     let room = (LINE - formulas.iter().map(left_side).fold(0.0, f64::max)).max(LINE / 2.0);
     let row = |formula: &String| {
         let lines: Vec<String> =
-            typesetter.formula(formula).lines(room).iter().map(|line| line.tex(Dialect::Latex)).collect();
+            typesetter.formula(formula).lines(room).iter().map(|line| line.tex(TexFlavour::Latex)).collect();
         format!("  {}", lines.join("{} \\notag\\\\\n    &\\qquad ").replacen('=', " &= ", 1))
     };
     let rows: Vec<String> = formulas.iter().map(row).collect();

@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::program::{Naming, Program, commented, float, legal};
+use super::program::{Listing, Naming, commented, float, legal};
 use crate::algebra::{Expr, Function, postorder};
 use crate::model::{Model, Values};
 
@@ -45,7 +45,7 @@ pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String,
     let jacobian = model.jacobian();
     let entries: Vec<&Expr> = jacobian.iter().flatten().filter(|entry| !entry.vanishes()).collect();
     let written: Vec<&Expr> = model.rates.iter().chain(entries.iter().copied()).collect();
-    let program = Program::new(model, values, &written, &NAMING);
+    let program = Listing::new(model, values, &written, &NAMING);
     let name = legal(file_stem, NAMING.longest);
     let name = if NAMING.reserved.split_whitespace().any(|word| word == name) { name + "_model" } else { name };
     let value = |var| program.value(var).unwrap_or("NaN".into());
@@ -86,7 +86,7 @@ pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String,
 }
 
 /// A local variable for each state, parameter and named part that the expressions use.
-fn unpacked<'a>(program: &Program, used: impl Iterator<Item = &'a Expr>) -> Result<String, ExportError> {
+fn unpacked<'a>(program: &Listing, used: impl Iterator<Item = &'a Expr>) -> Result<String, ExportError> {
     let model = program.model;
     let nodes: rustc_hash::FxHashSet<&Expr> = postorder(used).into_iter().collect();
     let mut text = String::new();

@@ -21,7 +21,7 @@ pub struct Naming {
     pub ignores_case: bool,
 }
 
-pub struct Program<'a> {
+pub struct Listing<'a> {
     pub model: &'a Model,
     values: &'a Values,
     names: FxHashMap<Expr, String>,
@@ -31,9 +31,9 @@ pub struct Program<'a> {
     renamed: Vec<(String, String)>,
 }
 
-impl<'a> Program<'a> {
+impl<'a> Listing<'a> {
     /// `written` holds every expression that the export will write.
-    pub fn new(model: &'a Model, values: &'a Values, written: &[&Expr], naming: &Naming) -> Program<'a> {
+    pub fn new(model: &'a Model, values: &'a Values, written: &[&Expr], naming: &Naming) -> Listing<'a> {
         let parts = named_parts(model, written);
         let variables = model.states().chain(model.parameters()).map(|var| (Expr::var(var), Some(model.name(var))));
         let wanted: Vec<(Expr, Option<&str>)> = variables.chain(parts.iter().cloned()).collect();
@@ -60,7 +60,7 @@ impl<'a> Program<'a> {
             names.insert(expr.clone(), fresh);
         }
         names.insert(Expr::var(model.time()), "t".into());
-        Program { model, values, names, parts: parts.into_iter().map(|(part, _)| part).collect(), renamed }
+        Listing { model, values, names, parts: parts.into_iter().map(|(part, _)| part).collect(), renamed }
     }
 
     pub fn name_of(&self, expr: &Expr) -> Option<&str> {

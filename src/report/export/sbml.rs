@@ -1,7 +1,7 @@
 //! SBML Level 3 Version 2: a species and a rate rule for each state.
 
 use super::ExportError;
-use super::program::{Naming, Program, float};
+use super::program::{Listing, Naming, float};
 use crate::algebra::number::{self, to_f64};
 use crate::algebra::{Expr, Function, Node, Rat};
 use crate::model::{Model, Values};
@@ -19,7 +19,7 @@ const ZERO: &str = "<cn>0</cn>";
 const ONE: &str = "<cn>1</cn>";
 
 pub fn sbml(model: &Model, values: &Values) -> Result<String, ExportError> {
-    let program = Program::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let program = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
     let mut notes = program.notes();
     notes.extend((model.run.start_time != 0.0).then(|| format!("Time 0 here is t = {}.", float(model.run.start_time))));
     let identity = |var| format!("id=\"{}\" name=\"{}\"", program.name(var), xml_text(model.name(var)));
@@ -69,7 +69,7 @@ fn list(kind: &str, items: &[String]) -> String {
     if items.is_empty() { rows } else { format!("    <listOf{kind}>\n{rows}    </listOf{kind}>\n") }
 }
 
-fn content(program: &Program, expr: &Expr) -> Result<String, ExportError> {
+fn content(program: &Listing, expr: &Expr) -> Result<String, ExportError> {
     let start = program.model.run.start_time;
     Ok(match program.name_of(expr) {
         Some("t") if start == 0.0 => TIME.into(),
@@ -79,7 +79,7 @@ fn content(program: &Program, expr: &Expr) -> Result<String, ExportError> {
     })
 }
 
-fn spelled_out(program: &Program, expr: &Expr) -> Result<String, ExportError> {
+fn spelled_out(program: &Listing, expr: &Expr) -> Result<String, ExportError> {
     let operands = expr.node().children().into_iter().map(|child| content(program, child));
     let operands = operands.collect::<Result<Vec<String>, _>>()?;
     let operands: Vec<&str> = operands.iter().map(String::as_str).collect();

@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, plain_call};
-use super::program::{Naming, Program, commented, float};
+use super::program::{Listing, Naming, commented, float};
 use crate::algebra::{Expr, Function, Rat, Signs, number, number_text};
 use crate::model::{Model, Values};
 
@@ -49,7 +49,7 @@ pub fn sympy(model: &Model, values: &Values) -> Result<String, ExportError> {
     let rough = model.rates.iter().any(|rate| rate.calls(|function| function.jumps() || function == Function::Abs));
     let jacobian = if rough { model.jacobian() } else { Vec::new() };
     let written: Vec<&Expr> = model.rates.iter().chain(jacobian.iter().flatten()).collect();
-    let program = Program::new(model, values, &written, &NAMING);
+    let program = Listing::new(model, values, &written, &NAMING);
 
     let mut text = commented("#", &program.notes());
     text += "\nfrom typing import Any\n\nimport numpy as np\nimport sympy as sp\n";

@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::program::{Naming, Program, commented, float};
+use super::program::{Listing, Naming, commented, float};
 use crate::algebra::{Expr, Function};
 use crate::model::{Model, Values};
 
@@ -41,7 +41,7 @@ fn call(function: Function) -> Option<String> {
 }
 
 pub fn xpp(model: &Model, values: &Values) -> Result<String, ExportError> {
-    let program = Program::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let program = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
     // Even in a comment, a backslash joins lines and square brackets make an array.
     let mut text = commented("#", &program.notes()).replace('\\', "/").replace('[', "(").replace(']', ")") + "\n";
     for var in model.parameters().chain(model.states()) {

@@ -1,9 +1,9 @@
 //! Bifurcation diagrams.
 
-use crate::analysis::bifurcation::{Branch, Cycle, Diagram, Kind};
+use crate::analysis::bifurcation::{BifurcationKind, Branch, Cycle, Diagram};
 use crate::analysis::equilibria::{ByName, Stability};
 use crate::report::math;
-use crate::report::plot::{Axis, Colour, Dash, Key, Mark, Pen, Plot, Point};
+use crate::report::plot::{Axis, Colour, Dash, DataPoint, Key, Mark, Pen, Plot};
 
 const STABLE: Pen = Pen::solid(Colour::BLUE, 2.2);
 const UNSTABLE: Pen = Pen::new(Colour::BLACK, 1.1, Dash::Dashed);
@@ -16,7 +16,8 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
     let across = Axis::new(&diagram.parameter).over(diagram.range[0], diagram.range[1]);
     let mut plot = Plot::new(vec![across, Axis::new(&diagram.states[state]).logarithmic(logarithmic)], 0.68);
     let place = |value: f64, point: &ByName<f64>| [value, point.0[state].1, 0.0];
-    let curve = |branch: &Branch| -> Vec<Point> { branch.points.iter().map(|at| place(at.value, &at.point)).collect() };
+    let curve =
+        |branch: &Branch| -> Vec<DataPoint> { branch.points.iter().map(|at| place(at.value, &at.point)).collect() };
     // Stable branches come last, to lie on top of those that coincide with them in this view.
     for (pen, meaning) in [(UNSTABLE, "unstable"), (NEUTRAL, "neutral"), (STABLE, "stable")] {
         for branch in diagram.branches.iter().filter(|branch| pen_of(branch) == pen) {
@@ -34,18 +35,21 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
         plot.explain(Key::Stroke(pen), meaning);
     }
     let of_equilibria = diagram.bifurcations.iter().filter(|found| found.period.is_none());
-    let of_cycles =
-        diagram.cycles.iter().flat_map(|branch| &branch.points).filter(|cycle| cycle.kind != Some(Kind::Hopf));
+    let of_cycles = diagram
+        .cycles
+        .iter()
+        .flat_map(|branch| &branch.points)
+        .filter(|cycle| cycle.kind != Some(BifurcationKind::Hopf));
     let of_cycles = of_cycles.filter_map(|cycle| Some((cycle.kind?, place(cycle.value, &cycle.max))));
     for (kind, at) in of_equilibria.map(|found| (found.kind, place(found.value, &found.point))).chain(of_cycles) {
         let (mark, letters, meaning) = match kind {
-            Kind::Hopf => (Mark::Diamond(Colour::VERMILION), "H", "Hopf"),
-            Kind::Fold => (Mark::Triangle(Colour::ORANGE), "F", "fold"),
-            Kind::Branch => (Mark::Square(Colour::WHITE), "B", "branch point"),
-            Kind::CycleFold => (Mark::Triangle(Colour::GREEN), "FC", "fold of cycles"),
-            Kind::PeriodDoubling => (Mark::Diamond(Colour::PURPLE), "PD", "period doubling"),
-            Kind::Torus => (Mark::Square(Colour::PURPLE), "T", "torus"),
-            Kind::CycleBranch => (Mark::Square(Colour::GREEN), "BC", "branch point of cycles"),
+            BifurcationKind::Hopf => (Mark::Diamond(Colour::VERMILION), "H", "Hopf"),
+            BifurcationKind::Fold => (Mark::Triangle(Colour::ORANGE), "F", "fold"),
+            BifurcationKind::Branch => (Mark::Square(Colour::WHITE), "B", "branch point"),
+            BifurcationKind::CycleFold => (Mark::Triangle(Colour::GREEN), "FC", "fold of cycles"),
+            BifurcationKind::PeriodDoubling => (Mark::Diamond(Colour::PURPLE), "PD", "period doubling"),
+            BifurcationKind::Torus => (Mark::Square(Colour::PURPLE), "T", "torus"),
+            BifurcationKind::CycleBranch => (Mark::Square(Colour::GREEN), "BC", "branch point of cycles"),
         };
         plot.marker(at, mark, letters);
         plot.explain(Key::Mark(mark), format!("{letters}: {meaning}"));

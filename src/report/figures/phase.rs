@@ -1,8 +1,8 @@
 //! Phase portraits: a line, a plane, or a projection.
 
 use crate::analysis::equilibria::Stability;
-use crate::analysis::portrait::{Curve, Portrait};
-use crate::report::plot::{Axis, Colour, Dash, Key, Mark, Pen, Plot, Point};
+use crate::analysis::portrait::{Polyline, Portrait};
+use crate::report::plot::{Axis, Colour, Dash, DataPoint, Key, Mark, Pen, Plot};
 use crate::report::{Line, math, spans};
 
 const TRAJECTORY: Pen = Pen::solid(Colour::BLACK, 0.9);
@@ -35,11 +35,11 @@ pub fn phase(portrait: &Portrait) -> Plot {
     plot
 }
 
-fn point(coordinates: &[f64]) -> Point {
+fn point(coordinates: &[f64]) -> DataPoint {
     std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or(0.0))
 }
 
-fn points(curve: &Curve) -> Vec<Point> {
+fn points(curve: &Polyline) -> Vec<DataPoint> {
     curve.iter().map(|coordinates| point(coordinates)).collect()
 }
 
@@ -88,7 +88,7 @@ fn space(portrait: &Portrait) -> Plot {
     plot
 }
 
-fn add(plot: &mut Plot, curves: &[Curve], pen: Pen, meaning: Line) {
+fn add(plot: &mut Plot, curves: &[Polyline], pen: Pen, meaning: Line) {
     for curve in curves {
         plot.curve(points(curve), pen);
         plot.explain(Key::Stroke(pen), meaning.clone());

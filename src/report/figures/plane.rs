@@ -1,7 +1,7 @@
 //! Bifurcation diagrams in two parameters.
 
-use crate::analysis::bifurcation::{Criticality, Kind, Plane, PlanePoint, SpecialKind};
-use crate::report::plot::{Axis, Colour, Dash, Key, Mark, Pen, Plot, Point, Raster};
+use crate::analysis::bifurcation::{BifurcationKind, Criticality, PlanePoint, SpecialKind, TwoParameterDiagram};
+use crate::report::plot::{Axis, Colour, Dash, DataPoint, Key, Mark, Pen, Plot, Raster};
 use crate::report::sections::plane::{special_name, stable};
 use crate::report::spans;
 
@@ -9,7 +9,7 @@ use crate::report::spans;
 const MAX_COLOURS: usize = 12;
 
 /// The curves and the special points, over the regions coloured by what is stable.
-pub fn plane(plane: &Plane) -> Plot {
+pub fn plane(plane: &TwoParameterDiagram) -> Plot {
     let axis = |k: usize| Axis::new(&plane.parameters[k]).over(plane.ranges[k][0], plane.ranges[k][1]);
     let mut plot = Plot::new(vec![axis(0), axis(1)], 0.8);
     let shades = plane.regions.len().min(MAX_COLOURS);
@@ -26,7 +26,7 @@ pub fn plane(plane: &Plane) -> Plot {
     }
     let cells = plane.map.iter().rev().flatten().map(|&region| region.min(shades) as u8).collect();
     plot.cells(Raster { columns: plane.map.len(), cells, palette });
-    let place = |[across, up]: [f64; 2]| -> Point { [across, up, 0.0] };
+    let place = |[across, up]: [f64; 2]| -> DataPoint { [across, up, 0.0] };
     for curve in &plane.curves {
         let steps: Vec<&[PlanePoint]> = curve.points.windows(2).collect();
         let criticality = |ends: &[PlanePoint]| {
@@ -34,12 +34,14 @@ pub fn plane(plane: &Plane) -> Plot {
         };
         for run in steps.chunk_by(|a, b| criticality(a) == criticality(b)) {
             let (pen, meaning) = match (curve.kind, criticality(run[0])) {
-                (Kind::Fold, _) => (Pen::solid(Colour::BLUE, 1.8), "fold"),
-                (Kind::Hopf, Some(Criticality::Supercritical)) => {
+                (BifurcationKind::Fold, _) => (Pen::solid(Colour::BLUE, 1.8), "fold"),
+                (BifurcationKind::Hopf, Some(Criticality::Supercritical)) => {
                     (Pen::solid(Colour::VERMILION, 2.2), "supercritical Hopf")
                 }
-                (Kind::Hopf, Some(_)) => (Pen::new(Colour::VERMILION, 2.2, Dash::Dashed), "subcritical Hopf"),
-                (Kind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::Chain), "degenerate Hopf"),
+                (BifurcationKind::Hopf, Some(_)) => {
+                    (Pen::new(Colour::VERMILION, 2.2, Dash::Dashed), "subcritical Hopf")
+                }
+                (BifurcationKind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::Chain), "degenerate Hopf"),
                 _ => (Pen::solid(Colour::BLACK, 1.1), "branch point"),
             };
             plot.curve(

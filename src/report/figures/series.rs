@@ -1,7 +1,7 @@
 //! States against time.
 
 use crate::algebra::Var;
-use crate::analysis::portrait::Course;
+use crate::analysis::portrait::TimeSeries;
 use crate::model::Model;
 use crate::report::plot::{Axis, Key, Pen, Plot};
 use crate::report::{Line, math};
@@ -10,7 +10,7 @@ use crate::report::{Line, math};
 const ON_AXIS: usize = 5;
 const IN_LEGEND: usize = 28;
 
-pub fn series(model: &Model, course: &Course, shown: &[Var], logarithmic: bool) -> Plot {
+pub fn series(model: &Model, course: &TimeSeries, shown: &[Var], logarithmic: bool) -> Plot {
     let across = Axis::new("t").over(course.span[0], course.span[1]);
     let mut plot = Plot::new(vec![across, state_axis(model, shown, logarithmic)], 0.52);
     for (index, &state) in shown.iter().enumerate() {

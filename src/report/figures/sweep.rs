@@ -5,7 +5,7 @@ use crate::algebra::{Signs, Var};
 use crate::analysis::dynamics::{GridPoint, SweepAxis, signs_of};
 use crate::model::Model;
 use crate::numeric::Fate;
-use crate::report::plot::{Axis, Colour, Key, Pen, Plot, Point, Raster};
+use crate::report::plot::{Axis, Colour, DataPoint, Key, Pen, Plot, Raster};
 use crate::report::{Line, math, significant, spans};
 
 /// A finer grid is sampled down to this many points along each axis.
@@ -24,14 +24,14 @@ pub struct SweepPlot<'a> {
     shown: Vec<Var>,
     arrived: usize,
     /// Along one axis: for each shown state, its least and its greatest value.
-    ranges: Vec<[Vec<Point>; 2]>,
+    ranges: Vec<[Vec<DataPoint>; 2]>,
     /// Over two axes: an index into `attractors`, column by column.
     cells: Vec<u16>,
     attractors: Vec<Attractor>,
 }
 
 struct Attractor {
-    kind: Kind,
+    kind: LegendClass,
     /// The least values of the states, then the greatest.
     ranges: Vec<f64>,
     cells: usize,
@@ -39,7 +39,7 @@ struct Attractor {
 
 /// In the order of the legend: from rest to chaos, and from few species to many.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum LegendClass {
     Equilibrium { present: usize, signs: Vec<Signs> },
     Cycle { present: usize, signs: Vec<Signs> },
     Chaos,
@@ -82,8 +82,8 @@ impl<'a> SweepPlot<'a> {
 
     /// Where only starting values vary, attractors stay put, and so those of one kind can be told apart.
     fn attractor(&mut self, fate: &Fate) -> usize {
-        let kind = Kind::of(fate);
-        let is_fixed = self.axes.iter().all(|axis| self.model.is_state(axis.var)) && kind < Kind::Chaos;
+        let kind = LegendClass::of(fate);
+        let is_fixed = self.axes.iter().all(|axis| self.model.is_state(axis.var)) && kind < LegendClass::Chaos;
         let ranges = fate.ranges().filter(|_| is_fixed).map(|ends| ends.concat()).unwrap_or_default();
         let size = ranges.iter().fold(0.0, |size, value| value.abs().max(size));
         let mut alike = self.attractors.iter().enumerate().filter(|(_, known)| known.kind == kind);
@@ -115,7 +115,7 @@ impl<'a> SweepPlot<'a> {
             // Drawn twice, a dashed curve would fill its own gaps.
             let is_apart = |at: usize| (at.saturating_sub(1)..low.len().min(at + 2)).any(|at| low[at][1] < high[at][1]);
             let lower = (0..low.len()).map(|at| if is_apart(at) { low[at] } else { [f64::NAN; 3] });
-            let lower: Vec<Point> = lower.collect();
+            let lower: Vec<DataPoint> = lower.collect();
             plot.curve(cut_at_jumps(&lower), Pen::series(index));
             plot.curve(cut_at_jumps(&high), Pen::series(index));
             if self.shown.len() > 1 {
@@ -138,7 +138,7 @@ impl<'a> SweepPlot<'a> {
         }
         let rank = |index: usize| (&self.attractors[index].kind, &self.attractors[index].ranges);
         listed.sort_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let is_decided = |index: &&usize| self.attractors[**index].kind != Kind::Undecided;
+        let is_decided = |index: &&usize| self.attractors[**index].kind != LegendClass::Undecided;
         let shades = listed.iter().filter(is_decided).count();
         let colour = |place: usize| if place < shades { Colour::shade(place, shades) } else { Colour::WHITE };
         let palette: Vec<Colour> = (0..listed.len()).map(colour).chain([Colour::GREY]).collect();
@@ -166,7 +166,7 @@ impl<'a> SweepPlot<'a> {
             Line::join(states.map(|state| math(self.model.name(state))), ", ")
         };
         match &attractor.kind {
-            Kind::Equilibrium { signs, .. } => {
+            LegendClass::Equilibrium { signs, .. } => {
                 let coordinates: Vec<String> = low.iter().map(|&value| significant(value, 3)).collect();
                 let place = math(format!("({})", coordinates.join(", ")));
                 match (self.model.name_of_pattern(signs), present(signs)) {
@@ -177,43 +177,43 @@ impl<'a> SweepPlot<'a> {
                     (None, states) => spans!["equilibrium of ", states],
                 }
             }
-            Kind::Cycle { .. } if is_one_of_few => {
+            LegendClass::Cycle { .. } if is_one_of_few => {
                 let state = (0..low.len()).find(|&state| low[state] < high[state]).unwrap_or(0);
                 let [low, high] = [low, high].map(|ends| significant(ends[state], 3));
                 spans!["cycle with ", math(format!("{low} <= {} <= {high}", self.model.name(Var::at(state))))]
             }
-            Kind::Cycle { signs, .. } if signs.contains(&Signs::ZERO) => spans!["cycle of ", present(signs)],
-            Kind::Cycle { .. } => "cycle".into(),
-            Kind::Chaos => "chaos".into(),
-            Kind::Unbounded => "unbounded".into(),
-            Kind::Undecided => "undecided".into(),
+            LegendClass::Cycle { signs, .. } if signs.contains(&Signs::ZERO) => spans!["cycle of ", present(signs)],
+            LegendClass::Cycle { .. } => "cycle".into(),
+            LegendClass::Chaos => "chaos".into(),
+            LegendClass::Unbounded => "unbounded".into(),
+            LegendClass::Undecided => "undecided".into(),
         }
     }
 }
 
-impl Kind {
-    fn of(fate: &Fate) -> Kind {
+impl LegendClass {
+    fn of(fate: &Fate) -> LegendClass {
         let present = |signs: &[Signs]| signs.iter().filter(|&&sign| sign != Signs::ZERO).count();
         match fate {
             Fate::Equilibrium { point, .. } => {
                 let signs = signs_of(point);
-                Kind::Equilibrium { present: present(&signs), signs }
+                LegendClass::Equilibrium { present: present(&signs), signs }
             }
             Fate::Cycle { extent, .. } => {
                 let sign =
                     |(&low, &high): (&f64, &f64)| if low == 0.0 && high == 0.0 { Signs::ZERO } else { Signs::ANY };
                 let signs: Vec<Signs> = extent.low.iter().zip(&extent.high).map(sign).collect();
-                Kind::Cycle { present: present(&signs), signs }
+                LegendClass::Cycle { present: present(&signs), signs }
             }
-            Fate::Chaos { .. } => Kind::Chaos,
-            Fate::Unbounded { .. } => Kind::Unbounded,
-            Fate::Undecided { .. } => Kind::Undecided,
+            Fate::Chaos { .. } => LegendClass::Chaos,
+            Fate::Unbounded { .. } => LegendClass::Unbounded,
+            Fate::Undecided { .. } => LegendClass::Undecided,
         }
     }
 }
 
 /// Leaves a gap at each step that is far larger than those beside it, where the solution changes attractor.
-fn cut_at_jumps(points: &[Point]) -> Vec<Point> {
+fn cut_at_jumps(points: &[DataPoint]) -> Vec<DataPoint> {
     let size = points.iter().fold(0.0, |size, point| point[1].abs().max(size));
     let step =
         |to: usize| points.get(to.wrapping_sub(1)).zip(points.get(to)).map_or(f64::NAN, |(a, b)| (b[1] - a[1]).abs());

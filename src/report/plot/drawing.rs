@@ -10,10 +10,10 @@ pub type Spot = [f64; 2];
 #[derive(Default)]
 pub struct Drawing<'a> {
     pub size: Spot,
-    pub shapes: Vec<Shape<'a>>,
+    pub shapes: Vec<Primitive<'a>>,
 }
 
-pub enum Shape<'a> {
+pub enum Primitive<'a> {
     /// Several open paths in one pen.
     Strokes(Vec<Vec<Spot>>, Pen),
     Polygon {
@@ -51,17 +51,17 @@ pub enum Anchor {
 
 impl Drawing<'_> {
     pub fn line(&mut self, from: Spot, to: Spot, pen: Pen) {
-        self.shapes.push(Shape::Strokes(vec![vec![from, to]], pen));
+        self.shapes.push(Primitive::Strokes(vec![vec![from, to]], pen));
     }
 
     pub fn text(&mut self, at: Spot, text: Line, anchor: Anchor) {
-        self.shapes.push(Shape::Text { at, text, anchor });
+        self.shapes.push(Primitive::Text { at, text, anchor });
     }
 
     pub fn mark(&mut self, centre: Spot, mark: Mark) {
         let outline = Pen::solid(Colour::BLACK, 1.1);
-        let circle = |radius, fill| Shape::Circle { centre, radius, fill, outline };
-        let polygon = |offsets: &[Spot], fill| Shape::Polygon {
+        let circle = |radius, fill| Primitive::Circle { centre, radius, fill, outline };
+        let polygon = |offsets: &[Spot], fill| Primitive::Polygon {
             corners: offsets.iter().map(|[x, y]| [centre[0] + x, centre[1] + y]).collect(),
             fill,
             outline: Some(outline),

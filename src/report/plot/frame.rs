@@ -1,10 +1,10 @@
 //! Where the data goes on the page, and the axes around it.
 
-use super::drawing::{Anchor, Drawing, FONT_SIZE, Shape, Spot};
+use super::drawing::{Anchor, Drawing, FONT_SIZE, Primitive, Spot};
 use super::labels::text_width;
 use super::path::{clip, thin};
 use super::scale::Scale;
-use super::{Colour, Layer, Pen, Plot, Point};
+use super::{Colour, DataPoint, Layer, Pen, Plot};
 use crate::report::math;
 use crate::report::typeset::Typesetter;
 
@@ -50,18 +50,18 @@ impl Frame {
     }
 
     /// The point's place in the unit cube.
-    pub fn unit(&self, point: Point) -> Point {
+    pub fn unit(&self, point: DataPoint) -> DataPoint {
         std::array::from_fn(|axis| self.scales.get(axis).map_or(0.5, |scale| scale.unit(point[axis])))
     }
 
-    pub fn spot(&self, unit: Point) -> Spot {
+    pub fn spot(&self, unit: DataPoint) -> Spot {
         [0, 1].map(|way| self.origin[way] + (0..3).map(|axis| unit[axis] * self.edges[axis][way]).sum::<f64>())
     }
 
     /// The visible parts of a curve.
-    pub fn trace(&self, points: &[Point]) -> Vec<Vec<Spot>> {
-        let units: Vec<Point> = points.iter().map(|&point| self.unit(point)).collect();
-        let on_page = |part: Vec<Point>| thin(&part.into_iter().map(|unit| self.spot(unit)).collect::<Vec<_>>());
+    pub fn trace(&self, points: &[DataPoint]) -> Vec<Vec<Spot>> {
+        let units: Vec<DataPoint> = points.iter().map(|&point| self.unit(point)).collect();
+        let on_page = |part: Vec<DataPoint>| thin(&part.into_iter().map(|unit| self.spot(unit)).collect::<Vec<_>>());
         clip(&units).into_iter().map(on_page).collect()
     }
 
@@ -81,14 +81,14 @@ impl Frame {
                 lines.push(corners.map(|corner| self.spot(corner)).to_vec());
             }
         }
-        drawing.shapes.push(Shape::Strokes(lines, Pen::solid(Colour::FAINT, 0.8)));
+        drawing.shapes.push(Primitive::Strokes(lines, Pen::solid(Colour::FAINT, 0.8)));
     }
 
     pub fn draw_axes(&self, plot: &Plot, drawing: &mut Drawing) {
         let flat = self.scales.len() == 2;
         if flat {
             let corners = [[0.0, 1.0, 0.0], [1.0, 1.0, 0.0], [1.0, 0.0, 0.0]].map(|corner| self.spot(corner));
-            drawing.shapes.push(Shape::Strokes(vec![corners.to_vec()], AXIS_PEN));
+            drawing.shapes.push(Primitive::Strokes(vec![corners.to_vec()], AXIS_PEN));
         }
         for (index, (axis, scale)) in plot.axes.iter().zip(&self.scales).enumerate() {
             let upright = index + 1 == self.scales.len();

@@ -1,10 +1,10 @@
 //! Turns a plot into a drawing.
 
-use super::drawing::{Anchor, Drawing, Shape, Spot, arrowhead};
+use super::drawing::{Anchor, Drawing, Primitive, Spot, arrowhead};
 use super::frame::{Frame, PAGE_WIDTH};
 use super::labels::{Ink, text_width};
 use super::path::{distance, length, walk};
-use super::{Colour, Key, Layer, Pen, Plot, Point};
+use super::{Colour, DataPoint, Key, Layer, Pen, Plot};
 use crate::report::typeset::Typesetter;
 
 const LEGEND_ROW: f64 = 19.0;
@@ -18,7 +18,7 @@ impl Plot {
             Layer::Direction { at, towards } => arrow(&frame, *at, *towards),
             _ => None,
         });
-        drawing.shapes.push(Shape::Strokes(arrows.flatten().collect(), Pen::solid(Colour::GREY, 0.7)));
+        drawing.shapes.push(Primitive::Strokes(arrows.flatten().collect(), Pen::solid(Colour::GREY, 0.7)));
         let mut markers = Vec::new();
         for layer in &self.layers {
             match layer {
@@ -29,8 +29,8 @@ impl Plot {
                     // A curve that oscillates fast would blot in a thick pen.
                     let is_dense = parts.iter().map(|part| length(part)).sum::<f64>() > 12.0 * PAGE_WIDTH;
                     let width = if is_dense { pen.width * 0.55 } else { pen.width };
-                    drawing.shapes.push(Shape::Strokes(parts, Pen { width, ..*pen }));
-                    drawing.shapes.extend(head.map(|(tip, way)| Shape::Polygon {
+                    drawing.shapes.push(Primitive::Strokes(parts, Pen { width, ..*pen }));
+                    drawing.shapes.extend(head.map(|(tip, way)| Primitive::Polygon {
                         corners: arrowhead(tip, way, 7.5),
                         fill: pen.colour,
                         outline: None,
@@ -45,7 +45,7 @@ impl Plot {
                 }
                 Layer::Cells(raster) => {
                     let [corner, end] = frame.area;
-                    drawing.shapes.push(Shape::Image {
+                    drawing.shapes.push(Primitive::Image {
                         corner,
                         size: [end[0] - corner[0], end[1] - corner[1]],
                         raster,
@@ -107,7 +107,7 @@ impl Plot {
                 match *key {
                     Key::Stroke(pen) => drawing.line([x, y], [x + 25.0, y], pen),
                     Key::Mark(mark) => drawing.mark([x + 6.0, y], mark),
-                    Key::Patch(fill) => drawing.shapes.push(Shape::Polygon {
+                    Key::Patch(fill) => drawing.shapes.push(Primitive::Polygon {
                         corners: vec![[x, y - 6.0], [x + 12.0, y - 6.0], [x + 12.0, y + 6.0], [x, y + 6.0]],
                         fill,
                         outline: Some(Pen::solid(Colour::BLACK, 0.5)),
@@ -121,7 +121,7 @@ impl Plot {
 }
 
 /// The shaft and the head of one arrow of a direction field.
-fn arrow(frame: &Frame, at: Point, towards: Point) -> Option<[Vec<Spot>; 2]> {
+fn arrow(frame: &Frame, at: DataPoint, towards: DataPoint) -> Option<[Vec<Spot>; 2]> {
     const HALF: f64 = 5.5;
     let (here, there) = (frame.spot(frame.unit(at)), frame.spot(frame.unit(towards)));
     let way = [0, 1].map(|i| (there[i] - here[i]) / distance(here, there));

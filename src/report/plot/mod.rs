@@ -17,7 +17,7 @@ pub use style::{Colour, Dash, Mark, Pen};
 use super::Line;
 
 /// A place in the data. A flat plot leaves the third coordinate at zero.
-pub type Point = [f64; 3];
+pub type DataPoint = [f64; 3];
 
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -41,23 +41,23 @@ pub struct Plot {
 enum Layer {
     /// A point that is not finite leaves a gap.
     Curve {
-        points: Vec<Point>,
+        points: Vec<DataPoint>,
         pen: Pen,
         arrow: bool,
     },
     Marker {
-        at: Point,
+        at: DataPoint,
         mark: Mark,
         label: Line,
     },
     /// A short arrow, of which only the direction counts.
     Direction {
-        at: Point,
-        towards: Point,
+        at: DataPoint,
+        towards: DataPoint,
     },
     /// The name of a curve, which is written somewhere beside it.
     Name {
-        points: Vec<Point>,
+        points: Vec<DataPoint>,
         name: Line,
     },
     /// Fills the frame.
@@ -75,7 +75,7 @@ pub enum Key {
 impl Axis {
     /// The label is a formula.
     pub fn new(label: impl Into<String>) -> Axis {
-        Axis { label: super::math(label), range: None, logarithmic: false }
+        Axis { label: super::math(label.into()), range: None, logarithmic: false }
     }
 
     pub fn over(self, low: f64, high: f64) -> Axis {
@@ -92,25 +92,25 @@ impl Plot {
         Plot { axes, aspect, layers: Vec::new(), legend: Vec::new() }
     }
 
-    pub fn curve(&mut self, points: Vec<Point>, pen: Pen) {
+    pub fn curve(&mut self, points: Vec<DataPoint>, pen: Pen) {
         self.layers.push(Layer::Curve { points, pen, arrow: false });
     }
 
     /// A curve with an arrowhead that shows which way it runs.
-    pub fn orbit(&mut self, points: Vec<Point>, pen: Pen) {
+    pub fn orbit(&mut self, points: Vec<DataPoint>, pen: Pen) {
         self.layers.push(Layer::Curve { points, pen, arrow: true });
     }
 
     /// The label is put where it hides least.
-    pub fn marker(&mut self, at: Point, mark: Mark, label: impl Into<Line>) {
+    pub fn marker(&mut self, at: DataPoint, mark: Mark, label: impl Into<Line>) {
         self.layers.push(Layer::Marker { at, mark, label: label.into() });
     }
 
-    pub fn name_curve(&mut self, points: Vec<Point>, name: Line) {
+    pub fn name_curve(&mut self, points: Vec<DataPoint>, name: Line) {
         self.layers.push(Layer::Name { points, name });
     }
 
-    pub fn direction(&mut self, at: Point, towards: Point) {
+    pub fn direction(&mut self, at: DataPoint, towards: DataPoint) {
         self.layers.push(Layer::Direction { at, towards });
     }
 

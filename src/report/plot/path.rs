@@ -1,12 +1,12 @@
 //! Clipping and thinning of curves.
 
-use super::Point;
+use super::DataPoint;
 use super::drawing::Spot;
 
 /// The parts of a curve inside the unit cube (Liang and Barsky). A point that is not finite leaves a gap.
-pub fn clip(points: &[Point]) -> Vec<Vec<Point>> {
+pub fn clip(points: &[DataPoint]) -> Vec<Vec<DataPoint>> {
     const SLACK: f64 = 1e-9;
-    let mut parts: Vec<Vec<Point>> = Vec::new();
+    let mut parts: Vec<Vec<DataPoint>> = Vec::new();
     let mut joined = false;
     for (from, to) in points.iter().zip(points.iter().skip(1)) {
         let (mut enter, mut leave) = (0.0_f64, 1.0_f64);

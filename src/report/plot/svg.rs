@@ -1,11 +1,11 @@
 //! A plot as SVG.
 
-use super::drawing::{Anchor, FONT_SIZE, Shape, Spot, rounded};
+use super::drawing::{Anchor, FONT_SIZE, Primitive, Spot, rounded};
 use super::{Colour, Pen, Plot};
 use crate::report::Line;
-use crate::report::inline::Kind;
+use crate::report::inline::SpanKind;
 use crate::report::render::xml_text;
-use crate::report::typeset::{Math, Spacing, Typesetter};
+use crate::report::typeset::{Math, SymbolSpacing, Typesetter};
 use base64::Engine;
 
 /// A coarse grid is enlarged to about this many pixels, since some viewers blur an image that they stretch.
@@ -27,22 +27,22 @@ impl Plot {
     }
 }
 
-fn element(shape: &Shape, typesetter: &Typesetter) -> String {
+fn element(shape: &Primitive, typesetter: &Typesetter) -> String {
     match shape {
-        Shape::Strokes(paths, _) if paths.is_empty() => String::new(),
-        Shape::Strokes(paths, pen) => {
+        Primitive::Strokes(paths, _) if paths.is_empty() => String::new(),
+        Primitive::Strokes(paths, pen) => {
             let data: String = paths.iter().map(|points| path(points)).collect();
             format!("<path d=\"{data}\" fill=\"none\"{}/>\n", stroke(pen))
         }
-        Shape::Polygon { corners, fill, outline } => {
+        Primitive::Polygon { corners, fill, outline } => {
             let outline = outline.as_ref().map(stroke).unwrap_or_default();
             format!("<path d=\"{}z\" fill=\"{}\"{outline}/>\n", path(corners), hex(*fill))
         }
-        Shape::Circle { centre, radius, fill, outline } => {
+        Primitive::Circle { centre, radius, fill, outline } => {
             let [x, y] = centre.map(rounded);
             format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\" fill=\"{}\"{}/>\n", hex(*fill), stroke(outline))
         }
-        Shape::Text { at, text, anchor } => {
+        Primitive::Text { at, text, anchor } => {
             let ([x, y], baseline) = (at.map(rounded), rounded(at[1] + 0.35 * FONT_SIZE));
             let placing = match anchor {
                 Anchor::Start => String::new(),
@@ -52,7 +52,7 @@ fn element(shape: &Shape, typesetter: &Typesetter) -> String {
             };
             format!("<text x=\"{x}\" y=\"{baseline}\"{placing}>{}</text>\n", lettering(text, typesetter))
         }
-        Shape::Image { corner, size, raster } => {
+        Primitive::Image { corner, size, raster } => {
             let zoom = [raster.columns, raster.rows()].map(|cells| (CRISP_PIXELS / cells).max(1));
             let ([x, y], [width, height]) = (corner.map(rounded), size.map(rounded));
             format!(
@@ -88,18 +88,18 @@ fn stroke(pen: &Pen) -> String {
 }
 
 /// A stretch of text, how far it lies below the baseline, and whether it is in italics.
-type Run = (String, f64, bool);
+type TextRun = (String, f64, bool);
 
 fn lettering(text: &Line, typesetter: &Typesetter) -> String {
     let mut runs = Vec::new();
     for span in &text.0 {
         match span.kind {
-            Kind::Math => add_runs(&typesetter.formula(&span.text).slashed(), 0.0, &mut runs),
+            SpanKind::Math => add_runs(&typesetter.formula(&span.text).slashed(), 0.0, &mut runs),
             _ => runs.push((span.text.clone(), 0.0, false)),
         }
     }
     let mut level = 0.0;
-    let span = |(text, drop, italic): Run| {
+    let span = |(text, drop, italic): TextRun| {
         let attributes = [
             (drop != level).then(|| format!(" dy=\"{}\"", drop - level)),
             (drop != 0.0).then(|| " font-size=\"75%\"".into()),
@@ -112,14 +112,14 @@ fn lettering(text: &Line, typesetter: &Typesetter) -> String {
     runs.into_iter().map(span).collect()
 }
 
-fn add_runs(math: &Math, drop: f64, runs: &mut Vec<Run>) {
+fn add_runs(math: &Math, drop: f64, runs: &mut Vec<TextRun>) {
     let upright = |text: String| (text, drop, false);
     match math {
         Math::Letters(text) => runs.push((text.clone(), drop, text.chars().count() == 1)),
         Math::Number(text) | Math::Word(text) => runs.push(upright(text.clone())),
         Math::Keyword(word) => runs.push(upright(format!(" {word} "))),
-        Math::Symbol(sign, Spacing::Tight) => runs.push(upright(sign.to_string())),
-        Math::Symbol(sign, Spacing::Comma) => runs.push(upright(format!("{sign} "))),
+        Math::Symbol(sign, SymbolSpacing::Tight) => runs.push(upright(sign.to_string())),
+        Math::Symbol(sign, SymbolSpacing::Comma) => runs.push(upright(format!("{sign} "))),
         Math::Symbol(sign, _) => runs.push(upright(format!(" {sign} "))),
         Math::Times(apart) => runs.extend(apart.then(|| upright(" ".into()))),
         Math::Row(items) => items.iter().for_each(|item| add_runs(item, drop, runs)),
@@ -128,7 +128,7 @@ fn add_runs(math: &Math, drop: f64, runs: &mut Vec<Run>) {
             add_runs(base, drop, runs);
             below.iter().for_each(|script| add_runs(script, drop + 3.0, runs));
             // The glyph of a prime is raised already.
-            let rise = if above.as_deref() == Some(&Math::Symbol('′', Spacing::Tight)) { 0.0 } else { 5.0 };
+            let rise = if above.as_deref() == Some(&Math::Symbol('′', SymbolSpacing::Tight)) { 0.0 } else { 5.0 };
             above.iter().for_each(|script| add_runs(script, drop - rise, runs));
         }
         Math::Root(inside) => {

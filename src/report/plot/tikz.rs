@@ -1,6 +1,6 @@
 //! A plot as a TikZ picture.
 
-use super::drawing::{Anchor, Shape, Spot, rounded};
+use super::drawing::{Anchor, Primitive, Spot, rounded};
 use super::{Colour, Pen, Plot};
 use crate::report::render::latex_line;
 use crate::report::typeset::Typesetter;
@@ -24,23 +24,23 @@ impl Plot {
     }
 }
 
-fn command(shape: &Shape, typesetter: &Typesetter) -> String {
+fn command(shape: &Primitive, typesetter: &Typesetter) -> String {
     match shape {
-        Shape::Strokes(paths, pen) => {
+        Primitive::Strokes(paths, pen) => {
             let stretches = paths.iter().flat_map(|points| {
                 (1..points.len()).step_by(MAX_PATH).map(|from| &points[from - 1..points.len().min(from + MAX_PATH)])
             });
             let paths: String = stretches.map(|points| format!("\\draw {};\n", path(points))).collect();
             format!("\\begin{{scope}}[{}]\n{paths}\\end{{scope}}\n", stroke(pen, "color"))
         }
-        Shape::Polygon { corners, fill, outline } => {
+        Primitive::Polygon { corners, fill, outline } => {
             let outline = outline.iter().map(|pen| format!(", {}", stroke(pen, "draw"))).collect::<String>();
             format!("\\path[fill={}{outline}] {}--cycle;\n", rgb(*fill), path(corners))
         }
-        Shape::Circle { centre, radius, fill, outline } => {
+        Primitive::Circle { centre, radius, fill, outline } => {
             format!("\\path[fill={}, {}] {} circle ({radius});\n", rgb(*fill), stroke(outline, "draw"), place(centre))
         }
-        Shape::Text { at, text, anchor } => {
+        Primitive::Text { at, text, anchor } => {
             let placing = match anchor {
                 Anchor::Start => "anchor=mid west",
                 Anchor::Middle => "anchor=mid",
@@ -49,7 +49,7 @@ fn command(shape: &Shape, typesetter: &Typesetter) -> String {
             };
             format!("\\node[{placing}] at {} {{{}}};\n", place(at), latex_line(text, typesetter))
         }
-        Shape::Image { corner, size, raster } => {
+        Primitive::Image { corner, size, raster } => {
             let patches = raster.patches(MAX_PATCHES);
             let at = |share: Spot| [0, 1].map(|way| corner[way] + share[way] * size[way]);
             let mut commands = String::new();

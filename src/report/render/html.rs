@@ -2,8 +2,8 @@
 
 use super::{Page, harmless};
 use crate::report::Line;
-use crate::report::document::{Block, Document, Matrix, Table};
-use crate::report::inline::{Kind, Tone};
+use crate::report::document::{Block, Document, MatrixBlock, Table};
+use crate::report::inline::{SpanKind, Tone};
 use crate::report::typeset::{Math, Typesetter};
 
 /// The widest unbroken formula, in ems: on a large screen, on a phone, and within a sentence.
@@ -33,7 +33,7 @@ impl Page {
     }
 
     fn html_with(&self, longest_fold: usize) -> String {
-        let mut writer = Writer { typesetter: &self.typesetter, figures: 0, longest_fold, typesets: true };
+        let mut writer = HtmlWriter { typesetter: &self.typesetter, figures: 0, longest_fold, typesets: true };
         let byline: String = self.byline.iter().map(|line| format!("<p>{}</p>\n", writer.line(line))).collect();
         format!(
             "<!DOCTYPE html>\n<html lang=en>\n<head>\n<meta charset=utf-8>\n\
@@ -52,7 +52,7 @@ impl Page {
 }
 
 #[derive(Clone, Copy)]
-struct Writer<'a> {
+struct HtmlWriter<'a> {
     typesetter: &'a Typesetter,
     figures: usize,
     /// In bytes; a longer fold is written again without MathML in its sentences.
@@ -60,7 +60,7 @@ struct Writer<'a> {
     typesets: bool,
 }
 
-impl Writer<'_> {
+impl HtmlWriter<'_> {
     /// `within` is the number of the enclosing section, such as `2.1.`.
     fn contents(&self, document: &Document, within: &str) -> String {
         let item = |(index, (title, body)): (usize, (&Line, &Document))| {
@@ -88,7 +88,7 @@ impl Writer<'_> {
                 format!("<div class=entry><p>{}</p>\n<div>{}</div></div>\n", self.line(head), self.blocks(body, within))
             }
             Block::Fold(summary, body) => {
-                let mut terse = Writer { typesets: false, ..*self };
+                let mut terse = HtmlWriter { typesets: false, ..*self };
                 let body = match self.blocks(body, within) {
                     typeset if typeset.len() <= self.longest_fold => typeset,
                     _ => terse.blocks(body, within),
@@ -131,18 +131,19 @@ impl Writer<'_> {
         for (index, span) in line.0.iter().enumerate() {
             let text = xml_text(&span.text[std::mem::take(&mut stop)..]);
             html += &match span.kind {
-                Kind::Text => text,
-                Kind::Link(anchor) => format!("<a href=#a{anchor}>{text}</a>"),
-                Kind::Emphasis => format!("<em>{text}</em>"),
-                Kind::Strong => format!("<b>{text}</b>"),
-                Kind::Code => format!("<code>{text}</code>"),
-                Kind::Tag(Tone::Good) => format!("<span class=\"tag good\">{text}</span>"),
-                Kind::Tag(Tone::Bad) => format!("<span class=\"tag bad\">{text}</span>"),
-                Kind::Tag(Tone::Warning) => format!("<span class=\"tag warning\">{text}</span>"),
-                Kind::Tag(Tone::Neutral) => format!("<span class=tag>{text}</span>"),
-                Kind::Math if !self.typesets => format!("<code>{text}</code>"),
-                Kind::Math => {
-                    let next = line.0.get(index + 1).filter(|next| next.kind == Kind::Text).map_or("", |it| &it.text);
+                SpanKind::Text => text,
+                SpanKind::Link(anchor) => format!("<a href=#a{anchor}>{text}</a>"),
+                SpanKind::Emphasis => format!("<em>{text}</em>"),
+                SpanKind::Strong => format!("<b>{text}</b>"),
+                SpanKind::Code => format!("<code>{text}</code>"),
+                SpanKind::Tag(Tone::Good) => format!("<span class=\"tag good\">{text}</span>"),
+                SpanKind::Tag(Tone::Bad) => format!("<span class=\"tag bad\">{text}</span>"),
+                SpanKind::Tag(Tone::Warning) => format!("<span class=\"tag warning\">{text}</span>"),
+                SpanKind::Tag(Tone::Neutral) => format!("<span class=tag>{text}</span>"),
+                SpanKind::Math if !self.typesets => format!("<code>{text}</code>"),
+                SpanKind::Math => {
+                    let next =
+                        line.0.get(index + 1).filter(|next| next.kind == SpanKind::Text).map_or("", |it| &it.text);
                     stop = next.len() - next.trim_start_matches([',', '.', ';', ':', ')']).len();
                     let mut pieces = self.typesetter.formula(&span.text).slashed().lines(INLINE);
                     let last = pieces.pop_if(|_| stop > 0).map(|last| elements(&[last]));
@@ -170,7 +171,7 @@ impl Writer<'_> {
         }
     }
 
-    fn matrix(&mut self, matrix: &Matrix) -> String {
+    fn matrix(&mut self, matrix: &MatrixBlock) -> String {
         let listed = self.blocks(&matrix.by_entries(), "");
         let Some(cells) = matrix.typeset(self.typesetter, WIDE + 4.0) else { return listed };
         let row = |row: &Vec<Math>| row.iter().map(|cell| format!("<mtd>{}</mtd>", cell.mathml())).collect::<String>();

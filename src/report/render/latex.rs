@@ -2,9 +2,9 @@
 
 use super::{Page, harmless};
 use crate::report::Line;
-use crate::report::document::{Block, Document, Matrix, Table};
-use crate::report::inline::{Kind, Tone};
-use crate::report::typeset::{Dialect, Math, Typesetter, command_for};
+use crate::report::document::{Block, Document, MatrixBlock, Table};
+use crate::report::inline::{SpanKind, Tone};
+use crate::report::typeset::{Math, TexFlavour, Typesetter, command_for};
 
 /// In ems: the width of the text, an indent, the space between columns, and the widest unbroken inline formula.
 const TEXT_WIDTH: f64 = 45.0;
@@ -45,15 +45,17 @@ pub fn latex_text(text: &str) -> String {
 
 pub fn latex_line(line: &Line, typesetter: &Typesetter) -> String {
     let spans = line.0.iter().map(|span| match span.kind {
-        Kind::Text => latex_text(&span.text),
-        Kind::Link(anchor) => format!(r"\hyperref[a{anchor}]{{{}}} (p.~\pageref{{a{anchor}}})", latex_text(&span.text)),
-        Kind::Emphasis => format!(r"\emph{{{}}}", latex_text(&span.text)),
-        Kind::Strong | Kind::Tag(Tone::Neutral) => format!(r"\textbf{{{}}}", latex_text(&span.text)),
-        Kind::Code => typewriter(&span.text),
-        Kind::Tag(Tone::Good) => format!(r"\verdict{{good}}{{{}}}", latex_text(&span.text)),
-        Kind::Tag(Tone::Bad) => format!(r"\verdict{{bad}}{{{}}}", latex_text(&span.text)),
-        Kind::Tag(Tone::Warning) => format!(r"\verdict{{warning}}{{{}}}", latex_text(&span.text)),
-        Kind::Math => format!(r"\({}\)", breakable(&typesetter.formula(&span.text).pieces(INLINE, false))),
+        SpanKind::Text => latex_text(&span.text),
+        SpanKind::Link(anchor) => {
+            format!(r"\hyperref[a{anchor}]{{{}}} (p.~\pageref{{a{anchor}}})", latex_text(&span.text))
+        }
+        SpanKind::Emphasis => format!(r"\emph{{{}}}", latex_text(&span.text)),
+        SpanKind::Strong | SpanKind::Tag(Tone::Neutral) => format!(r"\textbf{{{}}}", latex_text(&span.text)),
+        SpanKind::Code => typewriter(&span.text),
+        SpanKind::Tag(Tone::Good) => format!(r"\verdict{{good}}{{{}}}", latex_text(&span.text)),
+        SpanKind::Tag(Tone::Bad) => format!(r"\verdict{{bad}}{{{}}}", latex_text(&span.text)),
+        SpanKind::Tag(Tone::Warning) => format!(r"\verdict{{warning}}{{{}}}", latex_text(&span.text)),
+        SpanKind::Math => format!(r"\({}\)", breakable(&typesetter.formula(&span.text).pieces(INLINE, false))),
     });
     spans.collect()
 }
@@ -65,13 +67,13 @@ fn typewriter(text: &str) -> String {
 /// TeX reads a line at a time into a small buffer, so a long formula takes many.
 fn breakable(pieces: &[Math]) -> String {
     let row =
-        |pieces: &[Math]| pieces.iter().map(|it| it.tex(Dialect::Latex)).collect::<Vec<_>>().join(r"\allowbreak ");
+        |pieces: &[Math]| pieces.iter().map(|it| it.tex(TexFlavour::Latex)).collect::<Vec<_>>().join(r"\allowbreak ");
     pieces.chunks(6).map(row).collect::<Vec<_>>().join("\\allowbreak\n")
 }
 
 impl Page {
     pub fn latex(&self) -> String {
-        let writer = Writer { typesetter: &self.typesetter, level: 0, nesting: 0 };
+        let writer = LatexWriter { typesetter: &self.typesetter, level: 0, nesting: 0 };
         let byline: String = self.byline.iter().map(|line| writer.line(line) + "\n\n").collect();
         format!(
             "{}\n\\begin{{document}}\n{{\\LARGE\\bfseries {}\\par}}\n\\medskip\n{byline}\
@@ -84,13 +86,13 @@ impl Page {
 }
 
 #[derive(Clone, Copy)]
-struct Writer<'a> {
+struct LatexWriter<'a> {
     typesetter: &'a Typesetter,
     level: usize,
     nesting: usize,
 }
 
-impl Writer<'_> {
+impl LatexWriter<'_> {
     fn width(self) -> f64 {
         TEXT_WIDTH - INDENT * self.nesting as f64
     }
@@ -109,13 +111,16 @@ impl Writer<'_> {
                 let rank = ["section", "subsection", "subsubsection", "subsubsection*"][self.level.min(3)];
                 let bookmark: String = title.plain().chars().filter(char::is_ascii).collect();
                 let title = match self.line(title) {
-                    set if title.0.iter().all(|span| span.kind == Kind::Text) && set == bookmark => set,
+                    set if title.0.iter().all(|span| span.kind == SpanKind::Text) && set == bookmark => set,
                     set => format!(
                         r"\texorpdfstring{{\boldmath {set}}}{{{}}}",
                         latex_text(&bookmark).replace(r"\allowbreak", "")
                     ),
                 };
-                format!("\\{rank}{{{title}}}\n\n{}", Writer { level: self.level + 1, ..self }.blocks(body).trim_end())
+                format!(
+                    "\\{rank}{{{title}}}\n\n{}",
+                    LatexWriter { level: self.level + 1, ..self }.blocks(body).trim_end()
+                )
             }
             Block::Entry(head, body) => {
                 format!("\\smallskip\n{}\\nopagebreak\n{}", self.line(head), self.inset([(String::new(), body)]))
@@ -158,7 +163,7 @@ impl Writer<'_> {
         if self.nesting == MAX_NESTING {
             return items.map(|(mark, body)| format!("\n{mark} {}", self.blocks(body))).collect();
         }
-        let inner = Writer { nesting: self.nesting + 1, ..self };
+        let inner = LatexWriter { nesting: self.nesting + 1, ..self };
         let item = |(mark, body): (String, &Document)| {
             let opening = if matches!(body.blocks[0], Block::Table(_) | Block::Section(..)) { r"\mbox{}" } else { "" };
             format!("\\item[{mark}]{opening} {}\n", inner.blocks(body).trim_end())
@@ -169,8 +174,8 @@ impl Writer<'_> {
         }
     }
 
-    fn matrix(self, matrix: &Matrix) -> String {
-        match matrix.tex(self.typesetter, self.width() - 2.0, Dialect::Latex) {
+    fn matrix(self, matrix: &MatrixBlock) -> String {
+        match matrix.tex(self.typesetter, self.width() - 2.0, TexFlavour::Latex) {
             Some(tex) => format!(r"\formula{{{tex}}}{{}}"),
             None => self.blocks(&matrix.by_entries()),
         }
@@ -209,7 +214,7 @@ impl Writer<'_> {
 
     fn unbreakable(self, cell: &Line) -> f64 {
         let spans = cell.0.iter().map(|span| match span.kind {
-            Kind::Math => {
+            SpanKind::Math => {
                 self.typesetter.formula(&span.text).pieces(INLINE, false).iter().map(Math::width).fold(0.0, f64::max)
             }
             _ => span.text.split(' ').map(|word| 0.58 * word.len().min(LONG_WORD + 4) as f64).fold(0.0, f64::max),
@@ -220,5 +225,5 @@ impl Writer<'_> {
 
 /// A link is followed by its page number.
 fn room_for_page(cell: &Line) -> f64 {
-    if cell.0.iter().any(|span| matches!(span.kind, Kind::Link(_))) { 4.0 } else { 0.0 }
+    if cell.0.iter().any(|span| matches!(span.kind, SpanKind::Link(_))) { 4.0 } else { 0.0 }
 }

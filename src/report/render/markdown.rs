@@ -3,8 +3,8 @@
 use super::{Page, harmless};
 use crate::report::Line;
 use crate::report::document::{Block, Document, Table};
-use crate::report::inline::Kind;
-use crate::report::typeset::{Dialect, Typesetter};
+use crate::report::inline::SpanKind;
+use crate::report::typeset::{TexFlavour, Typesetter};
 
 /// In ems: the widest line of a displayed formula, and the widest unbroken formula in a sentence.
 const DISPLAY: f64 = 40.0;
@@ -20,38 +20,38 @@ pub struct Markdown {
 impl Page {
     /// The names of the figures begin with `stem`.
     pub fn markdown(&self, stem: &str) -> Markdown {
-        let mut writer = Writer { typesetter: &self.typesetter, stem, figures: Vec::new() };
+        let mut writer = MarkdownWriter { typesetter: &self.typesetter, stem, figures: Vec::new() };
         let mut parts = vec![format!("# {}", escaped(&self.title))];
         parts.extend(self.byline.iter().map(|line| writer.paragraph(line)));
-        parts.push(writer.blocks(&self.body, Place { level: 2, nested: false }));
+        parts.push(writer.blocks(&self.body, MarkdownContext { level: 2, nested: false }));
         Markdown { text: parts.join("\n\n") + "\n", figures: writer.figures }
     }
 }
 
-struct Writer<'a> {
+struct MarkdownWriter<'a> {
     typesetter: &'a Typesetter,
     stem: &'a str,
     figures: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct MarkdownContext {
     level: usize,
     /// Inside a list or a fold, where inline mathematics is more dependable than a `math` fence.
     nested: bool,
 }
 
-impl Writer<'_> {
-    fn blocks(&mut self, document: &Document, place: Place) -> String {
+impl MarkdownWriter<'_> {
+    fn blocks(&mut self, document: &Document, place: MarkdownContext) -> String {
         let blocks = document.blocks.iter().map(|block| self.block(block, place));
         blocks.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n")
     }
 
-    fn block(&mut self, block: &Block, place: Place) -> String {
-        let inner = Place { nested: true, ..place };
+    fn block(&mut self, block: &Block, place: MarkdownContext) -> String {
+        let inner = MarkdownContext { nested: true, ..place };
         match block {
             Block::Section(title, body) => {
-                let body = self.blocks(body, Place { level: place.level + 1, ..place });
+                let body = self.blocks(body, MarkdownContext { level: place.level + 1, ..place });
                 format!("{} {}\n\n{body}", "#".repeat(place.level.min(6)), self.line(title))
             }
             Block::Entry(head, body) => {
@@ -67,7 +67,7 @@ impl Writer<'_> {
                 .map(|(formula, remark)| self.display(formula, remark, place))
                 .collect::<Vec<_>>()
                 .join("\n\n"),
-            Block::Matrix(matrix) => match matrix.tex(self.typesetter, DISPLAY, Dialect::Markdown) {
+            Block::Matrix(matrix) => match matrix.tex(self.typesetter, DISPLAY, TexFlavour::Markdown) {
                 Some(tex) if !place.nested => format!("```math\n{tex}\n```"),
                 _ => self.blocks(&matrix.by_entries(), place),
             },
@@ -111,17 +111,17 @@ impl Writer<'_> {
             words.map_or(" ".into(), |words| escaped(&text[..start]) + &words + &escaped(&text[end..]))
         };
         let spans = line.0.iter().map(|span| match span.kind {
-            Kind::Text | Kind::Link(_) => escaped(&span.text),
-            Kind::Emphasis => marked("*", &span.text),
-            Kind::Strong | Kind::Tag(_) => marked("**", &span.text),
-            Kind::Code if span.text.contains(['`', '|']) => format!("<code>{}</code>", escaped(&span.text)),
-            Kind::Code => format!("`{}`", harmless(&span.text)),
-            Kind::Math if span.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => span.text.clone(),
-            Kind::Math => {
+            SpanKind::Text | SpanKind::Link(_) => escaped(&span.text),
+            SpanKind::Emphasis => marked("*", &span.text),
+            SpanKind::Strong | SpanKind::Tag(_) => marked("**", &span.text),
+            SpanKind::Code if span.text.contains(['`', '|']) => format!("<code>{}</code>", escaped(&span.text)),
+            SpanKind::Code => format!("`{}`", harmless(&span.text)),
+            SpanKind::Math if span.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => span.text.clone(),
+            SpanKind::Math => {
                 let lines = self.typesetter.formula(&span.text).slashed().lines(INLINE);
                 lines
                     .iter()
-                    .map(|line| format!("$`{}`$", line.tex(Dialect::Markdown).trim()))
+                    .map(|line| format!("$`{}`$", line.tex(TexFlavour::Markdown).trim()))
                     .collect::<Vec<_>>()
                     .join(" ")
             }
@@ -129,9 +129,9 @@ impl Writer<'_> {
         spans.collect()
     }
 
-    fn display(&self, formula: &str, remark: &Line, place: Place) -> String {
+    fn display(&self, formula: &str, remark: &Line, place: MarkdownContext) -> String {
         let lines = self.typesetter.formula(formula).lines(if place.nested { DISPLAY - 6.0 } else { DISPLAY });
-        let lines: Vec<String> = lines.iter().map(|line| line.tex(Dialect::Markdown).trim().into()).collect();
+        let lines: Vec<String> = lines.iter().map(|line| line.tex(TexFlavour::Markdown).trim().into()).collect();
         match &lines[..] {
             _ if place.nested || !remark.is_empty() => {
                 let lines: Vec<String> = lines.iter().map(|line| format!("$`\\displaystyle {line}`$")).collect();

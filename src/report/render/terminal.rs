@@ -1,9 +1,9 @@
 //! A document as text for a terminal.
 
 use super::harmless;
-use super::wrap::{self, Row};
+use super::wrap::{self, StyledRow};
 use crate::report::Line;
-use crate::report::document::{Block, Document, Matrix, Table};
+use crate::report::document::{Block, Document, MatrixBlock, Table};
 use anstyle::{AnsiColor, Style};
 
 const INDENT: &str = "  ";
@@ -14,7 +14,7 @@ const LEAST_COLUMN: usize = 14;
 impl Document {
     /// Wrapped at `width` columns, with colours for a stream that knows when to strip them.
     pub fn to_terminal(&self, width: usize) -> String {
-        let rows = blocks(self, Place { width, level: 0, compact: false });
+        let rows = blocks(self, TerminalContext { width, level: 0, compact: false });
         rows.iter().flat_map(|row| [row.text.trim_end(), "\n"]).collect()
     }
 
@@ -25,20 +25,20 @@ impl Document {
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct TerminalContext {
     width: usize,
     level: usize,
     /// Whether blocks follow each other without an empty row.
     compact: bool,
 }
 
-impl Place {
-    fn inset(self, columns: usize) -> Place {
-        Place { width: self.width.saturating_sub(columns).max(LEAST_WIDTH), compact: true, ..self }
+impl TerminalContext {
+    fn inset(self, columns: usize) -> TerminalContext {
+        TerminalContext { width: self.width.saturating_sub(columns).max(LEAST_WIDTH), compact: true, ..self }
     }
 }
 
-fn blocks(document: &Document, place: Place) -> Vec<Row> {
+fn blocks(document: &Document, place: TerminalContext) -> Vec<StyledRow> {
     let (mut rows, mut previous) = (Vec::new(), None::<&Block>);
     for next in document.blocks.iter().filter(|block| !matches!(block, Block::Figure(..) | Block::Anchor(_))) {
         let attached = match (previous, next) {
@@ -48,22 +48,22 @@ fn blocks(document: &Document, place: Place) -> Vec<Row> {
             (Some(Block::Paragraph(_)), Block::Formulas(_) | Block::List { .. } | Block::Command(_)) => true,
             _ => place.compact,
         };
-        rows.extend((!attached).then(Row::default));
+        rows.extend((!attached).then(StyledRow::default));
         rows.extend(block(next, place));
         previous = Some(next);
     }
     rows
 }
 
-fn block(block: &Block, place: Place) -> Vec<Row> {
+fn block(block: &Block, place: TerminalContext) -> Vec<StyledRow> {
     let inner = place.inset(INDENT.len());
     match block {
         Block::Section(title, body) => {
             let mut rows = wrap::line(title, place.width, Style::new().bold());
             let length = rows.iter().map(|row| row.width).max().unwrap_or(0);
             let rule = ["=", "-"].get(place.level);
-            rows.extend(rule.map(|rule| Row::styled(&rule.repeat(length), Style::new().dimmed())));
-            rows.extend(blocks(body, Place { level: place.level + 1, ..place }));
+            rows.extend(rule.map(|rule| StyledRow::styled(&rule.repeat(length), Style::new().dimmed())));
+            rows.extend(blocks(body, TerminalContext { level: place.level + 1, ..place }));
             rows
         }
         Block::Entry(head, body) | Block::Fold(head, body) => {
@@ -79,7 +79,7 @@ fn block(block: &Block, place: Place) -> Vec<Row> {
         Block::Formulas(formulas) => indented(display(formulas, inner.width)),
         Block::Matrix(entries) => match matrix(entries) {
             rows if rows.iter().all(|row| row.width <= inner.width) => indented(rows),
-            _ => blocks(&entries.by_entries(), Place { compact: true, ..place }),
+            _ => blocks(&entries.by_entries(), TerminalContext { compact: true, ..place }),
         },
         Block::Table(cells) => indented(table(cells, inner.width)),
         Block::List { numbered, items } => {
@@ -92,18 +92,18 @@ fn block(block: &Block, place: Place) -> Vec<Row> {
         }
         Block::Figure(..) | Block::Anchor(_) => Vec::new(),
         Block::Command(text) => {
-            indented(text.lines().map(|row| Row::styled(&harmless(row), AnsiColor::Cyan.on_default())).collect())
+            indented(text.lines().map(|row| StyledRow::styled(&harmless(row), AnsiColor::Cyan.on_default())).collect())
         }
     }
 }
 
-fn indented(rows: Vec<Row>) -> Vec<Row> {
+fn indented(rows: Vec<StyledRow>) -> Vec<StyledRow> {
     prefixed(rows, INDENT, INDENT)
 }
 
-fn prefixed(rows: Vec<Row>, first: &str, later: &str) -> Vec<Row> {
-    let prefix = |(index, row): (usize, Row)| {
-        let mut whole = Row::plain(if index == 0 { first } else { later });
+fn prefixed(rows: Vec<StyledRow>, first: &str, later: &str) -> Vec<StyledRow> {
+    let prefix = |(index, row): (usize, StyledRow)| {
+        let mut whole = StyledRow::plain(if index == 0 { first } else { later });
         whole.push(&row);
         whole
     };
@@ -111,14 +111,18 @@ fn prefixed(rows: Vec<Row>, first: &str, later: &str) -> Vec<Row> {
 }
 
 /// Remarks are written as comments, so that the display can still be pasted into a model.
-fn display(formulas: &[(String, Line)], width: usize) -> Vec<Row> {
+fn display(formulas: &[(String, Line)], width: usize) -> Vec<StyledRow> {
     const HANGING: &str = "    ";
     let broken = |formula: &str| {
         let text = harmless(formula);
-        prefixed(wrap::formula(&text, width, width - HANGING.len()).into_iter().map(Row::plain).collect(), "", HANGING)
+        prefixed(
+            wrap::formula(&text, width, width - HANGING.len()).into_iter().map(StyledRow::plain).collect(),
+            "",
+            HANGING,
+        )
     };
     let remarked = formulas.iter().filter(|(_, remark)| !remark.is_empty());
-    let lengths = remarked.map(|(formula, _)| Row::plain(formula).width);
+    let lengths = remarked.map(|(formula, _)| StyledRow::plain(formula).width);
     let column = lengths.filter(|&length| length <= width / 2).max().unwrap_or(0);
     let mut rows = Vec::new();
     for (formula, remark) in formulas {
@@ -139,27 +143,27 @@ fn display(formulas: &[(String, Line)], width: usize) -> Vec<Row> {
     rows
 }
 
-fn matrix(matrix: &Matrix) -> Vec<Row> {
-    let cell = |entry: &String| Row::plain(&harmless(entry));
-    let cells: Vec<Vec<Row>> = matrix.rows.iter().map(|row| row.iter().map(cell).collect()).collect();
+fn matrix(matrix: &MatrixBlock) -> Vec<StyledRow> {
+    let cell = |entry: &String| StyledRow::plain(&harmless(entry));
+    let cells: Vec<Vec<StyledRow>> = matrix.rows.iter().map(|row| row.iter().map(cell).collect()).collect();
     let width = |column: usize| cells.iter().filter_map(|row| row.get(column)).map(|cell| cell.width).max();
-    let name = Row::plain(&format!("{} = ", harmless(&matrix.name)));
-    let row = |(index, entries): (usize, &Vec<Row>)| {
-        let mut row = if index == (cells.len() - 1) / 2 { name.clone() } else { Row::default() };
+    let name = StyledRow::plain(&format!("{} = ", harmless(&matrix.name)));
+    let row = |(index, entries): (usize, &Vec<StyledRow>)| {
+        let mut row = if index == (cells.len() - 1) / 2 { name.clone() } else { StyledRow::default() };
         row.pad_to(name.width);
-        row.push(&Row::plain("["));
+        row.push(&StyledRow::plain("["));
         for (column, entry) in entries.iter().enumerate() {
             let gap = if column == 0 { 1 } else { GAP + 1 };
             row.pad_to(row.width + gap + width(column).unwrap_or(0) - entry.width);
             row.push(entry);
         }
-        row.push(&Row::plain(" ]"));
+        row.push(&StyledRow::plain(" ]"));
         row
     };
     cells.iter().enumerate().map(row).collect()
 }
 
-fn table(table: &Table, width: usize) -> Vec<Row> {
+fn table(table: &Table, width: usize) -> Vec<StyledRow> {
     let all = || std::iter::once(&table.header).chain(&table.rows);
     let needed = |column: usize, room: usize| {
         let cells = all().filter_map(|row| row.get(column));
@@ -179,7 +183,7 @@ fn table(table: &Table, width: usize) -> Vec<Row> {
         let style = if index == 0 { Style::new().bold() } else { Style::new() };
         let cells: Vec<_> = cells.iter().zip(&widths).map(|(cell, &width)| wrap::line(cell, width, style)).collect();
         for depth in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
-            let (mut row, mut start) = (Row::default(), 0);
+            let (mut row, mut start) = (StyledRow::default(), 0);
             for (column, cell) in cells.iter().enumerate() {
                 if let Some(piece) = cell.get(depth) {
                     row.pad_to(start + if numeric[column] { widths[column].saturating_sub(piece.width) } else { 0 });
@@ -193,7 +197,7 @@ fn table(table: &Table, width: usize) -> Vec<Row> {
     rows
 }
 
-fn records(table: &Table, width: usize) -> Vec<Row> {
+fn records(table: &Table, width: usize) -> Vec<StyledRow> {
     table
         .records()
         .flat_map(|line| prefixed(wrap::line(&line, width - INDENT.len(), Style::new()), "", INDENT))

@@ -1,71 +1,71 @@
 //! Breaks styled text into rows of a fixed-width terminal.
 
 use super::harmless;
-use crate::report::inline::{Kind, Line, Tone};
+use crate::report::inline::{Line, SpanKind, Tone};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
 /// Text with its escape sequences, and the columns that it takes.
 #[derive(Clone, Default)]
-pub struct Row {
+pub struct StyledRow {
     pub text: String,
     pub width: usize,
 }
 
-impl Row {
-    pub fn styled(text: &str, style: Style) -> Row {
-        Row { text: format!("{style}{text}{style:#}"), width: text.width() }
+impl StyledRow {
+    pub fn styled(text: &str, style: Style) -> StyledRow {
+        StyledRow { text: format!("{style}{text}{style:#}"), width: text.width() }
     }
 
-    pub fn plain(text: &str) -> Row {
-        Row::styled(text, Style::new())
+    pub fn plain(text: &str) -> StyledRow {
+        StyledRow::styled(text, Style::new())
     }
 
-    pub fn push(&mut self, more: &Row) {
+    pub fn push(&mut self, more: &StyledRow) {
         self.text.push_str(&more.text);
         self.width += more.width;
     }
 
     pub fn pad_to(&mut self, width: usize) {
-        self.push(&Row::plain(&" ".repeat(width.saturating_sub(self.width))));
+        self.push(&StyledRow::plain(&" ".repeat(width.saturating_sub(self.width))));
     }
 }
 
-fn style(kind: Kind, base: Style) -> Style {
+fn style(kind: SpanKind, base: Style) -> Style {
     let coloured = |colour: AnsiColor| base.bold().fg_color(Some(colour.into()));
     match kind {
-        Kind::Text | Kind::Math | Kind::Link(_) => base,
-        Kind::Emphasis => base.italic(),
-        Kind::Strong | Kind::Tag(Tone::Neutral) => base.bold(),
-        Kind::Code => base.fg_color(Some(AnsiColor::Cyan.into())),
-        Kind::Tag(Tone::Good) => coloured(AnsiColor::Green),
-        Kind::Tag(Tone::Bad) => coloured(AnsiColor::Red),
-        Kind::Tag(Tone::Warning) => coloured(AnsiColor::Yellow),
+        SpanKind::Text | SpanKind::Math | SpanKind::Link(_) => base,
+        SpanKind::Emphasis => base.italic(),
+        SpanKind::Strong | SpanKind::Tag(Tone::Neutral) => base.bold(),
+        SpanKind::Code => base.fg_color(Some(AnsiColor::Cyan.into())),
+        SpanKind::Tag(Tone::Good) => coloured(AnsiColor::Green),
+        SpanKind::Tag(Tone::Bad) => coloured(AnsiColor::Red),
+        SpanKind::Tag(Tone::Warning) => coloured(AnsiColor::Yellow),
     }
 }
 
 /// Fills rows with words. A formula stays whole unless it is wider than a row.
-pub fn line(line: &Line, width: usize, base: Style) -> Vec<Row> {
-    let mut words = vec![Row::default()];
+pub fn line(line: &Line, width: usize, base: Style) -> Vec<StyledRow> {
+    let mut words = vec![StyledRow::default()];
     for span in &line.0 {
         let text = harmless(&span.text);
         let pieces = match span.kind {
-            Kind::Math => formula(&text, width, width),
-            Kind::Code | Kind::Tag(_) => vec![text.as_str()],
+            SpanKind::Math => formula(&text, width, width),
+            SpanKind::Code | SpanKind::Tag(_) => vec![text.as_str()],
             _ => text.split(' ').collect(),
         };
         for (index, piece) in pieces.into_iter().enumerate() {
-            words.extend((index > 0).then(Row::default));
+            words.extend((index > 0).then(StyledRow::default));
             if let Some(word) = words.last_mut().filter(|_| !piece.is_empty()) {
-                word.push(&Row::styled(piece, style(span.kind, base)));
+                word.push(&StyledRow::styled(piece, style(span.kind, base)));
             }
         }
     }
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<StyledRow> = Vec::new();
     for word in words {
         match rows.last_mut() {
             Some(row) if row.width + 1 + word.width <= width => {
-                row.push(&Row::plain(" "));
+                row.push(&StyledRow::plain(" "));
                 row.push(&word);
             }
             _ => rows.push(word),

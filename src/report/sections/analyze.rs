@@ -1,11 +1,11 @@
 //! The whole study of a model, in the order of a paper.
 
 use super::{equilibria, existence, global, stability};
-use crate::analysis::equilibria::{Stability, Survey};
-use crate::analysis::symbolic::Verdict;
+use crate::analysis::equilibria::{EquilibriumTable, Stability};
+use crate::analysis::symbolic::StabilityClass;
 use crate::model::Model;
 use crate::report::{Document, Line, math, point, prose, spans};
-use crate::study::{Decision, Study};
+use crate::study::{DecidingConditions, Study};
 
 /// The equations of a larger model are not repeated.
 const MAX_REPEATED: usize = 12;
@@ -44,9 +44,9 @@ pub fn document(model: &Model, study: &Study) -> Document {
     document
 }
 
-fn at_values(study: &Study, survey: &Survey) -> Document {
+fn at_values(study: &Study, survey: &EquilibriumTable) -> Document {
     // The count of those outside the domain points to `equilibria --all`, which is not this command's flag.
-    let mut named = Survey { outside_domain: None, ..survey.clone() };
+    let mut named = EquilibriumTable { outside_domain: None, ..survey.clone() };
     for decision in study.decisions.iter().rev() {
         if let Some(place) = decision.equilibrium.filter(|&place| survey.equilibria[place].name.is_none()) {
             named.equilibria[place].name = Some(decision.name.clone());
@@ -72,7 +72,7 @@ fn at_values(study: &Study, survey: &Survey) -> Document {
     document
 }
 
-fn reason(study: &Study, survey: &Survey, decision: &Decision) -> Option<Line> {
+fn reason(study: &Study, survey: &EquilibriumTable, decision: &DecidingConditions) -> Option<Line> {
     let family = study.symbolic.equilibria.iter().find(|family| family.name == decision.name)?;
     let listed = |conditions: &[String], verb: &str| {
         let more = conditions.len().saturating_sub(MAX_REASONS);
@@ -90,11 +90,13 @@ fn reason(study: &Study, survey: &Survey, decision: &Decision) -> Option<Line> {
     let several = study.decisions.iter().filter(|other| other.name == decision.name).count() > 1;
     let name = if several { spans![name, " at ", math(point(found.point.values()))] } else { name };
     Some(match (&family.stability.as_ref()?.verdict, found.stability?) {
-        (Verdict::Always, _) => spans![name, " is stable, as always."],
-        (Verdict::When, Stability::Stable) => spans![name, " is stable: ", listed(&decision.holds, "hold")],
-        (Verdict::When, _) if decision.fails.is_empty() => spans![name, " lies on a threshold of its stability."],
-        (Verdict::When, _) => spans![name, " is not stable: ", listed(&decision.fails, "fail")],
-        (Verdict::Neutral { .. }, _) => return None,
+        (StabilityClass::Always, _) => spans![name, " is stable, as always."],
+        (StabilityClass::When, Stability::Stable) => spans![name, " is stable: ", listed(&decision.holds, "hold")],
+        (StabilityClass::When, _) if decision.fails.is_empty() => {
+            spans![name, " lies on a threshold of its stability."]
+        }
+        (StabilityClass::When, _) => spans![name, " is not stable: ", listed(&decision.fails, "fail")],
+        (StabilityClass::Neutral { .. }, _) => return None,
         _ => spans![name, " is not stable, as always."],
     })
 }

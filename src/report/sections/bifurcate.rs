@@ -1,7 +1,8 @@
 //! A bifurcation diagram, as the tables that papers print.
 
-use crate::analysis::bifurcation::{Bifurcation, Criticality, Diagram, Direction, Kind, Member, Regime, Shape};
+use crate::analysis::bifurcation::{Bifurcation, BifurcationKind, Criticality, Diagram, Regime, RegimeEquilibrium};
 use crate::analysis::equilibria::Stability;
+use crate::checker::branches::{BranchShape, Direction};
 use crate::report::{Document, Line, Table, counted, decimal, math, point, significant, spans, warning};
 
 /// The digits shown of a critical value.
@@ -83,15 +84,15 @@ pub fn name(label: &str) -> Line {
 
 fn kind(found: &Bifurcation) -> String {
     let main = match (found.kind, found.shape) {
-        (Kind::Hopf, _) => "Hopf",
-        (Kind::Fold, None) => "fold",
-        (Kind::Fold, Some(_)) => "degenerate fold",
-        (_, Some(Shape::Transcritical)) => "transcritical",
-        (_, Some(Shape::Pitchfork)) => "pitchfork",
-        (_, Some(Shape::Multiple)) => "multiple branch point",
-        (_, Some(Shape::Isola)) => "isolated point",
-        (_, Some(Shape::Continuum)) => "continuum of equilibria",
-        (_, Some(Shape::Degenerate)) => "degenerate branch point",
+        (BifurcationKind::Hopf, _) => "Hopf",
+        (BifurcationKind::Fold, None) => "fold",
+        (BifurcationKind::Fold, Some(_)) => "degenerate fold",
+        (_, Some(BranchShape::Transcritical)) => "transcritical",
+        (_, Some(BranchShape::Pitchfork)) => "pitchfork",
+        (_, Some(BranchShape::Multiple)) => "multiple branch point",
+        (_, Some(BranchShape::Isola)) => "isolated point",
+        (_, Some(BranchShape::Continuum)) => "continuum of equilibria",
+        (_, Some(BranchShape::Degenerate)) => "degenerate branch point",
         (_, None) => "branch point",
     };
     let detail = match (found.criticality, found.direction) {
@@ -106,7 +107,8 @@ fn kind(found: &Bifurcation) -> String {
 }
 
 fn hopf_points(document: &mut Document, diagram: &Diagram) {
-    let points: Vec<&Bifurcation> = diagram.bifurcations.iter().filter(|found| found.kind == Kind::Hopf).collect();
+    let points: Vec<&Bifurcation> =
+        diagram.bifurcations.iter().filter(|found| found.kind == BifurcationKind::Hopf).collect();
     if points.is_empty() {
         return;
     }
@@ -126,15 +128,15 @@ fn regime_row(regime: &Regime, diagram: &Diagram) -> [Line; 4] {
         diagram.regimes.iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits))
     };
     let digits = (6..17).find(is_distinct).unwrap_or(17);
-    let (stable, others): (Vec<&Member>, Vec<&Member>) =
+    let (stable, others): (Vec<&RegimeEquilibrium>, Vec<&RegimeEquilibrium>) =
         regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
     let stable = if stable.is_empty() { warning("none") } else { members(&stable) };
     [math(significant(regime.from, digits)), math(significant(regime.to, digits)), stable, members(&others)]
 }
 
 /// Each name once, with how many have it. Only a stability that the column does not tell is spelt out.
-fn members(members: &[&Member]) -> Line {
-    let note = |member: &Member| match member.stability {
+fn members(members: &[&RegimeEquilibrium]) -> Line {
+    let note = |member: &RegimeEquilibrium| match member.stability {
         Some(Stability::NonHyperbolic) => " (non-hyperbolic)",
         None => " (undecided)",
         _ => "",

@@ -1,9 +1,9 @@
 //! Verdicts on claims, with their evidence.
 
-use crate::claims::decide::{
+use crate::claims::explain::ProofLine;
+use crate::claims::{
     Evidence, Extent, Failure, Finding, Named, Ranges, Repair, RepairKind, SubRange, Summary, Verdict,
 };
-use crate::claims::explain::ProofLine;
 use crate::report::{Document, Line, Tone, counted, emphasis, math, prose, spans, strong, tag};
 
 /// How long the command that shows a solution follows it.

@@ -1,6 +1,6 @@
 //! The branches of cycles in a bifurcation diagram.
 
-use crate::analysis::bifurcation::{BranchEnd, Cycle, CycleBranch, Diagram, Kind};
+use crate::analysis::bifurcation::{BifurcationKind, BranchEnd, Cycle, CycleBranch, Diagram};
 use crate::report::{Document, Line, Table, decimal, math, significant, spans, warning};
 
 /// Shooting locates a value to about this many digits.
@@ -78,14 +78,14 @@ fn extents(cycle: &Cycle) -> impl Iterator<Item = Line> {
     })
 }
 
-pub fn name(kind: Kind) -> &'static str {
+pub fn name(kind: BifurcationKind) -> &'static str {
     match kind {
-        Kind::Fold => "fold",
-        Kind::Branch => "branch point",
-        Kind::Hopf => "Hopf",
-        Kind::CycleFold => "fold of cycles",
-        Kind::PeriodDoubling => "period doubling",
-        Kind::Torus => "torus",
-        Kind::CycleBranch => "branch point of cycles",
+        BifurcationKind::Fold => "fold",
+        BifurcationKind::Branch => "branch point",
+        BifurcationKind::Hopf => "Hopf",
+        BifurcationKind::CycleFold => "fold of cycles",
+        BifurcationKind::PeriodDoubling => "period doubling",
+        BifurcationKind::Torus => "torus",
+        BifurcationKind::CycleBranch => "branch point of cycles",
     }
 }

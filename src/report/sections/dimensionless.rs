@@ -22,7 +22,7 @@ pub fn file(scaling: &Scaling) -> String {
         |var: Var| model.assumptions.iter().flat_map(|prop| prop.exprs()).any(|side| side.as_var() == Some(var));
     let may_vanish = kept.iter().filter(|&&var| model.symbol(var).signs == Signs::NON_NEGATIVE && !assumed(var));
     declarations.extend(may_vanish.map(|&var| format!("assume {} >= 0", model.name(var))));
-    declarations.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop(prop))));
+    declarations.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop_text(prop))));
     let mut system = definitions(model, &notation, &model.rates);
     system.extend(equations(model, &notation));
     let started = model.states().filter(|&state| model.values.get(state).is_some());
@@ -82,7 +82,7 @@ fn extras(model: &Model) -> Vec<String> {
             .infection
             .new
             .iter()
-            .map(|(state, new)| format!("infections {} = {}", model.name(*state), notation.expr(new))),
+            .map(|(state, new)| format!("infections {} = {}", model.name(*state), notation.expr_text(new))),
     );
     lines
 }

@@ -1,12 +1,12 @@
 //! The equilibria at given values.
 
-use crate::analysis::equilibria::{ByName, ContinuumSummary, Equilibrium, Method, Stability, Survey};
+use crate::analysis::equilibria::{ByName, ContinuumSummary, Equilibrium, EquilibriumTable, Method, Stability};
 use crate::report::{Document, Line, Table, bad, code, complex, counted, decimal, good, math, point, spans, warning};
 
 /// With more states than this, each equilibrium has a paragraph in place of a row.
 const MAX_COLUMNS: usize = 7;
 
-pub fn document(survey: &Survey) -> Document {
+pub fn document(survey: &EquilibriumTable) -> Document {
     let mut document = Document::new();
     let (inside, outside): (Vec<&Equilibrium>, Vec<_>) = survey.equilibria.iter().partition(|found| found.in_domain);
     let continua = |in_domain: bool, on_level: bool| {
@@ -67,11 +67,11 @@ pub fn document(survey: &Survey) -> Document {
     document
 }
 
-fn is_on_level(survey: &Survey) -> bool {
+fn is_on_level(survey: &EquilibriumTable) -> bool {
     survey.totals.iter().any(|total| total.value.is_some())
 }
 
-fn headline(survey: &Survey, count: usize) -> Option<String> {
+fn headline(survey: &EquilibriumTable, count: usize) -> Option<String> {
     let how_many = if count == 0 { "No equilibrium".into() } else { counted(count, "equilibrium", "equilibria") };
     let proof = match survey.method {
         Method::Elimination => "exact elimination",
@@ -95,7 +95,7 @@ fn headline(survey: &Survey, count: usize) -> Option<String> {
     })
 }
 
-fn totals(document: &mut Document, survey: &Survey) {
+fn totals(document: &mut Document, survey: &EquilibriumTable) {
     if survey.totals.is_empty() {
         return;
     }
@@ -135,7 +135,7 @@ pub fn stability(stability: Option<Stability>) -> Line {
     }
 }
 
-fn list(document: &mut Document, survey: &Survey, equilibria: &[&Equilibrium]) {
+fn list(document: &mut Document, survey: &EquilibriumTable, equilibria: &[&Equilibrium]) {
     if equilibria.is_empty() {
         return;
     }

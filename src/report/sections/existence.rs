@@ -2,8 +2,8 @@
 
 use super::stability::names;
 use crate::analysis::symbolic::{
-    Abbreviation, Condition, Exception, Exit, Family, MAX_FORMULA, Polynomial, Quantity, Roots, Sign, Symbolic,
-    Threshold, Total,
+    Abbreviation, Condition, Exception, ExitFace, Family, MAX_FORMULA, NamedTotal, Polynomial, Quantity, Roots, Sign,
+    Symbolic, Threshold,
 };
 use crate::report::{Document, Line, math, prose, spans, strong, warning};
 
@@ -39,7 +39,7 @@ pub fn domain(symbolic: &Symbolic) -> Document {
     document
 }
 
-pub(super) fn totals(document: &mut Document, totals: &[Total]) {
+pub(super) fn totals(document: &mut Document, totals: &[NamedTotal]) {
     if !totals.is_empty() {
         document.paragraph(match totals.len() {
             1 => "This total is conserved, so the equilibria and their stability are given for a fixed value of it:",
@@ -64,7 +64,7 @@ fn cut_short(mut lines: Vec<Line>) -> Vec<Line> {
     lines
 }
 
-fn exit(Exit { state, rate, condition, certain }: &Exit) -> Line {
+fn exit(ExitFace { state, rate, condition, certain }: &ExitFace) -> Line {
     let Some(rate) = rate else { return prose(format!("at ${state} = 0$, ${state}'$ may have no value.")) };
     let when = match (condition, certain) {
         (Some(condition), _) => format!("is negative only where ${condition}$"),

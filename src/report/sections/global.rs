@@ -1,10 +1,10 @@
 //! What holds for all solutions: invariance, bounds, global stability, cycles and persistence.
 
-use crate::claims::checker::theorems::wording::{series, total_inequality};
-use crate::claims::search::global::{Conditional, Exit, Invasion, Survey};
+use crate::checker::theorems::wording::{series, total_inequality};
 use crate::report::{Document, Line, Table, math, prose, significant};
+use crate::study::global::{Conditional, GlobalAnalysis, InvasionRate, OutwardPoint};
 
-pub fn document(survey: &Survey) -> Document {
+pub fn document(survey: &GlobalAnalysis) -> Document {
     let mut document = Document::new();
     if survey.exit.is_some() {
         escapes(document.section("Leaving the domain"), survey);
@@ -26,8 +26,8 @@ fn names(names: &[String]) -> String {
     series(names.iter().map(|name| format!("${name}$")))
 }
 
-fn escapes(document: &mut Document, survey: &Survey) {
-    if let Some(Exit { state, point }) = &survey.exit {
+fn escapes(document: &mut Document, survey: &GlobalAnalysis) {
+    if let Some(OutwardPoint { state, point }) = &survey.exit {
         document.prose(format!(
             "The domain is not invariant, whatever the parameters: at $({})$ the rate of ${state}$ is negative. An \
              inequality that holds in the domain says nothing of a solution that has left it.",
@@ -46,7 +46,7 @@ fn escapes(document: &mut Document, survey: &Survey) {
     }
 }
 
-fn bounds(document: &mut Document, survey: &Survey) {
+fn bounds(document: &mut Document, survey: &GlobalAnalysis) {
     document.prose(match (survey.bounded, survey.totals.is_empty()) {
         (true, true) => "Every solution is bounded.",
         (true, false) => "Every solution is bounded, by comparison with a linear equation:",
@@ -77,7 +77,7 @@ fn bounds(document: &mut Document, survey: &Survey) {
     }
 }
 
-fn stability(document: &mut Document, survey: &Survey) {
+fn stability(document: &mut Document, survey: &GlobalAnalysis) {
     if survey.stability.is_empty() {
         document.prose("No Lyapunov function with short conditions was found.");
     }
@@ -95,7 +95,7 @@ fn stability(document: &mut Document, survey: &Survey) {
     }
 }
 
-fn cycles(document: &mut Document, survey: &Survey) {
+fn cycles(document: &mut Document, survey: &GlobalAnalysis) {
     for plane in &survey.planes {
         let states = names(&plane.states);
         match &plane.no_cycles {
@@ -109,9 +109,9 @@ fn cycles(document: &mut Document, survey: &Survey) {
     }
 }
 
-fn persistence(document: &mut Document, survey: &Survey) {
+fn persistence(document: &mut Document, survey: &GlobalAnalysis) {
     let mut table = Table::new(["At", "Invader", "Growth rate when rare", "At these values"]);
-    for Invasion { equilibrium, states, rate, values } in &survey.invasions {
+    for InvasionRate { equilibrium, states, rate, values } in &survey.invasions {
         let values = Line::join(values.iter().map(|&value| math(significant(value, 4))), ", ");
         table.row([math(equilibrium), Line::join(states.iter().map(math), ", "), math(rate), values]);
     }

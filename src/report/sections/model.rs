@@ -10,7 +10,7 @@ pub fn document(model: &Model) -> Document {
     display(&mut document, "", equations(model, &notation));
     display(&mut document, "where", definitions(model, &notation, &model.rates));
     document.paragraph(spans![signs(model, "state", model.states()), signs(model, "parameter", model.parameters())]);
-    let assumed = model.assumptions.iter().map(|assumption| notation.prop(assumption));
+    let assumed = model.assumptions.iter().map(|assumption| notation.prop_text(assumption));
     display(&mut document, "It is assumed throughout that", assumed.collect());
 
     let parameters = settings(model, model.parameters());
@@ -37,7 +37,7 @@ pub fn pattern(named: &NamedEquilibrium) -> String {
 
 /// `x' = ...` for each state.
 pub fn equations(model: &Model, notation: &Notation) -> Vec<String> {
-    let equation = |(state, rate)| format!("{}' = {}", model.name(state), notation.expr(rate));
+    let equation = |(state, rate)| format!("{}' = {}", model.name(state), notation.expr_text(rate));
     model.states().zip(&model.rates).map(equation).collect()
 }
 
@@ -60,7 +60,7 @@ pub fn glossary(model: &Model) -> Document {
         rest.extend((!in_equations.contains(&formula) && !rest.contains(&formula)).then_some(formula));
     }
     display(&mut document, "The claims use these definitions.", rest);
-    let conditions = model.conditions.iter().map(|(name, prop)| format!("{name}: {}", notation.prop(prop)));
+    let conditions = model.conditions.iter().map(|(name, prop)| format!("{name}: {}", notation.prop_text(prop)));
     display(&mut document, "These conditions have names.", conditions.collect());
     document
 }

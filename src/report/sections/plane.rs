@@ -1,7 +1,9 @@
 //! A bifurcation diagram in two parameters.
 
 use super::bifurcate::name;
-use crate::analysis::bifurcation::{Criticality, Kind, Plane, PlaneCurve, Region, SpecialKind};
+use crate::analysis::bifurcation::{
+    BifurcationKind, Criticality, ParameterRegion, PlaneCurve, SpecialKind, TwoParameterDiagram,
+};
 use crate::report::{Document, Line, Table, decimal, math, point, significant, spans, warning};
 
 /// The size of the map in characters.
@@ -9,7 +11,7 @@ const MAP_COLUMNS: usize = 64;
 const MAP_ROWS: usize = 20;
 
 /// The tables. [`sketch`] or a plot goes with them.
-pub fn document(plane: &Plane) -> Document {
+pub fn document(plane: &TwoParameterDiagram) -> Document {
     let mut document = Document::new();
     let [first, second] = [0, 1].map(|k| {
         math(format!("{} <= {} <= {}", decimal(plane.ranges[k][0]), plane.parameters[k], decimal(plane.ranges[k][1])))
@@ -79,7 +81,7 @@ pub fn letter(place: usize) -> char {
     ('A'..='Z').chain('a'..='z').nth(place).unwrap_or('?')
 }
 
-pub fn stable(region: &Region) -> Line {
+pub fn stable(region: &ParameterRegion) -> Line {
     let group = |same: &[String]| {
         spans![if same.len() > 1 { format!("{} of ", same.len()) } else { String::new() }, name(&same[0])]
     };
@@ -93,16 +95,16 @@ pub fn stable(region: &Region) -> Line {
 fn kind(curve: &PlaneCurve) -> &'static str {
     let has = |criticality: Criticality| curve.points.iter().any(|at| at.criticality == Some(criticality));
     match (curve.kind, has(Criticality::Supercritical), has(Criticality::Subcritical)) {
-        (Kind::Hopf, true, true) => "Hopf, of both kinds",
-        (Kind::Hopf, true, false) => "Hopf, supercritical",
-        (Kind::Hopf, false, true) => "Hopf, subcritical",
-        (Kind::Hopf, false, false) => "Hopf, degenerate",
+        (BifurcationKind::Hopf, true, true) => "Hopf, of both kinds",
+        (BifurcationKind::Hopf, true, false) => "Hopf, supercritical",
+        (BifurcationKind::Hopf, false, true) => "Hopf, subcritical",
+        (BifurcationKind::Hopf, false, false) => "Hopf, degenerate",
         (other, ..) => super::cycles::name(other),
     }
 }
 
 /// The regions drawn in their letters, for a terminal.
-pub fn sketch(plane: &Plane) -> Document {
+pub fn sketch(plane: &TwoParameterDiagram) -> Document {
     let [[left, right], [bottom, top]] = plane.ranges.map(|range| range.map(decimal));
     let [across, up] = &plane.parameters;
     let margin = [&bottom, &top, up].iter().map(|text| text.chars().count()).max().unwrap_or(0);

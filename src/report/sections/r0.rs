@@ -1,7 +1,7 @@
 //! The basic reproduction number.
 
 use super::existence::{define, family, totals};
-use crate::analysis::symbolic::{Hypothesis, Invasion, Reproduction, Status};
+use crate::analysis::symbolic::{Hypothesis, Reproduction, ReproductionNumber, Status};
 use crate::report::{Document, Line, Table, bad, decimal, good, math, prose, significant, spans, warning};
 
 pub fn document(reproduction: &Reproduction) -> Document {
@@ -20,8 +20,8 @@ pub fn document(reproduction: &Reproduction) -> Document {
     document
 }
 
-fn at_equilibrium(document: &mut Document, invasion: &Invasion) {
-    let Invasion { equilibrium, infected, .. } = invasion;
+fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
+    let ReproductionNumber { equilibrium, infected, .. } = invasion;
     family(document, equilibrium);
     let states = Line::series(infected.iter().map(math), "and");
     let are = if infected.len() == 1 { "The infected state is " } else { "The infected states are " };
@@ -81,7 +81,7 @@ fn hypotheses(document: &mut Document, name: &str, all: &[Hypothesis]) {
     });
 }
 
-fn sensitivities(document: &mut Document, invasion: &Invasion) {
+fn sensitivities(document: &mut Document, invasion: &ReproductionNumber) {
     let all = &invasion.sensitivities;
     let (valued, written) = (all.iter().any(|one| one.value.is_some()), all.iter().any(|one| one.formula.is_some()));
     if !valued && !written {

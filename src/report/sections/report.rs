@@ -2,16 +2,16 @@
 
 use super::{analyze, bifurcate, check, simulations, summary};
 use crate::analysis::bifurcation::Diagram;
-use crate::claims::decide::Finding;
+use crate::claims::Finding;
 use crate::model::Model;
 use crate::report::{Document, Line, Page, Typesetter, code, figures, math, spans};
-use crate::study::Dossier;
+use crate::study::ReportContents;
 
 /// A bifurcation diagram is drawn for each of the first few states.
 const MAX_DIAGRAMS: usize = 4;
 
 /// `source` is the words that give the model to a command; the first is its file's name.
-pub fn page(model: &Model, dossier: &Dossier, source: &[String]) -> Page {
+pub fn page(model: &Model, dossier: &ReportContents, source: &[String]) -> Page {
     let mut body = Document::new();
     body.section("Summary").append(summary::document(model, dossier));
     body.section("The model").append(super::model::document(model));

@@ -6,12 +6,12 @@ use crate::analysis::dynamics::describe;
 use crate::analysis::portrait::Portrait;
 use crate::model::Model;
 use crate::report::{Document, Line, Table, code, figures, math, prose, spans};
-use crate::study::{Dossier, Run};
+use crate::study::{ReportContents, SimulatedSet};
 
 /// A time series shows at most this many states.
 const MAX_SHOWN: usize = 12;
 
-pub fn document(model: &Model, dossier: &Dossier) -> Document {
+pub fn document(model: &Model, dossier: &ReportContents) -> Document {
     let mut document = Document::new();
     if dossier.runs.iter().any(|run| run.set.is_some()) {
         let mut table = Table::new(["Set", "Changed values", "The solution"]);
@@ -22,7 +22,8 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
         document.paragraph("The solution was followed at the given values, and at each named set of changes to them.");
         document.table(table);
     }
-    let (given, sets): (Vec<&Run>, Vec<&Run>) = dossier.runs.iter().partition(|run| run.set.is_none());
+    let (given, sets): (Vec<&SimulatedSet>, Vec<&SimulatedSet>) =
+        dossier.runs.iter().partition(|run| run.set.is_none());
     given.into_iter().for_each(|run| time_series(&mut document, model, run));
     if let Some(portrait) = &dossier.portrait {
         document.figure(figures::phase(portrait), portrait_caption(portrait));
@@ -31,11 +32,11 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
     document
 }
 
-fn changes(model: &Model, run: &Run) -> Line {
+fn changes(model: &Model, run: &SimulatedSet) -> Line {
     Line::join(run.changes.iter().map(|(var, value)| math(setting(model, *var, value))), ", ")
 }
 
-fn time_series(document: &mut Document, model: &Model, run: &Run) {
+fn time_series(document: &mut Document, model: &Model, run: &SimulatedSet) {
     let Some(course) = &run.course else { return };
     let shown: Vec<Var> = model.states().take(MAX_SHOWN).collect();
     let values = match &run.set {

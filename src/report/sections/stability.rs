@@ -2,7 +2,8 @@
 
 use super::existence::{all_of, conditions, define, equation, place, quantity, sign_word};
 use crate::analysis::symbolic::{
-    Crossing, Factor, Family, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, Stability, Symbolic, Threshold, Verdict,
+    Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, StabilityClass, Symbolic,
+    Threshold, ThresholdKind,
 };
 use crate::model::Model;
 use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
@@ -10,7 +11,7 @@ use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
 /// Of a larger Jacobian, only blocks up to this size are shown, and equal eigenvalues are told once.
 const MAX_SHOWN: usize = 6;
 
-fn analysed(symbolic: &Symbolic) -> impl Iterator<Item = (&Family, &Stability)> {
+fn analysed(symbolic: &Symbolic) -> impl Iterator<Item = (&Family, &LinearStability)> {
     symbolic.equilibria.iter().filter_map(|family| Some((family, family.stability.as_ref()?)))
 }
 
@@ -44,23 +45,27 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
 }
 
 /// Opens the entry of an equilibrium with what is known of it.
-fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stability) -> &'a mut Document {
+fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &LinearStability) -> &'a mut Document {
     let wherever = if family.conditions.is_empty() { "" } else { " wherever it exists" };
     let listed = &stability.conditions;
     let short = listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 72
         || listed.iter().all(|c| c.text.len() <= 12);
     let never = |because: &str, end: &str| spans![bad("never stable"), ", since ", equation(because), wherever, end];
     let (head, displayed) = match &stability.verdict {
-        Verdict::Always if wherever.is_empty() => (spans![good("always stable"), "."], false),
-        Verdict::Always => (spans![good("stable"), " wherever it exists."], false),
-        Verdict::When if short => (spans![good("stable"), " exactly when ", all_of(listed), "."], false),
-        Verdict::When => (spans![good("stable"), " exactly when"], true),
-        Verdict::Unstable { because } if because.starts_with("det") => {
+        StabilityClass::Always if wherever.is_empty() => (spans![good("always stable"), "."], false),
+        StabilityClass::Always => (spans![good("stable"), " wherever it exists."], false),
+        StabilityClass::When if short => (spans![good("stable"), " exactly when ", all_of(listed), "."], false),
+        StabilityClass::When => (spans![good("stable"), " exactly when"], true),
+        StabilityClass::Unstable { because } if because.starts_with("det") => {
             (never(because, ", which makes an eigenvalue positive."), false)
         }
-        Verdict::Unstable { because } | Verdict::Never { because: Some(because) } => (never(because, "."), false),
-        Verdict::Never { because: None } => (spans![bad("never stable"), ", since these cannot all hold:"], true),
-        Verdict::Neutral { because } => {
+        StabilityClass::Unstable { because } | StabilityClass::Never { because: Some(because) } => {
+            (never(because, "."), false)
+        }
+        StabilityClass::Never { because: None } => {
+            (spans![bad("never stable"), ", since these cannot all hold:"], true)
+        }
+        StabilityClass::Neutral { because } => {
             (spans![warning("never hyperbolic"), ", since ", equation(because), "."], false)
         }
     };
@@ -68,7 +73,7 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &Stabilit
     for condition in listed.iter().filter(|_| displayed) {
         body.formula(&condition.text);
     }
-    if matches!(stability.verdict, Verdict::Neutral { .. }) && !listed.is_empty() {
+    if matches!(stability.verdict, StabilityClass::Neutral { .. }) && !listed.is_empty() {
         conditions(body, "The other eigenvalues all have negative real parts exactly when".into(), listed);
     }
     body
@@ -89,8 +94,8 @@ fn alternation(Slope { name, rising }: &Slope, polynomial: &Polynomial) -> Strin
     )
 }
 
-fn jacobian(body: &mut Document, stability: &Stability, general: &[Vec<String>]) {
-    let Stability { states, jacobian, .. } = stability;
+fn jacobian(body: &mut Document, stability: &LinearStability, general: &[Vec<String>]) {
+    let LinearStability { states, jacobian, .. } = stability;
     let cells = || (0..states.len()).flat_map(|i| (0..states.len()).map(move |j| (i, j)));
     if jacobian.iter().flatten().any(|entry| entry.len() > MAX_FORMULA) {
         body.prose("$J$ is too long to print: see `--json`.");
@@ -145,7 +150,7 @@ fn times(count: usize) -> String {
     }
 }
 
-fn eigenvalues(body: &mut Document, stability: &Stability) {
+fn eigenvalues(body: &mut Document, stability: &LinearStability) {
     let mut found: Vec<(&Quantity, usize)> = Vec::new();
     for factor in &stability.factors {
         let Some(eigenvalue) = &factor.eigenvalue else { continue };
@@ -174,7 +179,7 @@ fn eigenvalues(body: &mut Document, stability: &Stability) {
     }
 }
 
-fn factor(body: &mut Document, stability: &Stability, factor: &Factor, unknown: &str) {
+fn factor(body: &mut Document, stability: &LinearStability, factor: &Factor, unknown: &str) {
     if let Some(state) = &factor.stable_without {
         let why = format!(
             " has no negative entry off its diagonal, and is stable without ${state}$. So it is stable exactly when \
@@ -190,7 +195,7 @@ fn factor(body: &mut Document, stability: &Stability, factor: &Factor, unknown: 
         _ => spans!["The block of ", names(&factor.states), " gives"],
     };
     let repeated = if factor.multiplicity > 1 { format!(", {}", times(factor.multiplicity)) } else { String::new() };
-    let decided = matches!(stability.verdict, Verdict::Unstable { .. });
+    let decided = matches!(stability.verdict, StabilityClass::Unstable { .. });
     let determinants = factor.hurwitz.iter().filter(|delta| !decided || delta.sign == Sign::Negative);
     let (written, unwritten): (Vec<&Quantity>, Vec<&Quantity>) =
         factor.coefficients.iter().chain(determinants).partition(|a| a.formula.is_some());
@@ -230,10 +235,10 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
         || analysed(symbolic).flat_map(|(family, stability)| stability.thresholds.iter().map(move |t| (family, t)));
     let mut document = Document::new();
     // A zero eigenvalue without a closed form would only repeat a condition for stability.
-    let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == Crossing::Hopf);
+    let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == ThresholdKind::Hopf);
     document.paragraph(if told().next().is_some() { "Wherever the equilibrium exists:" } else { "" });
     document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), "."]));
-    if told().any(|(_, threshold)| threshold.kind == Crossing::Hopf && threshold.solved.is_none()) {
+    if told().any(|(_, threshold)| threshold.kind == ThresholdKind::Hopf && threshold.solved.is_none()) {
         document.paragraph(
             "A Hopf point given by an equation is a bifurcation in any parameter that crosses that equation at \
              non-zero speed (Liu's criterion).",
@@ -244,11 +249,11 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
 
 fn threshold(threshold: &Threshold) -> Line {
     match &threshold.kind {
-        Crossing::Invasion(states) => {
+        ThresholdKind::Invasion(states) => {
             spans![" has a zero eigenvalue at ", place(threshold), " (invasion by ", names(states), ")"]
         }
-        Crossing::Zero | Crossing::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
-        Crossing::Hopf => {
+        ThresholdKind::Zero | ThresholdKind::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
+        ThresholdKind::Hopf => {
             let frequency =
                 threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
             spans![" has a Hopf point at ", place(threshold), prose(frequency.unwrap_or_default())]

@@ -2,11 +2,11 @@
 
 use super::check;
 use crate::analysis::dynamics::describe;
-use crate::analysis::equilibria::{Stability, Survey};
-use crate::claims::decide::{Evidence, Extent, Finding, Verdict};
+use crate::analysis::equilibria::{EquilibriumTable, Stability};
+use crate::claims::{Evidence, Extent, Finding, Verdict};
 use crate::model::Model;
 use crate::report::{Document, Line, Table, counted, link, math, point, prose, spans};
-use crate::study::Dossier;
+use crate::study::ReportContents;
 
 /// More states than this are counted, not named.
 const MAX_NAMED: usize = 12;
@@ -20,7 +20,7 @@ pub const VERDICTS: [(Verdict, &str, &str); 5] = [
     (Verdict::Proved, "Proved", "An exact argument covers every case."),
 ];
 
-pub fn document(model: &Model, dossier: &Dossier) -> Document {
+pub fn document(model: &Model, dossier: &ReportContents) -> Document {
     let mut document = Document::new();
     let mut opening = spans!["The model has ", counted(model.dimension(), "state", "states")];
     if model.dimension() <= MAX_NAMED {
@@ -47,7 +47,7 @@ pub fn document(model: &Model, dossier: &Dossier) -> Document {
 }
 
 /// Which are stable is said only where the eigenvalues settle it for every one.
-fn equilibria(Survey { equilibria: all, .. }: &Survey) -> Line {
+fn equilibria(EquilibriumTable { equilibria: all, .. }: &EquilibriumTable) -> Line {
     let is_settled =
         all.iter().all(|it| it.inertia.is_some_and(|counts| counts.is_hyperbolic() || counts.positive > 0));
     let stable = all.iter().filter(|it| it.stability == Some(Stability::Stable));

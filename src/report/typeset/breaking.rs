@@ -1,7 +1,7 @@
 //! Cuts a formula into pieces between which a line may end.
 
-use super::{Math, Spacing, Typesetter};
-use crate::report::inline::{Kind, Line, Span};
+use super::{Math, SymbolSpacing, Typesetter};
+use crate::report::inline::{Inline, Line, SpanKind};
 
 const SCRIPT_SIZE: f64 = 0.75;
 /// A product at most this share of the limit wide is never cut.
@@ -10,8 +10,8 @@ const SHORT: f64 = 0.6;
 impl Typesetter {
     /// An estimate in ems, for a line that is not broken.
     pub fn width(&self, line: &Line) -> f64 {
-        let width = |span: &Span| match span.kind {
-            Kind::Math => self.formula(&span.text).slashed().width(),
+        let width = |span: &Inline| match span.kind {
+            SpanKind::Math => self.formula(&span.text).slashed().width(),
             _ => 0.49 * span.text.chars().count() as f64,
         };
         line.0.iter().map(width).sum()
@@ -33,8 +33,8 @@ impl Math {
             Math::Letters(text) | Math::Word(text) => text.chars().map(letter).sum(),
             Math::Keyword(word) => 0.55 * word.len() as f64 + 0.8,
             Math::Symbol('⟹' | '⟺', _) => 2.5,
-            Math::Symbol('⋅', _) | Math::Symbol(_, Spacing::Tight) => 0.75,
-            Math::Symbol(_, Spacing::Comma) => 0.5,
+            Math::Symbol('⋅', _) | Math::Symbol(_, SymbolSpacing::Tight) => 0.75,
+            Math::Symbol(_, SymbolSpacing::Comma) => 0.5,
             Math::Symbol(..) => 1.35,
             Math::Times(apart) => 0.17 * f64::from(u8::from(*apart)),
             Math::Row(items) => items.iter().map(Math::width).sum(),
@@ -56,7 +56,7 @@ impl Math {
         let (mut pieces, mut piece, mut width) = (Vec::new(), Vec::new(), 0.0);
         for atom in atoms {
             let ends =
-                matches!(atom, Math::Keyword(_)) || matches!(atom, Math::Symbol(_, gap) if gap != Spacing::Tight);
+                matches!(atom, Math::Keyword(_)) || matches!(atom, Math::Symbol(_, gap) if gap != SymbolSpacing::Tight);
             let clings = ends || matches!(atom, Math::Symbol(')' | ']' | '/', _));
             if width + atom.width() > limit + if clings { 3.0 } else { 0.0 } && !piece.is_empty() {
                 pieces.push(Math::Row(std::mem::take(&mut piece)));
@@ -110,7 +110,7 @@ impl Math {
     }
 
     fn flatten(self, limit: f64, atoms: &mut Vec<Math>) {
-        let tight = |symbol: char| Math::Symbol(symbol, Spacing::Tight);
+        let tight = |symbol: char| Math::Symbol(symbol, SymbolSpacing::Tight);
         let chunks = |text: &str, make: fn(String) -> Math| {
             text.chars().collect::<Vec<_>>().chunks(4).map(|chunk| make(chunk.iter().collect())).collect()
         };
@@ -152,7 +152,7 @@ impl Math {
 
 fn is_sum(items: &[Math]) -> bool {
     items.iter().any(|item| match item {
-        Math::Symbol(symbol, spacing) => *spacing != Spacing::Tight && !matches!(symbol, '⋅' | '×'),
+        Math::Symbol(symbol, spacing) => *spacing != SymbolSpacing::Tight && !matches!(symbol, '⋅' | '×'),
         item => matches!(item, Math::Keyword(_)),
     })
 }
@@ -162,5 +162,5 @@ fn slash(top: Math, bottom: Math) -> Math {
     let top = if matches!(&top, Math::Row(items) if is_sum(items)) { top.bracketed() } else { top };
     let bottom =
         if matches!(&bottom, Math::Row(items) if !is_differential(items)) { bottom.bracketed() } else { bottom };
-    Math::Row(vec![top, Math::Symbol('/', Spacing::Tight), bottom])
+    Math::Row(vec![top, Math::Symbol('/', SymbolSpacing::Tight), bottom])
 }

@@ -1,6 +1,6 @@
 //! A formula as MathML Core.
 
-use super::{Math, Spacing};
+use super::{Math, SymbolSpacing};
 use crate::report::render::xml_text;
 
 impl Math {
@@ -22,11 +22,11 @@ impl Math {
             Math::Keyword(word) if word == "not" => "<mo class=n>not</mo>".into(),
             Math::Keyword(word) => format!("<mo class=k>{word}</mo>"),
             // As an identifier it neither stretches nor takes space, and long proofs have very many.
-            Math::Symbol(sign @ ('(' | ')' | '/' | ','), Spacing::Tight) => format!("<mi>{sign}</mi>"),
+            Math::Symbol(sign @ ('(' | ')' | '/' | ','), SymbolSpacing::Tight) => format!("<mi>{sign}</mi>"),
             Math::Symbol(sign, spacing) => {
                 let attributes = match (sign, spacing) {
-                    ('−', Spacing::Tight) => " form=prefix",
-                    (_, Spacing::Tight) => " lspace=0 rspace=0 stretchy=false",
+                    ('−', SymbolSpacing::Tight) => " form=prefix",
+                    (_, SymbolSpacing::Tight) => " lspace=0 rspace=0 stretchy=false",
                     ('⋅', _) => " lspace=.1em rspace=.1em",
                     _ => "",
                 };

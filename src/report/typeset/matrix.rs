@@ -1,9 +1,9 @@
 //! Matrices that are set whole.
 
-use super::{Dialect, Math, Typesetter};
-use crate::report::document::Matrix;
+use super::{Math, TexFlavour, Typesetter};
+use crate::report::document::MatrixBlock;
 
-impl Matrix {
+impl MatrixBlock {
     /// The entries, if the matrix and its name fit into `limit` ems.
     pub fn typeset(&self, typesetter: &Typesetter, limit: f64) -> Option<Vec<Vec<Math>>> {
         let cells: Vec<Vec<Math>> =
@@ -13,7 +13,7 @@ impl Matrix {
         (typesetter.formula(&self.name).width() + 2.5 + columns <= limit && cells.len() <= 10).then_some(cells)
     }
 
-    pub fn tex(&self, typesetter: &Typesetter, limit: f64, dialect: Dialect) -> Option<String> {
+    pub fn tex(&self, typesetter: &Typesetter, limit: f64, dialect: TexFlavour) -> Option<String> {
         let cells = self.typeset(typesetter, limit)?;
         let tall = cells.iter().flatten().any(Math::is_tall);
         let cell =

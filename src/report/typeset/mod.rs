@@ -9,7 +9,7 @@ mod parse;
 mod tex;
 
 pub use names::{Typesetter, spelled};
-pub use tex::{Dialect, command_for};
+pub use tex::{TexFlavour, command_for};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Math {
@@ -20,7 +20,7 @@ pub enum Math {
     Word(String),
     /// `and`, `or`, `not`, `for` and the like, with space around them.
     Keyword(String),
-    Symbol(char, Spacing),
+    Symbol(char, SymbolSpacing),
     /// A product without a sign; `true` sets its factors a little apart.
     Times(bool),
     Row(Vec<Math>),
@@ -35,7 +35,7 @@ pub enum Math {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Spacing {
+pub enum SymbolSpacing {
     Tight,
     Comma,
     Binary,
@@ -62,7 +62,7 @@ impl Math {
     fn subscripted(self, index: Math) -> Math {
         match self {
             Math::Scripts { base, below, above } => {
-                let first = below.into_iter().flat_map(|first| [*first, Math::Symbol(',', Spacing::Tight)]);
+                let first = below.into_iter().flat_map(|first| [*first, Math::Symbol(',', SymbolSpacing::Tight)]);
                 Math::Scripts { base, below: Some(Box::new(Math::row(first.chain([index]).collect()))), above }
             }
             base => Math::Scripts { base: Box::new(base), below: Some(Box::new(index)), above: None },
@@ -94,7 +94,7 @@ mod tests {
     use super::*;
 
     fn tex(formula: &str) -> String {
-        Typesetter::default().formula(formula).tex(Dialect::Latex)
+        Typesetter::default().formula(formula).tex(TexFlavour::Latex)
     }
 
     #[test]

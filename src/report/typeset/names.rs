@@ -1,6 +1,6 @@
 //! Names as symbols: `gamma1` is γ with the subscript 1.
 
-use super::{Math, Spacing};
+use super::{Math, SymbolSpacing};
 use crate::model::Model;
 use rustc_hash::FxHashMap;
 
@@ -68,7 +68,7 @@ fn symbol(name: &str) -> Math {
     }
     let starred = name.strip_suffix("_star").or(name.strip_suffix("star"));
     if let Some(base) = starred.filter(|base| letter(base.trim_end_matches(|c: char| c.is_ascii_digit())).is_some()) {
-        return symbol(base).raised(Math::Symbol('∗', Spacing::Tight));
+        return symbol(base).raised(Math::Symbol('∗', SymbolSpacing::Tight));
     }
     if let Some((head, tail)) = name.split_once('_') {
         let stem = head.trim_end_matches(|c: char| c.is_ascii_digit());

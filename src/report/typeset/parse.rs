@@ -1,6 +1,6 @@
 //! Reads a formula for display. Any text is accepted: what is not understood is set as it stands.
 
-use super::{Math, Spacing, Typesetter};
+use super::{Math, SymbolSpacing, Typesetter};
 
 /// Brackets nested deeper than this are set as plain symbols, which bounds every recursion over the tree.
 const MAX_DEPTH: usize = 60;
@@ -9,8 +9,8 @@ const KEYWORDS: [&str; 10] = ["and", "or", "not", "in", "for", "at", "if", "then
 const PROPERTIES: [&str; 7] = ["invariant", "bounded", "persistent", "cycles", "chaotic", "limit", "no_cycles"];
 
 #[rustfmt::skip]
-const OPERATORS: [(&str, char, Spacing); 24] = {
-    use Spacing::*;
+const OPERATORS: [(&str, char, SymbolSpacing); 24] = {
+    use SymbolSpacing::*;
     [
         ("<=>", '⟺', Relation), ("=>", '⟹', Relation), ("<=", '≤', Relation), (">=", '≥', Relation),
         ("==", '=', Relation), ("!=", '≠', Relation), ("->", '→', Relation), ("=", '=', Relation),
@@ -26,7 +26,7 @@ impl Typesetter {
         let mut parser = Parser { typesetter: self, rest: text, depth: 0 };
         let mut items = parser.sequence();
         while let Some(unmatched) = parser.next_character() {
-            items.push(Math::Symbol(unmatched, Spacing::Tight));
+            items.push(Math::Symbol(unmatched, SymbolSpacing::Tight));
             items.extend(parser.sequence());
         }
         Math::row(items)
@@ -91,7 +91,7 @@ impl<'a> Parser<'a> {
         let word = self.word();
         let leads = self.rest.starts_with(' ') && self.rest.trim_start().starts_with(|c: char| !"+-=<>".contains(c));
         match word {
-            "in" if after_operand => Some(Math::Symbol('∈', Spacing::Relation)),
+            "in" if after_operand => Some(Math::Symbol('∈', SymbolSpacing::Relation)),
             _ if KEYWORDS.contains(&word) && (after_operand || leads) => Some(Math::Keyword(word.into())),
             _ => {
                 self.rest = start;
@@ -102,9 +102,9 @@ impl<'a> Parser<'a> {
 
     fn operator(&mut self, after_operand: bool) -> Option<Math> {
         Some(match OPERATORS.iter().find(|(token, ..)| self.eat(token)) {
-            Some(&(_, sign, Spacing::Binary)) if !after_operand => Math::Symbol(sign, Spacing::Tight),
+            Some(&(_, sign, SymbolSpacing::Binary)) if !after_operand => Math::Symbol(sign, SymbolSpacing::Tight),
             Some(&(_, sign, spacing)) => Math::Symbol(sign, spacing),
-            None => Math::Symbol(self.next_character()?, Spacing::Tight),
+            None => Math::Symbol(self.next_character()?, SymbolSpacing::Tight),
         })
     }
 
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self) -> Option<Math> {
         match self.eat("-") {
-            true => Some(Math::Row(vec![Math::Symbol('−', Spacing::Tight), self.power()?]).bracketed()),
+            true => Some(Math::Row(vec![Math::Symbol('−', SymbolSpacing::Tight), self.power()?]).bracketed()),
             false => self.power(),
         }
     }
@@ -167,7 +167,7 @@ impl<'a> Parser<'a> {
                 let (items, close) = self.group("([{")?;
                 Some(match close {
                     Some(close) => Math::Fenced(open, Box::new(Math::row(items)), close),
-                    None => Math::Row([vec![Math::Symbol(open, Spacing::Tight)], items].concat()),
+                    None => Math::Row([vec![Math::Symbol(open, SymbolSpacing::Tight)], items].concat()),
                 })
             }
         }
@@ -190,11 +190,11 @@ impl<'a> Parser<'a> {
         mantissa.extend(digits(self, ".").into_iter().flat_map(|fraction| [".", fraction]));
         let exponent = ["e-", "e+", "e"].into_iter().find_map(|mark| {
             let size = Math::Number(digits(self, mark)?.into());
-            Some(if mark == "e-" { Math::Row(vec![Math::Symbol('−', Spacing::Tight), size]) } else { size })
+            Some(if mark == "e-" { Math::Row(vec![Math::Symbol('−', SymbolSpacing::Tight), size]) } else { size })
         });
         let mut items = match exponent.map(|exponent| Math::Number("10".into()).raised(exponent)) {
             Some(scale) if mantissa == "1" => vec![scale],
-            Some(scale) => vec![Math::Number(mantissa), Math::Symbol('×', Spacing::Binary), scale],
+            Some(scale) => vec![Math::Number(mantissa), Math::Symbol('×', SymbolSpacing::Binary), scale],
             None => vec![Math::Number(mantissa)],
         };
         if self.rest.starts_with(char::is_alphabetic) {
@@ -212,7 +212,7 @@ impl<'a> Parser<'a> {
             name = self.word();
         }
         let mut symbol = match name {
-            "inf" | "infinity" => Math::Symbol('∞', Spacing::Tight),
+            "inf" | "infinity" => Math::Symbol('∞', SymbolSpacing::Tight),
             _ if PROPERTIES.contains(&name) => Math::Word(name.replace('_', " ")),
             _ => self.typesetter.name(name),
         };
@@ -232,7 +232,7 @@ impl<'a> Parser<'a> {
             };
         }
         if primes > 0 {
-            symbol = symbol.raised(Math::row(vec![Math::Symbol('′', Spacing::Tight); primes]));
+            symbol = symbol.raised(Math::row(vec![Math::Symbol('′', SymbolSpacing::Tight); primes]));
         }
         match self.group("(") {
             Some((arguments, _)) => call(name, symbol, arguments),
@@ -251,7 +251,7 @@ fn call(name: &str, symbol: Math, arguments: Vec<Math>) -> Math {
         }
         ("diff", Some(comma), _) => {
             let (of, by) = (Math::row(arguments[..comma].to_vec()), Math::row(arguments[comma + 1..].to_vec()));
-            return derivative(Math::Symbol('∂', Spacing::Tight), of, by);
+            return derivative(Math::Symbol('∂', SymbolSpacing::Tight), of, by);
         }
         ("log10", ..) => Math::Word("log".into()).subscripted(Math::Number("10".into())),
         (_, _, Math::Letters(word)) if word.chars().count() > 1 => Math::Word(word.replace('_', " ")),
@@ -270,9 +270,9 @@ fn derivative(d: Math, of: Math, by: Math) -> Math {
 fn times(left: &Math, right: &Math) -> Math {
     let is_word = |factor: &Math| matches!(first(factor), Math::Letters(word) if word.chars().count() > 1);
     match (left, first(right)) {
-        (_, Math::Number(_)) => Math::Symbol('⋅', Spacing::Binary),
+        (_, Math::Number(_)) => Math::Symbol('⋅', SymbolSpacing::Binary),
         (Math::Number(_) | Math::Fraction(..), _) => Math::Times(is_wordy(right)),
-        _ if is_word(left) || is_word(right) => Math::Symbol('⋅', Spacing::Binary),
+        _ if is_word(left) || is_word(right) => Math::Symbol('⋅', SymbolSpacing::Binary),
         _ => Math::Times(is_wordy(left) || is_wordy(right)),
     }
 }

@@ -1,10 +1,10 @@
 //! A formula as TeX.
 
 use super::names::GREEK;
-use super::{Math, Spacing};
+use super::{Math, SymbolSpacing};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Dialect {
+pub enum TexFlavour {
     /// For pdflatex, which knows few characters outside ASCII.
     Latex,
     /// For MathJax inside Markdown, where `<`, `|` and `$` belong to the page.
@@ -26,7 +26,7 @@ pub fn command_for(character: char) -> Option<&'static str> {
 }
 
 impl Math {
-    pub fn tex(&self, dialect: Dialect) -> String {
+    pub fn tex(&self, dialect: TexFlavour) -> String {
         let spelled = |text: &str| text.chars().map(|c| character(c, dialect)).collect::<String>();
         match self {
             Math::Number(digits) => digits.clone(),
@@ -35,7 +35,9 @@ impl Math {
             Math::Keyword(word) if word == "not" => r"\mathrm{not}\;".into(),
             Math::Keyword(word) => format!(r"\;\;\mathrm{{{word}}}\;\;"),
             Math::Symbol(':', _) => r"\colon ".into(),
-            Math::Symbol(sign @ ('−' | '+' | '±'), Spacing::Tight) => format!("{{{}}}", character(*sign, dialect)),
+            Math::Symbol(sign @ ('−' | '+' | '±'), SymbolSpacing::Tight) => {
+                format!("{{{}}}", character(*sign, dialect))
+            }
             Math::Symbol(sign, _) => character(*sign, dialect),
             Math::Times(apart) => if *apart { r"\," } else { "" }.into(),
             Math::Row(items) => items.iter().map(|item| item.tex(dialect)).collect(),
@@ -60,17 +62,17 @@ impl Math {
     }
 }
 
-fn character(character: char, dialect: Dialect) -> String {
+fn character(character: char, dialect: TexFlavour) -> String {
     match (character, dialect) {
         _ if let Some(command) = command_for(character) => format!(r"\{command} "),
-        ('<', Dialect::Markdown) => r"\lt ".into(),
-        ('>', Dialect::Markdown) => r"\gt ".into(),
-        ('$' | '`', Dialect::Markdown) => "?".into(),
+        ('<', TexFlavour::Markdown) => r"\lt ".into(),
+        ('>', TexFlavour::Markdown) => r"\gt ".into(),
+        ('$' | '`', TexFlavour::Markdown) => "?".into(),
         ('{' | '}' | '_' | '%' | '$' | '&' | '#' | ' ', _) => format!(r"\{character}"),
         ('−', _) => "-".into(),
         ('\'', _) => r"{}'".into(),
         _ if character.is_ascii_graphic() => character.into(),
-        (_, Dialect::Markdown) if character.is_alphabetic() => character.into(),
+        (_, TexFlavour::Markdown) if character.is_alphabetic() => character.into(),
         _ => format!(r"\text{{{}}}", crate::report::render::latex_text(&character.to_string())),
     }
 }

@@ -1,7 +1,7 @@
 //! Statements of this language in an XPPAUT file. After `done` XPPAUT reads nothing, so the file still runs there.
 
-use crate::syntax::split::{self, Piece, first_word, is_letter};
-use crate::syntax::{Diagnostic, Name, Span, Statement, explain, native};
+use crate::syntax::split::{self, StatementText, first_word, is_letter};
+use crate::syntax::{Diagnostic, Name, Span, StatementSyntax, explain, native};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const KEYWORDS: [&str; 10] =
@@ -36,15 +36,15 @@ fn is_unmistakable(code: &str) -> bool {
 /// What a file says in this language, and the definitions that this may draw on.
 #[derive(Default)]
 pub struct Additions {
-    statements: Vec<Statement>,
+    statements: Vec<StatementSyntax>,
     /// The words in `statements`, in lower case.
     words: Vec<String>,
     /// `aux` quantities, and definitions after `done`, with their text. One counts only if a statement uses it.
-    on_offer: FxHashMap<String, (Statement, String)>,
+    on_offer: FxHashMap<String, (StatementSyntax, String)>,
 }
 
 impl Additions {
-    pub fn add(&mut self, piece: &Piece, problems: &mut Vec<Diagnostic>) {
+    pub fn add(&mut self, piece: &StatementText, problems: &mut Vec<Diagnostic>) {
         self.note_words(&piece.code);
         self.statements.extend(native::parse_piece(piece).unwrap_or_else(|problem| {
             problems.push(problem);
@@ -56,26 +56,30 @@ impl Additions {
         self.words.extend(code.split(|c| !is_letter(c)).map(str::to_lowercase));
     }
 
-    pub fn offer(&mut self, name: &str, statement: Statement, text: &str) {
+    pub fn offer(&mut self, name: &str, statement: StatementSyntax, text: &str) {
         self.on_offer.insert(name.to_lowercase(), (statement, text.into()));
     }
 
     /// Picks statements out of the text after `done`, which may also be prose, C, or discarded equations.
     pub fn read_tail(&mut self, text: &str, from: usize, declared: &FxHashSet<String>, problems: &mut Vec<Diagnostic>) {
-        let pieces: Vec<Piece> = split::statements(text, from).collect();
+        let pieces: Vec<StatementText> = split::statements(text, from).collect();
         let has_claims = pieces.iter().any(|piece| is_unmistakable(&piece.code));
         let is_known = |name: &Name| declared.contains(&name.text.to_lowercase());
         for piece in &pieces {
             let word = first_word(&piece.code).0;
             let is_meant = match native::parse_piece(piece).map(|mut parsed| parsed.pop()) {
                 _ if is_unmistakable(&piece.code) => true,
-                Ok(Some(Statement::Populations(names) | Statement::Real(names) | Statement::Infected(names))) => {
-                    has_claims || names.iter().any(is_known)
+                Ok(Some(
+                    StatementSyntax::Populations(names)
+                    | StatementSyntax::Real(names)
+                    | StatementSyntax::Infected(names),
+                )) => has_claims || names.iter().any(is_known),
+                Ok(Some(StatementSyntax::Assume(..))) => piece.code.contains(['<', '>', '=']),
+                Ok(Some(StatementSyntax::Title(_) | StatementSyntax::Source(_) | StatementSyntax::Infections(_))) => {
+                    true
                 }
-                Ok(Some(Statement::Assume(..))) => piece.code.contains(['<', '>', '=']),
-                Ok(Some(Statement::Title(_) | Statement::Source(_) | Statement::Infections(_))) => true,
-                Ok(Some(Statement::Set(..))) => has_claims,
-                Ok(Some(named @ (Statement::Definition(..) | Statement::Function(..)))) => {
+                Ok(Some(StatementSyntax::Set(..))) => has_claims,
+                Ok(Some(named @ (StatementSyntax::Definition(..) | StatementSyntax::Function(..)))) => {
                     self.offer(word, named, &piece.code);
                     false
                 }
@@ -95,7 +99,7 @@ impl Additions {
         }
     }
 
-    pub fn finish(mut self, declared: &FxHashSet<String>) -> Vec<Statement> {
+    pub fn finish(mut self, declared: &FxHashSet<String>) -> Vec<StatementSyntax> {
         while let Some(word) = self.words.pop() {
             if let Some((statement, text)) = self.on_offer.remove(&word).filter(|_| !declared.contains(&word)) {
                 self.note_words(&text);

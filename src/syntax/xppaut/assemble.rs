@@ -1,15 +1,15 @@
 //! Turns the sorted lines into statements, once every name is known.
 
-use super::formula::{self, Families};
-use super::lines::Line;
-use super::{Entry, Sorted, read_in_comment};
+use super::formula::{self, ShiftRows};
+use super::lines::SourceLine;
+use super::{Declaration, Sorted, read_in_comment};
 use crate::algebra::Rat;
-use crate::syntax::{Diagnostic, Dialect, File, Form, Name, Statement, Term};
+use crate::syntax::{Diagnostic, Dialect, File, Name, StatementSyntax, Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum NameKind {
     State,
     Parameter,
     Number,
@@ -18,15 +18,15 @@ enum Kind {
 }
 
 /// Each name in lower case, with its kind and the index of its entry.
-type Declared = FxHashMap<String, (Kind, usize)>;
+type Declared = FxHashMap<String, (NameKind, usize)>;
 
-fn kind_of(entry: &Entry) -> Option<Kind> {
+fn kind_of(entry: &Declaration) -> Option<NameKind> {
     match entry {
-        Entry::Equation(_) => Some(Kind::State),
-        Entry::Parameter(_) => Some(Kind::Parameter),
-        Entry::Number(_) | Entry::Derived(_) => Some(Kind::Number),
-        Entry::Fixed(_) => Some(Kind::Fixed),
-        Entry::Function(..) => Some(Kind::Other),
+        Declaration::Equation(_) => Some(NameKind::State),
+        Declaration::Parameter(_) => Some(NameKind::Parameter),
+        Declaration::Number(_) | Declaration::Derived(_) => Some(NameKind::Number),
+        Declaration::Fixed(_) => Some(NameKind::Fixed),
+        Declaration::Function(..) => Some(NameKind::Other),
         _ => None,
     }
 }
@@ -52,12 +52,12 @@ impl Sorted {
             .filter_map(|(at, (name, entry))| Some((name.text.to_lowercase(), (kind_of(entry)?, at))));
         let (declared, families): (Declared, _) = (kinds.collect(), families(&entries));
         // Every state starts at zero unless it is told otherwise.
-        let states = entries.iter().filter(|(_, entry)| matches!(entry, Entry::Equation(_)));
+        let states = entries.iter().filter(|(_, entry)| matches!(entry, Declaration::Equation(_)));
         let mut statements: Vec<_> =
-            states.map(|(name, _)| Statement::Start(name.clone(), Term::number(Rat::ZERO, name.span))).collect();
+            states.map(|(name, _)| StatementSyntax::Start(name.clone(), Term::number(Rat::ZERO, name.span))).collect();
         let mut commented = Vec::new();
         for (at, (name, entry)) in entries.into_iter().enumerate() {
-            if let Entry::Commented { is_start } = entry {
+            if let Declaration::Commented { is_start } = entry {
                 commented.push((name, is_start));
                 continue;
             }
@@ -65,7 +65,7 @@ impl Sorted {
                 Ok(statement) => statements.extend(statement),
                 Err(problem) => {
                     self.problems.push(problem);
-                    statements.push(Statement::Broken(vec![name.text]));
+                    statements.push(StatementSyntax::Broken(vec![name.text]));
                 }
             }
         }
@@ -80,30 +80,31 @@ impl Sorted {
     fn statement(
         &mut self,
         name: Name,
-        entry: Entry,
+        entry: Declaration,
         at: usize,
         declared: &Declared,
-        families: &Families,
-    ) -> Result<Option<Statement>, Diagnostic> {
+        families: &ShiftRows,
+    ) -> Result<Option<StatementSyntax>, Diagnostic> {
         let kind = |name: &Name| declared.get(&name.text.to_lowercase()).map(|(kind, _)| *kind);
-        let mut parse = |line: &Line| formula::parse(line, families, &mut self.problems);
+        let mut parse = |line: &SourceLine| formula::parse(line, families, &mut self.problems);
         Ok(Some(match entry {
-            Entry::Start(_) | Entry::StartFormula(_) if kind(&name) != Some(Kind::State) => {
+            Declaration::Start(_) | Declaration::StartFormula(_) if kind(&name) != Some(NameKind::State) => {
                 self.problems.push(Diagnostic::warning(
                     name.span,
                     format!("`{}` is not a state, so this sets nothing", name.text),
                 ));
                 return Ok(None);
             }
-            Entry::Start(value) => Statement::Start(name, value),
-            Entry::StartFormula(line) => Statement::Start(name, parse(&line)?),
-            Entry::Equation(line) => Statement::Equation(name, parse(&line)?),
-            Entry::Function(arguments, line) => Statement::Function(name, arguments, parse(&line)?),
-            Entry::Parameter(value) => Statement::Parameter(name, Some(value)),
-            Entry::Number(value) => Statement::Definition(name, value),
-            Entry::Derived(line) => {
+            Declaration::Start(value) => StatementSyntax::Start(name, value),
+            Declaration::StartFormula(line) => StatementSyntax::Start(name, parse(&line)?),
+            Declaration::Equation(line) => StatementSyntax::Equation(name, parse(&line)?),
+            Declaration::Function(arguments, line) => StatementSyntax::Function(name, arguments, parse(&line)?),
+            Declaration::Parameter(value) => StatementSyntax::Parameter(name, Some(value)),
+            Declaration::Number(value) => StatementSyntax::Definition(name, value),
+            Declaration::Derived(line) => {
                 let body = parse(&line)?;
-                let varies = |used: &Name| used.text == "t" || matches!(kind(used), Some(Kind::State | Kind::Fixed));
+                let varies =
+                    |used: &Name| used.text == "t" || matches!(kind(used), Some(NameKind::State | NameKind::Fixed));
                 if let Some(used) = names_in(&body).into_iter().find(varies) {
                     let problem = Diagnostic::error(
                         used.span,
@@ -111,12 +112,12 @@ impl Sorted {
                     );
                     return Err(problem.help("take out the `!` to let it vary, or use a parameter here"));
                 }
-                Statement::Definition(name, body)
+                StatementSyntax::Definition(name, body)
             }
-            Entry::Fixed(line) => {
+            Declaration::Fixed(line) => {
                 let body = parse(&line)?;
                 let is_later =
-                    |used: &Name| matches!(declared.get(&used.text), Some(&(Kind::Fixed, other)) if other > at);
+                    |used: &Name| matches!(declared.get(&used.text), Some(&(NameKind::Fixed, other)) if other > at);
                 if let Some(used) = names_in(&body).into_iter().find(is_later) {
                     let warning = Diagnostic::warning(
                         used.span,
@@ -125,83 +126,93 @@ impl Sorted {
                     self.problems
                         .push(warning.help("its current value is used here; move its definition up and the two agree"));
                 }
-                Statement::Definition(name, body)
+                StatementSyntax::Definition(name, body)
             }
-            Entry::Auxiliary(line) => {
+            Declaration::Auxiliary(line) => {
                 if let Ok(body) = formula::parse(&line, families, &mut Vec::new()) {
-                    self.additions.offer(&name.text.clone(), Statement::Definition(name, body), &line.text);
+                    self.additions.offer(&name.text.clone(), StatementSyntax::Definition(name, body), &line.text);
                 }
                 return Ok(None);
             }
-            Entry::Set(items) => {
+            Declaration::Set(items) => {
                 // The rest are options for plots and runs.
-                let values =
-                    items.into_iter().filter(|item| matches!(kind(&item.name), Some(Kind::State | Kind::Parameter)));
-                Statement::Set(name, values.map(|item| (item.name.clone(), item.number(&mut self.problems))).collect())
+                let values = items
+                    .into_iter()
+                    .filter(|item| matches!(kind(&item.name), Some(NameKind::State | NameKind::Parameter)));
+                StatementSyntax::Set(
+                    name,
+                    values.map(|item| (item.name.clone(), item.number(&mut self.problems))).collect(),
+                )
             }
-            Entry::Commented { .. } => return Ok(None),
+            Declaration::Commented { .. } => return Ok(None),
         }))
     }
 
     /// An item in a comment matters if it sets a state, or declares a name that the formulas need.
-    fn check_comments(&mut self, commented: Vec<(Name, bool)>, declared: &Declared, statements: &mut Vec<Statement>) {
+    fn check_comments(
+        &mut self,
+        commented: Vec<(Name, bool)>,
+        declared: &Declared,
+        statements: &mut Vec<StatementSyntax>,
+    ) {
         if commented.is_empty() {
             return;
         }
         let mut used = FxHashSet::default();
         for statement in statements.iter() {
-            let arguments = if let Statement::Function(_, arguments, _) = statement { &arguments[..] } else { &[] };
+            let arguments =
+                if let StatementSyntax::Function(_, arguments, _) = statement { &arguments[..] } else { &[] };
             let names = statement.formula().into_iter().flat_map(names_in).map(|name| name.text);
             used.extend(names.filter(|name| arguments.iter().all(|argument| argument.text.to_lowercase() != *name)));
         }
         for (name, is_start) in commented {
             let key = name.text.to_lowercase();
             let matters = match declared.get(&key) {
-                Some((kind, _)) => is_start && *kind == Kind::State,
+                Some((kind, _)) => is_start && *kind == NameKind::State,
                 None => !is_start && used.contains(&key) && !matches!(key.as_str(), "t" | "pi"),
             };
             if matters {
                 self.problems.push(read_in_comment(&name));
-                statements.push(Statement::Broken(vec![name.text]));
+                statements.push(StatementSyntax::Broken(vec![name.text]));
             }
         }
     }
 
     /// Sums are written out, so a parameter that counts their terms becomes a constant.
-    fn fix_counts(&mut self, statements: &mut [Statement]) {
+    fn fix_counts(&mut self, statements: &mut [StatementSyntax]) {
         let mut counts = FxHashSet::default();
-        for formula in statements.iter().filter_map(Statement::formula) {
+        for formula in statements.iter().filter_map(StatementSyntax::formula) {
             formula.walk(&mut |term| {
                 let counting = match &term.form {
-                    Form::Series(parts) => &parts[..2],
-                    Form::Shift(_, _, distance) => std::slice::from_ref(&**distance),
+                    TermKind::Series(parts) => &parts[..2],
+                    TermKind::Shift(_, _, distance) => std::slice::from_ref(&**distance),
                     _ => &[],
                 };
                 counts.extend(counting.iter().flat_map(names_in).map(|name| name.text));
             });
         }
         for statement in statements {
-            if let Statement::Parameter(name, Some(value)) = statement
+            if let StatementSyntax::Parameter(name, Some(value)) = statement
                 && counts.contains(&name.text.to_lowercase())
             {
                 let message =
                     format!("`{}` counts the terms of a `sum` or a `shift`, so it is held at this value", name.text);
                 self.problems.push(Diagnostic::warning(name.span, message));
-                *statement = Statement::Definition(name.clone(), value.clone());
+                *statement = StatementSyntax::Definition(name.clone(), value.clone());
             }
         }
     }
 }
 
 /// XPPAUT keeps the states and then the fixed variables in one row, and the constants in another.
-fn families(entries: &[(Name, Entry)]) -> Families {
-    let named = |kinds: &'static [Kind]| {
+fn families(entries: &[(Name, Declaration)]) -> ShiftRows {
+    let named = |kinds: &'static [NameKind]| {
         let chosen = entries.iter().filter(move |(_, entry)| kind_of(entry).is_some_and(|kind| kinds.contains(&kind)));
         chosen.map(|(name, _)| name.text.to_lowercase())
     };
     let rows: [Arc<[String]>; 2] = [
-        named(&[Kind::State]).chain(named(&[Kind::Fixed])).collect(),
-        named(&[Kind::Parameter, Kind::Number]).collect(),
+        named(&[NameKind::State]).chain(named(&[NameKind::Fixed])).collect(),
+        named(&[NameKind::Parameter, NameKind::Number]).collect(),
     ];
     rows.iter()
         .flat_map(|row| row.iter().enumerate().map(|(place, name)| (name.clone(), (row.clone(), place))))

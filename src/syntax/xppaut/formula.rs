@@ -1,25 +1,25 @@
 //! Formulas, with XPPAUT's order of operations.
 
-use super::lines::Line;
-use super::{Grammar, Pair, Rule};
+use super::lines::SourceLine;
+use super::{Rule, XppGrammar, XppPair};
 use crate::algebra::{Function, Rat};
-use crate::syntax::{Diagnostic, Form, Name, Operator, Span, Term, literal, split};
+use crate::syntax::{Diagnostic, Name, Operator, Span, Term, TermKind, literal, split};
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-type Built<T> = Result<T, Diagnostic>;
+type XppBuilt<T> = Result<T, Diagnostic>;
 
 /// For `shift`: each name, in lower case, with the names of its kind in order and its place among them.
-pub type Families = FxHashMap<String, (Arc<[String]>, usize)>;
+pub type ShiftRows = FxHashMap<String, (Arc<[String]>, usize)>;
 
-pub fn parse(written: &Line, families: &Families, warnings: &mut Vec<Diagnostic>) -> Built<Term> {
+pub fn parse(written: &SourceLine, families: &ShiftRows, warnings: &mut Vec<Diagnostic>) -> XppBuilt<Term> {
     let line = written.without_spaces();
     if let Some(fault) = split::fault(&line.text) {
         return Err(Diagnostic { span: fault.span.map(|at| line.span(at.start, at.end)), ..fault });
     }
-    let mut pairs = Grammar::parse(Rule::formula, &line.text).map_err(|error| {
+    let mut pairs = XppGrammar::parse(Rule::formula, &line.text).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         let expects =
             |rule| matches!(&error.variant, ErrorVariant::ParsingError { positives, .. } if positives.contains(&rule));
@@ -39,39 +39,39 @@ pub fn parse(written: &Line, families: &Families, warnings: &mut Vec<Diagnostic>
             _ => problem,
         }
     })?;
-    Builder { line: &line, families, warnings }.term(pairs.next().expect("a formula holds a sum"))
+    XppTreeBuilder { line: &line, families, warnings }.term(pairs.next().expect("a formula holds a sum"))
 }
 
-struct Builder<'a> {
-    line: &'a Line,
-    families: &'a Families,
+struct XppTreeBuilder<'a> {
+    line: &'a SourceLine,
+    families: &'a ShiftRows,
     warnings: &'a mut Vec<Diagnostic>,
 }
 
-fn builtin<const N: usize>(function: Function, arguments: [Term; N], span: Span) -> Built<Term> {
-    Term::new(Form::Builtin(function, arguments.into()), span)
+fn builtin<const N: usize>(function: Function, arguments: [Term; N], span: Span) -> XppBuilt<Term> {
+    Term::new(TermKind::Builtin(function, arguments.into()), span)
 }
 
-fn negative(term: Term, span: Span) -> Built<Term> {
-    Term::new(Form::Negative(Box::new(term)), span)
+fn negative(term: Term, span: Span) -> XppBuilt<Term> {
+    Term::new(TermKind::Negative(Box::new(term)), span)
 }
 
 /// 1 if the term is not zero, else 0; or the other way round.
-fn truth(term: Term, holds: bool, span: Span) -> Built<Term> {
+fn truth(term: Term, holds: bool, span: Span) -> XppBuilt<Term> {
     let number = |value: bool| Term::number(Rat::from(u8::from(value)), span);
     builtin(Function::If, [term, number(holds), number(!holds)], span)
 }
 
-impl Builder<'_> {
-    fn span(&self, pair: &Pair) -> Span {
+impl XppTreeBuilder<'_> {
+    fn span(&self, pair: &XppPair) -> Span {
         self.line.span(pair.as_span().start(), pair.as_span().end())
     }
 
-    fn term(&mut self, pair: Pair) -> Built<Term> {
+    fn term(&mut self, pair: XppPair) -> XppBuilt<Term> {
         let span = self.span(&pair);
         match pair.as_rule() {
             Rule::number => literal::decimal(pair.as_str(), span),
-            Rule::index => Term::new(Form::Name("i'".into()), span),
+            Rule::index => Term::new(TermKind::Name("i'".into()), span),
             Rule::sum | Rule::product => self.chain(pair),
             Rule::signed => self.signed(&mut pair.into_inner()),
             Rule::power => self.power(pair),
@@ -79,21 +79,21 @@ impl Builder<'_> {
             rule => {
                 let mut operands = self.operands(pair)?;
                 match rule {
-                    Rule::choice => Term::new(Form::Builtin(Function::If, operands), span),
-                    Rule::series => Term::new(Form::Series(operands), span),
+                    Rule::choice => Term::new(TermKind::Builtin(Function::If, operands), span),
+                    Rule::series => Term::new(TermKind::Series(operands), span),
                     _ => Ok(operands.remove(0).spanning(span)),
                 }
             }
         }
     }
 
-    fn operands(&mut self, pair: Pair) -> Built<Vec<Term>> {
+    fn operands(&mut self, pair: XppPair) -> XppBuilt<Vec<Term>> {
         let operands = pair.into_inner().filter(|part| matches!(part.as_rule(), Rule::sum | Rule::bracketed));
         operands.map(|part| self.term(part)).collect()
     }
 
     /// Signs, and the operand after them.
-    fn signed<'p>(&mut self, parts: &mut impl Iterator<Item = Pair<'p>>) -> Built<Term> {
+    fn signed<'p>(&mut self, parts: &mut impl Iterator<Item = XppPair<'p>>) -> XppBuilt<Term> {
         let mut is_negative = false;
         loop {
             let part = parts.next().expect("signs are followed by an operand");
@@ -106,7 +106,7 @@ impl Builder<'_> {
         }
     }
 
-    fn chain(&mut self, pair: Pair) -> Built<Term> {
+    fn chain(&mut self, pair: XppPair) -> XppBuilt<Term> {
         let span = self.span(&pair);
         if pair.as_rule() == Rule::sum {
             self.check_comparisons(&pair);
@@ -114,7 +114,7 @@ impl Builder<'_> {
         let mut parts = pair.into_inner();
         let (mut first, mut rest) = (self.signed(&mut parts)?, Vec::new());
         let close = |first: Term, rest: Vec<_>| {
-            if rest.is_empty() { Ok(first) } else { Term::new(Form::Arithmetic(Box::new(first), rest), span) }
+            if rest.is_empty() { Ok(first) } else { Term::new(TermKind::Arithmetic(Box::new(first), rest), span) }
         };
         while let Some(operator) = parts.next() {
             let operand = self.signed(&mut parts)?;
@@ -136,11 +136,11 @@ impl Builder<'_> {
     }
 
     /// Warns of a comparison that arithmetic touches without brackets between them.
-    fn check_comparisons(&mut self, sum: &Pair) {
+    fn check_comparisons(&mut self, sum: &XppPair) {
         if !sum.as_str().contains(['<', '>', '=']) {
             return;
         }
-        fn flatten<'p>(pair: Pair<'p>, row: &mut Vec<Pair<'p>>) {
+        fn flatten<'p>(pair: XppPair<'p>, row: &mut Vec<XppPair<'p>>) {
             match pair.as_rule() {
                 Rule::sum | Rule::product | Rule::signed | Rule::power => {
                     pair.into_inner().for_each(|part| flatten(part, row))
@@ -152,8 +152,9 @@ impl Builder<'_> {
         flatten(sum.clone(), &mut row);
         for clause in row.split(|part| matches!(part.as_rule(), Rule::and | Rule::or)) {
             let Some(at) = clause.iter().position(|part| part.as_rule() == Rule::relation) else { continue };
-            let is_loose = |part: &Pair| matches!(part.as_rule(), Rule::plus | Rule::minus | Rule::times | Rule::over);
-            let is_tight = |part: &Pair| matches!(part.as_rule(), Rule::relation | Rule::caret);
+            let is_loose =
+                |part: &XppPair| matches!(part.as_rule(), Rule::plus | Rule::minus | Rule::times | Rule::over);
+            let is_tight = |part: &XppPair| matches!(part.as_rule(), Rule::relation | Rule::caret);
             if clause[..at].iter().any(is_loose) || clause[at + 2..].iter().any(|part| is_loose(part) || is_tight(part))
             {
                 let warning = Diagnostic::warning(
@@ -166,7 +167,7 @@ impl Builder<'_> {
         }
     }
 
-    fn power(&mut self, pair: Pair) -> Built<Term> {
+    fn power(&mut self, pair: XppPair) -> XppBuilt<Term> {
         let span = self.span(&pair);
         let mut parts = pair.into_inner();
         let (mut left, mut powers) = (self.signed(&mut parts)?, 0);
@@ -181,7 +182,7 @@ impl Builder<'_> {
                 "!=" => truth(builtin(Function::Equal, [left, right], span)?, false, span)?,
                 _ => {
                     powers += 1;
-                    Term::new(Form::Power(Box::new(left), Box::new(right)), span)?
+                    Term::new(TermKind::Power(Box::new(left), Box::new(right)), span)?
                 }
             };
         }
@@ -192,13 +193,13 @@ impl Builder<'_> {
         Ok(left)
     }
 
-    fn reference(&mut self, pair: Pair) -> Built<Term> {
+    fn reference(&mut self, pair: XppPair) -> XppBuilt<Term> {
         let span = self.span(&pair);
         let written = pair.clone().into_inner().next().expect("a reference starts with a name");
         let name = Name { text: written.as_str().into(), span: self.span(&written) };
         let mut arguments = self.operands(pair)?;
         match (name.text.to_lowercase().as_str(), arguments.len()) {
-            (_, 0) => Term::new(Form::Name(name.text), span),
+            (_, 0) => Term::new(TermKind::Name(name.text), span),
             ("flr", 1) => builtin(Function::Floor, [arguments.remove(0)], span),
             ("ceil", 1) => negative(builtin(Function::Floor, [negative(arguments.remove(0), span)?], span)?, span),
             ("not", 1) => truth(arguments.remove(0), false, span),
@@ -210,9 +211,9 @@ impl Builder<'_> {
                         "`shift` starts from a state, a parameter or a fixed variable",
                     ));
                 };
-                Term::new(Form::Shift(names.clone(), *place, Box::new(arguments.remove(1))), span)
+                Term::new(TermKind::Shift(names.clone(), *place, Box::new(arguments.remove(1))), span)
             }
-            _ => Term::new(Form::Call(name, arguments, Vec::new()), span),
+            _ => Term::new(TermKind::Call(name, arguments, Vec::new()), span),
         }
     }
 }

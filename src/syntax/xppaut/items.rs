@@ -1,19 +1,19 @@
 //! Lists of `name=value`, and the options among them.
 
-use super::lines::Line;
-use super::{Grammar, Rule, refusal};
+use super::lines::SourceLine;
+use super::{Rule, XppGrammar, refusal};
 use crate::algebra::{Rat, number, number_text};
-use crate::syntax::{Diagnostic, Form, Name, RunDefaults, Span, Term, limits, literal};
+use crate::syntax::{Diagnostic, Name, RunDefaults, Span, Term, TermKind, limits, literal};
 use pest::Parser;
 
 pub struct Item {
     pub name: Name,
-    pub value: Option<Line>,
+    pub value: Option<SourceLine>,
 }
 
-pub fn items(list: &Line) -> Vec<Item> {
-    let pairs = Grammar::parse(Rule::items, &list.text).into_iter().flatten();
-    let item = |pair: super::Pair| {
+pub fn items(list: &SourceLine) -> Vec<Item> {
+    let pairs = XppGrammar::parse(Rule::items, &list.text).into_iter().flatten();
+    let item = |pair: super::XppPair| {
         let mut parts = pair.into_inner().map(|part| (part.as_span().start(), part.as_span().end()));
         let (start, end) = parts.next()?;
         Some(Item { name: list.name(start, end), value: parts.next().map(|(start, end)| list.slice(start, end)) })
@@ -22,14 +22,14 @@ pub fn items(list: &Line) -> Vec<Item> {
 }
 
 /// The number that a value starts with, or zero; and whether that is all of it.
-fn leading_number(value: &Line) -> Result<(Rat, bool), Diagnostic> {
+fn leading_number(value: &SourceLine) -> Result<(Rat, bool), Diagnostic> {
     let (mut number, mut sign, mut end) = (Rat::ZERO, Rat::ONE, 0);
-    for pair in Grammar::parse(Rule::leading_number, &value.text).into_iter().flatten() {
+    for pair in XppGrammar::parse(Rule::leading_number, &value.text).into_iter().flatten() {
         end = pair.as_span().end();
         match pair.as_rule() {
             Rule::minus => sign = -sign,
             Rule::infinity => number = number::power(&Rat::from(10), limits::DECIMAL_EXPONENT).unwrap_or(Rat::ONE),
-            Rule::number if let Form::Number(read, _) = literal::decimal(pair.as_str(), value.whole())?.form => {
+            Rule::number if let TermKind::Number(read, _) = literal::decimal(pair.as_str(), value.whole())?.form => {
                 number = read
             }
             _ => {}
@@ -75,7 +75,7 @@ pub fn decimal_comma(span: Span) -> Diagnostic {
 }
 
 /// The `@` options that bear on a solution. The last setting of each wins.
-pub struct Options {
+pub struct XppOptions {
     total: f64,
     step: f64,
     steps_per_row: f64,
@@ -83,13 +83,13 @@ pub struct Options {
     discrete: Option<Span>,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options { total: 20.0, step: 0.05, steps_per_row: 1.0, start: 0.0, discrete: None }
+impl Default for XppOptions {
+    fn default() -> XppOptions {
+        XppOptions { total: 20.0, step: 0.05, steps_per_row: 1.0, start: 0.0, discrete: None }
     }
 }
 
-impl Options {
+impl XppOptions {
     /// Says whether the option is one that matters. Its name may run on, as in `method`.
     pub fn set(&mut self, item: &Item, problems: &mut Vec<Diagnostic>) -> bool {
         let (name, Some(value)) = (item.name.text.to_lowercase(), &item.value) else { return false };
@@ -107,7 +107,7 @@ impl Options {
             Some("t0") => &mut self.start,
             Some(_) => &mut self.steps_per_row,
         };
-        if let Form::Number(read, _) = item.number(problems).form {
+        if let TermKind::Number(read, _) = item.number(problems).form {
             *slot = number::to_f64(&read).clamp(f64::MIN, f64::MAX);
         }
         true

@@ -4,7 +4,7 @@ use crate::syntax::{Diagnostic, Name, Span, limits};
 
 /// Text that has been cut and pasted, with the place in the file of each byte.
 #[derive(Clone, Debug, Default)]
-pub struct Line {
+pub struct SourceLine {
     pub text: String,
     places: Vec<u32>,
 }
@@ -12,18 +12,18 @@ pub struct Line {
 /// A statement, and the comment that follows it.
 #[derive(Debug)]
 pub struct Logical {
-    pub code: Line,
-    pub comment: Line,
+    pub code: SourceLine,
+    pub comment: SourceLine,
 }
 
-impl Line {
+impl SourceLine {
     fn push(&mut self, text: &str, place: usize) {
         self.text.push_str(text);
         self.places.extend((place..place + text.len()).map(|place| place as u32));
     }
 
-    pub fn slice(&self, start: usize, end: usize) -> Line {
-        Line { text: self.text[start..end].into(), places: self.places[start..end].to_vec() }
+    pub fn slice(&self, start: usize, end: usize) -> SourceLine {
+        SourceLine { text: self.text[start..end].into(), places: self.places[start..end].to_vec() }
     }
 
     pub fn span(&self, start: usize, end: usize) -> Span {
@@ -40,9 +40,9 @@ impl Line {
         Name { text: self.text[start..end].into(), span: self.span(start, end) }
     }
 
-    pub fn without_spaces(&self) -> Line {
+    pub fn without_spaces(&self) -> SourceLine {
         let kept = self.places.iter().zip(self.text.bytes()).filter(|(_, byte)| *byte != b' ');
-        Line { text: self.text.replace(' ', ""), places: kept.map(|(place, _)| *place).collect() }
+        SourceLine { text: self.text.replace(' ', ""), places: kept.map(|(place, _)| *place).collect() }
     }
 
     /// The brackets in it: where each opens, where it ends, and what it holds without spaces.
@@ -72,7 +72,7 @@ impl Line {
     }
 
     /// Replaces `[7]`, and with an index also `[1..9]`, `[j]`, `[j+1]`, `[j-1]` and `[j*2]`, by whole numbers.
-    pub fn indexed(&self, j: Option<i64>) -> Line {
+    pub fn indexed(&self, j: Option<i64>) -> SourceLine {
         let value = |inside: &str| match inside.strip_prefix(['j', 'J']) {
             _ if inside.contains("..") => j,
             None => inside.parse().ok(),
@@ -82,8 +82,8 @@ impl Line {
                 None => j?.checked_add(rest.parse().ok().filter(|_| rest.starts_with(['+', '-']))?),
             },
         };
-        let (mut line, mut done) = (Line::default(), 0);
-        let copy = |line: &mut Line, start: usize, end: usize| {
+        let (mut line, mut done) = (SourceLine::default(), 0);
+        let copy = |line: &mut SourceLine, start: usize, end: usize| {
             line.text.push_str(&self.text[start..end]);
             line.places.extend(&self.places[start..end]);
         };
@@ -100,7 +100,7 @@ impl Line {
 }
 
 /// Reads a file a statement at a time.
-pub struct Reader<'a> {
+pub struct LineReader<'a> {
     text: &'a str,
     pub offset: usize,
 }
@@ -110,9 +110,9 @@ fn is_comment(line: &str) -> bool {
     line.starts_with(['#', '"']) || line.strip_prefix('%').is_some_and(|rest| !rest.trim_start().starts_with('['))
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(text: &'a str) -> Reader<'a> {
-        Reader { text, offset: 0 }
+impl<'a> LineReader<'a> {
+    pub fn new(text: &'a str) -> LineReader<'a> {
+        LineReader { text, offset: 0 }
     }
 
     /// The next line, with its end.
@@ -143,7 +143,8 @@ impl<'a> Reader<'a> {
 
     /// The next statement. It runs on after `\`; a formula also does after an operator or inside brackets.
     pub fn statement(&mut self, problems: &mut Vec<Diagnostic>) -> Logical {
-        let (mut code, mut comment, mut depth, mut has_formula) = (Line::default(), Line::default(), 0, false);
+        let (mut code, mut comment, mut depth, mut has_formula) =
+            (SourceLine::default(), SourceLine::default(), 0, false);
         while let Some(whole) = self.peek() {
             let line = if code.text.is_empty() { whole.trim() } else { whole.trim_end() };
             let place = self.offset + whole.trim_end().len() - line.len();

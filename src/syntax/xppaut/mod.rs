@@ -9,15 +9,15 @@ mod refusal;
 
 use super::{Diagnostic, File, Name, Term, limits, split};
 use additions::Additions;
-use items::{Item, Options, items};
-use lines::{Line, Logical, Reader};
+use items::{Item, XppOptions, items};
+use lines::{LineReader, Logical, SourceLine};
 use pest::Parser;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/xppaut.pest"]
-struct Grammar;
+struct XppGrammar;
 
-type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+type XppPair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// Whether the text has an `@` line or a closing `done`.
 pub fn is_marked(text: &str) -> bool {
@@ -30,7 +30,7 @@ pub fn is_marked(text: &str) -> bool {
 
 pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> File {
     let mut sorted = Sorted::default();
-    let mut reader = Reader::new(text);
+    let mut reader = LineReader::new(text);
     sorted.read(text, &mut reader);
     let (file, found) = sorted.assemble(text, reader.offset);
     problems.extend(found);
@@ -38,16 +38,16 @@ pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> File {
 }
 
 /// What a line declares. Formulas wait until every name is known, since `shift` counts along them.
-enum Entry {
-    Equation(Line),
-    Function(Vec<Name>, Line),
-    Fixed(Line),
-    Derived(Line),
-    Auxiliary(Line),
+enum Declaration {
+    Equation(SourceLine),
+    Function(Vec<Name>, SourceLine),
+    Fixed(SourceLine),
+    Derived(SourceLine),
+    Auxiliary(SourceLine),
     Parameter(Term),
     Number(Term),
     Start(Term),
-    StartFormula(Line),
+    StartFormula(SourceLine),
     Set(Vec<Item>),
     /// `name=value` in the comment after `par` or `init`, which XPPAUT reads all the same.
     Commented {
@@ -58,8 +58,8 @@ enum Entry {
 /// The file's lines, sorted by kind.
 #[derive(Default)]
 struct Sorted {
-    entries: Vec<(Name, Entry)>,
-    options: Options,
+    entries: Vec<(Name, Declaration)>,
+    options: XppOptions,
     additions: Additions,
     problems: Vec<Diagnostic>,
     /// The size of the text with its arrays written out.
@@ -69,7 +69,7 @@ struct Sorted {
 }
 
 impl Sorted {
-    fn read(&mut self, text: &str, reader: &mut Reader) {
+    fn read(&mut self, text: &str, reader: &mut LineReader) {
         let mut block: Option<((i64, i64), Vec<Logical>)> = None;
         while let Some(line) = reader.peek().filter(|_| !self.is_done) {
             if line.trim_start().starts_with('%')
@@ -132,11 +132,11 @@ impl Sorted {
         }
     }
 
-    fn sort(&mut self, line: &Line, comment: &Line, in_array: bool) {
-        let Some(pair) = Grammar::parse(Rule::line, &line.text).ok().and_then(|mut pairs| pairs.next()) else {
+    fn sort(&mut self, line: &SourceLine, comment: &SourceLine, in_array: bool) {
+        let Some(pair) = XppGrammar::parse(Rule::line, &line.text).ok().and_then(|mut pairs| pairs.next()) else {
             return self.skip(line);
         };
-        let (rule, mut names, mut rest) = (pair.as_rule(), Vec::new(), Line::default());
+        let (rule, mut names, mut rest) = (pair.as_rule(), Vec::new(), SourceLine::default());
         for part in pair.into_inner() {
             let (start, end) = (part.as_span().start(), part.as_span().end());
             match part.as_rule() {
@@ -151,21 +151,21 @@ impl Sorted {
             Rule::algebraic => return self.refuse(refusal::refuse(line.whole(), refusal::ALGEBRAIC)),
             Rule::command => return self.command(&names[0], line, &rest, comment),
             Rule::start if !in_array => {
-                Entry::Start(Item { name: names[0].clone(), value: Some(rest) }.number(&mut self.problems))
+                Declaration::Start(Item { name: names[0].clone(), value: Some(rest) }.number(&mut self.problems))
             }
             _ if rest.text.trim().is_empty() => {
                 return self.problems.push(Diagnostic::error(line.whole(), "the formula after `=` is missing"));
             }
-            Rule::start => Entry::StartFormula(rest),
-            Rule::equation => Entry::Equation(rest),
-            Rule::function => Entry::Function(names.split_off(1), rest),
-            Rule::derived => Entry::Derived(rest),
-            _ => Entry::Fixed(rest),
+            Rule::start => Declaration::StartFormula(rest),
+            Rule::equation => Declaration::Equation(rest),
+            Rule::function => Declaration::Function(names.split_off(1), rest),
+            Rule::derived => Declaration::Derived(rest),
+            _ => Declaration::Fixed(rest),
         };
         self.entries.push((names.remove(0), entry));
     }
 
-    fn skip(&mut self, line: &Line) {
+    fn skip(&mut self, line: &SourceLine) {
         if line.text.starts_with(['+', '-', '*', '/', '^', '(', ')'])
             && !line.text.starts_with("//")
             && line.text.contains(char::is_alphanumeric)
@@ -180,20 +180,20 @@ impl Sorted {
         }
     }
 
-    fn set_options(&mut self, list: &Line, comment: &Line) {
+    fn set_options(&mut self, list: &SourceLine, comment: &SourceLine) {
         for item in items(list) {
             if item.value.is_none() && item.name.text.starts_with(|c: char| c.is_ascii_digit()) {
                 self.problems.push(items::decimal_comma(item.name.span));
             }
             self.options.set(&item, &mut self.problems);
         }
-        for item in items(comment).iter().filter(|item| Options::default().set(item, &mut Vec::new())) {
+        for item in items(comment).iter().filter(|item| XppOptions::default().set(item, &mut Vec::new())) {
             self.problems.push(read_in_comment(&item.name));
         }
     }
 
     /// XPPAUT knows a command by its first letter or two.
-    fn command(&mut self, word: &Name, line: &Line, rest: &Line, comment: &Line) {
+    fn command(&mut self, word: &Name, line: &SourceLine, rest: &SourceLine, comment: &SourceLine) {
         let lower = word.text.to_lowercase();
         match lower.as_bytes() {
             [b'd', ..] => {
@@ -208,13 +208,13 @@ impl Sorted {
             [b'a', b'u', ..] => {
                 if let Some(equals) = rest.text.find('=') {
                     let name = rest.name(0, rest.text[..equals].trim_end().len());
-                    self.entries.push((name, Entry::Auxiliary(rest.slice(equals + 1, rest.text.len()))));
+                    self.entries.push((name, Declaration::Auxiliary(rest.slice(equals + 1, rest.text.len()))));
                 }
             }
             [b's', b'e', ..] if let Some(open) = rest.text.find('{') => {
                 let list =
                     rest.slice(open + 1, rest.text.rfind('}').filter(|&close| close > open).unwrap_or(rest.text.len()));
-                self.entries.push((rest.name(0, rest.text[..open].trim_end().len()), Entry::Set(items(&list))));
+                self.entries.push((rest.name(0, rest.text[..open].trim_end().len()), Declaration::Set(items(&list))));
             }
             [b'o', b'n', ..] => {}
             [b'b', ..] if refusal::is_periodic(&rest.text) => {}
@@ -225,7 +225,7 @@ impl Sorted {
         }
     }
 
-    fn list(&mut self, kind: u8, list: &Line, comment: &Line) {
+    fn list(&mut self, kind: u8, list: &SourceLine, comment: &SourceLine) {
         for item in items(list) {
             let Name { text, span } = &item.name;
             if text.starts_with(|c: char| c.is_ascii_digit()) {
@@ -238,15 +238,15 @@ impl Sorted {
             } else {
                 let value = item.number(&mut self.problems);
                 let entry = match kind {
-                    b'p' => Entry::Parameter(value),
-                    b'i' => Entry::Start(value),
-                    _ => Entry::Number(value),
+                    b'p' => Declaration::Parameter(value),
+                    b'i' => Declaration::Start(value),
+                    _ => Declaration::Number(value),
                 };
                 self.entries.push((item.name, entry));
             }
         }
         let commented = items(comment).into_iter().filter(|item| item.value.is_some());
-        self.entries.extend(commented.map(|item| (item.name, Entry::Commented { is_start: kind == b'i' })));
+        self.entries.extend(commented.map(|item| (item.name, Declaration::Commented { is_start: kind == b'i' })));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The parts of XPPAUT that are not ordinary differential equations. Each is refused by name.
 
-use super::lines::Line;
+use super::lines::SourceLine;
 use crate::syntax::split::is_letter;
 use crate::syntax::{Diagnostic, Span};
 
@@ -49,7 +49,7 @@ pub fn is_periodic(condition: &str) -> bool {
 }
 
 /// The refusals that the right side of a line calls for.
-pub fn of_formula(line: &Line) -> Vec<Diagnostic> {
+pub fn of_formula(line: &SourceLine) -> Vec<Diagnostic> {
     let Some(equals) = line.text.find('=') else { return Vec::new() };
     let formula = line.slice(equals, line.text.len()).without_spaces();
     let lower = formula.text.to_ascii_lowercase();

@@ -1,7 +1,7 @@
 //! Krawczyk's test, and roots refined to any precision.
 
 use super::super::{Bounds, Evaluator, Interval, Real};
-use super::program::Program;
+use super::program::IntervalProgram;
 use crate::algebra::{Expr, Rat, Var};
 use nalgebra::{DMatrix, DVector};
 use std::cell::Cell;
@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// As many equations as unknowns.
 pub struct Square {
-    values: Program,
-    jacobian: Program,
+    values: IntervalProgram,
+    jacobian: IntervalProgram,
     size: usize,
     /// The operations that have gone into looking for roots.
     pub spent: Cell<usize>,
@@ -55,8 +55,8 @@ impl Square {
         };
         let entries: Vec<Expr> = equations.iter().flat_map(row).collect();
         Square {
-            values: Program::new(equations, unknowns),
-            jacobian: Program::new(&entries, unknowns),
+            values: IntervalProgram::new(equations, unknowns),
+            jacobian: IntervalProgram::new(&entries, unknowns),
             size: unknowns.len(),
             spent: Cell::new(0),
         }

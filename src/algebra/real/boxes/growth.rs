@@ -4,7 +4,7 @@
 //! power of `t` times an interval.
 
 use super::super::Bounds;
-use super::program::{Program, Step, apply};
+use super::program::{IntervalOp, IntervalProgram, apply};
 use super::signs_of;
 use crate::algebra::{Function, Node, Rat, Signs};
 
@@ -19,24 +19,25 @@ const EXPONENTIAL: i32 = 16;
 
 /// The signs of the outputs, if this side of the box is a tail. A logarithm is bounded in two ways, one that keeps
 /// its sign and one that shows it to lose against any power, and each way gives a list.
-pub fn signs_in_tail(program: &Program, sides: &[Bounds], axis: usize, allowed: Signs) -> Vec<Vec<Signs>> {
+pub fn signs_in_tail(program: &IntervalProgram, sides: &[Bounds], axis: usize, allowed: Signs) -> Vec<Vec<Signs>> {
     let (sign, side) = if sides[axis].high <= 0.0 { (-1.0, -sides[axis]) } else { (1.0, sides[axis]) };
     let (power, t) = match (side.low, side.high) {
         (2.0.., f64::INFINITY) => (1, side),
         (0.0, ..=0.5) if !allowed.meets(Signs::ZERO) => (-1, Bounds::point(1.0) / side),
         _ => return Vec::new(),
     };
-    let is_logarithm =
-        |step: &Step| matches!(step, Step::Apply(expr, _) if matches!(expr.node(), Node::Call(Function::Ln, _)));
+    let is_logarithm = |step: &IntervalOp| matches!(step, IntervalOp::Apply(expr, _) if matches!(expr.node(), Node::Call(Function::Ln, _)));
     let run = |as_powers: bool| {
         let mut values: Vec<Growth> = Vec::with_capacity(program.size());
         for step in &program.steps {
             values.push(match step {
-                Step::Unknown(place) if *place == axis => Growth { power: power.into(), scale: Bounds::point(sign) },
-                Step::Unknown(place) => Growth::level(sides[*place]),
-                Step::Constant(value) => Growth::level(*value),
-                Step::Apply(_, operands) if as_powers && is_logarithm(step) => logarithm(&values[operands[0]], t),
-                Step::Apply(expr, operands) => {
+                IntervalOp::Unknown(place) if *place == axis => {
+                    Growth { power: power.into(), scale: Bounds::point(sign) }
+                }
+                IntervalOp::Unknown(place) => Growth::level(sides[*place]),
+                IntervalOp::Constant(value) => Growth::level(*value),
+                IntervalOp::Apply(_, operands) if as_powers && is_logarithm(step) => logarithm(&values[operands[0]], t),
+                IntervalOp::Apply(expr, operands) => {
                     grow(expr.node(), &operands.iter().map(|&place| &values[place]).collect::<Vec<_>>(), t)
                 }
             });

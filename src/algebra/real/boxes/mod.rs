@@ -10,10 +10,10 @@ mod program;
 use super::{Bounds, Real};
 use crate::algebra::{Expr, Signs, Var};
 use certify::{Certified, Square};
-use program::Program;
+use program::IntervalProgram;
 use std::collections::VecDeque;
 
-pub struct Problem {
+pub struct BoxProblem {
     pub unknowns: Vec<(Var, Signs)>,
     /// Each must vanish.
     pub equations: Vec<Expr>,
@@ -24,7 +24,7 @@ pub struct Problem {
 }
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct Enclosed {
     /// Distinct, and each proved to be a root.
     pub roots: Vec<Vec<Real>>,
     /// Any other solution lies in one of these boxes.
@@ -50,16 +50,20 @@ pub fn range_of(signs: Signs) -> Bounds {
 
 /// Encloses the values that expressions take on a box, where they are defined.
 pub fn enclose(exprs: &[Expr], unknowns: &[Var], sides: &[Bounds]) -> Vec<Bounds> {
-    Program::new(exprs, unknowns).run(sides).iter().map(|value| value.map_or(Bounds::ALL, |value| value.0)).collect()
+    IntervalProgram::new(exprs, unknowns)
+        .run(sides)
+        .iter()
+        .map(|value| value.map_or(Bounds::ALL, |value| value.0))
+        .collect()
 }
 
-impl Problem {
+impl BoxProblem {
     /// `work` counts interval operations.
-    pub fn search(&self, work: usize) -> Outcome {
+    pub fn search(&self, work: usize) -> Enclosed {
         let vars: Vec<Var> = self.unknowns.iter().map(|unknown| unknown.0).collect();
         let zero = self.equations.iter().map(|equation| (equation.clone(), Signs::ZERO));
         let (tests, allowed): (Vec<Expr>, Vec<Signs>) = zero.chain(self.conditions.iter().cloned()).unzip();
-        let program = Program::new(&tests, &vars);
+        let program = IntervalProgram::new(&tests, &vars);
         let square = (self.equations.len() == vars.len()).then(|| Square::new(&self.equations, &vars));
         let cost = program.size() + square.as_ref().map_or(0, Square::cost) + 20;
         let is_excluded = |sides: &[Bounds]| {
@@ -111,7 +115,7 @@ impl Problem {
             unresolved = vec![self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect()];
         }
         let roots = found.into_iter().map(|root| root.into_reals(&self.equations, &vars)).collect();
-        Outcome { roots, unresolved }
+        Enclosed { roots, unresolved }
     }
 }
 

@@ -8,29 +8,32 @@ use smallvec::SmallVec;
 /// Bounds on the values, and whether they are surely defined and continuous; `None` if there are none.
 pub type Enclosure = Option<(Bounds, bool)>;
 
-pub enum Step {
+pub enum IntervalOp {
     Unknown(usize),
     Constant(Bounds),
     Apply(Expr, SmallVec<[usize; 3]>),
 }
 
-pub struct Program {
-    pub steps: Vec<Step>,
+pub struct IntervalProgram {
+    pub steps: Vec<IntervalOp>,
     pub outputs: Vec<usize>,
 }
 
-impl Program {
-    pub fn new(exprs: &[Expr], unknowns: &[Var]) -> Program {
+impl IntervalProgram {
+    pub fn new(exprs: &[Expr], unknowns: &[Var]) -> IntervalProgram {
         let order = postorder(exprs);
         let places: FxHashMap<&Expr, usize> = order.iter().copied().zip(0..).collect();
         let step = |expr: &&Expr| match expr.node() {
             Node::Var(var) if let Some(place) = unknowns.iter().position(|unknown| unknown == var) => {
-                Step::Unknown(place)
+                IntervalOp::Unknown(place)
             }
-            Node::Number(value) => Step::Constant(Bounds::around(value)),
-            node => Step::Apply((*expr).clone(), node.children().iter().map(|child| places[child]).collect()),
+            Node::Number(value) => IntervalOp::Constant(Bounds::around(value)),
+            node => IntervalOp::Apply((*expr).clone(), node.children().iter().map(|child| places[child]).collect()),
         };
-        Program { steps: order.iter().map(step).collect(), outputs: exprs.iter().map(|expr| places[expr]).collect() }
+        IntervalProgram {
+            steps: order.iter().map(step).collect(),
+            outputs: exprs.iter().map(|expr| places[expr]).collect(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -41,9 +44,9 @@ impl Program {
         let mut values: Vec<Enclosure> = Vec::with_capacity(self.size());
         for step in &self.steps {
             values.push(match step {
-                Step::Unknown(place) => Some((sides[*place], true)),
-                Step::Constant(value) => Some((*value, true)),
-                Step::Apply(expr, operands) => apply(expr.node(), operands.iter().map(|&place| values[place])),
+                IntervalOp::Unknown(place) => Some((sides[*place], true)),
+                IntervalOp::Constant(value) => Some((*value, true)),
+                IntervalOp::Apply(expr, operands) => apply(expr.node(), operands.iter().map(|&place| values[place])),
             });
         }
         self.outputs.iter().map(|&place| values[place]).collect()

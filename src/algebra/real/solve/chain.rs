@@ -1,23 +1,23 @@
 //! A triangular system, and the points that lie over given values of its free variables.
 
 use super::super::{Real, UniPoly, real_roots};
-use super::System;
+use super::PolySystem;
 use super::system::Level;
 use crate::algebra::{Frac, Poly, Rat, Signs, Var};
 use std::collections::BTreeMap;
 
-pub type Point = BTreeMap<Var, Real>;
+pub type Assignment = BTreeMap<Var, Real>;
 
 /// A system with no equation left. Each level fixes its variable, given the free ones and those of the later
 /// levels, and its leading coefficient does not vanish at a solution.
 #[derive(Clone, Debug)]
-pub struct Chain(pub(super) System);
+pub struct Chain(pub(super) PolySystem);
 
-pub(super) fn value_at(poly: &Poly, point: &Point) -> Real {
+pub(super) fn value_at(poly: &Poly, point: &Assignment) -> Real {
     Real::of_poly(poly, &|var| point[&var].clone())
 }
 
-pub(super) fn coefficients_at(poly: &Poly, var: Var, point: &Point) -> Vec<Real> {
+pub(super) fn coefficients_at(poly: &Poly, var: Var, point: &Assignment) -> Vec<Real> {
     poly.coefficients(var).iter().map(|c| value_at(c, point)).collect()
 }
 
@@ -31,7 +31,7 @@ impl Chain {
     }
 
     /// The unknowns that are neither fixed by a level nor given.
-    pub fn free(&self, given: &Point) -> Vec<Var> {
+    pub fn free(&self, given: &Assignment) -> Vec<Var> {
         self.0.signs.keys().copied().filter(|var| !given.contains_key(var) && self.level_of(*var).is_none()).collect()
     }
 
@@ -64,17 +64,17 @@ impl Chain {
     }
 
     /// Its solutions with these values, which must cover the free variables. `None` if a sign cannot be told.
-    pub fn points(&self, given: &Point) -> Option<Vec<Point>> {
+    pub fn points(&self, given: &Assignment) -> Option<Vec<Assignment>> {
         self.lift(given, self.levels().rev())
     }
 
     /// As [`Chain::points`], for values that are known to satisfy the constraints.
-    pub(super) fn points_over_constraints(&self, given: &Point) -> Option<Vec<Point>> {
+    pub(super) fn points_over_constraints(&self, given: &Assignment) -> Option<Vec<Assignment>> {
         self.lift(given, self.0.linear.iter().rev())
     }
 
     /// Whether the values given, which may be for only some variables, break none of its conditions.
-    pub fn admits(&self, given: &Point) -> Option<bool> {
+    pub fn admits(&self, given: &Assignment) -> Option<bool> {
         let is_known = |poly: &&Poly| poly.vars().all(|var| given.contains_key(&var));
         for poly in self.levels().map(|level| &level.1).filter(is_known) {
             if value_at(poly, given).sign()?.is_ne() {
@@ -84,7 +84,7 @@ impl Chain {
         self.is_open_at(given)
     }
 
-    fn is_open_at(&self, point: &Point) -> Option<bool> {
+    fn is_open_at(&self, point: &Assignment) -> Option<bool> {
         let known = self.non_zero().filter(|poly| poly.vars().all(|var| point.contains_key(&var)));
         let coordinates = point.iter().map(|(var, value)| (value.clone(), self.signs(*var)));
         let conditions: Vec<_> =
@@ -115,7 +115,7 @@ impl Chain {
         Some(UniPoly::cleared(&rationals).0.roots_within(low.as_ref(), high.as_ref()))
     }
 
-    fn lift<'a>(&self, given: &Point, levels: impl Iterator<Item = &'a Level>) -> Option<Vec<Point>> {
+    fn lift<'a>(&self, given: &Assignment, levels: impl Iterator<Item = &'a Level>) -> Option<Vec<Assignment>> {
         let mut points = vec![given.clone()];
         let mut levels: Vec<&Level> = levels.collect();
         levels.sort_by_key(|(_, poly)| !poly.vars().all(|var| given.contains_key(&var)));

@@ -2,9 +2,9 @@
 
 use super::super::{Real, real_roots};
 use super::chain::{coefficients_at, value_at};
-use super::sample::Extent;
+use super::sample::ChainDimension;
 use super::system::{sole_var, univariate_gcd};
-use super::{Chain, Point, Solutions, System};
+use super::{Assignment, Chain, PolySystem, Solutions};
 use crate::algebra::{Frac, Poly, Rat, Signs, Var};
 use std::collections::BTreeMap;
 
@@ -14,14 +14,14 @@ pub struct Curve {
     pub solved: BTreeMap<Var, Frac>,
     parameter: Var,
     range: [Rat; 2],
-    given: Point,
+    given: Assignment,
 }
 
 /// Where a polynomial vanishes on a curve or at its edge, with the parameter in its range.
 #[derive(Default)]
 pub struct Zeros {
     /// The values of the variables that are not solved for.
-    pub points: Vec<Point>,
+    pub points: Vec<Assignment>,
     /// It also vanishes on a whole component, whose points are left out.
     pub is_everywhere: bool,
 }
@@ -29,7 +29,12 @@ pub struct Zeros {
 impl Curve {
     /// Sorts the chains of a system whose last unknowns are the parameter and then those given. It returns the
     /// curves, and the values in the range at which other chains may have solutions. `None` if there is a surface.
-    pub fn all(chains: &[Chain], parameter: Var, range: &[Rat; 2], given: &Point) -> Option<(Vec<Curve>, Vec<Real>)> {
+    pub fn all(
+        chains: &[Chain],
+        parameter: Var,
+        range: &[Rat; 2],
+        given: &Assignment,
+    ) -> Option<(Vec<Curve>, Vec<Real>)> {
         let (mut pending, mut curves, mut values) = (chains.to_vec(), Vec::new(), Vec::new());
         while let Some(chain) = pending.pop() {
             if !chain.admits(given)? {
@@ -48,7 +53,7 @@ impl Curve {
                     }
                 }
             } else if chain.free(given).len() > 1 {
-                let Extent::Thin(parts) = chain.extent(given)? else { return None };
+                let ChainDimension::Thin(parts) = chain.extent(given)? else { return None };
                 pending.extend(parts);
             } else if let Some(solved) = chain.solved() {
                 curves.insert(0, Curve { chain, solved, parameter, range: range.clone(), given: given.clone() });
@@ -78,7 +83,8 @@ impl Curve {
             self.chain.0.tower[first..].iter().filter(|level| !self.given.contains_key(&level.0)).collect();
         let unknowns = levels.iter().map(|level| level.0).chain([self.parameter]).chain(self.given.keys().copied());
         let closed = |var: Var| self.chain.signs(var) | Signs::ZERO;
-        let mut system = System { signs: unknowns.map(|var| (var, closed(var))).collect(), ..System::default() };
+        let mut system =
+            PolySystem { signs: unknowns.map(|var| (var, closed(var))).collect(), ..PolySystem::default() };
         system.last = self.given.keys().copied().collect();
         system.window = Some((self.parameter, self.range.clone()));
         for (var, level) in levels {
@@ -102,7 +108,7 @@ impl Curve {
     }
 
     /// Whether a coordinate has a sign that is not allowed, so that no solution is near.
-    fn is_clearly_outside(&self, point: &Point) -> bool {
+    fn is_clearly_outside(&self, point: &Assignment) -> bool {
         let sign = |value: &Frac| {
             let of_factor = |factor: &Poly| {
                 let is_known = factor.vars().all(|var| point.contains_key(&var));
@@ -120,7 +126,7 @@ impl Curve {
     }
 
     /// The solution at a zero, unless that lies only at the edge of the curve.
-    pub fn solution(&self, zero: &Point) -> Option<Option<Point>> {
+    pub fn solution(&self, zero: &Assignment) -> Option<Option<Assignment>> {
         Some(self.chain.points_over_constraints(zero)?.pop())
     }
 

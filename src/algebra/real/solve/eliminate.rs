@@ -2,26 +2,26 @@
 
 use super::modular::lowest_subresultants;
 use super::system::{is_flat, sole_var};
-use super::{Chain, System};
+use super::{Chain, PolySystem};
 use crate::algebra::{Poly, Signs, Var, budget};
 use rustc_hash::FxHashMap;
 
 /// Up to this product of their lengths, two equations are combined by a plain remainder sequence.
 const SMALL_PRODUCT: usize = 150;
 
-impl System {
+impl PolySystem {
     /// Disjoint chains that hold every real solution with the signs allowed. Some may hold none.
     pub fn chains(&self) -> Vec<Chain> {
         self.split_until(|case| case.equations.is_empty())
     }
 
-    /// As [`System::chains`], but only as far as is cheap. The equations left are among the chains'
+    /// As [`PolySystem::chains`], but only as far as is cheap. The equations left are among the chains'
     /// [`Chain::constraints`], and nothing else may be asked of them that needs a triangular form.
     pub fn faces(&self) -> Vec<Chain> {
         self.split_until(|case| case.equations.iter().all(|factors| matches!(&factors[..], [only] if !is_flat(only))))
     }
 
-    fn split_until(&self, is_done: impl Fn(&System) -> bool) -> Vec<Chain> {
+    fn split_until(&self, is_done: impl Fn(&PolySystem) -> bool) -> Vec<Chain> {
         let mut start = self.clone();
         for (&var, _) in self.signs.iter().filter(|(_, signs)| **signs == Signs::ZERO) {
             if self.linear.iter().all(|level| level.0 != var) {
@@ -71,7 +71,7 @@ impl System {
     }
 
     /// Cases that are each simpler, and that share out the solutions.
-    fn step(mut self) -> Vec<System> {
+    fn step(mut self) -> Vec<PolySystem> {
         let semidefinite =
             self.singles().find(|(_, poly)| poly.size() > 1 && !Signs::NON_ZERO.within(self.evident_signs(poly)));
         if let Some((place, _)) = semidefinite {
@@ -159,7 +159,7 @@ impl System {
     }
 
     /// Eliminates `var` where the equation's leading coefficient is not zero, and lowers its degree where it is.
-    fn split_on_leading(mut self, place: usize, var: Var) -> Vec<System> {
+    fn split_on_leading(mut self, place: usize, var: Var) -> Vec<PolySystem> {
         let pivot = self.equations.remove(place).remove(0);
         let mut coefficients = pivot.coefficients(var);
         let lead = coefficients.pop().unwrap_or_default();
@@ -194,7 +194,7 @@ impl System {
         cases
     }
 
-    fn substituted(mut self, var: Var, pivot: Poly, top: &Poly, bottom: &Poly) -> System {
+    fn substituted(mut self, var: Var, pivot: Poly, top: &Poly, bottom: &Poly) -> PolySystem {
         let allowed = self.signs.get(&var).copied().unwrap_or(Signs::ANY);
         if !(self.evident_signs(top) * (self.evident_signs(bottom) & Signs::NON_ZERO)).meets(allowed) {
             self.is_inconsistent = true;
@@ -226,7 +226,7 @@ impl System {
 
     /// Replaces two equations by their gcd in `var`, with a case for each degree that it may have: it is the first
     /// subresultant whose leading coefficient does not vanish. That of `pivot`, the lower in degree, never does.
-    fn split_on_gcd(mut self, var: Var, pivot: Poly, other: &Poly) -> Vec<System> {
+    fn split_on_gcd(mut self, var: Var, pivot: Poly, other: &Poly) -> Vec<PolySystem> {
         let lowest =
             self.sole_partner_of(var, &pivot, other).map(|second| lowest_subresultants(other, &pivot, var, second));
         let mut cases = Vec::new();
@@ -245,7 +245,7 @@ impl System {
     }
 
     /// The case in which this subresultant is the gcd, if it can be. What remains is the case in which it is not.
-    fn take_gcd(&mut self, var: Var, subresultant: &Poly, lead: &Poly) -> Option<System> {
+    fn take_gcd(&mut self, var: Var, subresultant: &Poly, lead: &Poly) -> Option<PolySystem> {
         let case = (subresultant.uses(var) && !self.is_inconsistent).then(|| {
             let mut case = self.clone();
             case.require_non_zero(lead);

@@ -1,7 +1,7 @@
 //! Expressions as rational functions, with a new unknown for each radical and each other function.
 
 use super::super::{Evaluator, NoValue};
-use super::System;
+use super::PolySystem;
 use crate::algebra::{Converter, Expr, Frac, Function, Node, NotRational, Signs, Var, number};
 
 /// A power with a fraction of a greater denominator for its exponent is treated as transcendental.
@@ -50,7 +50,7 @@ impl Lifting {
     }
 
     /// Adds the new unknowns and the radicals' equations to a system.
-    pub fn constrain(&self, system: &mut System) {
+    pub fn constrain(&self, system: &mut PolySystem) {
         system.signs.extend(self.unknowns.iter().map(|(var, signs, _)| (*var, *signs)));
         self.relations.iter().for_each(|relation| system.require_root_of(relation));
     }

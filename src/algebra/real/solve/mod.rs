@@ -1,6 +1,6 @@
 //! The real solutions of polynomial equations, by exact elimination.
 //!
-//! A [`System`] is split into disjoint triangular [`Chain`]s, with a case for every factor and for every leading
+//! A [`PolySystem`] is split into disjoint triangular [`Chain`]s, with a case for every factor and for every leading
 //! coefficient that may vanish, so that no solution is lost. All of it spends the budget.
 
 mod chain;
@@ -13,8 +13,8 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-pub use chain::{Chain, Point};
+pub use chain::{Assignment, Chain};
 pub use curve::{Curve, Zeros};
 pub use lift::Lifting;
 pub use sample::Solutions;
-pub use system::System;
+pub use system::PolySystem;

@@ -3,7 +3,7 @@
 use super::super::{real_roots, sample_points, sort_distinct};
 use super::chain::{coefficients_at, value_at};
 use super::system::factors;
-use super::{Chain, Point, System};
+use super::{Assignment, Chain, PolySystem};
 use crate::algebra::real::Real;
 use crate::algebra::{Poly, Signs, Var};
 use std::collections::BTreeSet;
@@ -11,22 +11,22 @@ use std::collections::BTreeSet;
 /// All the real solutions of a system.
 #[derive(Default)]
 pub struct Solutions {
-    pub points: Vec<Point>,
+    pub points: Vec<Assignment>,
     /// Each chain that has infinitely many, with one of them that is not isolated.
-    pub continua: Vec<(Chain, Point)>,
+    pub continua: Vec<(Chain, Assignment)>,
 }
 
 /// What a chain with free variables turns out to be.
-pub(super) enum Extent {
+pub(super) enum ChainDimension {
     /// This solution lies over an open set of values of the free variables, all of which have solutions.
-    Full(Point),
+    Full(Assignment),
     /// Its solutions are those of these chains, which have fewer free variables.
     Thin(Vec<Chain>),
 }
 
 impl Solutions {
     /// Of chains whose last unknowns have the values given. `None` if a sign cannot be told.
-    pub fn of(chains: &[Chain], given: &Point) -> Option<Solutions> {
+    pub fn of(chains: &[Chain], given: &Assignment) -> Option<Solutions> {
         let mut solutions = Solutions::default();
         let mut pending = chains.to_vec();
         while let Some(chain) = pending.pop() {
@@ -34,8 +34,8 @@ impl Solutions {
                 solutions.points.extend(chain.points(given)?);
             } else if chain.admits(given)? {
                 match chain.extent(given)? {
-                    Extent::Full(sample) => solutions.continua.insert(0, (chain, sample)),
-                    Extent::Thin(parts) => pending.extend(parts),
+                    ChainDimension::Full(sample) => solutions.continua.insert(0, (chain, sample)),
+                    ChainDimension::Thin(parts) => pending.extend(parts),
                 }
             }
         }
@@ -44,9 +44,9 @@ impl Solutions {
 }
 
 impl Chain {
-    pub(super) fn extent(&self, given: &Point) -> Option<Extent> {
+    pub(super) fn extent(&self, given: &Assignment) -> Option<ChainDimension> {
         let (free, walls) = (self.free(given), self.walls(given)?);
-        let mut open = System { signs: self.0.signs.clone(), ..System::default() };
+        let mut open = PolySystem { signs: self.0.signs.clone(), ..PolySystem::default() };
         free.iter().for_each(|&var| open.exclude(&Poly::var(var)));
         let mut stages = vec![walls.clone()];
         for &var in free.iter().rev() {
@@ -56,7 +56,7 @@ impl Chain {
             value_at(&constant, given).sign().filter(|sign| sign.is_ne())?;
         }
         if let Some(sample) = self.search(&free, &stages, given.clone())? {
-            return Some(Extent::Full(sample));
+            return Some(ChainDimension::Full(sample));
         }
         let (mut rest, mut parts) = (self.0.clone(), Vec::new());
         rest.reopen();
@@ -66,12 +66,12 @@ impl Chain {
             parts.extend(on_wall.chains());
             rest.exclude(wall);
         }
-        Some(Extent::Thin(parts))
+        Some(ChainDimension::Thin(parts))
     }
 
     /// Polynomials in the free and the given variables. Where none vanishes, the real solutions of the levels are
     /// continuous, and keep to one side of every condition. `None` if a projection collapses.
-    fn walls(&self, given: &Point) -> Option<BTreeSet<Poly>> {
+    fn walls(&self, given: &Assignment) -> Option<BTreeSet<Poly>> {
         let signed = self.0.signs.iter().filter(|(var, signs)| **signs != Signs::ANY && !given.contains_key(var));
         let mut walls: BTreeSet<Poly> =
             signed.map(|(var, _)| Poly::var(*var)).chain(self.non_zero().cloned()).collect();
@@ -94,7 +94,7 @@ impl Chain {
     }
 
     /// Tries one point in each open cell. The last stage has the polynomials in the first free variable.
-    fn search(&self, free: &[Var], stages: &[BTreeSet<Poly>], point: Point) -> Option<Option<Point>> {
+    fn search(&self, free: &[Var], stages: &[BTreeSet<Poly>], point: Assignment) -> Option<Option<Assignment>> {
         let (Some((&var, free)), Some((stage, stages))) = (free.split_first(), stages.split_last()) else {
             return Some(self.points(&point)?.into_iter().next());
         };
@@ -116,7 +116,7 @@ impl Chain {
 }
 
 /// Leading coefficients, discriminants and resultants, which is all that open cells need (McCallum).
-fn projection(open: &System, polys: &BTreeSet<Poly>, var: Var) -> BTreeSet<Poly> {
+fn projection(open: &PolySystem, polys: &BTreeSet<Poly>, var: Var) -> BTreeSet<Poly> {
     let (with, without): (Vec<&Poly>, Vec<&Poly>) =
         polys.iter().filter(|poly| open.may_vanish(poly)).partition(|poly| poly.uses(var));
     let axis = Poly::var(var);

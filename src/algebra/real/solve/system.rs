@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub type Level = (Var, Poly);
 
 #[derive(Clone, Debug, Default)]
-pub struct System {
+pub struct PolySystem {
     /// The unknowns, and the signs that each may have.
     pub signs: BTreeMap<Var, Signs>,
     /// Unknowns that act as parameters: each is eliminated after the other unknowns and those before it here.
@@ -107,7 +107,7 @@ fn without_repeats(poly: Poly) -> Poly {
     repeated.and_then(reduced).map_or(poly.clone(), |rest| rest.split_content().2)
 }
 
-impl System {
+impl PolySystem {
     pub(super) fn evident_signs(&self, poly: &Poly) -> Signs {
         poly.evident_signs(|var| self.signs.get(&var).copied().unwrap_or(Signs::ANY))
     }
@@ -176,7 +176,7 @@ impl System {
         }
     }
 
-    /// As [`System::require_non_zero`], for what is already a factor.
+    /// As [`PolySystem::require_non_zero`], for what is already a factor.
     pub fn exclude(&mut self, factor: &Poly) {
         match factor.as_var().and_then(|var| self.signs.get_mut(&var)) {
             Some(signs) => {

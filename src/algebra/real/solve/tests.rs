@@ -12,9 +12,9 @@ fn int(value: i32) -> Poly {
 
 fn solve(signs: &[Signs], equations: &[Poly]) -> Solutions {
     let signs = signs.iter().enumerate().map(|(index, signs)| (Var::at(index), *signs)).collect();
-    let mut system = System { signs, ..System::default() };
+    let mut system = PolySystem { signs, ..PolySystem::default() };
     equations.iter().for_each(|equation| system.require_zero(equation));
-    let solutions = Solutions::of(&system.chains(), &Point::new()).unwrap();
+    let solutions = Solutions::of(&system.chains(), &Assignment::new()).unwrap();
     for point in solutions.points.iter().chain(solutions.continua.iter().map(|continuum| &continuum.1)) {
         assert!(equations.iter().all(|equation| value_at(equation, point).sign().unwrap().is_eq()), "{point:?}");
     }

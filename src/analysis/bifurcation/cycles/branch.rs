@@ -1,11 +1,11 @@
 //! One branch of cycles, from its Hopf point to its end.
 
-use super::mesh::{Coordinate, Mesh, Orbit, SEGMENTS, Shooter, parameter};
+use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
 use super::{BranchEnd, Cycle, CycleBranch};
 use crate::algebra::{Expr, Signs};
-use crate::analysis::bifurcation::diagram::Setting;
-use crate::analysis::bifurcation::path::{Path, Vector};
-use crate::analysis::bifurcation::{Bifurcation, Kind};
+use crate::analysis::bifurcation::diagram::ParametrisedSystem;
+use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
+use crate::analysis::bifurcation::{Bifurcation, BifurcationKind};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -28,7 +28,7 @@ struct Foothold<'a> {
 }
 
 struct Walk<'a> {
-    setting: &'a Setting<'a>,
+    setting: &'a ParametrisedSystem<'a>,
     shooter: &'a Shooter,
     hopf: &'a Bifurcation,
     points: Vec<Cycle>,
@@ -36,7 +36,11 @@ struct Walk<'a> {
 }
 
 /// The branch, and the bifurcations on it.
-pub fn follow(setting: &Setting, shooter: Option<&Shooter>, hopf: &Bifurcation) -> (CycleBranch, Vec<Bifurcation>) {
+pub fn follow(
+    setting: &ParametrisedSystem,
+    shooter: Option<&Shooter>,
+    hopf: &Bifurcation,
+) -> (CycleBranch, Vec<Bifurcation>) {
     let (from, points) = (hopf.value, vec![Cycle::at(hopf)]);
     let Some(shooter) = shooter else {
         return (CycleBranch { from, end: BranchEnd::TooManyStates, points }, Vec::new());
@@ -146,7 +150,7 @@ impl<'a> Walk<'a> {
         let (n, value) = (states.len(), self.hopf.value);
         let centre: Vec<f64> = states.iter().map(|state| self.hopf.point.0[state.index()].1).collect();
         let domain = |i: usize| self.setting.model.symbol(states[i]).signs;
-        let mut coordinates: Vec<Coordinate> = (0..n).map(|i| Coordinate::new(i, centre[i], domain(i))).collect();
+        let mut coordinates: Vec<StateScale> = (0..n).map(|i| StateScale::new(i, centre[i], domain(i))).collect();
         let units: Vec<f64> = coordinates.iter().map(|c| c.scale * c.stretch(&centre)).collect();
         let mut jacobian = vec![0.0; n * n];
         self.shooter.system.jacobian(&centre, &[value], &mut jacobian);
@@ -193,7 +197,7 @@ impl<'a> Walk<'a> {
 
     fn end(&self, here: &Foothold, orbit: &Orbit, largest: f64) -> Option<BranchEnd> {
         let peak = |state: usize| self.points.iter().map(|cycle| cycle.max.0[state].1).fold(0.0, f64::max);
-        let dies_out = |coordinate: &Coordinate| {
+        let dies_out = |coordinate: &StateScale| {
             let state = self.setting.flow.states[coordinate.state].index();
             coordinate.is_logarithm && self.points[self.points.len() - 1].max.0[state].1 < 1e-6 * peak(state)
         };
@@ -225,11 +229,11 @@ impl<'a> Walk<'a> {
             let critical = found.iter().min_by(|a, b| off_circle(a).total_cmp(&off_circle(b)));
             let kind = match critical.filter(|critical| off_circle(critical) < 1e-2) {
                 None => return,
-                Some(critical) if critical.im.abs() > 1e-5 => Kind::Torus,
-                Some(critical) if critical.re < 0.0 => Kind::PeriodDoubling,
+                Some(critical) if critical.im.abs() > 1e-5 => BifurcationKind::Torus,
+                Some(critical) if critical.re < 0.0 => BifurcationKind::PeriodDoubling,
                 // Along a canard the parameter is constant to rounding, so no turn can be seen.
-                Some(_) if turns || here.drift() < 1e-6 => Kind::CycleFold,
-                Some(_) => Kind::CycleBranch,
+                Some(_) if turns || here.drift() < 1e-6 => BifurcationKind::CycleFold,
+                Some(_) => BifurcationKind::CycleBranch,
             };
             let (value, point) = (parameter(&from), self.shooter.whole.values(&orbit.points[0]));
             self.found.push(Bifurcation {

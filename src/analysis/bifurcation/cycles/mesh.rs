@@ -4,10 +4,10 @@
 //! are taken in logarithms too, since a cycle can dip by dozens of decades.
 
 use crate::algebra::{Signs, number};
-use crate::analysis::bifurcation::diagram::Setting;
-use crate::analysis::bifurcation::path::{Path, Vector};
+use crate::analysis::bifurcation::diagram::ParametrisedSystem;
+use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
 use crate::numeric::linear::eigenvalues;
-use crate::numeric::{Equations, Extent, Integrator, Sensitivity, Settings, System, Tape, Variational};
+use crate::numeric::{BoundingBox, Equations, FlowDerivatives, Integrator, OdeSystem, Settings, Tape, Variational};
 use nalgebra::{DMatrix, SymmetricEigen};
 use num_complex::Complex64;
 use std::cell::Cell;
@@ -22,7 +22,7 @@ const SETTINGS: Settings =
 
 /// The equations, compiled with the parameter free.
 pub struct Shooter {
-    pub system: System,
+    pub system: OdeSystem,
     variational: Variational,
     /// Every state of the model, from those that the conserved totals leave.
     pub whole: Tape,
@@ -32,13 +32,13 @@ pub struct Shooter {
 }
 
 impl Shooter {
-    pub fn new(setting: &Setting) -> Shooter {
+    pub fn new(setting: &ParametrisedSystem) -> Shooter {
         let (model, states) = (setting.model, setting.flow.states.clone());
         // A step may overshoot the range, so nothing is assumed of the parameter's sign.
         let signs = states.iter().map(|&state| (state, model.symbol(state).signs)).collect();
         let whole = Tape::new(&setting.flow.whole, &states);
         let (rates, parameters) = (setting.flow.rates.clone(), vec![setting.parameter]);
-        let system = System::new(Equations { rates, states, parameters, time: model.time(), signs });
+        let system = OdeSystem::new(Equations { rates, states, parameters, time: model.time(), signs });
         let range = setting.range.each_ref().map(number::to_f64);
         Shooter { variational: Variational::new(&system, &[0]), system, whole, range, steps_left: Cell::new(0) }
     }
@@ -50,17 +50,17 @@ impl Shooter {
 
 /// How one state that moves round the cycle is measured.
 #[derive(Clone, Copy)]
-pub struct Coordinate {
+pub struct StateScale {
     pub state: usize,
     pub is_logarithm: bool,
     /// A change that counts as large.
     pub scale: f64,
 }
 
-impl Coordinate {
-    pub fn new(state: usize, value: f64, domain: Signs) -> Coordinate {
+impl StateScale {
+    pub fn new(state: usize, value: f64, domain: Signs) -> StateScale {
         let is_logarithm = value > 0.0 && domain.within(Signs::NON_NEGATIVE);
-        Coordinate { state, is_logarithm, scale: if is_logarithm || value.abs() < 1e-9 { 1.0 } else { value.abs() } }
+        StateScale { state, is_logarithm, scale: if is_logarithm || value.abs() < 1e-9 { 1.0 } else { value.abs() } }
     }
 
     pub fn of(self, point: &[f64]) -> f64 {
@@ -76,7 +76,7 @@ impl Coordinate {
 /// The sections. States without a coordinate stay at zero.
 pub struct Mesh<'a> {
     pub shooter: &'a Shooter,
-    pub coordinates: Vec<Coordinate>,
+    pub coordinates: Vec<StateScale>,
     /// A point of each section, and its normal.
     sections: Vec<[Vector; 2]>,
 }
@@ -92,8 +92,8 @@ impl Orbit {
         self.times[self.times.len() - 1]
     }
 
-    pub fn extent(&self, view: impl Fn(&[f64]) -> Vec<f64>) -> Extent {
-        let mut extent = Extent::at(&view(&self.points[0]));
+    pub fn extent(&self, view: impl Fn(&[f64]) -> Vec<f64>) -> BoundingBox {
+        let mut extent = BoundingBox::at(&view(&self.points[0]));
         self.points.iter().for_each(|point| extent.include(&view(point)));
         extent
     }
@@ -124,7 +124,7 @@ impl<'a> Mesh<'a> {
     /// A mesh across an orbit, even in time and length together, and the orbit's unknowns on it.
     pub fn across(
         shooter: &'a Shooter,
-        mut coordinates: Vec<Coordinate>,
+        mut coordinates: Vec<StateScale>,
         orbit: &Orbit,
         value: f64,
     ) -> (Mesh<'a>, Vector) {
@@ -160,7 +160,7 @@ impl<'a> Mesh<'a> {
         (mesh, Vector::from_vec(unknowns))
     }
 
-    fn each(&self, value: impl Fn(Coordinate) -> f64) -> Vector {
+    fn each(&self, value: impl Fn(StateScale) -> f64) -> Vector {
         Vector::from_iterator(self.coordinates.len(), self.coordinates.iter().copied().map(value))
     }
 
@@ -210,7 +210,7 @@ impl<'a> Mesh<'a> {
         Vector::from_fn(SEGMENTS * width + 1, |place, _| f64::from(u8::from(place % width == width - 1)))
     }
 
-    fn shoot(&self, at: &Vector, segment: usize) -> Option<(Vec<f64>, f64, Sensitivity)> {
+    fn shoot(&self, at: &Vector, segment: usize) -> Option<(Vec<f64>, f64, FlowDerivatives)> {
         let ((start, duration), left) = (self.segment(at, segment), &self.shooter.steps_left);
         (left.get() > 0 && duration.is_normal()).then_some(())?;
         let flow = self.shooter.variational.flow(&start, &[parameter(at)], duration, SETTINGS).ok();
@@ -219,7 +219,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// The derivatives of a segment's end by its start, in the coordinates.
-    fn transfer(&self, start: &[f64], flow: &Sensitivity) -> DMatrix<f64> {
+    fn transfer(&self, start: &[f64], flow: &FlowDerivatives) -> DMatrix<f64> {
         DMatrix::from_fn(self.coordinates.len(), self.coordinates.len(), |row, column| {
             let (to, from) = (self.coordinates[row], self.coordinates[column]);
             flow.derivatives[(to.state, from.state)] * from.stretch(start) / to.stretch(&flow.end)
@@ -271,7 +271,7 @@ impl<'a> Mesh<'a> {
     }
 }
 
-impl Path for Mesh<'_> {
+impl ImplicitCurve for Mesh<'_> {
     fn linearise(&self, at: &Vector) -> Option<(Vector, DMatrix<f64>)> {
         let (d, last) = (self.coordinates.len(), at.len() - 1);
         let (mut residuals, mut slopes) = (Vector::zeros(last), DMatrix::zeros(last, last + 1));

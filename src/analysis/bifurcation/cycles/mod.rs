@@ -5,8 +5,8 @@ mod mesh;
 #[cfg(test)]
 mod tests;
 
-use super::diagram::Setting;
-use super::{Bifurcation, Diagram, Kind};
+use super::diagram::ParametrisedSystem;
+use super::{Bifurcation, BifurcationKind, Diagram};
 use crate::algebra::{Rat, Var};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
 use crate::model::{Model, Values};
@@ -52,18 +52,18 @@ pub struct Cycle {
     pub multipliers: Vec<Eigenvalue>,
     /// The bifurcation here, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub kind: Option<Kind>,
+    pub kind: Option<BifurcationKind>,
 }
 
 impl Diagram {
     /// Adds the branch of cycles from each Hopf point, and their bifurcations. The arguments are those of `new`.
     pub fn with_cycles(mut self, model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Diagram {
         let mut waiting: Vec<Bifurcation> = self.bifurcations.clone();
-        waiting.retain(|found| found.kind == Kind::Hopf && found.frequency.is_some());
+        waiting.retain(|found| found.kind == BifurcationKind::Hopf && found.frequency.is_some());
         if waiting.is_empty() {
             return self;
         }
-        let setting = Setting::new(model, values, parameter, range);
+        let setting = ParametrisedSystem::new(model, values, parameter, range);
         let shooter = (setting.flow.states.len() <= MAX_STATES).then(|| mesh::Shooter::new(&setting));
         while !waiting.is_empty() {
             let hopf = waiting.remove(0);
@@ -108,7 +108,7 @@ impl Cycle {
             min: hopf.point.clone(),
             max: hopf.point.clone(),
             multipliers: Vec::new(),
-            kind: Some(Kind::Hopf),
+            kind: Some(BifurcationKind::Hopf),
         }
     }
 }

@@ -19,7 +19,7 @@ fn rotating(growth: &str, more: &str) -> String {
 }
 
 #[track_caller]
-fn assert_only(diagram: &Diagram, kind: Kind, value: f64) {
+fn assert_only(diagram: &Diagram, kind: BifurcationKind, value: f64) {
     let found: Vec<_> = diagram.bifurcations.iter().filter(|found| found.period.is_some()).collect();
     assert!(matches!(found[..], [only] if only.kind == kind && (only.value - value).abs() < 1e-6), "{found:?}");
 }
@@ -27,7 +27,7 @@ fn assert_only(diagram: &Diagram, kind: Kind, value: f64) {
 #[test]
 fn a_subcritical_branch_folds_and_turns_stable() {
     let diagram = diagram(&rotating("p + r - r^2", ""), [-1.0, 2.0]);
-    assert_only(&diagram, Kind::CycleFold, -0.25);
+    assert_only(&diagram, BifurcationKind::CycleFold, -0.25);
     let (branch, last) = (&diagram.cycles[0], diagram.cycles[0].points.last().unwrap());
     assert!(branch.end == BranchEnd::EndOfRange && !branch.points[1].stable && last.stable && last.value == 2.0);
     assert!((last.period - TAU).abs() < 1e-8 && (last.max.0[0].1 - 2f64.sqrt()).abs() < 1e-3);
@@ -47,12 +47,16 @@ fn a_branch_between_two_hopf_points_is_followed_once() {
 #[test]
 fn a_second_oscillation_makes_a_torus() {
     let more = "real u, v\nu' = (r - 0.5)*u - 0.3*v\nv' = (r - 0.5)*v + 0.3*u";
-    assert_only(&diagram(&rotating("p - r", more), [-1.0, 1.0]), Kind::Torus, 0.5);
+    assert_only(&diagram(&rotating("p - r", more), [-1.0, 1.0]), BifurcationKind::Torus, 0.5);
 }
 
 #[test]
 fn an_absent_species_invades_a_cycle() {
-    assert_only(&diagram(&rotating("p - r", "z' = z*(x^2 - 0.25 - z)"), [-1.0, 0.9]), Kind::CycleBranch, 0.5);
+    assert_only(
+        &diagram(&rotating("p - r", "z' = z*(x^2 - 0.25 - z)"), [-1.0, 0.9]),
+        BifurcationKind::CycleBranch,
+        0.5,
+    );
 }
 
 /// Rössler's cycle at `a = b = 0.2` doubles its period at `c = 2.8324`.
@@ -60,7 +64,7 @@ fn an_absent_species_invades_a_cycle() {
 fn a_period_doubles() {
     let diagram =
         diagram("real x, y, z\npar p=0.2\nx' = -y - z\ny' = x + p*y\nz' = 0.2 + z*(x - 2.8324)", [0.01, 0.2002]);
-    let found = diagram.bifurcations.iter().find(|found| found.kind == Kind::PeriodDoubling).unwrap();
+    let found = diagram.bifurcations.iter().find(|found| found.kind == BifurcationKind::PeriodDoubling).unwrap();
     assert!((found.value - 0.2).abs() < 1e-4, "{found:?}");
 }
 
@@ -87,7 +91,7 @@ fn a_flat_cycle_in_three_states_is_followed() {
         "par p=3\nf = 5*x*y/(1 + p*x)\ng = 0.1*y*z/(1 + 2*y)\nx' = x*(1 - x) - f\ny' = f - g - 0.4*y\nz' = g - 0.01*z";
     let diagram = diagram(chain, [2.0, 2.35]);
     assert_eq!(diagram.cycles[0].end, BranchEnd::EndOfRange);
-    assert_only(&diagram, Kind::PeriodDoubling, 2.290883);
+    assert_only(&diagram, BifurcationKind::PeriodDoubling, 2.290883);
 }
 
 /// Here the pair crosses the axis so slowly that Newton's second step is longer than its first.
@@ -113,7 +117,7 @@ fn food_chain([a, b, c]: [f64; 3], [d, e, f]: [f64; 3]) -> String {
 fn a_branch_ends_where_the_top_predator_invades_a_cycle() {
     let diagram = diagram(&food_chain([2.72, 2.52, 0.35], [0.49, 2.53, 0.07]), [0.5, 1.8]);
     let last = diagram.cycles[0].points.last().unwrap();
-    let invasion = diagram.bifurcations.iter().find(|found| found.kind == Kind::CycleBranch).unwrap();
+    let invasion = diagram.bifurcations.iter().find(|found| found.kind == BifurcationKind::CycleBranch).unwrap();
     assert_eq!(diagram.cycles[0].end, BranchEnd::ReachesFace);
     assert!((invasion.value - last.value).abs() < 1e-4);
 }

@@ -1,7 +1,7 @@
 //! One pass over a program that chooses registers and instructions. When registers run out, the value whose
 //! next use is furthest off gives up its own (Belady's rule).
 
-use super::assembler::{Array, Assembler, Form, Place, REGISTERS, Width};
+use super::assembler::{Array, Assembler, Operand, OperandOrder, REGISTERS, Width};
 use crate::numeric::compile::program::{Binary, Callee, Negated, Op, Program, Value};
 use smallvec::SmallVec;
 
@@ -17,7 +17,7 @@ pub struct Translation {
 #[derive(Clone, Default)]
 struct Whereabouts {
     register: Option<u8>,
-    memory: Option<Place>,
+    memory: Option<Operand>,
     /// The operations yet to read it, the next one last.
     readers: SmallVec<[u32; 4]>,
     outputs: SmallVec<[u32; 1]>,
@@ -53,17 +53,17 @@ pub fn translate(program: &Program, width: Width, address_of: impl Fn(Callee) ->
         allocator.operands = op.operands();
         op.operands().iter().for_each(|operand| _ = allocator.values[operand.index()].readers.pop());
         let place = match *op {
-            Op::Input(input) => Place::Slot(Array::Inputs, input as usize),
+            Op::Input(input) => Operand::Slot(Array::Inputs, input as usize),
             Op::Constant(bits) => {
                 constants.extend(std::iter::repeat_n(f64::from_bits(bits), width.constant_lanes()));
-                Place::Slot(Array::Constants, constants.len() / width.constant_lanes() - 1)
+                Operand::Slot(Array::Constants, constants.len() / width.constant_lanes() - 1)
             }
-            Op::Binary(binary, operands) => Place::Register(allocator.binary(binary, operands)),
-            Op::Sqrt(a) => Place::Register(allocator.sqrt(a)),
-            Op::MulAdd(negated, operands) => Place::Register(allocator.mul_add(negated, operands)),
-            Op::Select(operands) => Place::Register(allocator.select(operands)),
+            Op::Binary(binary, operands) => Operand::Register(allocator.binary(binary, operands)),
+            Op::Sqrt(a) => Operand::Register(allocator.sqrt(a)),
+            Op::MulAdd(negated, operands) => Operand::Register(allocator.mul_add(negated, operands)),
+            Op::Select(operands) => Operand::Register(allocator.select(operands)),
             Op::Call(callee, operands) => {
-                Place::Register(allocator.call(address_of(callee), &operands[..callee.arity()]))
+                Operand::Register(allocator.call(address_of(callee), &operands[..callee.arity()]))
             }
         };
         allocator.define(Value(index as u32), place);
@@ -96,9 +96,9 @@ impl Allocator {
             [(a, b), (b, a)].into_iter().find_map(|(factor, other)| Some((self.reusable(factor)?, other)));
         let (form, target, register, place) = match spent_factor.filter(|_| self.reusable(c).is_none()) {
             Some((target, other)) if self.register_first(other, c)[0] == other => {
-                (Form::FactorByRegister, target, self.in_register(other), self.place(c))
+                (OperandOrder::FactorByRegister, target, self.in_register(other), self.place(c))
             }
-            Some((target, other)) => (Form::FactorByPlace, target, self.in_register(c), self.place(other)),
+            Some((target, other)) => (OperandOrder::FactorByPlace, target, self.in_register(c), self.place(other)),
             None => {
                 let [a, b] = self.register_first(a, b);
                 let register = self.in_register(a);
@@ -107,7 +107,7 @@ impl Allocator {
                     self.assembler.load(copy, self.place(c));
                     copy
                 });
-                (Form::Addend, target, register, self.place(b))
+                (OperandOrder::Addend, target, register, self.place(b))
             }
         };
         self.assembler.mul_add(form, negated, target, register, place);
@@ -124,23 +124,23 @@ impl Allocator {
     fn call(&mut self, [function, first_argument]: [usize; 2], arguments: &[Value]) -> u8 {
         for (slot, &argument) in arguments.iter().enumerate() {
             let register = self.in_register(argument);
-            self.assembler.store(Place::Slot(Array::Scratch, slot), register);
+            self.assembler.store(Operand::Slot(Array::Scratch, slot), register);
         }
         (0..REGISTERS).for_each(|register| self.evict(register));
         self.assembler.call(function, first_argument);
-        self.assembler.load(0, Place::Slot(Array::Scratch, 0));
+        self.assembler.load(0, Operand::Slot(Array::Scratch, 0));
         0
     }
 
     /// Frees what the operation has used up, and records its result.
-    fn define(&mut self, value: Value, place: Place) {
+    fn define(&mut self, value: Value, place: Operand) {
         std::mem::take(&mut self.operands).into_iter().for_each(|operand| self.release_if_spent(operand));
         match place {
-            Place::Register(register) => self.hold(register, value),
-            Place::Slot(..) => self.values[value.index()].memory = Some(place),
+            Operand::Register(register) => self.hold(register, value),
+            Operand::Slot(..) => self.values[value.index()].memory = Some(place),
         }
         for output in std::mem::take(&mut self.values[value.index()].outputs) {
-            let (slot, register) = (Place::Slot(Array::Outputs, output as usize), self.in_register(value));
+            let (slot, register) = (Operand::Slot(Array::Outputs, output as usize), self.in_register(value));
             self.assembler.store(slot, register);
             self.values[value.index()].memory = Some(slot);
         }
@@ -153,7 +153,7 @@ impl Allocator {
             if let Some(register) = whereabouts.register.take() {
                 self.holders[usize::from(register)] = None;
             }
-            if let Some(Place::Slot(Array::Scratch, slot)) = whereabouts.memory.take() {
+            if let Some(Operand::Slot(Array::Scratch, slot)) = whereabouts.memory.take() {
                 self.free_slots.push(slot);
             }
         }
@@ -174,9 +174,9 @@ impl Allocator {
         self.values[value.index()].register.filter(|_| self.next_use(value) == u32::MAX)
     }
 
-    fn place(&self, value: Value) -> Place {
+    fn place(&self, value: Value) -> Operand {
         let whereabouts = &self.values[value.index()];
-        whereabouts.register.map(Place::Register).or(whereabouts.memory).expect("a value is kept until its last use")
+        whereabouts.register.map(Operand::Register).or(whereabouts.memory).expect("a value is kept until its last use")
     }
 
     fn in_register(&mut self, value: Value) -> u8 {
@@ -211,8 +211,8 @@ impl Allocator {
         if whereabouts.memory.is_none() && !whereabouts.readers.is_empty() {
             let slot = self.free_slots.pop().unwrap_or(self.scratch_slots);
             self.scratch_slots = self.scratch_slots.max(slot + 1);
-            whereabouts.memory = Some(Place::Slot(Array::Scratch, slot));
-            self.assembler.store(Place::Slot(Array::Scratch, slot), register as u8);
+            whereabouts.memory = Some(Operand::Slot(Array::Scratch, slot));
+            self.assembler.store(Operand::Slot(Array::Scratch, slot), register as u8);
         }
     }
 }

@@ -24,14 +24,14 @@ pub enum Array {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum Operand {
     Register(u8),
     Slot(Array, usize),
 }
 
 /// Which operand of a multiply-add is overwritten, and which may lie in memory.
 #[derive(Clone, Copy)]
-pub enum Form {
+pub enum OperandOrder {
     /// `target = target*place + register`.
     FactorByPlace = 0x98,
     /// `target = target*register + place`.
@@ -88,19 +88,19 @@ impl Assembler {
         self.code
     }
 
-    pub fn load(&mut self, target: u8, from: Place) {
+    pub fn load(&mut self, target: u8, from: Operand) {
         match (from, self.width) {
-            (Place::Register(_), _) => self.emit(packed(1, 0x28), target, None, from),
-            (Place::Slot(Array::Constants, _), Width::Avx512) => self.emit(packed(2, 0x19), target, None, from),
+            (Operand::Register(_), _) => self.emit(packed(1, 0x28), target, None, from),
+            (Operand::Slot(Array::Constants, _), Width::Avx512) => self.emit(packed(2, 0x19), target, None, from),
             _ => self.emit(self.arithmetic(0x10), target, None, from),
         }
     }
 
-    pub fn store(&mut self, to: Place, source: u8) {
+    pub fn store(&mut self, to: Operand, source: u8) {
         self.emit(self.arithmetic(0x11), source, None, to);
     }
 
-    pub fn binary(&mut self, binary: Binary, target: u8, left: u8, right: Place) {
+    pub fn binary(&mut self, binary: Binary, target: u8, left: u8, right: Operand) {
         let opcode = match binary {
             Binary::Add => self.arithmetic(0x58),
             Binary::Mul => self.arithmetic(0x59),
@@ -116,10 +116,10 @@ impl Assembler {
 
     pub fn sqrt(&mut self, target: u8, source: u8) {
         let upper_lane = (self.width == Width::Scalar).then_some(source);
-        self.emit(self.arithmetic(0x51), target, upper_lane, Place::Register(source));
+        self.emit(self.arithmetic(0x51), target, upper_lane, Operand::Register(source));
     }
 
-    pub fn mul_add(&mut self, form: Form, negated: Negated, target: u8, register: u8, place: Place) {
+    pub fn mul_add(&mut self, form: OperandOrder, negated: Negated, target: u8, register: u8, place: Operand) {
         let variant =
             4 * u8::from(negated.product) + 2 * u8::from(negated.addend) + u8::from(self.width == Width::Scalar);
         self.emit(Opcode { wide: true, ..packed(2, form as u8 + variant) }, target, Some(register), place);
@@ -128,16 +128,22 @@ impl Assembler {
     /// `target = if a < b { then } else { otherwise }`, where the target is none of the others.
     pub fn select(&mut self, target: u8, [a, b, then, otherwise]: [u8; 4]) {
         if self.width != Width::Avx512 {
-            self.vex(self.arithmetic(0xC2), target, a, Place::Register(b));
+            self.vex(self.arithmetic(0xC2), target, a, Operand::Register(b));
             self.code.push(LESS_THAN);
-            self.vex(packed(3, 0x4B), target, otherwise, Place::Register(then));
+            self.vex(packed(3, 0x4B), target, otherwise, Operand::Register(then));
             return self.code.push(target << 4);
         }
         for half in 0..2 {
             let mask = 1 + half;
-            self.evex(packed(1, 0xC2), [mask, a + 16 * half], Place::Register(b), half, 0);
+            self.evex(packed(1, 0xC2), [mask, a + 16 * half], Operand::Register(b), half, 0);
             self.code.push(LESS_THAN);
-            self.evex(packed(2, 0x65), [target + 16 * half, otherwise + 16 * half], Place::Register(then), half, mask);
+            self.evex(
+                packed(2, 0x65),
+                [target + 16 * half, otherwise + 16 * half],
+                Operand::Register(then),
+                half,
+                mask,
+            );
         }
     }
 
@@ -160,7 +166,7 @@ impl Assembler {
         Opcode { prefix: if self.width == Width::Scalar { 3 } else { 1 }, ..packed(1, byte) }
     }
 
-    fn emit(&mut self, opcode: Opcode, first: u8, second: Option<u8>, third: Place) {
+    fn emit(&mut self, opcode: Opcode, first: u8, second: Option<u8>, third: Operand) {
         if self.width != Width::Avx512 {
             return self.vex(opcode, first, second.unwrap_or(0), third);
         }
@@ -169,7 +175,7 @@ impl Assembler {
         }
     }
 
-    fn vex(&mut self, opcode: Opcode, first: u8, second: u8, third: Place) {
+    fn vex(&mut self, opcode: Opcode, first: u8, second: u8, third: Operand) {
         let long = u8::from(self.width == Width::Avx2);
         self.code.extend([
             0xC4,
@@ -180,9 +186,9 @@ impl Assembler {
         self.operands(first, third, 0);
     }
 
-    fn evex(&mut self, opcode: Opcode, [first, second]: [u8; 2], third: Place, half: u8, mask: u8) {
-        let last = number(third) + if matches!(third, Place::Register(_)) { 16 * half } else { 0 };
-        let is_constant = matches!(third, Place::Slot(Array::Constants, _));
+    fn evex(&mut self, opcode: Opcode, [first, second]: [u8; 2], third: Operand, half: u8, mask: u8) {
+        let last = number(third) + if matches!(third, Operand::Register(_)) { 16 * half } else { 0 };
+        let is_constant = matches!(third, Operand::Slot(Array::Constants, _));
         let broadcasts = is_constant && (opcode.map, opcode.byte) != (2, 0x19);
         self.code.extend([
             0x62,
@@ -195,9 +201,9 @@ impl Assembler {
     }
 
     /// The ModRM byte, and a 32-bit displacement.
-    fn operands(&mut self, register: u8, place: Place, offset: usize) {
+    fn operands(&mut self, register: u8, place: Operand, offset: usize) {
         let numbers = (register & 7) << 3 | number(place) & 7;
-        let Place::Slot(array, slot) = place else { return self.code.push(0xC0 | numbers) };
+        let Operand::Slot(array, slot) = place else { return self.code.push(0xC0 | numbers) };
         let lanes = if array == Array::Constants { self.width.constant_lanes() } else { self.width.lanes() };
         let displacement = i32::try_from(8 * lanes * slot + offset).expect("larger programs are interpreted");
         self.code.push(0x80 | numbers);
@@ -209,9 +215,9 @@ fn packed(map: u8, byte: u8) -> Opcode {
     Opcode { map, prefix: 1, wide: false, byte }
 }
 
-fn number(place: Place) -> u8 {
+fn number(place: Operand) -> u8 {
     match place {
-        Place::Register(register) => register,
-        Place::Slot(array, _) => array as u8,
+        Operand::Register(register) => register,
+        Operand::Slot(array, _) => array as u8,
     }
 }

@@ -13,7 +13,7 @@ use memmap2::{Mmap, MmapMut};
 const MAX_SLOTS: usize = 1 << 23;
 
 /// Inputs, outputs, scratch and constants. The convention is named, so Windows runs the same code.
-type Entry = unsafe extern "sysv64" fn(*const f64, *mut f64, *mut f64, *const f64);
+type EntryPoint = unsafe extern "sysv64" fn(*const f64, *mut f64, *mut f64, *const f64);
 
 pub struct MachineCode {
     code: Mmap,
@@ -76,7 +76,7 @@ impl MachineCode {
         // SAFETY: the mapping holds a whole function of type `Entry`, in instructions that this processor was found
         // to have. It has no branches, and touches only the constants and the lengths checked above.
         unsafe {
-            let entry = std::mem::transmute::<*const u8, Entry>(self.code.as_ptr());
+            let entry = std::mem::transmute::<*const u8, EntryPoint>(self.code.as_ptr());
             entry(inputs.as_ptr(), outputs.as_mut_ptr(), scratch.as_mut_ptr(), self.constants.as_ptr());
         }
     }

@@ -1,0 +1,83 @@
+//! Linear combinations of the states that the flow keeps constant.
+
+use crate::algebra::real::solve::Lifting;
+use crate::algebra::{Expr, Frac, Monomial, Rat, Var, budget, echelon};
+use std::collections::BTreeMap;
+
+/// The weights of the states in a conserved sum.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ConservedTotal {
+    pub weights: Vec<Rat>,
+    /// A state of weight one that is in no other total.
+    pub pivot: usize,
+}
+
+const WORK: u64 = 5_000_000;
+
+/// A basis of the totals that these rates conserve whatever the values of their other variables.
+pub fn totals(rates: &[Expr], fresh: Var) -> Vec<ConservedTotal> {
+    let kernel = || {
+        let mut lifting = Lifting::new(fresh);
+        let rates: Vec<Frac> = rates.iter().map(|rate| lifting.convert(rate)).collect::<Option<_>>()?;
+        let mut common = Frac::number(1);
+        for rate in &rates {
+            common = (rate * &common).select(|_, e| e < 0).pow(-1)? * common;
+        }
+        let mut rows: BTreeMap<Monomial, Vec<Rat>> = BTreeMap::new();
+        for (state, rate) in rates.iter().enumerate().filter(|(_, rate)| !rate.is_zero()) {
+            for (monomial, c) in (rate * &common).select(|_, _| true).numerator().terms() {
+                let row = rows.entry(monomial.clone()).or_insert_with(|| vec![Rat::ZERO; rates.len()]);
+                row[state] = rate.unit() * Rat::from(c.clone());
+            }
+        }
+        Some(echelon::kernel(rows.into_values().collect(), rates.len()))
+    };
+    let mut basis = budget::limited(WORK, kernel).flatten().unwrap_or_default();
+    let pivots = echelon::reduce(&mut basis, 0..rates.len());
+    basis.into_iter().zip(pivots).map(|(weights, pivot)| ConservedTotal { weights, pivot }).collect()
+}
+
+impl ConservedTotal {
+    pub fn expr(&self) -> Expr {
+        let term = |sum: Expr, (state, weight): (usize, &Rat)| match weight < &Rat::ZERO {
+            true => sum - Expr::number(-weight) * Expr::var(Var::at(state)),
+            false => sum + Expr::number(weight.clone()) * Expr::var(Var::at(state)),
+        };
+        self.weights.iter().enumerate().fold(Expr::zero(), term)
+    }
+}
+
+/// The flow on a level set of the totals, in the states that remain when each total is solved for its pivot.
+#[derive(Clone)]
+pub struct Reduced {
+    pub states: Vec<Var>,
+    pub rates: Vec<Expr>,
+    /// Every state in terms of those that remain.
+    pub whole: Vec<Expr>,
+}
+
+impl Reduced {
+    pub fn new(rates: &[Expr], levels: &[(ConservedTotal, Rat)]) -> Reduced {
+        let mut whole: Vec<Expr> = (0..rates.len()).map(|state| Var::at(state).into()).collect();
+        for (total, level) in levels {
+            let mut others = total.clone();
+            others.weights[total.pivot] = Rat::ZERO;
+            whole[total.pivot] = Expr::number(level.clone()) - others.expr();
+        }
+        let kept = (0..rates.len()).filter(|state| levels.iter().all(|(total, _)| total.pivot != *state));
+        let rate = |state: usize| rates[state].substitute(|var| whole.get(var.index()).cloned());
+        let (states, rates) = kept.map(|state| (Var::at(state), rate(state))).unzip();
+        Reduced { states, rates, whole }
+    }
+
+    pub fn jacobian(&self) -> Vec<Vec<Expr>> {
+        let row = |rate: &Expr| {
+            let used = rate.vars();
+            self.states
+                .iter()
+                .map(|state| if used.contains(state) { rate.diff(*state) } else { Expr::zero() })
+                .collect()
+        };
+        self.rates.iter().map(row).collect()
+    }
+}

@@ -1,0 +1,153 @@
+//! Boundedness, by linear differential inequalities for weighted totals.
+
+use super::region::{Region, has_states, is_population};
+use super::wording::{Notes, list, total_inequality, total_name};
+use super::{GlobalFact, InvariantRegion, LimitSet};
+use crate::algebra::{Expr, Function, Signs, Var};
+use crate::model::{Global, Model};
+
+/// `W = sum of weight*state` obeys `W' + sum of decay*weight*state <= supply`. The states of earlier totals are
+/// taken to be below the setting's arbitrary number, on which every part of this one may depend.
+#[derive(Clone, Debug)]
+pub struct WeightedTotal {
+    pub shares: Vec<Share>,
+    pub supply: Expr,
+    /// If it need hold only where `W` is at least this constant.
+    pub beyond: Option<Expr>,
+    /// Something non-negative by which the inequality holds with room to spare. It cuts the proof in two.
+    pub room: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Share {
+    pub state: Var,
+    pub weight: Expr,
+    pub decay: Expr,
+}
+
+impl WeightedTotal {
+    pub fn sum(&self) -> Expr {
+        self.shares.iter().map(|share| &share.weight * Expr::var(share.state)).sum()
+    }
+
+    pub fn uses(&self, var: Var) -> bool {
+        self.beyond.iter().chain([&self.supply]).any(|expr| expr.uses(var))
+            || self.shares.iter().any(|share| share.weight.uses(var) || share.decay.uses(var))
+    }
+
+    /// What must not be positive.
+    pub fn excess(&self, model: &Model) -> Expr {
+        let loss: Expr = self.shares.iter().map(|share| &share.decay * &share.weight * Expr::var(share.state)).sum();
+        model.ddt(&self.sum()) + loss - &self.supply
+    }
+
+    /// The least rate of decay: the `mu` of `W' + mu*W <= supply`.
+    pub fn rate(&self) -> Expr {
+        let mut rates: Vec<Expr> = Vec::new();
+        for Share { decay, .. } in &self.shares {
+            if !rates.contains(decay) {
+                rates.push(decay.clone());
+            }
+        }
+        let least = |a: Expr, b: Expr| match (a.as_number(), b.as_number()) {
+            (Some(first), Some(second)) => Expr::number(first.min(second).clone()),
+            _ => Expr::call(Function::Min, vec![a, b]),
+        };
+        rates.into_iter().reduce(least).unwrap_or_else(Expr::zero)
+    }
+}
+
+/// States that stay bounded along every solution of a flow.
+#[derive(Clone)]
+pub struct Bounded<'a> {
+    flow: &'a InvariantRegion<'a>,
+    states: Vec<Var>,
+    /// Whether they all end up below one bound.
+    dissipative: bool,
+    notes: Notes,
+}
+
+impl<'a> Bounded<'a> {
+    pub fn new(flow: &'a InvariantRegion<'a>) -> Bounded<'a> {
+        let states = flow.region().zero.clone();
+        Bounded { flow, states, dissipative: true, notes: flow.notes().clone() }
+    }
+
+    pub fn flow(&self) -> &'a InvariantRegion<'a> {
+        self.flow
+    }
+
+    pub fn states(&self) -> &[Var] {
+        &self.states
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.flow.points().model().states().all(|state| self.states.contains(&state))
+    }
+
+    pub(super) fn is_dissipative(&self) -> bool {
+        self.is_complete() && self.dissipative
+    }
+
+    pub(super) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    /// Adds the states of a total. With no supply, the rates of decay may be zero.
+    pub fn add(&mut self, total: &WeightedTotal) -> Option<()> {
+        let (setting, everywhere) = (self.flow.setting(), self.flow.points());
+        let model = setting.model();
+        let earlier: Vec<Var> =
+            self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
+        let below = |points: super::StateSet<'a>, &state: &Var| {
+            points.with(&(Expr::var(setting.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
+        };
+        let mut points = earlier.iter().try_fold(everywhere.clone(), below)?;
+        if let Some(level) = &total.beyond {
+            points = points.with(&(total.sum() - level), Signs::NON_NEGATIVE).filter(|_| !has_states(model, level))?;
+        }
+        let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
+        let decays = total.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
+        let conserves =
+            || total.supply.is_zero() && total.shares.iter().all(|share| constant(&share.decay, Signs::NON_NEGATIVE));
+        let holds = total
+            .shares
+            .iter()
+            .all(|share| is_population(model, share.state) && constant(&share.weight, Signs::POSITIVE))
+            && !has_states(model, &total.supply)
+            && (decays || conserves())
+            && points.has(&total.room, Signs::NON_NEGATIVE)
+            && points.has(&(total.excess(model) + &total.room), Signs::NON_POSITIVE);
+        holds.then_some(())?;
+
+        let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
+        let mut text = match earlier.is_empty() {
+            true => "Comparison: ".to_string(),
+            false => format!("With {} at most ${}$, ", list(model, &earlier), model.name(setting.arbitrary())),
+        };
+        let name = total_name(model);
+        text += &format!("the total ${name} = {}$ ", setting.show(&total.sum()));
+        text += &match decays {
+            true => format!(
+                "obeys ${}$",
+                total_inequality(&name, &setting.show(&total.rate()), &setting.show(&total.supply))
+            ),
+            false => "never increases".into(),
+        };
+        text.extend(total.beyond.iter().map(|level| format!(" where ${name} >= {}$", setting.show(level))));
+        self.notes.say(format!("{text}, which bounds {}.", list(model, &added)));
+        self.dissipative &= decays;
+        self.states.extend(added);
+        Some(())
+    }
+
+    pub fn fact(&self) -> Option<GlobalFact> {
+        let whole = self.is_complete() && *self.flow.region() == Region::default();
+        whole.then(|| self.flow.setting().fact(Global::Bounded, true, "a weighted total", self.notes.clone()))
+    }
+
+    /// Where solutions end up.
+    pub fn limits(&self) -> Option<LimitSet<'a>> {
+        (self.is_complete() && self.flow.is_clear_with(&[])).then(|| LimitSet::new(self.flow.points().clone()))
+    }
+}

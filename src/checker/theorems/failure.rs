@@ -1,0 +1,244 @@
+//! Statements about all solutions that are false throughout a setting.
+
+use super::at_values::Listed;
+use super::obstacles::{Obstacle, add_equilibrium, obstacles, rival};
+use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, pattern_of, populations};
+use super::wording::Notes;
+use super::{Bounded, GlobalFact, InvariantRegion, Premises, StateSet};
+use crate::algebra::{Expr, Node, Rat, Signs, Var, postorder};
+use crate::model::{Global, Prop};
+
+fn refuted(setting: &Premises, atom: &Global, obstacle: &Obstacle) -> GlobalFact {
+    let mut letters = obstacle.reason.chars();
+    let sentence: String =
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect();
+    setting.fact(atom.clone(), false, "the linearisation", Notes::default().then(sentence))
+}
+
+fn is_smooth_at<'a>(setting: &'a Premises<'a>, equilibrium: usize) -> bool {
+    let there = StateSet::at(setting, equilibrium);
+    setting.premises().equilibria.contains(&equilibrium)
+        && setting.model().rates.iter().all(|rate| there.is_smooth(rate))
+}
+
+/// The equilibrium that should be globally stable is not even locally so.
+pub fn unstable<'a>(setting: &'a Premises<'a>, atom: &Global) -> Option<GlobalFact> {
+    let (Global::GloballyStable(target) | Global::StableWithin(target, _) | Global::Lyapunov(target, _)) = atom else {
+        return None;
+    };
+    let obstacle = super::obstacles::instability(setting.model(), atom)?;
+    (is_smooth_at(setting, *target) && setting.proves(Vec::new(), obstacle.prop.clone()))
+        .then(|| refuted(setting, atom, &obstacle))
+}
+
+/// An equilibrium with just these states absent exists, and is a positive start or attracts one.
+pub fn rivalled<'a>(setting: &'a Premises<'a>, atom: &Global, zero: &[Var]) -> Option<GlobalFact> {
+    if let Some(settled) = rivalled_at_values(setting, atom, zero) {
+        return settled;
+    }
+    let by = |wider: &Premises, other: usize| {
+        let obstacle = rival(wider.model(), atom, other)?;
+        let walls_are_defined = match atom {
+            Global::StableWithin(_, region) => {
+                let walls = Region::parse(wider.model(), Some(region))?.walls;
+                walls.iter().all(|(wall, _)| StateSet::at(wider, other).is_lipschitz(wall))
+            }
+            _ => true,
+        };
+        let holds = walls_are_defined && is_smooth_at(wider, other) && wider.proves(Vec::new(), obstacle.prop.clone());
+        holds.then(|| refuted(setting, atom, &obstacle))
+    };
+    let mut known = setting.premises().equilibria.iter().filter(|&&named| absent_at(setting.model(), named) == zero);
+    known.find_map(|&named| by(setting, named)).or_else(|| {
+        let (wider, other) = setting.with_equilibrium(zero)?;
+        by(&wider, other)
+    })
+}
+
+/// `None` unless the equilibria can be listed, and the obstacle tested at each.
+fn rivalled_at_values(setting: &Premises, atom: &Global, zero: &[Var]) -> Option<Option<GlobalFact>> {
+    let listed = setting.listed(&pattern_of(setting.model(), zero))?;
+    let mut model = setting.model().clone();
+    let other = add_equilibrium(&mut model, zero, None);
+    let obstacle = rival(&model, atom, other)?;
+    let state = |var: Var| {
+        model.equilibria[other]
+            .point
+            .iter()
+            .position(|known| known.as_var() == Some(var))
+            .map(|k| Expr::var(Var::at(k)))
+    };
+    let holds_at = |point: &Listed| {
+        obstacle.prop.conjuncts().into_iter().try_fold(true, |sofar, part| match part {
+            Prop::Compare(left, signs, right) => {
+                Some(sofar && point.sign(&(left - right).substitute(state))?.within(*signs))
+            }
+            _ => None,
+        })
+    };
+    let outcomes: Vec<bool> = listed.iter().map(holds_at).collect::<Option<_>>()?;
+    Some(outcomes.contains(&true).then(|| refuted(setting, atom, &obstacle)))
+}
+
+/// The flow points out of the region at this point, which is given in terms of the parameters.
+pub fn exit<'a>(setting: &'a Premises<'a>, atom: &Global, point: &[Expr]) -> Option<GlobalFact> {
+    let (model, anywhere) = (setting.model(), setting.domain());
+    let at = |expr: &Expr| expr.substitute(|var| point.get(var.index()).cloned());
+    let in_domain = |state: Var| anywhere.has(&point[state.index()], model.symbol(state).signs);
+    let fits = matches!(atom, Global::Invariant(_)) && point.len() == model.dimension();
+    (fits && model.states().all(in_domain) && model.rates.iter().all(|rate| anywhere.is_lipschitz(&at(rate))))
+        .then_some(())?;
+    let holds =
+        |part: &&Prop| matches!(part, Prop::Compare(left, signs, right) if anywhere.has(&at(&(left - right)), *signs));
+    let obstacle =
+        obstacles(model, atom).list.into_iter().find(|obstacle| obstacle.prop.conjuncts().iter().all(holds))?;
+    let place: Vec<String> = point.iter().map(|coordinate| setting.show(coordinate)).collect();
+    let text = format!("At $({})$, {}.", place.join(", "), obstacle.reason);
+    Some(setting.fact(atom.clone(), false, "an outward point", Notes::default().then(text)))
+}
+
+/// A dissipative system that persists has a positive equilibrium (Hutson and Schmitt).
+pub fn no_coexistence(bounded: &Bounded) -> Option<GlobalFact> {
+    let flow = bounded.flow();
+    let model = flow.points().model();
+    (bounded.is_dissipative() && flow.is_clear_with(&[]) && *flow.region() == Region::default()).then_some(())?;
+    let positive = flow.points().with_positive(&populations(model));
+    let alone = |state: Var| positive.at_rest([state]).is_some_and(|rest| rest.is_evidently_empty());
+    let is_empty = match flow.setting().listed(&pattern_of(model, &[])) {
+        Some(listed) => listed.is_empty(),
+        None => model.states().any(alone) || positive.at_rest(model.states())?.is_empty(),
+    };
+    is_empty.then_some(())?;
+    let notes = bounded
+        .notes()
+        .then("A dissipative system that persists has a positive equilibrium (Hutson and Schmitt), and there is none.");
+    Some(flow.setting().fact(Global::Persistent, false, "the lack of a positive equilibrium", notes))
+}
+
+/// A state decays exponentially throughout an invariant wedge, `state <= small*other`, and so from some positive starts.
+/// That is how ratio-dependent models collapse, at a point where they have no linearisation.
+pub fn collapse<'a>(
+    flow: &InvariantRegion<'a>,
+    atom: &Global,
+    [state, other]: [Var; 2],
+    small: &Rat,
+) -> Option<GlobalFact> {
+    let (setting, model) = (flow.setting(), flow.points().model());
+    let needs_it = match atom {
+        Global::GloballyStable(target) => model.equilibria[*target].pattern[state.index()] == Signs::POSITIVE,
+        _ => *atom == Global::Persistent,
+    };
+    let (region, rate) = (wedge([state, other], small), Expr::number(small.clone()) * Expr::var(state));
+    let holds = needs_it
+        && state != other
+        && [state, other].iter().all(|&state| is_population(model, state))
+        && *small > Rat::ZERO
+        && *flow.region() == region
+        && flow.points().has(&(&model.rates[state.index()] + &rate), Signs::NON_POSITIVE);
+    holds.then(|| {
+        let (name, place) = (model.name(state), setting.show_prop(&region.to_prop()));
+        let text = format!(
+            "Solutions that start with ${place}$ stay so, and there $ddt({name}) <= {}$, so ${name}$ dies out.",
+            setting.show(&-rate)
+        );
+        setting.fact(atom.clone(), false, "an invariant wedge", flow.notes().then(text))
+    })
+}
+
+pub fn wedge([state, other]: [Var; 2], small: &Rat) -> Region {
+    let wall = Expr::number(small.clone()) * Expr::var(other) - Expr::var(state);
+    Region { zero: Vec::new(), walls: vec![(wall, Signs::NON_NEGATIVE)] }
+}
+
+/// Two stages of which the young are born at a rate that is logistic in the adults, and so can be negative.
+#[derive(Clone, Debug)]
+pub struct Runaway {
+    pub young: Var,
+    pub adult: Var,
+    /// The other states that must stay below 1.
+    pub capped: Vec<Var>,
+    /// A bound on the coefficients of the lower terms.
+    pub slack: Expr,
+}
+
+/// Some positive start leaves the domain for ever, and is unbounded.
+///
+/// Alone, the pair obeys `u' = -a*v^2 + ...` and `v' = b*u + ...`. Under the scaling `(L^3*u, L^2*v)` the rest
+/// fades as `L` grows, and from `(0, 1)` these two terms make both states negative. So a start `(0, L^2)` and its
+/// positive neighbours pass any given `(-K^3, -K^2)`. For large `K` the flow enters `u <= -K^3, v <= -K^2` strictly.
+pub fn runaway<'a>(setting: &'a Premises<'a>, atom: &Global, pair: &Runaway) -> Option<GlobalFact> {
+    let (model, anywhere) = (setting.model(), setting.domain());
+    let (u, v) = (pair.young, pair.adult);
+    let covered = match atom {
+        Global::Bounded
+        | Global::Persistent
+        | Global::GloballyStable(_)
+        | Global::Lyapunov(..)
+        | Global::Invariant(None) => true,
+        Global::StableWithin(_, region) => Region::parse(model, Some(region))
+            .is_some_and(|region| region.walls.is_empty() && !region.zero.contains(&u) && !region.zero.contains(&v)),
+        _ => false,
+    };
+    let others: Vec<Var> = model.states().filter(|&state| state != u && state != v).collect();
+    let constant = |expr: &Expr| !super::region::has_states(model, expr);
+    let polynomial = |part: &&Expr| match part.node() {
+        Node::Div(_, divisor) => constant(divisor),
+        Node::Pow(_, exponent) if exponent.as_i32().is_some_and(|whole| whole >= 0) => true,
+        Node::Pow(..) | Node::Call(..) => constant(part),
+        _ => true,
+    };
+    let fits = covered
+        && u != v
+        && model.states().all(|state| is_population(model, state))
+        && pair.capped.iter().all(|state| others.contains(state))
+        && constant(&pair.slack)
+        && postorder(&model.rates).iter().all(polynomial)
+        && model.rates.iter().all(|rate| anywhere.is_lipschitz(rate))
+        && is_invariant_face(model, &others);
+    fits.then_some(())?;
+
+    let rate = |state: Var| &model.rates[state.index()];
+    let (births, growth) = (on_face(rate(u), &others), on_face(rate(v), &others));
+    let at_origin = |expr: Expr| on_face(&expr, &[u, v]);
+    let (a, b) = (-at_origin(births.diff(v).diff(v)) / Expr::number(2), at_origin(growth.diff(u)));
+    let is_affine =
+        |expr: &Expr| [(u, u), (u, v), (v, v)].iter().all(|(i, j)| anywhere.has(&expr.diff(*i).diff(*j), Signs::ZERO));
+    let leading = [&a, &b].iter().all(|size| anywhere.has(size, Signs::POSITIVE))
+        && is_affine(&(&births + &a * Expr::var(v).powi(2)))
+        && is_affine(&growth);
+
+    // The prover knows the states as non-negative, so other values are reached by substitution.
+    let moved = |expr: &Expr, to: [Expr; 2]| {
+        expr.substitute(|var| [u, v].iter().position(|&x| x == var).map(|k| to[k].clone()))
+    };
+    let either_sign = |x: Var| [Expr::var(x), -Expr::var(x)];
+    let stays_non_negative = |&other: &Var| {
+        let mut quadrants = either_sign(u).into_iter().flat_map(|p| either_sign(v).map(|q| [p.clone(), q]));
+        quadrants.all(|to| anywhere.with_zero(&[other]).has(&moved(rate(other), to), Signs::NON_NEGATIVE))
+    };
+    let small =
+        |points: StateSet<'a>, &other: &Var| points.with(&(Expr::one() - Expr::var(other)), Signs::NON_NEGATIVE);
+    let trap = pair.capped.iter().try_fold(anywhere.clone(), small)?;
+    let far = |expr: &Expr| moved(expr, [u, v].map(|x| Expr::number(-1) - Expr::var(x)));
+    let (young, adult) = (Expr::var(u), Expr::var(v));
+    let holds = leading
+        && others.iter().all(stays_non_negative)
+        && trap.has(&far(&(rate(u) + a * adult.powi(2) + &pair.slack * (&young + &adult))), Signs::NON_POSITIVE)
+        && trap.has(&far(&(rate(v) - b * young + &pair.slack * adult)), Signs::NON_POSITIVE)
+        && pair
+            .capped
+            .iter()
+            .all(|&other| trap.with_value(other, &Expr::one()).has(&far(rate(other)), Signs::NON_POSITIVE));
+    holds.then_some(())?;
+
+    let (young, adult) = (model.name(u), model.name(v));
+    let mut notes = Notes::default();
+    notes.say(format!(
+        "For large ${adult}$ the rate of ${young}$ is negative and quadratic in it, and ${adult}$ follows ${young}$."
+    ));
+    notes.say(format!(
+        "Runaway theorem: from a positive start with large ${adult}$, the solution leaves the domain, and both states \
+         fall without bound. The fault lies in the model."
+    ));
+    Some(setting.fact(atom.clone(), false, "a solution that leaves the domain for ever", notes))
+}

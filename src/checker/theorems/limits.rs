@@ -1,0 +1,48 @@
+//! What holds on compact invariant sets, and so wherever bounded solutions end up.
+//!
+//! The fluctuation lemma: on such a set a smooth function takes its greatest and least values, and there its
+//! derivative along the flow is zero.
+
+use super::StateSet;
+use super::wording::Notes;
+use crate::algebra::{Expr, Signs, Var};
+use crate::model::Prop;
+
+/// A set that holds every compact invariant set under study.
+pub struct LimitSet<'a> {
+    pub(super) points: StateSet<'a>,
+    pub(super) notes: Notes,
+}
+
+impl<'a> LimitSet<'a> {
+    pub(super) fn new(points: StateSet<'a>) -> LimitSet<'a> {
+        LimitSet { points, notes: Notes::default() }
+    }
+
+    pub fn points(&self) -> &StateSet<'a> {
+        &self.points
+    }
+
+    /// Shows that `measure` is at most `level` there, because the excess falls wherever there is one.
+    pub fn confine(&mut self, measure: &Expr, level: &Expr) -> Option<()> {
+        let margin = &(level - measure);
+        let (setting, points) = (self.points.setting(), &self.points);
+        let beyond = points.with(margin, Signs::NEGATIVE)?;
+        (points.is_smooth(margin) && beyond.has(&setting.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
+        let bound = setting.show_prop(&Prop::Compare(measure.clone(), Signs::NON_POSITIVE, level.clone()));
+        self.notes.say(format!("Fluctuation lemma: in the long run ${bound}$."));
+        self.points = points.with(margin, Signs::NON_NEGATIVE)?;
+        Some(())
+    }
+
+    /// Shows that a state has this value there, because it has wherever their difference is at rest.
+    pub fn pin(&mut self, state: Var, value: &Expr) -> Option<()> {
+        let (setting, gap) = (self.points.setting(), Expr::var(state) - value);
+        let drift = setting.model().ddt(&gap);
+        self.points.is_smooth(&gap).then_some(())?;
+        self.points.with(&drift, Signs::ZERO)?.has(&gap, Signs::ZERO).then_some(())?;
+        self.points = self.points.with_value(state, value).with(&drift, Signs::ZERO)?;
+        self.notes.say(format!("In the long run ${} == {}$.", setting.model().name(state), setting.show(value)));
+        Some(())
+    }
+}

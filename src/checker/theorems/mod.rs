@@ -1,0 +1,36 @@
+//! Theorems about all solutions, each reduced to algebraic obligations.
+//!
+//! A [`Premises`] holds what is assumed of the parameters. Each theorem takes its data from the search (weights, a
+//! function, a multiplier), builds every one of its hypotheses as a statement about a set of [`StateSet`], and asks
+//! for an exact proof of each. What it then knows is a value that nothing else can make: a [`InvariantRegion`], [`Bounded`],
+//! [`PersistentGroups`], a [`TrappingRegion`], and in the end a [`GlobalFact`]. The theorems are stated in `docs/theorems.md`.
+
+mod argument;
+mod at_values;
+mod bounds;
+mod cycles;
+pub mod failure;
+mod floors;
+mod invariance;
+mod limits;
+mod lyapunov;
+mod obstacles;
+mod persistence;
+mod premises;
+pub mod region;
+mod stability;
+mod state_set;
+pub mod wording;
+
+pub use argument::{Argument, argue};
+pub use bounds::{Bounded, Share, WeightedTotal};
+pub use cycles::{Hints, Multiplier, no_cycles, stable_within};
+pub use floors::{Logistic, LowerBound};
+pub use invariance::{InvariantRegion, SingularTotal};
+pub use limits::LimitSet;
+pub use lyapunov::{Loss, Lyapunov, LyapunovTerm, completed_squares};
+pub use obstacles::{add_equilibrium, obstacles};
+pub use persistence::{PersistentGroups, persistence_by_attractor};
+pub use premises::{GlobalFact, Premises, Prover};
+pub use stability::TrappingRegion;
+pub use state_set::StateSet;

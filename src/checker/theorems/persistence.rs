@@ -1,0 +1,180 @@
+//! Uniform persistence, one species at a time (Hutson's theorem on average Lyapunov functions).
+//!
+//! Suppose that solutions end up in one compact set on which the earlier species are present. Another joins them
+//! if its growth rate has a positive average along every recurrent orbit that lacks it. Heteroclinic cycles need no
+//! test of their own, since only their equilibria are recurrent.
+
+use super::at_values::Listed;
+use super::cycles::{Stratum, strata};
+use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
+use super::wording::{Notes, list, lowercase};
+use super::{Bounded, GlobalFact, Hints, LimitSet, LowerBound, Premises, StateSet};
+use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
+use crate::algebra::{Expr, Signs, Var};
+use crate::model::Global;
+
+/// Groups of states whose totals end up above a common positive bound, from every start where they are positive.
+#[derive(Clone)]
+pub struct PersistentGroups<'a> {
+    bounded: &'a Bounded<'a>,
+    groups: Vec<Vec<Var>>,
+    points: StateSet<'a>,
+    notes: Notes,
+}
+
+impl<'a> PersistentGroups<'a> {
+    pub fn new(bounded: &'a Bounded<'a>) -> Option<PersistentGroups<'a>> {
+        let points = bounded.limits()?.points;
+        Some(PersistentGroups { bounded, groups: Vec::new(), points, notes: bounded.notes().clone() })
+    }
+
+    /// For rates that are undefined somewhere on the boundary: a first survivor keeps solutions away from there.
+    pub fn above(bounded: &'a Bounded<'a>, floor: &LowerBound) -> Option<PersistentGroups<'a>> {
+        let (flow, group) = (bounded.flow(), vec![floor.state]);
+        (bounded.is_dissipative() && flow.is_clear_with(&group)).then_some(())?;
+        let mut notes = bounded.notes().clone();
+        notes.append(&floor.establish(flow)?);
+        Some(PersistentGroups { bounded, points: flow.points().with_positive(&group), groups: vec![group], notes })
+    }
+
+    pub fn includes(&self, group: &[Var]) -> bool {
+        self.groups.iter().any(|known| known.iter().all(|state| group.contains(state)))
+    }
+
+    pub(super) fn parts(&self) -> (&'a Bounded<'a>, &StateSet<'a>, &Notes) {
+        (self.bounded, &self.points, &self.notes)
+    }
+
+    /// Adds one state, or the stages of one species, which invade as a block.
+    pub fn add(&mut self, group: &[Var], hints: &dyn Hints) -> Option<()> {
+        let (flow, model) = (self.bounded.flow(), self.points.model());
+        let fits = !group.is_empty()
+            && group.iter().all(|&state| is_population(model, state) && !flow.region().zero.contains(&state))
+            && self.bounded.is_dissipative();
+        fits.then_some(())?;
+        let rate = |state: &Var| &model.rates[state.index()];
+        let absent = [&flow.region().zero[..], group].concat();
+        // Only on an invariant face does the linearisation say how the group grows while it is rare.
+        let is_closed =
+            is_invariant_face(model, &absent) && group.iter().all(|state| flow.points().is_smooth(rate(state)));
+        let growth: Option<Matrix<Expr>> = is_closed
+            .then(|| group.iter().map(|row| group.iter().map(|&column| rate(row).diff(column)).collect()).collect());
+
+        let mut limits = LimitSet::new(self.points.with_zero(group).at_rest(group.to_vec())?);
+        if !limits.points.is_evidently_empty() {
+            hints.narrow(&mut limits);
+        }
+        let mut reasons = Notes::default();
+        for stratum in strata(&limits.points, &absent)? {
+            reasons.append(&repels(&stratum, group, growth.as_ref(), hints)?);
+        }
+
+        let names = list(model, group);
+        if reasons.sentences().is_empty() {
+            self.notes.say(format!("No solution can keep {names} at zero, so it persists too."));
+        } else {
+            limits
+                .notes
+                .sentences()
+                .iter()
+                .for_each(|text| self.notes.say(format!("Without {names}: {}", lowercase(text))));
+            self.notes.append(&reasons);
+            let subject = if group.len() == 1 { names } else { format!("the total of {names}") };
+            self.notes.say(format!("Hutson's theorem: nothing else recurs on that boundary, so {subject} persists."));
+        }
+        self.points = self.points.with(&group.iter().map(|&state| Expr::var(state)).sum(), Signs::POSITIVE)?;
+        self.groups.push(group.to_vec());
+        Some(())
+    }
+
+    pub fn fact(&self) -> Option<GlobalFact> {
+        let (flow, model) = (self.bounded.flow(), self.points.model());
+        let all = *flow.region() == Region::default() && model.states().all(|state| self.includes(&[state]));
+        all.then(|| flow.setting().fact(Global::Persistent, true, "invasion of every boundary", self.notes.clone()))
+    }
+}
+
+/// If a positive equilibrium attracts every positive start, then every state ends up near its value there.
+pub fn persistence_by_attractor<'a>(
+    setting: &'a Premises<'a>,
+    find: &dyn for<'b> Fn(&'b Premises<'b>, &Global) -> Option<GlobalFact>,
+) -> Option<GlobalFact> {
+    setting.model().states().all(|state| is_population(setting.model(), state)).then_some(())?;
+    let (wider, positive) = setting.with_equilibrium(&[])?;
+    let atom = Global::GloballyStable(positive);
+    let fact =
+        find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.premises == *wider.premises())?;
+    let name = &wider.model().equilibria[positive].name;
+    let mut notes = Notes::default().then(format!("There is a positive equilibrium, ${name}$."));
+    notes.append(&fact.notes.then("Every state therefore ends up above half its value there."));
+    Some(setting.fact(Global::Persistent, true, "a globally stable equilibrium", notes))
+}
+
+/// Shows that the group grows along every recurrent orbit of the stratum.
+fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints: &dyn Hints) -> Option<Notes> {
+    let (setting, model) = (stratum.points.setting(), stratum.points.model());
+    let Some(growth) = growth else { return stratum.points.is_empty().then(Notes::default) };
+    let (names, place) = (list(model, group), stratum.name());
+    let verb = if group.len() == 1 { "invades" } else { "invade as a block" };
+    let listed = setting.listed(&pattern_of(model, &stratum.zero));
+    let is_invaded =
+        |point: &Listed| invades(growth, &|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
+    let are_invaded = |points: &StateSet| invades(growth, &|choices| points.has_one_of(choices));
+    if listed.as_ref().is_some_and(|listed| !listed.iter().all(is_invaded)) {
+        return None;
+    }
+    let at_equilibria = || {
+        let rest = stratum.rest(hints)?;
+        if rest.barren {
+            return Some(rest.notes);
+        }
+        let which = if stratum.points.free().is_empty() { "" } else { "every equilibrium " };
+        let everywhere = format!("{names} {verb} {which}{place}.");
+        if listed.is_some() {
+            return Some(rest.notes.then(everywhere));
+        }
+        let sole = rest.attractor.or_else(|| stratum.named().filter(|&named| setting.is_unique(named)));
+        if let Some(named) = sole.filter(|&named| are_invaded(&StateSet::at(setting, named))) {
+            let name = &model.equilibria[named].name;
+            return Some(rest.notes.then(format!("{names} {verb} ${name}$, the only equilibrium {place}.")));
+        }
+        let equilibria = stratum.points.at_rest(model.states())?;
+        (are_invaded(&equilibria) || equilibria.is_empty()).then(|| rest.notes.then(everywhere))
+    };
+    let on_average = || {
+        let [row] = &growth[..] else { return None };
+        let h = stratum.potential(&row[0], hints)?;
+        let rate = setting.show(&stratum.points.reduce(&row[0]));
+        Some(Notes::default().then(match h.is_zero() {
+            true => format!("The growth rate ${rate}$ of {names} is positive {place}."),
+            false => format!(
+                "The growth rate ${rate}$ of {names} has a positive average {place}, cycles included: it is positive \
+                 once $ddt({})$ is added.",
+                setting.show(&h)
+            ),
+        }))
+    };
+    at_equilibria().or_else(on_average)
+}
+
+/// Whether the matrix has a positive eigenvalue with a positive left eigenvector (Perron-Frobenius). Its entries
+/// off the diagonal must link every stage to every other, and some principal minor of its negative is negative.
+/// `one_holds` says whether one of some constraints is proved to hold.
+fn invades(growth: &Matrix<Expr>, one_holds: &dyn Fn(&[Constraint]) -> bool) -> bool {
+    let has = |expr: &Expr, signs| one_holds(&[(expr.clone(), signs)]);
+    let size = growth.len();
+    let mut links = vec![vec![0.0; size]; size];
+    for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))).filter(|(i, j)| i != j) {
+        if !has(&growth[i][j], Signs::NON_NEGATIVE) {
+            return false;
+        }
+        links[i][j] = f64::from(!growth[i][j].vanishes() && has(&growth[i][j], Signs::POSITIVE));
+    }
+    let opposite: Matrix<Expr> = growth.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
+    let minors = subsets(&(0..size).map(Var::at).collect::<Vec<_>>()).unwrap_or_default().into_iter().skip(1);
+    let minors: Vec<Constraint> = minors
+        .map(|rows| rows.iter().map(|row| row.index()).collect::<Vec<_>>())
+        .map(|rows| (determinant(&principal(&opposite, &rows)), Signs::NEGATIVE))
+        .collect();
+    blocks(&links).len() == 1 && (has(&determinant(&opposite), Signs::NEGATIVE) || size > 1 && one_holds(&minors))
+}

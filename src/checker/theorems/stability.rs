@@ -1,0 +1,185 @@
+//! Global stability.
+//!
+//! Let every solution that starts in an invariant set stay in a compact part of it. If the only compact invariant
+//! subset is one equilibrium, then that attracts everything. It is also Lyapunov stable: otherwise an orbit would
+//! leave it, and be another such subset.
+
+use super::cycles::{dulac, has_no_equilibrium};
+use super::obstacles::stability_signs;
+use super::region::{Region, absent_at};
+use super::wording::{Notes, list, lyapunov_name};
+use super::{Bounded, GlobalFact, Hints, InvariantRegion, LimitSet, Lyapunov, PersistentGroups, StateSet};
+use crate::algebra::{Expr, Signs, Var};
+use crate::model::{Global, Local, Prop};
+
+/// A set that holds every positive start of a flow, and in which every solution has a compact closure.
+pub struct TrappingRegion<'a> {
+    flow: &'a InvariantRegion<'a>,
+    limits: LimitSet<'a>,
+    /// The function that made the trap, as long as no other has been used.
+    function: Option<Expr>,
+    descends: bool,
+}
+
+impl<'a> TrappingRegion<'a> {
+    /// The sublevel sets of a function that does not increase. If it is not proper, solutions must be bounded.
+    pub fn of_function(
+        flow: &'a InvariantRegion<'a>,
+        bounded: Option<&Bounded<'a>>,
+        lyapunov: &Lyapunov,
+        target: usize,
+    ) -> Option<TrappingRegion<'a>> {
+        let (setting, model) = (flow.setting(), flow.points().model());
+        let (barriers, zero) = (lyapunov.barriers(), &flow.region().zero);
+        let mut notes = flow.notes().clone();
+        if !lyapunov.is_proper(model, zero) {
+            notes
+                .append(bounded.filter(|bounded| bounded.is_complete() && std::ptr::eq(bounded.flow(), flow))?.notes());
+        }
+        let (named, absent) = (&model.equilibria[target], absent_at(model, target));
+        let holds = flow.is_clear_with(&barriers)
+            && barriers.iter().all(|state| named.pattern[state.index()] == Signs::POSITIVE)
+            && zero.iter().all(|state| absent.contains(state))
+            && lyapunov.rests_on_wells(&setting.domain().with_zero(zero).with_positive(&barriers), &named.point);
+        holds.then_some(())?;
+        let limits = LimitSet { points: flow.points().with_positive(&barriers), notes };
+        let mut trap = TrappingRegion { flow, limits, function: None, descends: false };
+        trap.descend(lyapunov)?;
+        trap.function = Some(lyapunov.value());
+        Some(trap)
+    }
+
+    pub fn of_survivors(survivors: &PersistentGroups<'a>) -> TrappingRegion<'a> {
+        let (bounded, points, notes) = survivors.parts();
+        let limits = LimitSet { points: points.clone(), notes: notes.clone() };
+        TrappingRegion { flow: bounded.flow(), limits, function: None, descends: false }
+    }
+
+    pub fn limits(&mut self) -> &mut LimitSet<'a> {
+        &mut self.limits
+    }
+
+    /// LaSalle's principle. Both ends of a bounded orbit lie where the function is constant; if only the
+    /// equilibrium is invariant there, the function is constant on the whole orbit, which is then that equilibrium.
+    pub fn descend(&mut self, lyapunov: &Lyapunov) -> Option<()> {
+        let setting = self.flow.setting();
+        self.limits.points = lyapunov.stationary(&self.limits.points)?;
+        let notes = &mut self.limits.notes;
+        notes.say(format!(
+            "Lyapunov function: ${} = {}$.",
+            lyapunov_name(setting.model()),
+            setting.show(&lyapunov.value())
+        ));
+        let loss: Expr = lyapunov.losses.iter().map(super::Loss::value).sum();
+        notes.say(format!("Its derivative is ${}$, which is never positive.", setting.show(&-loss)));
+        notes.say("LaSalle's principle: solutions end in the largest invariant set on which that derivative is zero.");
+        (self.function, self.descends) = (None, true);
+        Some(())
+    }
+
+    /// Concludes, if the limits have been narrowed to the equilibrium itself.
+    pub fn settled(&self, atom: &Global) -> Option<GlobalFact> {
+        let (target, points) = (self.target(atom)?, &self.limits.points);
+        let point = &points.model().equilibria[target].point;
+        let there = |state: Var| points.has(&(Expr::var(state) - &point[state.index()]), Signs::ZERO);
+        (points.free().is_empty() && points.model().states().all(there)).then_some(())?;
+        let method = if self.descends { "a Lyapunov function" } else { "the fluctuation lemma" };
+        self.conclude(atom, target, method, &self.limits.notes)
+    }
+
+    /// Poincaré-Bendixson, for limits with one or two free states and no other equilibrium.
+    pub fn planar(&self, atom: &Global, hints: &dyn Hints) -> Option<GlobalFact> {
+        let (target, points) =
+            (self.target(atom).filter(|_| !matches!(atom, Global::Lyapunov(..)))?, &self.limits.points);
+        let (model, free) = (points.model(), points.free());
+        let named = &model.equilibria[target];
+        let equilibria = points.at_rest(model.states()).filter(|_| matches!(free.len(), 1 | 2))?;
+        let within_pattern = |state: Var| {
+            equilibria.evident_signs(&equilibria.reduce(&state.into())).within(named.pattern[state.index()])
+        };
+        let there = |state: Var| equilibria.has(&(Expr::var(state) - &named.point[state.index()]), Signs::ZERO);
+        (model.states().all(within_pattern) && self.flow.setting().is_unique(target) || model.states().all(there))
+            .then_some(())?;
+        let mut notes = self.limits.notes.then(format!("The only equilibrium left is ${}$.", named.name));
+        if free.len() == 1 {
+            notes.say("On a line, both ends of a compact invariant set are equilibria.");
+            return self.conclude(atom, target, "the phase line", &notes);
+        }
+        if let Some(text) = dulac(points, hints) {
+            notes.say(format!("{text}, so there is no cycle and no homoclinic loop."));
+        } else {
+            // A cycle cannot touch an axis, and no orbit leaves a stable equilibrium.
+            let inner: Vec<Var> =
+                self.flow.region().present(model).into_iter().filter(|state| free.contains(state)).collect();
+            let inside = points.with_positive(&inner);
+            self.is_linearly_stable(target).then_some(())?;
+            notes.say(match has_no_equilibrium(&inside) {
+                true => "It is locally stable, and a cycle would have no equilibrium to surround.".into(),
+                false => format!("It is locally stable. {}, so there is no cycle.", dulac(&inside, hints)?),
+            });
+        }
+        notes.say("Poincaré-Bendixson: in the plane, no other limit set is possible.");
+        self.conclude(atom, target, "Poincaré-Bendixson", &notes)
+    }
+
+    /// Poincaré-Bendixson again: in a plane whose equilibria are all sources, solutions can only tend to a cycle.
+    pub fn cycle(&self, atom: &Global) -> Option<GlobalFact> {
+        let Global::NoCycles(prop) = atom else { return None };
+        let (points, region) = (&self.limits.points, self.flow.region());
+        let model = points.model();
+        let same = Region::parse(model, prop.as_deref())? == *region && region.walls.is_empty() && !self.descends;
+        let free: Vec<Var> = model.states().filter(|state| !region.zero.contains(state)).collect();
+        let ([x, y], true) = (&free[..], same) else { return None };
+        let entry = |row: &Var, column: &Var| model.rates[row.index()].diff(*column);
+        let sources = points.at_rest(model.states())?;
+        let holds = free.iter().all(|state| points.is_smooth(&model.rates[state.index()]))
+            && sources.has(&(entry(x, x) + entry(y, y)), Signs::POSITIVE)
+            && sources.has(&(entry(x, x) * entry(y, y) - entry(x, y) * entry(y, x)), Signs::POSITIVE);
+        let text = format!(
+            "Poincaré-Bendixson: every equilibrium with positive {} is a source, so solutions tend to a cycle.",
+            list(model, &free)
+        );
+        holds.then(|| self.flow.setting().fact(atom.clone(), false, "Poincaré-Bendixson", self.limits.notes.then(text)))
+    }
+
+    /// The equilibrium of a statement about this very flow.
+    fn target(&self, atom: &Global) -> Option<usize> {
+        let model = self.limits.points.model();
+        let (target, region) = match atom {
+            Global::GloballyStable(target) => (*target, Region::default()),
+            Global::Lyapunov(target, function) if self.function.as_ref() == Some(function) => {
+                (*target, Region::default())
+            }
+            Global::StableWithin(target, region) => (*target, Region::parse(model, Some(region))?),
+            _ => return None,
+        };
+        // What holds for a whole face holds for each region in it.
+        let ours = self.flow.region();
+        let covers = ours.zero == region.zero && ours.walls.iter().all(|wall| region.walls.contains(wall));
+        let absent = absent_at(model, target);
+        let exists = self.flow.setting().premises().equilibria.contains(&target);
+        (covers && exists && region.zero.iter().all(|state| absent.contains(state))).then_some(target)
+    }
+
+    fn conclude(&self, atom: &Global, target: usize, method: &'static str, notes: &Notes) -> Option<GlobalFact> {
+        let setting = self.flow.setting();
+        // On a wall, stability within the region is less than stability within the face.
+        let inside =
+            self.flow.region().walls.iter().all(|(wall, _)| StateSet::at(setting, target).has(wall, Signs::POSITIVE));
+        (inside || self.is_linearly_stable(target)).then_some(())?;
+        let name = &setting.model().equilibria[target].name;
+        let text =
+            format!("So ${name}$ is the only compact invariant set: it is stable, and attracts every positive start.");
+        Some(setting.fact(atom.clone(), true, method, notes.then(text)))
+    }
+
+    fn is_linearly_stable(&self, target: usize) -> bool {
+        let (setting, zero) = (self.flow.setting(), &self.flow.region().zero);
+        let (model, there) = (setting.model(), StateSet::at(setting, target));
+        let free: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
+        model.rates.iter().all(|rate| there.is_smooth(rate))
+            && (setting.proves(Vec::new(), Prop::Local(Local::Stable, target))
+                || !zero.is_empty()
+                    && stability_signs(model, target, &free).iter().all(|sign| there.has(sign, Signs::POSITIVE)))
+    }
+}

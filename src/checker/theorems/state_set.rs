@@ -1,0 +1,209 @@
+//! Sets of states, and what can be shown to hold throughout one.
+
+use super::Premises;
+use super::region::{Constraint, comparison, has_states, is_affine, is_population};
+use crate::algebra::{Expr, Function, Node, Signs, Var, number, postorder};
+use crate::model::{Model, Prop};
+
+/// The points of the domain that meet some constraints. Every expression kept here is defined on the set.
+#[derive(Clone)]
+pub struct StateSet<'a> {
+    setting: &'a Premises<'a>,
+    /// The states that are eliminated, each in terms of those that are not.
+    values: Vec<Option<Expr>>,
+    facts: Vec<Constraint>,
+}
+
+impl<'a> StateSet<'a> {
+    pub(super) fn new(setting: &'a Premises<'a>) -> StateSet<'a> {
+        StateSet { setting, values: vec![None; setting.model().dimension()], facts: Vec::new() }
+    }
+
+    pub fn setting(&self) -> &'a Premises<'a> {
+        self.setting
+    }
+
+    pub fn model(&self) -> &'a Model {
+        self.setting.model()
+    }
+
+    pub fn facts(&self) -> &[Constraint] {
+        &self.facts
+    }
+
+    pub fn free(&self) -> Vec<Var> {
+        self.model().states().filter(|state| self.values[state.index()].is_none()).collect()
+    }
+
+    /// In the free states alone. It agrees with the expression wherever that is defined.
+    pub fn reduce(&self, expr: &Expr) -> Expr {
+        expr.substitute(|var| self.values.get(var.index()).cloned().flatten()).without_zeros()
+    }
+
+    /// Those at which the expression has these signs; `None` unless it is defined at all of them.
+    pub fn with(&self, expr: &Expr, signs: Signs) -> Option<StateSet<'a>> {
+        self.is_lipschitz(expr).then(|| {
+            let mut fewer = self.clone();
+            fewer.learn(self.reduce(expr), signs);
+            fewer
+        })
+    }
+
+    pub fn with_positive(&self, states: &[Var]) -> StateSet<'a> {
+        let mut fewer = self.clone();
+        for &state in states {
+            fewer.learn(self.reduce(&state.into()), Signs::POSITIVE);
+        }
+        fewer
+    }
+
+    /// Those at which the state equals a value that is defined on the set.
+    pub(super) fn with_value(&self, state: Var, value: &Expr) -> StateSet<'a> {
+        let (value, mut fewer) = (self.reduce(value), self.clone());
+        if self.values[state.index()].is_some() || value.uses(state) {
+            fewer.learn(self.reduce(&state.into()) - value, Signs::ZERO);
+            return fewer;
+        }
+        let replace = |expr: &Expr| expr.substitute(|var| (var == state).then(|| value.clone())).without_zeros();
+        fewer.values = self.values.iter().map(|known| known.as_ref().map(replace)).collect();
+        fewer.values[state.index()] = Some(value.clone());
+        fewer.facts.clear();
+        for (fact, signs) in &self.facts {
+            fewer.learn(replace(fact), *signs);
+        }
+        if is_population(self.model(), state) {
+            fewer.learn(value, Signs::NON_NEGATIVE);
+        }
+        fewer
+    }
+
+    pub fn with_zero(&self, states: &[Var]) -> StateSet<'a> {
+        states.iter().fold(self.clone(), |points, &state| points.with_value(state, &Expr::zero()))
+    }
+
+    /// The one point that is a named equilibrium, which must exist in the setting.
+    pub(super) fn at(setting: &'a Premises<'a>, equilibrium: usize) -> StateSet<'a> {
+        let values = setting.model().equilibria[equilibrium].point.iter().cloned().map(Some).collect();
+        StateSet { setting, values, facts: Vec::new() }
+    }
+
+    /// Those at which these states are at rest.
+    pub fn at_rest(&self, states: impl IntoIterator<Item = Var>) -> Option<StateSet<'a>> {
+        let rates = &self.model().rates;
+        states.into_iter().try_fold(self.clone(), |points, state| points.with(&rates[state.index()], Signs::ZERO))
+    }
+
+    /// A convex set that holds them, in the space of the free states.
+    pub(super) fn convex_hull(&self) -> StateSet<'a> {
+        let convex = |(fact, signs): &&Constraint| {
+            is_affine(self.model(), fact) && ![Signs::NON_ZERO, Signs::ZERO].contains(signs)
+        };
+        StateSet { facts: self.facts.iter().filter(convex).cloned().collect(), ..self.clone() }
+    }
+
+    /// Whether the expression is defined and has these signs at every point.
+    pub fn has(&self, expr: &Expr, signs: Signs) -> bool {
+        self.is_lipschitz(expr) && self.shows(expr, signs)
+    }
+
+    /// Whether at every point one of them holds, at least.
+    pub(super) fn has_one_of(&self, choices: &[Constraint]) -> bool {
+        if let [(expr, signs)] = choices {
+            return self.has(expr, *signs);
+        }
+        let choice = |(expr, signs): &Constraint| Prop::sign(self.reduce(expr), *signs);
+        choices.iter().all(|(expr, _)| self.is_lipschitz(expr))
+            && self.proves(Prop::Or(choices.iter().map(choice).collect()))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.is_evidently_empty() || !self.facts.is_empty() && self.proves(Prop::FALSE)
+    }
+
+    pub fn is_evidently_empty(&self) -> bool {
+        self.facts.iter().any(|(fact, _)| self.evident_signs(fact) == Signs::NONE)
+    }
+
+    /// Whether it is defined near each point, and locally Lipschitz in the states.
+    pub fn is_lipschitz(&self, expr: &Expr) -> bool {
+        postorder([expr]).into_iter().all(|part| self.is_regular_at(part))
+    }
+
+    /// Whether it is also continuously differentiable in the states.
+    pub fn is_smooth(&self, expr: &Expr) -> bool {
+        let kinked = |part: &&Expr| {
+            matches!(part.node(), Node::Call(Function::Abs | Function::Min | Function::Max, _))
+                && has_states(self.model(), part)
+        };
+        !postorder([expr]).iter().any(kinked) && self.is_lipschitz(expr)
+    }
+
+    /// One operation, whose operands are already known to be regular.
+    fn is_regular_at(&self, part: &Expr) -> bool {
+        use Function::*;
+        let positive = |operand| self.shows(operand, Signs::POSITIVE);
+        match part.node() {
+            Node::Div(_, divisor) => self.shows(divisor, Signs::NON_ZERO),
+            Node::Pow(base, exponent) => match exponent.as_i32() {
+                Some(whole) => whole >= 0 || self.shows(base, Signs::NON_ZERO),
+                None => {
+                    let gentle = || !has_states(self.model(), exponent) && self.shows(base, Signs::NON_NEGATIVE);
+                    positive(base) || gentle() && self.shows(&(exponent - Expr::one()), Signs::NON_NEGATIVE)
+                }
+            },
+            Node::Call(Sqrt, operand) if !has_states(self.model(), part) => {
+                self.shows(&operand[0], Signs::NON_NEGATIVE)
+            }
+            Node::Call(Sqrt | Ln | Log10, operand) => positive(&operand[0]),
+            Node::Call(function, _) => function.is_total() && !function.jumps(),
+            _ => true,
+        }
+    }
+
+    /// For an expression that is known to be defined.
+    fn shows(&self, expr: &Expr, signs: Signs) -> bool {
+        let reduced = self.reduce(expr);
+        self.evident_signs(&reduced).within(signs)
+            || self.is_evidently_empty()
+            || self.proves(Prop::sign(reduced, signs))
+    }
+
+    fn proves(&self, conclusion: Prop) -> bool {
+        self.setting.proves(self.facts.iter().map(|(fact, signs)| comparison(fact, *signs)).collect(), conclusion)
+    }
+
+    fn learn(&mut self, reduced: Expr, signs: Signs) {
+        if !self.evident_signs(&reduced).within(signs) || self.evident_signs(&reduced) == Signs::NONE {
+            self.facts.push((reduced, signs));
+        }
+    }
+
+    /// What the rules of signs show of a reduced expression, where it is defined.
+    pub fn evident_signs(&self, reduced: &Expr) -> Signs {
+        let pinned = |var: Var| self.setting.premises().pinned.iter().find(|(pinned, _)| *pinned == var);
+        reduced.fold(|part, of: &[Signs]| {
+            let by_form = match part.node() {
+                Node::Number(value) => Signs::of(number::sign(value)),
+                Node::Var(var) => {
+                    pinned(*var).map_or(self.model().symbol(*var).signs, |(_, value)| Signs::of(number::sign(value)))
+                }
+                Node::Neg(_) => -of[0],
+                Node::Add(..) => of[0] + of[1],
+                Node::Sub(..) => of[0] + -of[1],
+                Node::Mul(..) => of[0] * of[1],
+                Node::Div(..) => of[0] * of[1].pow(-1),
+                Node::Pow(_, exponent) if let Some(whole) = exponent.as_i32() => of[0].pow(whole),
+                Node::Pow(..) | Node::Call(Function::Sqrt, _) if of[0] == Signs::POSITIVE => Signs::POSITIVE,
+                Node::Pow(..) if of[0].within(Signs::NON_NEGATIVE) => Signs::NON_NEGATIVE,
+                Node::Call(Function::Sqrt | Function::Abs, _) => Signs::NON_NEGATIVE,
+                Node::Call(Function::Exp | Function::Pi, _) => Signs::POSITIVE,
+                Node::Call(Function::Max, _) if of.iter().any(|signs| signs.within(Signs::NON_NEGATIVE)) => {
+                    (of[0] | of[1]) & Signs::NON_NEGATIVE
+                }
+                Node::Call(Function::Min | Function::Max, _) => of[0] | of[1],
+                _ => Signs::ANY,
+            };
+            self.facts.iter().filter(|(fact, _)| fact == part).fold(by_form, |signs, fact| signs & fact.1)
+        })
+    }
+}

@@ -1,5 +1,0 @@
-//! The trusted part. Nothing here imports from `search`.
-
-pub mod point;
-pub mod proof;
-pub mod theorems;

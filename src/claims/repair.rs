@@ -1,0 +1,184 @@
+//! True statements near a false one. Each is offered only once it has been proved.
+
+use super::hunt::is_evidently_false;
+use super::{Decider, Repair, RepairKind, speaks_of_solutions};
+use crate::algebra::{Expr, Signs};
+use crate::checker::point::{Point, no_oracle};
+use crate::checker::proof::Statement;
+use crate::model::Prop;
+use crate::search::counterexample::{CounterexampleSearch, Objective};
+
+/// The part of a proof's usual budget that a repair may use.
+const SHARE: f64 = 0.25;
+/// A formula with more nodes than this is no help to a reader.
+const LONGEST_FORMULA: usize = 400;
+const MOST_FORMULAS: usize = 3;
+
+impl Decider<'_> {
+    /// `site` is the counterexample.
+    pub(super) fn repairs(&self, statement: &Statement, site: &Point, on_threshold: bool) -> Vec<Repair> {
+        if speaks_of_solutions(statement) {
+            return Vec::new();
+        }
+        if let Some(repair) = on_threshold.then(|| self.without_threshold(statement, site)).flatten() {
+            return vec![repair];
+        }
+        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
+        if let Prop::Iff(a, b) = unnamed(&statement.conclusion) {
+            let direction = |(from, to): (&Prop, &Prop)| {
+                let mut weaker = concluding(to.clone());
+                weaker.hypotheses.extend(from.conjuncts().into_iter().cloned());
+                self.offer(RepairKind::Direction, &weaker)
+            };
+            return [(&**a, &**b), (b, a)].into_iter().filter_map(direction).collect();
+        }
+        let parts = unnamed(&statement.conclusion).conjuncts().into_iter().map(unnamed);
+        let failed = parts.filter(|part| site.truth(part, &no_oracle) == Some(false));
+        let repair = |part: &Prop| match part {
+            Prop::Compare(left, _, right) if uses_counts(site, &(left - right)) => None,
+            Prop::Compare(left, Signs::ZERO, right) => self.right_formula(statement, left, right),
+            Prop::Compare(left, signs, right) => {
+                self.offer(RepairKind::Reversed, &concluding(Prop::Compare(left.clone(), !*signs, right.clone())))
+            }
+            Prop::Local(..) => self.offer(RepairKind::Reversed, &concluding(part.clone().negated())),
+            _ => None,
+        };
+        failed.take(MOST_FORMULAS).filter_map(repair).collect()
+    }
+
+    /// The named equilibria that cannot exist under the hypotheses of a false claim of persistence.
+    pub(super) fn ruled_out(&self, statement: &Statement) -> Option<Repair> {
+        let algebraic = Statement { conclusion: Prop::FALSE, ..statement.clone() };
+        if statement.hypotheses.is_empty() || speaks_of_solutions(&algebraic) {
+            return None;
+        }
+        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
+        let absences = (0..self.model.equilibria.len()).map(|pattern| Prop::Exists(pattern).negated());
+        let absences: Vec<Prop> =
+            absences.filter(|absence| !is_evidently_false(self.model, &concluding(absence.clone()))).collect();
+        (!absences.is_empty()).then(|| self.offer(RepairKind::Consequence, &concluding(Prop::And(absences))))?
+    }
+
+    fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
+        if is_evidently_false(self.model, statement) {
+            return None;
+        }
+        self.prove(statement, SHARE)?;
+        let whole = match &statement.hypotheses[..] {
+            [] => statement.conclusion.clone(),
+            hypotheses => Prop::And(hypotheses.to_vec()).implies(statement.conclusion.clone()),
+        };
+        Some(Repair { kind, statement: self.notation(self.model).prop_text(&whole), difference: None })
+    }
+
+    /// The left side worked out, or else the right side with what it lacks.
+    fn right_formula(&self, statement: &Statement, left: &Expr, right: &Expr) -> Option<Repair> {
+        let problem = Objective::new(self.model, statement);
+        let forms =
+            CounterexampleSearch::new(self.model, statement, &problem).simplest_forms(&[left.clone(), left - right])?;
+        let [worked_out, difference] = <[Option<Expr>; 2]>::try_from(forms).ok()?;
+        let difference = difference.filter(|difference| {
+            difference.size() <= LONGEST_FORMULA && left.as_var().is_none_or(|var| !difference.uses(var))
+        });
+        let mended = difference.as_ref().map(|difference| right + difference);
+        let notation = self.notation(self.model);
+        let formulas = worked_out
+            .into_iter()
+            .chain(mended)
+            .filter(|formula| notation.expr_text(formula) != notation.expr_text(left));
+        let formula = formulas
+            .filter(|formula| formula.size() <= LONGEST_FORMULA + right.size())
+            .min_by_key(|formula| notation.expr_text(formula).len())?;
+        let proved = |conclusion: Prop| self.offer(RepairKind::Formula, &Statement { conclusion, ..statement.clone() });
+        let repair = proved(Prop::Compare(left.clone(), Signs::ZERO, formula.clone()))?;
+        let difference = difference.filter(|difference| {
+            !right.is_zero()
+                && (right + difference == formula
+                    || proved(Prop::Compare(left - right, Signs::ZERO, difference.clone())).is_some())
+        });
+        Some(Repair { difference: difference.map(|difference| notation.expr_text(&difference)), ..repair })
+    }
+
+    /// The claim with `<` for `<=` in its hypotheses, or `<=` for `<` in its conclusion, or else with the
+    /// threshold ruled out in so many words.
+    fn without_threshold(&self, statement: &Statement, site: &Point) -> Option<Repair> {
+        let narrow = |prop: &Prop| moved_off_thresholds(prop, true, true);
+        let widen = |prop: &Prop| moved_off_thresholds(prop, true, false);
+        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
+        let mut forms =
+            vec![Statement { hypotheses: statement.hypotheses.iter().map(narrow).collect(), ..statement.clone() }];
+        match unnamed(&statement.conclusion) {
+            Prop::Iff(a, b) => {
+                let sides = [
+                    (narrow(a), (**b).clone()),
+                    ((**a).clone(), narrow(b)),
+                    (widen(a), (**b).clone()),
+                    ((**a).clone(), widen(b)),
+                ];
+                forms.extend(sides.map(|(a, b)| concluding(Prop::Iff(a.into(), b.into()))));
+            }
+            conclusion => forms.push(concluding(widen(conclusion))),
+        }
+        let mut thresholds = Vec::new();
+        super::props(statement).for_each(|prop| equalities_at(site, prop, &mut thresholds));
+        if !thresholds.is_empty() {
+            forms.push(Statement {
+                hypotheses: [thresholds, statement.hypotheses.clone()].concat(),
+                ..statement.clone()
+            });
+        }
+        forms.iter().filter(|form| *form != statement).find_map(|form| self.offer(RepairKind::Threshold, form))
+    }
+}
+
+fn uses_counts(site: &Point, expr: &Expr) -> bool {
+    expr.vars().into_iter().any(|var| site.count_of(var).is_some())
+}
+
+fn unnamed(prop: &Prop) -> &Prop {
+    match prop {
+        Prop::Named(_, inner) => unnamed(inner),
+        _ => prop,
+    }
+}
+
+/// The proposition, or its negation, with each inequality made strict, or each made loose. What does not change
+/// keeps its name.
+fn moved_off_thresholds(prop: &Prop, wanted: bool, strict: bool) -> Prop {
+    let moved = |signs: Signs| match if wanted { signs } else { !signs } {
+        signs @ (Signs::ZERO | Signs::NON_ZERO) => signs,
+        signs if strict => signs & Signs::NON_ZERO,
+        signs => signs | Signs::ZERO,
+    };
+    let joined = |every: bool, parts: Vec<Prop>| if every { Prop::And(parts) } else { Prop::Or(parts) };
+    let each = |parts: &[Prop]| parts.iter().map(|part| moved_off_thresholds(part, wanted, strict)).collect();
+    let as_it_is = |prop: &Prop, wanted: bool| if wanted { prop.clone() } else { prop.clone().negated() };
+    match prop {
+        Prop::Compare(left, signs, right) => Prop::Compare(left.clone(), moved(*signs), right.clone()),
+        Prop::Not(inner) => moved_off_thresholds(inner, !wanted, strict),
+        Prop::And(parts) => joined(wanted, each(parts)),
+        Prop::Or(parts) => joined(!wanted, each(parts)),
+        Prop::Named(_, inner) => match moved_off_thresholds(inner, wanted, strict) {
+            same if same == as_it_is(inner, wanted) => as_it_is(prop, wanted),
+            changed => changed,
+        },
+        _ => as_it_is(prop, wanted),
+    }
+}
+
+/// For each inequality whose sides are equal at the site, that they differ.
+fn equalities_at(site: &Point, prop: &Prop, found: &mut Vec<Prop>) {
+    match prop {
+        Prop::Compare(left, signs, right) if !matches!(*signs, Signs::ZERO | Signs::NON_ZERO) => {
+            let differ = Prop::Compare(left.clone(), Signs::NON_ZERO, right.clone());
+            if !uses_counts(site, &(left - right))
+                && site.truth(&differ, &no_oracle) == Some(false)
+                && !found.contains(&differ)
+            {
+                found.push(differ);
+            }
+        }
+        Prop::ForAll(..) | Prop::SomeEquilibrium(..) => {}
+        _ => prop.parts().into_iter().for_each(|part| equalities_at(site, part, found)),
+    }
+}

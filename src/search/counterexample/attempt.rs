@@ -1,0 +1,226 @@
+//! One attempt: a choice among the alternatives of a goal, and a point that is moved to meet it.
+
+use super::climb::{Climb, Demand};
+use super::goal::{Goal, Purpose, Unknown, Veto};
+use super::margin::{BOUNDLESS, Scratch, Split};
+use crate::algebra::{Signs, Var};
+use fastrand::Rng;
+
+/// The steps allowed to a climb from a random start.
+const LONG_CLIMB: usize = 60;
+const PATIENT_CLIMB: usize = 200;
+/// The steps allowed to a climb from a point that nearly meets the goal.
+const SHORT_CLIMB: usize = 16;
+
+#[derive(Clone)]
+pub struct Attempt<'a> {
+    pub point: Vec<Split>,
+    pub frozen: Vec<bool>,
+    pub demands: Vec<Demand<'a>>,
+    vetoes: Vec<&'a Veto>,
+}
+
+/// What the attempts of one search share.
+pub struct Workshop<'a> {
+    pub unknowns: &'a [Unknown],
+    /// The file's value for each unknown, or one.
+    pub centre: Vec<f64>,
+    pub rng: Rng,
+    pub scratch: Scratch,
+    /// The starts from which a veto looks for what must not exist.
+    pub veto_starts: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sampling {
+    /// The standard deviation of the logarithms of the starting values.
+    pub spread: f64,
+    /// Whether `<=` may hold as `==`, and values that may be zero are sometimes so.
+    pub on_thresholds: bool,
+    /// Whether alternatives are chosen by lot, not by how nearly they hold.
+    pub by_lot: bool,
+}
+
+impl Workshop<'_> {
+    /// A random value in the domain of an unknown.
+    pub fn draw(&mut self, index: usize, spread: f64, zero_chance: f64) -> Split {
+        let (signs, centre) = (self.unknowns[index].signs, self.centre[index]);
+        if signs == Signs::ZERO || signs.meets(Signs::ZERO) && self.rng.f64() < zero_chance {
+            return Split::default();
+        }
+        let normal = 2.0 * (self.rng.f64() + self.rng.f64() + self.rng.f64() - 1.5);
+        let size = if centre == 0.0 { 1.0 } else { centre.abs() } * libm::exp(spread * normal);
+        match (signs.meets(Signs::NEGATIVE), signs.meets(Signs::POSITIVE)) {
+            (true, true) if self.rng.f64() < 0.7 => Split::real(size.copysign(centre)),
+            (true, true) => Split::real(-size.copysign(centre)),
+            (true, false) => Split::signed(-size),
+            _ => Split::signed(size),
+        }
+    }
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(point: Vec<Split>) -> Self {
+        Attempt { frozen: vec![false; point.len()], point, demands: Vec::new(), vetoes: Vec::new() }
+    }
+
+    pub fn value(&self, var: Var) -> f64 {
+        self.point[var.index()].value()
+    }
+
+    pub fn freeze(&mut self, var: Var, value: f64) {
+        (self.point[var.index()], self.frozen[var.index()]) = (Split::signed(value), true);
+    }
+
+    /// Whether rounding, or a solution that a veto missed, could not be why it meets its goal.
+    pub fn is_beyond_doubt(&self) -> bool {
+        let is_firm = |demand: &Demand| !demand.signs.meets(Signs::ZERO) || demand.row.purpose == Purpose::Equation;
+        self.vetoes.is_empty() && self.demands.iter().all(is_firm)
+    }
+
+    pub fn margin(&self, demand: &Demand, shop: &mut Workshop) -> f64 {
+        demand.row.margin.at(&self.point, &mut shop.scratch)
+    }
+
+    /// Takes on a goal, one alternative for each `or`. False if it has none.
+    pub fn adopt(&mut self, goal: &'a Goal, style: Sampling, shop: &mut Workshop) -> bool {
+        match goal {
+            Goal::Row(row) => {
+                let strict = row.signs & Signs::NON_ZERO;
+                let signs = if style.on_thresholds || strict == Signs::NONE { row.signs } else { strict };
+                if !self.demands.iter().any(|known| std::ptr::eq(known.row, &**row)) {
+                    self.demands.push(Demand::new(row, signs));
+                }
+                true
+            }
+            Goal::Apart(rows) => {
+                let all = rows.iter().map(|row| Demand::new(row, row.signs));
+                let mut usable: Vec<Demand> = all.filter(|demand| self.margin(demand, shop) != 0.0).collect();
+                // In one coordinate alone, a climb can cheat by making it too small to matter. But some may be equal.
+                if !usable.is_empty() && shop.rng.u32(..4) > 0 {
+                    usable = vec![usable[shop.rng.u32(..usable.len() as u32) as usize]];
+                }
+                self.demands.extend(&usable);
+                !usable.is_empty()
+            }
+            Goal::Veto(veto) => {
+                self.vetoes.push(veto);
+                true
+            }
+            Goal::All(parts) => parts.iter().all(|part| self.adopt(part, style, shop)),
+            Goal::Any(parts) if parts.is_empty() => false,
+            Goal::Any(parts) => {
+                let choice = if parts.len() == 1 || style.by_lot {
+                    // The earlier alternatives are the likelier.
+                    let longest = if shop.rng.bool() { parts.len() } else { parts.len().min(8) };
+                    shop.rng.u32(..longest as u32) as usize
+                } else {
+                    let mut rank = |part: &Goal| self.distance(part, shop) + 1e-9 * shop.rng.f64();
+                    let ranks: Vec<f64> = parts.iter().map(&mut rank).collect();
+                    (0..parts.len()).min_by(|&a, &b| ranks[a].total_cmp(&ranks[b])).unwrap_or(0)
+                };
+                self.adopt(&parts[choice], style, shop)
+            }
+        }
+    }
+
+    fn distance(&self, goal: &Goal, shop: &mut Workshop) -> f64 {
+        match goal {
+            Goal::Row(row) => {
+                let demand = Demand::new(row, row.signs);
+                demand.shortfall(self.margin(&demand, shop))
+            }
+            Goal::Apart(_) => 0.0,
+            Goal::Veto(_) => 1.0,
+            Goal::All(parts) => parts.iter().map(|part| self.distance(part, shop)).sum(),
+            Goal::Any(parts) => parts.iter().map(|part| self.distance(part, shop)).fold(f64::INFINITY, f64::min),
+        }
+    }
+
+    /// Turns one `<=` into `==`.
+    pub fn press_on_threshold(&mut self, shop: &mut Workshop) {
+        let loose = |demand: &&mut Demand| demand.signs.meets(Signs::ZERO) && demand.signs != Signs::ZERO;
+        let mut loose: Vec<&mut Demand> = self.demands.iter_mut().filter(loose).collect();
+        if !loose.is_empty() {
+            let choice = shop.rng.u32(..loose.len() as u32);
+            loose[choice as usize].signs = Signs::ZERO;
+        }
+    }
+
+    /// A condition such as `x + y <= 0` cannot be approached by ratios, so its variables are set to zero.
+    /// False if some condition stays out of reach.
+    fn settle_zeros(&mut self, shop: &mut Workshop) -> bool {
+        for demand in self.demands.clone() {
+            let is_hopeless = |this: &Self, shop: &mut Workshop| {
+                let margin = this.margin(&demand, shop);
+                margin.abs() == BOUNDLESS && !demand.holds(margin)
+            };
+            if !demand.row.signs.meets(Signs::ZERO) || !is_hopeless(self, shop) {
+                continue;
+            }
+            let may_vanish =
+                |var: &Var| shop.unknowns[var.index()].signs.meets(Signs::ZERO) && !self.frozen[var.index()];
+            let mut vars: Vec<Var> = demand.row.margin.vars.iter().copied().filter(may_vanish).collect();
+            while is_hopeless(self, shop) {
+                if vars.is_empty() {
+                    return false;
+                }
+                let var = vars.swap_remove(shop.rng.u32(..vars.len() as u32) as usize);
+                self.point[var.index()] = Split::default();
+            }
+        }
+        true
+    }
+
+    /// Moves what is not frozen until the demands hold.
+    pub fn climb(&mut self, steps: usize, shop: &mut Workshop) -> bool {
+        Climb::new(&self.demands, &self.point, |var| !self.frozen[var.index()]).run(
+            &mut self.point,
+            steps,
+            &mut shop.scratch,
+        )
+    }
+
+    pub fn solve(&mut self, shop: &mut Workshop) -> bool {
+        self.solve_within(LONG_CLIMB, shop)
+    }
+
+    /// Several solutions at once may be reached only along a narrow valley.
+    pub fn solve_patiently(&mut self, shop: &mut Workshop) -> bool {
+        let plants_several = self.demands.iter().any(|demand| demand.row.purpose == Purpose::Apart);
+        self.solve_within(if plants_several { PATIENT_CLIMB } else { LONG_CLIMB }, shop)
+    }
+
+    fn solve_within(&mut self, steps: usize, shop: &mut Workshop) -> bool {
+        self.settle_zeros(shop) && self.climb(steps, shop) && !self.is_vetoed(shop)
+    }
+
+    /// Whether it keeps solutions apart that the equations hardly fix, so that they may be one, or a continuum.
+    pub fn is_blurred(&self, is_solved_for: impl Fn(Var) -> bool, shop: &mut Workshop) -> bool {
+        let of = |purpose: Purpose| self.demands.iter().copied().filter(move |demand| demand.row.purpose == purpose);
+        let equations: Vec<Demand> = of(Purpose::Equation).collect();
+        of(Purpose::Apart).next().is_some()
+            && Climb::new(&equations, &self.point, is_solved_for).is_singular(&self.point, &mut shop.scratch)
+    }
+
+    /// After a small change.
+    pub fn mend(&mut self, shop: &mut Workshop) -> bool {
+        self.climb(SHORT_CLIMB, shop) && !self.is_vetoed(shop)
+    }
+
+    pub fn is_vetoed(&self, shop: &mut Workshop) -> bool {
+        let starts = shop.veto_starts;
+        let mut finds = |veto: &'a Veto, start: usize| {
+            let style =
+                Sampling { spread: 0.5 + (start % 11) as f64, on_thresholds: start % 3 == 2, by_lot: start % 2 == 1 };
+            let mut inner = Attempt::new(self.point.clone());
+            inner.frozen.fill(true);
+            for index in veto.unknowns.clone() {
+                inner.frozen[index] = false;
+                inner.point[index] = shop.draw(index, style.spread, if start == 0 { 0.0 } else { 0.3 });
+            }
+            inner.adopt(&veto.goal, style, shop) && inner.solve(shop)
+        };
+        self.vetoes.iter().any(|veto| (0..starts).any(|start| finds(veto, start)))
+    }
+}

@@ -1,0 +1,317 @@
+//! What a counterexample must satisfy, as sign conditions joined by `and` and `or`.
+//!
+//! "There is an equilibrium" brings in unknowns for its coordinates. "There is none" is a [`Veto`]: a search of
+//! its own, which must fail. The translation only steers, so it may be too strict or too lax.
+
+use super::margin::Margin;
+use super::plant::Planted;
+use crate::algebra::{Expr, Function, Node, Signs, Var, number, postorder};
+use crate::checker::point::expressions;
+use crate::checker::proof::Statement;
+use crate::model::{Global, Local, Model, Prop, Range, Role};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Hypothesis,
+    /// Part of the negated conclusion.
+    Failure,
+    /// It makes some unknowns an equilibrium, or a root.
+    Equation,
+    /// It keeps two planted solutions apart.
+    Apart,
+    /// It keeps an expression defined.
+    Guard,
+    /// It leads towards points where something that cannot be written as signs is likely to hold.
+    Hint,
+}
+
+pub struct GoalCondition {
+    pub expr: Expr,
+    pub margin: Margin,
+    pub signs: Signs,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone)]
+pub enum Goal {
+    Row(Rc<GoalCondition>),
+    All(Vec<Goal>),
+    Any(Vec<Goal>),
+    /// Differences of coordinates, one of which must not vanish.
+    Apart(Vec<Rc<GoalCondition>>),
+    Veto(Rc<Veto>),
+}
+
+/// No values of the unknowns may meet the goal.
+pub struct Veto {
+    pub goal: Goal,
+    pub unknowns: std::ops::Range<usize>,
+}
+
+/// A variable of the search: one of the model's symbols, or one brought in here.
+#[derive(Clone, Copy)]
+pub struct Unknown {
+    pub signs: Signs,
+    /// The state of which it is a value, if any.
+    pub state: Option<Var>,
+}
+
+pub struct Objective {
+    pub unknowns: Vec<Unknown>,
+    /// The assumptions, the hypotheses and the equilibria used.
+    pub hypotheses: Goal,
+    pub failure: Goal,
+}
+
+impl Goal {
+    pub const TRUE: Goal = Goal::All(Vec::new());
+    pub const FALSE: Goal = Goal::Any(Vec::new());
+
+    pub fn sign(expr: Expr, signs: Signs, purpose: Purpose) -> Goal {
+        let expr = expr.without_zeros();
+        match expr.as_number() {
+            Some(value) if signs.contains(number::sign(value)) => Goal::TRUE,
+            Some(_) => Goal::FALSE,
+            None => Goal::Row(Rc::new(GoalCondition { margin: Margin::new(&expr), expr, signs, purpose })),
+        }
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Goal>) -> Goal {
+        let parts: Vec<Goal> = parts.into_iter().collect();
+        if parts.iter().any(Goal::is_false) { Goal::FALSE } else { Goal::All(parts) }
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Goal>) -> Goal {
+        Goal::Any(parts.into_iter().filter(|part| !part.is_false()).collect())
+    }
+
+    /// All of the parts if `every`, else any of them.
+    pub fn joined(every: bool, parts: impl IntoIterator<Item = Goal>) -> Goal {
+        if every { Goal::all(parts) } else { Goal::any(parts) }
+    }
+
+    pub fn is_false(&self) -> bool {
+        matches!(self, Goal::Any(parts) if parts.is_empty())
+    }
+}
+
+impl Objective {
+    pub fn new(model: &Model, statement: &Statement) -> Objective {
+        let mut builder = GoalBuilder::new(model, statement);
+        let mut parts: Vec<Goal> = statement.equilibria.iter().map(|&used| builder.take_to_exist(used)).collect();
+        parts.extend(model.assumptions.iter().chain(&statement.hypotheses).map(|prop| builder.goal(prop, true)));
+        parts.extend(builder.guards(statement));
+        builder.purpose = Purpose::Failure;
+        let failure = builder.goal(&statement.conclusion, false);
+        Objective { unknowns: builder.unknowns, hypotheses: Goal::all(parts), failure }
+    }
+}
+
+pub struct GoalBuilder<'m> {
+    pub model: &'m Model,
+    pub unknowns: Vec<Unknown>,
+    pub purpose: Purpose,
+    pub planted: Planted,
+    /// What the pinned and the bound variables stand for.
+    bindings: FxHashMap<Var, Expr>,
+}
+
+impl<'m> GoalBuilder<'m> {
+    fn new(model: &'m Model, statement: &Statement) -> Self {
+        let unknown = |(index, symbol): (usize, &crate::model::Symbol)| {
+            let state = match symbol.role {
+                Role::State => Some(Var::at(index)),
+                Role::Coordinate { state, .. } => Some(Var::at(state)),
+                _ => None,
+            };
+            Unknown { signs: symbol.signs, state }
+        };
+        GoalBuilder {
+            model,
+            unknowns: model.symbols.iter().enumerate().map(unknown).collect(),
+            purpose: Purpose::Hypothesis,
+            planted: Planted::default(),
+            bindings: statement.pinned.iter().map(|(var, value)| (*var, Expr::number(value.clone()))).collect(),
+        }
+    }
+
+    pub fn fresh(&mut self, signs: Signs, state: Option<Var>) -> Expr {
+        self.unknowns.push(Unknown { signs, state });
+        Expr::var(Var::at(self.unknowns.len() - 1))
+    }
+
+    pub fn bound(&self, expr: &Expr) -> Expr {
+        if self.bindings.is_empty() { expr.clone() } else { expr.substitute(|var| self.bindings.get(&var).cloned()) }
+    }
+
+    pub fn sign(&self, expr: Expr, signs: Signs) -> Goal {
+        Goal::sign(expr, signs, self.purpose)
+    }
+
+    fn with_bindings(&mut self, added: Vec<(Var, Expr)>, body: &Prop, wanted: bool) -> Goal {
+        let outer = self.bindings.clone();
+        self.bindings.extend(added);
+        let goal = self.goal(body, wanted);
+        self.bindings = outer;
+        goal
+    }
+
+    pub fn hint(&mut self, build: impl FnOnce(&mut Self) -> Goal) -> Goal {
+        let outer = std::mem::replace(&mut self.purpose, Purpose::Hint);
+        let goal = build(self);
+        self.purpose = outer;
+        goal
+    }
+
+    /// The goal that `build` gives must have no solution in the unknowns that it brings in.
+    pub fn veto(&mut self, build: impl FnOnce(&mut Self) -> Goal) -> Goal {
+        let (first, outer) = (self.unknowns.len(), std::mem::take(&mut self.planted));
+        let goal = build(self);
+        self.planted = outer;
+        if goal.is_false() {
+            return Goal::TRUE;
+        }
+        Goal::Veto(Rc::new(Veto { goal, unknowns: first..self.unknowns.len() }))
+    }
+
+    /// The goal that the proposition has the wanted truth value.
+    pub fn goal(&mut self, prop: &Prop, wanted: bool) -> Goal {
+        match prop {
+            Prop::Compare(left, signs, right) => self.compare(&(left - right), if wanted { *signs } else { !*signs }),
+            Prop::Not(inner) => self.goal(inner, !wanted),
+            Prop::Named(_, inner) => self.goal(inner, wanted),
+            Prop::And(parts) => Goal::joined(wanted, parts.iter().map(|part| self.goal(part, wanted))),
+            Prop::Or(parts) => Goal::joined(!wanted, parts.iter().map(|part| self.goal(part, wanted))),
+            Prop::Implies(a, b) => Goal::joined(!wanted, [self.side_condition(a, !wanted), self.goal(b, wanted)]),
+            Prop::Iff(a, b) => {
+                Goal::any([true, false].map(|left| Goal::all([self.goal(a, left), self.goal(b, left == wanted)])))
+            }
+            Prop::Exists(pattern) => self.existence(*pattern, wanted),
+            Prop::Local(local, at) => {
+                let point: Vec<Expr> = self.model.equilibria[*at].point.iter().map(|x| self.bound(x)).collect();
+                self.local(*local, &point, wanted)
+            }
+            Prop::ForAll(var, range, body) if wanted => {
+                let samples = self.hint(|this| this.at_samples(*var, range, body));
+                Goal::all([samples, self.veto(|this| this.exception(*var, range, body))])
+            }
+            Prop::ForAll(var, range, body) => self.exception(*var, range, body),
+            Prop::SomeEquilibrium(pattern, body) if wanted => self.example(*pattern, body),
+            Prop::SomeEquilibrium(pattern, body) => self.veto(|this| this.example(*pattern, body)),
+            Prop::Global(global) if wanted => self.hint(|this| this.unobstructed(global)),
+            Prop::Global(_) | Prop::EquilibriumNear(..) | Prop::Near(..) | Prop::Trajectory(_) => Goal::TRUE,
+        }
+    }
+
+    /// The left side of an implication is a hypothesis wherever it stands.
+    fn side_condition(&mut self, prop: &Prop, wanted: bool) -> Goal {
+        let outer = self.purpose;
+        if outer == Purpose::Failure {
+            self.purpose = Purpose::Hypothesis;
+        }
+        let goal = self.goal(prop, wanted);
+        self.purpose = outer;
+        goal
+    }
+
+    fn example(&mut self, pattern: usize, body: &Prop) -> Goal {
+        let named = &self.model.equilibria[pattern];
+        let (point, equations) = self.fresh_equilibrium(&named.pattern);
+        let coordinates = named.point.iter().zip(point).filter_map(|(name, value)| Some((name.as_var()?, value)));
+        Goal::all([equations, self.with_bindings(coordinates.collect(), body, true)])
+    }
+
+    /// A value in the range at which the body fails.
+    fn exception(&mut self, var: Var, range: &Range<Option<Expr>>, body: &Prop) -> Goal {
+        let above = |open: bool| if open { Signs::POSITIVE } else { Signs::NON_NEGATIVE };
+        let (value, inside) = match (&range.low, &range.high) {
+            (Some(low), high) => {
+                let value = self.bound(low) + self.fresh(above(range.low_open), None);
+                let below = high.as_ref().map(|high| self.sign(self.bound(high) - &value, above(range.high_open)));
+                (value, Goal::all(below))
+            }
+            (None, Some(high)) => (self.bound(high) - self.fresh(above(range.high_open), None), Goal::TRUE),
+            (None, None) => (self.fresh(Signs::ANY, None), Goal::TRUE),
+        };
+        Goal::all([inside, self.with_bindings(vec![(var, value)], body, false)])
+    }
+
+    /// The body, at values spread over the range.
+    fn at_samples(&mut self, var: Var, range: &Range<Option<Expr>>, body: &Prop) -> Goal {
+        let sample = |power: i32| {
+            let ratio = Expr::number(8).powi(power);
+            match (&range.low, &range.high) {
+                (Some(low), Some(high)) => (low + high * &ratio) / (Expr::one() + ratio),
+                (Some(low), None) => low + ratio,
+                (None, Some(high)) => high - ratio,
+                (None, None) => &ratio - ratio.powi(-1),
+            }
+        };
+        Goal::all((-3..=3).map(|power| self.with_bindings(vec![(var, self.bound(&sample(power)))], body, true)))
+    }
+
+    /// What a global statement needs locally: its equilibrium is stable, and no rival is.
+    fn unobstructed(&mut self, global: &Global) -> Goal {
+        let domain: Vec<Signs> = self.model.states().map(|state| self.model.symbol(state).signs).collect();
+        let (own, target) = match global {
+            Global::GloballyStable(at) | Global::Lyapunov(at, _) => {
+                (self.goal(&Prop::Local(Local::Stable, *at), true), Some(&self.model.equilibria[*at].point))
+            }
+            Global::Persistent => (Goal::TRUE, None),
+            _ => return Goal::TRUE,
+        };
+        let rival = |this: &mut Self| {
+            let (point, equations) = this.fresh_equilibrium(&domain);
+            let elsewhere = match target {
+                Some(target) => super::plant::apart(&point, &target.iter().map(|x| this.bound(x)).collect::<Vec<_>>()),
+                None => Goal::any(point.iter().map(|x| this.sign(x.clone(), Signs::ZERO))),
+            };
+            Goal::all([equations, elsewhere, this.local(Local::Stable, &point, true)])
+        };
+        Goal::all([own, self.veto(rival)])
+    }
+
+    /// What keeps the statement's expressions defined, unless their form already does.
+    fn guards(&self, statement: &Statement) -> Vec<Goal> {
+        let written =
+            statement.hypotheses.iter().chain([&statement.conclusion]).flat_map(|prop| expressions(prop, false));
+        let exprs: Vec<Expr> = written.chain(statement.defined.iter().cloned()).map(|expr| self.bound(&expr)).collect();
+        let mut signs: FxHashMap<&Expr, Signs> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        let mut guards = Vec::new();
+        for expr in postorder(&exprs) {
+            let need = match expr.node() {
+                Node::Div(_, divisor) => Some((divisor, Signs::NON_ZERO)),
+                Node::Pow(base, exponent) if exponent.as_i32().is_none() => Some((base, Signs::NON_NEGATIVE)),
+                Node::Pow(base, _) if !expr.node().is_total() => Some((base, Signs::NON_ZERO)),
+                Node::Call(Function::Sqrt, arguments) => Some((&arguments[0], Signs::NON_NEGATIVE)),
+                Node::Call(Function::Ln | Function::Log10, arguments) => Some((&arguments[0], Signs::POSITIVE)),
+                _ => None,
+            };
+            if let Some((operand, needed)) = need
+                && !signs[operand].within(needed)
+                && !operand.vars().into_iter().any(|var| self.is_count(var))
+                && seen.insert((operand, needed))
+            {
+                let purpose = if needed == Signs::NON_ZERO { Purpose::Guard } else { Purpose::Hypothesis };
+                guards.push(Goal::sign(operand.clone(), needed, purpose));
+            }
+            let own = match expr.node() {
+                Node::Number(value) => Signs::of(number::sign(value)),
+                Node::Var(var) => self.unknowns[var.index()].signs,
+                Node::Neg(a) => -signs[a],
+                Node::Add(a, b) => signs[a] + signs[b],
+                Node::Sub(a, b) => signs[a] + -signs[b],
+                Node::Mul(a, b) => signs[a] * signs[b],
+                Node::Div(a, b) => signs[a] * signs[b].pow(-1),
+                Node::Pow(a, b) if let Some(whole) = b.as_i32() => signs[a].pow(whole),
+                Node::Call(Function::Exp, _) => Signs::POSITIVE,
+                _ => Signs::ANY,
+            };
+            signs.insert(expr, own);
+        }
+        guards
+    }
+}

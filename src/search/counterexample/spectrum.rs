@@ -1,0 +1,70 @@
+//! Goals about eigenvalues, as signs of characteristic coefficients and Hurwitz determinants.
+
+use super::goal::{Goal, GoalBuilder};
+use crate::algebra::matrix::{self, Matrix};
+use crate::algebra::{Expr, Signs};
+use crate::model::Local;
+
+/// A diagonal block of the Jacobian, by its characteristic coefficients `[1, A_1, ..., A_n]`.
+struct JacobianBlock(Vec<Expr>);
+
+impl JacobianBlock {
+    fn order(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    /// The block with every eigenvalue negated.
+    fn reversed(&self) -> JacobianBlock {
+        JacobianBlock(self.0.iter().enumerate().map(|(k, a)| if k % 2 == 0 { a.clone() } else { -a }).collect())
+    }
+
+    /// All are positive just when the block is stable (Liénard-Chipart), and none is negative unless it is unstable.
+    fn tests(&self) -> impl Iterator<Item = Expr> {
+        let determinants = (2..self.order()).rev().step_by(2).map(|order| matrix::hurwitz(&self.0, order));
+        self.0[1..].iter().cloned().chain(determinants)
+    }
+}
+
+impl GoalBuilder<'_> {
+    pub fn local(&mut self, local: Local, point: &[Expr], wanted: bool) -> Goal {
+        let entry = |entry: &Expr| self.at(point, entry).without_zeros();
+        let jacobian: Matrix<Expr> = self.model.jacobian().iter().map(|row| row.iter().map(entry).collect()).collect();
+        let block = |states: &Vec<usize>| JacobianBlock(matrix::characteristic(&matrix::principal(&jacobian, states)));
+        let blocks: Vec<JacobianBlock> = matrix::blocks(&jacobian).iter().map(block).collect();
+        match local {
+            Local::Stable => self.all_tests(blocks.iter(), Signs::POSITIVE, wanted),
+            Local::Unstable => self.all_tests(blocks.iter(), Signs::NON_NEGATIVE, !wanted),
+            Local::Saddle => {
+                let reversed: Vec<JacobianBlock> = blocks.iter().map(JacobianBlock::reversed).collect();
+                let grows = |blocks: &Vec<JacobianBlock>| self.all_tests(blocks.iter(), Signs::NON_NEGATIVE, !wanted);
+                Goal::joined(wanted, [&blocks, &reversed].map(grows))
+            }
+            Local::Hopf => self.hopf(&blocks, wanted),
+            _ if wanted => self.hopf(&blocks, true),
+            _ => Goal::TRUE,
+        }
+    }
+
+    /// The goal that "every test of these blocks has these signs" has the wanted truth value.
+    fn all_tests<'b>(&self, blocks: impl Iterator<Item = &'b JacobianBlock>, signs: Signs, wanted: bool) -> Goal {
+        let signs = if wanted { signs } else { !signs };
+        Goal::joined(wanted, blocks.flat_map(JacobianBlock::tests).map(|test| self.sign(test, signs)))
+    }
+
+    /// Liu's criterion in one block, and stability in the others.
+    fn hopf(&self, blocks: &[JacobianBlock], wanted: bool) -> Goal {
+        let in_block = |(index, block): (usize, &JacobianBlock)| {
+            let order = block.order();
+            let has = |expr: Expr, signs: Signs| self.sign(expr, if wanted { signs } else { !signs });
+            let others = blocks.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, block)| block);
+            let mut parts = vec![
+                has(matrix::hurwitz(&block.0, order - 1), Signs::ZERO),
+                has(block.0[order].clone(), Signs::POSITIVE),
+                self.all_tests(others, Signs::POSITIVE, wanted),
+            ];
+            parts.extend((1..order - 1).map(|k| has(matrix::hurwitz(&block.0, k), Signs::POSITIVE)));
+            Goal::joined(wanted, parts)
+        };
+        Goal::joined(!wanted, blocks.iter().enumerate().filter(|(_, block)| block.order() >= 2).map(in_block))
+    }
+}

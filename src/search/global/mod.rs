@@ -1,0 +1,90 @@
+//! The search for proofs of statements about all solutions, and for solutions that refute them.
+
+pub mod ceilings;
+mod failure;
+mod floors;
+mod hints;
+pub mod lyapunov;
+pub mod obligations;
+mod samples;
+pub mod screen;
+mod simulation;
+mod stability;
+pub mod terms;
+#[cfg(test)]
+mod tests;
+mod totals;
+
+pub use simulation::{Judgement, favouring_persistence, judge, simulate};
+
+use crate::algebra::budget;
+use crate::checker::proof::Statement;
+use crate::checker::theorems::region::{Region, populations};
+use crate::checker::theorems::{Argument, GlobalFact, Premises, argue, no_cycles, persistence_by_attractor};
+use crate::model::{Global, Model};
+use obligations::ObligationProver;
+use screen::Sample;
+use std::rc::Rc;
+use terms::Algebra;
+
+/// The symbolic work that one statement may take at an effort of 1, its obligations included.
+const WORK: f64 = 3e7;
+/// The effort for each obligation, as a share of that for the statement.
+const SHARE: f64 = 0.25;
+
+/// Proves a statement in which global atoms occur, in either polarity.
+pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Argument> {
+    let oracle = ObligationProver::new(effort * SHARE);
+    let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
+    let argued = || {
+        argue(model, statement, &prover, &|setting, atom, truth| TheoremSearch::new(setting, &oracle).find(atom, truth))
+    };
+    budget::limited((WORK * effort) as u64, argued)?
+}
+
+/// The search within one setting. Its methods are spread over the files of this module, by theorem.
+pub struct TheoremSearch<'a> {
+    pub setting: &'a Premises<'a>,
+    oracle: &'a ObligationProver,
+    pub algebra: Algebra<'a>,
+}
+
+impl<'a> TheoremSearch<'a> {
+    pub fn new(setting: &'a Premises<'a>, oracle: &'a ObligationProver) -> TheoremSearch<'a> {
+        oracle.focus(setting.premises());
+        TheoremSearch { setting, oracle, algebra: Algebra::new(setting.domain()) }
+    }
+
+    pub fn model(&self) -> &'a Model {
+        self.setting.model()
+    }
+
+    /// Parameters and equilibria that meet the setting's hypotheses.
+    pub fn samples(&self) -> Rc<[Sample]> {
+        self.oracle.samples(self.model())
+    }
+
+    pub fn find(&self, atom: &Global, truth: bool) -> Option<GlobalFact> {
+        let region = |prop: &Option<Box<_>>| Region::parse(self.model(), prop.as_deref());
+        match atom {
+            _ if !truth => self.failure(atom),
+            Global::Invariant(prop) => self.flow(&region(prop)?)?.invariance(atom),
+            Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
+            Global::Persistent => {
+                let flow = self.flow(&Region::default())?;
+                let by_invasion = || self.survivors(&self.bounded(&flow)?.0, &populations(self.model()))?.fact();
+                by_invasion().or_else(|| {
+                    let fact = persistence_by_attractor(self.setting, &|wider, atom| {
+                        TheoremSearch::new(wider, self.oracle).stability(atom)
+                    });
+                    self.oracle.focus(self.setting.premises());
+                    fact
+                })
+            }
+            Global::NoCycles(prop) => {
+                no_cycles(self.setting, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
+            }
+            Global::GloballyStable(_) | Global::StableWithin(..) | Global::Lyapunov(..) => self.stability(atom),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+use super::{Judgement, judge, prove, simulate};
+use crate::checker::proof::Statement;
+use crate::claims::statement_of;
+use crate::model::{Global, Model, Prop};
+use crate::study::Study;
+use crate::study::global::{GlobalAnalysis as Survey, survey};
+use std::path::{Path, PathBuf};
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/theorems")
+}
+
+fn load(name: &str) -> Model {
+    Model::parse(std::fs::read_to_string(folder().join(name).with_extension("ode")).unwrap()).unwrap()
+}
+
+fn only_claim(text: &str) -> (Model, Statement) {
+    let model = Model::parse(text).unwrap();
+    let statement = statement_of(&model, &model.claims[0]);
+    (model, statement)
+}
+
+fn atom(statement: &Statement) -> &Global {
+    let Prop::Global(atom) = &statement.conclusion else { panic!("not a global atom") };
+    atom
+}
+
+fn surveyed(name: &str) -> Survey {
+    let model = load(name);
+    survey(&model, &model.values, &Study::in_symbols(&model).symbolic)
+}
+
+/// A claim in those files is false exactly when it has an `expect`.
+#[test]
+fn true_claims_are_proved_and_false_ones_are_not() {
+    let (mut misses, mut tried) = (Vec::new(), 0);
+    for entry in std::fs::read_dir(folder()).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        let model = load(&name);
+        for claim in &model.claims {
+            tried += 1;
+            if prove(&model, &statement_of(&model, claim), 1.0).is_some() != claim.expect.is_none() {
+                misses.push(format!("{name}: {}", claim.label));
+            }
+        }
+    }
+    assert!(tried > 70);
+    assert_eq!(misses, Vec::<String>::new());
+}
+
+#[test]
+fn a_proof_names_its_theorems() {
+    let model = load("seir");
+    let claim = model.claims.iter().find(|claim| claim.label == "settles").unwrap();
+    let argument = prove(&model, &statement_of(&model, claim), 1.0).unwrap();
+    let text: String = argument.steps.iter().map(|step| step.text.as_str()).collect();
+    assert_eq!(argument.method, "a Lyapunov function");
+    assert!(["Nagumo", "Comparison", "LaSalle"].iter().all(|theorem| text.contains(theorem)), "{text}");
+}
+
+#[test]
+fn simulation_finds_a_cycle_around_a_stable_equilibrium() {
+    let (model, statement) = only_claim(
+        "real x, y\ng = -(x^2 + y^2 - 1)*(x^2 + y^2 - 4)/10\nx' = x*g - y\ny' = y*g + x\nequilibrium E = (0, 0)\n\
+         claim \"c\": globally_stable(E)",
+    );
+    let judgement = judge(&model, &model.values, atom(&statement), Some(&[0.0, 0.0]));
+    assert!(matches!(judgement, Judgement::Fails { exact: false, reason, start: Some(_) } if reason.contains("cycle")));
+}
+
+#[test]
+fn a_solution_that_leaves_the_domain_is_blamed_on_the_model() {
+    let model = load("runaway");
+    let judgement = judge(&model, &model.values, &Global::Bounded, None);
+    assert!(
+        matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("fault lies in the model"))
+    );
+}
+
+#[test]
+fn simulation_alone_only_supports() {
+    let model = load("sir");
+    let judgement = simulate(&model, &model.values, &Global::Persistent, None);
+    assert!(matches!(judgement, Judgement::Unrefuted { starts: 10.. }));
+}
+
+#[test]
+fn a_solution_that_sinks_into_a_singular_point_is_explained_by_a_theorem() {
+    let model = load("ratio-dependent");
+    let greedy = model.values.with(&[(model.parameters().find(|&var| model.name(var) == "c").unwrap(), 2.into())]);
+    let judgement = simulate(&model, &greedy, &Global::Persistent, None);
+    assert!(matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("$x$ dies out")));
+    assert!(!matches!(simulate(&model, &model.values, &Global::Persistent, None), Judgement::Fails { .. }));
+}
+
+#[test]
+fn the_survey_gives_the_epidemic_threshold() {
+    let found = surveyed("sir");
+    assert!(found.invariant == Some(true) && found.bounded);
+    assert!(found.bounds.iter().any(|bound| bound.of == "S + I + R" && bound.bound == "Lambda/mu" && bound.attained));
+    let endemic = found.stability.iter().find(|found| found.equilibrium == "endemic").unwrap();
+    assert!(endemic.function.is_some() && endemic.theorem.conditions.is_empty());
+    assert!((found.invasions[0].values[0] - 0.38).abs() < 1e-12);
+    assert_eq!(found.persistence.unwrap().conditions, ["R0 > 1"]);
+}
+
+#[test]
+fn the_survey_accounts_for_every_state_that_it_bounds() {
+    let found = surveyed("holling-tanner");
+    assert_eq!(found.totals.iter().map(|comparison| &comparison.total).collect::<Vec<_>>(), ["u"]);
+    assert_eq!(found.bounded_in_turn, ["v"]);
+}
+
+#[test]
+fn the_survey_offers_a_region_where_the_domain_is_not_invariant() {
+    let found = surveyed("runaway");
+    assert!(found.invariant == Some(false) && found.runaway && !found.bounded);
+    let region = found.region.unwrap();
+    assert_eq!(region.statement, "invariant(y <= 1 and x <= d/a)");
+    assert_eq!((region.conditions, region.met), (vec!["4*d >= 1".to_string()], Some(true)));
+}

@@ -1,0 +1,115 @@
+//! The search for algebraic proofs. It tries steps on the checker's own cases, and keeps those that close them.
+
+mod cases;
+mod counting;
+mod equations;
+mod existence;
+mod exponentials;
+mod inequalities;
+mod means;
+mod path;
+mod positivity;
+mod radicals;
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use crate::algebra::{Expr, Function, Node, Signs, budget, postorder};
+use crate::checker::proof::{Case, Proof, SignFormula, Statement, check, translate};
+use crate::model::Model;
+use path::{DeadEnd, PartialProof};
+
+/// The most work that one attempt is given, at effort 1.
+const WORK: f64 = 5e6;
+/// Every style is first tried with this share of it.
+const FIRST_ROUND: u64 = 10;
+
+/// A way of starting. Each makes some proofs short that the others miss.
+#[derive(Clone, Copy, PartialEq)]
+enum Opening {
+    /// Stability is first tried on the signs of the Jacobian's entries.
+    BySigns,
+    /// The equations of the equilibria are set aside.
+    Unsolved,
+    /// Square roots stay as variables; otherwise their equations are solved for something else.
+    KeepRoots,
+    /// Equations are solved for variables whose signs then follow.
+    Plain,
+    /// Equations are solved for variables that the hypotheses do not mention.
+    Sparing,
+    /// Plain, with more left to chance.
+    Wandering,
+}
+
+/// A checked proof, if one is found within the budget that `effort` scales.
+pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof> {
+    let most = (WORK * effort) as u64;
+    let start = budget::limited(most, || translate(model, statement).map(Case::start))?.ok()?;
+    let parts = postorder(start.choices().iter().flat_map(|choice| choice.iter()).flat_map(SignFormula::exprs));
+    let jacobians = statement.equilibria.iter().flat_map(|&index| model.jacobian_at(index).concat());
+    let entries: Vec<Expr> =
+        jacobians.filter(|entry| entry.size() > 3 && !entry.vanishes() && parts.contains(&entry)).collect();
+    let applies = |style: &Opening| match style {
+        Opening::BySigns => entries.len() > 2,
+        Opening::KeepRoots => parts.iter().any(|expr| matches!(expr.node(), Node::Call(Function::Sqrt, _))),
+        Opening::Sparing => !statement.equilibria.is_empty() || !start.sets().is_empty(),
+        Opening::Unsolved => !statement.equilibria.is_empty(),
+        Opening::Plain | Opening::Wandering => true,
+    };
+    let mut styles: Vec<Opening> =
+        [Opening::BySigns, Opening::KeepRoots, Opening::Plain, Opening::Unsolved, Opening::Sparing, Opening::Wandering]
+            .into_iter()
+            .filter(applies)
+            .collect();
+    for work in [most / FIRST_ROUND, most] {
+        for style in std::mem::take(&mut styles) {
+            let work =
+                if matches!(style, Opening::Plain | Opening::KeepRoots) || work < most { work } else { work / 2 };
+
+            let noise = if style == Opening::Wandering { 3.0 } else { 0.0 };
+            let mut search = ProofSearch {
+                model,
+                work,
+                style,
+                entries: &entries,
+                prunes: true,
+                rng: fastrand::Rng::with_seed(work),
+                noise,
+            };
+            let mut path = PartialProof::new(start.clone());
+            for (equation, _) in start.facts().filter(|(_, signs)| style == Opening::Unsolved && *signs == Signs::ZERO)
+            {
+                path.forget(&equation);
+            }
+            match budget::limited(work, || search.close(path)) {
+                Some(Ok(certificate)) => return check(model, statement, certificate).ok(),
+                Some(Err(DeadEnd::Satisfiable)) if style == Opening::Plain && start.sets().is_empty() => return None,
+                Some(Err(DeadEnd::Satisfiable)) => {}
+                _ if matches!(style, Opening::BySigns | Opening::Unsolved) => {}
+                _ => styles.push(style),
+            }
+        }
+    }
+    None
+}
+
+struct ProofSearch<'a> {
+    model: &'a Model,
+    work: u64,
+    style: Opening,
+    /// The entries of Jacobians that the statement uses.
+    entries: &'a [Expr],
+    /// Whether long facts that seem to play no part are forgotten.
+    prunes: bool,
+    rng: fastrand::Rng,
+    /// How far chance may outweigh the heuristics, so that a second attempt goes another way.
+    noise: f64,
+}
+
+impl ProofSearch<'_> {
+    /// The option with the lowest score, give or take the noise.
+    fn pick<T>(&mut self, options: Vec<(f64, T)>) -> Option<T> {
+        let noisy = options.into_iter().map(|(score, option)| (score + self.noise * self.rng.f64(), option));
+        noisy.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, option)| option)
+    }
+}

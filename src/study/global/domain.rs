@@ -1,0 +1,153 @@
+//! Invariance and bounds.
+
+use super::{Comparison, EventualBound, GlobalAnalyser, GlobalAnalysis, OutwardPoint, PlanarFace, premises};
+use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::checker::theorems::WeightedTotal;
+use crate::checker::theorems::region::{Region, invariant_faces, is_invariant_face, populations};
+use crate::model::{Global, Prop};
+use crate::search::global::TheoremSearch;
+use crate::search::global::screen::evaluate;
+use crate::search::global::terms::{StateMonomial, coefficient_of, over};
+
+impl GlobalAnalyser<'_> {
+    pub(super) fn domain(&self, found: &mut GlobalAnalysis) {
+        let everywhere = || premises(&[], &[]);
+        self.within(everywhere(), |search| {
+            let flow = search.flow(&Region::default())?;
+            found.invariant = Some(true);
+            let (bounded, totals) = search.bounded(&flow)?;
+            found.bounded = true;
+            let (later, plain): (Vec<&WeightedTotal>, Vec<&WeightedTotal>) =
+                totals.iter().partition(|total| total.uses(search.setting.arbitrary()));
+            let later = later.iter().flat_map(|total| &total.shares);
+            found.bounded_in_turn = later.map(|share| self.model.name(share.state).into()).collect();
+            found.totals = plain.iter().map(|total| self.comparison(total)).collect();
+            found.bounds = self.bounds(search, &plain, &search.ceilings(&mut bounded.limits()?));
+            Some(())
+        });
+        if found.invariant.is_some() {
+            return;
+        }
+        self.within(everywhere(), |search| {
+            let (_, falling, point) = search.exit(&Global::Invariant(None))?;
+            let state = self.model.name(falling).into();
+            found.exit = Some(OutwardPoint { state, point: point.iter().map(|value| self.show(value)).collect() });
+            found.invariant = Some(false);
+            found.runaway = search.runaway(&Global::Bounded).is_some();
+            let total = search.total_in_the_domain();
+            found.totals.extend(total.as_ref().map(|total| self.comparison(total)));
+            let (region, conditions) = search.invariant_box(falling)?;
+            let atom = Global::Invariant(Some(Box::new(region.to_prop())));
+            let fact = self.within(premises(&conditions, &[]), |search| search.find(&atom, true))?;
+            found.region = Some(self.conditional(&fact, &conditions, &[self.at_values()]));
+            Some(())
+        });
+    }
+
+    fn comparison(&self, total: &WeightedTotal) -> Comparison {
+        Comparison {
+            total: self.show(&total.sum()),
+            rate: self.show(&total.rate()),
+            supply: self.show_short(&total.supply),
+            beyond: total.beyond.as_ref().map(|level| self.show(level)),
+        }
+    }
+
+    /// For each state the bound that is least at the file's values, then the totals that have one.
+    fn bounds(
+        &self,
+        search: &TheoremSearch,
+        totals: &[&WeightedTotal],
+        ceilings: &[crate::search::global::ceilings::Ceiling],
+    ) -> Vec<EventualBound> {
+        let bound = |of: &Expr, level: &Expr, attained: bool| EventualBound {
+            of: self.show(of),
+            bound: self.show_short(level),
+            attained,
+            value: Some(evaluate(level, &[self.at_values()])[0].value).filter(|value| value.is_finite()),
+        };
+        let tidy = |level: Expr| search.algebra.frac(&level).map_or(level, |level| search.algebra.expr(&level));
+        let of_state = |state: Var| {
+            let own = ceilings
+                .iter()
+                .rev()
+                .filter(|ceiling| ceiling.of == state.into())
+                .map(|ceiling| bound(&ceiling.of, &ceiling.level, ceiling.attained));
+            let shared = ceilings.iter().filter(|ceiling| ceiling.of.as_var().is_none() && ceiling.of.uses(state));
+            let shared = shared.map(|ceiling| tidy(&ceiling.level / ceiling.of.diff(state)));
+            let by_total = totals.iter().filter(|total| {
+                total.beyond.is_none() && total.sum().uses(state) && !total.rate().is_zero() && !total.supply.is_zero()
+            });
+            let by_total = by_total.map(|total| tidy(&total.supply / (total.rate() * total.sum().diff(state))));
+            let all = own.chain(shared.chain(by_total).map(|level| bound(&state.into(), &level, false)));
+            all.reduce(|best, next| {
+                if next.value.zip(best.value).is_some_and(|(next, best)| next < best * (1.0 - 1e-9)) {
+                    next
+                } else {
+                    best
+                }
+            })
+        };
+        let sums = ceilings.iter().filter(|ceiling| ceiling.of.as_var().is_none() && ceiling.attained);
+        self.model
+            .states()
+            .filter_map(of_state)
+            .chain(sums.map(|ceiling| bound(&ceiling.of, &ceiling.level, true)))
+            .collect()
+    }
+
+    pub(super) fn planes(&self) -> Vec<PlanarFace> {
+        let plane = |zero: Vec<Var>| {
+            let atom = Global::NoCycles((!zero.is_empty()).then(|| Box::new(Region::face(zero.clone()).to_prop())));
+            let fact = self.within(premises(&[], &[]), |search| search.find(&atom, true));
+            let states = self
+                .model
+                .states()
+                .filter(|state| !zero.contains(state))
+                .map(|state| self.model.name(state).into())
+                .collect();
+            PlanarFace { states, no_cycles: fact.map(|fact| fact.notes().sentences().to_vec()) }
+        };
+        invariant_faces(&self.model, &[])
+            .into_iter()
+            .filter(|zero| zero.len() + 2 == self.model.dimension())
+            .take(12)
+            .map(plane)
+            .collect()
+    }
+}
+
+impl TheoremSearch<'_> {
+    /// A box that keeps a state from falling below zero, on the face without the other species if they matter, and
+    /// the conditions that it needs. The state that drives it down stops where its rate turns; the ceiling of that
+    /// state then sets the falling state's own.
+    fn invariant_box(&self, falling: Var) -> Option<(Region, Vec<Prop>)> {
+        let (model, algebra) = (self.model(), &self.algebra);
+        let within = |driver: Var| {
+            let mut others = populations(model);
+            others.retain(|&state| state != falling && state != driver);
+            let rates = self.rates_on(&self.setting.domain().with_zero(&others), &[falling, driver])?;
+            let [births, growth] = [&rates[0].1, &rates[1].1];
+            let part = |terms, state, power| coefficient_of(terms, &StateMonomial::power(state, power));
+            let top = over(&part(births, driver, 1), &-part(births, driver, 2));
+            let side = over(&(&top * -part(growth, driver, 1)), &part(growth, falling, 1));
+            (algebra.is(&top, Signs::POSITIVE) && algebra.is(&side, Signs::POSITIVE)).then_some(())?;
+            let peak = &top * part(births, driver, 1) * Frac::number(crate::algebra::number::ratio(1, 4));
+            let margin = -(peak + part(births, falling, 1) * &side);
+            let needed =
+                (!algebra.is(&margin, Signs::NON_NEGATIVE)).then(|| self.condition(&margin, Signs::NON_NEGATIVE));
+
+            let all = self.rates_on(&self.setting.domain(), &[falling, driver])?;
+            let feeds = |term: &crate::search::global::terms::RateTerm| {
+                others.iter().any(|&other| term.shape.uses(other))
+                    && !algebra.is(&term.coefficient, Signs::NON_POSITIVE)
+            };
+            let is_fed = all.iter().flat_map(|rate| &rate.1).any(feeds);
+            let walls = [(driver, top), (falling, side)]
+                .map(|(state, level)| (algebra.expr(&level) - Expr::var(state), Signs::NON_NEGATIVE));
+            let zero = if is_fed && is_invariant_face(model, &others) { others } else { Vec::new() };
+            Some((Region { zero, walls: walls.into() }, needed.into_iter().collect()))
+        };
+        populations(model).into_iter().filter(|&driver| driver != falling).find_map(within)
+    }
+}

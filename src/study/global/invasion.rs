@@ -1,0 +1,84 @@
+//! Invasion rates on the boundary, and persistence.
+
+use super::{FaceEquilibria, GlobalAnalyser, GlobalAnalysis, InvasionRate, MAX_SIZE, premises};
+use crate::algebra::matrix::{blocks, determinant, principal};
+use crate::algebra::{Expr, Signs, Var};
+use crate::checker::proof::Statement;
+use crate::checker::theorems::region::is_invariant_face;
+use crate::model::{Global, Prop};
+use crate::numeric::linear::eigenvalues;
+use crate::search::global::screen::evaluate;
+use nalgebra::DMatrix;
+
+impl GlobalAnalyser<'_> {
+    pub(super) fn invasions(&self, found: &mut GlobalAnalysis) {
+        let mut conditions: Vec<Prop> = Vec::new();
+        let mut attracts = false;
+        for place in
+            self.places.iter().filter(|place| !place.zero.is_empty() && is_invariant_face(&self.model, &place.zero))
+        {
+            let Some((invasions, needed)) = self.invasions_at(place) else { continue };
+            let resists =
+                |k: usize| invasions.iter().all(|invasion| invasion.values.get(k).is_some_and(|&rate| rate < 0.0));
+            attracts |= (0..place.samples.len()).any(resists);
+            conditions.extend(needed.filter(|needed| !conditions.contains(needed)));
+            found.invasions.extend(invasions);
+        }
+        if !found.bounded || found.invasions.is_empty() {
+            return;
+        }
+        let fact = self.within(premises(&conditions, &[]), |search| {
+            search.find(&Global::Persistent, true).filter(|_| !search.samples().is_empty())
+        });
+        found.persistence = fact.map(|fact| self.conditional(&fact, &conditions, &[self.at_values()]));
+        if found.persistence.as_ref().is_none_or(|theorem| theorem.met != Some(true))
+            && self.places.iter().any(|place| !place.samples.is_empty())
+        {
+            let pinned = self.model.parameters().filter_map(|var| Some((var, self.values.get(var)?.clone()))).collect();
+            let decided = self.within(Statement { pinned, ..premises(&[], &[]) }, |search| {
+                search.find(&Global::Persistent, !attracts)
+            });
+            found.persistent_at_values = decided.map(|_| !attracts);
+        }
+    }
+
+    /// Each block of absent states, and the condition on the parameters under which one of them invades.
+    fn invasions_at(&self, place: &FaceEquilibria) -> Option<(Vec<InvasionRate>, Option<Prop>)> {
+        let indices: Vec<usize> = place.zero.iter().map(|state| state.index()).collect();
+        let matrix = principal(&self.model.jacobian_at(place.named), &indices);
+        self.within(premises(&[], &[]), |search| {
+            let (mut invasions, mut open, mut is_sure) = (Vec::new(), Vec::new(), false);
+            for block in blocks(&matrix) {
+                let entries = principal(&matrix, &block);
+                let opposite: Vec<Vec<Expr>> =
+                    entries.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
+                let rate =
+                    if block.len() == 1 { entries[0][0].clone() } else { -determinant(&opposite) }.without_zeros();
+                let value = search.algebra.frac(&self.in_parameters(place, &rate))?;
+                let written = [search.algebra.expr(&value), self.in_parameters(place, &rate)]
+                    .into_iter()
+                    .min_by_key(Expr::size)?;
+                let is_explicit = written.vars().iter().all(|&var| var < self.model.time());
+                is_sure |= search.algebra.is(&value, Signs::POSITIVE);
+                if is_explicit && !search.algebra.is(&value, Signs::NON_POSITIVE) {
+                    open.push(search.condition(&value, Signs::POSITIVE));
+                }
+                let growth = |sample| {
+                    let at = |i: usize, j: usize| evaluate(&entries[i][j], std::slice::from_ref(sample))[0].value;
+                    let spectrum = eigenvalues(&DMatrix::from_fn(block.len(), block.len(), at))?;
+                    spectrum.iter().map(|value| value.re).reduce(f64::max)
+                };
+                invasions.push(InvasionRate {
+                    equilibrium: self.model.equilibria[place.named].name.clone(),
+                    states: block.iter().map(|&k| self.model.name(Var::at(indices[k])).into()).collect(),
+                    rate: self.show_short(if written.size() <= MAX_SIZE / 2 { &written } else { &rate }),
+                    values: place.samples.iter().filter_map(growth).collect(),
+                });
+            }
+            // Asking that all invade is more than is needed, but it is what papers ask, and easy to read.
+            let needed =
+                if open.len() == 1 { open.pop() } else { Some(Prop::And(open)).filter(|all| !all.parts().is_empty()) };
+            Some((invasions, needed.filter(|_| !is_sure)))
+        })
+    }
+}

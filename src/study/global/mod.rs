@@ -1,0 +1,200 @@
+//! The global analysis that needs no claim: each theorem is tried, and what it still needs becomes a condition.
+
+mod domain;
+mod invasion;
+mod results;
+mod stability;
+
+pub use results::*;
+
+use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
+use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
+use crate::checker::equilibria;
+use crate::checker::proof::Statement;
+use crate::checker::theorems::region::{pattern_of, populations};
+use crate::checker::theorems::wording::{lyapunov_name, total_name};
+use crate::checker::theorems::{GlobalFact, Premises, add_equilibrium};
+use crate::model::{Model, Notation, Prop, Values};
+use crate::search::global::TheoremSearch;
+use crate::search::global::obligations::ObligationProver;
+use crate::search::global::screen::{Sample, is_clearly};
+
+/// The symbolic work for one finding.
+const WORK: u64 = 1_200_000;
+const EFFORT: f64 = 0.02;
+/// With more states or more equilibria than this, only the domain and the bounds are studied.
+pub const MAX_STATES: usize = 8;
+const MAX_PLACES: usize = 16;
+/// A formula with more nodes than this is of no use to a reader.
+const MAX_SIZE: usize = 160;
+/// A formula of so few characters is not worth rewriting.
+const SHORT_TEXT: usize = 16;
+
+pub fn survey(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAnalysis {
+    let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
+    let mut surveyor = GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new() };
+    let mut found = GlobalAnalysis {
+        total_name: total_name(model),
+        lyapunov_name: lyapunov_name(model),
+        ..GlobalAnalysis::default()
+    };
+    surveyor.domain(&mut found);
+    if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
+        families.iter().for_each(|family| surveyor.add_place(family, families));
+        found.planes = surveyor.planes();
+        surveyor.invasions(&mut found);
+        if !found.runaway {
+            found.stability = surveyor.places.iter().filter_map(|place| surveyor.stability(place)).collect();
+        }
+    }
+    found
+}
+
+struct GlobalAnalyser<'a> {
+    /// With a named equilibrium for each place.
+    model: Model,
+    values: &'a Values,
+    /// The reproduction numbers that the reader has met.
+    ratios: &'a [(String, Expr)],
+    places: Vec<FaceEquilibria>,
+}
+
+/// The equilibria of one face.
+struct FaceEquilibria {
+    named: usize,
+    zero: Vec<Var>,
+    /// Each coordinate in the parameters, where it has such a formula.
+    formulas: Vec<Option<Expr>>,
+    /// Each of them at the file's values.
+    samples: Vec<Sample>,
+}
+
+impl GlobalAnalyser<'_> {
+    fn add_place(&mut self, family: &Family, all: &[Family]) {
+        let zero: Vec<Var> =
+            populations(&self.model).into_iter().filter(|state| family.face[state.index()] == Signs::ZERO).collect();
+        if family.dimension > 0 || self.places.iter().any(|place| place.zero == zero) {
+            return;
+        }
+        let pattern = pattern_of(&self.model, &zero);
+        let alone = all
+            .iter()
+            .filter(|other| {
+                zero.iter().all(|state| other.face[state.index()] == Signs::ZERO) && other.face == family.face
+            })
+            .count()
+            == 1;
+        let own_name = Some(family.name.as_str())
+            .filter(|name| alone && self.model.equilibria.iter().all(|named| named.name != *name));
+        let named = self.model.equilibria.iter().position(|named| named.pattern == pattern);
+        let named = named.unwrap_or_else(|| add_equilibrium(&mut self.model, &zero, own_name));
+        let is_explicit =
+            |value: &&Expr| alone && value.vars().iter().all(|var| self.model.parameters().any(|known| known == *var));
+        let formulas =
+            family.coordinates.iter().map(|coordinate| Some(&coordinate.value).filter(is_explicit).cloned()).collect();
+        let has_values = self.model.used_parameters().into_iter().all(|var| self.values.get(var).is_some());
+        let points = if has_values { equilibria::find(&self.model, self.values, &pattern).points } else { Vec::new() };
+        let sample = |point: &Vec<crate::algebra::real::Real>| {
+            let mut sample = self.at_values();
+            for (coordinate, value) in self.model.equilibria[named].point.iter().zip(point) {
+                coordinate.as_var().into_iter().for_each(|var| sample[var.index()] = value.to_f64());
+            }
+            sample
+        };
+        self.places.push(FaceEquilibria { named, zero, formulas, samples: points.iter().map(sample).collect() });
+    }
+
+    fn at_values(&self) -> Sample {
+        (0..self.model.symbols.len()).map(|k| self.values.get(Var::at(k)).map_or(f64::NAN, number::to_f64)).collect()
+    }
+
+    /// Runs one search within its budget.
+    fn within<T>(&self, premises: Statement, job: impl for<'s> FnOnce(&TheoremSearch<'s>) -> Option<T>) -> Option<T> {
+        let oracle = ObligationProver::new(EFFORT);
+        let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
+        budget::limited(WORK, || {
+            let setting = Premises::new(&self.model, &premises, &prover)?;
+            job(&TheoremSearch::new(&setting, &oracle))
+        })?
+    }
+
+    fn show(&self, expr: &Expr) -> String {
+        Notation::new(&self.model).expr_text(expr)
+    }
+
+    /// In the shortest form found.
+    fn show_short(&self, expr: &Expr) -> String {
+        shorter(self.show(expr), || short_formula(&self.model, self.ratios, expr))
+    }
+
+    fn show_condition(&self, condition: &Prop) -> String {
+        match condition {
+            Prop::And(parts) => parts.iter().map(|part| self.show_condition(part)).collect::<Vec<_>>().join(" and "),
+            Prop::Compare(left, signs, right) => shorter(Notation::new(&self.model).prop_text(condition), || {
+                short_comparison(&self.model, self.ratios, &(left - right), *signs)
+            }),
+            _ => Notation::new(&self.model).prop_text(condition),
+        }
+    }
+
+    /// `samples` are the points at which to try the conditions.
+    fn conditional(&self, fact: &GlobalFact, conditions: &[Prop], samples: &[Sample]) -> Conditional {
+        let notation = Notation::new(&self.model);
+        let all = Prop::And(conditions.to_vec());
+        let [holds, fails] = [true, false].map(|truth| is_clearly(&all, truth, samples));
+        Conditional {
+            statement: notation.prop_text(&Prop::Global(fact.atom().clone())),
+            conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
+            met: if holds.contains(&true) {
+                Some(true)
+            } else {
+                (!fails.is_empty() && !fails.contains(&false)).then_some(false)
+            },
+            proof: fact.notes().sentences().to_vec(),
+        }
+    }
+
+    /// With the formulas of a place for its coordinates.
+    fn in_parameters(&self, place: &FaceEquilibria, expr: &Expr) -> Expr {
+        let point = &self.model.equilibria[place.named].point;
+        expr.substitute(|var| place.formulas[point.iter().position(|known| known.as_var() == Some(var))?].clone())
+    }
+}
+
+fn shorter(text: String, other: impl FnOnce() -> Option<String>) -> String {
+    (text.len() > SHORT_TEXT).then(other).flatten().filter(|other| other.len() < text.len()).unwrap_or(text)
+}
+
+fn premises(hypotheses: &[Prop], equilibria: &[usize]) -> Statement {
+    let (hypotheses, equilibria) = (hypotheses.to_vec(), equilibria.to_vec());
+    Statement { hypotheses, conclusion: Prop::FALSE, equilibria, defined: Vec::new(), pinned: Vec::new() }
+}
+
+impl TheoremSearch<'_> {
+    /// The value without its factors of known sign. It has the same sign.
+    fn deciding_part(&self, value: &Frac) -> Frac {
+        let part = |factor: &Poly| {
+            let factor = Frac::unsplit(factor);
+            let fixed = [(Signs::POSITIVE, 1), (Signs::NEGATIVE, -1)]
+                .into_iter()
+                .find(|(signs, _)| self.algebra.is(&factor, *signs));
+            fixed.map_or(factor, |(_, sign)| Frac::number(sign))
+        };
+        let sign = Frac::number(number::sign(value.unit()) as i32);
+        value.select(|_, _| true).map_factors(part).unwrap_or_default() * sign
+    }
+
+    /// That the value has these signs, with its gains on the left and its losses on the right.
+    fn condition(&self, value: &Frac, signs: Signs) -> Prop {
+        let value = self.deciding_part(value);
+        if !matches!(value.factors(), [(_, 1)]) {
+            return Prop::sign(self.algebra.expr(&value), signs);
+        }
+        let side = |positive: bool| {
+            let terms =
+                value.numerator().terms().iter().filter(|term| (term.1 > Int::ZERO) == positive).cloned().collect();
+            self.algebra.expr(&(Frac::from(&Poly::from_terms(terms)) * Frac::number(if positive { 1 } else { -1 })))
+        };
+        Prop::Compare(side(true), signs, side(false))
+    }
+}

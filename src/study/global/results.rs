@@ -1,0 +1,100 @@
+//! What the global analysis finds unaided. Formulas are text in the model language, and `$` marks them in sentences.
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct GlobalAnalysis {
+    /// Names that the model does not use.
+    #[serde(skip)]
+    pub total_name: String,
+    #[serde(skip)]
+    pub lyapunov_name: String,
+    /// Whether the domain is forward invariant; `None` if that is left open, or depends on the parameters.
+    pub invariant: Option<bool>,
+    /// A point at which the flow leaves it, whatever the parameters.
+    pub exit: Option<OutwardPoint>,
+    /// Whether some positive start is proved to leave it for ever, and to be unbounded.
+    pub runaway: bool,
+    /// A smaller region that is invariant.
+    pub region: Option<Conditional>,
+    /// Whether every solution is proved bounded. If not, `totals` hold only while a solution is in the domain.
+    pub bounded: bool,
+    pub totals: Vec<Comparison>,
+    /// States in none of `totals`, whose own comparison needs a bound on the others.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounded_in_turn: Vec<String>,
+    pub bounds: Vec<EventualBound>,
+    pub stability: Vec<GlobalStability>,
+    pub planes: Vec<PlanarFace>,
+    pub invasions: Vec<InvasionRate>,
+    /// Conditions under which the model is proved to persist.
+    pub persistence: Option<Conditional>,
+    /// Whether it persists at the file's values, where that is proved either way.
+    pub persistent_at_values: Option<bool>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct OutwardPoint {
+    pub state: String,
+    pub point: Vec<String>,
+}
+
+/// A statement that is proved wherever all its conditions hold.
+#[derive(Clone, Debug, Serialize)]
+pub struct Conditional {
+    pub statement: String,
+    pub conditions: Vec<String>,
+    /// Whether the file's values meet them, in floating point.
+    pub met: Option<bool>,
+    pub proof: Vec<String>,
+}
+
+/// `total' + rate*total <= supply`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Comparison {
+    pub total: String,
+    pub rate: String,
+    pub supply: String,
+    /// If it holds only where the total is at least this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beyond: Option<String>,
+}
+
+/// The upper limit of a state, or of a total, along every solution.
+#[derive(Clone, Debug, Serialize)]
+pub struct EventualBound {
+    pub of: String,
+    pub bound: String,
+    /// Whether the bound is the limit itself.
+    pub attained: bool,
+    pub value: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct GlobalStability {
+    pub equilibrium: String,
+    /// The Lyapunov function, if the proof has one.
+    pub function: Option<String>,
+    /// The conditions come on top of the equilibrium's existence.
+    #[serde(flatten)]
+    pub theorem: Conditional,
+}
+
+/// An invariant face with two states.
+#[derive(Clone, Debug, Serialize)]
+pub struct PlanarFace {
+    pub states: Vec<String>,
+    /// Why it holds no cycle, if that is proved for all parameters.
+    pub no_cycles: Option<Vec<String>>,
+}
+
+/// How some absent states fare while they are rare, at an equilibrium on the boundary.
+#[derive(Clone, Debug, Serialize)]
+pub struct InvasionRate {
+    pub equilibrium: String,
+    pub states: Vec<String>,
+    /// The growth rate of one state. For a block of stages, a determinant: they invade if it is positive.
+    pub rate: String,
+    /// The largest real part among the block's eigenvalues, at each such equilibrium of the file's values.
+    pub values: Vec<f64>,
+}
