@@ -40,11 +40,13 @@ pub struct CheckSettings {
     pub effort: f64,
     /// Whether to keep the steps of each proof.
     pub explain: bool,
+    /// Whether a claim that is only supported does not pass.
+    pub strict: bool,
 }
 
 impl Default for CheckSettings {
     fn default() -> CheckSettings {
-        CheckSettings { effort: 1.0, explain: false }
+        CheckSettings { effort: 1.0, explain: false, strict: false }
     }
 }
 
@@ -86,7 +88,7 @@ impl Decider<'_> {
             Expectation::Refuted => Verdict::Refuted,
             Expectation::Vacuous => Verdict::Vacuous,
         });
-        let stands = matches!(found.verdict, Verdict::Proved | Verdict::Supported);
+        let stands = found.verdict == Verdict::Proved || found.verdict == Verdict::Supported && !self.options.strict;
         Finding {
             label: claim.label.clone(),
             line: claim.line,

@@ -35,6 +35,9 @@ pub struct CheckArgs {
     /// Show each proof, step by step
     #[arg(long)]
     explain: bool,
+    /// Let only proofs pass: a claim that is merely supported does not
+    #[arg(long)]
+    strict: bool,
     /// Write the claims in SMT-LIB for an outside solver, instead of checking them
     #[arg(long, conflicts_with_all = ["json", "explain"])]
     smtlib: bool,
@@ -86,7 +89,7 @@ fn check(args: &CheckArgs) -> CommandResult {
         return write_smtlib(&models);
     }
     args.options.start_threads();
-    let findings = decide(&models, CheckSettings { effort: args.effort, explain: args.explain });
+    let findings = decide(&models, CheckSettings { effort: args.effort, explain: args.explain, strict: args.strict });
     let summary = Summary::of(findings.iter().flatten());
     if args.json {
         let in_files = args.paths.iter().zip(&findings).flat_map(|(path, findings)| {

@@ -56,7 +56,7 @@ impl ReportContents {
             || {
                 rayon::join(
                     || model.is_autonomous().then(|| Study::of(model)),
-                    || claims::check(model, CheckSettings { effort, explain: true }),
+                    || claims::check(model, CheckSettings { effort, explain: true, strict: false }),
                 )
             },
             || rayon::join(|| ranges.par_iter().map(diagram).collect(), || rayon::join(|| runs(model), portrait)),

@@ -9,13 +9,19 @@ pub struct Run {
     pub stderr: String,
 }
 
-/// The program, started in the project's root so that `models/NAME.ode` is found.
+/// The program, started in the project's root so that `models/NAME.ode` is found. `NULLCLINE` may name another build.
 pub fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_nullcline"));
+    let program = std::env::var_os("NULLCLINE").unwrap_or_else(|| env!("CARGO_BIN_EXE_nullcline").into());
+    let mut command = Command::new(program);
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
     command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR").env_remove("COLUMNS");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
+}
+
+/// The seeds of a random test: `usual` of them, times `NULLCLINE_SCALE` for a longer run.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("NULLCLINE_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
 }
 
 pub fn run(arguments: &[&str]) -> Run {
