@@ -1,6 +1,7 @@
 //! Floating point: compiled evaluators, integrators, attractors and ensembles. Nothing here knows of models.
 
 mod attractor;
+mod bracket;
 mod compile;
 mod integrate;
 pub mod linear;
@@ -11,6 +12,7 @@ mod testing;
 mod variational;
 
 pub use attractor::{BoundingBox, Doubt, Ending, Fate, FateSearch, spectrum};
+pub use bracket::{bracketed_root, narrow_bracket};
 pub use compile::Tape;
 pub use integrate::{Ensemble, EnsembleMember, Integrator, Progress, Settings, StepFailure};
 pub use system::{Equations, OdeSystem};

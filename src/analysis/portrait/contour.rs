@@ -1,9 +1,11 @@
 //! The curves on which a function of two variables changes sign, by marching squares.
 
+use crate::numeric::narrow_bracket;
 use std::collections::BTreeMap;
 
 const CELLS: usize = 200;
-const BISECTIONS: usize = 12;
+/// How precisely a zero is placed along an edge of the grid.
+const PRECISION: f64 = 1e-4;
 
 /// An edge of the grid: its first corner, and whether it runs along the second axis.
 type Edge = ([usize; 2], bool);
@@ -42,17 +44,14 @@ pub fn zero_curves(function: impl Fn([f64; 2]) -> f64) -> Vec<Vec<[f64; 2]>> {
 }
 
 fn zero_between(function: &impl Fn([f64; 2]) -> f64, a: ([f64; 2], f64), b: ([f64; 2], f64)) -> Option<[f64; 2]> {
-    let (mut below, mut above) = if a.1 < b.1 { (a, b) } else { (b, a) };
+    let (below, above) = if a.1 < b.1 { (a, b) } else { (b, a) };
     if !(below.1 <= 0.0 && above.1 > 0.0) {
         return None;
     }
-    let rise = above.1 - below.1;
-    for _ in 0..BISECTIONS {
-        let middle = [0, 1].map(|axis| f64::midpoint(below.0[axis], above.0[axis]));
-        let value = function(middle);
-        *(if value > 0.0 { &mut above } else { &mut below }) = (middle, value);
-    }
-    (above.1 - below.1 < rise / 4.0).then_some(below.0)
+    let place = |share: f64| [0, 1].map(|axis| below.0[axis] + share * (above.0[axis] - below.0[axis]));
+    let [(share, value), (_, beyond)] =
+        narrow_bracket(&mut |share| function(place(share)), [(0.0, below.1), (1.0, above.1)], PRECISION)?;
+    (value == 0.0 || (beyond - value).abs() < (above.1 - below.1) / 4.0).then(|| place(share))
 }
 
 #[cfg(test)]

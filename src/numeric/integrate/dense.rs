@@ -1,6 +1,7 @@
 //! The solution between steps.
 
 use super::{Integrator, explicit, lift};
+use crate::numeric::narrow_bracket;
 use crate::numeric::system::ZeroBarrier;
 
 impl Integrator<'_> {
@@ -37,23 +38,14 @@ impl Integrator<'_> {
     /// at the step's two ends.
     pub fn locate(&mut self, ends: [f64; 2], mut level: impl FnMut(&[f64]) -> f64) -> (f64, Vec<f64>) {
         let mut state = self.state().to_vec();
-        let (mut old, mut new) = ((self.previous_time(), ends[0]), (self.time(), ends[1]));
-        let enough = 1e-11 * (ends[1] - ends[0]).abs();
-        // Regula falsi, with Anderson and Björck's weight on an end that stays.
-        for _ in 0..24 {
-            if new.1.abs() <= enough {
-                break;
-            }
-            let time = new.0 - new.1 * (new.0 - old.0) / (new.1 - old.1);
-            if time == new.0 {
-                break;
-            }
+        let bracket = [(self.previous_time(), ends[0]), (self.time(), ends[1])];
+        let negligible = 1e-11 * (ends[1] - ends[0]).abs();
+        let mut level_at = |time: f64| {
             self.sample(time, &mut state);
-            let value = level(&state);
-            let weight = 1.0 - value / new.1;
-            old = if value * new.1 < 0.0 { new } else { (old.0, old.1 * if weight > 0.0 { weight } else { 0.5 }) };
-            new = (time, value);
-        }
-        (new.0, state)
+            Some(level(&state)).filter(|value| value.abs() > negligible).unwrap_or(0.0)
+        };
+        let [(time, _), _] = narrow_bracket(&mut level_at, bracket, 0.0).unwrap_or(bracket);
+        self.sample(time, &mut state);
+        (time, state)
     }
 }
