@@ -10,7 +10,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use std::cmp::Ordering;
 
-const OPTIONS: CheckSettings = CheckSettings { effort: 0.02, explain: false };
+const OPTIONS: CheckSettings = CheckSettings { strict: false, effort: 0.02, explain: false };
 const NAMES: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
 type Relation = (&'static str, fn(Ordering) -> bool);
 const RELATIONS: [Relation; 4] =
