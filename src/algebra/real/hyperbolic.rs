@@ -3,15 +3,15 @@
 //! If `A'P + PA` is positive definite, then `A` has as many eigenvalues on each side of the axis as the symmetric
 //! matrix `P` has (Ostrowski and Schneider). Floating point proposes `P`; nothing rests on how it does so.
 
-use super::{Bounds, Inertia, Real};
+use super::{Bounds, Real};
 use crate::algebra::budget;
 use crate::algebra::matrix::Matrix;
 use nalgebra::{DMatrix, SymmetricEigen};
 
 const SIGN_STEPS: usize = 60;
 
-/// `None` unless it is proved, which it cannot be with an eigenvalue on the axis.
-pub fn hyperbolic_inertia(matrix: &[Vec<Real>]) -> Option<Inertia> {
+/// How many eigenvalues lie right of the axis. `None` unless that is proved, and that none lies on it.
+pub fn unstable_dimension(matrix: &[Vec<Real>]) -> Option<usize> {
     let size = matrix.len();
     budget::spend(size.pow(3) / 4);
     let enclosed = |row: &Vec<Real>| row.iter().map(|entry| Some(entry.enclose(120)?.to_bounds())).collect();
@@ -20,8 +20,7 @@ pub fn hyperbolic_inertia(matrix: &[Vec<Real>]) -> Option<Inertia> {
     let half = product(&p, &a);
     let sum: Matrix<Bounds> = (0..size).map(|i| (0..size).map(|j| half[i][j] + half[j][i]).collect()).collect();
     (positive_eigenvalues(&sum)? == size).then_some(())?;
-    let positive = positive_eigenvalues(&p)?;
-    Some(Inertia { positive, negative: size - positive, ..Inertia::default() })
+    positive_eigenvalues(&p)
 }
 
 /// Solves Lyapunov's equation on the stable and on the unstable subspace. The result is exactly symmetric.
@@ -87,6 +86,7 @@ fn product(a: &Matrix<Bounds>, b: &Matrix<Bounds>) -> Matrix<Bounds> {
 mod tests {
     use super::*;
     use crate::algebra::matrix::characteristic;
+    use crate::algebra::real::Inertia;
 
     #[test]
     fn it_agrees_with_routh_and_hurwitz_or_is_silent() {
@@ -95,8 +95,8 @@ mod tests {
             let mut entry = || Real::from(if random.bool() { 0 } else { random.i32(-2..=2) });
             let matrix: Matrix<Real> = (0..size).map(|_| (0..size).map(|_| entry()).collect()).collect();
             let exact = Inertia::of_polynomial(&characteristic(&matrix)).unwrap();
-            let found = hyperbolic_inertia(&matrix);
-            assert!(found.is_none_or(|found| found == exact), "{matrix:?}");
+            let found = unstable_dimension(&matrix);
+            assert!(found.is_none_or(|found| exact.is_hyperbolic() && found == exact.positive), "{matrix:?}");
             counted += usize::from(found.is_some());
             on_axis += usize::from(!exact.is_hyperbolic());
         }

@@ -1,7 +1,7 @@
 //! Where the eigenvalues of a matrix lie, counted exactly.
 
 use super::Real;
-use super::hyperbolic::hyperbolic_inertia;
+use super::hyperbolic::unstable_dimension;
 use super::sturm::{cauchy_index, derivative, remainders, trimmed};
 use crate::algebra::matrix::{blocks, characteristic, principal};
 use serde::Serialize;
@@ -23,8 +23,9 @@ pub struct Inertia {
 pub fn inertia(matrix: &[Vec<Real>]) -> Option<Inertia> {
     let of_block = |block: &Vec<usize>| {
         let block = principal(matrix, block);
-        let quickly = (block.len() > SMALL_BLOCK).then(|| hyperbolic_inertia(&block)).flatten();
-        quickly.or_else(|| Inertia::of_polynomial(&characteristic(&block)))
+        let quickly = (block.len() > SMALL_BLOCK).then(|| unstable_dimension(&block)).flatten();
+        let counts = |positive: usize| Inertia { positive, negative: block.len() - positive, ..Inertia::default() };
+        quickly.map(counts).or_else(|| Inertia::of_polynomial(&characteristic(&block)))
     };
     blocks(matrix).iter().try_fold(Inertia::default(), |sum, block| Some(sum + of_block(block)?))
 }

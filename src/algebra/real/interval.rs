@@ -1,7 +1,7 @@
 //! Intervals of any precision, rounded outwards.
 
 use super::Bounds;
-use super::isolate::power_of_two;
+use super::bisection::power_of_two;
 use super::univariate::spend_products;
 use crate::algebra::{Int, Rat, number};
 use dashu_base::{BitTest, DivEuclid, UnsignedAbs};

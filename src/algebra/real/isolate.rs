@@ -1,26 +1,12 @@
 //! Real roots of integer polynomials, isolated by Descartes' rule of signs.
 
+use super::bisection::{power_of_two, split_point};
 use super::root::Root;
 use super::univariate::spend_products;
 use super::{Real, UniPoly};
 use crate::algebra::{Int, Rat, number};
 use dashu_base::BitTest;
 use std::cmp::Ordering;
-
-pub(super) fn power_of_two(exponent: i64) -> Rat {
-    let size = Int::ONE << exponent.unsigned_abs() as usize;
-    if exponent < 0 { number::ratio(1, size) } else { size.into() }
-}
-
-/// A point between two positive numbers. It halves the orders of magnitude first, so that a root is found
-/// quickly among many decades.
-pub(super) fn split_point(low: &Rat, high: &Rat) -> Rat {
-    let order = |value: &Rat| value.numerator().bit_len() as i64 - value.denominator().bit_len() as i64;
-    match order(high) - order(low) {
-        4.. => power_of_two((order(low) + order(high)).div_euclid(2)),
-        _ => (low + high) / Rat::from(2),
-    }
-}
 
 impl UniPoly {
     /// The distinct real roots in increasing order; none for the zero polynomial.

@@ -1,4 +1,7 @@
 //! Real numbers that are worked out only as far as a question about them needs.
+//!
+//! This file, `root.rs` and `tower.rs` import each other because the numbers are recursive: one may be a root of a
+//! polynomial whose coefficients are such numbers, and its exact form is a polynomial in that root.
 
 use super::Interval;
 use super::root::{Equation, Root};

@@ -3,6 +3,7 @@
 //! A [`Real`] remembers how it was computed. Intervals settle its sign unless it is zero or very nearly so; only
 //! then is it worked out exactly, in a tower of algebraic extensions.
 
+mod bisection;
 mod bounds;
 pub mod boxes;
 mod elementary;

@@ -1,6 +1,6 @@
 //! One real root of a polynomial, and ever closer bounds on it.
 
-use super::isolate::{power_of_two, split_point};
+use super::bisection::{power_of_two, split_point};
 use super::tower::Modulus;
 use super::{Interval, Real, UniPoly};
 use crate::algebra::{Int, Rat, number};

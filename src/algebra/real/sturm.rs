@@ -1,7 +1,7 @@
 //! Polynomials with real coefficients, from the constant term up: their roots by Sturm's theorem.
 //! Everything here gives `None` when a sign that it needs cannot be told.
 
-use super::isolate::{power_of_two, split_point};
+use super::bisection::{power_of_two, split_point};
 use super::root::{Equation, Root};
 use super::{Real, UniPoly};
 use crate::algebra::{Rat, number};

@@ -1,7 +1,7 @@
 //! The diagram of an algebraic model, from its exact critical values.
 
-use super::diagram::{Findings, ParametrisedSystem, are_close};
-
+use super::results::{DiagramParts, are_close};
+use super::system::ParametrisedSystem;
 use super::{Bifurcation, BifurcationKind, Branch, BranchPoint, Regime, RegimeEquilibrium};
 use crate::algebra::matrix::{characteristic, principal};
 use crate::algebra::real::solve::{Chain, Curve};
@@ -9,6 +9,7 @@ use crate::algebra::real::{Evaluator, Inertia, Real, inertia, rational_between, 
 use crate::algebra::{Expr, Rat, budget, number};
 use crate::analysis::equilibria::{ByName, signs_of, spectrum};
 use crate::checker::branches::{BranchShape, Crossing, EquilibriumCurves, Scalar, squared_frequency};
+use crate::formula::Formula;
 
 /// How many points a branch across the whole range has, and the fewest that any has.
 const POINTS: f64 = 160.0;
@@ -17,23 +18,22 @@ const FEWEST_POINTS: usize = 12;
 const SAME: f64 = 1e-15;
 
 struct DiagramBuilder<'a> {
-    setting: &'a ParametrisedSystem<'a>,
-    family: EquilibriumCurves,
+    system: &'a ParametrisedSystem<'a>,
+    curves: EquilibriumCurves,
     jacobian: Vec<Vec<Expr>>,
-    findings: Findings,
+    parts: DiagramParts,
 }
 
 /// The bifurcations, and with `whole` the regimes and the branches too. `None` if they cannot be proved complete.
-pub fn findings(setting: &ParametrisedSystem, whole: bool) -> Option<Findings> {
-    let family =
-        EquilibriumCurves::of(setting.problem.clone(), &setting.flow, setting.parameter, setting.range.clone())?;
+pub fn parts(system: &ParametrisedSystem, whole: bool) -> Option<DiagramParts> {
+    let curves = EquilibriumCurves::of(system.problem.clone(), &system.flow, system.parameter, system.range.clone())?;
     let mut builder =
-        DiagramBuilder { setting, family, jacobian: setting.flow.jacobian(), findings: Findings::default() };
-    budget::limited(setting.problem.work, || builder.bifurcations())??;
+        DiagramBuilder { system, curves, jacobian: system.flow.jacobian(), parts: DiagramParts::default() };
+    budget::limited(system.problem.work, || builder.bifurcations())??;
     if whole {
         builder.regimes()?;
     }
-    Some(builder.findings)
+    Some(builder.parts)
 }
 
 fn rounded(point: &[Real]) -> Vec<f64> {
@@ -42,21 +42,21 @@ fn rounded(point: &[Real]) -> Vec<f64> {
 
 impl DiagramBuilder<'_> {
     fn evaluator<'a>(&self, value: &'a Real, point: &'a [Real]) -> Evaluator<'a> {
-        let parameter = self.setting.parameter;
+        let parameter = self.system.parameter;
         Evaluator::new(move |var| if var == parameter { Some(value.clone()) } else { point.get(var.index()).cloned() })
     }
 
     fn bifurcations(&mut self) -> Option<()> {
         let mut found = Vec::new();
-        for crossing in &self.family.crossings {
+        for crossing in &self.curves.crossings {
             found.extend(self.on_curve(crossing)?);
         }
         let is_off_curve = |chain: &&Chain| {
-            chain.level_of(self.setting.parameter).is_some() || chain.free(&self.family.polynomials.given).len() > 1
+            chain.level_of(self.system.parameter).is_some() || chain.free(&self.curves.polynomials.given).len() > 1
         };
-        let chains: Vec<Chain> = self.family.chains.iter().filter(is_off_curve).cloned().collect();
-        for value in &self.family.special {
-            let there = self.family.on_chains(&chains, value)?;
+        let chains: Vec<Chain> = self.curves.chains.iter().filter(is_off_curve).cloned().collect();
+        for value in &self.curves.special {
+            let there = self.curves.on_chains(&chains, value)?;
             for point in &there.points {
                 if let Ok(jacobian) = self.evaluator(value, point).matrix(&self.jacobian) {
                     found.extend(self.by_counts(inertia(&jacobian)?, &jacobian, value, point));
@@ -70,21 +70,21 @@ impl DiagramBuilder<'_> {
                 (None, _) => {}
                 (Some(_), Some(_)) if there.points.is_empty() => crossed.for_each(mark_continuum_if_vague),
                 (Some(continuum), _) => {
-                    let bare = self.setting.bare(BifurcationKind::Branch, value.to_f64(), &rounded(&continuum.sample));
+                    let bare = self.system.bare(BifurcationKind::Branch, value.to_f64(), &rounded(&continuum.sample));
                     found.push(Bifurcation { shape: Some(BranchShape::Continuum), ..with_fraction(bare, value) });
                 }
             }
         }
-        found.into_iter().for_each(|found| self.findings.note(found, SAME));
+        found.into_iter().for_each(|found| self.parts.note(found, SAME));
         Some(())
     }
 
     /// What happens at a crossing: nothing, if it is off the curve or a neutral saddle.
     fn on_curve(&self, crossing: &Crossing) -> Option<Vec<Bifurcation>> {
-        let Some(solution) = self.family.curves[crossing.curve].solution(&crossing.zero)? else {
+        let Some(solution) = self.curves.curves[crossing.curve].solution(&crossing.zero)? else {
             return Some(Vec::new());
         };
-        let (value, point) = (&solution[&self.setting.parameter], &self.family.states(&solution));
+        let (value, point) = (&solution[&self.system.parameter], &self.curves.states(&solution));
         let Ok(jacobian) = self.evaluator(value, point).matrix(&self.jacobian) else { return Some(Vec::new()) };
         let coefficients = characteristic(&principal(&jacobian, &crossing.block));
         if coefficients[crossing.order + 1..].iter().any(|c| c.apparent_sign(0.0).is_ne()) {
@@ -107,7 +107,7 @@ impl DiagramBuilder<'_> {
                 let all = spectrum(&jacobian.iter().map(|row| rounded(row)).collect::<Vec<_>>(), Some(counts));
                 let frequency = all.iter().find(|z| z.re == 0.0 && z.im > 0.0).map(|z| z.im);
                 let bare =
-                    with_fraction(self.setting.bare(BifurcationKind::Hopf, value.to_f64(), &rounded(point)), value);
+                    with_fraction(self.system.bare(BifurcationKind::Hopf, value.to_f64(), &rounded(point)), value);
                 Bifurcation { frequency, criticality: Some(super::Criticality::Degenerate), ..bare }
             }
         };
@@ -119,29 +119,29 @@ impl DiagramBuilder<'_> {
     }
 
     fn singular(&self, value: &Real, point: &[Real]) -> Bifurcation {
-        let expansion = self.setting.derivatives.at(&mut self.evaluator(value, point));
-        with_fraction(self.setting.singular(&expansion, value.to_f64(), &rounded(point)), value)
+        let expansion = self.system.derivatives.at(&mut self.evaluator(value, point));
+        with_fraction(self.system.singular(&expansion, value.to_f64(), &rounded(point)), value)
     }
 
     fn hopf(&self, frequency: Real, value: &Real, point: &[Real]) -> Bifurcation {
-        let expansion = self.setting.derivatives.at(&mut self.evaluator(value, point));
-        with_fraction(self.setting.hopf(&expansion, frequency, value.to_f64(), &rounded(point)), value)
+        let expansion = self.system.derivatives.at(&mut self.evaluator(value, point));
+        with_fraction(self.system.hopf(&expansion, frequency, value.to_f64(), &rounded(point)), value)
     }
 
     fn regimes(&mut self) -> Option<()> {
-        let cuts = sort_distinct([self.family.cuts(&[])?, self.setting.range.clone().map(Real::from).into()].concat())?;
-        let width = number::to_f64(&(&self.setting.range[1] - &self.setting.range[0]));
+        let cuts = sort_distinct([self.curves.cuts(&[])?, self.system.range.clone().map(Real::from).into()].concat())?;
+        let width = number::to_f64(&(&self.system.range[1] - &self.system.range[0]));
         let mut branches: Vec<(usize, Branch)> = Vec::new();
         for ends in cuts.windows(2) {
             let (middle, [from, to]) =
                 (Real::from(rational_between(&ends[0], &ends[1])?), [0, 1].map(|k| ends[k].to_f64()));
             let samples = samples(&ends[0], &ends[1], FEWEST_POINTS.max((POINTS * (to - from) / width) as usize));
             let mut equilibria = Vec::new();
-            for (place, curve) in self.family.curves.iter().enumerate() {
+            for (place, curve) in self.curves.curves.iter().enumerate() {
                 let member = |point: &Vec<Real>| {
                     let counts =
                         self.evaluator(&middle, point).matrix(&self.jacobian).ok().and_then(|matrix| inertia(&matrix));
-                    RegimeEquilibrium::new(self.setting.model, &signs_of(point), counts)
+                    RegimeEquilibrium::new(self.system.model, &signs_of(point), counts)
                 };
                 let members: Vec<RegimeEquilibrium> = self.points(curve, &middle)?.iter().map(member).collect();
                 for branch in self.branches(curve, &members, &samples) {
@@ -149,14 +149,14 @@ impl DiagramBuilder<'_> {
                 }
                 equilibria.extend(members);
             }
-            self.findings.extend(Regime { from, to, equilibria });
+            self.parts.extend(Regime { from, to, equilibria });
         }
-        self.findings.branches = branches.into_iter().map(|(_, branch)| branch).collect();
+        self.parts.branches = branches.into_iter().map(|(_, branch)| branch).collect();
         Some(())
     }
 
     fn points(&self, curve: &Curve, value: &Real) -> Option<Vec<Vec<Real>>> {
-        Some(curve.chain.points(&self.family.given_at(value))?.iter().map(|point| self.family.states(point)).collect())
+        Some(curve.chain.points(&self.curves.given_at(value))?.iter().map(|point| self.curves.states(point)).collect())
     }
 
     /// Between cuts, a curve's equilibria keep their order.
@@ -168,7 +168,7 @@ impl DiagramBuilder<'_> {
             for (branch, point) in branches.iter_mut().zip(points.unwrap_or_default()) {
                 branch.points.push(BranchPoint {
                     value: number::to_f64(value),
-                    point: ByName::states(self.setting.model, rounded(&point)),
+                    point: ByName::states(self.system.model, rounded(&point)),
                 });
             }
         }
@@ -187,7 +187,7 @@ impl DiagramBuilder<'_> {
 }
 
 fn with_fraction(bifurcation: Bifurcation, value: &Real) -> Bifurcation {
-    Bifurcation { exact: value.as_rational().map(Rat::to_string), ..bifurcation }
+    Bifurcation { exact: value.as_rational().map(Formula::numeral), ..bifurcation }
 }
 
 /// A branch that is vertical makes the quadratic and the cubic term vanish.

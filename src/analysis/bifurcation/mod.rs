@@ -3,18 +3,19 @@
 //! An algebraic model's critical values are roots of exact polynomials, and its diagram is complete. Other models
 //! are continued numerically from the equilibria found at several values.
 
+mod continuation;
 mod cycles;
 mod diagram;
 mod exact;
-mod locus;
+mod flow;
 mod path;
 mod plane;
-mod regions;
+mod results;
+mod system;
 #[cfg(test)]
 mod tests;
-mod traced;
 
 pub use cycles::{BranchEnd, Cycle, CycleBranch};
-pub use diagram::*;
+pub use diagram::Diagram;
 pub use plane::*;
-pub use regions::ParameterRegion;
+pub use results::*;

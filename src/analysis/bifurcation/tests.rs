@@ -110,10 +110,10 @@ fn continuation_agrees_with_the_exact_diagram() {
     let text = "par p\nx' = x*(1 - x/p) - x*y/(1 + x + x^2/4)\ny' = y*(x/(1 + x + x^2/4) - 0.4 - y/50)";
     let model = Model::parse(text).unwrap();
     let (parameter, range) = axis(&model, "p", [0.2, 12.0]);
-    let setting = diagram::ParametrisedSystem::new(&model, &model.values, parameter, range);
-    let (exact, traced) = (exact::findings(&setting, true).unwrap(), traced::findings(&setting).unwrap());
-    assert!(exact.bifurcations.len() >= 3 && exact.bifurcations.len() == traced.bifurcations.len());
-    for (a, b) in exact.bifurcations.iter().zip(&traced.bifurcations) {
+    let system = system::ParametrisedSystem::new(&model, &model.values, parameter, range);
+    let (exact, continued) = (exact::parts(&system, true).unwrap(), continuation::parts(&system).unwrap());
+    assert!(exact.bifurcations.len() >= 3 && exact.bifurcations.len() == continued.bifurcations.len());
+    for (a, b) in exact.bifurcations.iter().zip(&continued.bifurcations) {
         assert_eq!((a.kind, a.shape, a.direction, a.criticality), (b.kind, b.shape, b.direction, b.criticality));
         assert!((a.value / b.value - 1.0).abs() < 1e-10);
     }
@@ -123,12 +123,12 @@ fn continuation_agrees_with_the_exact_diagram() {
 fn cuts_hold_the_sign_changes_of_what_is_watched() {
     let model = Model::parse("par p\nx' = p - 2 - x^2").unwrap();
     let (parameter, range) = axis(&model, "p", [0.5, 30.0]);
-    let family = EquilibriumCurves::new(&model, &model.values, parameter, range, &[Signs::POSITIVE]).unwrap();
+    let curves = EquilibriumCurves::new(&model, &model.values, parameter, range, &[Signs::POSITIVE]).unwrap();
     let (x, p, whole) = (Expr::var(Var(0)), Expr::var(parameter), |value: i32| Expr::number(value));
     let root = (&x - whole(3)).apply(crate::algebra::Function::Sqrt) - whole(1);
-    let cuts = family.cuts(&[whole(1) / (&x - whole(2)), p - whole(1), root]).unwrap();
+    let cuts = curves.cuts(&[whole(1) / (&x - whole(2)), p - whole(1), root]).unwrap();
     assert_eq!(cuts.iter().map(Real::to_f64).collect::<Vec<_>>(), [1.0, 2.0, 6.0, 11.0, 18.0]);
-    let at = family.at(&(Real::from(2).root(2).unwrap() + Real::from(2)));
+    let at = curves.at(&(Real::from(2).root(2).unwrap() + Real::from(2)));
     assert_eq!(at.points[0][0].pow(4).compare(&Real::from(2)), Some(std::cmp::Ordering::Equal));
 }
 
@@ -180,8 +180,8 @@ fn a_cyclic_jacobian_has_eigenvalues_all_along_its_branch() {
     };
     let model = Model::parse(format!("par p\n{}{}{}", gene(1, 3), gene(2, 1), gene(3, 2))).unwrap();
     let (parameter, range) = axis(&model, "p", [1.0, 100.0]);
-    let setting = diagram::ParametrisedSystem::new(&model, &model.values, parameter, range);
-    let flow = traced::Compiled::new(&setting.flow, &setting.problem.pattern, &[(parameter, [1.0, 100.0])]);
+    let system = system::ParametrisedSystem::new(&model, &model.values, parameter, range);
+    let flow = flow::CompiledFlow::new(&system.flow, &system.problem.pattern, &[(parameter, [1.0, 100.0])]);
     for level in (1..400).map(|k| f64::from(k) / 100.0) {
         assert_eq!(flow.eigenvalues(&flow.inputs(&[level; 6], &[2.0])).len(), 6, "at {level}");
     }

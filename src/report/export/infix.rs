@@ -1,7 +1,7 @@
 //! Expressions in the infix syntax of another language.
 
 use super::ExportError;
-use super::program::{Listing, float};
+use super::listing::{Listing, float};
 use crate::algebra::number::to_f64;
 use crate::algebra::{Expr, Function, Node, Rat, number_text};
 
@@ -38,40 +38,40 @@ pub fn plain_call(name: &str, function: Function) -> String {
 }
 
 impl Syntax {
-    pub fn expr(&self, program: &Listing, expr: &Expr) -> Result<String, ExportError> {
-        self.operand(program, expr, Precedence::Signed)
+    pub fn expr(&self, listing: &Listing, expr: &Expr) -> Result<String, ExportError> {
+        self.operand(listing, expr, Precedence::Signed)
     }
 
     /// `name = value` for each named part, between `before` and `after`.
     pub fn assignments(
         &self,
-        program: &Listing,
+        listing: &Listing,
         parts: &[Expr],
         [before, after]: [&str; 2],
     ) -> Result<String, ExportError> {
         let assignment = |part: &Expr| {
-            Ok(format!("{before}{} = {}{after}\n", self.expr(program, part)?, self.spelled_out(program, part)?.0))
+            Ok(format!("{before}{} = {}{after}\n", self.expr(listing, part)?, self.spelled_out(listing, part)?.0))
         };
         parts.iter().map(assignment).collect()
     }
 
-    fn operand(&self, program: &Listing, expr: &Expr, least: Precedence) -> Result<String, ExportError> {
-        let (text, binding) = self.written(program, expr)?;
+    fn operand(&self, listing: &Listing, expr: &Expr, least: Precedence) -> Result<String, ExportError> {
+        let (text, binding) = self.written(listing, expr)?;
         Ok(if binding < least { format!("({text})") } else { text })
     }
 
-    fn written(&self, program: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
-        program
+    fn written(&self, listing: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
+        listing
             .name_of(expr)
-            .map_or_else(|| self.spelled_out(program, expr), |name| Ok((name.into(), Precedence::Atom)))
+            .map_or_else(|| self.spelled_out(listing, expr), |name| Ok((name.into(), Precedence::Atom)))
     }
 
     /// Brackets keep the tree as it is, and settle whatever the targets disagree on: nested powers, and a
     /// minus sign after an operator.
-    fn spelled_out(&self, program: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
-        let operand = |expr: &Expr, least: Precedence| self.operand(program, expr, least);
+    fn spelled_out(&self, listing: &Listing, expr: &Expr) -> Result<(String, Precedence), ExportError> {
+        let operand = |expr: &Expr, least: Precedence| self.operand(listing, expr, least);
         let binary = |a: &Expr, sign: &str, b: &Expr, binding: Precedence, right: Precedence| {
-            let (left, inner) = self.written(program, a)?;
+            let (left, inner) = self.written(listing, a)?;
             let leads = inner == Precedence::Signed && (binding == Precedence::Sum || !is_sum(a));
             let left = if inner < binding && !leads { format!("({left})") } else { left };
             Ok((format!("{left}{sign}{}", operand(b, right)?), if leads { Precedence::Signed } else { binding }))
@@ -81,7 +81,7 @@ impl Syntax {
                 Ok((format!("-{}", (self.number)(&-value)), Precedence::Signed))
             }
             Node::Number(value) => Ok(((self.number)(value), Precedence::Atom)),
-            Node::Var(var) => Ok((program.name(*var).into(), Precedence::Atom)),
+            Node::Var(var) => Ok((listing.name(*var).into(), Precedence::Atom)),
             Node::Neg(a) => Ok((format!("-{}", operand(a, Precedence::Product)?), Precedence::Signed)),
             Node::Add(a, b) => binary(a, " + ", b, Precedence::Sum, Precedence::Product),
             Node::Sub(a, b) => binary(a, " - ", b, Precedence::Sum, Precedence::Product),
@@ -95,7 +95,7 @@ impl Syntax {
                 let missing = ExportError::NoFunction { target: self.target, function: function.name() };
                 let mut call = (self.call)(*function).ok_or(missing)?;
                 for (mark, argument) in ["#1", "#2", "#3"].into_iter().zip(arguments) {
-                    call = call.replace(mark, &self.expr(program, argument)?);
+                    call = call.replace(mark, &self.expr(listing, argument)?);
                 }
                 Ok((call, Precedence::Atom))
             }

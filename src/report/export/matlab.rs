@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::program::{Listing, Naming, commented, float, legal};
+use super::listing::{Listing, Naming, commented, float, legal};
 use crate::algebra::{Expr, Function, postorder};
 use crate::model::{Model, Values};
 
@@ -45,19 +45,19 @@ pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String,
     let jacobian = model.jacobian();
     let entries: Vec<&Expr> = jacobian.iter().flatten().filter(|entry| !entry.vanishes()).collect();
     let written: Vec<&Expr> = model.rates.iter().chain(entries.iter().copied()).collect();
-    let program = Listing::new(model, values, &written, &NAMING);
+    let listing = Listing::new(model, values, &written, &NAMING);
     let name = legal(file_stem, NAMING.longest);
     let name = if NAMING.reserved.split_whitespace().any(|word| word == name) { name + "_model" } else { name };
-    let value = |var| program.value(var).unwrap_or("NaN".into());
-    let (from, to) = program.span();
+    let value = |var| listing.value(var).unwrap_or("NaN".into());
+    let (from, to) = listing.span();
 
-    let mut text = format!("function [t, state] = {name}(times, solver)\n{}", commented("%", &program.notes()));
+    let mut text = format!("function [t, state] = {name}(times, solver)\n{}", commented("%", &listing.notes()));
     text += &format!(
         "%\n% Save this as {name}.m. Without outputs it plots. For a stiff model, pass @ode15s as the solver.\n"
     );
     text += &format!("  if nargin < 1, times = [{}, {}]; end\n", float(from), float(to));
     text += "  if nargin < 2, solver = @ode45; end\n  values = struct();\n";
-    text.extend(model.parameters().map(|var| format!("  values.{} = {};\n", program.name(var), value(var))));
+    text.extend(model.parameters().map(|var| format!("  values.{} = {};\n", listing.name(var), value(var))));
     text += &format!("  start = [{}];\n", model.states().map(value).collect::<Vec<_>>().join("; "));
     text +=
         "  options = odeset('RelTol', 1e-10, 'AbsTol', 1e-12, 'Jacobian', @(t, state) jacobian(t, state, values));\n";
@@ -65,20 +65,20 @@ pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String,
     text += "  if nargout == 0\n    plot(t, state);\n    xlabel('t');\n";
     text += &format!(
         "    legend({{'{}'}}, 'Interpreter', 'none');\n    clear t;\n  end\nend\n",
-        program.names(model.states()).join("', '")
+        listing.names(model.states()).join("', '")
     );
 
-    text += &format!("\nfunction rates = rhs(t, state, values)\n{}", unpacked(&program, model.rates.iter())?);
+    text += &format!("\nfunction rates = rhs(t, state, values)\n{}", unpacked(&listing, model.rates.iter())?);
     text += &format!("  rates = zeros({}, 1);\n", model.dimension());
     for (i, rate) in model.rates.iter().enumerate() {
-        text += &format!("  rates({}) = {};\n", i + 1, SYNTAX.expr(&program, rate)?);
+        text += &format!("  rates({}) = {};\n", i + 1, SYNTAX.expr(&listing, rate)?);
     }
     text +=
-        &format!("end\n\nfunction matrix = jacobian(t, state, values)\n{}", unpacked(&program, entries.into_iter())?);
+        &format!("end\n\nfunction matrix = jacobian(t, state, values)\n{}", unpacked(&listing, entries.into_iter())?);
     text += &format!("  matrix = zeros({});\n", model.dimension());
     for (i, row) in jacobian.iter().enumerate() {
         for (j, entry) in row.iter().enumerate().filter(|(_, entry)| !entry.vanishes()) {
-            text += &format!("  matrix({}, {}) = {};\n", i + 1, j + 1, SYNTAX.expr(&program, entry)?);
+            text += &format!("  matrix({}, {}) = {};\n", i + 1, j + 1, SYNTAX.expr(&listing, entry)?);
         }
     }
     let chooses = written.iter().any(|expr| expr.calls(|function| function == Function::If));
@@ -86,16 +86,16 @@ pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String,
 }
 
 /// A local variable for each state, parameter and named part that the expressions use.
-fn unpacked<'a>(program: &Listing, used: impl Iterator<Item = &'a Expr>) -> Result<String, ExportError> {
-    let model = program.model;
+fn unpacked<'a>(listing: &Listing, used: impl Iterator<Item = &'a Expr>) -> Result<String, ExportError> {
+    let model = listing.model;
     let nodes: rustc_hash::FxHashSet<&Expr> = postorder(used).into_iter().collect();
     let mut text = String::new();
     for var in model.states().chain(model.parameters()).filter(|&var| nodes.contains(&Expr::var(var))) {
         text += &match model.is_state(var) {
-            true => format!("  {} = state({});\n", program.name(var), var.index() + 1),
-            false => format!("  {0} = values.{0};\n", program.name(var)),
+            true => format!("  {} = state({});\n", listing.name(var), var.index() + 1),
+            false => format!("  {0} = values.{0};\n", listing.name(var)),
         };
     }
-    let parts: Vec<Expr> = program.parts.iter().filter(|part| nodes.contains(part)).cloned().collect();
-    Ok(text + &SYNTAX.assignments(program, &parts, ["  ", ";"])?)
+    let parts: Vec<Expr> = listing.parts.iter().filter(|part| nodes.contains(part)).cloned().collect();
+    Ok(text + &SYNTAX.assignments(listing, &parts, ["  ", ";"])?)
 }

@@ -2,8 +2,8 @@
 
 mod infix;
 mod latex;
+mod listing;
 mod matlab;
-mod program;
 mod sbml;
 mod sympy;
 mod xpp;

@@ -1,7 +1,7 @@
 //! SBML Level 3 Version 2: a species and a rate rule for each state.
 
 use super::ExportError;
-use super::program::{Listing, Naming, float};
+use super::listing::{Listing, Naming, float};
 use crate::algebra::number::{self, to_f64};
 use crate::algebra::{Expr, Function, Node, Rat};
 use crate::model::{Model, Values};
@@ -19,11 +19,11 @@ const ZERO: &str = "<cn>0</cn>";
 const ONE: &str = "<cn>1</cn>";
 
 pub fn sbml(model: &Model, values: &Values) -> Result<String, ExportError> {
-    let program = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
-    let mut notes = program.notes();
+    let listing = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let mut notes = listing.notes();
     notes.extend((model.run.start_time != 0.0).then(|| format!("Time 0 here is t = {}.", float(model.run.start_time))));
-    let identity = |var| format!("id=\"{}\" name=\"{}\"", program.name(var), xml_text(model.name(var)));
-    let value = |var, key: &str| program.value(var).map(|value| format!(" {key}=\"{value}\"")).unwrap_or_default();
+    let identity = |var| format!("id=\"{}\" name=\"{}\"", listing.name(var), xml_text(model.name(var)));
+    let value = |var, key: &str| listing.value(var).map(|value| format!(" {key}=\"{value}\"")).unwrap_or_default();
 
     let species = model.states().map(|state| {
         format!(
@@ -40,12 +40,12 @@ pub fn sbml(model: &Model, values: &Values) -> Result<String, ExportError> {
         format!("<{kind} variable=\"{name}\">\n        {math}\n      </{kind}>")
     };
     let mut rules = Vec::new();
-    for (part, name) in program.parts.iter().filter_map(|part| Some((part, program.name_of(part)?))) {
+    for (part, name) in listing.parts.iter().filter_map(|part| Some((part, listing.name_of(part)?))) {
         parameters.push(format!("<parameter id=\"{name}\" constant=\"false\"/>"));
-        rules.push(rule("assignmentRule", name, spelled_out(&program, part)?));
+        rules.push(rule("assignmentRule", name, spelled_out(&listing, part)?));
     }
     for (state, rate) in model.states().zip(&model.rates) {
-        rules.push(rule("rateRule", program.name(state), content(&program, rate)?));
+        rules.push(rule("rateRule", listing.name(state), content(&listing, rate)?));
     }
 
     let title = model.title.as_ref().map(|title| format!(" name=\"{}\"", xml_text(title))).unwrap_or_default();
@@ -69,23 +69,23 @@ fn list(kind: &str, items: &[String]) -> String {
     if items.is_empty() { rows } else { format!("    <listOf{kind}>\n{rows}    </listOf{kind}>\n") }
 }
 
-fn content(program: &Listing, expr: &Expr) -> Result<String, ExportError> {
-    let start = program.model.run.start_time;
-    Ok(match program.name_of(expr) {
+fn content(listing: &Listing, expr: &Expr) -> Result<String, ExportError> {
+    let start = listing.model.run.start_time;
+    Ok(match listing.name_of(expr) {
         Some("t") if start == 0.0 => TIME.into(),
         Some("t") => apply("plus", &[TIME, &real(start)]),
         Some(name) => format!("<ci>{name}</ci>"),
-        None => spelled_out(program, expr)?,
+        None => spelled_out(listing, expr)?,
     })
 }
 
-fn spelled_out(program: &Listing, expr: &Expr) -> Result<String, ExportError> {
-    let operands = expr.node().children().into_iter().map(|child| content(program, child));
+fn spelled_out(listing: &Listing, expr: &Expr) -> Result<String, ExportError> {
+    let operands = expr.node().children().into_iter().map(|child| content(listing, child));
     let operands = operands.collect::<Result<Vec<String>, _>>()?;
     let operands: Vec<&str> = operands.iter().map(String::as_str).collect();
     Ok(match expr.node() {
         Node::Number(value) => exact(value),
-        Node::Var(var) => format!("<ci>{}</ci>", program.name(*var)),
+        Node::Var(var) => format!("<ci>{}</ci>", listing.name(*var)),
         Node::Neg(_) | Node::Sub(..) => apply("minus", &operands),
         Node::Add(..) => apply("plus", &operands),
         Node::Mul(..) => apply("times", &operands),

@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, plain_call};
-use super::program::{Listing, Naming, commented, float};
+use super::listing::{Listing, Naming, commented, float};
 use crate::algebra::{Expr, Function, Rat, Signs, number, number_text};
 use crate::model::{Model, Values};
 
@@ -49,9 +49,9 @@ pub fn sympy(model: &Model, values: &Values) -> Result<String, ExportError> {
     let rough = model.rates.iter().any(|rate| rate.calls(|function| function.jumps() || function == Function::Abs));
     let jacobian = if rough { model.jacobian() } else { Vec::new() };
     let written: Vec<&Expr> = model.rates.iter().chain(jacobian.iter().flatten()).collect();
-    let program = Listing::new(model, values, &written, &NAMING);
+    let listing = Listing::new(model, values, &written, &NAMING);
 
-    let mut text = commented("#", &program.notes());
+    let mut text = commented("#", &listing.notes());
     text += "\nfrom typing import Any\n\nimport numpy as np\nimport sympy as sp\n";
     text += "from numpy.typing import ArrayLike, NDArray\nfrom scipy.integrate import solve_ivp\n\n";
     for var in [model.time()].into_iter().chain(model.states()).chain(model.parameters()) {
@@ -60,21 +60,21 @@ pub fn sympy(model: &Model, values: &Values) -> Result<String, ExportError> {
             && values.get(var).is_none_or(|value| number::sign(value).is_gt());
         text += &format!(
             "{0} = sp.Symbol(\"{0}\", {1}=True)\n",
-            program.name(var),
+            listing.name(var),
             if positive { "positive" } else { "real" }
         );
     }
-    text += &format!("\nstates = [{}]\n", program.names(model.states()).join(", "));
-    text += &format!("parameters = [{}]\n\n", program.names(model.parameters()).join(", "));
-    let value = |var| program.value(var).unwrap_or("np.nan".into());
+    text += &format!("\nstates = [{}]\n", listing.names(model.states()).join(", "));
+    text += &format!("parameters = [{}]\n\n", listing.names(model.parameters()).join(", "));
+    let value = |var| listing.value(var).unwrap_or("np.nan".into());
     text += &format!("start = [{}]\n", model.states().map(value).collect::<Vec<_>>().join(", "));
     let entries: String =
-        model.parameters().map(|var| format!("    {}: {},\n", program.name(var), value(var))).collect();
+        model.parameters().map(|var| format!("    {}: {},\n", listing.name(var), value(var))).collect();
     text += &format!("values: dict[sp.Symbol, float] = {{\n{entries}}}\n\n");
-    text += &SYNTAX.assignments(&program, &program.parts, ["", ""])?;
+    text += &SYNTAX.assignments(&listing, &listing.parts, ["", ""])?;
     text += "rates = sp.Matrix([\n";
     for rate in &model.rates {
-        text += &format!("    {},\n", SYNTAX.expr(&program, rate)?);
+        text += &format!("    {},\n", SYNTAX.expr(&listing, rate)?);
     }
     text += "])\n";
     text += &match rough {
@@ -83,9 +83,9 @@ pub fn sympy(model: &Model, values: &Values) -> Result<String, ExportError> {
     };
     for (i, row) in jacobian.iter().enumerate() {
         for (j, entry) in row.iter().enumerate().filter(|(_, entry)| !entry.vanishes()) {
-            text += &format!("jacobian_matrix[{i}, {j}] = {}\n", SYNTAX.expr(&program, entry)?);
+            text += &format!("jacobian_matrix[{i}, {j}] = {}\n", SYNTAX.expr(&listing, entry)?);
         }
     }
-    let (from, to) = program.span();
+    let (from, to) = listing.span();
     Ok(text + &include_str!("scipy.py.in").replace("@FROM@", &float(from)).replace("@TO@", &float(to)))
 }

@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::program::{Listing, Naming, commented, float};
+use super::listing::{Listing, Naming, commented, float};
 use crate::algebra::{Expr, Function};
 use crate::model::{Model, Values};
 
@@ -41,19 +41,19 @@ fn call(function: Function) -> Option<String> {
 }
 
 pub fn xpp(model: &Model, values: &Values) -> Result<String, ExportError> {
-    let program = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let listing = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
     // Even in a comment, a backslash joins lines and square brackets make an array.
-    let mut text = commented("#", &program.notes()).replace('\\', "/").replace('[', "(").replace(']', ")") + "\n";
+    let mut text = commented("#", &listing.notes()).replace('\\', "/").replace('[', "(").replace(']', ")") + "\n";
     for var in model.parameters().chain(model.states()) {
-        let value = program.value(var).ok_or_else(|| ExportError::NoValue(model.name(var).into()))?;
-        text += &format!("{} {}={value}\n", if model.is_state(var) { "init" } else { "par" }, program.name(var));
+        let value = listing.value(var).ok_or_else(|| ExportError::NoValue(model.name(var).into()))?;
+        text += &format!("{} {}={value}\n", if model.is_state(var) { "init" } else { "par" }, listing.name(var));
     }
     text += "\n";
-    text += &SYNTAX.assignments(&program, &program.parts, ["", ""])?.replace(" = ", "=");
+    text += &SYNTAX.assignments(&listing, &listing.parts, ["", ""])?.replace(" = ", "=");
     for (state, rate) in model.states().zip(&model.rates) {
-        text += &format!("{}'={}\n", program.name(state), SYNTAX.expr(&program, rate)?);
+        text += &format!("{}'={}\n", listing.name(state), SYNTAX.expr(&listing, rate)?);
     }
-    let (from, to) = program.span();
+    let (from, to) = listing.span();
     let (start, total, step) = (float(from), float((to - from).abs()), float((to - from) / STEPS));
     text += &format!("\n@ t0={start}, total={total}, dt={step}, xlo={start}, xhi={}\n", float(to));
     Ok(text + "@ meth=cvode, tol=1e-10, atol=1e-12, bound=1e30, maxstor=100000\ndone\n")

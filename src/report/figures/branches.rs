@@ -60,7 +60,7 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
     named.sort_by_key(|branch| &branch.member.name);
     for stretches in named.chunk_by(|a, b| a.member.name == b.member.name) {
         let points = stretches.iter().flat_map(|branch| curve(branch).into_iter().chain([[f64::NAN; 3]]));
-        plot.name_curve(points.collect(), math(&stretches[0].member.name));
+        plot.name_curve(points.collect(), math(stretches[0].member.name.formula()));
     }
     plot
 }

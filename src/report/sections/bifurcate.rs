@@ -1,18 +1,19 @@
 //! A bifurcation diagram, as the tables that papers print.
 
-use crate::analysis::bifurcation::{Bifurcation, BifurcationKind, Criticality, Diagram, Regime, RegimeEquilibrium};
+use super::bifurcation_words::{MAX_STATES, coordinates, name, names, number, within};
+use crate::analysis::bifurcation::{
+    Bifurcation, BifurcationKind, Criticality, Diagram, EquilibriumLabel, Regime, RegimeEquilibrium,
+};
 use crate::analysis::equilibria::Stability;
 use crate::checker::branches::{BranchShape, Direction};
-use crate::report::{Document, Line, Table, counted, decimal, math, point, significant, spans, warning};
+use crate::formula::Formula;
+use crate::report::{Document, Line, Table, counted, math, say, significant, spans, warning};
 
 /// The digits shown of a critical value.
 const DIGITS: usize = 10;
-/// With more states, points are left to the JSON, and patterns are shortened.
-const MAX_STATES: usize = 12;
 
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
-    let [low, high] = diagram.range.map(decimal);
     let of_equilibria: Vec<&Bifurcation> = diagram.bifurcations.iter().filter(|found| found.period.is_none()).collect();
     let count = match of_equilibria.len() {
         0 => "No bifurcation".into(),
@@ -25,27 +26,19 @@ pub fn document(diagram: &Diagram) -> Document {
             " the branches were followed numerically, from the equilibria found at several values."
         ],
     };
-    document.paragraph(spans![
-        count,
-        " of equilibria for ",
-        math(format!("{low} <= {} <= {high}", diagram.parameter)),
-        ". ",
-        status
-    ]);
+    document.paragraph(say!("{} of equilibria for {}. {}", count, within(&diagram.parameter, diagram.range), status));
     if !diagram.totals.is_empty() {
-        let held = diagram
-            .totals
-            .iter()
-            .filter_map(|total| Some(math(format!("{} = {}", total.total, decimal(total.value?)))));
-        document.paragraph(spans!["Conserved, and held as at the start: ", Line::series(held, "and"), "."]);
+        let held =
+            diagram.totals.iter().filter_map(|total| Some(Formula::from(&total.total).equals(number(total.value?))));
+        document.paragraph(say!("Conserved, and held as at the start: {}.", Line::series(held, "and")));
     }
     if !of_equilibria.is_empty() {
         let has_points = diagram.states.len() <= MAX_STATES;
-        let states = has_points.then(|| math(format!("({})", diagram.states.join(", "))));
+        let states = has_points.then(|| math(names(&diagram.states)));
         let mut table = Table::new([math(&diagram.parameter), "kind".into(), "on".into()].into_iter().chain(states));
         for found in of_equilibria {
-            let cells = [math(significant(found.value, DIGITS)), kind(found).into(), name(&found.on)];
-            table.row(cells.into_iter().chain(has_points.then(|| math(point(found.point.values())))));
+            let cells = [math(Formula::rounded(found.value, DIGITS)), kind(found).into(), name(&found.on)];
+            table.row(cells.into_iter().chain(has_points.then(|| math(coordinates(found.point.values())))));
         }
         document.table(table);
     }
@@ -57,7 +50,7 @@ pub fn document(diagram: &Diagram) -> Document {
     let is_unexplained = |value: &f64| diagram.bifurcations.iter().all(|found| found.value != *value);
     let others: Vec<f64> = diagram.regimes.iter().skip(1).map(|regime| regime.from).filter(is_unexplained).collect();
     if !others.is_empty() {
-        let values = Line::series(others.into_iter().map(|value| math(decimal(value))), "and");
+        let values = Line::series(others.into_iter().map(|value| math(number(value))), "and");
         document.paragraph(spans![
             "At ",
             math(&diagram.parameter),
@@ -69,17 +62,6 @@ pub fn document(diagram: &Diagram) -> Document {
     }
     document.append(super::cycles::document(diagram));
     document
-}
-
-/// A name is a formula; a pattern of signs is not.
-pub fn name(label: &str) -> Line {
-    let Some(signs) = label.strip_prefix('(') else { return math(label) };
-    let signs: Vec<&str> = signs.trim_end_matches(')').split(", ").collect();
-    let run = |run: &[&str]| match run.len() {
-        count @ 4.. if signs.len() > MAX_STATES => format!("{} ({count} times)", run[0]),
-        _ => run.join(", "),
-    };
-    format!("({})", signs.chunk_by(|a, b| a == b).map(run).collect::<Vec<_>>().join(", ")).into()
 }
 
 fn kind(found: &Bifurcation) -> String {
@@ -117,8 +99,8 @@ fn hopf_points(document: &mut Document, diagram: &Diagram) {
     for found in points {
         let period = found.frequency.map(|frequency| std::f64::consts::TAU / frequency);
         let figures = [found.frequency, period, found.transversality, found.lyapunov]
-            .map(|value| value.map_or("undefined".into(), |value| math(decimal(value))));
-        table.row([math(significant(found.value, DIGITS))].into_iter().chain(figures));
+            .map(|value| value.map_or("undefined".into(), |value| math(number(value))));
+        table.row([math(Formula::rounded(found.value, DIGITS))].into_iter().chain(figures));
     }
     document.table(table);
 }
@@ -131,7 +113,7 @@ fn regime_row(regime: &Regime, diagram: &Diagram) -> [Line; 4] {
     let (stable, others): (Vec<&RegimeEquilibrium>, Vec<&RegimeEquilibrium>) =
         regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
     let stable = if stable.is_empty() { warning("none") } else { members(&stable) };
-    [math(significant(regime.from, digits)), math(significant(regime.to, digits)), stable, members(&others)]
+    [math(Formula::rounded(regime.from, digits)), math(Formula::rounded(regime.to, digits)), stable, members(&others)]
 }
 
 /// Each name once, with how many have it. Only a stability that the column does not tell is spelt out.
@@ -141,14 +123,14 @@ fn members(members: &[&RegimeEquilibrium]) -> Line {
         None => " (undecided)",
         _ => "",
     };
-    let mut groups: Vec<(&str, &str, usize)> = Vec::new();
+    let mut groups: Vec<(&EquilibriumLabel, &str, usize)> = Vec::new();
     for member in members {
-        match groups.iter_mut().find(|group| group.0 == member.name && group.1 == note(member)) {
+        match groups.iter_mut().find(|group| *group.0 == member.name && group.1 == note(member)) {
             Some(group) => group.2 += 1,
             None => groups.push((&member.name, note(member), 1)),
         }
     }
-    let group = |(label, note, count): &(&str, &str, usize)| {
+    let group = |(label, note, count): &(&EquilibriumLabel, &str, usize)| {
         spans![if *count > 1 { format!("{count} of ") } else { String::new() }, name(label), *note]
     };
     Line::join(groups.iter().map(group), ", ")

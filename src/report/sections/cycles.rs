@@ -1,7 +1,9 @@
 //! The branches of cycles in a bifurcation diagram.
 
-use crate::analysis::bifurcation::{BifurcationKind, BranchEnd, Cycle, CycleBranch, Diagram};
-use crate::report::{Document, Line, Table, decimal, math, significant, spans, warning};
+use super::bifurcation_words::{kind_name, number};
+use crate::analysis::bifurcation::{BranchEnd, Cycle, CycleBranch, Diagram};
+use crate::formula::Formula;
+use crate::report::{Document, Line, Table, math, spans, warning};
 
 /// Shooting locates a value to about this many digits.
 const DIGITS: usize = 7;
@@ -12,9 +14,9 @@ const MAX_STATES: usize = 3;
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
     for branch in &diagram.cycles {
-        let at = |value: f64| math(format!("{} = {}", diagram.parameter, significant(value, DIGITS)));
+        let at = |value: f64| math(Formula::name(&diagram.parameter).equals(Formula::rounded(value, DIGITS)));
         let last = branch.points.last().map_or(branch.from, |last| last.value);
-        let near = math(format!("{} = {}", diagram.parameter, significant(last, 4)));
+        let near = math(Formula::name(&diagram.parameter).equals(Formula::rounded(last, 4)));
         let end = match branch.end {
             BranchEnd::Hopf => spans!["shrink into the Hopf point at ", at(last)],
             BranchEnd::UnboundedPeriod => spans!["end near ", near, ", where their period grows without bound"],
@@ -44,9 +46,9 @@ fn table(diagram: &Diagram, branch: &CycleBranch) -> Table {
         let next = branch.points.get(index + 1);
         if cycle.kind.is_some() || next.is_none() {
             let cells = [
-                math(significant(cycle.value, DIGITS)),
-                cycle.kind.map_or("end", name).into(),
-                math(decimal(cycle.period)),
+                math(Formula::rounded(cycle.value, DIGITS)),
+                cycle.kind.map_or("end", kind_name).into(),
+                math(number(cycle.period)),
             ];
             let onwards = stability(&branch.points[index + 1..]);
             table.row(cells.into_iter().chain(extents(cycle).take(MAX_STATES)).chain([onwards.into()]));
@@ -72,20 +74,10 @@ fn stability(onwards: &[Cycle]) -> &'static str {
 }
 
 fn extents(cycle: &Cycle) -> impl Iterator<Item = Line> {
-    cycle.min.values().zip(cycle.max.values()).map(|(low, high)| match [low, high].map(|end| significant(end, 4)) {
-        [low, high] if low == high => math(low),
-        [low, high] => spans![math(low), " to ", math(high)],
+    cycle.min.values().zip(cycle.max.values()).map(|(low, high)| {
+        match [low, high].map(|end| Formula::rounded(end, 4)) {
+            [low, high] if low == high => math(low),
+            [low, high] => spans![math(low), " to ", math(high)],
+        }
     })
-}
-
-pub fn name(kind: BifurcationKind) -> &'static str {
-    match kind {
-        BifurcationKind::Fold => "fold",
-        BifurcationKind::Branch => "branch point",
-        BifurcationKind::Hopf => "Hopf",
-        BifurcationKind::CycleFold => "fold of cycles",
-        BifurcationKind::PeriodDoubling => "period doubling",
-        BifurcationKind::Torus => "torus",
-        BifurcationKind::CycleBranch => "branch point of cycles",
-    }
 }

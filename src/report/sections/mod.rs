@@ -2,6 +2,7 @@
 
 pub mod analyze;
 pub mod bifurcate;
+mod bifurcation_words;
 pub mod check;
 mod cycles;
 pub mod dimensionless;

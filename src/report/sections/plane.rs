@@ -1,10 +1,11 @@
 //! A bifurcation diagram in two parameters.
 
-use super::bifurcate::name;
+use super::bifurcation_words::{coordinates, kind_name, name, names, within};
 use crate::analysis::bifurcation::{
-    BifurcationKind, Criticality, ParameterRegion, PlaneCurve, SpecialKind, TwoParameterDiagram,
+    BifurcationKind, Criticality, EquilibriumLabel, ParameterRegion, PlaneCurve, SpecialKind, TwoParameterDiagram,
 };
-use crate::report::{Document, Line, Table, decimal, math, point, significant, spans, warning};
+use crate::formula::Formula;
+use crate::report::{Document, Line, Table, decimal, math, significant, spans, warning};
 
 /// The size of the map in characters.
 const MAP_COLUMNS: usize = 64;
@@ -13,10 +14,8 @@ const MAP_ROWS: usize = 20;
 /// The tables. [`sketch`] or a plot goes with them.
 pub fn document(plane: &TwoParameterDiagram) -> Document {
     let mut document = Document::new();
-    let [first, second] = [0, 1].map(|k| {
-        math(format!("{} <= {} <= {}", decimal(plane.ranges[k][0]), plane.parameters[k], decimal(plane.ranges[k][1])))
-    });
-    let pair = format!("({})", plane.parameters.join(", "));
+    let [first, second] = [0, 1].map(|k| within(&plane.parameters[k], plane.ranges[k]));
+    let pair = names(&plane.parameters);
     document.paragraph(spans![
         "Bifurcations of equilibria for ", first, " and ", second,
         ". The curves were followed numerically from where they cross a grid of lines, so a small closed one could be missing."
@@ -26,8 +25,9 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
     } else {
         let mut table = Table::new([Line::from("curve"), "on".into(), spans!["from ", math(&pair)], "to".into()]);
         for curve in &plane.curves {
-            let [from, to] = [0, curve.points.len() - 1]
-                .map(|k| point(curve.points[k].values.map(|value| if value.abs() < 1e-12 { 0.0 } else { value })));
+            let [from, to] = [0, curve.points.len() - 1].map(|k| {
+                coordinates(curve.points[k].values.map(|value| if value.abs() < 1e-12 { 0.0 } else { value }))
+            });
             let to = match curve.points.len() {
                 1 => warning("could not be followed"),
                 _ if from == to => "closed".into(),
@@ -38,7 +38,7 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
         document.table(table);
     }
     if !plane.points.is_empty() {
-        let states = math(format!("({})", plane.states.join(", ")));
+        let states = math(names(&plane.states));
         let mut table = Table::new([
             Line::from("point"),
             "on".into(),
@@ -47,13 +47,13 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
             states,
         ]);
         for special in &plane.points {
-            let [first, second] = special.values.map(|value| math(significant(value, 8)));
+            let [first, second] = special.values.map(|value| math(Formula::rounded(value, 8)));
             table.row([
                 special_name(special.kind).into(),
                 name(&special.on),
                 first,
                 second,
-                math(point(special.point.values())),
+                math(coordinates(special.point.values())),
             ]);
         }
         document.table(table);
@@ -62,7 +62,7 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
         Table::new([Line::from("region"), "stable".into(), "share".into(), spans!["for example ", math(&pair)]]);
     for (place, region) in plane.regions.iter().enumerate() {
         let share = format!("{}%", significant(100.0 * region.share, 2));
-        table.row([letter(place).to_string().into(), stable(region), share.into(), math(point(region.example))]);
+        table.row([letter(place).to_string().into(), stable(region), share.into(), math(coordinates(region.example))]);
     }
     document.table(table);
     document
@@ -82,7 +82,7 @@ pub fn letter(place: usize) -> char {
 }
 
 pub fn stable(region: &ParameterRegion) -> Line {
-    let group = |same: &[String]| {
+    let group = |same: &[EquilibriumLabel]| {
         spans![if same.len() > 1 { format!("{} of ", same.len()) } else { String::new() }, name(&same[0])]
     };
     if region.stable.is_empty() {
@@ -99,7 +99,7 @@ fn kind(curve: &PlaneCurve) -> &'static str {
         (BifurcationKind::Hopf, true, false) => "Hopf, supercritical",
         (BifurcationKind::Hopf, false, true) => "Hopf, subcritical",
         (BifurcationKind::Hopf, false, false) => "Hopf, degenerate",
-        (other, ..) => super::cycles::name(other),
+        (other, ..) => kind_name(other),
     }
 }
 

@@ -3,8 +3,8 @@
 use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
 use super::{BranchEnd, Cycle, CycleBranch};
 use crate::algebra::{Expr, Signs};
-use crate::analysis::bifurcation::diagram::ParametrisedSystem;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
+use crate::analysis::bifurcation::system::ParametrisedSystem;
 use crate::analysis::bifurcation::{Bifurcation, BifurcationKind};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
 use nalgebra::DMatrix;
@@ -21,14 +21,14 @@ const MAX_POINTS: usize = 1000;
 const MARGIN: f64 = 1e-7;
 
 /// A cycle on a mesh, and the way on from it.
-struct Foothold<'a> {
+struct CycleOnMesh<'a> {
     mesh: Mesh<'a>,
     at: Vector,
     tangent: Vector,
 }
 
-struct Walk<'a> {
-    setting: &'a ParametrisedSystem<'a>,
+struct BranchFollower<'a> {
+    system: &'a ParametrisedSystem<'a>,
     shooter: &'a Shooter,
     hopf: &'a Bifurcation,
     points: Vec<Cycle>,
@@ -37,7 +37,7 @@ struct Walk<'a> {
 
 /// The branch, and the bifurcations on it.
 pub fn follow(
-    setting: &ParametrisedSystem,
+    system: &ParametrisedSystem,
     shooter: Option<&Shooter>,
     hopf: &Bifurcation,
 ) -> (CycleBranch, Vec<Bifurcation>) {
@@ -46,13 +46,13 @@ pub fn follow(
         return (CycleBranch { from, end: BranchEnd::TooManyStates, points }, Vec::new());
     };
     shooter.renew_budget();
-    let mut walk = Walk { setting, shooter, hopf, points, found: Vec::new() };
-    let end = walk.run().unwrap_or(BranchEnd::Lost);
-    walk.points[0].stable = walk.points.get(1).is_some_and(|first| first.stable);
-    (CycleBranch { from, end, points: walk.points }, walk.found)
+    let mut follower = BranchFollower { system, shooter, hopf, points, found: Vec::new() };
+    let end = follower.run().unwrap_or(BranchEnd::Lost);
+    follower.points[0].stable = follower.points.get(1).is_some_and(|first| first.stable);
+    (CycleBranch { from, end, points: follower.points }, follower.found)
 }
 
-impl Foothold<'_> {
+impl CycleOnMesh<'_> {
     fn length(&self, change: &Vector) -> f64 {
         change.component_div(&self.mesh.scales(&self.at)).norm()
     }
@@ -84,7 +84,7 @@ impl Foothold<'_> {
             + mesh.slower() * self.period_growth()
             + mesh.centre(&self.tangent);
         like[at.len() - 1] = parameter(&self.tangent);
-        Some(Foothold { tangent: mesh.tangent(&at, &like)?, mesh, at })
+        Some(CycleOnMesh { tangent: mesh.tangent(&at, &like)?, mesh, at })
     }
 
     /// How fast the parameter moves along the tangent, in its scale.
@@ -100,7 +100,7 @@ impl Foothold<'_> {
     }
 }
 
-impl<'a> Walk<'a> {
+impl<'a> BranchFollower<'a> {
     fn run(&mut self) -> Option<BranchEnd> {
         let mut here = self.first_cycle()?;
         let (mut step, mut largest) = (FIRST_SIZE, 0.0);
@@ -132,7 +132,7 @@ impl<'a> Walk<'a> {
             if is_last {
                 return Some(BranchEnd::EndOfRange);
             }
-            here = Foothold { at: next, tangent, ..here }.remeshed(&orbit)?;
+            here = CycleOnMesh { at: next, tangent, ..here }.remeshed(&orbit)?;
             largest = here.size().max(largest);
             if let Some(end) = self.end(&here, &orbit, largest) {
                 return Some(end);
@@ -145,11 +145,11 @@ impl<'a> Walk<'a> {
     }
 
     /// A small ellipse in the plane of the critical eigenvectors, corrected.
-    fn first_cycle(&self) -> Option<Foothold<'a>> {
-        let (states, frequency) = (&self.setting.flow.states, self.hopf.frequency?);
+    fn first_cycle(&self) -> Option<CycleOnMesh<'a>> {
+        let (states, frequency) = (&self.system.flow.states, self.hopf.frequency?);
         let (n, value) = (states.len(), self.hopf.value);
         let centre: Vec<f64> = states.iter().map(|state| self.hopf.point.0[state.index()].1).collect();
-        let domain = |i: usize| self.setting.model.symbol(states[i]).signs;
+        let domain = |i: usize| self.system.model.symbol(states[i]).signs;
         let mut coordinates: Vec<StateScale> = (0..n).map(|i| StateScale::new(i, centre[i], domain(i))).collect();
         let units: Vec<f64> = coordinates.iter().map(|c| c.scale * c.stretch(&centre)).collect();
         let mut jacobian = vec![0.0; n * n];
@@ -161,7 +161,7 @@ impl<'a> Walk<'a> {
         let mode = shifted.solve(&shifted.solve(&seed)?.normalize())?.normalize();
         let absent: Vec<usize> = (0..n).filter(|&i| centre[i] == 0.0 && mode[i].norm() < 1e-9).collect();
         let on_face = |rate: &Expr| rate.substitute(|var| absent.iter().any(|&i| states[i] == var).then(Expr::zero));
-        if absent.iter().all(|&i| on_face(&self.setting.flow.rates[i]).vanishes()) {
+        if absent.iter().all(|&i| on_face(&self.system.flow.rates[i]).vanishes()) {
             coordinates.retain(|coordinate| !absent.contains(&coordinate.state));
         }
         let times: Vec<f64> =
@@ -173,11 +173,11 @@ impl<'a> Walk<'a> {
         let ellipse = Orbit { points: times.iter().map(point).collect(), times };
         let (mesh, guess) = Mesh::across(self.shooter, coordinates, &ellipse, value);
         let at = mesh.correct(&guess, &mesh.outwards(&guess))?;
-        Some(Foothold { tangent: mesh.tangent(&at, &mesh.outwards(&at))?, mesh, at })
+        Some(CycleOnMesh { tangent: mesh.tangent(&at, &mesh.outwards(&at))?, mesh, at })
     }
 
     /// The cycle exactly at the end of the range that lies between here and the next.
-    fn at_end_of_range(&self, here: &Foothold, next: &Vector) -> Option<Vector> {
+    fn at_end_of_range(&self, here: &CycleOnMesh, next: &Vector) -> Option<Vector> {
         let ([low, high], last) = (self.shooter.range, next.len() - 1);
         let edge = parameter(next).clamp(low, high);
         let share = (edge - parameter(&here.at)) / (parameter(next) - parameter(&here.at));
@@ -188,17 +188,17 @@ impl<'a> Walk<'a> {
     }
 
     fn leaves_domain(&self, orbit: &Orbit) -> bool {
-        let (model, extent) = (self.setting.model, orbit.extent(|point| self.shooter.whole.values(point)));
+        let (model, extent) = (self.system.model, orbit.extent(|point| self.shooter.whole.values(point)));
         model.states().any(|state| {
             let (low, high) = (extent.low[state.index()], extent.high[state.index()]);
             model.symbol(state).signs.within(Signs::NON_NEGATIVE) && low < -1e-9 * high
         })
     }
 
-    fn end(&self, here: &Foothold, orbit: &Orbit, largest: f64) -> Option<BranchEnd> {
+    fn end(&self, here: &CycleOnMesh, orbit: &Orbit, largest: f64) -> Option<BranchEnd> {
         let peak = |state: usize| self.points.iter().map(|cycle| cycle.max.0[state].1).fold(0.0, f64::max);
         let dies_out = |coordinate: &StateScale| {
-            let state = self.setting.flow.states[coordinate.state].index();
+            let state = self.system.flow.states[coordinate.state].index();
             coordinate.is_logarithm && self.points[self.points.len() - 1].max.0[state].1 < 1e-6 * peak(state)
         };
         // Next to a homoclinic orbit or a saddle-node, the period grows while the parameter stands still.
@@ -213,7 +213,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Finds where multipliers cross the unit circle between two cycles.
-    fn note_crossings(&mut self, here: &Foothold, next: &Vector, multipliers: [&[Complex64]; 2], turns: bool) {
+    fn note_crossings(&mut self, here: &CycleOnMesh, next: &Vector, multipliers: [&[Complex64]; 2], turns: bool) {
         let [mut count, last_count] = multipliers.map(outside);
         let (mesh, mut from, mut stable) = (&here.mesh, here.at.clone(), is_stable(multipliers[0]));
         // Beside a huge multiplier, the others are rounding noise.
@@ -239,7 +239,7 @@ impl<'a> Walk<'a> {
             self.found.push(Bifurcation {
                 period: Some(orbit.period()),
                 on: self.hopf.on.clone(),
-                ..self.setting.bare(kind, value, &point)
+                ..self.system.bare(kind, value, &point)
             });
             self.points.push(Cycle { stable, kind: Some(kind), ..self.cycle(&orbit, value, &found) });
             (count, stable) = (outside(&found), outside(&found) == 0);
@@ -248,7 +248,7 @@ impl<'a> Walk<'a> {
 
     fn cycle(&self, orbit: &Orbit, value: f64, multipliers: &[Complex64]) -> Cycle {
         let extent = orbit.extent(|point| self.shooter.whole.values(point));
-        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.setting.model, ends));
+        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.system.model, ends));
         let (period, stable) = (orbit.period(), is_stable(multipliers));
         let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Eigenvalue { re, im }).collect();
         Cycle { value, period, stable, min, max, multipliers, kind: None }

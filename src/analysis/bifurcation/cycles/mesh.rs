@@ -4,8 +4,8 @@
 //! are taken in logarithms too, since a cycle can dip by dozens of decades.
 
 use crate::algebra::{Signs, number};
-use crate::analysis::bifurcation::diagram::ParametrisedSystem;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
+use crate::analysis::bifurcation::system::ParametrisedSystem;
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::{BoundingBox, Equations, FlowDerivatives, Integrator, OdeSystem, Settings, Tape, Variational};
 use nalgebra::{DMatrix, SymmetricEigen};
@@ -32,15 +32,21 @@ pub struct Shooter {
 }
 
 impl Shooter {
-    pub fn new(setting: &ParametrisedSystem) -> Shooter {
-        let (model, states) = (setting.model, setting.flow.states.clone());
+    pub fn new(system: &ParametrisedSystem) -> Shooter {
+        let (model, states) = (system.model, system.flow.states.clone());
         // A step may overshoot the range, so nothing is assumed of the parameter's sign.
         let signs = states.iter().map(|&state| (state, model.symbol(state).signs)).collect();
-        let whole = Tape::new(&setting.flow.whole, &states);
-        let (rates, parameters) = (setting.flow.rates.clone(), vec![setting.parameter]);
-        let system = OdeSystem::new(Equations { rates, states, parameters, time: model.time(), signs });
-        let range = setting.range.each_ref().map(number::to_f64);
-        Shooter { variational: Variational::new(&system, &[0]), system, whole, range, steps_left: Cell::new(0) }
+        let whole = Tape::new(&system.flow.whole, &states);
+        let (rates, parameters) = (system.flow.rates.clone(), vec![system.parameter]);
+        let compiled = OdeSystem::new(Equations { rates, states, parameters, time: model.time(), signs });
+        let range = system.range.each_ref().map(number::to_f64);
+        Shooter {
+            variational: Variational::new(&compiled, &[0]),
+            system: compiled,
+            whole,
+            range,
+            steps_left: Cell::new(0),
+        }
     }
 
     pub fn renew_budget(&self) {

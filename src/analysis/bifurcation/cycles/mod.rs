@@ -2,81 +2,38 @@
 
 mod branch;
 mod mesh;
+mod results;
 #[cfg(test)]
 mod tests;
 
-use super::diagram::ParametrisedSystem;
-use super::{Bifurcation, BifurcationKind, Diagram};
-use crate::algebra::{Rat, Var};
-use crate::analysis::equilibria::{ByName, Eigenvalue};
-use crate::model::{Model, Values};
-use serde::Serialize;
+pub use results::{BranchEnd, Cycle, CycleBranch};
+
+use super::results::{Bifurcation, BifurcationKind};
+use super::system::ParametrisedSystem;
+use crate::algebra::number;
 
 /// Each cycle needs the variational equations, with the square of this many states.
 const MAX_STATES: usize = 16;
 
-#[derive(Clone, Debug, Serialize)]
-pub struct CycleBranch {
-    /// The value at the Hopf point where it begins.
-    pub from: f64,
-    pub end: BranchEnd,
-    /// In order along the branch, beginning with the Hopf point itself.
-    pub points: Vec<Cycle>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum BranchEnd {
-    Hopf,
-    UnboundedPeriod,
-    EndOfRange,
-    LeavesDomain,
-    /// A state dies out all round the cycle.
-    ReachesFace,
-    /// It is the branch that leaves a period doubling of other cycles.
-    PeriodHalving,
-    /// No further cycle was found, or the work ran out.
-    Lost,
-    TooManyStates,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Cycle {
-    pub value: f64,
-    pub period: f64,
-    /// On the way here from the previous point.
-    pub stable: bool,
-    pub min: ByName<f64>,
-    pub max: ByName<f64>,
-    /// The Floquet multipliers, largest first, without the 1 along the orbit.
-    pub multipliers: Vec<Eigenvalue>,
-    /// The bifurcation here, if there is one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub kind: Option<BifurcationKind>,
-}
-
-impl Diagram {
-    /// Adds the branch of cycles from each Hopf point, and their bifurcations. The arguments are those of `new`.
-    pub fn with_cycles(mut self, model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Diagram {
-        let mut waiting: Vec<Bifurcation> = self.bifurcations.clone();
-        waiting.retain(|found| found.kind == BifurcationKind::Hopf && found.frequency.is_some());
-        if waiting.is_empty() {
-            return self;
+/// The branches from the Hopf points among these bifurcations, and the bifurcations on them.
+pub(super) fn from_hopf_points(
+    system: &ParametrisedSystem,
+    of_equilibria: &[Bifurcation],
+) -> (Vec<CycleBranch>, Vec<Bifurcation>) {
+    let mut waiting = of_equilibria.to_vec();
+    waiting.retain(|found| found.kind == BifurcationKind::Hopf && found.frequency.is_some());
+    let (mut branches, mut bifurcations) = (Vec::new(), Vec::new());
+    let shooter = (!waiting.is_empty() && system.flow.states.len() <= MAX_STATES).then(|| mesh::Shooter::new(system));
+    while !waiting.is_empty() {
+        let hopf = waiting.remove(0);
+        let (mut branch, found) = branch::follow(system, shooter.as_ref(), &hopf);
+        if branch.end == BranchEnd::Hopf {
+            branch.close(&mut waiting, number::to_f64(&(&system.range[1] - &system.range[0])));
         }
-        let setting = ParametrisedSystem::new(model, values, parameter, range);
-        let shooter = (setting.flow.states.len() <= MAX_STATES).then(|| mesh::Shooter::new(&setting));
-        while !waiting.is_empty() {
-            let hopf = waiting.remove(0);
-            let (mut branch, found) = branch::follow(&setting, shooter.as_ref(), &hopf);
-            if branch.end == BranchEnd::Hopf {
-                branch.close(&mut waiting, self.range[1] - self.range[0]);
-            }
-            self.bifurcations.extend(found);
-            self.cycles.push(branch);
-        }
-        self.bifurcations.sort_by(|a, b| a.value.total_cmp(&b.value));
-        self
+        bifurcations.extend(found);
+        branches.push(branch);
     }
+    (branches, bifurcations)
 }
 
 impl CycleBranch {
@@ -94,21 +51,6 @@ impl CycleBranch {
         match nearest.filter(|&nearest| distance(&hopf_points[nearest]) < 0.1) {
             Some(nearest) => self.points.push(Cycle { stable: last.stable, ..Cycle::at(&hopf_points.remove(nearest)) }),
             None => self.end = BranchEnd::Lost,
-        }
-    }
-}
-
-impl Cycle {
-    /// The cycle of no size at a Hopf point.
-    fn at(hopf: &Bifurcation) -> Cycle {
-        Cycle {
-            value: hopf.value,
-            period: std::f64::consts::TAU / hopf.frequency.unwrap_or(f64::NAN),
-            stable: false,
-            min: hopf.point.clone(),
-            max: hopf.point.clone(),
-            multipliers: Vec::new(),
-            kind: Some(BifurcationKind::Hopf),
         }
     }
 }

@@ -1,5 +1,7 @@
 use super::*;
 use crate::algebra::Rat;
+use crate::analysis::bifurcation::Diagram;
+use crate::model::Model;
 use std::f64::consts::TAU;
 
 fn diagram(text: &str, range: [f64; 2]) -> Diagram {

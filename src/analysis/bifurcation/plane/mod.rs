@@ -3,17 +3,23 @@
 //! Diagrams in one parameter, along the edges and across the middle, give points of the curves, and continuation
 //! joins them up. Only a closed curve that lies between those lines can be missed.
 
-use super::diagram::ParametrisedSystem;
-use super::locus::Locus;
-use super::regions::{ParameterRegion, regions};
-use super::traced::Compiled;
-use super::{Bifurcation, BifurcationKind, Criticality, NotIsolated, exact, traced};
+mod locus;
+mod regions;
+mod results;
+
+pub use results::{ParameterRegion, PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
+
+use super::flow::CompiledFlow;
+use super::results::{Bifurcation, BifurcationKind, NotIsolated};
+use super::system::ParametrisedSystem;
+use super::{continuation, exact};
 use crate::algebra::{Rat, Var, number};
-use crate::analysis::equilibria::ByName;
 use crate::checker::branches::unpinned;
 use crate::model::{Model, Values};
 use crate::numeric::Tape;
+use locus::Locus;
 use rayon::prelude::*;
+use regions::regions;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -28,38 +34,6 @@ pub struct TwoParameterDiagram {
     pub regions: Vec<ParameterRegion>,
     /// The region of each cell of a square grid: rows by the second parameter, cells by the first, both increasing.
     pub map: Vec<Vec<usize>>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct PlaneCurve {
-    pub kind: BifurcationKind,
-    /// The equilibrium's name, or else its signs.
-    pub on: String,
-    pub points: Vec<PlanePoint>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct PlanePoint {
-    pub values: [f64; 2],
-    pub point: ByName<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub criticality: Option<Criticality>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct SpecialPoint {
-    pub kind: SpecialKind,
-    pub on: String,
-    pub values: [f64; 2],
-    pub point: ByName<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum SpecialKind {
-    Cusp,
-    BogdanovTakens,
-    Bautin,
 }
 
 /// Where the lines lie across each range, in thousandths. The edges themselves are often degenerate.
@@ -86,33 +60,33 @@ impl TwoParameterDiagram {
             (0..2).flat_map(|held| LINES.map(|place| (held, along(&axes[held].1, place)))).collect();
         let across = |(held, value): &(usize, Rat)| {
             let (parameter, range) = axes[1 - held].clone();
-            let mut setting =
+            let mut system =
                 ParametrisedSystem::new(model, &values.with(&[(axes[*held].0, value.clone())]), parameter, range);
-            setting.problem.work /= 4;
-            let findings = exact::findings(&setting, false).or_else(|| traced::findings(&setting).ok());
+            system.problem.work /= 4;
+            let parts = exact::parts(&system, false).or_else(|| continuation::parts(&system).ok());
             progress();
             let place = |found: Bifurcation| {
                 let mut values = [found.value; 2];
                 values[*held] = number::to_f64(value);
                 (found, values)
             };
-            Some(findings?.bifurcations.into_iter().map(place).collect::<Vec<_>>())
+            Some(parts?.bifurcations.into_iter().map(place).collect::<Vec<_>>())
         };
         let found: Vec<_> = lines.par_iter().map(across).collect();
         if 2 * found.iter().flatten().count() < lines.len() {
             return Err(NotIsolated);
         }
-        let setting = ParametrisedSystem::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
+        let system = ParametrisedSystem::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
         let spans = axes.each_ref().map(|(var, range)| (*var, range.each_ref().map(number::to_f64)));
-        let mut flow = Compiled::new(&setting.flow, &setting.problem.pattern, &spans);
+        let mut flow = CompiledFlow::new(&system.flow, &system.problem.pattern, &spans);
         let seed = |(found, values): &(Bifurcation, [f64; 2])| {
             (found.kind, flow.inputs(&found.point.values().collect::<Vec<_>>(), values))
         };
         let mut seeds: Vec<(BifurcationKind, Vec<f64>)> = found.iter().flatten().flatten().map(seed).collect();
         seeds.sort_by_key(|(kind, inputs)| (*kind, inputs.iter().filter(|x| **x != 0.0).count()));
         seeds.iter().for_each(|seed| flow.meet(&seed.1));
-        let inputs: Vec<Var> = setting.flow.states.iter().copied().chain(spans.map(|span| span.0)).collect();
-        let derivatives = Tape::new(&setting.derivatives.exprs, &inputs);
+        let inputs: Vec<Var> = system.flow.states.iter().copied().chain(spans.map(|span| span.0)).collect();
+        let derivatives = Tape::new(&system.derivatives.exprs, &inputs);
         let mut loci: Vec<Locus> = Vec::new();
         for (kind, inputs) in &seeds {
             for locus in Locus::through(&flow, *kind, inputs) {
@@ -123,7 +97,7 @@ impl TwoParameterDiagram {
         }
         let (mut curves, mut points) = (Vec::new(), Vec::<SpecialPoint>::new());
         for locus in &loci {
-            let (curve, special) = locus.describe(&setting, &derivatives);
+            let (curve, special) = locus.describe(&system, &derivatives);
             curves.push(curve);
             for point in special {
                 let is_near = |known: &SpecialPoint| {
@@ -135,7 +109,7 @@ impl TwoParameterDiagram {
             }
         }
         progress();
-        let (regions, map) = regions(&setting, &flow, &axes, &curves);
+        let (regions, map) = regions(&system, &flow, &axes, &curves);
         progress();
         Ok(TwoParameterDiagram {
             parameters: spans.map(|span| model.name(span.0).into()),

@@ -1,10 +1,11 @@
 //! One curve of folds, branch points or Hopf points in two parameters, and the special points on it.
 
-use super::diagram::{ParametrisedSystem, label, rounded_signs};
-use super::path::{ImplicitCurve, Vector};
-use super::traced::{Compiled, FaceEquations};
-use super::{Bifurcation, BifurcationKind, PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
+use super::results::{PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
+use crate::analysis::bifurcation::flow::{CompiledFlow, FaceEquations};
+use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
+use crate::analysis::bifurcation::results::{Bifurcation, BifurcationKind, Criticality, EquilibriumLabel};
+use crate::analysis::bifurcation::system::ParametrisedSystem;
 use crate::analysis::equilibria::{ByName, Eigenvalue, spectrum};
 use crate::checker::branches::{Expansion, squared_frequency};
 use crate::numeric::Tape;
@@ -25,7 +26,7 @@ const CRITICAL: f64 = 1e-7;
 
 impl<'a> Locus<'a> {
     /// A curve of one point for each block that is critical at this bifurcation.
-    pub fn through(flow: &'a Compiled, kind: BifurcationKind, inputs: &[f64]) -> Vec<Locus<'a>> {
+    pub fn through(flow: &'a CompiledFlow, kind: BifurcationKind, inputs: &[f64]) -> Vec<Locus<'a>> {
         let (face, jacobian) = (flow.face(inputs), flow.jacobian(inputs));
         let start = face.unknowns(inputs);
         // An entry may vanish at the point itself without doing so on the face.
@@ -77,12 +78,12 @@ impl<'a> Locus<'a> {
         self.face.flow.point(&self.face.inputs(at))
     }
 
-    fn hopf(&self, setting: &ParametrisedSystem, derivatives: &Tape, at: &Vector) -> Option<Bifurcation> {
+    fn hopf(&self, system: &ParametrisedSystem, derivatives: &Tape, at: &Vector) -> Option<Bifurcation> {
         let square = (self.kind == BifurcationKind::Hopf)
             .then(|| squared_frequency(&self.coefficients(at)))?
             .filter(|square| *square > 0.0)?;
-        let expansion = Expansion::rounded(&setting.derivatives, derivatives.values(&self.face.inputs(at)));
-        Some(setting.hopf(&expansion, square.sqrt(), Locus::values(at)[0], &self.point(at)))
+        let expansion = Expansion::rounded(&system.derivatives, derivatives.values(&self.face.inputs(at)));
+        Some(system.hopf(&expansion, square.sqrt(), Locus::values(at)[0], &self.point(at)))
     }
 
     /// Where a function passes through zero along the curve. One that passes through a pole grows instead.
@@ -121,19 +122,19 @@ impl<'a> Locus<'a> {
         ends.into_iter().filter(|at| square(at) < 1e-9 * typical && is_within_face(at)).cloned().collect()
     }
 
-    pub fn describe(&self, setting: &ParametrisedSystem, derivatives: &Tape) -> (PlaneCurve, Vec<SpecialPoint>) {
-        let on = label(setting.model, &rounded_signs(&self.point(&self.points[self.points.len() / 2])));
-        let named = |at: &Vector| ByName::states(setting.model, self.point(at));
+    pub fn describe(&self, system: &ParametrisedSystem, derivatives: &Tape) -> (PlaneCurve, Vec<SpecialPoint>) {
+        let on = EquilibriumLabel::at(system.model, &self.point(&self.points[self.points.len() / 2]));
+        let named = |at: &Vector| ByName::states(system.model, self.point(at));
         let special = match self.kind {
             BifurcationKind::Fold => vec![
                 (SpecialKind::Cusp, self.cusps()),
                 (SpecialKind::BogdanovTakens, self.zeros(|at| Some(self.coefficients(at)[self.block.len() - 1]))),
             ],
             BifurcationKind::Hopf => {
-                let lyapunov = |at: &Vector| self.hopf(setting, derivatives, at)?.lyapunov;
+                let lyapunov = |at: &Vector| self.hopf(system, derivatives, at)?.lyapunov;
                 let is_decided = |at: &Vector| {
-                    self.hopf(setting, derivatives, at).and_then(|found| found.criticality)
-                        != Some(super::Criticality::Degenerate)
+                    self.hopf(system, derivatives, at).and_then(|found| found.criticality)
+                        != Some(Criticality::Degenerate)
                 };
                 let bautin = if self.points.iter().filter(|at| is_decided(at)).count() > self.points.len() / 2 {
                     self.zeros(lyapunov)
@@ -151,7 +152,7 @@ impl<'a> Locus<'a> {
         let point = |at: &Vector| PlanePoint {
             values: Locus::values(at),
             point: named(at),
-            criticality: self.hopf(setting, derivatives, at).and_then(|found| found.criticality),
+            criticality: self.hopf(system, derivatives, at).and_then(|found| found.criticality),
         };
         (PlaneCurve { kind: self.kind, points: self.points.iter().map(point).collect(), on }, special)
     }

@@ -3,24 +3,15 @@
 //! The curves are drawn on a grid, and the equilibria are found at a few cells of each part that they enclose. Where
 //! two labels meet with no curve between them, as when an equilibrium escapes to infinity, more cells are solved.
 
-use super::PlaneCurve;
-use super::diagram::{ParametrisedSystem, label, rounded_signs};
-use super::traced::{Compiled, equilibria_at};
+use super::results::{ParameterRegion, PlaneCurve};
 use crate::algebra::real::Inertia;
 use crate::algebra::{Rat, Var, number};
+use crate::analysis::bifurcation::continuation::equilibria_at;
+use crate::analysis::bifurcation::flow::CompiledFlow;
+use crate::analysis::bifurcation::results::EquilibriumLabel;
+use crate::analysis::bifurcation::system::ParametrisedSystem;
 use rayon::prelude::*;
-use serde::Serialize;
 use std::collections::{BTreeMap, VecDeque};
-
-#[derive(Clone, Debug, Serialize)]
-pub struct ParameterRegion {
-    /// The stable equilibria: a name, or else the signs, for each.
-    pub stable: Vec<String>,
-    /// Parameter values well inside it.
-    pub example: [f64; 2],
-    /// Its share of the diagram's area.
-    pub share: f64,
-}
 
 const SIDE: usize = 200;
 const CELLS: usize = SIDE * SIDE;
@@ -29,7 +20,7 @@ const SPACING: usize = 40;
 const REFINEMENTS: usize = 8;
 const CELLS_PER_REFINEMENT: usize = 24;
 
-type Label = Vec<String>;
+type Label = Vec<EquilibriumLabel>;
 
 fn neighbours(cell: usize) -> impl Iterator<Item = usize> {
     let (row, column) = (cell / SIDE, cell % SIDE);
@@ -84,8 +75,8 @@ fn walls(ranges: &[[f64; 2]], curves: &[PlaneCurve]) -> Vec<bool> {
 
 /// The regions, and the region of each cell by rows.
 pub(super) fn regions(
-    setting: &ParametrisedSystem,
-    flow: &Compiled,
+    system: &ParametrisedSystem,
+    flow: &CompiledFlow,
     axes: &[(Var, [Rat; 2]); 2],
     curves: &[PlaneCurve],
 ) -> (Vec<ParameterRegion>, Vec<Vec<usize>>) {
@@ -100,10 +91,10 @@ pub(super) fn regions(
     let stable_in = |&cell: &usize| {
         let is_stable =
             |point: &&Vec<f64>| flow.inertia(&flow.inputs(point, &rounded_in(cell))).is_some_and(Inertia::is_stable);
-        let points = equilibria_at(&setting.problem, &values_in(cell)).ok()?;
+        let points = equilibria_at(&system.problem, &values_in(cell)).ok()?;
         Some((
             cell,
-            points.iter().filter(is_stable).map(|point| label(setting.model, &rounded_signs(point))).collect::<Label>(),
+            points.iter().filter(is_stable).map(|point| EquilibriumLabel::at(system.model, point)).collect::<Label>(),
         ))
     };
     let walls = walls(&flow.ranges, curves);
