@@ -69,7 +69,7 @@ fn select(result: &mut Reproduction, wanted: &str) -> CommandResult {
 fn why_none(result: &Reproduction) -> String {
     match &result.passed_over[..] {
         [] => "R0 needs an equilibrium at which the infected states are zero, and none was found".into(),
-        [only] if only.name.is_empty() => only.reason.clone(),
+        [only] if only.name.is_empty() => only.reason.to_string(),
         all => {
             all.iter().fold("there is no R0".into(), |text, one| format!("{text}\n  at {}: {}", one.name, one.reason))
         }

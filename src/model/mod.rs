@@ -13,7 +13,7 @@ pub use claim::*;
 pub use infections::summands;
 pub use lower::{STACK_BYTES, read_number};
 pub use notation::Notation;
-pub use reproduction::{Infection, NextGeneration};
+pub use reproduction::{Infection, NextGeneration, ReproductionError};
 pub use system::*;
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ pub use values::DecidingConditions;
 
 use crate::algebra::Var;
 use crate::analysis::equilibria::EquilibriumTable;
-use crate::analysis::symbolic::{self, Reproduction, Symbolic};
+use crate::analysis::symbolic::{self, Omission, Reproduction, Symbolic};
 use crate::model::Model;
 use serde::Serialize;
 
@@ -33,22 +33,20 @@ impl Study {
     pub fn of(model: &Model) -> Study {
         if model.dimension() > symbolic::MAX_STATES {
             let mut study = Study::in_symbols(model);
-            study.symbolic.left_out.push("The equilibria at given values, and the global behaviour: the model is too large. `nullcline simulate` applies.".into());
+            study.symbolic.left_out.push(Omission::TooLargeForValues);
             return study;
         }
         let unvalued = model.used_parameters().into_iter().filter(|&var| model.values.get(var).is_none());
         let unvalued: Vec<String> = unvalued.map(|var| model.name(var).into()).collect();
         let in_symbols = || {
             let mut study = Study::in_symbols(model);
-            let too_large = || {
-                format!("Lyapunov functions and persistence: the model has more than {} states.", global::MAX_STATES)
-            };
+            let too_large = || Omission::TooLargeForGlobal(global::MAX_STATES);
             study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
             Study { global: Some(global::survey(model, &model.values, &study.symbolic)), ..study }
         };
         let (study, at_values) =
             rayon::join(in_symbols, || unvalued.is_empty().then(|| EquilibriumTable::new(model, &model.values, false)));
-        let decisions = at_values.iter().flat_map(|survey| values::decide(model, &study.symbolic, survey)).collect();
+        let decisions = at_values.iter().flat_map(|table| values::decide(model, &study.symbolic, table)).collect();
         Study { at_values, decisions, unvalued, ..study }
     }
 

@@ -4,6 +4,7 @@ use crate::algebra::real::{Evaluator, NoValue, Real};
 use crate::algebra::{Expr, Var, number};
 use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
 use crate::analysis::symbolic::{Condition, Coordinate, Family, StabilityClass, Symbolic};
+use crate::formula::Formula;
 use crate::model::{Model, read_number};
 use serde::Serialize;
 
@@ -17,9 +18,9 @@ pub struct DecidingConditions {
     /// Its place in the list of equilibria; `None` if it does not exist at these values.
     pub equilibrium: Option<usize>,
     /// The conditions that fail: for its stability if it exists, and otherwise for its existence.
-    pub fails: Vec<String>,
+    pub fails: Vec<Formula>,
     /// The conditions for its stability that hold.
-    pub holds: Vec<String>,
+    pub holds: Vec<Formula>,
 }
 
 struct ConditionReader<'a> {
@@ -27,15 +28,15 @@ struct ConditionReader<'a> {
     symbolic: &'a Symbolic,
 }
 
-/// Families that are not isolated are left to the survey, which describes continua itself.
-pub fn decide(model: &Model, symbolic: &Symbolic, survey: &EquilibriumTable) -> Vec<DecidingConditions> {
+/// Families that are not isolated are left to the table, which describes continua itself.
+pub fn decide(model: &Model, symbolic: &Symbolic, table: &EquilibriumTable) -> Vec<DecidingConditions> {
     let reader = ConditionReader { model, symbolic };
-    let solved = survey.unresolved.is_empty() && survey.totals.iter().all(|total| total.value.is_some());
-    let solved = solved && survey.continua.iter().all(|one| !one.has_starting_totals && !survey.totals.is_empty());
+    let solved = table.unresolved.is_empty() && table.totals.iter().all(|total| total.value.is_some());
+    let solved = solved && table.continua.iter().all(|one| !one.has_starting_totals && !table.totals.is_empty());
     let is_placed = |found: &Equilibrium| symbolic.equilibria.iter().any(|family| reader.is_member(family, found));
     let mut decisions = Vec::new();
     for family in symbolic.equilibria.iter().filter(|family| family.dimension == 0) {
-        let members = survey.equilibria.iter().enumerate().filter(|(_, found)| reader.is_member(family, found));
+        let members = table.equilibria.iter().enumerate().filter(|(_, found)| reader.is_member(family, found));
         let before = decisions.len();
         decisions.extend(members.map(|(place, found)| reader.stability(family, place, found)));
         if decisions.len() > before {
@@ -43,9 +44,9 @@ pub fn decide(model: &Model, symbolic: &Symbolic, survey: &EquilibriumTable) -> 
         }
         let on_parameters = |condition: &&Condition| !condition.value.vars().iter().any(|&var| model.is_state(var));
         let broken = family.conditions.iter().filter(on_parameters).filter(|c| reader.holds(c, None) == Some(false));
-        let fails: Vec<String> = broken.map(|condition| condition.text.clone()).collect();
+        let fails: Vec<Formula> = broken.map(|condition| condition.formula.clone()).collect();
         // A point of this face that rounding kept out of every family might be this one's.
-        let mut on_face = survey.equilibria.iter().filter(|found| is_on_face(family, found));
+        let mut on_face = table.equilibria.iter().filter(|found| is_on_face(family, found));
         if !fails.is_empty() || solved && !family.residuals.is_empty() && on_face.all(is_placed) {
             decisions.push(DecidingConditions {
                 name: family.name.clone(),
@@ -121,7 +122,7 @@ impl ConditionReader<'_> {
         }
     }
 
-    /// The survey's exact verdict stands; a rounded condition that disagrees with it is not reported.
+    /// The table's exact verdict stands; a rounded condition that disagrees with it is not reported.
     fn stability(&self, family: &Family, place: usize, found: &Equilibrium) -> DecidingConditions {
         let mut decision =
             DecidingConditions { name: family.name.clone(), equilibrium: Some(place), fails: vec![], holds: vec![] };
@@ -132,8 +133,8 @@ impl ConditionReader<'_> {
             family.stability.iter().filter(|stability| open(&stability.verdict)).flat_map(|s| &s.conditions);
         for condition in conditions {
             match (found.stability, self.holds(condition, Some(found))) {
-                (Some(Stability::Stable), _) => decision.holds.push(condition.text.clone()),
-                (Some(_), Some(false)) => decision.fails.push(condition.text.clone()),
+                (Some(Stability::Stable), _) => decision.holds.push(condition.formula.clone()),
+                (Some(_), Some(false)) => decision.fails.push(condition.formula.clone()),
                 _ => {}
             }
         }

@@ -1,7 +1,9 @@
 //! A model's expressions as rational functions. A call such as `exp(-a*x)`, or a power that is not whole, stands
 //! for a variable of its own, an *atom*. Relations between atoms go unseen, which can hide a zero but never fakes one.
 
-use crate::algebra::{Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, Signs, Var, budget, number};
+use crate::algebra::{
+    Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, Signs, Var, budget, number, postorder,
+};
 use crate::model::{Model, Prop};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -302,4 +304,18 @@ fn assumed_bounds(model: &Model) -> FxHashMap<Var, AssumedRange> {
     }
     all.retain(|_, bounds| bounds.low.is_some() || bounds.high.is_some());
     all
+}
+
+/// What must hold for the expressions to be defined.
+pub fn requirements(exprs: &[Expr]) -> Vec<(Expr, Signs)> {
+    let needed = |part: &Expr| match part.node() {
+        _ if part.node().is_total() => None,
+        Node::Div(_, divisor) => Some((divisor.clone(), Signs::NON_ZERO)),
+        Node::Pow(base, exponent) if exponent.as_i32().is_some() => Some((base.clone(), Signs::NON_ZERO)),
+        Node::Pow(base, _) => Some((base.clone(), Signs::NON_NEGATIVE)),
+        Node::Call(Function::Sqrt, inside) => Some((inside[0].clone(), Signs::NON_NEGATIVE)),
+        Node::Call(Function::Ln | Function::Log10, inside) => Some((inside[0].clone(), Signs::POSITIVE)),
+        _ => None,
+    };
+    postorder(exprs).into_iter().filter_map(needed).collect()
 }

@@ -1,7 +1,8 @@
-//! What the analysis in symbols finds. Formulas are text in the model language; at an equilibrium, a state's name
+//! What the analysis in symbols finds. At an equilibrium, a state's name
 //! stands for its value there.
 
 use crate::algebra::{Expr, Signs, Var};
+use crate::formula::Formula;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -22,25 +23,65 @@ pub struct Symbolic {
     pub impossible: Vec<String>,
     pub exceptions: Vec<Exception>,
     /// Empty if it was left out.
-    pub jacobian: Vec<Vec<String>>,
+    pub jacobian: Vec<Vec<Formula>>,
     /// The name of the unknown in characteristic polynomials.
     #[serde(skip)]
     pub unknown: String,
-    /// What was left out, and why, in sentences.
-    pub left_out: Vec<String>,
+    pub left_out: Vec<Omission>,
+}
+
+/// Something that was left out, and why.
+#[derive(Clone, Debug)]
+pub enum Omission {
+    /// The model has this many states.
+    TooManyStates(usize),
+    /// The same, for the parts of a study that are not in symbols.
+    TooLargeForValues,
+    /// Lyapunov functions and persistence are sought for up to this many states.
+    TooLargeForGlobal(usize),
+    /// All that followed outgrew the budget.
+    Rest,
+    GeneralJacobian,
+    TooManyFaces,
+    /// The equilibria of a face outgrew their budget.
+    Face(FaceStates),
+    /// The equations may or may not have values on a face.
+    UndefinedFace(FaceStates),
+    /// The equations of a face stand unsolved.
+    Unsolved(FaceStates),
+    /// Those of the family with this name outgrew their budget.
+    Formulas(String),
+    Stability(String, NoStability),
+    /// Points at which the equations have a kink or a jump.
+    Switches,
+}
+
+#[derive(Clone, Debug)]
+pub struct FaceStates {
+    pub absent: Vec<String>,
+    pub present: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum NoStability {
+    /// This part of the Jacobian may have no value.
+    Undefined(Formula),
+    /// It has a block of this size.
+    LargeBlock(usize),
+    Budget,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Abbreviation {
     pub name: String,
-    pub formula: String,
+    pub formula: Formula,
 }
 
 /// A combination of the states that never changes.
 #[derive(Clone, Debug, Serialize)]
 pub struct NamedTotal {
     pub name: String,
-    pub formula: String,
+    pub formula: Formula,
     /// Whether the analysis takes it to be positive.
     pub positive: bool,
     /// The symbol that stands for it in conditions, and its value in the states.
@@ -58,32 +99,32 @@ pub struct Domain {
     /// The faces `x = 0` that are not shown to hold the flow back.
     pub exits: Vec<ExitFace>,
     /// Where, in the domain, an equation may be undefined.
-    pub singular: Vec<String>,
+    pub singular: Vec<Formula>,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub struct ExitFace {
     pub state: String,
     /// Its rate where it is zero, if that is defined.
-    pub rate: Option<String>,
+    pub rate: Option<Formula>,
     /// When that rate is negative.
-    pub condition: Option<String>,
+    pub condition: Option<Formula>,
     /// Whether a point is known, for admissible parameters, at which it is.
     pub certain: bool,
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(into = "String")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(into = "Formula")]
 pub struct Condition {
-    pub text: String,
+    pub formula: Formula,
     /// It holds when `value`, in the parameters and the states, has one of these signs.
     pub value: Expr,
     pub signs: Signs,
 }
 
-impl From<Condition> for String {
-    fn from(condition: Condition) -> String {
-        condition.text
+impl From<Condition> for Formula {
+    fn from(condition: Condition) -> Formula {
+        condition.formula
     }
 }
 
@@ -95,7 +136,7 @@ pub struct Family {
     /// The one equation that is left, if it is a polynomial in one state.
     pub polynomial: Option<Polynomial>,
     /// Otherwise, what the states without a formula must satisfy.
-    pub equations: Vec<String>,
+    pub equations: Vec<Formula>,
     /// How many more unknowns there are than equations.
     pub dimension: usize,
     /// A solution is an equilibrium in the domain exactly when all of these hold.
@@ -118,7 +159,7 @@ pub struct Family {
 pub struct Coordinate {
     pub state: String,
     /// In the parameters and other states; `None` for a state that is left unknown.
-    pub formula: Option<String>,
+    pub formula: Option<Formula>,
     /// Whether that formula holds no state.
     #[serde(skip)]
     pub explicit: bool,
@@ -131,14 +172,14 @@ pub struct Coordinate {
 pub struct Polynomial {
     pub unknown: String,
     /// The equation in its shortest form, if that is much shorter than its coefficients.
-    pub compact: Option<String>,
+    pub compact: Option<Formula>,
     /// The equation by powers, if its coefficients are short enough to stand in it.
-    pub written: Option<String>,
+    pub written: Option<Formula>,
     /// From the highest power down.
     pub coefficients: Vec<Quantity>,
     pub roots: Roots,
     /// For a quadratic or a pure power.
-    pub solutions: Vec<String>,
+    pub solutions: Vec<Formula>,
     /// Where two roots meet.
     pub fold: Option<Threshold>,
 }
@@ -189,7 +230,7 @@ impl From<Signs> for Sign {
 pub struct Quantity {
     pub name: String,
     /// `None` if it is too long to write.
-    pub formula: Option<String>,
+    pub formula: Option<Formula>,
     pub sign: Sign,
 }
 
@@ -197,7 +238,7 @@ pub struct Quantity {
 #[derive(Clone, Debug, Serialize)]
 pub struct Exception {
     /// All of these hold there.
-    pub conditions: Vec<String>,
+    pub conditions: Vec<Formula>,
     /// The states that are zero in what it adds.
     pub absent: Vec<String>,
     /// The dimension of the set of further solutions; `None` if they were not worked out.
@@ -213,7 +254,7 @@ pub struct LinearStability {
     pub states: Vec<String>,
     #[serde(skip)]
     pub reduced: bool,
-    pub jacobian: Vec<Vec<String>>,
+    pub jacobian: Vec<Vec<Formula>>,
     pub factors: Vec<Factor>,
     pub verdict: StabilityClass,
     /// Given that it exists, every eigenvalue has a negative real part exactly when all of these hold.
@@ -255,26 +296,31 @@ pub enum StabilityClass {
     /// Stable exactly when the conditions hold.
     When,
     /// Some eigenvalue always has a positive real part, because this holds.
-    Unstable { because: String },
+    Unstable {
+        because: Condition,
+        /// Whether that is the sign of the whole determinant.
+        #[serde(skip)]
+        by_determinant: bool,
+    },
     /// The eigenvalues never all have negative real parts, because this holds, or because the conditions conflict.
-    Never { because: Option<String> },
+    Never { because: Option<Condition> },
     /// This always holds, and puts an eigenvalue at zero or a pair on the axis. The conditions are for the others.
-    Neutral { because: String },
+    Neutral { because: Condition },
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Threshold {
     pub kind: ThresholdKind,
-    pub equation: String,
+    pub equation: Formula,
     /// Whether that is a reproduction number equal to 1.
     #[serde(skip)]
     pub named: bool,
     /// The equation solved for a parameter, which it crosses at non-zero speed.
-    pub solved: Option<String>,
+    pub solved: Option<Formula>,
     /// What else must hold there.
-    pub provided: Vec<String>,
+    pub provided: Vec<Formula>,
     /// The square of the frequency, at a Hopf point.
-    pub frequency_squared: Option<String>,
+    pub frequency_squared: Option<Formula>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

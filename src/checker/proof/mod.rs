@@ -17,6 +17,7 @@ pub use case::Case;
 pub use counting::Elimination;
 pub use cubic::Cubic;
 pub use formula::{SignFormula, SolutionSet};
+pub use spectrum::{HurwitzTerm, lienard_chipart, liu};
 pub use step::Step;
 pub use translate::{Negation, translate};
 

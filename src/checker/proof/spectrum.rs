@@ -30,7 +30,9 @@ pub fn implied(jacobian: &[Vec<Expr>], property: Local, truth: bool) -> Option<S
         Local::Saddle => SignFormula::any([right_of_axis(&blocks), right_of_axis(&reflected)]),
         Local::Hopf => {
             let only = |k: usize| {
-                SignFormula::all(blocks.iter().enumerate().map(|(i, a)| if i == k { liu(a) } else { open_left(a) }))
+                SignFormula::all(
+                    blocks.iter().enumerate().map(|(i, a)| if i == k { pair_on_axis(a) } else { open_left(a) }),
+                )
             };
             exactly(SignFormula::any((0..blocks.len()).filter(|&k| blocks[k].len() > 2).map(only)))
         }
@@ -49,20 +51,43 @@ fn closed_left(a: &[Expr]) -> SignFormula {
     all_signs(a, Signs::NON_NEGATIVE)
 }
 
-/// Liénard and Chipart: holds exactly when every root lies to the left of the axis.
+/// Holds exactly when every root lies to the left of the axis.
 fn open_left(a: &[Expr]) -> SignFormula {
-    let degree = a.len() - 1;
-    let coefficients = (1..=degree).filter(|&k| k % 2 == 1 || k == degree).map(|k| a[k].clone());
-    let determinants = (2..degree).rev().step_by(2).map(|order| hurwitz(a, order));
-    SignFormula::all(coefficients.chain(determinants).map(|expr| SignFormula::Sign(expr, Signs::POSITIVE)))
+    SignFormula::all(
+        lienard_chipart(a.len() - 1).into_iter().map(|term| SignFormula::Sign(term.of(a), Signs::POSITIVE)),
+    )
 }
 
-/// Liu: holds exactly when one simple pair lies on the axis and the other roots to its left.
-fn liu(a: &[Expr]) -> SignFormula {
-    let degree = a.len() - 1;
+fn pair_on_axis(a: &[Expr]) -> SignFormula {
+    SignFormula::all(liu(a.len() - 1).into_iter().map(|(term, signs)| SignFormula::Sign(term.of(a), signs)))
+}
+
+/// A quantity of the polynomial `L^n + A_1 L^(n-1) + ... + A_n`, by its order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum HurwitzTerm {
+    Coefficient(usize),
+    Determinant(usize),
+}
+
+impl HurwitzTerm {
+    /// From `[1, A_1, ..., A_n]`.
+    pub fn of(self, a: &[Expr]) -> Expr {
+        match self {
+            HurwitzTerm::Coefficient(k) => a[k].clone(),
+            HurwitzTerm::Determinant(order) => hurwitz(a, order),
+        }
+    }
+}
+
+/// Liénard and Chipart: all of these are positive exactly when every root lies to the left of the axis.
+pub fn lienard_chipart(degree: usize) -> Vec<HurwitzTerm> {
+    let coefficients = (1..=degree).filter(|&k| k % 2 == 1 || k == degree).map(HurwitzTerm::Coefficient);
+    coefficients.chain((2..degree).rev().step_by(2).map(HurwitzTerm::Determinant)).collect()
+}
+
+/// Liu: all have these signs exactly when one simple pair lies on the axis and the other roots to its left.
+pub fn liu(degree: usize) -> Vec<(HurwitzTerm, Signs)> {
     let determinant =
-        |order| SignFormula::Sign(hurwitz(a, order), if order == degree - 1 { Signs::ZERO } else { Signs::POSITIVE });
-    SignFormula::all(
-        [SignFormula::Sign(a[degree].clone(), Signs::POSITIVE)].into_iter().chain((1..degree).map(determinant)),
-    )
+        |order| (HurwitzTerm::Determinant(order), if order == degree - 1 { Signs::ZERO } else { Signs::POSITIVE });
+    [(HurwitzTerm::Coefficient(degree), Signs::POSITIVE)].into_iter().chain((1..degree).map(determinant)).collect()
 }

@@ -1,10 +1,11 @@
 //! The whole study of a model, in the order of a paper.
 
-use super::{equilibria, existence, global, stability};
-use crate::analysis::equilibria::{EquilibriumTable, Stability};
+use super::{equilibria, existence, global, omissions, stability};
+use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
 use crate::analysis::symbolic::StabilityClass;
+use crate::formula::Formula;
 use crate::model::Model;
-use crate::report::{Document, Line, math, point, prose, spans};
+use crate::report::{Document, Line, code, math, say, spans};
 use crate::study::{DecidingConditions, Study};
 
 /// The equations of a larger model are not repeated.
@@ -22,7 +23,7 @@ pub fn standalone(model: &Model, study: &Study, explain: bool) -> Document {
     }
     whole.append(document(model, study));
     if !explain && whole.close_folds() {
-        whole.prose("`--explain` shows the proofs of the global results.");
+        whole.paragraph(say!("`--explain` shows the proofs of the global results."));
     }
     whole
 }
@@ -34,7 +35,7 @@ pub fn document(model: &Model, study: &Study) -> Document {
         ("Equilibria", existence::equilibria(&study.symbolic)),
         ("Local stability", stability::document(model, &study.symbolic)),
         ("Thresholds", stability::thresholds(&study.symbolic)),
-        ("At the given values", study.at_values.as_ref().map(|survey| at_values(study, survey)).unwrap_or_default()),
+        ("At the given values", study.at_values.as_ref().map(|table| at_values(study, table)).unwrap_or_default()),
         ("Global behaviour", study.global.as_ref().map(global::document).unwrap_or_default()),
         ("Left out", left_out(study)),
     ];
@@ -44,11 +45,11 @@ pub fn document(model: &Model, study: &Study) -> Document {
     document
 }
 
-fn at_values(study: &Study, survey: &EquilibriumTable) -> Document {
+fn at_values(study: &Study, table: &EquilibriumTable) -> Document {
     // The count of those outside the domain points to `equilibria --all`, which is not this command's flag.
-    let mut named = EquilibriumTable { outside_domain: None, ..survey.clone() };
+    let mut named = EquilibriumTable { outside_domain: None, ..table.clone() };
     for decision in study.decisions.iter().rev() {
-        if let Some(place) = decision.equilibrium.filter(|&place| survey.equilibria[place].name.is_none()) {
+        if let Some(place) = decision.equilibrium.filter(|&place| table.equilibria[place].name.is_none()) {
             named.equilibria[place].name = Some(decision.name.clone());
         }
     }
@@ -56,39 +57,45 @@ fn at_values(study: &Study, survey: &EquilibriumTable) -> Document {
     if named.equilibria.len() > MAX_LISTED {
         let stable = || named.equilibria.iter().filter(|found| found.stability == Some(Stability::Stable));
         let (all, count) = (named.equilibria.len(), stable().count());
-        document.prose(format!(
-            "`nullcline equilibria` lists {all} equilibria in the domain. The stable ones number {count}."
+        document.paragraph(say!(
+            "`nullcline equilibria` lists {} equilibria in the domain. The stable ones number {}.",
+            all.to_string(),
+            count.to_string()
         ));
-        document.list(stable().take(MAX_LISTED).map(|found| math(point(found.point.values()))));
+        document.list(stable().take(MAX_LISTED).map(point));
     } else {
         document.append(equilibria::document(&named));
     }
-    if let Some(count @ 1..) = survey.outside_domain {
+    if let Some(count @ 1..) = table.outside_domain {
         let lie = if count == 1 { "lies" } else { "lie" };
-        document.prose(format!("{count} more {lie} outside the domain: see `nullcline equilibria --all`."));
+        document.paragraph(say!(
+            "{} more {} outside the domain: see `nullcline equilibria --all`.",
+            count.to_string(),
+            lie
+        ));
     }
-    let reasons: Vec<Line> = study.decisions.iter().filter_map(|decision| reason(study, survey, decision)).collect();
+    let reasons: Vec<Line> = study.decisions.iter().filter_map(|decision| reason(study, table, decision)).collect();
     document.paragraph(if reasons.is_empty() { "" } else { "By the conditions above:" }).list(reasons);
     document
 }
 
-fn reason(study: &Study, survey: &EquilibriumTable, decision: &DecidingConditions) -> Option<Line> {
+fn reason(study: &Study, table: &EquilibriumTable, decision: &DecidingConditions) -> Option<Line> {
     let family = study.symbolic.equilibria.iter().find(|family| family.name == decision.name)?;
-    let listed = |conditions: &[String], verb: &str| {
+    let listed = |conditions: &[Formula], verb: &str| {
         let more = conditions.len().saturating_sub(MAX_REASONS);
         let all =
             conditions.iter().take(MAX_REASONS).map(math).chain((more > 0).then(|| format!("{more} more").into()));
         spans![Line::series(all, "and"), " ", verb, if conditions.len() == 1 { "s." } else { "." }]
     };
     let name = math(&decision.name);
-    let Some(found) = decision.equilibrium.map(|place| &survey.equilibria[place]) else {
+    let Some(found) = decision.equilibrium.map(|place| &table.equilibria[place]) else {
         return Some(match &decision.fails[..] {
             [] => spans![name, " does not exist: its equations have no solution that meets its conditions."],
             fails => spans![name, " does not exist: ", listed(fails, "fail")],
         });
     };
     let several = study.decisions.iter().filter(|other| other.name == decision.name).count() > 1;
-    let name = if several { spans![name, " at ", math(point(found.point.values()))] } else { name };
+    let name = if several { spans![name, " at ", point(found)] } else { name };
     Some(match (&family.stability.as_ref()?.verdict, found.stability?) {
         (StabilityClass::Always, _) => spans![name, " is stable, as always."],
         (StabilityClass::When, Stability::Stable) => spans![name, " is stable: ", listed(&decision.holds, "hold")],
@@ -102,13 +109,17 @@ fn reason(study: &Study, survey: &EquilibriumTable, decision: &DecidingCondition
 }
 
 fn left_out(study: &Study) -> Document {
-    let mut items: Vec<Line> = study.symbolic.left_out.iter().map(prose).collect();
+    let mut items: Vec<Line> = study.symbolic.left_out.iter().map(omissions::sentence).collect();
     if let Some(first) = study.unvalued.first() {
         let names = Line::series(study.unvalued.iter().map(math), "and");
-        let how = format!(". Give values with `par`, or as in `-p {first}=1`.");
-        items.push(spans!["The equilibria at given values: there is no value for ", names, prose(how)]);
+        let how = say!(". Give values with `par`, or as in {}.", code(format!("-p {first}=1")));
+        items.push(spans!["The equilibria at given values: there is no value for ", names, how]);
     }
     let mut document = Document::new();
     document.list(items);
     document
+}
+
+pub(super) fn point(found: &Equilibrium) -> Line {
+    math(Formula::tuple(found.point.values().map(|x| Formula::rounded(x, 6))))
 }

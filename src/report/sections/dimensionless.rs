@@ -22,7 +22,7 @@ pub fn file(scaling: &Scaling) -> String {
         |var: Var| model.assumptions.iter().flat_map(|prop| prop.exprs()).any(|side| side.as_var() == Some(var));
     let may_vanish = kept.iter().filter(|&&var| model.symbol(var).signs == Signs::NON_NEGATIVE && !assumed(var));
     declarations.extend(may_vanish.map(|&var| format!("assume {} >= 0", model.name(var))));
-    declarations.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop_text(prop))));
+    declarations.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop(prop))));
     let mut system = definitions(model, &notation, &model.rates);
     system.extend(equations(model, &notation));
     let started = model.states().filter(|&state| model.values.get(state).is_some());
@@ -43,8 +43,8 @@ fn key(scaling: &Scaling) -> Vec<String> {
         parameters.len(),
         removed.join(", ")
     )];
-    lines.extend((time != "t").then(|| format!("#   the new time is {time}")));
-    let changed = states.iter().chain(parameters).filter(|new| new.name != new.formula);
+    lines.extend((*time != "t".into()).then(|| format!("#   the new time is {time}")));
+    let changed = states.iter().chain(parameters).filter(|new| new.formula != (&new.name).into());
     lines.extend(changed.map(|Abbreviation { name, formula }| format!("#   {name} = {formula}")));
     lines.extend(dropped_assumptions.iter().map(|text| format!("# The assumption {text} does not carry over.")));
     lines.extend(rounded.then(|| "# Values that need a root are rounded to 15 digits.".into()));
@@ -82,7 +82,7 @@ fn extras(model: &Model) -> Vec<String> {
             .infection
             .new
             .iter()
-            .map(|(state, new)| format!("infections {} = {}", model.name(*state), notation.expr_text(new))),
+            .map(|(state, new)| format!("infections {} = {}", model.name(*state), notation.expr(new))),
     );
     lines
 }

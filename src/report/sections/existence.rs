@@ -1,11 +1,14 @@
 //! The domain and the equilibria, in symbols.
 
-use super::stability::names;
-use crate::analysis::symbolic::{
-    Abbreviation, Condition, Exception, ExitFace, Family, MAX_FORMULA, NamedTotal, Polynomial, Quantity, Roots, Sign,
-    Symbolic, Threshold,
+use super::symbols::{
+    all_of, conditions, define, equation, has_signs, long_formula, names, place, quantity, term, width,
 };
-use crate::report::{Document, Line, math, prose, spans, strong, warning};
+use crate::algebra::Signs;
+use crate::analysis::symbolic::{
+    Exception, ExitFace, Family, MAX_FORMULA, NamedTotal, Polynomial, Quantity, Roots, Sign, Symbolic,
+};
+use crate::formula::{Connective, Formula};
+use crate::report::{Document, Line, code, math, say, spans, strong, warning};
 
 /// The coefficients of a polynomial that has a compact form are left to `--json` beyond this length in all.
 const MAX_COEFFICIENTS: usize = 500;
@@ -32,7 +35,7 @@ pub fn domain(symbolic: &Symbolic) -> Document {
     document.list(cut_short(exits.iter().map(exit).collect()));
     if !symbolic.domain.singular.is_empty() {
         let places =
-            Line::series(cut_short(symbolic.domain.singular.iter().map(|place| equation(place)).collect()), "or");
+            Line::series(cut_short(symbolic.domain.singular.iter().map(|place| math(equation(place))).collect()), "or");
         document.paragraph(spans!["The equations are undefined where ", places, "; no such point is an equilibrium."]);
     }
     totals(&mut document, &symbolic.totals);
@@ -49,7 +52,7 @@ pub(super) fn totals(document: &mut Document, totals: &[NamedTotal]) {
         });
         for total in totals {
             document.remarked(
-                format!("{} = {}", total.name, total.formula),
+                Formula::name(&total.name).equals(&total.formula),
                 if total.positive { "taken to be positive" } else { "" },
             );
         }
@@ -65,13 +68,14 @@ fn cut_short(mut lines: Vec<Line>) -> Vec<Line> {
 }
 
 fn exit(ExitFace { state, rate, condition, certain }: &ExitFace) -> Line {
-    let Some(rate) = rate else { return prose(format!("at ${state} = 0$, ${state}'$ may have no value.")) };
+    let (zero, change) = (Formula::name(state).equals(Formula::numeral(0)), Formula::Rate(state.clone()));
+    let Some(rate) = rate else { return say!("at {}, {} may have no value.", zero, change) };
     let when = match (condition, certain) {
-        (Some(condition), _) => format!("is negative only where ${condition}$"),
-        (None, true) => "is never positive".into(),
-        (None, false) => "may be negative".into(),
+        (Some(condition), _) => say!("is negative only where {}", condition),
+        (None, true) => say!("is never positive"),
+        (None, false) => say!("may be negative"),
     };
-    prose(format!("at ${state} = 0$, ${state}' = {rate}$, which {when}."))
+    say!("at {}, {}, which {}.", zero, change.equals(rate), when)
 }
 
 pub fn equilibria(symbolic: &Symbolic) -> Document {
@@ -99,7 +103,7 @@ pub fn equilibria(symbolic: &Symbolic) -> Document {
     });
     let exceptions = symbolic.exceptions.iter().take(MAX_LISTED).map(exception);
     let more = symbolic.exceptions.len().saturating_sub(MAX_LISTED);
-    document.list(exceptions.chain((more > 0).then(|| prose(format!("{more} more, which `--json` has.")).into())));
+    document.list(exceptions.chain((more > 0).then(|| say!("{} more, which `--json` has.", more.to_string()).into())));
     document
 }
 
@@ -116,43 +120,37 @@ fn exception(exception: &Exception) -> Document {
         (Some(dimension), true) => format!("there is {} of equilibria", set(dimension)),
         (Some(dimension), false) => format!("there may be {} of equilibria", set(dimension)),
     };
-    let face = if exception.absent.is_empty() {
-        String::new()
-    } else {
-        format!(" with ${} = 0$", exception.absent.join(" = "))
+    let face = match Formula::join(exception.absent.iter().map(Formula::name), Connective::Equals) {
+        Some(absent) => say!(" with {}", absent.equals(Formula::numeral(0))),
+        None => Line::default(),
     };
-    let conditions = Line::series(exception.conditions.iter().map(|text| formula_or_pointer(text)), "and");
-    let mut item = Document::from(spans!["where ", conditions, prose(format!(", {what}{face}."))]);
+    let conditions = Line::series(exception.conditions.iter().map(formula_or_pointer), "and");
+    let mut item = Document::from(say!("where {}, {}{}.", conditions, what, face));
     define(&mut item, &exception.names);
     item
 }
 
-/// With `=` for the language's `==`.
-pub(super) fn equation(text: &str) -> Line {
-    math(text.replace("==", "="))
-}
-
-fn formula_or_pointer(text: &str) -> Line {
-    if text.len() <= MAX_FORMULA { equation(text) } else { prose("a long equation holds (see `--json`)") }
+fn formula_or_pointer(formula: &Formula) -> Line {
+    if formula.length() <= MAX_FORMULA { math(equation(formula)) } else { say!("a long equation holds (see `--json`)") }
 }
 
 pub(super) fn family(document: &mut Document, family: &Family) {
     let formulas = || family.coordinates.iter().filter_map(|c| Some((&c.state, c.formula.as_ref()?)));
     let small = family.coordinates.len() <= MAX_TUPLE;
-    let origin = formulas().filter(|(_, formula)| *formula == "0").count() == family.coordinates.len();
+    let origin = formulas().filter(|(_, formula)| formula.is_zero()).count() == family.coordinates.len();
     let inline = origin
         || small
-            && formulas().map(|(_, formula)| formula.len()).sum::<usize>() <= MAX_POINT
+            && formulas().map(|(_, formula)| formula.length()).sum::<usize>() <= MAX_POINT
             && family
                 .coordinates
                 .iter()
                 .all(|coordinate| coordinate.formula.as_ref().is_some_and(|_| coordinate.explicit));
     let entries = family.coordinates.iter().map(|coordinate| match &coordinate.formula {
-        Some(formula) if inline || formula == "0" => formula.as_str(),
-        _ => &coordinate.state,
+        Some(formula) if inline || formula.is_zero() => formula.clone(),
+        _ => Formula::name(&coordinate.state),
     });
-    let point = match formulas().filter(|(_, formula)| *formula == "0").count() {
-        _ if small => math(format!("{} = ({})", family.name, entries.collect::<Vec<_>>().join(", "))),
+    let point = match formulas().filter(|(_, formula)| formula.is_zero()).count() {
+        _ if small => math(Formula::name(&family.name).equals(Formula::tuple(entries))),
         0 => spans![math(&family.name), " (no state is zero)"],
         absent if absent == family.coordinates.len() => spans![math(&family.name), " (the origin)"],
         _ => spans![math(&family.name), " (the states not given are zero)"],
@@ -161,18 +159,15 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         && family.equations.is_empty()
         && family.polynomial.as_ref().is_none_or(|p| p.roots == Roots::One);
     let settled = unique && family.conditions.is_empty();
-    let brief = unique
-        && inline
-        && family.conditions.iter().map(|c| c.text.len() + 5).sum::<usize>() <= 50
-        && family.names.is_empty();
+    let brief = unique && inline && width(&family.conditions) <= 50 && family.names.is_empty();
     let body = document.entry(match () {
         () if settled && inline => spans![point, " always exists."],
         () if settled => spans![point, " always exists, with"],
         () if brief => spans![point, " exists exactly when ", all_of(&family.conditions), "."],
         () if inline => point,
-        () => spans![point, if formulas().any(|(_, formula)| formula != "0") { ", with" } else { "" }],
+        () => spans![point, if formulas().any(|(_, formula)| !formula.is_zero()) { ", with" } else { "" }],
     });
-    for (state, formula) in formulas().filter(|(_, formula)| !inline && *formula != "0") {
+    for (state, formula) in formulas().filter(|(_, formula)| !inline && !formula.is_zero()) {
         quantity(body, &Quantity { name: state.clone(), formula: Some(formula.clone()), sign: Sign::Open });
     }
     let unknowns = || {
@@ -185,7 +180,7 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         body.paragraph(spans!["where ", unknowns(), if one { " solves" } else { " solve" }]);
         family.equations.iter().take(MAX_LISTED).for_each(|equation| long_formula(body, equation));
         if family.equations.len() > MAX_LISTED {
-            body.prose(format!("and {} more, which `--json` has.", family.equations.len() - MAX_LISTED));
+            body.paragraph(say!("and {} more, which `--json` has.", (family.equations.len() - MAX_LISTED).to_string()));
         }
     }
     if family.dimension > 0 {
@@ -221,9 +216,8 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial) {
     let Polynomial { unknown, compact, written, coefficients, roots, solutions, fold } = polynomial;
     let degree = coefficients.len() - 1;
     if coefficients[1..degree].iter().all(|c| c.sign == Sign::Zero) && !solutions.is_empty() {
-        body.formula(
-            solutions.iter().map(|solution| format!("{unknown} = {solution}")).collect::<Vec<_>>().join(" or "),
-        );
+        let each = solutions.iter().map(|solution| Formula::name(unknown).equals(solution));
+        Formula::join(each, Connective::Or).into_iter().for_each(|either| _ = body.formula(either));
         return;
     }
     let which = match roots {
@@ -231,19 +225,15 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial) {
         Roots::AtMost { .. } => "a positive root",
         Roots::Real => "a real root",
     };
-    let term = |(place, c): (usize, &Quantity)| match degree - place {
-        _ if c.sign == Sign::Zero => None,
-        0 => Some(c.name.clone()),
-        1 => Some(format!("{}*{unknown}", c.name)),
-        power => Some(format!("{}*{unknown}^{power}", c.name)),
-    };
-    let length: usize = coefficients.iter().map(|c| c.formula.as_ref().map_or(MAX_COEFFICIENTS, String::len)).sum();
+    let length: usize = coefficients.iter().map(|c| c.formula.as_ref().map_or(MAX_COEFFICIENTS, Formula::length)).sum();
     let shown = written.as_ref().or(compact.as_ref().filter(|_| length > MAX_COEFFICIENTS));
     let listed = shown.is_none();
-    body.prose(format!("where ${unknown}$ is {which} of"));
+    body.paragraph(say!("where {} is {} of", math(unknown), which));
+    let terms = coefficients.iter().enumerate().filter(|(_, c)| c.sign != Sign::Zero);
+    let sum = terms.map(|(place, c)| term(&c.name, unknown, degree - place)).reduce(|sum, term| sum + term);
     match shown {
-        Some(whole) => body.formula(whole.replace("==", "=")),
-        None => body.formula(coefficients.iter().enumerate().filter_map(term).collect::<Vec<_>>().join(" + ") + " = 0"),
+        Some(whole) => body.formula(equation(whole)),
+        None => body.equation(sum.unwrap_or_else(|| Formula::numeral(0)), Formula::numeral(0)),
     };
     for coefficient in coefficients.iter().filter(|c| listed && c.sign != Sign::Zero) {
         quantity(body, coefficient);
@@ -254,40 +244,14 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial) {
         Sign::Zero => "0",
         _ => "?",
     });
-    let signs = format!("`{}`", marks.collect::<Vec<_>>().join(" "));
+    let signs = code(marks.collect::<Vec<_>>().join(" "));
     let lead = match listed || written.is_some() {
-        true => format!("The coefficients have the signs {signs}"),
-        false => format!("It has degree {degree}, and its coefficients (see `--json`) have the signs {signs}"),
+        true => say!("The coefficients have the signs {}", signs),
+        false => {
+            say!("It has degree {}, and its coefficients (see `--json`) have the signs {}", degree.to_string(), signs)
+        }
     };
-    let once = |single: bool| if single { ", and exactly one if the signs change only once" } else { "" };
-    body.prose(match *roots {
-        Roots::Real => String::new(),
-        Roots::One if coefficients[0].sign == Sign::Positive && coefficients[degree].sign == Sign::Negative => {
-            format!("{lead}, so by Descartes' rule there is exactly one positive root.")
-        }
-        Roots::One => format!("{lead}, and Descartes' rule allows no second positive root."),
-        Roots::AtMost { count: 1, .. } => format!("{lead}, so by Descartes' rule there is at most one positive root."),
-        Roots::AtMost { odd, .. } if degree == 2 && coefficients[0].sign == Sign::Positive => {
-            let [a, b, c] = [0, 1, 2].map(|place| &coefficients[place].name);
-            let constant =
-                if coefficients[2].sign == Sign::Positive { String::new() } else { format!("${c} > 0$ and ") };
-            let middle = if coefficients[1].sign == Sign::Negative { String::new() } else { format!("${b} < 0$ and ") };
-            let two = format!("two positive roots exactly when {constant}{middle}${b}^2 > 4*{a}*{c}$");
-            match odd {
-                Some(false) => format!("{lead}. There are {two}."),
-                _ => format!("{lead}. There is one positive root if ${c} < 0$, and there are {two}."),
-            }
-        }
-        Roots::AtMost { count, odd: Some(true), single } => {
-            format!("{lead}, so by Descartes' rule there are from 1 to {count} positive roots{}.", once(single))
-        }
-        Roots::AtMost { count, odd: Some(false), .. } => {
-            format!("{lead}, so by Descartes' rule there are at most {count} positive roots, and they come in pairs.")
-        }
-        Roots::AtMost { count, odd: None, single } => {
-            format!("{lead}, so by Descartes' rule there are at most {count} positive roots{}.", once(single))
-        }
-    });
+    body.paragraph(descartes(lead, coefficients, roots));
     if !solutions.is_empty() {
         body.paragraph(if solutions.len() == 1 { "It is" } else { "The roots are" });
         solutions.iter().for_each(|solution| _ = body.equation(unknown, solution));
@@ -297,60 +261,41 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial) {
     }
 }
 
-/// Where a threshold lies, and what else it needs.
-pub(super) fn place(threshold: &Threshold) -> Line {
-    let provided = Line::series(threshold.provided.iter().map(math), "and");
-    let place = match &threshold.solved {
-        Some(solved) if threshold.named => spans![equation(&threshold.equation), ", that is ", equation(solved)],
-        solved => equation(solved.as_ref().unwrap_or(&threshold.equation)),
+/// What the signs of the coefficients, which `lead` gives, say of the positive roots.
+fn descartes(lead: Line, coefficients: &[Quantity], roots: &Roots) -> Line {
+    let degree = coefficients.len() - 1;
+    let once = |single: bool| if single { ", and exactly one if the signs change only once" } else { "" };
+    let number = match *roots {
+        Roots::Real => return Line::default(),
+        Roots::One if coefficients[0].sign == Sign::Positive && coefficients[degree].sign == Sign::Negative => {
+            "is exactly one positive root".into()
+        }
+        Roots::One => return say!("{}, and Descartes' rule allows no second positive root.", lead),
+        Roots::AtMost { count: 1, .. } => "is at most one positive root".into(),
+        Roots::AtMost { odd, .. } if degree == 2 && coefficients[0].sign == Sign::Positive => {
+            let [a, b, c] = [0, 1, 2].map(|place| Formula::name(&coefficients[place].name));
+            let constant = (coefficients[2].sign != Sign::Positive).then(|| has_signs(&c, Signs::POSITIVE));
+            let middle = (coefficients[1].sign != Sign::Negative).then(|| has_signs(&b, Signs::NEGATIVE));
+            let real = b.pow(Formula::numeral(2)).compared(Signs::POSITIVE, Formula::numeral(4) * a * c.clone());
+            let all = Line::join(constant.into_iter().chain(middle).chain([real]), " and ");
+            let two = say!("two positive roots exactly when {}", all);
+            return match odd {
+                Some(false) => say!("{}. There are {}.", lead, two),
+                _ => say!(
+                    "{}. There is one positive root if {}, and there are {}.",
+                    lead,
+                    has_signs(c, Signs::NEGATIVE),
+                    two
+                ),
+            };
+        }
+        Roots::AtMost { count, odd: Some(true), single } => {
+            format!("are from 1 to {count} positive roots{}", once(single))
+        }
+        Roots::AtMost { count, odd: Some(false), .. } => {
+            format!("are at most {count} positive roots, and they come in pairs")
+        }
+        Roots::AtMost { count, odd: None, single } => format!("are at most {count} positive roots{}", once(single)),
     };
-    spans![place, if provided.is_empty() { "" } else { ", provided that " }, provided]
-}
-
-pub(super) fn all_of(conditions: &[Condition]) -> Line {
-    Line::series(conditions.iter().map(|condition| math(&condition.text)), "and")
-}
-
-/// In the sentence if they are short, and otherwise one to a line.
-pub(super) fn conditions(body: &mut Document, lead: Line, conditions: &[Condition]) {
-    if conditions.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 60 {
-        body.paragraph(spans![lead, " ", all_of(conditions), "."]);
-    } else {
-        body.paragraph(lead);
-        conditions.iter().for_each(|condition| long_formula(body, &condition.text));
-    }
-}
-
-pub(super) fn define(body: &mut Document, all: &[Abbreviation]) {
-    for Abbreviation { name, formula } in all {
-        quantity(body, &Quantity { name: name.clone(), formula: Some(formula.clone()), sign: Sign::Open });
-    }
-}
-
-pub(super) fn sign_word(sign: Sign) -> &'static str {
-    match sign {
-        Sign::Positive => "positive",
-        Sign::Negative => "negative",
-        Sign::NonNegative => "never negative",
-        Sign::NonPositive => "never positive",
-        Sign::Zero | Sign::Open => "",
-    }
-}
-
-pub(super) fn quantity(body: &mut Document, Quantity { name, formula, sign }: &Quantity) {
-    let aside = |what: &str| {
-        prose([sign_word(*sign), what].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; "))
-    };
-    match formula {
-        Some(formula) if formula.len() <= MAX_FORMULA => body.remarked(format!("{name} = {formula}"), sign_word(*sign)),
-        Some(_) => body.remarked(name, aside("long: see `--json`")),
-        None => body.remarked(name, aside("too long to write")),
-    };
-}
-
-fn long_formula(body: &mut Document, text: &str) {
-    match text.len() <= 2 * MAX_FORMULA {
-        true => body.formula(text.replace("==", "=")),
-        false => body.prose("(a long formula: see `--json`)"),
-    };
+    say!("{}, so by Descartes' rule there {}.", lead, number)
 }

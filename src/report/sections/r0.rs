@@ -1,8 +1,12 @@
 //! The basic reproduction number.
 
-use super::existence::{define, family, totals};
-use crate::analysis::symbolic::{Hypothesis, Reproduction, ReproductionNumber, Status};
-use crate::report::{Document, Line, Table, bad, decimal, good, math, prose, significant, spans, warning};
+use super::existence::{family, totals};
+use super::omissions::no_number;
+use super::symbols::define;
+use crate::algebra::Signs;
+use crate::analysis::symbolic::{Hypothesis, HypothesisKind, Reproduction, ReproductionNumber, Status};
+use crate::formula::Formula;
+use crate::report::{Document, Line, Table, bad, decimal, good, math, say, spans, warning};
 
 pub fn document(reproduction: &Reproduction) -> Document {
     let mut document = Document::new();
@@ -11,10 +15,8 @@ pub fn document(reproduction: &Reproduction) -> Document {
         at_equilibrium(document.section(spans![math("R0"), " at ", math(&invasion.equilibrium.name)]), invasion);
     }
     if !reproduction.passed_over.is_empty() {
-        let reasons = reproduction
-            .passed_over
-            .iter()
-            .map(|one| spans!["At ", math(&one.name), prose(format!(": {}.", one.reason))]);
+        let reasons =
+            reproduction.passed_over.iter().map(|one| say!("At {}: {}.", math(&one.name), no_number(&one.reason)));
         document.section(spans!["Without an ", math("R0")]).list(reasons);
     }
     document
@@ -32,7 +34,13 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
     ]);
     let lines = invasion.new_infections.iter().map(|new| format!("infections {} = {}", new.name, new.formula));
     document.command(lines.collect::<Vec<_>>().join("\n"));
-    document.prose("The infected states then grow by $F - V$, and the next-generation matrix is $NGM = F*V^(-1)$:");
+    let [f, v, ngm] = ["F", "V", "NGM"].map(Formula::name);
+    let (growth, product) = (f.clone() - v.clone(), f * v.pow(Formula::numeral(-1)));
+    document.paragraph(say!(
+        "The infected states then grow by {}, and the next-generation matrix is {}:",
+        growth,
+        ngm.equals(product)
+    ));
     for (name, rows) in [("F", &invasion.f), ("V", &invasion.v), ("NGM", &invasion.next_generation)] {
         match &rows.concat()[..] {
             [only] => document.equation(name, only),
@@ -43,11 +51,11 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
     match (&invasion.r0, here) {
         (Some(formula), here) => document
             .paragraph("Its dominant eigenvalue is")
-            .remarked(format!("R0 = {formula}"), here.unwrap_or_default()),
+            .remarked(Formula::name("R0").equals(formula), here.unwrap_or_default()),
         (None, Some(here)) => {
-            document.prose(format!("Its dominant eigenvalue, $R0$, has no closed form. It is {here}."))
+            document.paragraph(say!("Its dominant eigenvalue, $R0$, has no closed form. It is {}.", here))
         }
-        (None, None) => document.prose("Its dominant eigenvalue, $R0$, has no closed form."),
+        (None, None) => document.paragraph(say!("Its dominant eigenvalue, $R0$, has no closed form.")),
     };
     hypotheses(document, &equilibrium.name, &invasion.hypotheses);
     if !invasion.names.is_empty() {
@@ -66,18 +74,20 @@ fn hypotheses(document: &mut Document, name: &str, all: &[Hypothesis]) {
         Status::Undecided => warning("undecided"),
     };
     let mut table = Table::default();
-    all.iter().for_each(|one| _ = table.row([Line::from(one.label), prose(one.statement), status(&one.status)]));
+    all.iter().for_each(|one| _ = table.row([Line::from(one.label), statement(one.statement), status(&one.status)]));
     document.paragraph("The hypotheses of van den Driessche and Watmough:").table(table);
     let essential = || all.iter().filter(|one| one.essential).map(|one| &one.status);
-    let conclusion = format!("${name}$ is stable if $R0 < 1$, and unstable if $R0 > 1$.");
-    document.prose(if all.iter().all(|one| one.status == Status::Holds) {
-        format!("So {conclusion}")
+    let [below, above] =
+        [Signs::NEGATIVE, Signs::POSITIVE].map(|signs| Formula::name("R0").compared(signs, Formula::numeral(1)));
+    let conclusion = say!("{} is stable if {}, and unstable if {}.", math(name), below, above);
+    document.paragraph(if all.iter().all(|one| one.status == Status::Holds) {
+        say!("So {}", conclusion)
     } else if essential().all(|status| *status == Status::Holds) {
-        format!("What the proof needs at the equilibrium itself holds, so {conclusion}")
+        say!("What the proof needs at the equilibrium itself holds, so {}", conclusion)
     } else if essential().all(|status| matches!(status, Status::Holds | Status::Needs(_))) {
-        format!("Under those conditions, {conclusion}")
+        say!("Under those conditions, {}", conclusion)
     } else {
-        format!("So $R0$ is not shown to decide the stability of ${name}$; `analyze` gives the conditions that do.")
+        say!("So $R0$ is not shown to decide the stability of {}; `analyze` gives the conditions that do.", math(name))
     });
 }
 
@@ -91,15 +101,36 @@ fn sensitivities(document: &mut Document, invasion: &ReproductionNumber) {
         |cells: [Line; 3]| cells.into_iter().zip([true, valued, written]).filter(|cell| cell.1).map(|cell| cell.0);
     let mut table = Table::new(shown(["parameter", "index", "in symbols"].map(Line::from)));
     for one in all {
-        let value = one.value.map(|value| significant(value, 4));
+        let value = one.value.map(|value| Formula::rounded(value, 4));
         table.row(shown(
-            [Some(one.parameter.clone()), value, one.formula.clone()].map(|cell| math(cell.unwrap_or_default())),
+            [Some(Formula::name(&one.parameter)), value, one.formula.clone()]
+                .map(|cell| cell.map(math).unwrap_or_default()),
         ));
     }
     document
-        .prose("A parameter's sensitivity index is the relative change in $R0$ for a small relative change in it:")
+        .paragraph(say!(
+            "A parameter's sensitivity index is the relative change in $R0$ for a small relative change in it:"
+        ))
         .table(table);
     if valued && all.iter().any(|one| one.value.is_none()) {
-        document.prose("Where a number is missing, $R0$ has no derivative at the given values.");
+        document.paragraph(say!("Where a number is missing, $R0$ has no derivative at the given values."));
+    }
+}
+
+fn statement(kind: HypothesisKind) -> Line {
+    match kind {
+        HypothesisKind::InfectionsNotNegative => say!("new infections are never negative"),
+        HypothesisKind::FNotNegative => say!("$F$ has no negative entry"),
+        HypothesisKind::NoOutflowWhenEmpty => say!("nothing leaves an empty state"),
+        HypothesisKind::OnlyInfectedStates => say!("new infections enter only infected states"),
+        HypothesisKind::NoSpontaneousInfection => say!("without infection, none appears"),
+        HypothesisKind::VIsMMatrix => say!("$V$ is a non-singular M-matrix"),
+        HypothesisKind::OtherStatesStable => say!("the equilibrium is stable in the other states"),
+    }
+}
+
+impl serde::Serialize for HypothesisKind {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        statement(*self).serialize(serializer)
     }
 }

@@ -1,12 +1,14 @@
 //! Local stability and thresholds, in symbols.
 
-use super::existence::{all_of, conditions, define, equation, place, quantity, sign_word};
+use super::symbols::{all_of, conditions, define, equation, has_signs, names, place, quantity, sign_word, term, width};
+use crate::algebra::Signs;
 use crate::analysis::symbolic::{
-    Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, StabilityClass, Symbolic,
-    Threshold, ThresholdKind,
+    Condition, Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, StabilityClass,
+    Symbolic, Threshold, ThresholdKind,
 };
+use crate::formula::Formula;
 use crate::model::Model;
-use crate::report::{Document, Line, bad, good, math, prose, spans, warning};
+use crate::report::{Document, Line, bad, good, math, say, spans, warning};
 
 /// Of a larger Jacobian, only blocks up to this size are shown, and equal eigenvalues are told once.
 const MAX_SHOWN: usize = 6;
@@ -38,7 +40,7 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
             define(body.paragraph("Here"), &stability.names);
         }
         if let Some((slope, polynomial)) = stability.slope.as_ref().zip(family.polynomial.as_ref()) {
-            body.prose(alternation(slope, polynomial));
+            body.paragraph(alternation(slope, polynomial));
         }
     }
     document
@@ -48,30 +50,31 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
 fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &LinearStability) -> &'a mut Document {
     let wherever = if family.conditions.is_empty() { "" } else { " wherever it exists" };
     let listed = &stability.conditions;
-    let short = listed.iter().map(|condition| condition.text.len() + 5).sum::<usize>() <= 72
-        || listed.iter().all(|c| c.text.len() <= 12);
-    let never = |because: &str, end: &str| spans![bad("never stable"), ", since ", equation(because), wherever, end];
+    let short = width(listed) <= 72 || listed.iter().all(|c| c.formula.length() <= 12);
+    let never = |because: &Condition, end: &str| {
+        spans![bad("never stable"), ", since ", equation(&because.formula), wherever, end]
+    };
     let (head, displayed) = match &stability.verdict {
         StabilityClass::Always if wherever.is_empty() => (spans![good("always stable"), "."], false),
         StabilityClass::Always => (spans![good("stable"), " wherever it exists."], false),
         StabilityClass::When if short => (spans![good("stable"), " exactly when ", all_of(listed), "."], false),
         StabilityClass::When => (spans![good("stable"), " exactly when"], true),
-        StabilityClass::Unstable { because } if because.starts_with("det") => {
+        StabilityClass::Unstable { because, by_determinant: true } => {
             (never(because, ", which makes an eigenvalue positive."), false)
         }
-        StabilityClass::Unstable { because } | StabilityClass::Never { because: Some(because) } => {
+        StabilityClass::Unstable { because, .. } | StabilityClass::Never { because: Some(because) } => {
             (never(because, "."), false)
         }
         StabilityClass::Never { because: None } => {
             (spans![bad("never stable"), ", since these cannot all hold:"], true)
         }
         StabilityClass::Neutral { because } => {
-            (spans![warning("never hyperbolic"), ", since ", equation(because), "."], false)
+            (spans![warning("never hyperbolic"), ", since ", equation(&because.formula), "."], false)
         }
     };
     let body = document.entry(spans![math(&family.name), " is ", head]);
     for condition in listed.iter().filter(|_| displayed) {
-        body.formula(&condition.text);
+        body.formula(&condition.formula);
     }
     if matches!(stability.verdict, StabilityClass::Neutral { .. }) && !listed.is_empty() {
         conditions(body, "The other eigenvalues all have negative real parts exactly when".into(), listed);
@@ -79,39 +82,47 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &LinearSt
     body
 }
 
-fn alternation(Slope { name, rising }: &Slope, polynomial: &Polynomial) -> String {
-    let unknown = &polynomial.unknown;
+fn alternation(Slope { name, rising }: &Slope, polynomial: &Polynomial) -> Line {
+    let (name, unknown) = (math(name), math(&polynomial.unknown));
     if polynomial.coefficients.len() == 3 && polynomial.coefficients[0].sign == Sign::Positive {
         let (good, bad) = if *rising { ("larger", "smaller") } else { ("smaller", "larger") };
-        return format!(
-            "The condition on ${name}$ holds at the {good} root ${unknown}$ and fails at the {bad}, which is never stable."
+        return say!(
+            "The condition on {} holds at the {} root {} and fails at the {}, which is never stable.",
+            name,
+            good,
+            unknown,
+            bad
         );
     }
     let (good, bad) = if *rising { ("rises", "falls") } else { ("falls", "rises") };
-    format!(
-        "The condition on ${name}$ holds where the polynomial in ${unknown}$ {good} through its root, and fails where \
-         it {bad}: of two neighbouring simple roots, at most one is stable."
+    say!(
+        "The condition on {} holds where the polynomial in {} {} through its root, and fails where it {}: of two \
+         neighbouring simple roots, at most one is stable.",
+        name,
+        unknown,
+        good,
+        bad
     )
 }
 
-fn jacobian(body: &mut Document, stability: &LinearStability, general: &[Vec<String>]) {
+fn jacobian(body: &mut Document, stability: &LinearStability, general: &[Vec<Formula>]) {
     let LinearStability { states, jacobian, .. } = stability;
     let cells = || (0..states.len()).flat_map(|i| (0..states.len()).map(move |j| (i, j)));
-    if jacobian.iter().flatten().any(|entry| entry.len() > MAX_FORMULA) {
-        body.prose("$J$ is too long to print: see `--json`.");
+    if jacobian.iter().flatten().any(|entry| entry.length() > MAX_FORMULA) {
+        body.paragraph(say!("$J$ is too long to print: see `--json`."));
         return;
     }
-    let filled = cells().filter(|&(i, j)| jacobian[i][j] != "0").count();
-    if general.len() == states.len() && cells().any(|(i, j)| i != j && jacobian[i][j] != "0") {
+    let filled = cells().filter(|&(i, j)| !jacobian[i][j].is_zero()).count();
+    if general.len() == states.len() && cells().any(|(i, j)| i != j && !jacobian[i][j].is_zero()) {
         let changed: Vec<(usize, usize)> = cells().filter(|&(i, j)| jacobian[i][j] != general[i][j]).collect();
         if changed.is_empty() || states.len() > 2 && 2 * changed.len() <= filled && changed.len() <= states.len() {
-            body.prose(if changed.is_empty() {
-                "$J$ has its general form."
+            body.paragraph(if changed.is_empty() {
+                say!("$J$ has its general form.")
             } else {
-                "$J$ has its general form, except that"
+                say!("$J$ has its general form, except that")
             });
             for (i, j) in changed {
-                body.equation(format!("J[{},{}]", states[i], states[j]), &jacobian[i][j]);
+                body.equation(Formula::Entry("J".into(), vec![states[i].clone(), states[j].clone()]), &jacobian[i][j]);
             }
             return;
         }
@@ -130,15 +141,6 @@ fn jacobian(body: &mut Document, stability: &LinearStability, general: &[Vec<Str
             (false, false) => "The Jacobian is".into(),
         });
         body.matrix("J", block, rows);
-    }
-}
-
-pub(super) fn names(states: &[String]) -> Line {
-    match states {
-        [first, .., last] if states.len() > MAX_SHOWN => {
-            prose(format!("the {} states ${first}$, ..., ${last}$", states.len()))
-        }
-        _ => Line::series(states.iter().map(math), "and"),
     }
 }
 
@@ -172,7 +174,7 @@ fn eigenvalues(body: &mut Document, stability: &LinearStability) {
             Some(formula) if count > 1 => {
                 let remarks = [times(count), sign_word(eigenvalue.sign).into()];
                 let remarks = Line::join(remarks.iter().filter(|remark| !remark.is_empty()), "; ");
-                body.remarked(format!("{} = {formula}", eigenvalue.name), remarks);
+                body.remarked(Formula::name(&eigenvalue.name).equals(formula), remarks);
             }
             _ => quantity(body, eigenvalue),
         }
@@ -181,12 +183,14 @@ fn eigenvalues(body: &mut Document, stability: &LinearStability) {
 
 fn factor(body: &mut Document, stability: &LinearStability, factor: &Factor, unknown: &str) {
     if let Some(state) = &factor.stable_without {
-        let why = format!(
-            " has no negative entry off its diagonal, and is stable without ${state}$. So it is stable exactly when \
-             the determinant ${}$ of its negative is positive, where",
-            factor.coefficients[0].name
+        let why = say!(
+            "The block of {} has no negative entry off its diagonal, and is stable without {}. So it is stable \
+             exactly when the determinant {} of its negative is positive, where",
+            names(&factor.states),
+            math(state),
+            math(&factor.coefficients[0].name)
         );
-        quantity(body.paragraph(spans!["The block of ", names(&factor.states), prose(why)]), &factor.coefficients[0]);
+        quantity(body.paragraph(why), &factor.coefficients[0]);
         return;
     }
     let lead = match stability.factors.len() {
@@ -204,29 +208,28 @@ fn factor(body: &mut Document, stability: &LinearStability, factor: &Factor, unk
     written.iter().for_each(|a| quantity(body, a));
     let stem = |all: &[Quantity]| {
         let first = all.iter().find(|a| unwritten.iter().any(|other| other.name == a.name))?;
-        Some(first.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_string())
+        Some(math(format!("{}_k", first.name.trim_end_matches(|c: char| c.is_ascii_digit()))))
     };
     let minors = stem(&factor.coefficients).map(|a| match factor.coefficients.len() == factor.states.len() {
-        true => format!("${a}_k$ is the sum of the principal minors of $-J$ of order $k$"),
-        false => format!("some ${a}_k$ are too long to write"),
+        true => say!("{} is the sum of the principal minors of {} of order $k$", a, -Formula::name("J")),
+        false => say!("some {} are too long to write", a),
     });
-    let hurwitz = stem(&factor.hurwitz).map(|delta| format!("${delta}_k$ is the Hurwitz determinant of order $k$"));
-    let known = unwritten.iter().filter(|a| matches!(a.sign, Sign::Positive | Sign::Negative));
-    let known = known.map(|a| format!("${} {} 0$", a.name, if a.sign == Sign::Positive { ">" } else { "<" }));
-    let parts: Vec<String> = minors.into_iter().chain(hurwitz).chain(known).collect();
+    let hurwitz = stem(&factor.hurwitz).map(|delta| say!("{} is the Hurwitz determinant of order $k$", delta));
+    let known = unwritten.iter().filter_map(|a| match a.sign {
+        Sign::Positive => Some(math(has_signs(&a.name, Signs::POSITIVE))),
+        Sign::Negative => Some(math(has_signs(&a.name, Signs::NEGATIVE))),
+        _ => None,
+    });
+    let parts: Vec<Line> = minors.into_iter().chain(hurwitz).chain(known).collect();
     if !parts.is_empty() {
-        body.paragraph(spans!["Here ", Line::series(parts.iter().map(prose), "and"), "."]);
+        body.paragraph(say!("Here {}.", Line::series(parts, "and")));
     }
 }
 
-fn polynomial(factor: &Factor, unknown: &str) -> String {
+fn polynomial(factor: &Factor, unknown: &str) -> Formula {
     let degree = factor.coefficients.len();
-    let term = |(place, a): (usize, &Quantity)| match degree - 1 - place {
-        0 => format!(" + {}", a.name),
-        1 => format!(" + {}*{unknown}", a.name),
-        power => format!(" + {}*{unknown}^{power}", a.name),
-    };
-    format!("{unknown}^{degree}{}", factor.coefficients.iter().enumerate().map(term).collect::<String>())
+    let terms = factor.coefficients.iter().enumerate().map(|(place, a)| term(&a.name, unknown, degree - 1 - place));
+    terms.fold(Formula::name(unknown).pow(Formula::numeral(degree)), |sum, term| sum + term)
 }
 
 /// Where each equilibrium gains or loses its stability.
@@ -254,9 +257,11 @@ fn threshold(threshold: &Threshold) -> Line {
         }
         ThresholdKind::Zero | ThresholdKind::Fold => spans![" has a zero eigenvalue at ", place(threshold)],
         ThresholdKind::Hopf => {
-            let frequency =
-                threshold.frequency_squared.as_ref().map(|square| format!("; the frequency is $sqrt({square})$"));
-            spans![" has a Hopf point at ", place(threshold), prose(frequency.unwrap_or_default())]
+            let frequency = threshold
+                .frequency_squared
+                .as_ref()
+                .map(|square| say!("; the frequency is {}", Formula::call("sqrt", [square.clone()])));
+            spans![" has a Hopf point at ", place(threshold), frequency.unwrap_or_default()]
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The opening of a report: the verdicts, and what happens at the model's own values.
 
+use super::analyze::point;
 use super::check;
 use crate::analysis::dynamics::describe;
 use crate::analysis::equilibria::{EquilibriumTable, Stability};
 use crate::claims::{Evidence, Extent, Finding, Verdict};
 use crate::model::Model;
-use crate::report::{Document, Line, Table, counted, link, math, point, prose, spans};
+use crate::report::{Document, Line, Table, counted, link, math, prose, say, spans};
 use crate::study::ReportContents;
 
 /// More states than this are counted, not named.
@@ -20,28 +21,28 @@ pub const VERDICTS: [(Verdict, &str, &str); 5] = [
     (Verdict::Proved, "Proved", "An exact argument covers every case."),
 ];
 
-pub fn document(model: &Model, dossier: &ReportContents) -> Document {
+pub fn document(model: &Model, contents: &ReportContents) -> Document {
     let mut document = Document::new();
     let mut opening = spans!["The model has ", counted(model.dimension(), "state", "states")];
     if model.dimension() <= MAX_NAMED {
         opening.push(spans![" (", Line::join(model.states().map(|state| math(model.name(state))), ", "), ")"]);
     }
     opening.push(spans![" and ", counted(model.used_parameters().len(), "parameter", "parameters"), "."]);
-    let survey = dossier.study.as_ref().and_then(|study| study.at_values.as_ref());
-    opening.push(survey.filter(|survey| survey.complete).map(equilibria).unwrap_or_default());
-    if let Some(run) = dossier.runs.first().filter(|run| run.set.is_none()) {
+    let table = contents.study.as_ref().and_then(|study| study.at_values.as_ref());
+    opening.push(table.filter(|table| table.complete).map(equilibria).unwrap_or_default());
+    if let Some(run) = contents.runs.first().filter(|run| run.set.is_none()) {
         opening.push(spans![
             " Simulated from the given start, the solution ",
             prose(describe(model, &run.ending)),
             "."
         ]);
     }
-    if dossier.study.is_none() {
-        opening.push(prose(" The equations use the time $t$, so equilibria and stability are left out."));
+    if contents.study.is_none() {
+        opening.push(say!(" The equations use the time $t$, so equilibria and stability are left out."));
     }
     document.paragraph(opening);
-    if !dossier.findings.is_empty() {
-        verdicts(&mut document, &dossier.findings);
+    if !contents.findings.is_empty() {
+        verdicts(&mut document, &contents.findings);
     }
     document
 }
@@ -51,7 +52,7 @@ fn equilibria(EquilibriumTable { equilibria: all, .. }: &EquilibriumTable) -> Li
     let is_settled =
         all.iter().all(|it| it.inertia.is_some_and(|counts| counts.is_hyperbolic() || counts.positive > 0));
     let stable = all.iter().filter(|it| it.stability == Some(Stability::Stable));
-    let names: Vec<Line> = stable.map(|it| math(it.name.clone().unwrap_or_else(|| point(it.point.values())))).collect();
+    let names: Vec<Line> = stable.map(|it| it.name.as_ref().map_or_else(|| point(it), math)).collect();
     let stability = match (all.len(), names.len()) {
         _ if all.is_empty() || !is_settled => Line::default(),
         (1, 0) => ", which is not stable".into(),

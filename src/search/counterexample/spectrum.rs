@@ -3,6 +3,7 @@
 use super::goal::{Goal, GoalBuilder};
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Signs};
+use crate::checker::proof::{HurwitzTerm, lienard_chipart, liu};
 use crate::model::Local;
 
 /// A diagonal block of the Jacobian, by its characteristic coefficients `[1, A_1, ..., A_n]`.
@@ -20,8 +21,9 @@ impl JacobianBlock {
 
     /// All are positive just when the block is stable (Liénard-Chipart), and none is negative unless it is unstable.
     fn tests(&self) -> impl Iterator<Item = Expr> {
-        let determinants = (2..self.order()).rev().step_by(2).map(|order| matrix::hurwitz(&self.0, order));
-        self.0[1..].iter().cloned().chain(determinants)
+        let determinants =
+            lienard_chipart(self.order()).into_iter().filter(|term| matches!(term, HurwitzTerm::Determinant(_)));
+        self.0[1..].iter().cloned().chain(determinants.map(|term| term.of(&self.0)))
     }
 }
 
@@ -54,15 +56,13 @@ impl GoalBuilder<'_> {
     /// Liu's criterion in one block, and stability in the others.
     fn hopf(&self, blocks: &[JacobianBlock], wanted: bool) -> Goal {
         let in_block = |(index, block): (usize, &JacobianBlock)| {
-            let order = block.order();
             let has = |expr: Expr, signs: Signs| self.sign(expr, if wanted { signs } else { !signs });
             let others = blocks.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, block)| block);
-            let mut parts = vec![
-                has(matrix::hurwitz(&block.0, order - 1), Signs::ZERO),
-                has(block.0[order].clone(), Signs::POSITIVE),
-                self.all_tests(others, Signs::POSITIVE, wanted),
-            ];
-            parts.extend((1..order - 1).map(|k| has(matrix::hurwitz(&block.0, k), Signs::POSITIVE)));
+            // The equation comes first, since it is solved and not climbed to.
+            let mut terms = liu(block.order());
+            terms.rotate_right(1);
+            let mut parts: Vec<Goal> = terms.into_iter().map(|(term, signs)| has(term.of(&block.0), signs)).collect();
+            parts.insert(2, self.all_tests(others, Signs::POSITIVE, wanted));
             Goal::joined(wanted, parts)
         };
         Goal::joined(!wanted, blocks.iter().enumerate().filter(|(_, block)| block.order() >= 2).map(in_block))

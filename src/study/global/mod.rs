@@ -161,8 +161,13 @@ impl GlobalAnalyser<'_> {
     }
 }
 
-fn shorter(text: String, other: impl FnOnce() -> Option<String>) -> String {
-    (text.len() > SHORT_TEXT).then(other).flatten().filter(|other| other.len() < text.len()).unwrap_or(text)
+fn shorter(text: String, other: impl FnOnce() -> Option<crate::formula::Formula>) -> String {
+    (text.len() > SHORT_TEXT)
+        .then(other)
+        .flatten()
+        .map(|other| other.to_string())
+        .filter(|other| other.len() < text.len())
+        .unwrap_or(text)
 }
 
 fn premises(hypotheses: &[Prop], equilibria: &[usize]) -> Statement {

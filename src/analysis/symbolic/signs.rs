@@ -1,8 +1,7 @@
 //! Signs under hypotheses. The terms of a factor are tried first. Then samples say whether a sign could be fixed, and
 //! only if so is the prover asked; a sample alone never settles anything.
 
-use super::domain::requirements;
-use super::field::{FunctionField, assumed};
+use super::field::{FunctionField, assumed, requirements};
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, number};
 use crate::model::{Model, Prop};
 use crate::numeric::Tape;
@@ -52,13 +51,13 @@ impl<'a> SignContext<'a> {
     pub fn new(field: &'a FunctionField<'a>, prover: &'a dyn SignProver) -> Self {
         let (facts, asked) = Default::default();
         let samples = Some(draws(field));
-        let mut judge =
+        let mut context =
             SignContext { field, face: vec![], prover, hypotheses: vec![], equilibrium: None, samples, facts, asked };
         let tests =
             assumed(field.model).into_iter().filter_map(|(x, signs)| Some(Test { value: field.frac(&x)?, signs }));
-        judge = judge.assuming(&tests.collect::<Vec<_>>());
-        judge.hypotheses.clear();
-        judge
+        context = context.assuming(&tests.collect::<Vec<_>>());
+        context.hypotheses.clear();
+        context
     }
 
     pub fn samples(&self) -> &[SamplePoint] {
@@ -67,9 +66,9 @@ impl<'a> SignContext<'a> {
 
     /// For states with these signs. The samples must have them.
     pub fn on_face(&self, face: &[Signs], samples: Option<Vec<SamplePoint>>) -> Self {
-        let mut judge = SignContext { face: face.to_vec(), samples, ..self.clone() };
-        judge.asked.get_mut().clear();
-        judge
+        let mut context = SignContext { face: face.to_vec(), samples, ..self.clone() };
+        context.asked.get_mut().clear();
+        context
     }
 
     /// For the states of an equilibrium that meets these conditions.
@@ -79,22 +78,22 @@ impl<'a> SignContext<'a> {
     }
 
     pub fn assuming(&self, tests: &[Test]) -> Self {
-        let mut judge = self.clone();
+        let mut context = self.clone();
         for test in tests {
-            let reduced = judge.reduced(test, SignContext::evident_factor);
+            let reduced = context.reduced(test, SignContext::evident_factor);
             if let [(factor, 1 | -1)] = reduced.value.factors() {
                 let signs =
-                    (reduced.signs * Signs::of(number::sign(reduced.value.unit()))) & judge.evident_factor(factor);
-                judge.facts.get_mut().insert(factor.clone(), signs);
+                    (reduced.signs * Signs::of(number::sign(reduced.value.unit()))) & context.evident_factor(factor);
+                context.facts.get_mut().insert(factor.clone(), signs);
             } else if !test.signs.meets(Signs::ZERO) {
                 for (factor, _) in reduced.value.factors() {
-                    let signs = Signs::NON_ZERO & judge.evident_factor(factor);
-                    judge.facts.get_mut().insert(factor.clone(), signs);
+                    let signs = Signs::NON_ZERO & context.evident_factor(factor);
+                    context.facts.get_mut().insert(factor.clone(), signs);
                 }
             }
-            judge.suppose(&self.field.expr(&test.value), test.signs);
+            context.suppose(&self.field.expr(&test.value), test.signs);
         }
-        judge
+        context
     }
 
     /// Adds a hypothesis. The samples are taken to meet an equation already.
@@ -178,7 +177,7 @@ impl<'a> SignContext<'a> {
     }
 
     /// Whether the face is proved always to hold at least one equilibrium, and at most one. The samples must be those
-    /// of all its equilibria, and `base` the judge without hypotheses.
+    /// of all its equilibria, and `base` the context without hypotheses.
     pub fn census(&self, base: &SignContext) -> (bool, bool) {
         let model = self.field.model;
         let same = |a: &SamplePoint, b: &SamplePoint| a[model.dimension()..] == b[model.dimension()..];

@@ -2,7 +2,7 @@
 //! the parts then factor into something shorter. Every step is an identity, so the search changes only the looks.
 
 use super::form::{Product, ProductFactor, SumOfProducts};
-use super::writer::Simplifier;
+use super::simplifier::{MAX_TIDIED, Simplifier};
 use crate::algebra::{Frac, Int, Poly, Rat, Var, budget};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -10,8 +10,6 @@ use std::rc::Rc;
 const WORK: u64 = 300_000;
 /// A polynomial with more terms than this is split without factoring its parts in full.
 const MAX_FACTORED: usize = 40;
-/// And one with more than this is left as it is.
-pub const MAX_TIDIED: usize = 700;
 const MAX_SPREAD: usize = 150;
 
 impl Simplifier<'_> {

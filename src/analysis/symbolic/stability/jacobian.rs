@@ -1,13 +1,13 @@
 //! The Jacobian, in general and at an equilibrium, with each entry in its shortest form.
 
-use super::branch::FaceSolution;
-use super::family::cost;
-use super::field::FunctionField;
-use super::form::SumOfProducts;
-use super::totals::Conserved;
-use super::writer::Simplifier;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Var, budget, echelon};
+use crate::analysis::symbolic::equilibria::solution::FaceSolution;
+use crate::analysis::symbolic::equilibria::totals::Conserved;
+use crate::analysis::symbolic::field::FunctionField;
+use crate::analysis::symbolic::writing::Simplifier;
+use crate::analysis::symbolic::writing::SumOfProducts;
+use crate::formula::Formula;
 use crate::model::summands;
 
 const ENTRY_WORK: u64 = 60_000;
@@ -24,10 +24,10 @@ pub struct JacobianEntry {
 
 impl JacobianEntry {
     /// Terms with the same denominators are added; the others too, if that is shorter.
-    fn new(writer: &Simplifier, terms: Vec<Frac>) -> JacobianEntry {
+    fn new(simplifier: &Simplifier, terms: Vec<Frac>) -> JacobianEntry {
         let below = |term: &Frac| -> Vec<Poly> {
             let factors =
-                term.factors().iter().filter(|(factor, e)| *e < 0 && !writer.field.states_in(factor).is_empty());
+                term.factors().iter().filter(|(factor, e)| *e < 0 && !simplifier.field.states_in(factor).is_empty());
             factors.map(|(factor, _)| factor.clone()).collect()
         };
         let mut groups: Vec<(Vec<Poly>, Vec<Frac>)> = Vec::new();
@@ -39,28 +39,29 @@ impl JacobianEntry {
         }
         let terms: Vec<Frac> = groups.iter().map(|group| Frac::sum_of(&group.1)).collect();
         let value = Frac::sum_of(&terms);
-        let apart: Vec<Frac> = terms.iter().flat_map(|term| writer.spread(term)).collect();
-        let keep = apart.len() > 1 && (value.size() > 30 || writer.sum(&apart).cost() < cost(writer, &value));
+        let apart: Vec<Frac> = terms.iter().flat_map(|term| simplifier.spread(term)).collect();
+        let keep =
+            apart.len() > 1 && (value.size() > 30 || simplifier.sum(&apart).cost() < simplifier.bounded_cost(&value));
         JacobianEntry { terms: if keep { apart } else { vec![value.clone()] }, forms: vec![value.clone()], value }
     }
 
-    pub fn form(&self, writer: &Simplifier) -> SumOfProducts {
-        writer.sum(&self.terms)
+    pub fn form(&self, simplifier: &Simplifier) -> SumOfProducts {
+        simplifier.sum(&self.terms)
     }
 
     /// Adds the forms that the solution gives, and takes one of them if it is shorter.
-    fn simplify(&mut self, writer: &Simplifier, branch: &FaceSolution) {
-        if !writer.field.has_states(&self.value) {
+    fn simplify(&mut self, simplifier: &Simplifier, branch: &FaceSolution) {
+        if !simplifier.field.has_states(&self.value) {
             return;
         }
-        let forms = budget::limited(ENTRY_WORK, || branch.case.forms(writer.field, &self.value));
+        let forms = budget::limited(ENTRY_WORK, || branch.case.forms(simplifier.field, &self.value));
         self.forms = forms.flatten().unwrap_or_else(|| vec![self.value.clone()]);
-        let mut least = self.form(writer).cost();
+        let mut least = self.form(simplifier).cost();
         for form in self.forms.iter().skip(1).filter(|form| form.size() <= 30) {
             // At about equal length, the parameters say more than the states.
-            let terms = writer.spread(form);
-            let length = writer.sum(&terms).cost() * branch.price_of(form)
-                - if writer.field.has_states(form) { 0.0 } else { 0.9 };
+            let terms = simplifier.spread(form);
+            let length = simplifier.sum(&terms).cost() * branch.price_of(form)
+                - if simplifier.field.has_states(form) { 0.0 } else { 0.9 };
             if length <= least {
                 (least, self.terms, self.value) = (length, terms, form.clone());
             }
@@ -100,16 +101,20 @@ fn slopes(field: &FunctionField, rate: &Expr, by: Var, face: &[Signs], per_head:
     summands(rate, &|sum| !sum.uses(by)).iter().map(|term| slope(term.value())).collect()
 }
 
-pub fn general(writer: &Simplifier) -> Option<Matrix<String>> {
-    let model = writer.field.model;
+pub fn general(simplifier: &Simplifier) -> Option<Matrix<Formula>> {
+    let model = simplifier.field.model;
     let entry = |rate: &Expr, by: Var| {
-        Some(JacobianEntry::new(writer, slopes(writer.field, rate, by, &[], false).ok()?).form(writer).text())
+        Some(
+            JacobianEntry::new(simplifier, slopes(simplifier.field, rate, by, &[], false).ok()?)
+                .form(simplifier)
+                .formula(),
+        )
     };
     model.rates.iter().map(|rate| model.states().map(|by| entry(rate, by)).collect()).collect()
 }
 
-pub fn linearise(writer: &Simplifier, totals: &[Conserved], branch: &FaceSolution) -> Result<Linearisation, Expr> {
-    let (field, model, face) = (writer.field, writer.field.model, &branch.face);
+pub fn linearise(simplifier: &Simplifier, totals: &[Conserved], branch: &FaceSolution) -> Result<Linearisation, Expr> {
+    let (field, model, face) = (simplifier.field, simplifier.field.model, &branch.face);
     // Each total removes a state that is present, so that the absent ones keep their own blocks.
     let mut weights: Matrix<Rat> = totals.iter().map(|total| total.weights.clone()).collect();
     let mut order: Vec<usize> = (0..model.dimension()).collect();
@@ -123,8 +128,8 @@ pub fn linearise(writer: &Simplifier, totals: &[Conserved], branch: &FaceSolutio
             let weight = Frac::number(-&row[by.index()]);
             terms.extend(slopes(field, rate, Var::at(other), face, false)?.iter().map(|slope| slope * &weight));
         }
-        let mut entry = JacobianEntry::new(writer, terms);
-        entry.simplify(writer, branch);
+        let mut entry = JacobianEntry::new(simplifier, terms);
+        entry.simplify(simplifier, branch);
         Ok::<JacobianEntry, Expr>(entry)
     };
     // Where x' = 0 and x is not, its derivative by x is x times that of x'/x.
@@ -135,7 +140,7 @@ pub fn linearise(writer: &Simplifier, totals: &[Conserved], branch: &FaceSolutio
         }
         let per_head = entry(of, by, true)?;
         let length = |entry: &JacobianEntry| {
-            entry.form(writer).cost() + if branch.judge.evident(&entry.value) == Signs::ANY { 3.0 } else { 0.0 }
+            entry.form(simplifier).cost() + if branch.context.evident(&entry.value) == Signs::ANY { 3.0 } else { 0.0 }
         };
         Ok(if length(&per_head) < length(&plain) { per_head } else { plain })
     };

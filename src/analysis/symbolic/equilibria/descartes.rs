@@ -1,9 +1,9 @@
 //! Descartes' rule of signs, for the polynomial that is left when the other states are eliminated.
 
-use super::Roots;
-use super::judge::{SignContext, Test};
 use super::solve::PartialSolution;
 use crate::algebra::{Frac, Poly, Signs, Var};
+use crate::analysis::symbolic::results::Roots;
+use crate::analysis::symbolic::signs::{SignContext, Test};
 use std::collections::BTreeSet;
 
 pub struct Counted {
@@ -16,16 +16,16 @@ pub struct Counted {
     condition: Option<Test>,
 }
 
-pub fn count(judge: &SignContext, case: &PartialSolution, unknown: Var, poly: &Poly) -> Counted {
+pub fn count(context: &SignContext, case: &PartialSolution, unknown: Var, poly: &Poly) -> Counted {
     let mut coefficients: Vec<Frac> = poly.coefficients(unknown).iter().map(Frac::from).collect();
-    let mut signs: Vec<Signs> = coefficients.iter().map(|c| judge.signs(c)).collect();
+    let mut signs: Vec<Signs> = coefficients.iter().map(|c| context.signs(c)).collect();
     let degree = signs.len() - 1;
     if signs[degree] == Signs::NEGATIVE || signs[degree] != Signs::POSITIVE && signs[0] == Signs::POSITIVE {
         coefficients.iter_mut().for_each(|c| *c = -&*c);
         signs.iter_mut().for_each(|s| *s = -*s);
     }
     let test = |value: &Frac, signs: Signs| Test { value: value.clone(), signs };
-    let (roots, condition) = if judge.face[unknown.index()] != Signs::POSITIVE {
+    let (roots, condition) = if context.face[unknown.index()] != Signs::POSITIVE {
         let apart = case.guards.iter().any(|guard| guard.signs == Signs::NON_ZERO && guard.value == Frac::var(unknown));
         let real = match &coefficients[..] {
             [c, b, a] if signs[2] == Signs::POSITIVE => {
@@ -40,7 +40,7 @@ pub fn count(judge: &SignContext, case: &PartialSolution, unknown: Var, poly: &P
         let decided_by = |end: usize, sign: Signs| {
             let mut given = signs.clone();
             given[end] = sign;
-            let otherwise = judge.assuming(&[test(&coefficients[end], !sign)]);
+            let otherwise = context.assuming(&[test(&coefficients[end], !sign)]);
             signs[degree - end] == -sign
                 && changes(&given) == BTreeSet::from([1])
                 && (1..degree).all(|k| otherwise.holds(&test(&coefficients[k], !sign)))
@@ -87,33 +87,33 @@ pub fn changes(signs: &[Signs]) -> BTreeSet<usize> {
 impl Counted {
     /// The tests on a root, with the condition for there to be one. Where the root is unique, a bound on it becomes
     /// the sign of the polynomial at that bound. `None` if there is never a root.
-    pub fn restated(&self, judge: &SignContext, tests: Vec<Test>) -> Option<Vec<Test>> {
+    pub fn restated(&self, context: &SignContext, tests: Vec<Test>) -> Option<Vec<Test>> {
         if matches!(self.roots, Roots::AtMost { count: 0, .. }) {
             return None;
         }
-        let given = judge.assuming(self.condition.as_slice());
+        let given = context.assuming(self.condition.as_slice());
         let restated = |test: Test| self.at_bound(&given, &test).unwrap_or_else(|| vec![test]);
         Some(self.condition.iter().cloned().chain(tests.into_iter().flat_map(restated)).collect())
     }
 
-    fn at_bound(&self, judge: &SignContext, test: &Test) -> Option<Vec<Test>> {
-        let ends = [&self.coefficients[0], self.coefficients.last()?].map(|end| judge.signs(end));
-        let simple = judge.simplified(test).value;
+    fn at_bound(&self, context: &SignContext, test: &Test) -> Option<Vec<Test>> {
+        let ends = [&self.coefficients[0], self.coefficients.last()?].map(|end| context.signs(end));
+        let simple = context.simplified(test).value;
         let [(factor, 1)] = simple.factors() else { return None };
         let rising = self.roots == Roots::One && ends == [Signs::NEGATIVE, Signs::POSITIVE];
-        if !rising || judge.field.hides(factor, self.unknown) || test.signs.each().count() > 1 {
+        if !rising || context.field.hides(factor, self.unknown) || test.signs.each().count() > 1 {
             return None;
         }
         let [rest, slope] = &simple.coefficients(self.unknown)?[..] else { return None };
         let bound = (-rest).over(slope)?;
         let value = self.coefficients.iter().rev().fold(Frac::default(), |sum, c| sum * &bound + c);
         // The polynomial is negative from zero to its root, and positive beyond.
-        if judge.signs(rest) == -test.signs {
+        if context.signs(rest) == -test.signs {
             let tests = [(slope.clone(), test.signs), (value, Signs::NEGATIVE)];
             return Some(tests.map(|(value, signs)| Test { value, signs }).into());
         }
-        match test.signs * judge.signs(slope) {
-            Signs::POSITIVE if judge.signs(&bound).within(Signs::NON_NEGATIVE) => {
+        match test.signs * context.signs(slope) {
+            Signs::POSITIVE if context.signs(&bound).within(Signs::NON_NEGATIVE) => {
                 Some(vec![Test { value, signs: Signs::NEGATIVE }])
             }
             Signs::NEGATIVE => Some([bound, value].map(|value| Test { value, signs: Signs::POSITIVE }).into()),

@@ -1,7 +1,7 @@
 //! The faces of the domain that can hold an equilibrium.
 
-use super::field::FunctionField;
 use crate::algebra::{Frac, Signs, Var};
+use crate::analysis::symbolic::field::FunctionField;
 
 /// With more faces than this, only the named ones, the smallest and the interior are solved.
 const MAX_FACES: usize = 16;

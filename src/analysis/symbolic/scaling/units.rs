@@ -1,10 +1,11 @@
 //! The dimensionless form. Each scaling symmetry sets one positive parameter to 1; every other variable is replaced
 //! by its product with the powers of those parameters that the symmetries leave unchanged.
 
-use super::Abbreviation;
 use super::symmetries::Balance;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, budget, echelon, number, postorder};
+use crate::analysis::symbolic::results::Abbreviation;
+use crate::formula::Formula;
 use crate::model::{Definition, Model, NamedValues, Notation, Prop, Values, read_number};
 use dashu_base::Abs;
 use serde::Serialize;
@@ -17,12 +18,12 @@ pub struct Scaling {
     /// The parameters that were scaled away.
     pub removed: Vec<String>,
     /// The new time, in the old.
-    pub time: String,
+    pub time: Formula,
     /// Each new state and parameter, in the old ones.
     pub states: Vec<Abbreviation>,
     pub parameters: Vec<Abbreviation>,
     /// Assumptions that say nothing of the new parameters alone.
-    pub dropped_assumptions: Vec<String>,
+    pub dropped_assumptions: Vec<Formula>,
     /// Whether a root had to be rounded in some value.
     pub rounded: bool,
     /// Its claims are gone, and `kept` are its parameters.
@@ -190,10 +191,10 @@ fn reduced(old: &Model, units: &Units, kept: Vec<Var>) -> Scaling {
                     true => {
                         model.assumptions.extend((!(&a - &b).vars().is_empty()).then_some(Prop::Compare(a, *signs, b)))
                     }
-                    false => dropped_assumptions.push(notation.prop_text(prop)),
+                    false => dropped_assumptions.push(notation.prop(prop)),
                 }
             }
-            _ => dropped_assumptions.push(notation.prop_text(prop)),
+            _ => dropped_assumptions.push(notation.prop(prop)),
         }
     }
 
@@ -208,15 +209,14 @@ fn reduced(old: &Model, units: &Units, kept: Vec<Var>) -> Scaling {
         }
     };
     model.sets = old.sets.iter().map(set).collect();
-    let defined =
-        |var: Var| Abbreviation { name: model.name(var).into(), formula: notation.expr_text(&units.formula(var)) };
+    let defined = |var: Var| Abbreviation { name: model.name(var).into(), formula: notation.expr(&units.formula(var)) };
     Scaling {
         removed: old
             .parameters()
             .filter(|var| units.removed.contains(&var.index()))
             .map(|var| old.name(var).into())
             .collect(),
-        time: notation.expr_text(&units.formula(old.time())),
+        time: notation.expr(&units.formula(old.time())),
         states: old.states().map(defined).collect(),
         parameters: kept.iter().copied().map(defined).collect(),
         dropped_assumptions,

@@ -3,16 +3,16 @@
 //! Such a block `J` is stable exactly when the leading principal minors of `-J` are positive, in any order of the
 //! states (`-J` is then a non-singular M-matrix). If all but the last always are, its determinant alone decides.
 
-use super::judge::SignContext;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Frac, Signs, budget};
+use crate::analysis::symbolic::signs::SignContext;
 
 const WORK: u64 = 1_000_000;
 
 /// A state without which the block is always stable, and `det(-J)`.
-pub fn deciding_determinant(judge: &SignContext, block: &Matrix<Frac>) -> Option<(usize, Frac)> {
+pub fn deciding_determinant(context: &SignContext, block: &Matrix<Frac>) -> Option<(usize, Frac)> {
     let size = block.len();
-    let cooperates = |i: usize, j: usize| i == j || judge.evident(&block[i][j]).within(Signs::NON_NEGATIVE);
+    let cooperates = |i: usize, j: usize| i == j || context.evident(&block[i][j]).within(Signs::NON_NEGATIVE);
     if !(0..size).all(|i| (0..size).all(|j| cooperates(i, j))) {
         return None;
     }
@@ -21,7 +21,7 @@ pub fn deciding_determinant(judge: &SignContext, block: &Matrix<Frac>) -> Option
         let (mut left, mut determinant): (Vec<usize>, _) = ((0..size).collect(), Frac::number(1));
         for pivot in (0..size).filter(|&pivot| pivot != last) {
             let lead = rows[pivot].clone();
-            if judge.evident(&lead[pivot]) != Signs::POSITIVE {
+            if context.evident(&lead[pivot]) != Signs::POSITIVE {
                 return None;
             }
             left.retain(|&other| other != pivot);

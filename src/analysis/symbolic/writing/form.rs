@@ -1,6 +1,7 @@
 //! The shape in which a formula is written: a sum of products, whose factors may be sums again.
 
-use crate::algebra::{Int, Rat, Signs, number, number_text};
+use crate::algebra::{Int, Rat, Signs, number};
+use crate::formula::Formula;
 use dashu_base::Abs;
 use std::rc::Rc;
 
@@ -26,29 +27,32 @@ pub struct ProductFactor {
 
 #[derive(Clone)]
 pub enum Body {
-    /// A name or a call, with its cost.
-    Word(Rc<str>, f64),
-    /// A power, which needs brackets to be raised again.
-    Power(Rc<str>, f64),
+    /// A name, a call or a power, with its cost.
+    Word(Rc<Formula>, f64),
     Sum(Rc<SumOfProducts>),
+}
+
+impl Body {
+    pub fn word(formula: impl Into<Formula>, cost: f64) -> Body {
+        Body::Word(Rc::new(formula.into()), cost)
+    }
 }
 
 impl ProductFactor {
     pub fn cost(&self) -> f64 {
         match &self.body {
-            Body::Word(_, cost) | Body::Power(_, cost) => *cost,
+            Body::Word(_, cost) => *cost,
             Body::Sum(form) if form.familiar => 0.4 * form.cost() + 0.3,
             Body::Sum(form) => form.cost() + 0.6 + form.awkwardness(),
         }
     }
 
-    fn text(&self, exponent: i32) -> String {
+    fn formula(&self, exponent: i32) -> Formula {
         let base = match &self.body {
-            Body::Power(text, _) if exponent != 1 => format!("({text})"),
-            Body::Word(text, _) | Body::Power(text, _) => text.to_string(),
-            Body::Sum(form) => format!("({})", form.text()),
+            Body::Word(word, _) => Formula::clone(word),
+            Body::Sum(form) => form.formula().bracketed(),
         };
-        if exponent == 1 { base } else { format!("{base}^{exponent}") }
+        if exponent == 1 { base } else { base.pow(Formula::numeral(exponent)) }
     }
 }
 
@@ -86,23 +90,20 @@ impl Product {
     }
 
     /// Without its sign.
-    fn text(&self) -> String {
+    fn formula(&self) -> Formula {
         if self.factors.is_empty() {
-            return number_text(&self.scale).trim_start_matches('-').into();
+            return Formula::exact(&self.scale.clone().abs());
         }
         let mut factors: Vec<&(ProductFactor, i32)> = self.factors.iter().collect();
         factors.sort_by_key(|(piece, _)| piece.rank);
-        let side = |number: String, above: bool| {
-            let pieces = factors.iter().filter(|(_, e)| (*e > 0) == above).map(|(piece, e)| piece.text(e.abs()));
-            (number != "1").then_some(number).into_iter().chain(pieces).collect::<Vec<_>>()
+        let side = |number: Int, above: bool| {
+            let pieces = factors.iter().filter(|(_, e)| (*e > 0) == above).map(|(piece, e)| piece.formula(e.abs()));
+            (!number.is_one()).then(|| Formula::numeral(number)).into_iter().chain(pieces).reduce(|a, b| a * b)
         };
-        let magnitude: Int = self.scale.numerator() * self.scale.numerator().signum();
-        let (top, bottom) = (side(magnitude.to_string(), true), side(self.scale.denominator().to_string(), false));
-        let top = if top.is_empty() { "1".into() } else { top.join("*") };
-        match &bottom[..] {
-            [] => top,
-            [only] => format!("{top}/{only}"),
-            _ => format!("{top}/({})", bottom.join("*")),
+        let top = side(self.scale.numerator().clone().abs(), true).unwrap_or_else(|| Formula::numeral(1));
+        match side(self.scale.denominator().clone().into(), false) {
+            Some(bottom) => top / bottom,
+            None => top,
         }
     }
 }
@@ -156,22 +157,13 @@ impl SumOfProducts {
         self.familiar && !self.is_difference()
     }
 
-    pub fn text(&self) -> String {
-        let mut text = String::new();
-        for term in &self.terms {
-            text += match (text.is_empty(), term.is_negative()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            text += &term.text();
-        }
-        if text.is_empty() { "0".into() } else { text }
+    pub fn formula(&self) -> Formula {
+        let terms = self.terms.iter().map(|term| if term.is_negative() { -term.formula() } else { term.formula() });
+        terms.reduce(|sum, term| sum + term).unwrap_or_else(|| Formula::numeral(0))
     }
 
     /// The statement that it has these signs, with what is subtracted moved to the other side.
-    pub fn comparison(&self, signs: Signs) -> String {
+    pub fn comparison(&self, signs: Signs) -> Formula {
         let mut terms = self.terms.clone();
         if terms.len() > 1 && !self.is_difference() {
             let longest = |a: &(usize, Product), b: &(usize, Product)| a.1.cost().total_cmp(&b.1.cost());
@@ -190,9 +182,9 @@ impl SumOfProducts {
         let (left, right) = (SumOfProducts::sum(above), SumOfProducts::sum(below.iter().map(Product::negated)));
         let is_number = |side: &SumOfProducts| side.terms.iter().all(|term| term.factors.is_empty());
         if is_number(&left) || !is_number(&right) && right.cost() == 1.0 && left.cost() > 1.0 {
-            format!("{} {} {}", right.text(), (-signs).operator(), left.text())
+            right.formula().compared(-signs, left.formula())
         } else {
-            format!("{} {} {}", left.text(), signs.operator(), right.text())
+            left.formula().compared(signs, right.formula())
         }
     }
 }

@@ -1,13 +1,12 @@
 //! From the cases of one face to families of equilibria, each with the conditions for it to exist.
 
 use super::descartes::{self, Counted};
-use super::domain::requirements;
 use super::faces::Face;
-use super::field::{FunctionField, assumed};
-use super::judge::{SamplePoint, SignContext, Test, tape};
 use super::solve::{Origin, PartialSolution, Solver};
 use super::totals::Conserved;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::analysis::symbolic::field::{FunctionField, assumed, requirements};
+use crate::analysis::symbolic::signs::{SamplePoint, SignContext, Test, tape};
 use crate::model::Prop;
 
 const SOLVE_WORK: u64 = 3_000_000;
@@ -23,7 +22,7 @@ pub struct FaceSolution<'a> {
     pub counted: Option<Counted>,
     pub conditions: Vec<Test>,
     /// Speaks of the equilibria of this branch.
-    pub judge: SignContext<'a>,
+    pub context: SignContext<'a>,
 }
 
 /// The equations on a face, or `None` if one is undefined all over it.
@@ -116,7 +115,7 @@ impl<'a> FaceSolution<'a> {
     /// How much longer a form counts for having had the solution put in. Without a closed form, that only trades one
     /// unknown for another.
     pub fn price_of(&self, form: &Frac) -> f64 {
-        if self.case.equations.is_empty() || !self.judge.field.has_states(form) { 1.0 } else { 1.6 }
+        if self.case.equations.is_empty() || !self.context.field.has_states(form) { 1.0 } else { 1.6 }
     }
 
     /// `None` if it is shown never to lie in the domain. `alone` says that the face has no other case.
@@ -141,7 +140,7 @@ impl<'a> FaceSolution<'a> {
         tests.extend(below);
         tests.retain(|test| test.signs != Signs::ANY);
 
-        let mut judge = base.on_face(face, solutions(base, face, &case, &point));
+        let mut context = base.on_face(face, solutions(base, face, &case, &point));
         let counted = last_equation(&case).filter(|(var, poly)| !field.hides(poly, *var));
         let counted = counted
             .map(|(var, poly)| descartes::count(&base.on_face(face, Some(base.samples().to_vec())), &case, var, poly));
@@ -152,9 +151,9 @@ impl<'a> FaceSolution<'a> {
             let (of_root, of_parameters): (Vec<Test>, _) =
                 tests.into_iter().partition(|test| field.has_states(&test.value));
             kept = general.fewest(&of_parameters)?;
-            (judge, tests) = (judge.assuming(&kept), of_root);
+            (context, tests) = (context.assuming(&kept), of_root);
         }
-        let mut solved = judge.clone();
+        let mut solved = context.clone();
         case.equations.iter().for_each(|equation| solved.suppose(&field.expr(equation), Signs::ZERO));
         let of_point = solved.fewest(&tests)?;
         kept.extend(of_point.iter().cloned());
@@ -165,8 +164,8 @@ impl<'a> FaceSolution<'a> {
             own.extend(field.model.states().zip(&point).map(|(state, value)| zero(&(Frac::var(state) - value))));
             own.extend(case.equations.iter().map(zero));
         }
-        let judge = judge.assuming(&of_point).at_equilibrium(own);
-        Some(FaceSolution { face: face.clone(), case, point, counted, conditions: kept, judge })
+        let context = context.assuming(&of_point).at_equilibrium(own);
+        Some(FaceSolution { face: face.clone(), case, point, counted, conditions: kept, context })
     }
 }
 

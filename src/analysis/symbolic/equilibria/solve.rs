@@ -4,8 +4,8 @@
 //! and `r` are zero. So the cases together hold every solution, for every value of the parameters. A case that puts an
 //! equation on the parameters alone is an exception to the general answer.
 
-use super::field::FunctionField;
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, budget, matrix};
+use crate::analysis::symbolic::field::FunctionField;
 use std::collections::BTreeSet;
 
 const EXCEPTION_WORK: u64 = 150_000;

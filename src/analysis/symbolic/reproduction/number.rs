@@ -1,14 +1,15 @@
 //! R0 at each boundary equilibrium, with its next-generation matrix and its sensitivity to each parameter.
 
-use super::branch::{FaceSolution, solutions};
-use super::family::{UNREADABLE, cost, family};
 use super::hypotheses::{Hypothesis, hypotheses};
-use super::judge::{SamplePoint, SignProver, tape};
-use super::survey::{Analyser, MAX_STATES, with_survey};
-use super::{Abbreviation, Family, NamedTotal};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, number};
-use crate::model::{Model, NextGeneration, Notation};
+use crate::analysis::symbolic::analyser::{Analyser, MAX_STATES, with_analyser};
+use crate::analysis::symbolic::equilibria::family::{UNREADABLE, family};
+use crate::analysis::symbolic::equilibria::solution::{FaceSolution, solutions};
+use crate::analysis::symbolic::results::{Abbreviation, Family, NamedTotal};
+use crate::analysis::symbolic::signs::{SamplePoint, SignProver, tape};
+use crate::formula::Formula;
+use crate::model::{Model, NextGeneration, Notation, ReproductionError};
 use crate::numeric::linear::eigenvalues;
 use nalgebra::DMatrix;
 use serde::Serialize;
@@ -29,7 +30,15 @@ pub struct Reproduction {
 #[derive(Clone, Debug, Serialize)]
 pub struct PassedOver {
     pub name: String,
-    pub reason: String,
+    pub reason: NoNumber,
+}
+
+#[derive(Clone, Debug)]
+pub enum NoNumber {
+    /// The model has this many states.
+    TooManyStates(usize),
+    Budget,
+    NoSplitting(ReproductionError),
 }
 
 /// The infected states at one equilibrium that lacks them.
@@ -39,12 +48,12 @@ pub struct ReproductionNumber {
     pub infected: Vec<String>,
     /// The rate of new infections in each of them that has any.
     pub new_infections: Vec<Abbreviation>,
-    pub f: Matrix<String>,
-    pub v: Matrix<String>,
+    pub f: Matrix<Formula>,
+    pub v: Matrix<Formula>,
     /// `F` times the inverse of `V`.
-    pub next_generation: Matrix<String>,
+    pub next_generation: Matrix<Formula>,
     /// `None` if it has no closed form.
-    pub r0: Option<String>,
+    pub r0: Option<Formula>,
     pub names: Vec<Abbreviation>,
     /// At the model's values, if the equilibrium is found there just once.
     pub value: Option<f64>,
@@ -56,7 +65,7 @@ pub struct ReproductionNumber {
 #[derive(Clone, Debug, Serialize)]
 pub struct Sensitivity {
     pub parameter: String,
-    pub formula: Option<String>,
+    pub formula: Option<Formula>,
     pub value: Option<f64>,
 }
 
@@ -64,16 +73,16 @@ pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn SignProver) ->
     let infected = if infected.is_empty() { &model.infection.infected } else { infected };
     let mut result = Reproduction::default();
     if model.dimension() > MAX_STATES {
-        let reason = format!("the model has {} states, and R0 is worked out for up to {MAX_STATES}", model.dimension());
+        let reason = NoNumber::TooManyStates(model.dimension());
         result.passed_over.push(PassedOver { name: String::new(), reason });
         return result;
     }
-    with_survey(model, prover, |survey| {
-        result.totals = survey.totals.iter().map(|total| survey.total(total)).collect();
-        let found = survey.equilibria(infected);
+    with_analyser(model, prover, |analyser| {
+        result.totals = analyser.totals.iter().map(|total| analyser.total(total)).collect();
+        let found = analyser.equilibria(infected);
         for (name, branch) in found.branches.iter().filter(|(_, branch)| branch.face.contains(&Signs::ZERO)) {
-            let invasion = budget::limited(WORK, || survey.invasion(name, branch, infected));
-            match invasion.unwrap_or_else(|| Err("it outgrew its budget".into())) {
+            let invasion = budget::limited(WORK, || analyser.invasion(name, branch, infected));
+            match invasion.unwrap_or(Err(NoNumber::Budget)) {
                 Ok(invasion) => result.equilibria.push(invasion),
                 Err(reason) => result.passed_over.push(PassedOver { name: name.clone(), reason }),
             }
@@ -83,28 +92,34 @@ pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn SignProver) ->
 }
 
 impl<'a> Analyser<'a> {
-    fn invasion(&self, name: &str, branch: &FaceSolution<'a>, infected: &[Var]) -> Result<ReproductionNumber, String> {
-        let (writer, field, model) = (self.writer, self.writer.field, self.writer.field.model);
+    fn invasion(
+        &self,
+        name: &str,
+        branch: &FaceSolution<'a>,
+        infected: &[Var],
+    ) -> Result<ReproductionNumber, NoNumber> {
+        let (simplifier, field, model) = (self.simplifier, self.simplifier.field, self.simplifier.field.model);
         let point: Vec<Expr> = branch.point.iter().map(|value| field.expr(value)).collect();
-        let generation = model.next_generation(&point, infected).map_err(|error| error.to_string())?;
-        let equilibrium = family(writer, branch, name.into());
+        let generation = model.next_generation(&point, infected).map_err(NoNumber::NoSplitting)?;
+        let equilibrium = family(simplifier, branch, name.into());
         let notation = Notation::expanded(model);
-        let text = |expr: &Expr| field.frac(expr).map_or_else(|| notation.expr_text(expr), |value| writer.text(&value));
+        let text =
+            |expr: &Expr| field.frac(expr).map_or_else(|| notation.expr(expr), |value| simplifier.formula(&value));
         let texts = |matrix: &Matrix<Expr>| matrix.iter().map(|row| row.iter().map(text).collect()).collect();
         let r0 = generation.dominant_eigenvalue().ok().and_then(|r0| field.frac(&r0));
         let own = Notation::new(model);
         let sources = generation.infected.iter().zip(&generation.new).filter(|(_, new)| !new.is_zero());
         let source =
-            |(&state, new): (&Var, &Expr)| Abbreviation { name: model.name(state).into(), formula: own.expr_text(new) };
+            |(&state, new): (&Var, &Expr)| Abbreviation { name: model.name(state).into(), formula: own.expr(new) };
         let value_at = self.valuation(branch, &generation);
         let values = self.values();
         Ok(ReproductionNumber {
             equilibrium,
             infected: generation.infected.iter().map(|&state| model.name(state).into()).collect(),
             new_infections: sources.map(source).collect(),
-            r0: r0.as_ref().map(|r0| match &writer.spread(r0)[..] {
-                [whole] => writer.form(whole).text(),
-                terms => writer.sum(terms).text(),
+            r0: r0.as_ref().map(|r0| match &simplifier.spread(r0)[..] {
+                [whole] => simplifier.form(whole).formula(),
+                terms => simplifier.sum(terms).formula(),
             }),
             value: value_at(&values),
             sensitivities: self.sensitivities(branch, &generation, r0.as_ref(), &value_at),
@@ -112,13 +127,13 @@ impl<'a> Analyser<'a> {
             v: texts(&generation.v),
             next_generation: texts(&generation.k),
             hypotheses: hypotheses(self, branch, &generation),
-            names: writer.take_names(),
+            names: simplifier.take_names(),
         })
     }
 
     /// The model's values, with the totals of its starting point.
     fn values(&self) -> SamplePoint {
-        let model = self.writer.field.model;
+        let model = self.simplifier.field.model;
         let given = |var: usize| model.values.get(Var::at(var)).map_or(f64::NAN, number::to_f64);
         let mut values: SamplePoint = (0..model.symbols.len()).map(given).collect();
         for total in self.totals {
@@ -134,11 +149,11 @@ impl<'a> Analyser<'a> {
         generation: &NextGeneration,
     ) -> impl Fn(&SamplePoint) -> Option<f64> {
         let size = generation.k.len();
-        let entries = tape(self.writer.field.model, &generation.k.concat());
+        let entries = tape(self.simplifier.field.model, &generation.k.concat());
         move |values: &SamplePoint| {
-            let here = self.judge.on_face(&branch.face, Some(vec![values.clone()]));
+            let here = self.context.on_face(&branch.face, Some(vec![values.clone()]));
             let found = solutions(&here, &branch.face, &branch.case, &branch.point);
-            let here = self.judge.on_face(&branch.face, found).assuming(&branch.conditions);
+            let here = self.context.on_face(&branch.face, found).assuming(&branch.conditions);
             let [point] = here.samples() else { return None };
             let entries = Some(entries.values(point)).filter(|entries| entries.iter().all(|x| x.is_finite()))?;
             eigenvalues(&DMatrix::from_row_slice(size, size, &entries))?.iter().map(|z| z.re).reduce(f64::max)
@@ -152,7 +167,7 @@ impl<'a> Analyser<'a> {
         r0: Option<&Frac>,
         value_at: &dyn Fn(&SamplePoint) -> Option<f64>,
     ) -> Vec<Sensitivity> {
-        let (writer, field) = (self.writer, self.writer.field);
+        let (simplifier, field) = (self.simplifier, self.simplifier.field);
         let r0 = r0.map(|r0| field.expr(r0));
         let mut sources = r0.clone().map_or_else(|| generation.k.concat(), |r0| vec![r0]);
         let implicit =
@@ -166,7 +181,9 @@ impl<'a> Analyser<'a> {
                 let (base, power) = as_power(r0);
                 field.frac(&(power * base.diff(var) * Expr::var(var) / base))
             };
-            let formula = |index: Frac| (cost(writer, &index) <= UNREADABLE / 3.0).then(|| writer.form(&index).text());
+            let formula = |index: Frac| {
+                (simplifier.bounded_cost(&index) <= UNREADABLE / 3.0).then(|| simplifier.form(&index).formula())
+            };
             let moved = |factor: f64| {
                 let mut values = values.clone();
                 values[var.index()] *= libm::exp(factor);

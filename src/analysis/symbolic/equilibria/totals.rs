@@ -1,7 +1,7 @@
 //! Conserved totals: combinations of the states, with numbers for weights, whose rate is identically zero.
 
-use super::field::FunctionField;
 use crate::algebra::{Expr, Frac, Rat, Signs, Var, budget};
+use crate::analysis::symbolic::field::FunctionField;
 use crate::checker::equilibria;
 use crate::model::{Model, Role};
 

@@ -1,16 +1,20 @@
 //! The whole analysis in symbols, part by part, each within its own budget.
 
-use super::branch::{self, FaceSolution};
-use super::faces::{self, Face};
-use super::family::{exception, family, is_covered};
+use super::domain;
+use super::equilibria::exceptions::{exception, is_covered};
+use super::equilibria::faces::{self, Face};
+use super::equilibria::family::family;
+use super::equilibria::solution::{self, FaceSolution};
+use super::equilibria::solve::PartialSolution;
+use super::equilibria::totals::{Conserved, with_totals};
 use super::field::FunctionField;
-use super::judge::{SignContext, SignProver};
-use super::solve::PartialSolution;
-use super::stability::stability;
-use super::totals::{Conserved, with_totals};
-use super::writer::Simplifier;
-use super::{Abbreviation, Exception, Family, NamedTotal, Roots, Symbolic, domain, jacobian, spectrum};
+use super::results::{Abbreviation, Exception, FaceStates, Family, NamedTotal, NoStability, Omission, Roots, Symbolic};
+use super::signs::{SignContext, SignProver};
+use super::stability::verdict::stability;
+use super::stability::{jacobian, spectrum};
+use super::writing::Simplifier;
 use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
+use crate::formula::Formula;
 use crate::model::{Model, Notation, Role};
 
 /// A formula with more characters than this is of no use to a reader.
@@ -26,8 +30,8 @@ const TOTAL_WORK: u64 = 40_000_000;
 
 /// The tools of one analysis.
 pub struct Analyser<'a> {
-    pub writer: &'a Simplifier<'a>,
-    pub judge: SignContext<'a>,
+    pub simplifier: &'a Simplifier<'a>,
+    pub context: SignContext<'a>,
     pub totals: &'a [Conserved],
 }
 
@@ -37,30 +41,29 @@ pub struct SolvedFaces<'a> {
     pub branches: Vec<(String, FaceSolution<'a>)>,
     special: Vec<(Face, PartialSolution)>,
     pub complete: bool,
-    pub left_out: Vec<String>,
+    pub left_out: Vec<Omission>,
 }
 
 /// Runs a job with the tools for this model.
-pub fn with_survey<T>(model: &Model, prover: &dyn SignProver, job: impl FnOnce(&Analyser) -> T) -> T {
+pub fn with_analyser<T>(model: &Model, prover: &dyn SignProver, job: impl FnOnce(&Analyser) -> T) -> T {
     let (model, totals) =
         if model.dimension() <= MAX_STATES { with_totals(model) } else { (model.clone(), Vec::new()) };
     let field = FunctionField::new(&model);
-    let writer = Simplifier::new(&field);
-    job(&Analyser { writer: &writer, judge: SignContext::new(&field, prover), totals: &totals })
+    let simplifier = Simplifier::new(&field);
+    job(&Analyser { simplifier: &simplifier, context: SignContext::new(&field, prover), totals: &totals })
 }
 
 pub fn analyse(model: &Model, prover: &dyn SignProver) -> Symbolic {
-    with_survey(model, prover, |survey| {
-        let names = survey.writer.take_names();
+    with_analyser(model, prover, |analyser| {
+        let names = analyser.simplifier.take_names();
         let mut result =
-            Symbolic { names, domain: domain::domain(survey.writer, &survey.judge), ..Symbolic::default() };
+            Symbolic { names, domain: domain::domain(analyser.simplifier, &analyser.context), ..Symbolic::default() };
         let size = model.dimension();
         if size > MAX_STATES {
-            let why = format!("the model has {size} states, and they are worked out for up to {MAX_STATES}");
-            result.left_out.push(format!("The equilibria and their stability in symbols: {why}."));
-        } else if budget::limited(TOTAL_WORK, || survey.fill(&mut result)).is_none() {
+            result.left_out.push(Omission::TooManyStates(size));
+        } else if budget::limited(TOTAL_WORK, || analyser.fill(&mut result)).is_none() {
             result.complete = false;
-            result.left_out.push("The rest of the analysis in symbols: it outgrew its budget.".into());
+            result.left_out.push(Omission::Rest);
         }
         result
     })
@@ -68,32 +71,32 @@ pub fn analyse(model: &Model, prover: &dyn SignProver) -> Symbolic {
 
 impl<'a> Analyser<'a> {
     fn fill(&self, result: &mut Symbolic) {
-        let (writer, model) = (self.writer, self.writer.field.model);
+        let (simplifier, model) = (self.simplifier, self.simplifier.field.model);
         result.totals = self.totals.iter().map(|total| self.total(total)).collect();
         let general =
-            (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(writer)));
-        let is_readable = |rows: &Vec<Vec<String>>| {
-            let entries = || rows.iter().flatten().filter(|entry| *entry != "0");
-            entries().count() <= MAX_ENTRIES && entries().all(|entry| entry.len() <= MAX_FORMULA)
+            (model.dimension() <= MAX_JACOBIAN).then(|| budget::limited(PART_WORK, || jacobian::general(simplifier)));
+        let is_readable = |rows: &Vec<Vec<Formula>>| {
+            let entries = || rows.iter().flatten().filter(|entry| !entry.is_zero());
+            entries().count() <= MAX_ENTRIES && entries().all(|entry| entry.length() <= MAX_FORMULA)
         };
         result.jacobian = general.flatten().flatten().filter(is_readable).unwrap_or_default();
         if result.jacobian.is_empty() {
-            result.left_out.push("The general Jacobian: it is too large to read.".into());
+            result.left_out.push(Omission::GeneralJacobian);
         }
         let found = self.equilibria(&[]);
         (result.complete, result.left_out) = (found.complete, [&result.left_out[..], &found.left_out].concat());
         (result.ratios, result.ratio_values) = self.ratios(&found).into_iter().unzip();
-        result.unknown = spectrum::unknown(writer);
+        result.unknown = spectrum::unknown(simplifier);
         let mut written = Vec::new();
         for (name, branch) in &found.branches {
-            match budget::limited(PART_WORK, || family(writer, branch, name.clone())) {
+            match budget::limited(PART_WORK, || family(simplifier, branch, name.clone())) {
                 Some(family) => {
                     result.equilibria.push(family);
                     written.push(branch);
                 }
                 None => {
                     result.complete = false;
-                    result.left_out.push(format!("The formulas of ${name}$: they outgrew their budget."));
+                    result.left_out.push(Omission::Formulas(name.clone()));
                 }
             }
         }
@@ -107,10 +110,10 @@ impl<'a> Analyser<'a> {
             let is_open =
                 family.polynomial.as_ref().map_or(!family.equations.is_empty(), |last| last.roots != Roots::One);
             if is_alone && is_open && family.dimension == 0 {
-                (family.at_least_one, family.at_most_one) = branch.judge.census(&self.judge);
+                (family.at_least_one, family.at_most_one) = branch.context.census(&self.context);
             }
             if let Err(why) = self.linearise(branch, family) {
-                result.left_out.push(format!("The stability of ${}$ in symbols: {why}.", family.name));
+                result.left_out.push(Omission::Stability(family.name.clone(), why));
             }
         }
         if model
@@ -118,14 +121,13 @@ impl<'a> Analyser<'a> {
             .iter()
             .any(|rate| rate.calls(|f| f.jumps() || matches!(f, Function::Abs | Function::Min | Function::Max)))
         {
-            let what = "Stability at a point where `abs`, `min`, `max` or a step switches";
-            result.left_out.push(format!("{what}: the equations have no derivative there."));
+            result.left_out.push(Omission::Switches);
         }
     }
 
     /// The user's own reproduction numbers, such as `R0` or `R_c`; failing that, R0 if the file names its infected states.
     fn ratios(&self, found: &SolvedFaces) -> Vec<(Abbreviation, (String, Expr))> {
-        let (field, model) = (self.writer.field, self.writer.field.model);
+        let (field, model) = (self.simplifier.field, self.simplifier.field.model);
         let own =
             model.definitions.iter().filter(|named| named.name.starts_with('R') && named.name.chars().count() <= 4);
         let own = own.filter(|named| named.value.vars().iter().all(|&var| model.symbol(var).role == Role::Parameter));
@@ -138,25 +140,25 @@ impl<'a> Analyser<'a> {
             model.next_generation(&point, &[]).and_then(|generation| generation.dominant_eigenvalue()).ok()
         };
         if !infected.is_empty()
-            && !self.writer.is_taken("R0")
+            && !self.simplifier.is_taken("R0")
             && let [only] = &free.iter().filter_map(of).collect::<Vec<_>>()[..]
         {
             ratios.push(("R0", only.clone()));
         }
         let adopt = |(name, value): &(&str, Expr)| {
-            Some((self.writer.add_ratio(name, &field.frac(value)?)?, (name.to_string(), value.clone())))
+            Some((self.simplifier.add_ratio(name, &field.frac(value)?)?, (name.to_string(), value.clone())))
         };
         ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
     }
 
     pub fn total(&self, total: &Conserved) -> NamedTotal {
-        let (model, value) = (self.writer.field.model, total.sum().to_expr());
+        let (model, value) = (self.simplifier.field.model, total.sum().to_expr());
         let terms = total.weights.iter().zip(model.states()).filter(|(weight, _)| !weight.is_zero());
         let terms: Vec<Frac> = terms.map(|(weight, state)| Frac::number(weight.clone()) * Frac::var(state)).collect();
         let positive = model.symbol(total.var).signs == Signs::POSITIVE;
         NamedTotal {
             name: model.name(total.var).into(),
-            formula: self.writer.sum(&terms).text(),
+            formula: self.simplifier.sum(&terms).formula(),
             positive,
             var: total.var,
             value,
@@ -165,21 +167,18 @@ impl<'a> Analyser<'a> {
 
     /// The branches on every face without these states, named.
     pub fn equilibria(&self, absent: &[Var]) -> SolvedFaces<'a> {
-        let (field, model) = (self.writer.field, self.writer.field.model);
+        let (field, model) = (self.simplifier.field, self.simplifier.field.model);
         let rates =
             model.rates.iter().filter_map(|rate| budget::limited(PART_WORK / 20, || field.frac(rate)).flatten());
         let faces = faces::candidates(field, &rates.collect::<Vec<_>>(), absent);
         let mut found = SolvedFaces { complete: faces.complete, ..SolvedFaces::default() };
         if !faces.complete {
-            let which = "Equilibria on the other faces of the domain, in symbols: there are too many faces";
-            found.left_out.push(format!("{which}. To add one, name it, as in `equilibrium E = (+, 0, ...)`."));
+            found.left_out.push(Omission::TooManyFaces);
         }
         for face in &faces.chosen {
             if budget::limited(PART_WORK, || self.on_face(face, &mut found)).is_none() {
                 found.complete = false;
-                found
-                    .left_out
-                    .push(format!("The equilibria {}, in symbols: they outgrew their budget.", described(model, face)));
+                found.left_out.push(Omission::Face(states_of(model, face)));
             }
         }
         self.name(&mut found.branches);
@@ -188,48 +187,45 @@ impl<'a> Analyser<'a> {
 
     /// Adds the branches of one face, without names.
     fn on_face(&self, face: &Face, found: &mut SolvedFaces<'a>) {
-        let field = self.writer.field;
-        let Some(start) = branch::equations(field, self.totals, face) else {
+        let field = self.simplifier.field;
+        let Some(start) = solution::equations(field, self.totals, face) else {
             if field.model.rates.iter().all(|rate| !field.is_undefined_on(rate, face)) {
                 found.complete = false;
-                let why = "the equations may or may not have values there";
-                found.left_out.push(format!("The equilibria {}, in symbols: {why}.", described(field.model, face)));
+                found.left_out.push(Omission::UndefinedFace(states_of(field.model, face)));
             }
             return;
         };
-        let (cases, solved) = branch::cases(field, face, &start);
+        let (cases, solved) = solution::cases(field, face, &start);
         if !solved {
-            found.left_out.push(format!(
-                "Formulas for the equilibria {}: solving outgrew its budget.",
-                described(field.model, face)
-            ));
+            found.left_out.push(Omission::Unsolved(states_of(field.model, face)));
         }
         let (general, special): (Vec<PartialSolution>, Vec<PartialSolution>) =
             cases.into_iter().partition(|case| case.constraints.is_empty());
-        let judge = self.judge.on_face(face, None);
+        let context = self.context.on_face(face, None);
         let covered = |case: &PartialSolution| {
-            budget::limited(PART_WORK / 20, || general.iter().any(|g| is_covered(&judge, case, g)))
+            budget::limited(PART_WORK / 20, || general.iter().any(|g| is_covered(&context, case, g)))
         };
         found
             .special
             .extend(special.into_iter().filter(|case| covered(case) != Some(true)).map(|case| (face.clone(), case)));
         let alone = general.len() == 1;
         let branches =
-            general.into_iter().filter_map(|case| FaceSolution::new(&self.judge, self.totals, face, case, alone));
+            general.into_iter().filter_map(|case| FaceSolution::new(&self.context, self.totals, face, case, alone));
         found.branches.extend(branches.map(|branch| (String::new(), branch)));
     }
 
     /// A branch takes the user's name if it surely fits that pattern and no earlier one.
     fn name(&self, branches: &mut [(String, FaceSolution)]) {
-        let model = self.writer.field.model;
+        let model = self.simplifier.field.model;
         for (name, branch) in branches.iter_mut() {
-            let sign =
-                |(face, value): (&Signs, &Frac)| if *face == Signs::ANY { branch.judge.evident(value) } else { *face };
+            let sign = |(face, value): (&Signs, &Frac)| {
+                if *face == Signs::ANY { branch.context.evident(value) } else { *face }
+            };
             let signs: Vec<Signs> = branch.face.iter().zip(&branch.point).map(sign).collect();
             let first =
                 model.equilibria.iter().find(|named| signs.iter().zip(&named.pattern).all(|(a, b)| a.meets(*b)));
             let own = model.name_of_pattern(&signs).filter(|&own| first.is_some_and(|first| first.name == own));
-            *name = own.map_or_else(|| self.writer.new_name("E", 0), str::to_string);
+            *name = own.map_or_else(|| self.simplifier.new_name("E", 0), str::to_string);
         }
         let names: Vec<String> = branches.iter().map(|(name, _)| name.clone()).collect();
         for (place, (name, _)) in branches.iter_mut().enumerate() {
@@ -243,8 +239,8 @@ impl<'a> Analyser<'a> {
     fn exceptions(&self, special: &[(Face, PartialSolution)]) -> Vec<Exception> {
         let mut all: Vec<Exception> = Vec::new();
         for (face, case) in special {
-            let judge = self.judge.on_face(face, Some(self.judge.samples().to_vec()));
-            let Some(next) = exception(self.writer, &judge, face, case) else { continue };
+            let context = self.context.on_face(face, Some(self.context.samples().to_vec()));
+            let Some(next) = exception(self.simplifier, &context, face, case) else { continue };
             match all.iter_mut().find(|other| other.conditions == next.conditions && other.absent == next.absent) {
                 Some(other) if other.dimension.is_none() => {}
                 Some(other)
@@ -260,27 +256,21 @@ impl<'a> Analyser<'a> {
         all
     }
 
-    fn linearise(&self, branch: &FaceSolution<'a>, family: &mut Family) -> Result<(), String> {
+    fn linearise(&self, branch: &FaceSolution<'a>, family: &mut Family) -> Result<(), NoStability> {
         let job = || {
-            let linear = jacobian::linearise(self.writer, self.totals, branch).map_err(|part| {
-                let part = Notation::expanded(self.writer.field.model).expr_text(&part);
-                format!("the Jacobian holds ${part}$, which may have no value there")
-            })?;
-            stability(self.writer, branch, &linear).map_err(|size| format!("its Jacobian has a block of {size} states"))
+            let linear = jacobian::linearise(self.simplifier, self.totals, branch)
+                .map_err(|part| NoStability::Undefined(Notation::expanded(self.simplifier.field.model).expr(&part)))?;
+            stability(self.simplifier, branch, &linear).map_err(NoStability::LargeBlock)
         };
-        family.stability = Some(budget::limited(PART_WORK, job).ok_or("it outgrew its budget")??);
+        family.stability = Some(budget::limited(PART_WORK, job).ok_or(NoStability::Budget)??);
         Ok(())
     }
 }
 
-/// The face in words, to follow "the equilibria".
-fn described(model: &Model, face: &[Signs]) -> String {
-    let (absent, present): (Vec<Var>, Vec<Var>) = model.states().partition(|state| face[state.index()] == Signs::ZERO);
-    let list =
-        |states: &[Var]| states.iter().map(|&state| format!("${}$", model.name(state))).collect::<Vec<_>>().join(", ");
-    match absent.len() {
-        0 => "with every state present".into(),
-        count if count <= present.len() => format!("without {}", list(&absent)),
-        _ => format!("with only {}", list(&present)),
-    }
+fn states_of(model: &Model, face: &[Signs]) -> FaceStates {
+    let names = |absent: bool| {
+        let states = model.states().filter(|state| (face[state.index()] == Signs::ZERO) == absent);
+        states.map(|state| model.name(state).into()).collect()
+    };
+    FaceStates { absent: names(true), present: names(false) }
 }

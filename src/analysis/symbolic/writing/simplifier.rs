@@ -1,10 +1,10 @@
 //! Rational functions written as a paper would write them: in the model's own sums and names, with long factors named.
 
-use super::Abbreviation;
-use super::field::FunctionField;
 use super::form::{Body, Product, ProductFactor, SumOfProducts};
-use super::ratios::Ratio;
 use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget, number, postorder};
+use crate::analysis::symbolic::field::FunctionField;
+use crate::analysis::symbolic::results::Abbreviation;
+use crate::formula::Formula;
 use crate::model::summands;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
@@ -14,6 +14,19 @@ const LEARNING_WORK: u64 = 300_000;
 /// A factor that costs more than this gets a name.
 const LONG: f64 = 17.0;
 const MAX_GROUPS: usize = 40;
+/// A polynomial with more terms than this is left as it is.
+pub const MAX_TIDIED: usize = 700;
+
+/// A quantity that is compared with 1.
+pub(super) struct Ratio {
+    pub name: ProductFactor,
+    /// 2 if the quantity is the square root of `value`.
+    pub power: i32,
+    pub value: Frac,
+    /// The value less 1, and its one factor of doubtful sign.
+    pub excess: Frac,
+    pub factor: Poly,
+}
 
 pub struct Simplifier<'a> {
     pub field: &'a FunctionField<'a>,
@@ -38,7 +51,7 @@ impl<'a> Simplifier<'a> {
         let model = field.model;
         let names = model.symbols.iter().map(|symbol| &symbol.name).chain(model.definitions.iter().map(|d| &d.name));
         let value = |var: usize| model.values.get(Var::at(var)).filter(|_| var >= model.dimension());
-        let mut writer = Simplifier {
+        let mut simplifier = Simplifier {
             field,
             groups: Vec::new(),
             products: Vec::new(),
@@ -51,9 +64,9 @@ impl<'a> Simplifier<'a> {
             fresh: RefCell::default(),
             values: (0..model.symbols.len()).map(|var| value(var).map_or(f64::NAN, number::to_f64)).collect(),
         };
-        writer.stem = writer.free_stem(&["Q", "W", "U", "Z"]);
-        budget::limited(LEARNING_WORK, || writer.learn_from_the_equations());
-        writer
+        simplifier.stem = simplifier.free_stem(&["Q", "W", "U", "Z"]);
+        budget::limited(LEARNING_WORK, || simplifier.learn_from_the_equations());
+        simplifier
     }
 
     fn learn_from_the_equations(&mut self) {
@@ -63,7 +76,7 @@ impl<'a> Simplifier<'a> {
         for definition in model.definitions.iter().filter(|definition| used.contains(&definition.value)) {
             let Some(value) = self.field.frac(&definition.value) else { continue };
             let rank = (if self.field.has_states(&value) { 3 } else { 1 }, 0);
-            let piece = ProductFactor { body: Body::Word(definition.name.as_str().into(), 1.0), rank };
+            let piece = ProductFactor { body: Body::word(&definition.written, 1.0), rank };
             match as_factor(&value) {
                 Some((factor, _)) if factor.as_var().is_some_and(|var| self.field.atom(var).is_none()) => {}
                 Some((factor, negative)) => self.add_group(factor, piece, negative),
@@ -94,8 +107,8 @@ impl<'a> Simplifier<'a> {
             let atom = as_factor(&value).map(|factor| factor.0).filter(|factor| factor.as_var().is_some());
             if let Some(atom) = atom.filter(|_| self.cost(&value) > LONG) {
                 let (name, rank) = (self.new_name(&self.stem, 1), self.piece(atom).0.rank);
-                let formula = self.plain_form(&Frac::unsplit(atom)).text();
-                self.add_group(atom, ProductFactor { body: Body::Word(name.as_str().into(), 1.0), rank }, false);
+                let formula = self.plain_form(&Frac::unsplit(atom)).formula();
+                self.add_group(atom, ProductFactor { body: Body::word(&name, 1.0), rank }, false);
                 self.fresh.get_mut().push(Abbreviation { name, formula });
             }
         }
@@ -144,6 +157,11 @@ impl<'a> Simplifier<'a> {
         self.form(value).cost()
     }
 
+    /// The same, without spending long on something hopeless.
+    pub fn bounded_cost(&self, value: &Frac) -> f64 {
+        if value.size() > MAX_TIDIED { f64::INFINITY } else { self.cost(value) }
+    }
+
     /// As one product or quotient.
     pub fn form(&self, value: &Frac) -> SumOfProducts {
         signed(self.product(value))
@@ -154,10 +172,10 @@ impl<'a> Simplifier<'a> {
         signed(self.plain_product(value))
     }
 
-    /// Its text, with a name for each long factor.
-    pub fn text(&self, value: &Frac) -> String {
+    /// With a name for each long factor.
+    pub fn formula(&self, value: &Frac) -> Formula {
         self.name_long_factors(value);
-        self.form(value).text()
+        self.form(value).formula()
     }
 
     pub fn sum(&self, terms: &[Frac]) -> SumOfProducts {
@@ -167,7 +185,7 @@ impl<'a> Simplifier<'a> {
         }
     }
 
-    pub fn comparison(&self, value: &Frac, signs: Signs) -> String {
+    pub fn comparison(&self, value: &Frac, signs: Signs) -> Formula {
         self.against_one(value, signs).unwrap_or_else(|| {
             self.name_long_factors(value);
             let product = self.plain_product(value);
@@ -194,13 +212,13 @@ impl<'a> Simplifier<'a> {
                 (form, negative) = (Rc::new(form.negated()), !negative);
             }
             let name = self.new_name(&self.stem, 1);
-            let named = ProductFactor { body: Body::Word(name.as_str().into(), 1.0), ..piece };
+            let named = ProductFactor { body: Body::word(&name, 1.0), ..piece };
             self.pieces.borrow_mut().insert(factor.clone(), (named, negative));
-            self.fresh.borrow_mut().push(Abbreviation { name, formula: form.text() });
+            self.fresh.borrow_mut().push(Abbreviation { name, formula: form.formula() });
         }
     }
 
-    pub(super) fn plain_product(&self, value: &Frac) -> Product {
+    pub fn plain_product(&self, value: &Frac) -> Product {
         let mut rest = value.clone();
         let mut factors = Vec::new();
         for (definition, piece) in &self.products {
@@ -258,21 +276,22 @@ impl<'a> Simplifier<'a> {
     fn variable(&self, var: Var) -> ProductFactor {
         let rank = (if self.holds_states(var) { 2 } else { 0 }, var.0);
         let Some(atom) = self.field.atom(var) else {
-            return ProductFactor { body: Body::Word(self.field.model.name(var).into(), 1.0), rank };
+            return ProductFactor { body: Body::word(self.field.model.name(var), 1.0), rank };
         };
         let operands: Vec<SumOfProducts> = atom.operands.iter().map(|operand| self.form(operand)).collect();
         let cost = 1.0 + operands.iter().map(SumOfProducts::cost).sum::<f64>();
-        let texts: Vec<String> = operands.iter().map(SumOfProducts::text).collect();
-        let closed = |text: &String| match text.chars().all(|c| c.is_alphanumeric() || c == '_') {
-            true => text.clone(),
-            false => format!("({text})"),
+        let closed = |operand: Formula| match &operand {
+            Formula::Name(_) => operand,
+            Formula::Number(digits) if !digits.contains(['.', '-']) => operand,
+            _ => operand.bracketed(),
         };
-        let body = match atom.expr.node() {
-            Node::Call(function, _) if texts.is_empty() => Body::Word(function.name().into(), cost),
-            Node::Call(function, _) => Body::Word(format!("{}({})", function.name(), texts.join(", ")).into(), cost),
-            _ => Body::Power(texts.iter().map(closed).collect::<Vec<_>>().join("^").into(), cost),
+        let operands = operands.iter().map(SumOfProducts::formula);
+        let formula = match atom.expr.node() {
+            Node::Call(function, _) if atom.operands.is_empty() => Formula::name(function.name()),
+            Node::Call(function, _) => Formula::call(function.name(), operands),
+            _ => operands.map(closed).reduce(Formula::pow).unwrap_or_else(|| Formula::numeral(1)),
         };
-        ProductFactor { body, rank: (rank.0 + 1, u32::MAX) }
+        ProductFactor { body: Body::word(formula, cost), rank: (rank.0 + 1, u32::MAX) }
     }
 }
 

@@ -1,13 +1,15 @@
 //! The characteristic polynomial at an equilibrium: its factors, their coefficients and their Hurwitz determinants.
 
-use super::branch::FaceSolution;
 use super::cooperative::deciding_determinant;
-use super::field::SPARE;
 use super::jacobian::{JacobianEntry, Linearisation};
-use super::judge::SignContext;
-use super::writer::Simplifier;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::analysis::symbolic::conditions::LONG;
+use crate::analysis::symbolic::equilibria::solution::FaceSolution;
+use crate::analysis::symbolic::field::SPARE;
+use crate::analysis::symbolic::results::Condition;
+use crate::analysis::symbolic::signs::SignContext;
+use crate::analysis::symbolic::writing::Simplifier;
 use crate::formula::Formula;
 
 const FORM_WORK: u64 = 100_000;
@@ -18,8 +20,6 @@ const MAX_ENTRY_TERMS: usize = 9;
 const MAX_TERMS: usize = 100;
 /// A larger block is analysed only if its determinant decides.
 pub const MAX_BLOCK: usize = 12;
-/// A formula that costs more than this gives way to one in the entries or the coefficients.
-pub const LONG: f64 = 42.0;
 
 /// An eigenvalue, a coefficient or a Hurwitz determinant.
 #[derive(Clone)]
@@ -30,7 +30,9 @@ pub struct Measure {
     /// The same, unexpanded.
     pub expr: Expr,
     /// How to write it if every form is long.
-    pub outline: Option<String>,
+    pub outline: Option<Formula>,
+    /// Whether that outline is in the entries of the Jacobian.
+    pub in_entries: bool,
     pub signs: Signs,
 }
 
@@ -57,46 +59,56 @@ pub struct SpectralFactor {
 }
 
 impl Measure {
-    pub fn text(&self, writer: &Simplifier, branch: &FaceSolution) -> Option<String> {
+    /// That it has these signs, under its name.
+    pub fn has(&self, signs: Signs) -> Condition {
+        Condition {
+            formula: Formula::name(&self.name).compared(signs, Formula::numeral(0)),
+            value: self.expr.clone(),
+            signs,
+        }
+    }
+
+    pub fn formula(&self, simplifier: &Simplifier, branch: &FaceSolution) -> Option<Formula> {
         // A form in the parameters, or one that shows the sign, may be a little longer.
         let length = |form: &Frac| {
-            let bonus = if writer.field.has_states(form) { 1.0 } else { 0.8 };
-            let bonus = bonus * if branch.judge.evident(form).each().count() == 1 { 0.6 } else { 1.0 };
+            let bonus = if simplifier.field.has_states(form) { 1.0 } else { 0.8 };
+            let bonus = bonus * if branch.context.evident(form).each().count() == 1 { 0.6 } else { 1.0 };
             let bonus = bonus * if self.forms.first() == Some(form) { 1.0 } else { branch.price_of(form) };
-            bonus * writer.sum(&writer.spread(form)).cost()
+            bonus * simplifier.sum(&simplifier.spread(form)).cost()
         };
         let candidates = self.forms.iter().filter(|form| form.size() <= MAX_TERMS).map(|form| (length(form), form));
         let limit = match &self.outline {
-            Some(outline) if outline.contains('[') => (outline.len() as f64).clamp(0.6 * LONG, LONG),
+            Some(outline) if self.in_entries => (outline.length() as f64).clamp(0.6 * LONG, LONG),
             Some(_) => 0.25 * LONG,
             None => 3.0 * LONG,
         };
         let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 <= limit);
-        match best.map(|(_, form)| writer.spread(form)).as_deref() {
-            Some([whole]) => Some(writer.text(whole)),
-            Some(terms) => Some(writer.sum(terms).text()),
+        match best.map(|(_, form)| simplifier.spread(form)).as_deref() {
+            Some([whole]) => Some(simplifier.formula(whole)),
+            Some(terms) => Some(simplifier.sum(terms).formula()),
             None => self.outline.clone(),
         }
     }
 
-    fn settle(&mut self, judge: &SignContext) {
-        self.signs = self.forms.iter().fold(self.signs, |signs, form| signs & judge.evident(form));
+    fn settle(&mut self, context: &SignContext) {
+        self.signs = self.forms.iter().fold(self.signs, |signs, form| signs & context.evident(form));
         if self.signs.each().count() == 1
-            || judge.seen(&self.expr).meets(Signs::NON_POSITIVE) && judge.seen(&self.expr).meets(Signs::NON_NEGATIVE)
+            || context.seen(&self.expr).meets(Signs::NON_POSITIVE)
+                && context.seen(&self.expr).meets(Signs::NON_NEGATIVE)
         {
             return;
         }
-        if let Some(form) = self.forms.last().filter(|form| !judge.field.has_states(form)) {
-            self.signs = self.signs & judge.signs(form);
+        if let Some(form) = self.forms.last().filter(|form| !context.field.has_states(form)) {
+            self.signs = self.signs & context.signs(form);
         }
         if self.signs.each().count() > 1 {
-            self.signs = self.signs & judge.signs_of(&self.expr);
+            self.signs = self.signs & context.signs_of(&self.expr);
         }
     }
 }
 
 pub struct Spectrum<'a, 'b> {
-    pub writer: &'b Simplifier<'a>,
+    pub simplifier: &'b Simplifier<'a>,
     pub branch: &'b FaceSolution<'a>,
     pub linear: &'b Linearisation,
 }
@@ -109,11 +121,11 @@ impl Spectrum<'_, '_> {
             pieces.extend(self.of_block(&block).ok_or(block.len())?);
         }
         pieces.sort_by_key(|piece| piece.shape != FactorKind::Eigenvalue);
-        let lambda = unknown(self.writer);
+        let lambda = unknown(self.simplifier);
         let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
         let mut letters =
-            letters.into_iter().map(|letter| self.writer.free_stem(&[letter])).filter(|stem| stem.len() == 1);
-        let delta = self.writer.free_stem(&["Delta", "Δ"]);
+            letters.into_iter().map(|letter| self.simplifier.free_stem(&[letter])).filter(|stem| stem.len() == 1);
+        let delta = self.simplifier.free_stem(&["Delta", "Δ"]);
         let several = pieces.iter().filter(|piece| !piece.hurwitz.is_empty()).count() > 1;
         for (place, piece) in pieces.iter_mut().enumerate() {
             if piece.shape == FactorKind::Eigenvalue {
@@ -132,14 +144,14 @@ impl Spectrum<'_, '_> {
             // Of the second determinant of a quartic, neither criterion has any need.
             let determinants = piece.hurwitz.iter_mut().skip(usize::from(degree == 4));
             for measure in piece.coefficients.iter_mut().chain(determinants).filter(|_| degree <= MAX_EXPANDED) {
-                measure.settle(&self.branch.judge);
+                measure.settle(&self.branch.context);
             }
         }
         Ok(pieces)
     }
 
     fn of_block(&self, block: &[usize]) -> Option<Vec<SpectralFactor>> {
-        let field = self.writer.field;
+        let field = self.simplifier.field;
         let states: Vec<Var> = block.iter().map(|&i| self.linear.states[i]).collect();
         let entries = matrix::principal(&self.linear.entries, block);
         let exprs = map(&entries, |entry| entry.terms.iter().map(|term| field.expr(term)).sum::<Expr>());
@@ -154,11 +166,11 @@ impl Spectrum<'_, '_> {
         };
         if let [row] = &entries[..] {
             let mut eigenvalue = self.measure(Some(row[0].value.clone()), exprs[0][0].clone());
-            eigenvalue.outline = (row[0].value.size() > MAX_TERMS / 3).then(|| row[0].form(self.writer).text());
+            eigenvalue.outline = (row[0].value.size() > MAX_TERMS / 3).then(|| row[0].form(self.simplifier).formula());
             return Some(single(FactorKind::Eigenvalue, eigenvalue));
         }
         let values = (block.len() > 2).then(|| map(&entries, |entry| entry.value.clone()));
-        if let Some((last, value)) = values.and_then(|values| deciding_determinant(&self.branch.judge, &values)) {
+        if let Some((last, value)) = values.and_then(|values| deciding_determinant(&self.branch.context, &values)) {
             return Some(single(
                 FactorKind::Cooperative(states[last]),
                 self.measure(Some(value.clone()), field.expr(&value)),
@@ -181,7 +193,7 @@ impl Spectrum<'_, '_> {
         if block.len() <= MAX_EXPANDED {
             self.outline(&states, &entries, &mut coefficients);
         } else {
-            let diagonal = (0..block.len()).map(|i| -self.branch.judge.evident(&entries[i][i].value));
+            let diagonal = (0..block.len()).map(|i| -self.branch.context.evident(&entries[i][i].value));
             coefficients[0].signs = diagonal.fold(Signs::ZERO, |sum, signs| sum + signs);
         }
         Some(vec![SpectralFactor {
@@ -195,11 +207,12 @@ impl Spectrum<'_, '_> {
 
     fn measure(&self, local: Option<Frac>, expr: Expr) -> Measure {
         let mut forms: Vec<Frac> = local.into_iter().collect();
-        let resolved = |value: &Frac| budget::limited(FORM_WORK, || self.branch.case.forms(self.writer.field, value));
+        let resolved =
+            |value: &Frac| budget::limited(FORM_WORK, || self.branch.case.forms(self.simplifier.field, value));
         forms = forms.first().and_then(resolved).flatten().unwrap_or(forms);
         forms
             .extend(forms.last().and_then(|form| budget::limited(FORM_WORK, || self.without_the_root(form))).flatten());
-        Measure { name: String::new(), forms, expr, outline: None, signs: Signs::ANY }
+        Measure { name: String::new(), forms, expr, outline: None, in_entries: false, signs: Signs::ANY }
     }
 
     /// The value in the parameters alone, if the polynomial that its last state solves makes it so.
@@ -232,7 +245,7 @@ impl Spectrum<'_, '_> {
             let lead = values.pop()?;
             let lead = if values.len() == 1 { -lead } else { lead };
             let measure =
-                |value: &Frac| value.over(&lead).map(|a| self.measure(Some(a.clone()), self.writer.field.expr(&a)));
+                |value: &Frac| value.over(&lead).map(|a| self.measure(Some(a.clone()), self.simplifier.field.expr(&a)));
             let coefficients: Vec<Measure> = values.iter().rev().map(measure).collect::<Option<_>>()?;
             let (states, multiplicity) = (states.to_vec(), *multiplicity as usize);
             let shape = if values.len() == 1 { FactorKind::Eigenvalue } else { FactorKind::Part };
@@ -243,7 +256,7 @@ impl Spectrum<'_, '_> {
 
     /// Writes each coefficient in the entries, and reads its sign from theirs.
     fn outline(&self, states: &[Var], entries: &Matrix<JacobianEntry>, coefficients: &mut [Measure]) {
-        let (size, model) = (states.len(), self.writer.field.model);
+        let (size, model) = (states.len(), self.simplifier.field.model);
         let place = |var: Var| ((var.index() - SPARE) / size, (var.index() - SPARE) % size);
         let symbol = |i: usize, j: usize| match entries[i][j].forms.iter().any(Frac::is_zero) {
             true => Poly::zero(),
@@ -251,12 +264,15 @@ impl Spectrum<'_, '_> {
         };
         let symbols: Matrix<Poly> = (0..size).map(|i| (0..size).map(|j| symbol(i, j)).collect()).collect();
         let signs =
-            map(entries, |entry| entry.forms.iter().fold(Signs::ANY, |s, form| s & self.branch.judge.evident(form)));
-        let name = |var: Var| format!("J[{},{}]", model.name(states[place(var).0]), model.name(states[place(var).1]));
+            map(entries, |entry| entry.forms.iter().fold(Signs::ANY, |s, form| s & self.branch.context.evident(form)));
+        let name = |var: Var| {
+            Formula::Entry("J".into(), [place(var).0, place(var).1].map(|k| model.name(states[k]).into()).into())
+        };
         for (measure, poly) in coefficients.iter_mut().zip(&matrix::characteristic(&symbols)[1..]) {
             measure.signs = poly.evident_signs(|var| signs[place(var).0][place(var).1]);
-            measure.outline = (poly.size() <= MAX_ENTRY_TERMS)
-                .then(|| Formula::of(&poly.to_expr(), &|part| Some(name(part.as_var()?).into())).to_string());
+            measure.outline =
+                (poly.size() <= MAX_ENTRY_TERMS).then(|| Formula::of(&poly.to_expr(), &|part| part.as_var().map(name)));
+            measure.in_entries = !poly.is_constant();
         }
     }
 
@@ -269,7 +285,7 @@ impl Spectrum<'_, '_> {
                 budget::limited(FORM_WORK, || matrix::hurwitz(&values, order))
             };
             let explicit =
-                coefficients.iter().all(|a| a.forms.last().is_some_and(|form| !self.writer.field.has_states(form)));
+                coefficients.iter().all(|a| a.forms.last().is_some_and(|form| !self.simplifier.field.has_states(form)));
             let mut forms: Vec<Frac> = from(&|a| a.forms.first()).into_iter().collect();
             forms.extend(explicit.then(|| from(&|a| a.forms.last())).flatten());
             Measure {
@@ -277,6 +293,7 @@ impl Spectrum<'_, '_> {
                 forms,
                 expr: matrix::hurwitz(&exprs, order),
                 outline: None,
+                in_entries: false,
                 signs: Signs::ANY,
             }
         };
@@ -285,21 +302,20 @@ impl Spectrum<'_, '_> {
 }
 
 /// The name of the polynomial's unknown, which the eigenvalues have with a number.
-pub fn unknown(writer: &Simplifier) -> String {
+pub fn unknown(simplifier: &Simplifier) -> String {
     let free: Vec<&str> =
-        ["lambda", "xi", "zeta", "ell", "lambda_"].into_iter().filter(|name| !writer.is_taken(name)).collect();
-    writer.free_stem(&[&free[..], &["eigenvalue"]].concat())
+        ["lambda", "xi", "zeta", "ell", "lambda_"].into_iter().filter(|name| !simplifier.is_taken(name)).collect();
+    simplifier.free_stem(&[&free[..], &["eigenvalue"]].concat())
 }
 
 /// A Hurwitz determinant in the names of the coefficients, while that is short.
-fn hurwitz_outline(letter: &str, degree: usize, order: usize) -> Option<String> {
+fn hurwitz_outline(letter: &str, degree: usize, order: usize) -> Option<Formula> {
     let symbols: Vec<Poly> =
         (0..=degree).map(|k| if k == 0 { Poly::constant(1) } else { Poly::var(Var::at(k)) }).collect();
     (order <= 3).then(|| {
         Formula::of(&matrix::hurwitz(&symbols, order).to_expr(), &|part| {
             part.as_var().map(|var| format!("{letter}{}", var.index()).into())
         })
-        .to_string()
     })
 }
 

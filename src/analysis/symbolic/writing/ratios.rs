@@ -1,21 +1,11 @@
 //! Formulas in terms of a reproduction number: `R0 > 1` for a condition, and `mu*(R0 - 1)/beta` for a coordinate.
 
-use super::Abbreviation;
 use super::form::{Body, Product, ProductFactor, SumOfProducts};
-use super::writer::Simplifier;
+use super::simplifier::{Ratio, Simplifier};
 use crate::algebra::{Frac, Function, Node, Poly, Rat, Signs};
+use crate::analysis::symbolic::results::Abbreviation;
+use crate::formula::Formula;
 use std::rc::Rc;
-
-/// A quantity that is compared with 1.
-pub struct Ratio {
-    name: ProductFactor,
-    /// 2 if the quantity is the square root of `value`.
-    power: i32,
-    value: Frac,
-    /// The value less 1, and its one factor of doubtful sign.
-    excess: Frac,
-    factor: Poly,
-}
 
 impl Ratio {
     fn less_one(&self, power: i32) -> SumOfProducts {
@@ -48,9 +38,9 @@ impl Simplifier<'_> {
         {
             return None;
         }
-        let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).text() };
+        let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).formula() };
         self.taken.borrow_mut().insert(name.into());
-        let name = ProductFactor { body: Body::Word(name.into(), 1.5), rank: (1, u32::MAX) };
+        let name = ProductFactor { body: Body::word(name, 1.5), rank: (1, u32::MAX) };
         self.ratios.borrow_mut().push(Ratio { name, power, value, excess, factor: factor.clone() });
         Some(abbreviation)
     }
@@ -60,7 +50,7 @@ impl Simplifier<'_> {
     }
 
     /// The statement that the value has these signs, if it compares a ratio with 1.
-    pub(super) fn against_one(&self, value: &Frac, signs: Signs) -> Option<String> {
+    pub fn against_one(&self, value: &Frac, signs: Signs) -> Option<Formula> {
         self.ratios.borrow().iter().filter(|ratio| ratio.divides(value)).find_map(|ratio| {
             let rest = self.field.signs(&value.over(&ratio.excess)?, &[]);
             matches!(rest, Signs::POSITIVE | Signs::NEGATIVE).then(|| ratio.less_one(1).comparison(signs * rest))

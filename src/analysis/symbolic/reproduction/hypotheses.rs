@@ -1,13 +1,14 @@
 //! The hypotheses (A1) to (A5) of van den Driessche and Watmough, under which R0 decides local stability.
 
-use super::StabilityClass;
-use super::branch::FaceSolution;
-use super::jacobian::{Linearisation, linearise};
-use super::judge::{SignContext, Test};
-use super::stability::stability;
-use super::survey::Analyser;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::analysis::symbolic::analyser::Analyser;
+use crate::analysis::symbolic::equilibria::solution::FaceSolution;
+use crate::analysis::symbolic::results::StabilityClass;
+use crate::analysis::symbolic::signs::{SignContext, Test};
+use crate::analysis::symbolic::stability::jacobian::{Linearisation, linearise};
+use crate::analysis::symbolic::stability::verdict::stability;
+use crate::formula::Formula;
 use crate::model::NextGeneration;
 use serde::Serialize;
 
@@ -15,11 +16,22 @@ use serde::Serialize;
 pub struct Hypothesis {
     /// The label in the paper.
     pub label: &'static str,
-    pub statement: &'static str,
+    pub statement: HypothesisKind,
     /// Whether the theorem's proof needs it at the equilibrium itself, and not just for the model to make sense.
     pub essential: bool,
     #[serde(flatten)]
     pub status: Status,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HypothesisKind {
+    InfectionsNotNegative,
+    FNotNegative,
+    NoOutflowWhenEmpty,
+    OnlyInfectedStates,
+    NoSpontaneousInfection,
+    VIsMMatrix,
+    OtherStatesStable,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,83 +39,79 @@ pub struct Hypothesis {
 pub enum Status {
     Holds,
     /// It holds where all of these do.
-    Needs(Vec<String>),
+    Needs(Vec<Formula>),
     Fails,
     Undecided,
 }
 
 pub fn hypotheses<'a>(
-    survey: &Analyser<'a>,
+    analyser: &Analyser<'a>,
     branch: &FaceSolution<'a>,
     generation: &NextGeneration,
 ) -> Vec<Hypothesis> {
-    let (field, model) = (survey.writer.field, survey.writer.field.model);
+    let (field, model) = (analyser.simplifier.field, analyser.simplifier.field.model);
     let without = |states: &[Var]| -> Vec<Signs> {
         model.states().map(|x| if states.contains(&x) { Signs::ZERO } else { model.symbol(x).signs }).collect()
     };
     let on = |expr: &Expr, states: &[Var]| field.frac(&field.on_face(expr, &without(states)).ok()?);
     let each = || generation.infected.iter().zip(&generation.new);
     let rate = |state: Var| &model.rates[state.index()];
-    let anywhere = |values: Vec<Option<Frac>>, signs: Signs| all(survey, &survey.judge, values, signs);
+    let anywhere = |values: Vec<Option<Frac>>, signs: Signs| all(analyser, &analyser.context, values, signs);
     let new_of = |state: Var| each().find(|entry| *entry.0 == state).map_or_else(Expr::zero, |entry| entry.1.clone());
     let bounded = model.states().filter(|&state| model.symbol(state).signs == Signs::NON_NEGATIVE);
     let inflows = bounded.map(|state| on(&(rate(state) - new_of(state)), &[state])).collect();
     let idle = each().flat_map(|(&state, new)| [rate(state), new]).map(|expr| on(expr, &generation.infected)).collect();
     let f = generation.f.iter().flatten().map(|entry| field.frac(entry)).collect();
     let hypothesis = |label, statement, essential, status| Hypothesis { label, statement, essential, status };
+    use HypothesisKind::*;
     vec![
         hypothesis(
             "A1",
-            "new infections are never negative",
+            InfectionsNotNegative,
             false,
             anywhere(each().map(|e| on(e.1, &[])).collect(), Signs::NON_NEGATIVE),
         ),
-        hypothesis("A1", "$F$ has no negative entry", true, all(survey, &branch.judge, f, Signs::NON_NEGATIVE)),
-        hypothesis("A2", "nothing leaves an empty state", false, anywhere(inflows, Signs::NON_NEGATIVE)),
-        hypothesis("A3", "new infections enter only infected states", false, Status::Holds),
-        hypothesis("A4", "without infection, none appears", true, anywhere(idle, Signs::ZERO)),
-        hypothesis("A5", "$V$ is a non-singular M-matrix", true, m_matrix(survey, &branch.judge, &generation.v)),
-        hypothesis(
-            "A5",
-            "the equilibrium is stable in the other states",
-            true,
-            others(survey, branch, &generation.infected),
-        ),
+        hypothesis("A1", FNotNegative, true, all(analyser, &branch.context, f, Signs::NON_NEGATIVE)),
+        hypothesis("A2", NoOutflowWhenEmpty, false, anywhere(inflows, Signs::NON_NEGATIVE)),
+        hypothesis("A3", OnlyInfectedStates, false, Status::Holds),
+        hypothesis("A4", NoSpontaneousInfection, true, anywhere(idle, Signs::ZERO)),
+        hypothesis("A5", VIsMMatrix, true, m_matrix(analyser, &branch.context, &generation.v)),
+        hypothesis("A5", OtherStatesStable, true, others(analyser, branch, &generation.infected)),
     ]
 }
 
 /// Whether every value has one of these signs.
-fn all(survey: &Analyser, judge: &SignContext, values: Vec<Option<Frac>>, signs: Signs) -> Status {
+fn all(analyser: &Analyser, context: &SignContext, values: Vec<Option<Frac>>, signs: Signs) -> Status {
     let mut needs = Vec::new();
     for value in values {
         let Some(value) = value else { return Status::Undecided };
-        if !judge.evident(&value).meets(signs) {
+        if !context.evident(&value).meets(signs) {
             return Status::Fails;
         }
         let open = value.select(|factor, _| {
-            signs == Signs::POSITIVE || !judge.evident(&Frac::unsplit(factor)).within(Signs::NON_NEGATIVE)
+            signs == Signs::POSITIVE || !context.evident(&Frac::unsplit(factor)).within(Signs::NON_NEGATIVE)
         });
         let test = Test { value, signs };
-        if judge.holds(&test) {
+        if context.holds(&test) {
             continue;
         }
-        let test = judge.simplified(&Test { value: open * Frac::number(test.value.unit().clone()), signs });
+        let test = context.simplified(&Test { value: open * Frac::number(test.value.unit().clone()), signs });
         if signs == Signs::ZERO || test.value.as_number().is_some() {
             return Status::Fails;
         }
-        let text = survey.writer.comparison(&test.value, signs);
+        let text = analyser.simplifier.comparison(&test.value, signs);
         needs.extend((!needs.contains(&text)).then_some(text));
     }
     if needs.is_empty() { Status::Holds } else { Status::Needs(needs) }
 }
 
 /// No entry off the diagonal is positive, and the leading principal minors are.
-fn m_matrix(survey: &Analyser, judge: &SignContext, v: &Matrix<Expr>) -> Status {
-    let row = |row: &Vec<Expr>| row.iter().map(|entry| survey.writer.field.frac(entry)).collect();
+fn m_matrix(analyser: &Analyser, context: &SignContext, v: &Matrix<Expr>) -> Status {
+    let row = |row: &Vec<Expr>| row.iter().map(|entry| analyser.simplifier.field.frac(entry)).collect();
     let Some(mut rows) = v.iter().map(row).collect::<Option<Matrix<Frac>>>() else { return Status::Undecided };
     let size = rows.len();
     let off = (0..size * size).filter(|k| k / size != k % size).map(|k| Some(-&rows[k / size][k % size])).collect();
-    let off = all(survey, judge, off, Signs::NON_NEGATIVE);
+    let off = all(analyser, context, off, Signs::NON_NEGATIVE);
     let mut pivots = Vec::new();
     for pivot in 0..size {
         let lead = rows[pivot].clone();
@@ -113,20 +121,22 @@ fn m_matrix(survey: &Analyser, judge: &SignContext, v: &Matrix<Expr>) -> Status 
         }
         pivots.push(Some(lead[pivot].clone()));
     }
-    match (off, all(survey, judge, pivots, Signs::POSITIVE)) {
+    match (off, all(analyser, context, pivots, Signs::POSITIVE)) {
         (Status::Holds, other) | (other, Status::Holds) => other,
         (Status::Needs(a), Status::Needs(b)) => Status::Needs([a, b].concat()),
         _ => Status::Fails,
     }
 }
 
-fn others<'a>(survey: &Analyser<'a>, branch: &FaceSolution<'a>, infected: &[Var]) -> Status {
-    let Ok(whole) = linearise(survey.writer, survey.totals, branch) else { return Status::Undecided };
+fn others<'a>(analyser: &Analyser<'a>, branch: &FaceSolution<'a>, infected: &[Var]) -> Status {
+    let Ok(whole) = linearise(analyser.simplifier, analyser.totals, branch) else { return Status::Undecided };
     let kept: Vec<usize> = (0..whole.states.len()).filter(|&i| !infected.contains(&whole.states[i])).collect();
     let states = kept.iter().map(|&i| whole.states[i]).collect();
-    let Ok(found) =
-        stability(survey.writer, branch, &Linearisation { states, entries: matrix::principal(&whole.entries, &kept) })
-    else {
+    let Ok(found) = stability(
+        analyser.simplifier,
+        branch,
+        &Linearisation { states, entries: matrix::principal(&whole.entries, &kept) },
+    ) else {
         return Status::Undecided;
     };
     let measures = || {
@@ -135,13 +145,15 @@ fn others<'a>(survey: &Analyser<'a>, branch: &FaceSolution<'a>, infected: &[Var]
             .iter()
             .flat_map(|factor| factor.eigenvalue.iter().chain(&factor.coefficients).chain(&factor.hurwitz))
     };
-    let is_named = |text: &str| measures().any(|measure| text.split(' ').next() == Some(&measure.name));
-    survey.writer.keep_names(found.names.clone());
+    let is_named = |formula: &Formula| matches!(formula, Formula::Chain(left, _) if measures().any(|measure| **left == Formula::name(&measure.name)));
+    analyser.simplifier.keep_names(found.names.clone());
     match found.verdict {
         StabilityClass::Always => Status::Holds,
-        StabilityClass::When if found.conditions.iter().any(|condition| is_named(&condition.text)) => Status::Undecided,
+        StabilityClass::When if found.conditions.iter().any(|condition| is_named(&condition.formula)) => {
+            Status::Undecided
+        }
         StabilityClass::When => {
-            Status::Needs(found.conditions.iter().map(|condition| condition.text.clone()).collect())
+            Status::Needs(found.conditions.iter().map(|condition| condition.formula.clone()).collect())
         }
         _ => Status::Fails,
     }

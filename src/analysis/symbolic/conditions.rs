@@ -1,0 +1,50 @@
+//! A test of sign as a reader wants it: as a comparison, or solved for a parameter.
+
+use super::results::Condition;
+use super::signs::{SignContext, Test};
+use super::writing::Simplifier;
+use crate::algebra::{Frac, Signs, Var};
+use crate::formula::Formula;
+
+/// A formula that costs more than this gives way to one in the entries or the coefficients.
+pub const LONG: f64 = 42.0;
+
+pub fn condition(simplifier: &Simplifier, test: &Test) -> Condition {
+    Condition {
+        formula: simplifier.comparison(&test.value, test.signs),
+        value: simplifier.field.expr(&test.value),
+        signs: test.signs,
+    }
+}
+
+/// `p == ...`, for a parameter in which the value's one factor is linear with a coefficient that is not zero. One that
+/// the file's claims vary comes first, then the one with the shortest formula.
+pub fn solved_for_a_parameter(simplifier: &Simplifier, context: &SignContext, value: &Frac) -> Option<Formula> {
+    let (field, model) = (simplifier.field, simplifier.field.model);
+    let open = context.simplified(&Test { value: value.clone(), signs: Signs::POSITIVE }).value;
+    let [(factor, 1)] = open.factors() else { return None };
+    if field.has_states(&open) || factor.size() > 60 {
+        return None;
+    }
+    let solution = |var: Var| {
+        let [rest, slope] = &Frac::unsplit(factor).coefficients(var)?[..] else { return None };
+        let solution = (-rest)
+            .over(slope)
+            .filter(|solution| simplifier.bounded_cost(solution) <= LONG && !field.hides(factor, var))?;
+        // Where the value is zero and the rest is not, nor is the slope.
+        let doubtful = context.signs(slope).meets(Signs::ZERO);
+        let admissible = context.evident(&solution).meets(model.symbol(var).signs);
+        let length = simplifier.plain_form(&solution).cost() + if doubtful { 1.5 } else { 0.0 };
+        (admissible && !(doubtful && context.evident(rest).meets(Signs::ZERO))).then_some((var, solution, length))
+    };
+    let varied = |var: Var| {
+        model
+            .claims
+            .iter()
+            .any(|claim| claim.scope.as_ref().and_then(|s| s.running.as_ref()).is_some_and(|r| r.0 == var))
+    };
+    let length = |(var, _, length): &(Var, Frac, f64)| (!varied(*var), length.round() as u32);
+    let (var, solution, _) =
+        factor.vars().filter(|&var| field.atom(var).is_none()).filter_map(solution).min_by_key(length)?;
+    Some(Formula::name(model.name(var)).compared(Signs::ZERO, simplifier.plain_form(&solution).formula()))
+}

@@ -1,0 +1,7 @@
+//! The basic reproduction number, and the hypotheses under which it decides stability.
+
+mod hypotheses;
+mod number;
+
+pub use hypotheses::{Hypothesis, HypothesisKind, Status};
+pub use number::{NoNumber, PassedOver, Reproduction, ReproductionNumber, reproduction};
