@@ -4,4 +4,4 @@ mod hypotheses;
 mod number;
 
 pub use hypotheses::{Hypothesis, HypothesisKind, Status};
-pub use number::{NoNumber, PassedOver, Reproduction, ReproductionNumber, reproduction};
+pub use number::{NoNumber, Reproduction, ReproductionNumber, reproduction};

@@ -239,7 +239,7 @@ fn rename(model: &mut Model, units: &Units, kept: &[Var]) {
     let stem =
         stems.find(|stem| (1..=parameters.len()).all(|k| !taken.contains(&format!("{stem}{k}")))).unwrap_or_default();
     for (k, var) in parameters.iter().enumerate() {
-        model.symbols[var.index()].name = format!("{stem}{}", k + 1);
+        set_name(model, *var, format!("{stem}{}", k + 1));
         taken.insert(model.name(*var).into());
     }
     let states: Vec<Var> = model.states().filter(changed).collect();
@@ -253,6 +253,11 @@ fn rename(model: &mut Model, units: &Units, kept: &[Var]) {
         while !taken.insert(name.clone()) {
             name.push('s');
         }
-        model.symbols[state.index()].name = name;
+        set_name(model, state, name);
     }
+}
+
+fn set_name(model: &mut Model, var: Var, name: String) {
+    let symbol = &mut model.symbols[var.index()];
+    (symbol.written, symbol.name) = (Formula::name(&name), name);
 }
