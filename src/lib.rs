@@ -68,6 +68,8 @@ mod search;
 mod study;
 mod syntax;
 
-pub use api::{Analysis, Equilibria, Error, Model, Verdicts};
-pub use claims::Verdict;
+pub use analysis::bifurcation::{BifurcationKind, Criticality, SpecialKind};
+pub use analysis::equilibria::Stability;
+pub use api::*;
+pub use claims::{Evidence, Verdict};
 pub use cli::run_command_line;

@@ -2,14 +2,26 @@
 //!
 //! Work that passes its limit is abandoned by unwinding, which keeps `+` and `*` infallible. The count belongs
 //! to the thread, so limited work must not hand parts of itself to other threads.
+//!
+//! Work that its caller has cancelled unwinds too, past every limit, so no partial result is ever seen.
 
-use std::cell::Cell;
+#[cfg(not(panic = "unwind"))]
+compile_error!(
+    "nullcline needs `panic = \"unwind\"`: it abandons work that passes its budget, or is cancelled, by unwinding, \
+     and under `panic = \"abort\"` that would end the process on ordinary input"
+);
+
+use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 struct Exhausted;
+struct Cancelled;
 
 thread_local! {
     static LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
+    static STOP: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
 }
 
 /// Runs `job`, or gives `None` once it has spent `work`: about ten million units a second. Limits nest.
@@ -29,6 +41,7 @@ pub fn limited<T>(work: u64, job: impl FnOnce() -> T) -> Option<T> {
 
 /// Call before the work, so that what cannot be afforded is never begun.
 pub fn spend(work: usize) {
+    checkpoint();
     match LEFT.get() {
         u64::MAX => {}
         left if left >= work as u64 => LEFT.set(left - work as u64),
@@ -44,4 +57,42 @@ pub fn give_up() -> ! {
 /// What the innermost limit still allows.
 pub fn left() -> u64 {
     LEFT.get()
+}
+
+/// Ties this thread to a flag for good. Once that is set, its work ends at the next [`checkpoint`].
+pub fn stop_when(flag: Arc<AtomicBool>) {
+    STOP.with(|stop| _ = stop.set(flag));
+}
+
+/// Unwinds if the work has been cancelled. It costs a nanosecond or so, and belongs in any long loop that neither
+/// calls [`spend`] nor builds expressions nor integrates.
+#[inline]
+pub fn checkpoint() {
+    if STOP.with(|stop| stop.get().is_some_and(|flag| flag.load(Ordering::Relaxed))) {
+        cancel();
+    }
+}
+
+#[cold]
+fn cancel() {
+    if !std::thread::panicking() {
+        resume_unwind(Box::new(Cancelled))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_limit_does_not_take_cancelled_work_for_exhausted_work() {
+        let work = || {
+            let flag = Arc::new(AtomicBool::new(false));
+            stop_when(flag.clone());
+            assert_eq!(limited(10, || spend(11)), None);
+            flag.store(true, Ordering::Relaxed);
+            limited(10, || limited(5, || spend(1)))
+        };
+        assert!(std::thread::spawn(work).join().unwrap_err().is::<Cancelled>());
+    }
 }

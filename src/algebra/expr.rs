@@ -99,6 +99,7 @@ impl Node {
 
 impl Expr {
     fn intern(node: Node) -> Expr {
+        super::budget::checkpoint();
         let hash = FxBuildHasher.hash_one(&node);
         let mut interner = INTERNER.lock().unwrap_or_else(PoisonError::into_inner);
         if interner.nodes.len() > interner.sweep_at {

@@ -1,11 +1,10 @@
 //! `nullcline analyze`.
 
-use super::failure::{CommandError, CommandResult};
+use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output;
 use super::watch::Watch;
-use crate::report::sections;
-use crate::study::Study;
+use crate::AnalyzeOptions;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -31,20 +30,12 @@ pub struct AnalyzeArgs {
 
 impl AnalyzeArgs {
     pub fn run(&self) -> CommandResult {
-        self.model.start_threads();
         self.watch.run(std::slice::from_ref(&self.model.path), || self.once())
     }
 
     fn once(&self) -> CommandResult {
-        let (model, _) = self.model.load()?;
-        model.require_autonomous("equilibria").map_err(CommandError::Input)?;
-        let spinner = output::progress("Analysing", 0);
-        let study = if self.symbolic { Study::in_symbols(&model) } else { Study::of(&model) };
-        drop(spinner);
-        if self.json {
-            output::print_json(&study)
-        } else {
-            output::print_document(&sections::analyze::standalone(&model, &study, self.explain))
-        }
+        let options = AnalyzeOptions { symbolic: self.symbolic, explain: self.explain };
+        let analysis = self.model.runner().analyze(&self.model.load()?, &options)?;
+        output::print(&if self.json { output::json(&analysis)? } else { analysis.to_terminal(output::width()) })
     }
 }

@@ -3,9 +3,7 @@
 use super::failure::{CommandError, CommandResult};
 use super::input::ModelArgs;
 use super::output::{self, OutputFile};
-use crate::algebra::Var;
-use crate::analysis::symbolic::{Scaling, ScalingError, dimensionless};
-use crate::report::sections;
+use crate::DimensionlessOptions;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -31,16 +29,9 @@ pub struct DimensionlessArgs {
     json: bool,
 }
 
-#[derive(serde::Serialize)]
-struct Json<'a> {
-    #[serde(flatten)]
-    scaling: &'a Scaling,
-    model: &'a str,
-}
-
 impl DimensionlessArgs {
     pub fn run(self) -> CommandResult {
-        let (model, _) = self.model.load()?;
+        let model = self.model.load()?;
         if self
             .output
             .as_ref()
@@ -50,22 +41,9 @@ impl DimensionlessArgs {
             return Err(CommandError::input("the output would replace the model itself; name another file"));
         }
         let file = self.output.as_deref().map(OutputFile::new).transpose()?;
-        let vars = |names: &[String]| -> CommandResult<Vec<Var>> {
-            names.iter().map(|name| model.variable(name).map_err(CommandError::Input)).collect()
-        };
-        let scaling = dimensionless(&model, &vars(&self.remove)?, &vars(&self.keep)?).map_err(|error| match error {
-            ScalingError::TooLarge => CommandError::computation(error),
-            _ => CommandError::input(error),
-        })?;
-        let mut text = sections::dimensionless::file(&scaling);
-        if !model.claims.is_empty() {
-            text += "\n# The claims do not carry over.\n";
-        }
-        if self.json {
-            text = serde_json::to_string_pretty(&Json { scaling: &scaling, model: &text })
-                .map_err(CommandError::computation)?
-                + "\n";
-        }
+        let options = DimensionlessOptions { remove: self.remove, keep: self.keep };
+        let scaled = self.model.runner().dimensionless(&model, &options)?;
+        let text = if self.json { output::json(&scaled)? } else { scaled.to_string() };
         file.map_or_else(|| output::print(&text), |file| file.write(&text))
     }
 }

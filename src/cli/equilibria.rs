@@ -1,10 +1,9 @@
 //! `nullcline equilibria`.
 
-use super::failure::{CommandError, CommandResult};
+use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output;
-use crate::analysis::equilibria::EquilibriumTable;
-use crate::report::sections;
+use crate::EquilibriaOptions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,16 +26,7 @@ pub struct EquilibriaArgs {
 
 impl EquilibriaArgs {
     pub fn run(self) -> CommandResult {
-        let (model, values) = self.model.load()?;
-        model.require_solvable("equilibria").map_err(CommandError::Input)?;
-        model.require_parameters(&values, &[]).map_err(CommandError::Input)?;
-        let progress = output::progress("Solving", 0);
-        let survey = EquilibriumTable::new(&model, &values, self.all);
-        drop(progress);
-        if self.json {
-            output::print_json(&survey)
-        } else {
-            output::print_document(&sections::equilibria::document(&survey))
-        }
+        let equilibria = self.model.runner().equilibria(&self.model.load()?, &EquilibriaOptions { all: self.all })?;
+        output::print(&if self.json { output::json(&equilibria)? } else { equilibria.to_terminal(output::width()) })
     }
 }

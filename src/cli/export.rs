@@ -1,9 +1,9 @@
 //! `nullcline export`.
 
-use super::failure::{CommandError, CommandResult};
+use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output::{self, OutputFile};
-use crate::report::export;
+use crate::{ExportFormat, ExportOptions};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -19,14 +19,14 @@ pub struct ExportArgs {
     model: ModelArgs,
     /// The tool to write for
     #[arg(long, value_name = "FORMAT")]
-    to: ExportFormat,
+    to: ExportTarget,
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum ExportFormat {
+enum ExportTarget {
     /// A Python module: SymPy expressions, with a right side and a Jacobian for SciPy
     #[value(aliases = ["python", "scipy"])]
     Sympy,
@@ -45,16 +45,16 @@ enum ExportFormat {
 
 pub fn run(args: ExportArgs) -> CommandResult {
     let file = args.output.as_deref().map(|path| args.model.output_file(path)).transpose()?;
-    let (model, values) = args.model.load()?;
+    let model = args.model.load()?;
     let named = args.output.as_deref().unwrap_or(&args.model.path);
-    let stem = named.file_stem().filter(|_| named != Path::new("-")).map_or("model".into(), |it| it.to_string_lossy());
-    let text = match args.to {
-        ExportFormat::Sympy => export::sympy(&model, &values),
-        ExportFormat::Matlab => export::matlab(&model, &values, &stem),
-        ExportFormat::Xpp => export::xpp(&model, &values),
-        ExportFormat::Sbml => export::sbml(&model, &values),
-        ExportFormat::Latex => Ok(export::latex(&model, &values)),
+    let file_stem = named.file_stem().filter(|_| named != Path::new("-")).map(|stem| stem.to_string_lossy().into());
+    let format = match args.to {
+        ExportTarget::Sympy => ExportFormat::Sympy,
+        ExportTarget::Matlab => ExportFormat::Matlab,
+        ExportTarget::Xpp => ExportFormat::Xpp,
+        ExportTarget::Sbml => ExportFormat::Sbml,
+        ExportTarget::Latex => ExportFormat::Latex,
     };
-    let text = text.map_err(CommandError::input)?;
+    let text = args.model.runner().export(&model, format, &ExportOptions { file_stem })?;
     file.map_or_else(|| output::print(&text), |file: OutputFile| file.write(&text))
 }

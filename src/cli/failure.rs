@@ -1,6 +1,6 @@
 //! How a command can end badly, and the exit status of each way.
 
-use super::output;
+use crate::{Error, ErrorKind};
 use std::fmt::Display;
 use std::process::ExitCode;
 
@@ -28,19 +28,23 @@ impl CommandError {
         CommandError::Computation(message.to_string())
     }
 
-    /// Says what went wrong on standard error.
-    pub fn report(self) -> ExitCode {
-        match &self {
-            CommandError::Input(message) | CommandError::Computation(message) => output::error(message),
-            CommandError::Model(rendered) => output::note(rendered),
-            CommandError::Claims | CommandError::ClosedPipe => {}
-        }
+    pub fn status(&self) -> ExitCode {
         ExitCode::from(match self {
             CommandError::ClosedPipe => 0,
             CommandError::Claims => 1,
             CommandError::Input(_) | CommandError::Model(_) => 2,
             CommandError::Computation(_) => 3,
         })
+    }
+}
+
+impl From<Error> for CommandError {
+    fn from(error: Error) -> CommandError {
+        match (error.problems(), error.kind()) {
+            (Some(problems), _) => CommandError::Model(problems.to_terminal()),
+            (None, ErrorKind::Computation | ErrorKind::Cancelled) => CommandError::computation(error),
+            (None, _) => CommandError::input(error),
+        }
     }
 }
 

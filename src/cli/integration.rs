@@ -2,11 +2,12 @@
 
 use super::failure::{CommandError, CommandResult};
 use super::input::number_argument;
-use crate::numeric::Settings;
+use crate::{Error, RowFormat, Tolerances};
 use std::io::Write;
+use std::ops::ControlFlow;
 
 #[derive(clap::Args)]
-pub struct Tolerances {
+pub struct ToleranceArgs {
     /// The relative error allowed in a step
     #[arg(long, value_name = "R", value_parser = relative_tolerance, default_value = "1e-9")]
     rtol: f64,
@@ -18,21 +19,15 @@ pub struct Tolerances {
     max_steps: Option<usize>,
 }
 
-impl Tolerances {
-    pub fn settings(&self, max_steps: u64) -> Settings {
-        Settings {
-            rtol: self.rtol,
-            atol: self.atol.filter(|&atol| atol > 0.0).unwrap_or(self.rtol / 1000.0),
-            follow_small: self.atol.is_none_or(|atol| atol == 0.0),
-            max_steps: self.max_steps.map_or(max_steps, |steps| steps as u64),
-            ..Settings::default()
-        }
+impl ToleranceArgs {
+    pub fn tolerances(&self) -> Tolerances {
+        Tolerances { relative: self.rtol, absolute: self.atol, max_steps: self.max_steps.map(|steps| steps as u64) }
     }
 }
 
 fn relative_tolerance(text: &str) -> Result<f64, String> {
     let value = number_argument(text)?;
-    if (1e-15..=0.1).contains(&value) { Ok(value) } else { Err("it must lie between 1e-15 and 0.1".into()) }
+    if Tolerances::RELATIVE.contains(&value) { Ok(value) } else { Err("it must lie between 1e-15 and 0.1".into()) }
 }
 
 fn absolute_tolerance(text: &str) -> Result<f64, String> {
@@ -49,34 +44,19 @@ pub fn whole_number(text: &str) -> Result<usize, String> {
     }
 }
 
-pub fn check_end_time(start: f64, end: f64) -> CommandResult<f64> {
-    match (end - start).abs() {
-        0.0 => Err(CommandError::input(format!("--to {end}: the run starts at that time, so it would be empty"))),
-        1e-100..=1e100 => Ok(end),
-        _ => Err(CommandError::input("--to: the length of the run must lie between 1e-100 and 1e100")),
-    }
-}
-
-/// Appends the shortest text that reads back as the same number.
-pub fn push_number(text: &mut String, value: f64) {
-    let mut buffer = ryu::Buffer::new();
-    let digits = buffer.format(value + 0.0);
-    text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
-}
-
-/// Appends each number after a comma.
-pub fn push_cells(text: &mut String, values: &[f64]) {
-    for &value in values {
-        text.push(',');
-        push_number(text, value);
-    }
+pub fn row_format(json: bool) -> RowFormat {
+    if json { RowFormat::Json } else { RowFormat::Csv }
 }
 
 /// Standard output for rows. An interrupt waits for the write in hand, so it never cuts a row.
-pub struct RowOutput(std::io::Stdout);
+pub struct RowOutput {
+    outlives_reader: bool,
+    failure: Option<CommandError>,
+}
 
 impl RowOutput {
-    pub fn new() -> RowOutput {
+    /// With `outlives_reader`, the work goes on when the reader of the rows has had enough.
+    pub fn new(outlives_reader: bool) -> RowOutput {
         const INTERRUPTED: i32 = 130;
         // Without the handler an interrupt still ends the run, only less tidily.
         _ = ctrlc::set_handler(|| {
@@ -88,12 +68,21 @@ impl RowOutput {
             std::thread::sleep(std::time::Duration::from_secs(2));
             std::process::exit(INTERRUPTED)
         });
-        RowOutput(std::io::stdout())
+        RowOutput { outlives_reader, failure: None }
     }
 
-    pub fn write(&self, whole_rows: &str) -> CommandResult {
-        let mut out = self.0.lock();
-        out.write_all(whole_rows.as_bytes())?;
-        Ok(out.flush()?)
+    pub fn write(&mut self, whole_rows: &str) -> ControlFlow<()> {
+        let mut out = std::io::stdout().lock();
+        match out.write_all(whole_rows.as_bytes()).and_then(|()| out.flush()).map_err(CommandError::from) {
+            Ok(()) => {}
+            Err(CommandError::ClosedPipe) if self.outlives_reader => {}
+            Err(failure) => self.failure = Some(failure),
+        }
+        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The result of the command, unless it was a failure to write that ended it.
+    pub fn finish<T>(self, result: Result<T, Error>) -> CommandResult<T> {
+        self.failure.map_or_else(|| Ok(result?), Err)
     }
 }

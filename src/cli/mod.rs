@@ -1,7 +1,7 @@
-//! The command line: arguments, files, progress and exit status. Nothing else prints.
+//! The command line: arguments, files, progress and exit status. Nothing else prints, and nothing here uses more
+//! than the public library.
 
 mod analyze;
-mod axis;
 mod bifurcate;
 mod check;
 mod dimensionless;
@@ -14,16 +14,19 @@ mod integration;
 mod output;
 mod phase;
 mod plot;
+mod progress;
 mod r0;
 mod report;
 mod simulate;
 mod sweep;
 mod watch;
 
-use crate::model::STACK_BYTES;
 use clap::{Parser, Subcommand};
 use failure::{CommandError, CommandResult};
 use std::process::ExitCode;
+
+/// Results are written and freed on this stack, and their formulas may be deep.
+const STACK_BYTES: usize = 64 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -116,12 +119,12 @@ fn completions(shell: clap_complete::Shell) -> CommandResult {
 
 /// Runs the `nullcline` program on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
-    let run = || CommandLine::parse().command.run().map_or_else(CommandError::report, |()| ExitCode::SUCCESS);
+    let run = || CommandLine::parse().command.run().map_or_else(output::report, |()| ExitCode::SUCCESS);
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map(|thread| thread.join()) {
         Ok(Ok(status)) => status,
-        Ok(Err(_)) => {
-            CommandError::computation("this is a bug in nullcline; please report it with the model file").report()
-        }
+        Ok(Err(_)) => output::report(CommandError::computation(
+            "this is a bug in nullcline; please report it with the model file",
+        )),
         Err(_) => run(),
     }
 }

@@ -1,11 +1,11 @@
-//! Standard output, standard error, files and progress.
+//! Standard output, standard error and files.
 
 use super::failure::{CommandError, CommandResult, reason};
 use anstyle::{AnsiColor, Style};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use tempfile::NamedTempFile;
 
 /// Writes text as it is. ANSI styles in it are kept only for a terminal that wants colour. A closed pipe is no
@@ -18,14 +18,13 @@ pub fn print(text: &str) -> CommandResult {
     }
 }
 
-/// Wrapped to the terminal, within reason.
-pub fn print_document(document: &crate::report::Document) -> CommandResult {
-    let width = terminal_size::terminal_size_of(io::stdout()).map_or(100, |(width, _)| width.0.clamp(40, 120));
-    print(&document.to_terminal(width.into()))
+/// The columns to wrap text at: the terminal's, within reason.
+pub fn width() -> usize {
+    terminal_size::terminal_size_of(io::stdout()).map_or(100, |(width, _)| width.0.clamp(40, 120)).into()
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> CommandResult {
-    print(&(serde_json::to_string_pretty(value).map_err(CommandError::computation)? + "\n"))
+pub fn json(value: &impl serde::Serialize) -> CommandResult<String> {
+    Ok(serde_json::to_string_pretty(value).map_err(CommandError::computation)? + "\n")
 }
 
 /// A line on standard error.
@@ -37,24 +36,21 @@ pub fn warn(message: impl Display) {
     labelled("warning", AnsiColor::Yellow, message);
 }
 
-pub fn error(message: impl Display) {
-    labelled("error", AnsiColor::BrightRed, message);
+/// Says what went wrong on standard error.
+pub fn report(error: CommandError) -> ExitCode {
+    match &error {
+        CommandError::Input(message) | CommandError::Computation(message) => {
+            labelled("error", AnsiColor::BrightRed, message);
+        }
+        CommandError::Model(rendered) => note(rendered),
+        CommandError::Claims | CommandError::ClosedPipe => {}
+    }
+    error.status()
 }
 
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     note(format_args!("{style}{label}{style:#}: {message}"));
-}
-
-/// A bar on standard error, if that is a terminal; a spinner if the total is zero. It clears itself when dropped.
-pub fn progress(message: &'static str, total: u64) -> ProgressBar {
-    let template = if total == 0 { "{spinner} {msg} {elapsed}" } else { "{msg} [{bar:30}] {pos}/{len} {elapsed}" };
-    let style = ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
-    let bar = ProgressBar::new(total).with_style(style).with_message(message).with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(std::time::Duration::from_millis(200));
-    }
-    bar
 }
 
 /// A file that is replaced whole or not at all. Make it before the work, so that a bad path fails at once.

@@ -1,16 +1,10 @@
 //! `nullcline phase`.
 
-use super::axis::read_axes;
 use super::failure::{CommandError, CommandResult};
-use super::input::{ModelArgs, admit, number_argument, read_changes, require_start};
+use super::input::{ModelArgs, assignments, number_argument, parsed};
 use super::output;
-use super::plot::{PlotFile, require_state};
-use crate::algebra::Var;
-use crate::algebra::number::to_f64;
-use crate::analysis::dynamics::VectorField;
-use crate::analysis::portrait::Request;
-use crate::model::{Model, Values};
-use crate::report::figures;
+use super::plot::PlotFile;
+use crate::PhaseOptions;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -44,63 +38,14 @@ pub struct PhaseArgs {
 
 pub fn run(args: PhaseArgs) -> CommandResult {
     let file = args.output.as_deref().map(PlotFile::new).transpose()?;
-    let (mut model, values) = args.model.load()?;
-    args.model.start_threads();
-    model.require_parameters(&values, &[]).map_err(CommandError::Input)?;
-    let mut request = Request::standard(&model, &values);
-    if !args.axes.is_empty() {
-        request.axes = axes(&mut model, &values, &args.axes)?;
+    let model = args.model.load()?;
+    if let Some(text) = args.from.iter().find(|text| !text.contains('=')) {
+        return Err(CommandError::input(format!("--from {text}: write it as `--from x=1,y=2`")));
     }
-    if !args.from.is_empty() {
-        request.starts = args.from.iter().map(|text| start(&mut model, &values, text)).collect::<CommandResult<_>>()?;
-        request.fill = false;
-    }
-    request.end = args.to;
-    if !request.is_planar(&model, &values) {
-        if request.axes.len() == 1 {
-            return Err(CommandError::input(
-                "one axis needs a state whose rate depends on nothing else; name two or three",
-            ));
-        }
-        if request.starts.is_empty() {
-            require_start(&model, &values, &[])?;
-        }
-    }
-    let portrait = request.portrait(&model, &values).map_err(CommandError::input)?;
+    let options = PhaseOptions { axes: parsed(&args.axes)?, starts: assignments("--from", &args.from)?, end: args.to };
+    let portrait = args.model.runner().phase(&model, &options)?;
     if let Some(file) = file {
-        file.write(&figures::phase(&portrait), &model, "Phase portrait")?;
+        file.write(&portrait.figure())?;
     }
-    if args.json { output::print_json(&portrait) } else { Ok(()) }
-}
-
-fn axes(model: &mut Model, values: &Values, texts: &[String]) -> CommandResult<Vec<(Var, Option<[f64; 2]>)>> {
-    let mut axes: Vec<(Var, Option<[f64; 2]>)> = Vec::new();
-    for text in texts {
-        let axis = match text.contains('=') {
-            true => {
-                let axis = read_axes(model, values, std::slice::from_ref(text))?.remove(0);
-                (axis.var, Some([to_f64(&axis.low), to_f64(&axis.high)]))
-            }
-            false => (model.variable(text).map_err(CommandError::Input)?, None),
-        };
-        require_state(model, axis.0)?;
-        if axes.iter().any(|other| other.0 == axis.0) {
-            return Err(CommandError::input(format!("`{}` is on two axes", model.name(axis.0))));
-        }
-        axes.push(axis);
-    }
-    Ok(axes)
-}
-
-fn start(model: &mut Model, values: &Values, text: &str) -> CommandResult<Vec<f64>> {
-    let failed = |problem: String| CommandError::input(format!("--from {text}: {problem}"));
-    if !text.contains('=') {
-        return Err(failed("write it as `--from x=1,y=2`".into()));
-    }
-    let changes = read_changes(model, text).map_err(failed)?;
-    for (var, value) in &changes {
-        require_state(model, *var)?;
-        admit(model, *var, value);
-    }
-    VectorField::start(model, &values.with(&changes)).map_err(|missing| failed(missing.to_string()))
+    if args.json { output::print(&output::json(&portrait)?) } else { Ok(()) }
 }

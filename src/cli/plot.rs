@@ -2,10 +2,7 @@
 
 use super::failure::{CommandError, CommandResult};
 use super::output::OutputFile;
-use crate::algebra::Var;
-use crate::model::Model;
-use crate::report::Typesetter;
-use crate::report::plot::Plot;
+use crate::{Figure, FigureOptions};
 use std::path::{Path, PathBuf};
 
 /// The options of a command that can draw its result.
@@ -17,7 +14,7 @@ pub struct PlotOptions {
     plot: Option<PathBuf>,
     /// The states to draw, such as `x,y`
     #[arg(long, value_name = "STATES", value_delimiter = ',', requires = "plot")]
-    show: Vec<String>,
+    pub show: Vec<String>,
     /// Make the vertical axis logarithmic
     #[arg(long, requires = "plot")]
     pub log: bool,
@@ -28,20 +25,9 @@ impl PlotOptions {
         self.plot.as_deref().map(PlotFile::new).transpose()
     }
 
-    pub fn names_states(&self) -> bool {
-        !self.show.is_empty()
+    pub fn figure(&self) -> FigureOptions {
+        FigureOptions { states: self.show.clone(), logarithmic: self.log }
     }
-
-    /// All the states, unless some were named.
-    pub fn shown(&self, model: &Model) -> CommandResult<Vec<Var>> {
-        let state = |name: &String| require_state(model, model.variable(name).map_err(CommandError::Input)?);
-        if self.names_states() { self.show.iter().map(state).collect() } else { Ok(model.states().collect()) }
-    }
-}
-
-pub fn require_state(model: &Model, var: Var) -> CommandResult<Var> {
-    let complaint = || format!("`{}` is not a state; the states are {}", model.name(var), model.list(model.states()));
-    if model.is_state(var) { Ok(var) } else { Err(CommandError::input(complaint())) }
 }
 
 pub struct PlotFile {
@@ -65,11 +51,8 @@ impl PlotFile {
         Ok(PlotFile { file: OutputFile::new(path)?, is_tikz })
     }
 
-    /// `what` names the kind of plot, for those who cannot see it.
-    pub fn write(&self, plot: &Plot, model: &Model, what: &str) -> CommandResult {
-        let typesetter = Typesetter::new(model);
-        let title = model.title.as_ref().map_or(what.into(), |title| format!("{what}: {title}"));
-        self.file.write(if self.is_tikz { plot.tikz(&typesetter) } else { plot.svg(&title, &typesetter) })
+    pub fn write(&self, figure: &Figure) -> CommandResult {
+        self.file.write(if self.is_tikz { figure.to_tikz() } else { figure.to_svg() })
     }
 }
 

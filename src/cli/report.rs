@@ -1,13 +1,11 @@
 //! `nullcline report`.
 
-use super::axis::read_axes;
+use super::check;
 use super::failure::{CommandError, CommandResult};
-use super::input::ModelArgs;
+use super::input::{ModelArgs, parsed};
 use super::output::{self, OutputFile};
 use super::plot::ending;
-use super::{bifurcate, check};
-use crate::report::{Page, sections};
-use crate::study::{Along, ReportContents};
+use crate::{Report, ReportOptions};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -44,31 +42,13 @@ enum ReportFormat {
 pub fn run(args: ReportArgs) -> CommandResult {
     let target = |path: &PathBuf| Ok((format(path)?, args.model.output_file(path)?));
     let targets: Vec<(ReportFormat, OutputFile)> = args.output.iter().map(target).collect::<CommandResult<_>>()?;
-    let (model, values) = args.model.load()?;
-    if !model.claims.is_empty() {
-        model.require_solvable("claims").map_err(CommandError::Input)?;
-    }
-    let mut ranges = Vec::new();
-    for range in &args.ranges {
-        model.require_solvable("bifurcations").map_err(CommandError::Input)?;
-        // A range may widen a parameter's signs, which must not change what the claims say.
-        let mut widened = model.clone();
-        let axis = read_axes(&mut widened, &values, std::slice::from_ref(range))?.remove(0);
-        bifurcate::check_axis(&widened, &axis)?;
-        widened.require_parameters(&values, &[axis.var]).map_err(CommandError::Input)?;
-        ranges.push(Along { model: widened, parameter: axis.var, range: [axis.low, axis.high] });
-    }
-    args.model.start_threads();
-    let spinner = output::progress("preparing the report", 0);
-    let dossier = ReportContents::of(&model, &ranges, args.effort);
-    // The reader has no use for the folders of this machine.
-    let name = args.model.path.file_name().filter(|name| *name != "-").map_or(Path::new("model.ode"), Path::new);
-    let page = sections::report::page(&model, &dossier, &check::source(name, &args.model.options));
-    drop(spinner);
+    let model = args.model.load()?;
+    let options = ReportOptions { ranges: parsed(&args.ranges)?, effort: args.effort };
+    let report = args.model.runner().report(&model, &options)?;
     if targets.is_empty() {
-        return output::print_document(&page.into_document());
+        return output::print(&report.to_terminal(output::width()));
     }
-    targets.iter().zip(&args.output).try_for_each(|((format, file), path)| write(&page, *format, file, path))
+    targets.iter().zip(&args.output).try_for_each(|((format, file), path)| write(&report, *format, file, path))
 }
 
 fn format(path: &Path) -> CommandResult<ReportFormat> {
@@ -84,12 +64,12 @@ fn format(path: &Path) -> CommandResult<ReportFormat> {
     }
 }
 
-fn write(page: &Page, format: ReportFormat, file: &OutputFile, path: &Path) -> CommandResult {
+fn write(report: &Report, format: ReportFormat, file: &OutputFile, path: &Path) -> CommandResult {
     match format {
-        ReportFormat::Html => file.write(page.html()),
-        ReportFormat::Latex => file.write(page.latex()),
+        ReportFormat::Html => file.write(report.to_html()),
+        ReportFormat::Latex => file.write(report.to_latex()),
         ReportFormat::Markdown => {
-            let markdown = page.markdown(&path.file_stem().unwrap_or_default().to_string_lossy());
+            let markdown = report.to_markdown(&path.file_stem().unwrap_or_default().to_string_lossy());
             // Every path is tried before any file changes, and the text comes after the figures that it shows.
             let files = markdown.figures.iter().map(|(name, _)| OutputFile::new(&path.with_file_name(name)));
             for (file, (_, svg)) in files.collect::<CommandResult<Vec<_>>>()?.iter().zip(&markdown.figures) {

@@ -30,7 +30,7 @@ impl Watch {
             if std::io::stdout().is_terminal() {
                 output::print("\x1b[2J\x1b[H")?;
             }
-            _ = command().map_err(CommandError::report);
+            _ = command().map_err(output::report);
             output::note("Watching for changes; Ctrl-C stops.");
             wait_for_save(paths, &seen);
         }

@@ -10,6 +10,7 @@ mod inline;
 mod numbers;
 pub mod plot;
 mod render;
+pub mod rows;
 pub mod sections;
 mod typeset;
 

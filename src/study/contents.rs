@@ -14,7 +14,7 @@ use rayon::prelude::*;
 const MAX_DRAWN_RUNS: usize = 13;
 
 /// A bifurcation diagram that was asked for.
-pub struct Along {
+pub struct DiagramRequest {
     /// The model, with its signs widened to hold the range.
     pub model: Model,
     pub parameter: Var,
@@ -36,14 +36,14 @@ pub struct SimulatedSet {
     /// The values that are not the model's.
     pub changes: Vec<(Var, Rat)>,
     pub ending: Ending,
-    pub course: Option<TimeSeries>,
+    pub series: Option<TimeSeries>,
 }
 
 impl ReportContents {
     /// A model with claims or ranges must be autonomous.
-    pub fn of(model: &Model, ranges: &[Along], effort: f64) -> ReportContents {
+    pub fn of(model: &Model, ranges: &[DiagramRequest], effort: f64) -> ReportContents {
         let values = &model.values;
-        let diagram = |Along { model, parameter, range }: &Along| {
+        let diagram = |DiagramRequest { model, parameter, range }: &DiagramRequest| {
             let diagram = Diagram::new(model, values, *parameter, range.clone());
             (*parameter, diagram.map(|diagram| diagram.with_cycles(model, values, *parameter, range.clone())))
         };
@@ -76,13 +76,13 @@ fn runs(model: &Model) -> Vec<SimulatedSet> {
     let run = |(index, (set, changes)): (usize, (_, Vec<_>))| {
         let values = model.values.with(&changes);
         let ending = fates.confirmed(&values).ok()?;
-        let course = (index < MAX_DRAWN_RUNS).then(|| course(model, &values, &ending)).flatten();
-        Some(SimulatedSet { set, changes, ending, course })
+        let series = (index < MAX_DRAWN_RUNS).then(|| series(model, &values, &ending)).flatten();
+        Some(SimulatedSet { set, changes, ending, series })
     };
     cases.into_par_iter().enumerate().filter_map(run).collect()
 }
 
-fn course(model: &Model, values: &Values, ending: &Ending) -> Option<TimeSeries> {
+fn series(model: &Model, values: &Values, ending: &Ending) -> Option<TimeSeries> {
     let flow = VectorField::new(model, values, &[]).ok()?;
     Some(TimeSeries::telling(model, &flow, &VectorField::start(model, values).ok()?, ending))
 }

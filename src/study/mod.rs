@@ -5,7 +5,7 @@ pub mod global;
 mod prover;
 mod values;
 
-pub use contents::{Along, ReportContents, SimulatedSet};
+pub use contents::{DiagramRequest, ReportContents, SimulatedSet};
 pub use values::DecidingConditions;
 
 use crate::algebra::Var;

@@ -117,12 +117,13 @@ impl Diagnostics {
         self.problems.is_empty()
     }
 
-    /// With ANSI colours, under the file's name.
-    pub(crate) fn styled(&self, path: &str) -> String {
-        self.render(Some(path), &Renderer::styled())
+    pub(crate) fn problems(&self) -> &[Diagnostic] {
+        &self.problems
     }
 
-    fn render(&self, path: Option<&str>, renderer: &Renderer) -> String {
+    /// Under the file's name if it has one, and with ANSI colours if they are wanted.
+    pub(crate) fn render(&self, path: Option<&str>, coloured: bool) -> String {
+        let renderer = &if coloured { Renderer::styled() } else { Renderer::plain() };
         let shown = self.problems.iter().take(limits::ERRORS);
         let mut parts: Vec<String> = shown.map(|problem| problem.render(&self.text, path, renderer)).collect();
         if self.problems.len() > parts.len() {
@@ -140,7 +141,7 @@ impl From<Diagnostic> for Diagnostics {
 
 impl std::fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.render(None, &Renderer::plain()))
+        f.write_str(&self.render(None, false))
     }
 }
 

@@ -13,7 +13,7 @@ mod xppaut;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Span, closest};
 pub use native::parse_term;
-pub use text::{clean, decode, is_legacy};
+pub use text::{SourceMap, clean, decode, is_legacy};
 pub use tree::*;
 
 /// Parses text that has been through [`clean`]. A statement with an error is left out, and the rest are read.

@@ -1,6 +1,6 @@
 //! Files as editors save them, and formulas as they are pasted from a PDF.
 
-use super::{Diagnostic, limits};
+use super::{Diagnostic, Span, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// UTF-8 or UTF-16, with or without a byte-order mark; failing those, Windows-1252.
@@ -36,14 +36,54 @@ pub fn is_legacy(bytes: &[u8]) -> bool {
 /// Replaces typographic characters by the ones that the grammars know, line for line. Labels and comments
 /// keep theirs.
 pub fn clean(text: &str) -> String {
-    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
-    let mut cleaned = String::with_capacity(text.len() + 1);
-    for line in text.split(['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}']) {
-        let visible = line.chars().filter(|&c| !is_invisible(c));
-        clean_line(&visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect::<String>(), &mut cleaned);
-        cleaned.push('\n');
+    lines(text).iter().map(|line| cleaned(line)).collect::<Vec<_>>().join("\n")
+}
+
+/// Finds places of the cleaned text in the text as it was given.
+pub struct SourceMap {
+    /// Each line as given, after the offset at which it begins in the cleaned text.
+    lines: Vec<(usize, String)>,
+}
+
+impl SourceMap {
+    pub fn new(original: &str) -> SourceMap {
+        let mut next = 0;
+        let placed = |line: String| {
+            let start = next;
+            next += cleaned(&line).len() + 1;
+            (start, line)
+        };
+        SourceMap { lines: lines(original).into_iter().map(placed).collect() }
     }
-    cleaned.pop();
+
+    /// The line and the column of each end, both counted from 1.
+    pub fn locate(&self, span: Span) -> [(usize, usize); 2] {
+        let place = |offset: usize, is_start: bool| {
+            let number = self.lines.partition_point(|(start, _)| *start <= offset);
+            let (start, line) = &self.lines[number - 1];
+            let cuts: Vec<usize> = line.char_indices().map(|(at, _)| at).chain([line.len()]).collect();
+            let reach = |cut: &usize| start + cleaned(&line[..*cut]).len();
+            // Characters that cleaning drops are left outside the span.
+            let before = match is_start {
+                true => cuts.partition_point(|cut| reach(cut) <= offset) - 1,
+                false => cuts.partition_point(|cut| reach(cut) < offset).min(cuts.len() - 1),
+            };
+            (number, before + 1)
+        };
+        let start = place(span.start, true);
+        [start, place(span.end, false).max(start)]
+    }
+}
+
+fn lines(text: &str) -> Vec<String> {
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
+    text.split(['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}']).map(String::from).collect()
+}
+
+fn cleaned(line: &str) -> String {
+    let visible = line.chars().filter(|&c| !is_invisible(c));
+    let mut cleaned = String::with_capacity(line.len());
+    clean_line(&visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect::<String>(), &mut cleaned);
     cleaned
 }
 

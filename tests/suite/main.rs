@@ -14,6 +14,7 @@ mod input;
 mod manual;
 mod plots;
 mod r0;
+mod released;
 mod report;
 mod simulate;
 mod sweep;

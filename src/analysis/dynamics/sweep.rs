@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvError};
 
 /// After so many steps in lanes, each solution is tested for having been caught by an equilibrium.
 const CHECKPOINTS: [u64; 3] = [160, 400, 1000];
@@ -106,7 +107,9 @@ impl Sweep {
                     });
                 }
                 // A batch fails to arrive only by a panic, which the scope passes on.
-                let Some(Ok(result)) = pending.pop_front().map(|receiver| receiver.recv()) else { return Ok(()) };
+                let Some(Ok(result)) = pending.pop_front().map(|receiver| await_batch(&receiver)) else {
+                    return Ok(());
+                };
                 deliver(result).inspect_err(|_| is_abandoned.store(true, Ordering::Relaxed))?;
             }
         })
@@ -195,6 +198,17 @@ impl Sweep {
             StepFailure::Undefined | StepFailure::Stalled => Fate::Undecided { reason: Doubt::Singular },
         };
         (fate, vec![f64::NAN; self.start.len()])
+    }
+}
+
+/// Works on other batches meanwhile, since this thread may be the only one of its pool.
+fn await_batch<T>(receiver: &Receiver<T>) -> Result<T, RecvError> {
+    loop {
+        match receiver.try_recv() {
+            Ok(batch) => return Ok(batch),
+            Err(_) if rayon::yield_now() == Some(rayon::Yield::Executed) => {}
+            Err(_) => return receiver.recv(),
+        }
     }
 }
 

@@ -23,6 +23,7 @@ pub const STACK_BYTES: usize = 64 << 20;
 
 impl Model {
     /// Reads a model from the text or the bytes of its file, in either dialect.
+    #[cfg(test)]
     pub fn parse(text: impl AsRef<[u8]>) -> Result<Model, Diagnostics> {
         Model::read(text.as_ref()).map(|(model, _)| model)
     }

@@ -147,6 +147,7 @@ impl<'a> Ensemble<'a> {
             if watched == 0 {
                 return;
             }
+            crate::algebra::budget::checkpoint();
             kernel.run(&now, &mut next);
             std::mem::swap(&mut now, &mut next);
         }

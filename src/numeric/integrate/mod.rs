@@ -186,6 +186,7 @@ impl<'a> Integrator<'a> {
         }
         let forwards = end > time;
         loop {
+            crate::algebra::budget::checkpoint();
             let size = self.size.min(self.settings.max_step_size);
             let mut target = if forwards { (time + size).min(end) } else { (time - size).max(end) };
             let mut crosses_switch = false;

@@ -15,6 +15,7 @@ use super::typeset::Typesetter;
 use super::{Document, Line};
 
 /// A document with what it needs to stand as a file of its own.
+#[derive(Clone, Debug)]
 pub struct Page {
     pub title: String,
     /// The lines under the title.
@@ -25,10 +26,10 @@ pub struct Page {
 
 impl Page {
     /// For the terminal, with the title as its first line.
-    pub fn into_document(self) -> Document {
-        let mut document = Document::from(super::strong(self.title));
-        self.byline.into_iter().for_each(|line| _ = document.paragraph(line));
-        document.append(self.body);
+    pub fn to_document(&self) -> Document {
+        let mut document = Document::from(super::strong(&self.title));
+        self.byline.iter().for_each(|line| _ = document.paragraph(line));
+        document.append(self.body.clone());
         document
     }
 }

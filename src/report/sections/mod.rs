@@ -14,7 +14,7 @@ mod omissions;
 pub mod plane;
 pub mod r0;
 pub mod report;
-mod simulations;
+pub mod simulations;
 pub mod stability;
 mod summary;
 mod symbols;

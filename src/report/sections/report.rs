@@ -11,15 +11,15 @@ use crate::study::ReportContents;
 const MAX_DIAGRAMS: usize = 4;
 
 /// `source` is the words that give the model to a command; the first is its file's name.
-pub fn page(model: &Model, dossier: &ReportContents, source: &[String]) -> Page {
+pub fn page(model: &Model, contents: &ReportContents, source: &[String]) -> Page {
     let mut body = Document::new();
-    body.section("Summary").append(summary::document(model, dossier));
+    body.section("Summary").append(summary::document(model, contents));
     body.section("The model").append(super::model::document(model));
-    if let Some(study) = &dossier.study {
+    if let Some(study) = &contents.study {
         body.append(analyze::document(model, study));
     }
     let mut diagrams = Document::new();
-    for (parameter, diagram) in &dossier.diagrams {
+    for (parameter, diagram) in &contents.diagrams {
         let section = diagrams.section(spans!["Along ", math(model.name(*parameter))]);
         match diagram {
             Ok(diagram) => section.append(drawn(diagram)),
@@ -27,9 +27,9 @@ pub fn page(model: &Model, dossier: &ReportContents, source: &[String]) -> Page 
         };
     }
     let parts = [
-        ("Simulations", simulations::document(model, dossier)),
+        ("Simulations", simulations::document(model, contents)),
         ("Bifurcations", diagrams),
-        ("Claims", claims(model, &dossier.findings, source)),
+        ("Claims", claims(model, &contents.findings, source)),
     ];
     for (title, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
         body.section(title).append(part);

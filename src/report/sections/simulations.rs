@@ -1,21 +1,22 @@
-//! The simulations in a report.
+//! What is said of a simulation, alone or in a report.
 
 use super::model::setting;
 use crate::algebra::Var;
-use crate::analysis::dynamics::describe;
+use crate::analysis::dynamics::{Simulation, describe};
 use crate::analysis::portrait::Portrait;
 use crate::model::Model;
-use crate::report::{Document, Line, Table, code, figures, math, prose, spans};
+use crate::numeric::{Ending, StepFailure};
+use crate::report::{Document, Line, Table, code, decimal, figures, math, prose, significant, spans};
 use crate::study::{ReportContents, SimulatedSet};
 
 /// A time series shows at most this many states.
 const MAX_SHOWN: usize = 12;
 
-pub fn document(model: &Model, dossier: &ReportContents) -> Document {
+pub fn document(model: &Model, contents: &ReportContents) -> Document {
     let mut document = Document::new();
-    if dossier.runs.iter().any(|run| run.set.is_some()) {
+    if contents.runs.iter().any(|run| run.set.is_some()) {
         let mut table = Table::new(["Set", "Changed values", "The solution"]);
-        for run in &dossier.runs {
+        for run in &contents.runs {
             let name = run.set.as_ref().map_or("(none)".into(), code);
             table.row([name, changes(model, run), prose(describe(model, &run.ending))]);
         }
@@ -23,9 +24,9 @@ pub fn document(model: &Model, dossier: &ReportContents) -> Document {
         document.table(table);
     }
     let (given, sets): (Vec<&SimulatedSet>, Vec<&SimulatedSet>) =
-        dossier.runs.iter().partition(|run| run.set.is_none());
+        contents.runs.iter().partition(|run| run.set.is_none());
     given.into_iter().for_each(|run| time_series(&mut document, model, run));
-    if let Some(portrait) = &dossier.portrait {
+    if let Some(portrait) = &contents.portrait {
         document.figure(figures::phase(portrait), portrait_caption(portrait));
     }
     sets.into_iter().for_each(|run| time_series(&mut document, model, run));
@@ -37,7 +38,7 @@ fn changes(model: &Model, run: &SimulatedSet) -> Line {
 }
 
 fn time_series(document: &mut Document, model: &Model, run: &SimulatedSet) {
-    let Some(course) = &run.course else { return };
+    let Some(series) = &run.series else { return };
     let shown: Vec<Var> = model.states().take(MAX_SHOWN).collect();
     let values = match &run.set {
         Some(name) => spans!["With ", changes(model, run), " (set ", code(name), ")"],
@@ -49,7 +50,7 @@ fn time_series(document: &mut Document, model: &Model, run: &SimulatedSet) {
         String::new()
     };
     let caption = spans![values, ", the solution ", prose(describe(model, &run.ending)), ".", partial];
-    document.figure(figures::series(model, course, &shown, course.is_lopsided()), caption);
+    document.figure(figures::series(model, series, &shown, series.is_lopsided()), caption);
 }
 
 fn portrait_caption(portrait: &Portrait) -> Line {
@@ -58,5 +59,45 @@ fn portrait_caption(portrait: &Portrait) -> Line {
         1 => spans!["The rate of ", axes, " at the given values, with the equilibria."],
         _ if portrait.projected => spans!["Phase portrait at the given values, projected on ", axes, "."],
         _ => "Phase portrait at the given values.".into(),
+    }
+}
+
+/// Where a solution goes, as a sentence.
+pub fn long_run(model: &Model, ending: &Ending, spectrum: Option<&[f64]>) -> Line {
+    let exponents = |all: &[f64]| Line::join(all.iter().map(|&value| significant(value, 3)), ", ");
+    let spectrum = spectrum.map(|all| spans!["; Lyapunov spectrum ", exponents(all)]).unwrap_or_default();
+    spans!["The solution ", prose(describe(model, ending)), spectrum, "."]
+}
+
+/// Why a simulation stopped short.
+pub fn failure(model: &Model, simulation: &Simulation, failure: StepFailure) -> String {
+    let (time, state) = simulation.position();
+    let time = decimal(time);
+    let place: Vec<String> = model
+        .states()
+        .zip(state)
+        .take(8)
+        .map(|(var, &value)| format!("{} = {}", model.name(var), decimal(value)))
+        .collect();
+    let place = format!("t = {time}, where {}{}", place.join(", "), if state.len() > 8 { ", ..." } else { "" });
+    match failure {
+        StepFailure::BlowUp { state: i } => {
+            let (name, value) = (model.name(Var::at(i)), significant(state[i], 2));
+            format!("the solution blows up at t = {time}, where {name} has reached {value}")
+        }
+        StepFailure::Undefined => {
+            let culprit =
+                simulation.undefined_rate().map_or("an equation".into(), |var| format!("{}'", model.name(var)));
+            format!(
+                "{culprit} has no value at {place} (a division by zero, or a root or logarithm of a negative number)"
+            )
+        }
+        StepFailure::Stalled => {
+            format!("the steps shrink to nothing at {place}; the equations may be singular there")
+        }
+        StepFailure::StepLimit => format!(
+            "the run needs more steps than its limit, and stops at {place}; raise --max-steps or loosen --rtol, unless \
+             the solution is sliding along a jump in its equations"
+        ),
     }
 }

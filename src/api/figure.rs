@@ -1,0 +1,51 @@
+//! Plots.
+
+use super::Error;
+use super::values::{require_state, variable};
+use crate::algebra::Var;
+use crate::model::Model;
+use crate::report::Typesetter;
+use crate::report::plot::Plot;
+
+/// How states are drawn against time, or against a swept value.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FigureOptions {
+    /// The states to draw. If it is empty, all of them.
+    pub states: Vec<String>,
+    /// Make the vertical axis logarithmic.
+    pub logarithmic: bool,
+}
+
+/// A plot, ready to be written.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    plot: Plot,
+    title: String,
+    typesetter: Typesetter,
+}
+
+impl FigureOptions {
+    pub(super) fn shown(&self, model: &Model) -> Result<Vec<Var>, Error> {
+        let state = |name: &String| require_state(model, variable(model, name)?);
+        if self.states.is_empty() { Ok(model.states().collect()) } else { self.states.iter().map(state).collect() }
+    }
+}
+
+impl Figure {
+    /// `what` names the kind of plot, for those who cannot see it.
+    pub(super) fn new(plot: Plot, model: &Model, what: &str) -> Figure {
+        let title = model.title.as_ref().map_or(what.into(), |title| format!("{what}: {title}"));
+        Figure { plot, title, typesetter: Typesetter::new(model) }
+    }
+
+    /// An SVG file.
+    pub fn to_svg(&self) -> String {
+        self.plot.svg(&self.title, &self.typesetter)
+    }
+
+    /// A TikZ picture, for LaTeX.
+    pub fn to_tikz(&self) -> String {
+        self.plot.tikz(&self.typesetter)
+    }
+}
