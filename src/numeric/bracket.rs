@@ -28,6 +28,9 @@ pub fn narrow_bracket(
     let [argument_unit, value_unit] = [a.abs().max(b.abs()), at_a.abs().max(at_b.abs())]
         .map(|size| libm::ldexp(1.0, libm::frexp(size).1.clamp(-1000, 1000)));
     let scaled = |argument: f64| {
+        if !is_defined || bracket.iter().any(|end| end.1 == 0.0) {
+            return 0.0;
+        }
         let argument = argument * argument_unit;
         // `roots` asks again for the end that it keeps.
         let value = bracket.iter().find(|end| end.0 == argument).map(|end| end.1).unwrap_or_else(|| {
@@ -89,6 +92,9 @@ mod tests {
     #[test]
     fn ends_jumps_and_gaps() {
         assert_eq!(bracketed_root(|x| x - 1.0, [1.0, 2.0], 0.0), Some(1.0));
+        assert_eq!(bracketed_root(|x| 1.0 - x, [0.0, 4.0], 0.0), Some(1.0));
+        assert_eq!(bracketed_root(|x| x - 1.0, [0.0, 4.0], 0.0), Some(1.0));
+        assert_eq!(bracketed_root(|x| x - 3.0, [0.0, 4.0], 0.0), Some(3.0));
         assert_eq!(bracketed_root(|x| x * x + 1.0, [-1.0, 2.0], 0.0), None);
         assert_eq!(bracketed_root(|x| x * (x * x - 1.0).sqrt(), [-2.0, 3.0], 0.0), None);
         let jump = bracketed_root(|x| if x < 0.3 { -1.0 } else { f64::INFINITY }, [0.0, 1.0], 0.0).unwrap();

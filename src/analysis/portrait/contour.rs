@@ -48,9 +48,10 @@ fn zero_between(function: &impl Fn([f64; 2]) -> f64, a: ([f64; 2], f64), b: ([f6
     if !(below.1 <= 0.0 && above.1 > 0.0) {
         return None;
     }
-    let place = |share: f64| [0, 1].map(|axis| below.0[axis] + share * (above.0[axis] - below.0[axis]));
+    // The edge runs from 1 to 2, so that a relative precision is the same all along it.
+    let place = |share: f64| [0, 1].map(|axis| below.0[axis] + (share - 1.0) * (above.0[axis] - below.0[axis]));
     let [(share, value), (_, beyond)] =
-        narrow_bracket(&mut |share| function(place(share)), [(0.0, below.1), (1.0, above.1)], PRECISION)?;
+        narrow_bracket(&mut |share| function(place(share)), [(1.0, below.1), (2.0, above.1)], PRECISION)?;
     (value == 0.0 || (beyond - value).abs() < (above.1 - below.1) / 4.0).then(|| place(share))
 }
 
