@@ -1,7 +1,8 @@
 //! One pass over a program that chooses registers and instructions. When registers run out, the value whose
 //! next use is furthest off gives up its own (Belady's rule).
 
-use super::assembler::{Array, Assembler, Operand, OperandOrder, REGISTERS, Width};
+use super::assembler::{Array, Assembler, Operand, REGISTERS, Width};
+use super::encoding::OperandOrder;
 use crate::numeric::compile::program::{Binary, Callee, Negated, Op, Program, Value};
 use smallvec::SmallVec;
 
@@ -94,11 +95,11 @@ impl Allocator {
     fn mul_add(&mut self, negated: Negated, [a, b, c]: [Value; 3]) -> u8 {
         let spent_factor =
             [(a, b), (b, a)].into_iter().find_map(|(factor, other)| Some((self.reusable(factor)?, other)));
-        let (form, target, register, place) = match spent_factor.filter(|_| self.reusable(c).is_none()) {
+        let (order, target, register, place) = match spent_factor.filter(|_| self.reusable(c).is_none()) {
             Some((target, other)) if self.register_first(other, c)[0] == other => {
-                (OperandOrder::FactorByRegister, target, self.in_register(other), self.place(c))
+                (OperandOrder::_213, target, self.in_register(other), self.place(c))
             }
-            Some((target, other)) => (OperandOrder::FactorByPlace, target, self.in_register(c), self.place(other)),
+            Some((target, other)) => (OperandOrder::_132, target, self.in_register(c), self.place(other)),
             None => {
                 let [a, b] = self.register_first(a, b);
                 let register = self.in_register(a);
@@ -107,10 +108,10 @@ impl Allocator {
                     self.assembler.load(copy, self.place(c));
                     copy
                 });
-                (OperandOrder::Addend, target, register, self.place(b))
+                (OperandOrder::_231, target, register, self.place(b))
             }
         };
-        self.assembler.mul_add(form, negated, target, register, place);
+        self.assembler.mul_add(order, negated, target, register, place);
         target
     }
 

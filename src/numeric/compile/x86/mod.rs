@@ -2,6 +2,7 @@
 
 mod allocator;
 mod assembler;
+mod encoding;
 
 pub use assembler::Width;
 
@@ -73,7 +74,7 @@ impl MachineCode {
         assert!(
             inputs.len() >= self.lengths[0] && outputs.len() >= self.lengths[1] && scratch.len() >= self.lengths[2]
         );
-        // SAFETY: the mapping holds a whole function of type `Entry`, in instructions that this processor was found
+        // SAFETY: the mapping holds a whole function of type `EntryPoint`, in instructions that this processor was found
         // to have. It has no branches, and touches only the constants and the lengths checked above.
         unsafe {
             let entry = std::mem::transmute::<*const u8, EntryPoint>(self.code.as_ptr());
