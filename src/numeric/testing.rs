@@ -1,5 +1,6 @@
 //! Small systems for this layer's tests.
 
+pub use super::compile::tests::assert_backends_agree;
 use super::{Equations, OdeSystem};
 use crate::algebra::{Expr, Rat, Signs, Var};
 
@@ -22,4 +23,9 @@ pub fn system(rates: &[Expr], signs: Signs) -> OdeSystem {
         time: Var::at(rates.len()),
         signs,
     })
+}
+
+pub fn lorenz(r: f64) -> [Expr; 3] {
+    let [x, y, z] = vars();
+    [constant(10.0) * (&y - &x), &x * (constant(r) - &z) - &y, x * y - constant(8.0 / 3.0) * z]
 }

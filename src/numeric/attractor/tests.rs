@@ -1,6 +1,6 @@
 use super::*;
 use crate::algebra::{Expr, Function, Signs};
-use crate::numeric::testing::{constant as c, system, vars};
+use crate::numeric::testing::{assert_backends_agree, constant as c, lorenz, system, vars};
 use std::f64::consts::TAU;
 
 const SETTINGS: Settings =
@@ -167,4 +167,17 @@ fn a_late_pulse_is_waited_for() {
 fn a_forced_response_has_the_period_of_the_forcing() {
     let [x, t] = vars();
     assert!((period_of(&fate(&[t.apply(Function::Sin) - x], Signs::ANY, &[3.0])) - TAU).abs() < 1e-4);
+}
+
+/// Here chaos is a long transient, so the last bit decides what a run of this length sees.
+#[test]
+fn every_backend_finds_the_same_fates_for_lorenz() {
+    let fates = [22.6, 23.0, 23.4, 28.0].map(|r| {
+        let settings = Settings { max_steps: 60_000, ..SETTINGS };
+        let start = [1.0, 1.0, 1.0];
+        assert_backends_agree(|| {
+            FateSearch::new(&system(&lorenz(r), Signs::ANY), &[], &start, settings).follow(0.0, &start)
+        })
+    });
+    assert_eq!(fates[3].fate.outcome(), "chaos");
 }

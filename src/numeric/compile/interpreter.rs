@@ -78,8 +78,8 @@ impl Interpreter {
     }
 }
 
-/// Fused only where that is one instruction.
+/// Rounded once, as in the machine code, even where that has to be done in software.
 #[inline(always)]
 fn mul_add(a: f64, b: f64, c: f64) -> f64 {
-    if cfg!(any(target_arch = "aarch64", target_feature = "fma")) { a.mul_add(b, c) } else { a * b + c }
+    if cfg!(any(target_arch = "aarch64", target_feature = "fma")) { a.mul_add(b, c) } else { libm::fma(a, b, c) }
 }

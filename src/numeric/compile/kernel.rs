@@ -97,6 +97,10 @@ impl Kernel {
     }
 
     fn best(program: &Program, suits: fn(usize) -> bool) -> Kernel {
+        #[cfg(test)]
+        if let Some(backend) = super::tests::FORCED.get().filter(|backend| suits(backend.lanes())) {
+            return Kernel::with(program, backend).expect("only a back end that runs here is forced");
+        }
         let mut suitable = BACKENDS.iter().filter(|backend| suits(backend.lanes()));
         suitable.find_map(|&backend| Kernel::with(program, backend)).expect("the interpreter runs everywhere")
     }

@@ -1,14 +1,14 @@
 //! From expressions to something that runs.
 //!
 //! Expressions are lowered to a straight-line [`Program`]. A [`Kernel`] runs one, as machine code or
-//! through an interpreter, on one set of inputs or on several side by side.
+//! through an interpreter, on one set of inputs or on several side by side. Every back end gives the same bits.
 
 mod interpreter;
 mod kernel;
 mod lower;
 mod program;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

@@ -1,7 +1,7 @@
 use super::*;
 use crate::algebra::{Expr, Function, Signs, Var, number::ratio};
 use crate::numeric::Variational;
-use crate::numeric::testing::{constant, system, vars};
+use crate::numeric::testing::{assert_backends_agree, constant, lorenz, system, vars};
 
 fn run<'a>(system: &'a OdeSystem, start: &[f64]) -> Integrator<'a> {
     Integrator::new(system, &[], 0.0, start, Settings::default())
@@ -176,4 +176,26 @@ fn derivatives_by_the_start_and_a_parameter() {
     assert_close(found.end[0], end, 1e-9);
     assert_close(found.derivatives[(0, 0)], end * (1.0 - end) / 0.16, 1e-8);
     assert_close(found.derivatives[(0, 1)], 2.0 * end * (1.0 - end), 1e-8);
+}
+
+/// Chaos would magnify one stray bit, and the stiff system takes implicit steps.
+#[test]
+fn every_backend_follows_the_same_solutions_alone_and_in_lanes() {
+    let [x, y, z] = vars();
+    let stiff = [constant(1e4) * (y.apply(Function::Sin) - &x), z, -y - x.powi(3)];
+    for (rates, most_steps) in [(lorenz(28.0), 2000), (stiff, 5000)] {
+        let ends = assert_backends_agree(|| {
+            let system = system(&rates, Signs::ANY);
+            let mut alone = run(&system, &[1.0; 3]);
+            alone.advance_to(20.0).unwrap();
+            let ensemble = Ensemble::new(&system, Settings::default()).unwrap();
+            let mut members: Vec<EnsembleMember> =
+                (1..20).map(|k| ensemble.member(&[], &[1.0, 0.1 * f64::from(k), 1.0], [0.0, 5.0])).collect();
+            ensemble.advance(&mut members, most_steps);
+            assert!(members.iter().all(|member| member.progress == Progress::Arrived));
+            let ends = members.iter().map(|member| (member.steps, member.state().to_vec()));
+            ends.chain([(alone.steps(), alone.state().to_vec())]).collect::<Vec<_>>()
+        });
+        assert!(ends.iter().all(|(steps, _)| *steps > 50));
+    }
 }
