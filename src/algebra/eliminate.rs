@@ -92,10 +92,10 @@ impl Poly {
     }
 }
 
-pub(super) fn to_foreign(integer: &Int) -> BigRational {
+fn to_foreign(integer: &Int) -> BigRational {
     BigInt::from_signed_bytes_le(&integer.to_le_bytes()).into()
 }
 
-pub(super) fn from_foreign(integer: &BigInt) -> Int {
+fn from_foreign(integer: &BigInt) -> Int {
     Int::from_le_bytes(&integer.to_signed_bytes_le())
 }

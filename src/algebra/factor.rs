@@ -1,10 +1,9 @@
 //! Factoring polynomials in several variables.
 //!
-//! It is complete in one variable, and when some variable has degree at most two; otherwise a factor may
+//! It is complete in one variable up to degree 24, and when some variable has degree at most two; otherwise a factor may
 //! be left unsplit. Every factor is taken out by exact division, so the product is always right.
 
-use super::eliminate::{from_foreign, to_foreign};
-use super::{Int, Monomial, Poly, Var, budget};
+use super::{Int, Monomial, Poly, Var, budget, zassenhaus};
 use dashu_base::{SquareRoot, UnsignedAbs};
 use polycore::{Gf, Uni};
 
@@ -125,20 +124,13 @@ fn quadratic_factors(poly: &Poly, var: Var) -> Vec<Poly> {
 }
 
 fn univariate_factors(poly: &Poly, var: Var) -> Vec<Poly> {
-    let degree = poly.degree(var) as usize;
-    let bits: usize = poly.terms().iter().map(|term| dashu_base::BitTest::bit_len(&term.1)).sum();
-    budget::spend(degree * degree * (200 + bits * degree / 4));
-    let constant = |c: &Poly| to_foreign(c.terms().first().map_or(&Int::ZERO, |term| &term.1));
-    let factors = polyfactor::factor(&Uni::new(poly.coefficients(var).iter().map(constant).collect()));
-    if let [(_, 1)] = factors[..] {
-        return vec![];
-    }
-    let import = |factor: &Uni<_>| {
-        let integral: Uni<num_rational::BigRational> = factor.primitive();
-        let coefficients: Vec<Poly> = integral.0.iter().map(|c| Poly::constant(from_foreign(c.numer()))).collect();
-        Poly::from_coefficients(var, &coefficients).split_content().2
+    let constant = |c: &Poly| c.terms().first().map_or(Int::ZERO, |term| term.1.clone());
+    let factors = |poly: &Poly| zassenhaus::factors(&poly.coefficients(var).iter().map(constant).collect::<Vec<_>>());
+    let square_free_part = || poly.divided_by(&poly.gcd(&poly.diff(var)).split_content().2);
+    let import = |factor: Vec<Int>| {
+        Poly::from_coefficients(var, &factor.into_iter().map(Poly::constant).collect::<Vec<_>>()).split_content().2
     };
-    factors.iter().map(|(factor, _)| import(factor)).collect()
+    factors(poly).or_else(|| factors(&square_free_part()?)).into_iter().flatten().map(import).collect()
 }
 
 fn repeated_or_binomial_factors(poly: &Poly, var: Var) -> Vec<Poly> {

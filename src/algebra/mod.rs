@@ -20,6 +20,7 @@ mod signs;
 mod tests;
 mod text;
 mod walk;
+mod zassenhaus;
 
 pub use convert::{Converter, NotRational};
 pub use expr::{Expr, Node, Var};
