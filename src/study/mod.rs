@@ -42,7 +42,7 @@ impl Study {
             let mut study = Study::in_symbols(model);
             let too_large = || Omission::TooLargeForGlobal(global::MAX_STATES);
             study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
-            Study { global: Some(global::survey(model, &model.values, &study.symbolic)), ..study }
+            Study { global: Some(global::analyse(model, &model.values, &study.symbolic)), ..study }
         };
         let (study, at_values) =
             rayon::join(in_symbols, || unvalued.is_empty().then(|| EquilibriumTable::new(model, &model.values, false)));

@@ -3,7 +3,7 @@ use crate::checker::proof::Statement;
 use crate::claims::statement_of;
 use crate::model::{Global, Model, Prop};
 use crate::study::Study;
-use crate::study::global::{GlobalAnalysis as Survey, survey};
+use crate::study::global::{GlobalAnalysis, analyse};
 use std::path::{Path, PathBuf};
 
 fn folder() -> PathBuf {
@@ -25,9 +25,13 @@ fn atom(statement: &Statement) -> &Global {
     atom
 }
 
-fn surveyed(name: &str) -> Survey {
+fn analysed(name: &str) -> GlobalAnalysis {
     let model = load(name);
-    survey(&model, &model.values, &Study::in_symbols(&model).symbolic)
+    analyse(&model, &model.values, &Study::in_symbols(&model).symbolic)
+}
+
+fn texts(formulas: &[crate::formula::Formula]) -> Vec<String> {
+    formulas.iter().map(ToString::to_string).collect()
 }
 
 /// A claim in those files is false exactly when it has an `expect`.
@@ -94,28 +98,32 @@ fn a_solution_that_sinks_into_a_singular_point_is_explained_by_a_theorem() {
 }
 
 #[test]
-fn the_survey_gives_the_epidemic_threshold() {
-    let found = surveyed("sir");
+fn the_analysis_gives_the_epidemic_threshold() {
+    let found = analysed("sir");
     assert!(found.invariant == Some(true) && found.bounded);
-    assert!(found.bounds.iter().any(|bound| bound.of == "S + I + R" && bound.bound == "Lambda/mu" && bound.attained));
+    assert!(
+        found.bounds.iter().any(|bound| bound.of.to_string() == "S + I + R"
+            && bound.bound.to_string() == "Lambda/mu"
+            && bound.attained)
+    );
     let endemic = found.stability.iter().find(|found| found.equilibrium == "endemic").unwrap();
     assert!(endemic.function.is_some() && endemic.theorem.conditions.is_empty());
     assert!((found.invasions[0].values[0] - 0.38).abs() < 1e-12);
-    assert_eq!(found.persistence.unwrap().conditions, ["R0 > 1"]);
+    assert_eq!(texts(&found.persistence.unwrap().conditions), ["R0 > 1"]);
 }
 
 #[test]
-fn the_survey_accounts_for_every_state_that_it_bounds() {
-    let found = surveyed("holling-tanner");
-    assert_eq!(found.totals.iter().map(|comparison| &comparison.total).collect::<Vec<_>>(), ["u"]);
+fn the_analysis_accounts_for_every_state_that_it_bounds() {
+    let found = analysed("holling-tanner");
+    assert_eq!(found.totals.iter().map(|comparison| comparison.total.to_string()).collect::<Vec<_>>(), ["u"]);
     assert_eq!(found.bounded_in_turn, ["v"]);
 }
 
 #[test]
-fn the_survey_offers_a_region_where_the_domain_is_not_invariant() {
-    let found = surveyed("runaway");
+fn the_analysis_offers_a_region_where_the_domain_is_not_invariant() {
+    let found = analysed("runaway");
     assert!(found.invariant == Some(false) && found.runaway && !found.bounded);
     let region = found.region.unwrap();
-    assert_eq!(region.statement, "invariant(y <= 1 and x <= d/a)");
-    assert_eq!((region.conditions, region.met), (vec!["4*d >= 1".to_string()], Some(true)));
+    assert_eq!(region.statement.to_string(), "invariant(y <= 1 and x <= d/a)");
+    assert_eq!((texts(&region.conditions), region.met), (vec!["4*d >= 1".to_string()], Some(true)));
 }

@@ -14,6 +14,7 @@ use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{pattern_of, populations};
 use crate::checker::theorems::wording::{lyapunov_name, total_name};
 use crate::checker::theorems::{GlobalFact, Premises, add_equilibrium};
+use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation, Prop, Values};
 use crate::search::global::TheoremSearch;
 use crate::search::global::obligations::ObligationProver;
@@ -30,21 +31,21 @@ const MAX_SIZE: usize = 160;
 /// A formula of so few characters is not worth rewriting.
 const SHORT_TEXT: usize = 16;
 
-pub fn survey(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAnalysis {
+pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAnalysis {
     let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
-    let mut surveyor = GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new() };
+    let mut analyser = GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new() };
     let mut found = GlobalAnalysis {
         total_name: total_name(model),
         lyapunov_name: lyapunov_name(model),
         ..GlobalAnalysis::default()
     };
-    surveyor.domain(&mut found);
+    analyser.domain(&mut found);
     if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
-        families.iter().for_each(|family| surveyor.add_place(family, families));
-        found.planes = surveyor.planes();
-        surveyor.invasions(&mut found);
+        families.iter().for_each(|family| analyser.add_place(family, families));
+        found.planes = analyser.planes();
+        analyser.invasions(&mut found);
         if !found.runaway {
-            found.stability = surveyor.places.iter().filter_map(|place| surveyor.stability(place)).collect();
+            found.stability = analyser.places.iter().filter_map(|place| analyser.stability(place)).collect();
         }
     }
     found
@@ -118,22 +119,27 @@ impl GlobalAnalyser<'_> {
         })?
     }
 
-    fn show(&self, expr: &Expr) -> String {
-        Notation::new(&self.model).expr_text(expr)
+    fn show(&self, expr: &Expr) -> Formula {
+        Notation::new(&self.model).expr(expr)
     }
 
     /// In the shortest form found.
-    fn show_short(&self, expr: &Expr) -> String {
+    fn show_short(&self, expr: &Expr) -> Formula {
         shorter(self.show(expr), || short_formula(&self.model, self.ratios, expr))
     }
 
-    fn show_condition(&self, condition: &Prop) -> String {
+    fn show_condition(&self, condition: &Prop) -> Formula {
         match condition {
-            Prop::And(parts) => parts.iter().map(|part| self.show_condition(part)).collect::<Vec<_>>().join(" and "),
-            Prop::Compare(left, signs, right) => shorter(Notation::new(&self.model).prop_text(condition), || {
+            Prop::And(parts)
+                if let Some(all) =
+                    Formula::join(parts.iter().map(|part| self.show_condition(part)), Connective::And) =>
+            {
+                all
+            }
+            Prop::Compare(left, signs, right) => shorter(Notation::new(&self.model).prop(condition), || {
                 short_comparison(&self.model, self.ratios, &(left - right), *signs)
             }),
-            _ => Notation::new(&self.model).prop_text(condition),
+            _ => Notation::new(&self.model).prop(condition),
         }
     }
 
@@ -143,7 +149,7 @@ impl GlobalAnalyser<'_> {
         let all = Prop::And(conditions.to_vec());
         let [holds, fails] = [true, false].map(|truth| is_clearly(&all, truth, samples));
         Conditional {
-            statement: notation.prop_text(&Prop::Global(fact.atom().clone())),
+            statement: notation.prop(&Prop::Global(fact.atom().clone())),
             conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
             met: if holds.contains(&true) {
                 Some(true)
@@ -161,13 +167,9 @@ impl GlobalAnalyser<'_> {
     }
 }
 
-fn shorter(text: String, other: impl FnOnce() -> Option<crate::formula::Formula>) -> String {
-    (text.len() > SHORT_TEXT)
-        .then(other)
-        .flatten()
-        .map(|other| other.to_string())
-        .filter(|other| other.len() < text.len())
-        .unwrap_or(text)
+fn shorter(formula: Formula, other: impl FnOnce() -> Option<Formula>) -> Formula {
+    let length = formula.length();
+    (length > SHORT_TEXT).then(other).flatten().filter(|other| other.length() < length).unwrap_or(formula)
 }
 
 fn premises(hypotheses: &[Prop], equilibria: &[usize]) -> Statement {

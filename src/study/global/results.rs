@@ -1,5 +1,6 @@
-//! What the global analysis finds unaided. Formulas are text in the model language, and `$` marks them in sentences.
+//! What the global analysis finds unaided.
 
+use crate::formula::Formula;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -36,14 +37,14 @@ pub struct GlobalAnalysis {
 #[derive(Clone, Debug, Serialize)]
 pub struct OutwardPoint {
     pub state: String,
-    pub point: Vec<String>,
+    pub point: Vec<Formula>,
 }
 
 /// A statement that is proved wherever all its conditions hold.
 #[derive(Clone, Debug, Serialize)]
 pub struct Conditional {
-    pub statement: String,
-    pub conditions: Vec<String>,
+    pub statement: Formula,
+    pub conditions: Vec<Formula>,
     /// Whether the file's values meet them, in floating point.
     pub met: Option<bool>,
     pub proof: Vec<String>,
@@ -52,19 +53,19 @@ pub struct Conditional {
 /// `total' + rate*total <= supply`.
 #[derive(Clone, Debug, Serialize)]
 pub struct Comparison {
-    pub total: String,
-    pub rate: String,
-    pub supply: String,
+    pub total: Formula,
+    pub rate: Formula,
+    pub supply: Formula,
     /// If it holds only where the total is at least this.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub beyond: Option<String>,
+    pub beyond: Option<Formula>,
 }
 
 /// The upper limit of a state, or of a total, along every solution.
 #[derive(Clone, Debug, Serialize)]
 pub struct EventualBound {
-    pub of: String,
-    pub bound: String,
+    pub of: Formula,
+    pub bound: Formula,
     /// Whether the bound is the limit itself.
     pub attained: bool,
     pub value: Option<f64>,
@@ -74,7 +75,7 @@ pub struct EventualBound {
 pub struct GlobalStability {
     pub equilibrium: String,
     /// The Lyapunov function, if the proof has one.
-    pub function: Option<String>,
+    pub function: Option<Formula>,
     /// The conditions come on top of the equilibrium's existence.
     #[serde(flatten)]
     pub theorem: Conditional,
@@ -94,7 +95,7 @@ pub struct InvasionRate {
     pub equilibrium: String,
     pub states: Vec<String>,
     /// The growth rate of one state. For a block of stages, a determinant: they invade if it is positive.
-    pub rate: String,
+    pub rate: Formula,
     /// The largest real part among the block's eigenvalues, at each such equilibrium of the file's values.
     pub values: Vec<f64>,
 }
