@@ -7,6 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// How tightly a formula holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
+    Label,
     Iff,
     Implies,
     Or,
@@ -23,6 +24,7 @@ enum Binding {
 impl Connective {
     fn binding(self) -> Binding {
         match self {
+            Connective::Labels => Binding::Label,
             Connective::Iff => Binding::Iff,
             Connective::Implies => Binding::Implies,
             Connective::Or => Binding::Or,
@@ -68,6 +70,21 @@ impl Formula {
     /// `(a, b, c)`.
     pub fn tuple(items: impl IntoIterator<Item = Formula>) -> Formula {
         Formula::Fenced('(', items.into_iter().collect(), ')')
+    }
+
+    /// `(+, 0, *)`.
+    pub fn pattern(signs: &[Signs]) -> Formula {
+        Formula::tuple(signs.iter().map(|signs| match *signs {
+            Signs::POSITIVE => Formula::name("+"),
+            Signs::ZERO => Formula::numeral(0),
+            Signs::NEGATIVE => Formula::name("-"),
+            _ => Formula::name("*"),
+        }))
+    }
+
+    /// `low <= self <= high`.
+    pub fn between(self, low: Formula, high: Formula) -> Formula {
+        low.compared(Signs::NON_POSITIVE, self).compared(Signs::NON_POSITIVE, high)
     }
 
     /// `name` may give any part a name of its own. A variable without one goes by its number.

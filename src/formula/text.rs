@@ -15,6 +15,7 @@ impl Connective {
             Connective::Or => "or",
             Connective::Implies => "=>",
             Connective::Iff => "<=>",
+            Connective::Labels => ":",
         }
     }
 }
@@ -42,7 +43,10 @@ impl Display for Formula {
             Formula::Power(base, exponent) => write!(f, "{base}^{exponent}"),
             Formula::Chain(first, rest) => {
                 write!(f, "{first}")?;
-                rest.iter().try_for_each(|(connective, next)| write!(f, " {} {next}", connective.text()))
+                rest.iter().try_for_each(|(connective, next)| {
+                    let gap = if *connective == Connective::Labels { "" } else { " " };
+                    write!(f, "{gap}{} {next}", connective.text())
+                })
             }
             Formula::Not(inner) => write!(f, "not {inner}"),
             Formula::Fenced(open, items, close) => {

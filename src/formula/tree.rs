@@ -64,4 +64,6 @@ pub enum Connective {
     Or,
     Implies,
     Iff,
+    /// The colon of `name: proposition`.
+    Labels,
 }

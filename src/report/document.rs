@@ -18,7 +18,7 @@ pub enum Block {
     Fold(Line, Document),
     Paragraph(Line),
     /// Each formula with its remark, which may be empty.
-    Formulas(Vec<(String, Line)>),
+    Formulas(Vec<(Formula, Line)>),
     Matrix(MatrixBlock),
     Table(Table),
     List {
@@ -34,7 +34,7 @@ pub enum Block {
 pub struct MatrixBlock {
     pub name: String,
     pub labels: Vec<String>,
-    pub rows: Vec<Vec<String>>,
+    pub rows: Vec<Vec<Formula>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,7 +88,7 @@ impl Document {
 
     /// A displayed formula with a few words beside it.
     pub fn remarked(&mut self, formula: impl Into<Formula>, remark: impl Into<Line>) -> &mut Document {
-        let row = (formula.into().to_string(), remark.into());
+        let row = (formula.into(), remark.into());
         match self.blocks.last_mut() {
             Some(Block::Formulas(rows)) => rows.push(row),
             _ => self.blocks.push(Block::Formulas(vec![row])),
@@ -104,8 +104,7 @@ impl Document {
         labels: &[String],
         rows: Vec<Vec<impl Into<Formula>>>,
     ) -> &mut Document {
-        let rows: Vec<Vec<String>> =
-            rows.into_iter().map(|row| row.into_iter().map(|entry| entry.into().to_string()).collect()).collect();
+        let rows: Vec<Vec<Formula>> = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
         self.add(!rows.is_empty(), Block::Matrix(MatrixBlock { name: name.into(), labels: labels.to_vec(), rows }))
     }
 
@@ -189,11 +188,11 @@ impl MatrixBlock {
         let label = |index: usize| self.labels.get(index).cloned().unwrap_or_else(|| (index + 1).to_string());
         let mut document = Document::new();
         for (i, row) in self.rows.iter().enumerate() {
-            for (j, entry) in row.iter().enumerate().filter(|(_, entry)| *entry != "0") {
-                document.equation(format!("{}[{},{}]", self.name, label(i), label(j)), entry);
+            for (j, entry) in row.iter().enumerate().filter(|(_, entry)| !entry.is_zero()) {
+                document.equation(Formula::Entry(self.name.clone(), vec![label(i), label(j)]), entry);
             }
         }
-        if self.rows.iter().flatten().any(|entry| entry == "0") {
+        if self.rows.iter().flatten().any(Formula::is_zero) {
             document.paragraph(spans!["The other entries of ", super::math(&self.name), " are zero."]);
         }
         document

@@ -1,6 +1,7 @@
 //! What a line of a document is made of.
 
 use crate::formula::Formula;
+use std::sync::Arc;
 
 /// What a tag says of its subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,14 +12,14 @@ pub enum Tone {
     Neutral,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SpanKind {
     Text,
     Emphasis,
     Strong,
     Tag(Tone),
     Code,
-    Math,
+    Math(Arc<Formula>),
     /// To the anchor with this number.
     Link(usize),
 }
@@ -26,6 +27,7 @@ pub enum SpanKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inline {
     pub kind: SpanKind,
+    /// For a formula, its text in the model language.
     pub text: String,
 }
 
@@ -78,7 +80,7 @@ impl Line {
     /// With formulas between dollars and code between backquotes, as JSON shows a sentence.
     pub fn marked(&self) -> String {
         let piece = |span: &Inline| match span.kind {
-            SpanKind::Math => format!("${}$", span.text),
+            SpanKind::Math(_) => format!("${}$", span.text),
             SpanKind::Code => format!("`{}`", span.text),
             _ => span.text.clone(),
         };
@@ -165,9 +167,11 @@ impl From<&String> for Line {
     }
 }
 
-/// A name, a number, an expression or a proposition, in the model language.
+/// A formula. A string is one name.
 pub fn math(formula: impl Into<Formula>) -> Line {
-    Line::of(SpanKind::Math, formula.into().to_string())
+    let formula = formula.into();
+    let text = formula.to_string();
+    Line::of(SpanKind::Math(Arc::new(formula)), text)
 }
 
 pub fn code(text: impl Into<String>) -> Line {
@@ -215,4 +219,10 @@ pub fn prose(text: impl AsRef<str>) -> Line {
         rest = after;
     }
     line.then(rest)
+}
+
+/// A message in which backquotes mark code, as they do in errors.
+pub fn quoting(message: &str) -> Line {
+    let piece = |(place, text): (usize, &str)| if place % 2 == 0 { text.into() } else { code(text) };
+    Line::join(message.split('`').enumerate().map(piece), "")
 }

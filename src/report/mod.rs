@@ -1,7 +1,7 @@
 //! Results as documents, and documents as terminal text, HTML, LaTeX or Markdown.
 //!
-//! A formula is text in the model language, as [`Notation`](crate::model::Notation) writes it. The terminal shows
-//! it as it is, so that it can be pasted into a model; the other formats typeset it.
+//! A formula stays a [`Formula`](crate::formula::Formula) to the end. The terminal shows it in the model language,
+//! so that it can be pasted into a model; the other formats typeset it.
 
 mod document;
 pub mod export;
@@ -15,8 +15,8 @@ pub mod sections;
 mod typeset;
 
 pub use document::{Document, Table};
-pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, strong, tag, warning};
+pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, quoting, strong, tag, warning};
 pub(crate) use inline::{say, spans};
-pub use numbers::{complex, counted, decimal, point, significant};
+pub use numbers::{complex, counted, decimal, numeral, point, significant};
 pub use render::{Page, harmless};
 pub use typeset::Typesetter;

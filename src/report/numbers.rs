@@ -1,29 +1,36 @@
 //! Floating-point numbers as a reader wants them.
 
 pub use crate::algebra::significant;
+use crate::formula::{Formula, TermSign};
 
 /// Six significant digits.
 pub fn decimal(value: f64) -> String {
     significant(value, 6)
 }
 
+/// Six significant digits, as a formula.
+pub fn numeral(value: f64) -> Formula {
+    Formula::numeral(decimal(value))
+}
+
 /// `a`, `a + bi` or `a - bi`; with `pair`, both conjugates as `a ± bi`.
-pub fn complex(re: f64, im: f64, pair: bool) -> String {
+pub fn complex(re: f64, im: f64, pair: bool) -> Formula {
     let sign = match (pair, im < 0.0) {
-        (true, _) => "±",
-        (false, true) => "-",
-        (false, false) => "+",
+        (true, _) => TermSign::PlusOrMinus,
+        (false, true) => TermSign::Minus,
+        (false, false) => TermSign::Plus,
     };
+    let imaginary = Formula::Sum(vec![(sign, Formula::Number(format!("{}i", decimal(im.abs()))))]);
     match (re == 0.0, im == 0.0) {
-        (_, true) => decimal(re),
-        (true, false) => format!("{}{}i", sign.trim_start_matches('+'), decimal(im.abs())),
-        (false, false) => format!("{} {sign} {}i", decimal(re), decimal(im.abs())),
+        (_, true) => numeral(re),
+        (true, false) => imaginary,
+        (false, false) => numeral(re) + imaginary,
     }
 }
 
 /// `(a, b, c)`.
-pub fn point(coordinates: impl IntoIterator<Item = f64>) -> String {
-    format!("({})", coordinates.into_iter().map(decimal).collect::<Vec<_>>().join(", "))
+pub fn point(coordinates: impl IntoIterator<Item = f64>) -> Formula {
+    Formula::tuple(coordinates.into_iter().map(numeral))
 }
 
 /// "1 equilibrium", "2 equilibria".

@@ -1,9 +1,10 @@
 //! The equations and values as LaTeX, ready to be copied into a manuscript.
 
 use crate::algebra::Var;
+use crate::formula::Formula;
 use crate::model::{Model, Notation, Values};
 use crate::report::render::latex_text;
-use crate::report::sections::model::{definitions, equations, setting};
+use crate::report::sections::model::{assignment, definitions, equations};
 use crate::report::typeset::{TexFlavour, Typesetter};
 
 /// The width of a line of a formula, in ems, which leaves room for its number in the standard classes.
@@ -26,7 +27,7 @@ pub fn latex(model: &Model, values: &Values) -> String {
     }
     parts.push(system);
     let setting = |var: Var| {
-        let formula = typesetter.formula(&setting(model, var, values.get(var)?));
+        let formula = typesetter.formula(&assignment(model, var, values.get(var)?));
         let lines = formula.slashed().lines(LINE).into_iter().map(|line| format!("${}$", line.tex(TexFlavour::Latex)));
         Some(lines.collect::<Vec<_>>().join(" "))
     };
@@ -38,10 +39,10 @@ pub fn latex(model: &Model, values: &Values) -> String {
     parts.join("\n\n") + "\n\n\\end{document}\n"
 }
 
-fn aligned(environment: &str, formulas: &[String], typesetter: &Typesetter) -> String {
-    let left_side = |formula: &String| typesetter.formula(formula.split_inclusive(" = ").next().unwrap_or("")).width();
+fn aligned(environment: &str, formulas: &[Formula], typesetter: &Typesetter) -> String {
+    let left_side = |formula: &Formula| typesetter.formula(formula).width_to_relation();
     let room = (LINE - formulas.iter().map(left_side).fold(0.0, f64::max)).max(LINE / 2.0);
-    let row = |formula: &String| {
+    let row = |formula: &Formula| {
         let lines: Vec<String> =
             typesetter.formula(formula).lines(room).iter().map(|line| line.tex(TexFlavour::Latex)).collect();
         format!("  {}", lines.join("{} \\notag\\\\\n    &\\qquad ").replacen('=', " &= ", 1))

@@ -2,6 +2,7 @@
 
 use crate::analysis::equilibria::Stability;
 use crate::analysis::portrait::{Polyline, Portrait};
+use crate::formula::Formula;
 use crate::report::plot::{Axis, Colour, Dash, DataPoint, Key, Mark, Pen, Plot};
 use crate::report::{Line, math, spans};
 
@@ -55,7 +56,7 @@ fn axes(portrait: &Portrait) -> Vec<Axis> {
 /// The rate against the state, with arrows along the axis.
 fn line(portrait: &Portrait) -> Plot {
     let mut axes = axes(portrait);
-    axes.push(Axis::new(format!("{}'", portrait.axes[0])));
+    axes.push(Axis::new(Formula::Rate(portrait.axes[0].clone())));
     let mut plot = Plot::new(axes, 0.55);
     plot.curve(portrait.ranges[0].map(|end| [end, 0.0, 0.0]).to_vec(), Pen::solid(Colour::FAINT, 1.0));
     plot.curve(points(&portrait.field), Pen::series(0));

@@ -3,10 +3,11 @@
 use super::series::state_axis;
 use crate::algebra::{Signs, Var};
 use crate::analysis::dynamics::{GridPoint, SweepAxis, signs_of};
+use crate::formula::Formula;
 use crate::model::Model;
 use crate::numeric::Fate;
 use crate::report::plot::{Axis, Colour, DataPoint, Key, Pen, Plot, Raster};
-use crate::report::{Line, math, significant, spans};
+use crate::report::{Line, math, spans};
 
 /// A finer grid is sampled down to this many points along each axis.
 const MAX_SIDE: usize = 2000;
@@ -100,10 +101,12 @@ impl<'a> SweepPlot<'a> {
 
     fn axis(&self, axis: &SweepAxis) -> Axis {
         let [low, high] = axis.values.ends;
-        let suffix = if self.model.is_state(axis.var) { "(0)" } else { "" };
+        let name = self.model.name(axis.var);
+        let label =
+            if self.model.is_state(axis.var) { Formula::call(name, [Formula::numeral(0)]) } else { name.into() };
         // A cell of a map lies around its grid point.
         let half = if self.axes.len() == 2 { (high - low) / (2 * side(axis) - 2) as f64 } else { 0.0 };
-        Axis::new(format!("{}{suffix}", self.model.name(axis.var))).over(low - half, high + half)
+        Axis::new(label).over(low - half, high + half)
     }
 
     fn curves(self, logarithmic: bool) -> Plot {
@@ -167,8 +170,7 @@ impl<'a> SweepPlot<'a> {
         };
         match &attractor.kind {
             LegendClass::Equilibrium { signs, .. } => {
-                let coordinates: Vec<String> = low.iter().map(|&value| significant(value, 3)).collect();
-                let place = math(format!("({})", coordinates.join(", ")));
+                let place = Formula::tuple(low.iter().map(|&value| Formula::rounded(value, 3)));
                 match (self.model.name_of_pattern(signs), present(signs)) {
                     (Some(name), _) if is_one_of_few => spans![math(name), " at ", place],
                     (None, _) if is_one_of_few => spans!["equilibrium at ", place],
@@ -179,8 +181,8 @@ impl<'a> SweepPlot<'a> {
             }
             LegendClass::Cycle { .. } if is_one_of_few => {
                 let state = (0..low.len()).find(|&state| low[state] < high[state]).unwrap_or(0);
-                let [low, high] = [low, high].map(|ends| significant(ends[state], 3));
-                spans!["cycle with ", math(format!("{low} <= {} <= {high}", self.model.name(Var::at(state))))]
+                let [low, high] = [low, high].map(|ends| Formula::rounded(ends[state], 3));
+                spans!["cycle with ", Formula::name(self.model.name(Var::at(state))).between(low, high)]
             }
             LegendClass::Cycle { signs, .. } if signs.contains(&Signs::ZERO) => spans!["cycle of ", present(signs)],
             LegendClass::Cycle { .. } => "cycle".into(),

@@ -15,6 +15,7 @@ pub use raster::Raster;
 pub use style::{Colour, Dash, Mark, Pen};
 
 use super::Line;
+use crate::formula::Formula;
 
 /// A place in the data. A flat plot leaves the third coordinate at zero.
 pub type DataPoint = [f64; 3];
@@ -73,9 +74,8 @@ pub enum Key {
 }
 
 impl Axis {
-    /// The label is a formula.
-    pub fn new(label: impl Into<String>) -> Axis {
-        Axis { label: super::math(label.into()), range: None, logarithmic: false }
+    pub fn new(label: impl Into<Formula>) -> Axis {
+        Axis { label: super::math(label), range: None, logarithmic: false }
     }
 
     pub fn over(self, low: f64, high: f64) -> Axis {

@@ -1,7 +1,7 @@
 //! An axis as a map from data to the unit interval, with its ticks.
 
 use super::Axis;
-use crate::report::significant;
+use crate::formula::Formula;
 
 /// Room left around data that chose the range, as a share of it.
 const MARGIN: f64 = 0.04;
@@ -41,7 +41,7 @@ impl Scale {
     }
 
     /// About `wanted` round values, each as its place on the axis and its label.
-    pub fn ticks(&self, wanted: usize) -> Vec<(f64, String)> {
+    pub fn ticks(&self, wanted: usize) -> Vec<(f64, Formula)> {
         let power = |exponent: f64| libm::pow(10.0, exponent);
         let decades = self.high - self.low;
         let values: Vec<f64> = match self.logarithmic {
@@ -56,11 +56,13 @@ impl Scale {
                 .collect(),
             true => {
                 let step = round_step(decades / wanted as f64).max(1.0);
-                let label = |exponent: f64| ((exponent - self.low) / decades, format!("10^{exponent}"));
+                let label = |exponent: f64| {
+                    ((exponent - self.low) / decades, Formula::numeral(10).pow(Formula::numeral(exponent)))
+                };
                 return multiples(self.low, self.high, step).into_iter().map(label).collect();
             }
         };
-        let labelled = values.into_iter().map(|value| (self.unit(value), significant(value, 12)));
+        let labelled = values.into_iter().map(|value| (self.unit(value), Formula::rounded(value, 12)));
         labelled.filter(|(place, _)| (-1e-9..=1.0 + 1e-9).contains(place)).collect()
     }
 }
@@ -82,13 +84,16 @@ mod tests {
     use super::*;
 
     fn labels(axis: Axis, data: &[f64]) -> Vec<String> {
-        Scale::new(&axis, data.iter().copied()).ticks(5).into_iter().map(|(_, label)| label).collect()
+        Scale::new(&axis, data.iter().copied()).ticks(5).into_iter().map(|(_, label)| label.to_string()).collect()
     }
 
     #[test]
     fn ticks_are_round_numbers() {
         assert_eq!(labels(Axis::new("x").over(0.1, 0.6), &[]), ["0.1", "0.2", "0.3", "0.4", "0.5", "0.6"]);
-        assert_eq!(labels(Axis::new("x").logarithmic(true), &[0.0, 1e-3, 1.0]), ["10^-3", "10^-2", "10^-1", "10^0"]);
+        assert_eq!(
+            labels(Axis::new("x").logarithmic(true), &[0.0, 1e-3, 1.0]),
+            ["10^(-3)", "10^(-2)", "10^(-1)", "10^0"]
+        );
         assert_eq!(labels(Axis::new("x").logarithmic(true), &[0.9, 21.0]), ["1", "2", "5", "10", "20"]);
     }
 

@@ -93,8 +93,8 @@ type TextRun = (String, f64, bool);
 fn lettering(text: &Line, typesetter: &Typesetter) -> String {
     let mut runs = Vec::new();
     for span in &text.0 {
-        match span.kind {
-            SpanKind::Math => add_runs(&typesetter.formula(&span.text).slashed(), 0.0, &mut runs),
+        match &span.kind {
+            SpanKind::Math(formula) => add_runs(&typesetter.formula(formula).slashed(), 0.0, &mut runs),
             _ => runs.push((span.text.clone(), 0.0, false)),
         }
     }

@@ -1,6 +1,7 @@
 //! A page as one HTML file, without scripts and without anything to fetch.
 
 use super::{Page, harmless};
+use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use crate::report::inline::{SpanKind, Tone};
@@ -130,7 +131,7 @@ impl HtmlWriter<'_> {
         let mut stop = 0;
         for (index, span) in line.0.iter().enumerate() {
             let text = xml_text(&span.text[std::mem::take(&mut stop)..]);
-            html += &match span.kind {
+            html += &match &span.kind {
                 SpanKind::Text => text,
                 SpanKind::Link(anchor) => format!("<a href=#a{anchor}>{text}</a>"),
                 SpanKind::Emphasis => format!("<em>{text}</em>"),
@@ -140,12 +141,12 @@ impl HtmlWriter<'_> {
                 SpanKind::Tag(Tone::Bad) => format!("<span class=\"tag bad\">{text}</span>"),
                 SpanKind::Tag(Tone::Warning) => format!("<span class=\"tag warning\">{text}</span>"),
                 SpanKind::Tag(Tone::Neutral) => format!("<span class=tag>{text}</span>"),
-                SpanKind::Math if !self.typesets => format!("<code>{text}</code>"),
-                SpanKind::Math => {
+                SpanKind::Math(_) if !self.typesets => format!("<code>{text}</code>"),
+                SpanKind::Math(formula) => {
                     let next =
                         line.0.get(index + 1).filter(|next| next.kind == SpanKind::Text).map_or("", |it| &it.text);
                     stop = next.len() - next.trim_start_matches([',', '.', ';', ':', ')']).len();
-                    let mut pieces = self.typesetter.formula(&span.text).slashed().lines(INLINE);
+                    let mut pieces = self.typesetter.formula(formula).slashed().lines(INLINE);
                     let last = pieces.pop_if(|_| stop > 0).map(|last| elements(&[last]));
                     let last = last.map(|last| format!("<span class=whole>{last}{}</span>", &next[..stop]));
                     elements(&pieces) + &last.unwrap_or_else(|| next[..stop].into())
@@ -156,7 +157,7 @@ impl HtmlWriter<'_> {
     }
 
     /// A formula that a phone has to break differently is there twice, and the style sheet picks one.
-    fn display(&self, formula: &str, remark: &Line) -> String {
+    fn display(&self, formula: &Formula, remark: &Line) -> String {
         let math = self.typesetter.formula(formula);
         let [wide, narrow] = [WIDE, NARROW].map(|limit| math.clone().pieces(limit, true));
         let remark =
@@ -176,7 +177,7 @@ impl HtmlWriter<'_> {
         let Some(cells) = matrix.typeset(self.typesetter, WIDE + 4.0) else { return listed };
         let row = |row: &Vec<Math>| row.iter().map(|cell| format!("<mtd>{}</mtd>", cell.mathml())).collect::<String>();
         let rows: String = cells.iter().map(|cells| format!("<mtr>{}</mtr>\n", row(cells))).collect();
-        let name = self.typesetter.formula(&matrix.name).mathml();
+        let name = self.typesetter.formula(&Formula::name(&matrix.name)).mathml();
         let whole = format!(
             "<div class=scroll><div class=formula><math>{name}<mo>=</mo><mrow><mo>(</mo><mtable>\n{rows}</mtable>\
              <mo>)</mo></mrow></math></div></div>\n"

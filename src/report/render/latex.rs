@@ -1,6 +1,7 @@
 //! A page as a LaTeX file for pdflatex.
 
 use super::{Page, harmless};
+use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use crate::report::inline::{SpanKind, Tone};
@@ -44,7 +45,7 @@ pub fn latex_text(text: &str) -> String {
 }
 
 pub fn latex_line(line: &Line, typesetter: &Typesetter) -> String {
-    let spans = line.0.iter().map(|span| match span.kind {
+    let spans = line.0.iter().map(|span| match &span.kind {
         SpanKind::Text => latex_text(&span.text),
         SpanKind::Link(anchor) => {
             format!(r"\hyperref[a{anchor}]{{{}}} (p.~\pageref{{a{anchor}}})", latex_text(&span.text))
@@ -55,7 +56,7 @@ pub fn latex_line(line: &Line, typesetter: &Typesetter) -> String {
         SpanKind::Tag(Tone::Good) => format!(r"\verdict{{good}}{{{}}}", latex_text(&span.text)),
         SpanKind::Tag(Tone::Bad) => format!(r"\verdict{{bad}}{{{}}}", latex_text(&span.text)),
         SpanKind::Tag(Tone::Warning) => format!(r"\verdict{{warning}}{{{}}}", latex_text(&span.text)),
-        SpanKind::Math => format!(r"\({}\)", breakable(&typesetter.formula(&span.text).pieces(INLINE, false))),
+        SpanKind::Math(formula) => format!(r"\({}\)", breakable(&typesetter.formula(formula).pieces(INLINE, false))),
     });
     spans.collect()
 }
@@ -130,7 +131,7 @@ impl LatexWriter<'_> {
             }
             Block::Paragraph(line) => self.line(line),
             Block::Formulas(rows) => {
-                let row = |(formula, remark): &(String, Line)| {
+                let row = |(formula, remark): &(Formula, Line)| {
                     let pieces = self.typesetter.formula(formula).pieces(self.width() - 8.0, true);
                     let remark =
                         if remark.is_empty() { String::new() } else { format!(r"\qquad {}", self.line(remark)) };
@@ -213,9 +214,9 @@ impl LatexWriter<'_> {
     }
 
     fn unbreakable(self, cell: &Line) -> f64 {
-        let spans = cell.0.iter().map(|span| match span.kind {
-            SpanKind::Math => {
-                self.typesetter.formula(&span.text).pieces(INLINE, false).iter().map(Math::width).fold(0.0, f64::max)
+        let spans = cell.0.iter().map(|span| match &span.kind {
+            SpanKind::Math(formula) => {
+                self.typesetter.formula(formula).pieces(INLINE, false).iter().map(Math::width).fold(0.0, f64::max)
             }
             _ => span.text.split(' ').map(|word| 0.58 * word.len().min(LONG_WORD + 4) as f64).fold(0.0, f64::max),
         });

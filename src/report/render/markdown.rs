@@ -1,6 +1,7 @@
 //! A page as Markdown for GitHub.
 
 use super::{Page, harmless};
+use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, Table};
 use crate::report::inline::SpanKind;
@@ -110,15 +111,17 @@ impl MarkdownWriter<'_> {
             let words = text.get(start..end).map(|words| format!("{mark}{}{mark}", escaped(words)));
             words.map_or(" ".into(), |words| escaped(&text[..start]) + &words + &escaped(&text[end..]))
         };
-        let spans = line.0.iter().map(|span| match span.kind {
+        let spans = line.0.iter().map(|span| match &span.kind {
             SpanKind::Text | SpanKind::Link(_) => escaped(&span.text),
             SpanKind::Emphasis => marked("*", &span.text),
             SpanKind::Strong | SpanKind::Tag(_) => marked("**", &span.text),
             SpanKind::Code if span.text.contains(['`', '|']) => format!("<code>{}</code>", escaped(&span.text)),
             SpanKind::Code => format!("`{}`", harmless(&span.text)),
-            SpanKind::Math if span.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => span.text.clone(),
-            SpanKind::Math => {
-                let lines = self.typesetter.formula(&span.text).slashed().lines(INLINE);
+            SpanKind::Math(_) if span.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => {
+                span.text.clone()
+            }
+            SpanKind::Math(formula) => {
+                let lines = self.typesetter.formula(formula).slashed().lines(INLINE);
                 lines
                     .iter()
                     .map(|line| format!("$`{}`$", line.tex(TexFlavour::Markdown).trim()))
@@ -129,7 +132,7 @@ impl MarkdownWriter<'_> {
         spans.collect()
     }
 
-    fn display(&self, formula: &str, remark: &Line, place: MarkdownContext) -> String {
+    fn display(&self, formula: &Formula, remark: &Line, place: MarkdownContext) -> String {
         let lines = self.typesetter.formula(formula).lines(if place.nested { DISPLAY - 6.0 } else { DISPLAY });
         let lines: Vec<String> = lines.iter().map(|line| line.tex(TexFlavour::Markdown).trim().into()).collect();
         match &lines[..] {

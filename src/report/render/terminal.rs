@@ -2,6 +2,7 @@
 
 use super::harmless;
 use super::wrap::{self, StyledRow};
+use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use anstyle::{AnsiColor, Style};
@@ -111,10 +112,10 @@ fn prefixed(rows: Vec<StyledRow>, first: &str, later: &str) -> Vec<StyledRow> {
 }
 
 /// Remarks are written as comments, so that the display can still be pasted into a model.
-fn display(formulas: &[(String, Line)], width: usize) -> Vec<StyledRow> {
+fn display(formulas: &[(Formula, Line)], width: usize) -> Vec<StyledRow> {
     const HANGING: &str = "    ";
-    let broken = |formula: &str| {
-        let text = harmless(formula);
+    let broken = |formula: &Formula| {
+        let text = harmless(&formula.to_string());
         prefixed(
             wrap::formula(&text, width, width - HANGING.len()).into_iter().map(StyledRow::plain).collect(),
             "",
@@ -122,7 +123,7 @@ fn display(formulas: &[(String, Line)], width: usize) -> Vec<StyledRow> {
         )
     };
     let remarked = formulas.iter().filter(|(_, remark)| !remark.is_empty());
-    let lengths = remarked.map(|(formula, _)| StyledRow::plain(formula).width);
+    let lengths = remarked.map(|(formula, _)| StyledRow::plain(&formula.to_string()).width);
     let column = lengths.filter(|&length| length <= width / 2).max().unwrap_or(0);
     let mut rows = Vec::new();
     for (formula, remark) in formulas {
@@ -144,7 +145,7 @@ fn display(formulas: &[(String, Line)], width: usize) -> Vec<StyledRow> {
 }
 
 fn matrix(matrix: &MatrixBlock) -> Vec<StyledRow> {
-    let cell = |entry: &String| StyledRow::plain(&harmless(entry));
+    let cell = |entry: &Formula| StyledRow::plain(&harmless(&entry.to_string()));
     let cells: Vec<Vec<StyledRow>> = matrix.rows.iter().map(|row| row.iter().map(cell).collect()).collect();
     let width = |column: usize| cells.iter().filter_map(|row| row.get(column)).map(|cell| cell.width).max();
     let name = StyledRow::plain(&format!("{} = ", harmless(&matrix.name)));

@@ -1,5 +1,10 @@
 use super::Page;
+use crate::formula::Formula;
 use crate::report::{Document, Table, Typesetter, code, math, spans};
+
+fn formula(text: &str) -> Formula {
+    crate::syntax::parse_term(text).unwrap().written(text)
+}
 
 fn page(body: Document) -> Page {
     Page { title: "T".into(), byline: Vec::new(), body, typesetter: Typesetter::default() }
@@ -8,7 +13,10 @@ fn page(body: Document) -> Page {
 #[test]
 fn a_broken_formula_ends_each_row_in_an_operator() {
     let mut document = Document::new();
-    document.equation("x'", "alpha*(one + two + three) - beta*(four + five + six)/(seven + eight) + gamma");
+    document.equation(
+        Formula::Rate("x".into()),
+        formula("alpha*(one + two + three) - beta*(four + five + six)/(seven + eight) + gamma"),
+    );
     let expected =
         "  x' = alpha*(one + two + three) -\n      beta*(four + five + six)/(seven +\n      eight) + gamma\n";
     assert_eq!(document.to_plain(40), expected);
@@ -27,7 +35,7 @@ fn tables_align_and_give_way_to_records() {
 
 #[test]
 fn a_wide_matrix_is_listed_by_entries() {
-    let rows = [["a + b + c + d + e", "0"], ["1", "a*b*c*d*e*f"]].map(|row| row.map(String::from).to_vec());
+    let rows = [vec![formula("a + b + c + d + e"), Formula::numeral(0)], vec![formula("1"), formula("a*b*c*d*e*f")]];
     let mut document = Document::new();
     document.matrix("J", &["x".into(), "y".into()], rows.to_vec());
     assert!(document.to_plain(80).starts_with("  J = [ a + b + c + d + e             0 ]\n"));
@@ -38,7 +46,9 @@ fn a_wide_matrix_is_listed_by_entries() {
 fn long_proofs_keep_their_steps_in_a_page_that_stays_small() {
     let mut document = Document::new();
     document.fold("short").paragraph(math("beta1"));
-    document.fold("long").steps((0..4000).map(|step| math(format!("{}{step}", "alpha1*x^2 + ".repeat(12)))));
+    let term = || Formula::name("alpha1") * Formula::name("x").pow(Formula::numeral(2));
+    let sum = (1..12).fold(term(), |sum, _| sum + term());
+    document.fold("long").steps((0..4000).map(|step| sum.clone() + Formula::numeral(step)));
     let html = page(document).html();
     assert!(html.len() < 3_000_000 && html.contains("<mi>β</mi>") && html.contains("alpha1*x^2 + 3999</code>"));
 }

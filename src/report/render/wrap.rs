@@ -31,10 +31,10 @@ impl StyledRow {
     }
 }
 
-fn style(kind: SpanKind, base: Style) -> Style {
+fn style(kind: &SpanKind, base: Style) -> Style {
     let coloured = |colour: AnsiColor| base.bold().fg_color(Some(colour.into()));
     match kind {
-        SpanKind::Text | SpanKind::Math | SpanKind::Link(_) => base,
+        SpanKind::Text | SpanKind::Math(_) | SpanKind::Link(_) => base,
         SpanKind::Emphasis => base.italic(),
         SpanKind::Strong | SpanKind::Tag(Tone::Neutral) => base.bold(),
         SpanKind::Code => base.fg_color(Some(AnsiColor::Cyan.into())),
@@ -50,14 +50,14 @@ pub fn line(line: &Line, width: usize, base: Style) -> Vec<StyledRow> {
     for span in &line.0 {
         let text = harmless(&span.text);
         let pieces = match span.kind {
-            SpanKind::Math => formula(&text, width, width),
+            SpanKind::Math(_) => formula(&text, width, width),
             SpanKind::Code | SpanKind::Tag(_) => vec![text.as_str()],
             _ => text.split(' ').collect(),
         };
         for (index, piece) in pieces.into_iter().enumerate() {
             words.extend((index > 0).then(StyledRow::default));
             if let Some(word) = words.last_mut().filter(|_| !piece.is_empty()) {
-                word.push(&StyledRow::styled(piece, style(span.kind, base)));
+                word.push(&StyledRow::styled(piece, style(&span.kind, base)));
             }
         }
     }

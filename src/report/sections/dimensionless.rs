@@ -23,8 +23,8 @@ pub fn file(scaling: &Scaling) -> String {
     let may_vanish = kept.iter().filter(|&&var| model.symbol(var).signs == Signs::NON_NEGATIVE && !assumed(var));
     declarations.extend(may_vanish.map(|&var| format!("assume {} >= 0", model.name(var))));
     declarations.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop(prop))));
-    let mut system = definitions(model, &notation, &model.rates);
-    system.extend(equations(model, &notation));
+    let formulas = [definitions(model, &notation, &model.rates), equations(model, &notation)];
+    let mut system: Vec<String> = formulas.iter().flatten().map(ToString::to_string).collect();
     let started = model.states().filter(|&state| model.values.get(state).is_some());
     system.extend(listed("init", started.map(|state| setting(model, state)).collect()));
     let parts = [title.into_iter().collect(), key(scaling), declarations, system, extras(model)];

@@ -1,7 +1,8 @@
 //! The model itself.
 
-use crate::algebra::{Expr, Rat, Signs, Var, number_text, postorder};
-use crate::model::{Model, NamedEquilibrium, Notation};
+use crate::algebra::{Expr, Rat, Signs, Var, postorder};
+use crate::formula::{Connective, Formula};
+use crate::model::{Definition, Model, NamedEquilibrium, Notation};
 use crate::report::{Document, Line, math, spans};
 use rustc_hash::FxHashSet;
 
@@ -10,11 +11,11 @@ pub fn document(model: &Model) -> Document {
     display(&mut document, "", equations(model, &notation));
     display(&mut document, "where", definitions(model, &notation, &model.rates));
     document.paragraph(spans![signs(model, "state", model.states()), signs(model, "parameter", model.parameters())]);
-    let assumed = model.assumptions.iter().map(|assumption| notation.prop_text(assumption));
+    let assumed = model.assumptions.iter().map(|assumption| notation.prop(assumption));
     display(&mut document, "It is assumed throughout that", assumed.collect());
 
-    let parameters = settings(model, model.parameters());
-    let start = settings(model, model.states());
+    let parameters = given_values(model, model.parameters());
+    let start = given_values(model, model.states());
     let sentence = |opening: &str, list: Line| if list.is_empty() { list } else { spans![opening, list, ". "] };
     document
         .paragraph(spans![sentence("The given values are ", parameters), sentence("The solution starts at ", start)]);
@@ -25,57 +26,57 @@ pub fn document(model: &Model) -> Document {
 }
 
 /// `E = (+, 0)`.
-pub fn pattern(named: &NamedEquilibrium) -> String {
-    let signs = named.pattern.iter().map(|signs| match *signs {
-        Signs::POSITIVE => "+",
-        Signs::ZERO => "0",
-        Signs::NEGATIVE => "-",
-        _ => "*",
-    });
-    format!("{} = ({})", named.name, signs.collect::<Vec<_>>().join(", "))
+pub fn pattern(named: &NamedEquilibrium) -> Formula {
+    Formula::name(&named.name).equals(Formula::pattern(&named.pattern))
 }
 
 /// `x' = ...` for each state.
-pub fn equations(model: &Model, notation: &Notation) -> Vec<String> {
-    let equation = |(state, rate)| format!("{}' = {}", model.name(state), notation.expr_text(rate));
+pub fn equations(model: &Model, notation: &Notation) -> Vec<Formula> {
+    let equation = |(state, rate)| Formula::Rate(model.name(state).into()).equals(notation.expr(rate));
     model.states().zip(&model.rates).map(equation).collect()
 }
 
 /// `name = ...` for each of the user's definitions that the expressions use, in the file's order.
-pub fn definitions(model: &Model, notation: &Notation, exprs: &[Expr]) -> Vec<String> {
+pub fn definitions(model: &Model, notation: &Notation, exprs: &[Expr]) -> Vec<Formula> {
     let mut used: FxHashSet<&Expr> =
         postorder(exprs).into_iter().filter(|it| !it.node().children().is_empty()).collect();
     let shown = model.definitions.iter().filter(|definition| used.remove(&definition.value));
-    shown.map(|definition| format!("{} = {}", definition.name, notation.definition(&definition.value))).collect()
+    shown.map(|definition| defining(notation, definition)).collect()
 }
 
 /// The user's other definitions, and the named conditions: what a reader needs to understand the claims.
 pub fn glossary(model: &Model) -> Document {
     let (mut document, notation) = (Document::new(), Notation::new(model));
     let in_equations = definitions(model, &notation, &model.rates);
-    let place = |name: &str| name.split('(').next().is_some_and(|head| head.contains('.'));
+    let is_at_equilibrium = |name: &str| name.split('(').next().is_some_and(|head| head.contains('.'));
     let mut rest = Vec::new();
-    for definition in model.definitions.iter().filter(|definition| !place(&definition.name)) {
-        let formula = format!("{} = {}", definition.name, notation.definition(&definition.value));
+    for definition in model.definitions.iter().filter(|definition| !is_at_equilibrium(&definition.name)) {
+        let formula = defining(&notation, definition);
         rest.extend((!in_equations.contains(&formula) && !rest.contains(&formula)).then_some(formula));
     }
     display(&mut document, "The claims use these definitions.", rest);
-    let conditions = model.conditions.iter().map(|(name, prop)| format!("{name}: {}", notation.prop_text(prop)));
+    let conditions =
+        model.conditions.iter().map(|(name, prop)| Formula::name(name).joined(Connective::Labels, notation.prop(prop)));
     display(&mut document, "These conditions have names.", conditions.collect());
     document
 }
 
 /// `a = 1`, or `x(0) = 1` for a state.
-pub fn setting(model: &Model, var: Var, value: &Rat) -> String {
-    let time = if model.is_state(var) { format!("({})", model.run.start_time) } else { String::new() };
-    format!("{}{time} = {}", model.name(var), number_text(value))
+pub fn assignment(model: &Model, var: Var, value: &Rat) -> Formula {
+    let (name, start) = (model.name(var), Formula::numeral(model.run.start_time));
+    let subject = if model.is_state(var) { Formula::call(name, [start]) } else { name.into() };
+    subject.equals(Formula::exact(value))
 }
 
-fn settings(model: &Model, vars: impl Iterator<Item = Var>) -> Line {
-    Line::series(vars.filter_map(|var| Some(math(setting(model, var, model.values.get(var)?)))), "and")
+fn defining(notation: &Notation, definition: &Definition) -> Formula {
+    definition.written.clone().equals(notation.definition(&definition.value))
 }
 
-fn display(document: &mut Document, lead: &str, formulas: Vec<String>) {
+fn given_values(model: &Model, vars: impl Iterator<Item = Var>) -> Line {
+    Line::series(vars.filter_map(|var| Some(math(assignment(model, var, model.values.get(var)?)))), "and")
+}
+
+fn display(document: &mut Document, lead: &str, formulas: Vec<Formula>) {
     document.paragraph(if formulas.is_empty() { "" } else { lead });
     formulas.into_iter().for_each(|formula| _ = document.formula(formula));
 }

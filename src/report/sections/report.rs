@@ -3,8 +3,9 @@
 use super::{analyze, bifurcate, check, simulations, summary};
 use crate::analysis::bifurcation::Diagram;
 use crate::claims::Finding;
+use crate::formula::Formula;
 use crate::model::Model;
-use crate::report::{Document, Line, Page, Typesetter, code, figures, math, spans};
+use crate::report::{Document, Line, Page, Typesetter, code, figures, math, quoting, say, spans};
 use crate::study::ReportContents;
 
 /// A bifurcation diagram is drawn for each of the first few states.
@@ -23,7 +24,7 @@ pub fn page(model: &Model, contents: &ReportContents, source: &[String]) -> Page
         let section = diagrams.section(spans!["Along ", math(model.name(*parameter))]);
         match diagram {
             Ok(diagram) => section.append(drawn(diagram)),
-            Err(reason) => section.prose(format!("There is no diagram: {reason}.")),
+            Err(reason) => section.paragraph(say!("There is no diagram: {}.", quoting(&reason.to_string()))),
         };
     }
     let parts = [
@@ -60,9 +61,10 @@ fn claims(model: &Model, findings: &[Finding], source: &[String]) -> Document {
     }
     if let (Some(state), Some(named)) = (model.states().next(), model.equilibria.last()) {
         let (state, name) = (model.name(state), &named.name);
-        document.prose(format!(
-            "Here ${name}.{state}$ is the value of ${state}$ at the equilibrium ${name}$, and likewise for other \
-             quantities. A claim speaks of all admissible values of the parameters, unless it names some."
+        document.paragraph(say!(
+            "Here {} is the value of {} at the equilibrium {}, and likewise for other quantities. A claim speaks of all \
+             admissible values of the parameters, unless it names some.",
+            Formula::at(name, state), math(state), math(name)
         ));
     }
     let glossary = super::model::glossary(model);

@@ -1,6 +1,6 @@
 //! What is said of a simulation, alone or in a report.
 
-use super::model::setting;
+use super::model::assignment;
 use crate::algebra::Var;
 use crate::analysis::dynamics::{Simulation, describe};
 use crate::analysis::portrait::Portrait;
@@ -34,7 +34,7 @@ pub fn document(model: &Model, contents: &ReportContents) -> Document {
 }
 
 fn changes(model: &Model, run: &SimulatedSet) -> Line {
-    Line::join(run.changes.iter().map(|(var, value)| math(setting(model, *var, value))), ", ")
+    Line::join(run.changes.iter().map(|(var, value)| math(assignment(model, *var, value))), ", ")
 }
 
 fn time_series(document: &mut Document, model: &Model, run: &SimulatedSet) {

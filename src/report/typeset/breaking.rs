@@ -10,8 +10,8 @@ const SHORT: f64 = 0.6;
 impl Typesetter {
     /// An estimate in ems, for a line that is not broken.
     pub fn width(&self, line: &Line) -> f64 {
-        let width = |span: &Inline| match span.kind {
-            SpanKind::Math => self.formula(&span.text).slashed().width(),
+        let width = |span: &Inline| match &span.kind {
+            SpanKind::Math(formula) => self.formula(formula).slashed().width(),
             _ => 0.49 * span.text.chars().count() as f64,
         };
         line.0.iter().map(width).sum()
@@ -46,6 +46,13 @@ impl Math {
             Math::Root(inside) => inside.width() + 1.0,
             Math::Fenced(_, inside, _) => inside.width() + if inside.is_tall() { 1.8 } else { 0.8 },
         }
+    }
+
+    /// The width of an equation's left side, with its sign.
+    pub fn width_to_relation(&self) -> f64 {
+        let Math::Row(items) = self else { return self.width() };
+        let mut sides = items.split_inclusive(|item| matches!(item, Math::Symbol(_, SymbolSpacing::Relation)));
+        sides.next().unwrap_or_default().iter().map(Math::width).sum()
     }
 
     /// Pieces about `limit` ems wide at most, each ending in its operator. Fractions are `stacked` where they

@@ -1,7 +1,8 @@
-//! Formulas as a mathematician would set them: text in the model language becomes a tree, and the tree becomes
-//! MathML or TeX.
+//! Formulas as a mathematician would set them: a [`Formula`](crate::formula::Formula) is laid out as [`Math`], which
+//! is written as MathML or TeX.
 
 mod breaking;
+mod layout;
 mod mathml;
 mod matrix;
 mod names;
@@ -93,8 +94,14 @@ impl Math {
 mod tests {
     use super::*;
 
-    fn tex(formula: &str) -> String {
-        Typesetter::default().formula(formula).tex(TexFlavour::Latex)
+    use crate::formula::Formula;
+
+    fn set(text: &str) -> Math {
+        Typesetter::default().formula(&crate::syntax::parse_term(text).unwrap().written(text))
+    }
+
+    fn tex(text: &str) -> String {
+        set(text).tex(TexFlavour::Latex)
     }
 
     #[test]
@@ -124,10 +131,11 @@ mod tests {
     }
 
     #[test]
-    fn any_text_gives_balanced_tex() {
+    fn any_name_gives_balanced_tex() {
         let deep = "(".repeat(5000);
         for text in [")(", "a^", "/", "\\input{x} % $ & #", "f(", "x_", "a..b", "[0, 1)", "日本", &deep] {
-            let tex = tex(text).replace(r"\{", "").replace(r"\}", "");
+            let tex = Typesetter::default().formula(&Formula::name(text)).tex(TexFlavour::Latex);
+            let tex = tex.replace(r"\{", "").replace(r"\}", "");
             assert_eq!(tex.matches('{').count(), tex.matches('}').count(), "{tex}");
             assert!(!tex.contains(r"\input") && tex.is_ascii(), "{tex}");
         }
@@ -137,7 +145,7 @@ mod tests {
     fn no_piece_of_a_long_formula_is_wider_than_the_limit() {
         let sum = vec!["alpha1*x^2"; 40].join(" + ");
         let formula = format!("sqrt({sum})/({sum})^2 + x^({sum}) + {}", "7".repeat(300));
-        let pieces = Typesetter::default().formula(&formula).pieces(20.0, true);
+        let pieces = set(&formula).pieces(20.0, true);
         assert!(pieces.iter().all(|piece| piece.width() < 24.0));
     }
 }

@@ -22,7 +22,7 @@ const OPERATORS: [(&str, char, SymbolSpacing); 24] = {
 };
 
 impl Typesetter {
-    pub fn formula(&self, text: &str) -> Math {
+    pub(super) fn parsed(&self, text: &str) -> Math {
         let mut parser = Parser { typesetter: self, rest: text, depth: 0 };
         let mut items = parser.sequence();
         while let Some(unmatched) = parser.next_character() {
