@@ -38,6 +38,8 @@
 //! # Ok::<(), nullcline::Error>(())
 //! ```
 //!
+//! A [`Runner`] has every command of the program, with its options, hooks for progress, and a way to cancel.
+//!
 //! Each result displays as the program's text, and serialises as its JSON:
 //!
 //! ```
@@ -73,3 +75,7 @@ pub use analysis::equilibria::Stability;
 pub use api::*;
 pub use claims::{Evidence, Verdict};
 pub use cli::run_command_line;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod library_page {}

@@ -331,6 +331,7 @@ impl Div for &Expr {
     }
 }
 
+super::ring::ring!(Expr, Expr::number, Expr::vanishes);
 super::ring::by_value!(Expr: Add add, Sub sub, Mul mul, Div div);
 
 impl std::iter::Sum for Expr {

@@ -1,6 +1,6 @@
 //! What the matrix routines need of their entries.
 
-use super::{Expr, Rat};
+use super::Rat;
 
 /// A commutative ring.
 pub trait Ring: Clone {
@@ -69,6 +69,5 @@ macro_rules! by_value {
 }
 pub(crate) use by_value;
 
-ring!(Expr, Expr::number, Expr::vanishes);
 ring!(Rat, Rat::from, Rat::is_zero);
 ring!(f64, f64::from, |value: &f64| *value == 0.0);

@@ -46,6 +46,6 @@ pub use progress::{ProgressUpdate, Stage, Warning};
 pub use r0::{R0AtEquilibrium, R0Options, ReproductionNumbers};
 pub use report::{MarkdownReport, Report, ReportOptions};
 pub use runner::{Canceller, Runner};
-pub use simulate::{LongRun, SimulateOptions, Trajectory};
+pub use simulate::{LongRun, SimulateOptions, Solution};
 pub use sweep::{Shard, SweepOptions, SweepRow, SweptGrid};
 pub use values::{Assignments, ValueRange, parse_number};

@@ -42,7 +42,7 @@ pub struct SimulateOptions {
 /// What `nullcline simulate` gives.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Trajectory {
+pub struct Solution {
     /// The time of each row.
     pub times: Vec<f64>,
     /// The states at each time.
@@ -76,7 +76,7 @@ type Limit = (Ending, Option<Vec<f64>>);
 
 impl Runner {
     /// Integrates from the model's starting point. A solution that cannot be followed to the end is an error.
-    pub fn simulate(&self, model: &Model, options: &SimulateOptions) -> Result<Trajectory, Error> {
+    pub fn simulate(&self, model: &Model, options: &SimulateOptions) -> Result<Solution, Error> {
         let (model, options) = (model.inner.clone(), options.clone());
         self.serial().run(move |job| {
             let problem = InitialValueProblem::new(&model, &options)?;
@@ -89,7 +89,7 @@ impl Runner {
                 }
             });
             stopped.or_fail(ErrorKind::Computation)?;
-            Ok(Trajectory { times, rows, long_run: problem.limit(job, &simulation).map(|it| problem.long_run(it)) })
+            Ok(Solution { times, rows, long_run: problem.limit(job, &simulation).map(|it| problem.long_run(it)) })
         })
     }
 

@@ -4,6 +4,7 @@
 //! so that it can be pasted into a model; the other formats typeset it.
 
 mod document;
+mod escape;
 pub mod export;
 pub mod figures;
 mod inline;
@@ -15,8 +16,9 @@ pub mod sections;
 mod typeset;
 
 pub use document::{Document, Table};
+pub use escape::{harmless, xml_text};
 pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, quoting, strong, tag, warning};
 pub(crate) use inline::{say, spans};
 pub use numbers::{complex, counted, decimal, numeral, point, significant};
-pub use render::{Page, harmless};
+pub use render::Page;
 pub use typeset::Typesetter;

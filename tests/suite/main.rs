@@ -11,6 +11,8 @@ mod export;
 mod findings;
 mod formula;
 mod input;
+mod layout;
+mod library;
 mod manual;
 mod plots;
 mod r0;

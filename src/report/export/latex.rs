@@ -3,9 +3,8 @@
 use crate::algebra::Var;
 use crate::formula::Formula;
 use crate::model::{Model, Notation, Values};
-use crate::report::render::latex_text;
 use crate::report::sections::model::{assignment, definitions, equations};
-use crate::report::typeset::{TexFlavour, Typesetter};
+use crate::report::typeset::{TexFlavour, Typesetter, latex_text};
 
 /// The width of a line of a formula, in ems, which leaves room for its number in the standard classes.
 const LINE: f64 = 30.0;

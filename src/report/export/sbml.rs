@@ -5,7 +5,7 @@ use super::listing::{Listing, Naming, float};
 use crate::algebra::number::{self, to_f64};
 use crate::algebra::{Expr, Function, Node, Rat};
 use crate::model::{Model, Values};
-use crate::report::render::xml_text;
+use crate::report::xml_text;
 
 /// The identifiers of this file, and the names that SBML's text form of mathematics would misread.
 const NAMING: Naming = Naming {

@@ -4,8 +4,8 @@ use super::drawing::{Anchor, FONT_SIZE, Primitive, Spot, rounded};
 use super::{Colour, Pen, Plot};
 use crate::report::Line;
 use crate::report::inline::SpanKind;
-use crate::report::render::xml_text;
 use crate::report::typeset::{Math, SymbolSpacing, Typesetter};
+use crate::report::xml_text;
 use base64::Engine;
 
 /// A coarse grid is enlarged to about this many pixels, since some viewers blur an image that they stretch.

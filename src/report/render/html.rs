@@ -1,11 +1,12 @@
 //! A page as one HTML file, without scripts and without anything to fetch.
 
-use super::{Page, harmless};
+use super::Page;
 use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use crate::report::inline::{SpanKind, Tone};
 use crate::report::typeset::{Math, Typesetter};
+use crate::report::xml_text;
 
 /// The widest unbroken formula, in ems: on a large screen, on a phone, and within a sentence.
 const WIDE: f64 = 38.0;
@@ -14,11 +15,6 @@ const INLINE: f64 = 12.0;
 const MAX_BYTES: usize = 2_800_000;
 /// The table of contents skips subsections where a section has more than this.
 const MAX_LISTED: usize = 16;
-
-/// Text for an element or a quoted attribute, in HTML or XML.
-pub fn xml_text(text: &str) -> String {
-    harmless(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 impl Page {
     /// MathML is ten times as long as its text. If the page would be too large to send, the formulas of its longest

@@ -1,11 +1,11 @@
 //! A page as a LaTeX file for pdflatex.
 
-use super::{Page, harmless};
+use super::Page;
 use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use crate::report::inline::{SpanKind, Tone};
-use crate::report::typeset::{Math, TexFlavour, Typesetter, command_for};
+use crate::report::typeset::{LONG_WORD, Math, TexFlavour, Typesetter, latex_text};
 
 /// In ems: the width of the text, an indent, the space between columns, and the widest unbroken inline formula.
 const TEXT_WIDTH: f64 = 45.0;
@@ -14,35 +14,6 @@ const COLUMN_GAP: f64 = 1.2;
 const INLINE: f64 = 9.0;
 /// LaTeX allows six lists inside each other.
 const MAX_NESTING: usize = 5;
-/// A word may break after this many characters, so that none runs off the page.
-const LONG_WORD: usize = 16;
-
-/// Text in which no character has a meaning to TeX. One that pdflatex cannot set is given by its code point.
-pub fn latex_text(text: &str) -> String {
-    let (mut tex, mut run) = (String::new(), 0);
-    for character in harmless(text).chars() {
-        run = if character == ' ' { 0 } else { run + if character.is_ascii() { 1 } else { 3 } };
-        if run > LONG_WORD {
-            tex += r"\allowbreak{}";
-            run = LONG_WORD / 2;
-        }
-        match character {
-            '\\' => tex += r"\textbackslash{}",
-            '^' => tex += r"\textasciicircum{}",
-            '~' => tex += r"\textasciitilde{}",
-            '`' => tex += r"\textasciigrave{}",
-            '{' | '}' | '$' | '&' | '#' | '%' | '_' => tex.extend(['\\', character]),
-            '[' | ']' | '<' | '>' | '*' => tex.extend(['{', character, '}']),
-            '-' | ',' if tex.ends_with(character) => tex.extend(['{', '}', character]),
-            ' '..='~' | '–' | '—' | '‘' | '’' | '“' | '”' | '°' | '§' => tex.push(character),
-            '−' => tex += r"\ensuremath{-}",
-            _ if let Some(command) = command_for(character) => tex += &format!(r"\ensuremath{{\{command}}}"),
-            'À'..='ž' if !"ĦħĸĿŀŉŦŧ".contains(character) => tex.push(character),
-            _ => tex += &format!("{{[}}U+{:04X}{{]}}", u32::from(character)),
-        }
-    }
-    tex
-}
 
 pub fn latex_line(line: &Line, typesetter: &Typesetter) -> String {
     let spans = line.0.iter().map(|span| match &span.kind {

@@ -1,11 +1,12 @@
 //! A page as Markdown for GitHub.
 
-use super::{Page, harmless};
+use super::Page;
 use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, Table};
 use crate::report::inline::SpanKind;
 use crate::report::typeset::{TexFlavour, Typesetter};
+use crate::report::{harmless, xml_text};
 
 /// In ems: the widest line of a displayed formula, and the widest unbroken formula in a sentence.
 const DISPLAY: f64 = 40.0;
@@ -59,7 +60,7 @@ impl MarkdownWriter<'_> {
                 item("- ", &format!("{}\n\n{}", self.paragraph(head), self.blocks(body, inner)))
             }
             Block::Fold(summary, body) => {
-                let summary = super::xml_text(&summary.plain()).replace('$', "<span>$</span>");
+                let summary = xml_text(&summary.plain()).replace('$', "<span>$</span>");
                 format!("<details><summary>{summary}</summary>\n\n{}\n\n</details>", self.blocks(body, inner))
             }
             Block::Paragraph(line) => self.paragraph(line),

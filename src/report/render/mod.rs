@@ -8,8 +8,7 @@ mod terminal;
 mod tests;
 mod wrap;
 
-pub use html::xml_text;
-pub use latex::{latex_line, latex_text};
+pub use latex::latex_line;
 
 use super::typeset::Typesetter;
 use super::{Document, Line};
@@ -32,20 +31,4 @@ impl Page {
         document.append(self.body.clone());
         document
     }
-}
-
-/// The text with every character that could steer a terminal, or reorder the text around it, made visible.
-pub fn harmless(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '\n' | '\r' | '\t' | '\u{2028}' | '\u{2029}' => safe.push(' '),
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => {
-                safe.extend(character.escape_unicode());
-            }
-            _ if character.is_control() => safe.extend(character.escape_unicode()),
-            _ => safe.push(character),
-        }
-    }
-    safe
 }

@@ -1,10 +1,10 @@
 //! A document as text for a terminal.
 
-use super::harmless;
 use super::wrap::{self, StyledRow};
 use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
+use crate::report::harmless;
 use anstyle::{AnsiColor, Style};
 
 const INDENT: &str = "  ";

@@ -1,6 +1,6 @@
 //! Breaks styled text into rows of a fixed-width terminal.
 
-use super::harmless;
+use crate::report::harmless;
 use crate::report::inline::{Line, SpanKind, Tone};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;

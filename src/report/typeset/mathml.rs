@@ -1,7 +1,7 @@
 //! A formula as MathML Core.
 
 use super::{Math, SymbolSpacing};
-use crate::report::render::xml_text;
+use crate::report::xml_text;
 
 impl Math {
     /// The content of a `math` element.

@@ -10,7 +10,7 @@ mod parse;
 mod tex;
 
 pub use names::{Typesetter, spelled};
-pub use tex::{TexFlavour, command_for};
+pub use tex::{LONG_WORD, TexFlavour, latex_text};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Math {

@@ -1,7 +1,11 @@
-//! A formula as TeX.
+//! Formulas and text as TeX.
 
 use super::names::GREEK;
 use super::{Math, SymbolSpacing};
+use crate::report::harmless;
+
+/// A word may break after this many characters, so that none runs off the page.
+pub const LONG_WORD: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum TexFlavour {
@@ -20,7 +24,7 @@ const SYMBOLS: [(char, &str); 25] = [
 ];
 
 /// The name of the command that sets a Greek letter or a mathematical sign.
-pub fn command_for(character: char) -> Option<&'static str> {
+fn command_for(character: char) -> Option<&'static str> {
     let sign = || SYMBOLS.iter().find(|(sign, _)| *sign == character).map(|&(_, name)| name);
     GREEK.iter().find(|(_, letter)| *letter == character).map(|&(name, _)| name).or_else(sign)
 }
@@ -73,6 +77,33 @@ fn character(character: char, dialect: TexFlavour) -> String {
         ('\'', _) => r"{}'".into(),
         _ if character.is_ascii_graphic() => character.into(),
         (_, TexFlavour::Markdown) if character.is_alphabetic() => character.into(),
-        _ => format!(r"\text{{{}}}", crate::report::render::latex_text(&character.to_string())),
+        _ => format!(r"\text{{{}}}", latex_text(&character.to_string())),
     }
+}
+
+/// Text in which no character has a meaning to TeX. One that pdflatex cannot set is given by its code point.
+pub fn latex_text(text: &str) -> String {
+    let (mut tex, mut run) = (String::new(), 0);
+    for character in harmless(text).chars() {
+        run = if character == ' ' { 0 } else { run + if character.is_ascii() { 1 } else { 3 } };
+        if run > LONG_WORD {
+            tex += r"\allowbreak{}";
+            run = LONG_WORD / 2;
+        }
+        match character {
+            '\\' => tex += r"\textbackslash{}",
+            '^' => tex += r"\textasciicircum{}",
+            '~' => tex += r"\textasciitilde{}",
+            '`' => tex += r"\textasciigrave{}",
+            '{' | '}' | '$' | '&' | '#' | '%' | '_' => tex.extend(['\\', character]),
+            '[' | ']' | '<' | '>' | '*' => tex.extend(['{', character, '}']),
+            '-' | ',' if tex.ends_with(character) => tex.extend(['{', '}', character]),
+            ' '..='~' | '–' | '—' | '‘' | '’' | '“' | '”' | '°' | '§' => tex.push(character),
+            '−' => tex += r"\ensuremath{-}",
+            _ if let Some(command) = command_for(character) => tex += &format!(r"\ensuremath{{\{command}}}"),
+            'À'..='ž' if !"ĦħĸĿŀŉŦŧ".contains(character) => tex.push(character),
+            _ => tex += &format!("{{[}}U+{:04X}{{]}}", u32::from(character)),
+        }
+    }
+    tex
 }

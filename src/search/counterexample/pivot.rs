@@ -12,10 +12,10 @@ const ORDERS: u32 = 6;
 
 /// Variables and their values, each in terms of those after it and of the variables that stay free.
 pub struct Pivots {
-    solved: Vec<(Var, Solution)>,
+    solved: Vec<(Var, PivotValue)>,
 }
 
-enum Solution {
+enum PivotValue {
     Formula(Expr),
     /// A polynomial in the variable.
     Root(Expr),
@@ -60,14 +60,14 @@ impl Pivots {
         let mut known: FxHashMap<Var, Expr> = free.iter().map(|(var, x)| (*var, Expr::number(x.clone()))).collect();
         let mut values: Vec<(Var, Given)> = free.into_iter().map(|(var, value)| (var, value.into())).collect();
         for (var, solution) in self.solved.iter().rev() {
-            let (Solution::Formula(expr) | Solution::Root(expr)) = solution;
+            let (PivotValue::Formula(expr) | PivotValue::Root(expr)) = solution;
             let expr = expr.substitute(|var| known.get(&var).cloned());
             if expr.as_number().is_some() {
                 known.insert(*var, expr.clone());
             }
             let given = match solution {
-                Solution::Formula(_) => Given::Formula(expr),
-                Solution::Root(_) => Given::Root { polynomial: expr, near: attempt.value(*var) },
+                PivotValue::Formula(_) => Given::Formula(expr),
+                PivotValue::Root(_) => Given::Root { polynomial: expr, near: attempt.value(*var) },
             };
             values.push((*var, given));
         }
@@ -98,8 +98,8 @@ pub fn simplest_forms(
     let simplest = |expr: &Expr| {
         let put_in = |pivots: &Pivots| {
             let formulas = pivots.solved.iter().filter_map(|(var, solution)| match solution {
-                Solution::Formula(formula) => Some((*var, formula)),
-                Solution::Root(_) => None,
+                PivotValue::Formula(formula) => Some((*var, formula)),
+                PivotValue::Root(_) => None,
             });
             formulas.fold(expr.clone(), |expr, (pivot, formula)| {
                 expr.substitute(|var| (var == pivot).then(|| formula.clone()))
@@ -208,9 +208,9 @@ impl PivotSystem {
                     let value = -Frac::from(&c[0]).over(&Frac::from(&c[1]))?;
                     let rewrite = |other: &Poly| self.vanishing_factor(&Frac::substitute_in(other, var, &value));
                     left = left.iter().filter_map(rewrite).collect();
-                    Solution::Formula(self.expr(value.to_expr()))
+                    PivotValue::Formula(self.expr(value.to_expr()))
                 }
-                _ => Solution::Root(self.expr(equation.to_expr())),
+                _ => PivotValue::Root(self.expr(equation.to_expr())),
             };
             solved.push((var, solution));
         }

@@ -1,4 +1,6 @@
 //! Square roots that stay as variables: their squares are replaced, and products of them are recognised.
+//!
+//! This file and `equations.rs` import each other: a root is defined by an equation, which the solver must leave alone.
 
 use super::equations::equations;
 use super::path::{PartialProof, Task};

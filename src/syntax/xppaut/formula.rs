@@ -1,7 +1,7 @@
 //! Formulas, with XPPAUT's order of operations.
 
+use super::grammar::{Rule, XppGrammar, XppPair};
 use super::lines::SourceLine;
-use super::{Rule, XppGrammar, XppPair};
 use crate::algebra::{Function, Rat};
 use crate::syntax::{Diagnostic, Name, Operator, Span, Term, TermKind, literal, split};
 use pest::Parser;

@@ -1,7 +1,8 @@
 //! Lists of `name=value`, and the options among them.
 
+use super::grammar::{Rule, XppGrammar, XppPair};
 use super::lines::SourceLine;
-use super::{Rule, XppGrammar, refusal};
+use super::refusal;
 use crate::algebra::{Rat, number, number_text};
 use crate::syntax::{Diagnostic, Name, RunDefaults, Span, Term, TermKind, limits, literal};
 use pest::Parser;
@@ -13,7 +14,7 @@ pub struct Item {
 
 pub fn items(list: &SourceLine) -> Vec<Item> {
     let pairs = XppGrammar::parse(Rule::items, &list.text).into_iter().flatten();
-    let item = |pair: super::XppPair| {
+    let item = |pair: XppPair| {
         let mut parts = pair.into_inner().map(|part| (part.as_span().start(), part.as_span().end()));
         let (start, end) = parts.next()?;
         Some(Item { name: list.name(start, end), value: parts.next().map(|(start, end)| list.slice(start, end)) })

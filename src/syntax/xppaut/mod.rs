@@ -3,21 +3,17 @@
 mod additions;
 mod assemble;
 mod formula;
+mod grammar;
 mod items;
 mod lines;
 mod refusal;
 
 use super::{Diagnostic, File, Name, Term, limits, split};
 use additions::Additions;
+use grammar::{Rule, XppGrammar};
 use items::{Item, XppOptions, items};
 use lines::{LineReader, Logical, SourceLine};
 use pest::Parser;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar/xppaut.pest"]
-struct XppGrammar;
-
-type XppPair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// Whether the text has an `@` line or a closing `done`.
 pub fn is_marked(text: &str) -> bool {
