@@ -24,9 +24,11 @@ pub enum ExportFormat {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// The name, without its ending, of the file that the text will go to. A MATLAB function must bear it. It is
-    /// `model` by default.
+    /// The name, without its ending, of the file that the text will go to. A MATLAB function must bear it. A name
+    /// that would hide something that the text needs, such as `ode45` or `numpy`, is refused.
     pub file_stem: Option<String>,
+    /// What a MATLAB function is named after if there is no `file_stem`. It is `model` by default.
+    pub model_name: Option<String>,
 }
 
 impl Runner {
@@ -35,10 +37,11 @@ impl Runner {
         let (model, options) = (model.inner.clone(), options.clone());
         self.serial().run(move |job| {
             job.begin(Stage::Exporting, None);
-            let (values, stem) = (&model.values, options.file_stem.as_deref().unwrap_or("model"));
+            let (values, stem) = (&model.values, options.file_stem.as_deref());
+            let name = options.model_name.as_deref().unwrap_or("model");
             let text = match format {
-                ExportFormat::Sympy => export::sympy(&model, values),
-                ExportFormat::Matlab => export::matlab(&model, values, stem),
+                ExportFormat::Sympy => export::sympy(&model, values, stem),
+                ExportFormat::Matlab => export::matlab(&model, values, stem, name),
                 ExportFormat::Xpp => export::xpp(&model, values),
                 ExportFormat::Sbml => export::sbml(&model, values),
                 ExportFormat::Latex => Ok(export::latex(&model, values)),

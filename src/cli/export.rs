@@ -46,8 +46,8 @@ enum ExportTarget {
 pub fn run(args: ExportArgs) -> CommandResult {
     let file = args.output.as_deref().map(|path| args.model.output_file(path)).transpose()?;
     let model = args.model.load()?;
-    let named = args.output.as_deref().unwrap_or(&args.model.path);
-    let file_stem = named.file_stem().filter(|_| named != Path::new("-")).map(|stem| stem.to_string_lossy().into());
+    let stem = |path: &Path| path.file_stem().filter(|_| path != Path::new("-")).map(|it| it.to_string_lossy().into());
+    let (file_stem, model_name) = (args.output.as_deref().and_then(stem), stem(&args.model.path));
     let format = match args.to {
         ExportTarget::Sympy => ExportFormat::Sympy,
         ExportTarget::Matlab => ExportFormat::Matlab,
@@ -55,6 +55,6 @@ pub fn run(args: ExportArgs) -> CommandResult {
         ExportTarget::Sbml => ExportFormat::Sbml,
         ExportTarget::Latex => ExportFormat::Latex,
     };
-    let text = args.model.runner().export(&model, format, &ExportOptions { file_stem })?;
+    let text = args.model.runner().export(&model, format, &ExportOptions { file_stem, model_name })?;
     file.map_or_else(|| output::print(&text), |file: OutputFile| file.write(&text))
 }

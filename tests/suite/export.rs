@@ -71,6 +71,51 @@ fn what_a_target_cannot_hold_is_refused() {
 }
 
 #[test]
+fn xppaut_is_never_given_more_than_it_takes() {
+    let with_parameters =
+        |count: usize| (0..count).map(|k| format!("par a{k}=1\n")).collect::<String>() + "x' = a0\ninit x=1";
+    assert_eq!(export(&with_parameters(294), "xpp").matches("\npar ").count(), 294);
+    run_with(&["export", "-", "--to", "xpp"], with_parameters(295)).fails(2, "at most 294 parameters");
+
+    let states = |name: &str, count: usize| {
+        (0..count).map(|k| format!("{name}{k}' = 1\ninit {name}{k}=1\n")).collect::<String>()
+    };
+    assert_eq!(export(&states("x", 1948), "xpp").matches("\ninit ").count(), 1948);
+    let with_definition = states("x", 1947) + "d = 2*y\ny' = d\ninit y=1";
+    for model in [states("x", 1949), with_definition] {
+        run_with(&["export", "-", "--to", "xpp"], model).fails(2, "at most 1948 states and named quantities");
+    }
+    run_with(&["export", "-", "--to", "xpp"], states("population_", 1800)).fails(2, "at most 5000 lines");
+}
+
+#[test]
+fn long_and_nested_formulas_fit_on_short_lines() {
+    let numbers =
+        |from: usize| (from..from + 29).map(|k| format!("1.23456789012345678e-{k}")).collect::<Vec<_>>().join("+x*");
+    let long = format!("x'=(x*{})*(x*{})\ndone", numbers(100), numbers(200));
+    let nested = format!("x'={}x{}\ndone", "mod(".repeat(25), ",3)".repeat(25));
+    for model in [&long, &nested] {
+        assert!(export(model, "xpp").lines().all(|line| line.len() <= 1000));
+        assert!(export(model, "sbml").len() < 50_000);
+    }
+}
+
+#[test]
+fn no_export_hides_what_it_needs() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_string();
+    for (format, name) in
+        [("matlab", "ode45.m"), ("matlab", "exp.m"), ("matlab", "rhs.m"), ("sympy", "numpy.py"), ("sympy", "random.py")]
+    {
+        run(&["export", "models/sir.ode", "--to", format, "-o", &path(name)]).fails(2, "would hide");
+        assert!(!folder.path().join(name).exists());
+    }
+    std::fs::write(path("plot.ode"), "x' = -x\ninit x=1").unwrap();
+    let text = run(&["export", &path("plot.ode"), "--to", "matlab"]).ok();
+    assert!(text.starts_with("function [t, state] = plot_model(") && text.contains("Save this as plot_model.m"));
+}
+
+#[test]
 fn the_model_file_is_never_overwritten() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("mine.ode");

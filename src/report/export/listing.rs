@@ -1,7 +1,7 @@
 //! A model as a straight run of assignments, under names that the target accepts.
 
 use crate::algebra::number::to_f64;
-use crate::algebra::{Expr, Var, postorder};
+use crate::algebra::{Expr, Function, Node, Var, postorder};
 use crate::model::{Model, Values};
 use crate::report::harmless;
 use crate::report::typeset::spelled;
@@ -9,9 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How long an exported run lasts, unless the model says.
 const DURATION: f64 = 100.0;
-/// A part gets a name of its own once it has this many nodes, or a third as many and several uses. That keeps
-/// lines within what XPPAUT reads, and shared parts from being written out again and again.
-const LONG: usize = 60;
+pub const LONG_PART: usize = 60;
 
 /// What a target asks of a name. All of them want ASCII letters, digits and underscores, a letter first.
 pub struct Naming {
@@ -19,6 +17,9 @@ pub struct Naming {
     pub reserved: &'static str,
     pub longest: usize,
     pub ignores_case: bool,
+    /// A part gets a name of its own once it has this many nodes, or a third as many and several uses. That keeps
+    /// lines short, and shared parts from being written out again and again.
+    pub longest_part: usize,
 }
 
 pub struct Listing<'a> {
@@ -34,7 +35,7 @@ pub struct Listing<'a> {
 impl<'a> Listing<'a> {
     /// `written` holds every expression that the export will write.
     pub fn new(model: &'a Model, values: &'a Values, written: &[&Expr], naming: &Naming) -> Listing<'a> {
-        let parts = named_parts(model, written);
+        let parts = named_parts(model, written, naming.longest_part);
         let variables = model.states().chain(model.parameters()).map(|var| (Expr::var(var), Some(model.name(var))));
         let wanted: Vec<(Expr, Option<&str>)> = variables.chain(parts.iter().cloned()).collect();
         let key = |name: &str| if naming.ignores_case { name.to_ascii_lowercase() } else { name.to_string() };
@@ -123,8 +124,19 @@ fn folded(text: &str) -> Vec<String> {
     lines
 }
 
+/// How often its operands are written by a target that lacks the function and spells it out.
+fn copies(expr: &Expr) -> usize {
+    use Function::*;
+    match expr.node() {
+        Node::Call(Mod | Sign | Slope | Acosh | Atanh, _) => 2,
+        Node::Call(Asinh, _) => 3,
+        Node::Call(Atan2, _) => 6,
+        _ => 1,
+    }
+}
+
 /// The user's definitions that the expressions use, and the parts too long to go without a name.
-fn named_parts<'a>(model: &'a Model, written: &[&Expr]) -> Vec<(Expr, Option<&'a str>)> {
+fn named_parts<'a>(model: &'a Model, written: &[&Expr], longest: usize) -> Vec<(Expr, Option<&'a str>)> {
     let plain = model.definitions.iter().rev().filter(|definition| !definition.name.contains(['.', '(']));
     let defined: FxHashMap<&Expr, &str> = plain.map(|definition| (&definition.value, &*definition.name)).collect();
     let order = postorder(written.iter().copied());
@@ -134,9 +146,9 @@ fn named_parts<'a>(model: &'a Model, written: &[&Expr]) -> Vec<(Expr, Option<&'a
     }
     let (mut sizes, mut parts) = (FxHashMap::<&Expr, usize>::default(), Vec::new());
     for expr in order {
-        let size = 1 + expr.node().children().iter().map(|child| sizes[child]).sum::<usize>();
+        let size = 1 + copies(expr) * expr.node().children().iter().map(|child| sizes[child]).sum::<usize>();
         let name = defined.get(expr).copied().filter(|_| size > 1);
-        let apart = name.is_some() || size >= if uses.get(expr) > Some(&1) { LONG / 3 } else { LONG };
+        let apart = name.is_some() || size >= if uses.get(expr) > Some(&1) { longest / 3 } else { longest };
         parts.extend(apart.then(|| (expr.clone(), name)));
         sizes.insert(expr, if apart { 1 } else { size });
     }

@@ -2,7 +2,8 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::listing::{Listing, Naming, commented, float, legal};
+use super::listing::{LONG_PART, Listing, Naming, commented, float, legal};
+use super::shadowing::{MATLAB_FUNCTIONS, is_listed, require_free};
 use crate::algebra::{Expr, Function, postorder};
 use crate::model::{Model, Values};
 
@@ -17,6 +18,7 @@ const NAMING: Naming = Naming {
                erf erfc gamma gammaln psi besselj bessely sign floor mod",
     longest: 63,
     ignores_case: false,
+    longest_part: LONG_PART,
 };
 
 const SYNTAX: Syntax = Syntax { target: "MATLAB", power: "^", number: floating, call };
@@ -40,14 +42,22 @@ fn call(function: Function) -> Option<String> {
     })
 }
 
-/// The function takes its name from `file_stem`, since both tools look for it in a file of that name.
-pub fn matlab(model: &Model, values: &Values, file_stem: &str) -> Result<String, ExportError> {
+/// The function takes its name from `file_stem`, since both tools look for it in a file of that name. If the file is not
+/// known yet, it takes a free name like `model_name`.
+pub fn matlab(
+    model: &Model,
+    values: &Values,
+    file_stem: Option<&str>,
+    model_name: &str,
+) -> Result<String, ExportError> {
+    let taken = [NAMING.reserved, MATLAB_FUNCTIONS];
+    require_free(file_stem, "m", &taken)?;
     let jacobian = model.jacobian();
     let entries: Vec<&Expr> = jacobian.iter().flatten().filter(|entry| !entry.vanishes()).collect();
     let written: Vec<&Expr> = model.rates.iter().chain(entries.iter().copied()).collect();
     let listing = Listing::new(model, values, &written, &NAMING);
-    let name = legal(file_stem, NAMING.longest);
-    let name = if NAMING.reserved.split_whitespace().any(|word| word == name) { name + "_model" } else { name };
+    let name = legal(file_stem.unwrap_or(model_name), NAMING.longest);
+    let name = if is_listed(&name, &taken) { name + "_model" } else { name };
     let value = |var| listing.value(var).unwrap_or("NaN".into());
     let (from, to) = listing.span();
 

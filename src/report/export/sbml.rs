@@ -1,7 +1,7 @@
 //! SBML Level 3 Version 2: a species and a rate rule for each state.
 
 use super::ExportError;
-use super::listing::{Listing, Naming, float};
+use super::listing::{LONG_PART, Listing, Naming, float};
 use crate::algebra::number::{self, to_f64};
 use crate::algebra::{Expr, Function, Node, Rat};
 use crate::model::{Model, Values};
@@ -12,6 +12,7 @@ const NAMING: Naming = Naming {
     reserved: "t model compartment time pi exponentiale avogadro true false inf INF infinity nan NaN notanumber",
     longest: 200,
     ignores_case: false,
+    longest_part: LONG_PART,
 };
 
 const TIME: &str = r#"<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/time">t</csymbol>"#;

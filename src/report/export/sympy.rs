@@ -2,7 +2,8 @@
 
 use super::ExportError;
 use super::infix::{Syntax, plain_call};
-use super::listing::{Listing, Naming, commented, float};
+use super::listing::{LONG_PART, Listing, Naming, commented, float};
+use super::shadowing::{PYTHON_MODULES, require_free};
 use crate::algebra::{Expr, Function, Rat, Signs, number, number_text};
 use crate::model::{Model, Values};
 
@@ -15,6 +16,7 @@ const NAMING: Naming = Naming {
                E I N O Q S pi oo nan zoo beta gamma zeta Lambda Chi Ci Si Ei Li li re im rf ff E1",
     longest: 200,
     ignores_case: false,
+    longest_part: LONG_PART,
 };
 
 const SYNTAX: Syntax = Syntax { target: "SymPy", power: "**", number: exact, call };
@@ -44,7 +46,8 @@ fn call(function: Function) -> Option<String> {
     })
 }
 
-pub fn sympy(model: &Model, values: &Values) -> Result<String, ExportError> {
+pub fn sympy(model: &Model, values: &Values, file_stem: Option<&str>) -> Result<String, ExportError> {
+    require_free(file_stem, "py", &[PYTHON_MODULES])?;
     // SymPy's derivative of a jump has no numerical value, so there the Jacobian is written out.
     let rough = model.rates.iter().any(|rate| rate.calls(|function| function.jumps() || function == Function::Abs));
     let jacobian = if rough { model.jacobian() } else { Vec::new() };

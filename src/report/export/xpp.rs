@@ -2,7 +2,7 @@
 
 use super::ExportError;
 use super::infix::{Syntax, floating, plain_call};
-use super::listing::{Listing, Naming, commented, float};
+use super::listing::{LONG_PART, Listing, Naming, commented, float};
 use crate::algebra::{Expr, Function};
 use crate::model::{Model, Values};
 
@@ -14,7 +14,17 @@ const NAMING: Naming = Naming {
                arg19 arg20",
     longest: 9,
     ignores_case: true,
+    longest_part: LONG_PART,
 };
+
+/// The limits of XPPAUT 6.11, found by running it. Past them it crashes, or stops with the exit status 0.
+const MAX_PARAMETERS: usize = 294;
+const MAX_VARIABLES: usize = 1948;
+const MAX_LINES: usize = 5000;
+const MAX_LINE_LENGTH: usize = 1000;
+
+/// Parts of this many nodes fit on a line, however long their numbers.
+const SHORT_PART: usize = 12;
 
 const SYNTAX: Syntax = Syntax { target: "XPPAUT", power: "^", number: floating, call };
 
@@ -41,7 +51,25 @@ fn call(function: Function) -> Option<String> {
 }
 
 pub fn xpp(model: &Model, values: &Values) -> Result<String, ExportError> {
-    let listing = Listing::new(model, values, &model.rates.iter().collect::<Vec<&Expr>>(), &NAMING);
+    let require = |what: &'static str, count: usize, limit: usize| {
+        if count <= limit { Ok(()) } else { Err(ExportError::TooLarge { what, limit, count }) }
+    };
+    require("parameters", model.parameters().count(), MAX_PARAMETERS)?;
+    let rates: Vec<&Expr> = model.rates.iter().collect();
+    let widest = |text: &str| text.lines().map(str::len).max().unwrap_or(0);
+    let mut listing = Listing::new(model, values, &rates, &NAMING);
+    if widest(&written(&listing)?) > MAX_LINE_LENGTH {
+        listing = Listing::new(model, values, &rates, &Naming { longest_part: SHORT_PART, ..NAMING });
+    }
+    let text = written(&listing)?;
+    require("states and named quantities together", model.dimension() + listing.parts.len(), MAX_VARIABLES)?;
+    require("lines", text.lines().count(), MAX_LINES)?;
+    require("characters on a line", widest(&text), MAX_LINE_LENGTH)?;
+    Ok(text)
+}
+
+fn written(listing: &Listing) -> Result<String, ExportError> {
+    let model = listing.model;
     // Even in a comment, a backslash joins lines and square brackets make an array.
     let mut text = commented("#", &listing.notes()).replace('\\', "/").replace('[', "(").replace(']', ")") + "\n";
     for var in model.parameters().chain(model.states()) {
@@ -49,9 +77,9 @@ pub fn xpp(model: &Model, values: &Values) -> Result<String, ExportError> {
         text += &format!("{} {}={value}\n", if model.is_state(var) { "init" } else { "par" }, listing.name(var));
     }
     text += "\n";
-    text += &SYNTAX.assignments(&listing, &listing.parts, ["", ""])?.replace(" = ", "=");
+    text += &SYNTAX.assignments(listing, &listing.parts, ["", ""])?.replace(" = ", "=");
     for (state, rate) in model.states().zip(&model.rates) {
-        text += &format!("{}'={}\n", listing.name(state), SYNTAX.expr(&listing, rate)?);
+        text += &format!("{}'={}\n", listing.name(state), SYNTAX.expr(listing, rate)?);
     }
     let (from, to) = listing.span();
     let (start, total, step) = (float(from), float((to - from).abs()), float((to - from) / STEPS));
