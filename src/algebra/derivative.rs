@@ -4,19 +4,27 @@ use super::{Expr, Function, Node, Var, number};
 
 impl Expr {
     /// The partial derivative. It may be defined where `self` is not, as `1/x` is and `ln(x)` is not.
+    /// It ignores jumps; [`Place`](super::Place) does not.
     pub fn diff(&self, var: Var) -> Expr {
-        self.fold(|expr, d: &[Expr]| match expr.node() {
+        self.fold(|expr, d: &[Expr]| expr.diff_from(var, d))
+    }
+
+    /// By the usual rules, from the derivatives of its operands.
+    pub(super) fn diff_from(&self, var: Var, d: &[Expr]) -> Expr {
+        let expr = self;
+        match expr.node() {
             Node::Var(other) if *other == var => Expr::one(),
             _ if expr.vanishes() || d.iter().all(Expr::is_zero) => Expr::zero(),
             Node::Mul(a, b) => times(&d[0], b) + times(a, &d[1]),
             Node::Div(_, b) if d[1].is_zero() => &d[0] / b,
             Node::Div(a, b) if d[0].is_zero() => -(a * &d[1] / b.powi(2)),
             Node::Div(a, b) => &d[0] / b - a * &d[1] / b.powi(2),
+            Node::Pow(a, b) if a.is_zero() => Expr::zero() / b,
             Node::Pow(a, b) if d[1].is_zero() => b * a.pow(&(b - Expr::one())) * &d[0],
             Node::Pow(a, b) => times(&d[0], &(b * a.pow(&(b - Expr::one())))) + expr * a.apply(Function::Ln) * &d[1],
             Node::Call(function, arguments) => chain_rule(expr, *function, arguments, d),
             _ => expr.with_children(d),
-        })
+        }
     }
 }
 

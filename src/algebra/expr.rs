@@ -143,14 +143,21 @@ impl Expr {
     /// The caller supplies `function.arity()` arguments.
     pub fn call(function: Function, arguments: Vec<Expr>) -> Expr {
         debug_assert_eq!(arguments.len(), function.arity());
-        match (function, arguments.first()) {
-            (Function::Exp | Function::Cos | Function::Cosh, Some(a)) if a.is_zero() => Expr::one(),
-            (Function::Sqrt | Function::Abs | Function::Sin | Function::Sinh | Function::Tanh, Some(a))
-                if a.is_zero() =>
-            {
+        use Function::*;
+        let truth = |holds: bool| Expr::number(i32::from(holds));
+        let number = |place: usize| arguments.get(place).and_then(Expr::as_number);
+        match (function, number(0), number(1)) {
+            (Exp | Cos | Cosh, Some(a), _) if a.is_zero() => Expr::one(),
+            (Sqrt | Abs | Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh | Erf, Some(a), _) if a.is_zero() => {
                 Expr::zero()
             }
-            (Function::Ln, Some(a)) if a.is_one() => Expr::zero(),
+            (Ln, Some(a), _) if a.is_one() => Expr::zero(),
+            (Sign, Some(a), _) => Expr::number(number::sign(a) as i32),
+            (Heaviside, Some(a), _) => truth(*a >= Rat::ZERO),
+            (Less, Some(a), Some(b)) => truth(a < b),
+            (LessEqual, Some(a), Some(b)) => truth(a <= b),
+            (Equal, Some(a), Some(b)) => truth(a == b),
+            (If, Some(a), _) => arguments[if a.is_zero() { 2 } else { 1 }].clone(),
             _ => Expr::intern(Node::Call(function, arguments)),
         }
     }

@@ -2,7 +2,9 @@
 
 pub mod budget;
 mod convert;
+pub mod defined;
 mod derivative;
+mod differentiable;
 pub mod echelon;
 mod eliminate;
 mod expr;
@@ -15,6 +17,7 @@ pub mod number;
 mod poly;
 pub mod real;
 pub mod ring;
+mod sign_formula;
 mod signs;
 #[cfg(test)]
 mod tests;
@@ -23,6 +26,7 @@ mod walk;
 mod zassenhaus;
 
 pub use convert::{Converter, NotRational};
+pub use differentiable::Place;
 pub use expr::{Expr, Node, Var};
 pub use frac::Frac;
 pub use function::Function;
@@ -30,6 +34,7 @@ pub use monomial::Monomial;
 pub use number::{Int, Rat};
 pub use poly::Poly;
 pub use ring::Ring;
+pub use sign_formula::SignFormula;
 pub use signs::Signs;
 pub use text::{number_text, significant};
 pub use walk::postorder;

@@ -1,6 +1,6 @@
 //! Traversals of the expression graph. Each visits a shared node once, and none recurses.
 
-use super::{Expr, Function, Node, Var, number};
+use super::{Expr, Function, Node, Signs, Var, number};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -72,6 +72,34 @@ impl Expr {
             let rebuilt = expr.with_children(operands);
             if rebuilt.vanishes() { Expr::zero() } else { rebuilt }
         })
+    }
+
+    /// The signs that its form allows it where it is defined.
+    pub fn evident_signs(&self, of_var: &dyn Fn(Var) -> Signs) -> Signs {
+        self.fold(|part, of: &[Signs]| part.signs_from(of, of_var))
+    }
+
+    /// The same, from the signs of its operands.
+    pub fn signs_from(&self, of: &[Signs], of_var: &dyn Fn(Var) -> Signs) -> Signs {
+        match self.node() {
+            Node::Number(value) => Signs::of(number::sign(value)),
+            Node::Var(var) => of_var(*var),
+            Node::Neg(_) => -of[0],
+            Node::Add(..) => of[0] + of[1],
+            Node::Sub(..) => of[0] + -of[1],
+            Node::Mul(..) => of[0] * of[1],
+            Node::Div(..) => of[0] * of[1].pow(-1),
+            Node::Pow(_, exponent) if let Some(whole) = exponent.as_i32() => of[0].pow(whole),
+            Node::Pow(..) | Node::Call(Function::Sqrt, _) if of[0] == Signs::POSITIVE => Signs::POSITIVE,
+            Node::Pow(..) if of[0].within(Signs::NON_NEGATIVE) => Signs::NON_NEGATIVE,
+            Node::Call(Function::Sqrt | Function::Abs, _) => Signs::NON_NEGATIVE,
+            Node::Call(Function::Exp | Function::Pi, _) => Signs::POSITIVE,
+            Node::Call(Function::Max, _) if of.iter().any(|signs| signs.within(Signs::NON_NEGATIVE)) => {
+                (of[0] | of[1]) & Signs::NON_NEGATIVE
+            }
+            Node::Call(Function::Min | Function::Max, _) => of[0] | of[1],
+            _ => Signs::ANY,
+        }
     }
 
     /// The value in floating point, for occasional use: hot loops compile the expression instead.

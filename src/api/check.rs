@@ -143,7 +143,7 @@ fn select(models: &mut [Model], wanted: &[String]) -> Result<(), Error> {
 impl Verdicts {
     /// The verdict on the first claim with this label.
     pub fn of(&self, label: &str) -> Option<Verdict> {
-        self.findings().find(|finding| finding.label == label).map(|finding| finding.verdict)
+        self.findings().find(|finding| finding.label == label).map(|finding| finding.verdict())
     }
 
     /// Whether each claim stands, or has the verdict that it expects.
@@ -158,10 +158,10 @@ impl Verdicts {
             label: finding.label.clone(),
             line: finding.line,
             statement: finding.statement.to_string(),
-            verdict: finding.verdict,
+            verdict: finding.verdict(),
             passes: finding.passes,
-            evidence: finding.evidence,
-            counterexample: (finding.counterexample.as_ref())
+            evidence: finding.decision().evidence(),
+            counterexample: (finding.decision().counterexample.as_ref())
                 .map(|values| values.0.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect()),
         };
         let models = self.models.iter().enumerate();

@@ -4,4 +4,7 @@ pub mod branches;
 pub mod equilibria;
 pub mod point;
 pub mod proof;
+mod signature;
+pub mod statement;
 pub mod theorems;
+pub mod verdict;

@@ -1,23 +1,34 @@
-//! What is reported of a claim. Formulas are text in the model language; in sentences they stand between dollars.
+//! What is found of a claim. Its sentences are made in `report/`.
 
-use crate::analysis::equilibria::Eigenvalue;
-use crate::claims::explain::ProofLine;
+use super::grounds::{EquilibriumShown, EvaluatedPart, Explanation, Note, Reason};
+use crate::algebra::real::Shown;
+use crate::checker::verdict::{Answer, CheckedExtent, ExactRanges, ExactVerdict, Question};
+use crate::formula::Formula;
+use crate::model::{Claim, Expectation, Model, Range};
 use serde::Serialize;
-use serde::ser::{SerializeMap, Serializer};
+use std::sync::Arc;
 
+/// What became of a claim.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
+    /// An exact argument covers every case.
     Proved,
+    /// There is a counterexample.
     Refuted,
+    /// It is proved to speak of no point.
     Vacuous,
+    /// There is no proof, and no trial went against it.
     Supported,
+    /// Nothing can be said.
     #[default]
     Undecided,
 }
 
+/// What a verdict rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Evidence {
     /// Exact or interval arithmetic.
     Exact,
@@ -25,119 +36,84 @@ pub enum Evidence {
     Numeric,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Finding {
     pub label: String,
     pub line: usize,
     /// The scope and the proposition, as written.
     pub statement: String,
-    #[serde(skip)]
+    pub proposition: Formula,
     pub is_scoped: bool,
-    pub verdict: Verdict,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<Verdict>,
     pub passes: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub evidence: Option<Evidence>,
-    /// The argument that proves it, or why it stays open.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
-    /// The trials that met the hypotheses, if it is supported.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub trials: Option<u64>,
-    /// Every parameter and free state, as an exact rational where it is one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub counterexample: Option<Named>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub failure: Option<Failure>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub repairs: Vec<Repair>,
-    /// Hypotheses that cannot hold together, none of which could be spared.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub conflict: Vec<String>,
-    /// Where a claim that fails somewhere in its range does hold.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub holds_on: Option<Ranges>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub notes: Vec<String>,
-    /// The argument in full, if it was asked for.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub steps: Vec<ProofLine>,
+    /// It names the variables and the equilibria of the decision.
+    pub model: Arc<Model>,
+    decision: Decision,
 }
 
-/// Values by name, in order.
+#[derive(Clone, Debug, Default)]
+pub enum Outcome {
+    /// Only the checker makes one.
+    Exact(Answer),
+    RefutedBySimulation,
+    Supported {
+        /// Those that met the hypotheses.
+        trials: u64,
+    },
+    #[default]
+    Undecided,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Decision {
+    pub outcome: Outcome,
+    /// The argument that proves it, or why it stays open.
+    pub reason: Option<Reason>,
+    /// Every parameter and free state, as an exact rational where it is one.
+    pub counterexample: Option<Named>,
+    pub failure: Option<Failure>,
+    pub repairs: Vec<Repair>,
+    /// Hypotheses or assumptions that cannot hold together.
+    pub conflict: Vec<Formula>,
+    /// Where a claim that fails somewhere in its range does hold.
+    pub holds_on: Option<Ranges>,
+    pub notes: Vec<Note>,
+    /// The argument in full, if it was asked for.
+    pub explanation: Vec<Explanation>,
+}
+
+/// The digits of some values, by name and in order.
 #[derive(Clone, Debug, Default)]
 pub struct Named(pub Vec<(String, String)>);
 
 /// How a claim fails at its counterexample.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Failure {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub extent: Option<Extent>,
+    pub extent: Option<CheckedExtent>,
     /// The values of the counterexample, and of its start, that are not the file's.
     pub changes: Named,
     /// Whether those values are all rational, so that `-p` gives the very point.
     pub reproducible: bool,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub equilibria: Vec<EquilibriumShown>,
     /// What holds there of the hypotheses.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub hypotheses: Vec<EvaluatedPart>,
     /// What makes the conclusion false.
     pub facts: Vec<EvaluatedPart>,
     /// The start of a solution that shows the failure.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<Named>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Extent {
-    /// Every inequality at the counterexample is strict, so it also fails nearby: an error.
-    Open,
-    /// It is proved to hold off a threshold: a quibble.
-    ThresholdOnly,
-    /// The counterexample lies on a threshold, and none was found off it.
-    Threshold,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct EquilibriumShown {
-    pub name: String,
-    pub point: Vec<Shown>,
-    /// Given where stability is at stake.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub eigenvalues: Vec<Eigenvalue>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Shown {
-    pub value: f64,
-    /// If it is rational.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub exact: Option<String>,
-}
-
-/// A part of a claim, and its truth at the counterexample.
-#[derive(Clone, Debug, Serialize)]
-pub struct EvaluatedPart {
-    pub statement: String,
-    pub holds: bool,
-    /// The two sides of a comparison.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sides: Option<[Shown; 2]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
 }
 
 /// A statement near the claim that has been proved.
 #[derive(Clone, Debug, Serialize)]
 pub struct Repair {
     pub kind: RepairKind,
-    pub statement: String,
+    /// Written from the question that `proof` answers.
+    pub statement: Formula,
     /// For a formula: the right one less the one in the claim, factored.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub difference: Option<String>,
+    pub difference: Option<Formula>,
+    #[serde(skip)]
+    pub(super) proof: Answer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -154,20 +130,11 @@ pub enum RepairKind {
     Consequence,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Ranges {
-    pub parameter: String,
-    /// With numeric evidence, the ends are the last values tried at which it held.
-    pub evidence: Evidence,
-    pub ranges: Vec<SubRange>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct SubRange {
-    pub low: Shown,
-    pub high: Shown,
-    pub low_open: bool,
-    pub high_open: bool,
+#[derive(Clone, Debug)]
+pub enum Ranges {
+    Exact(String, ExactRanges),
+    /// The ends are the last values tried at which it held.
+    Sampled(String, Vec<Range<Shown>>),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -182,6 +149,7 @@ pub struct Summary {
 }
 
 impl Verdict {
+    /// As the program prints it.
     pub fn word(self) -> &'static str {
         match self {
             Verdict::Proved => "proved",
@@ -194,17 +162,88 @@ impl Verdict {
 }
 
 impl Finding {
-    pub(super) fn exact(verdict: Verdict, reason: impl Into<String>) -> Finding {
-        Finding { verdict, evidence: Some(Evidence::Exact), reason: Some(reason.into()), ..Finding::default() }
+    /// An answer to any question but the claim's own counts for nothing.
+    pub(super) fn new(model: Arc<Model>, claim: &Claim, decision: Decision, strict: bool) -> Finding {
+        let is_its_own = decision.answer().is_none_or(|answer| *answer.question() == Question::of(&model, claim));
+        let decision = if is_its_own { decision } else { Decision::default() };
+        let expected = claim.expect.map(|expectation| match expectation {
+            Expectation::Refuted => Verdict::Refuted,
+            Expectation::Vacuous => Verdict::Vacuous,
+        });
+        let verdict = decision.verdict();
+        let stands = verdict == Verdict::Proved || verdict == Verdict::Supported && !strict;
+        let is_firm = !strict || decision.evidence() == Some(Evidence::Exact);
+        Finding {
+            label: claim.label.clone(),
+            line: claim.line,
+            statement: claim.text.clone(),
+            proposition: claim.written.clone(),
+            is_scoped: claim.scope.is_some(),
+            expected,
+            passes: expected.map_or(stands, |expected| expected == verdict && is_firm),
+            model,
+            decision,
+        }
     }
 
-    pub(super) fn supported(trials: u64, reason: impl Into<String>) -> Finding {
-        let (verdict, evidence) = (Verdict::Supported, Some(Evidence::Numeric));
-        Finding { verdict, evidence, trials: Some(trials), reason: Some(reason.into()), ..Finding::default() }
+    pub fn decision(&self) -> &Decision {
+        &self.decision
     }
 
-    pub(super) fn undecided(reason: impl Into<String>) -> Finding {
-        Finding { reason: Some(reason.into()), ..Finding::default() }
+    pub fn verdict(&self) -> Verdict {
+        self.decision.verdict()
+    }
+}
+
+impl Decision {
+    pub(super) fn exact(answer: Answer, reason: Reason) -> Decision {
+        Decision { outcome: Outcome::Exact(answer), reason: Some(reason), ..Decision::default() }
+    }
+
+    pub(super) fn supported(trials: u64, reason: Reason) -> Decision {
+        Decision { outcome: Outcome::Supported { trials }, reason: Some(reason), ..Decision::default() }
+    }
+
+    pub(super) fn undecided(reason: Reason) -> Decision {
+        Decision { reason: Some(reason), ..Decision::default() }
+    }
+
+    pub(super) fn answer(&self) -> Option<&Answer> {
+        if let Outcome::Exact(answer) = &self.outcome { Some(answer) } else { None }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match &self.outcome {
+            Outcome::Exact(answer) => match answer.verdict() {
+                ExactVerdict::Proved => Verdict::Proved,
+                ExactVerdict::Vacuous => Verdict::Vacuous,
+                ExactVerdict::Refuted => Verdict::Refuted,
+            },
+            Outcome::RefutedBySimulation => Verdict::Refuted,
+            Outcome::Supported { .. } => Verdict::Supported,
+            Outcome::Undecided => Verdict::Undecided,
+        }
+    }
+
+    pub fn evidence(&self) -> Option<Evidence> {
+        match self.outcome {
+            Outcome::Exact(_) => Some(Evidence::Exact),
+            Outcome::Undecided => None,
+            _ => Some(Evidence::Numeric),
+        }
+    }
+
+    pub fn trials(&self) -> Option<u64> {
+        if let Outcome::Supported { trials } = self.outcome { Some(trials) } else { None }
+    }
+}
+
+impl Ranges {
+    pub fn parts(&self) -> (&str, Evidence, &[Range<Shown>]) {
+        match self {
+            Ranges::Exact(parameter, exact) => (parameter, Evidence::Exact, exact.ranges()),
+            Ranges::Sampled(parameter, ranges) => (parameter, Evidence::Numeric, ranges),
+        }
     }
 }
 
@@ -214,7 +253,7 @@ impl Summary {
         for finding in findings {
             summary.claims += 1;
             summary.passed += usize::from(finding.passes);
-            *match finding.verdict {
+            *match finding.verdict() {
                 Verdict::Proved => &mut summary.proved,
                 Verdict::Refuted => &mut summary.refuted,
                 Verdict::Vacuous => &mut summary.vacuous,
@@ -227,9 +266,7 @@ impl Summary {
 }
 
 impl Serialize for Named {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(Some(self.0.len()))?;
-        self.0.iter().try_for_each(|(name, value)| map.serialize_entry(name, value))?;
-        map.end()
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
     }
 }

@@ -1,46 +1,44 @@
 //! The ways to a proof.
 
-use super::{Decider, Finding, Verdict, props};
+use super::{Decider, Decision, Explanation, Note, Reason};
 use crate::checker::proof::Statement;
-use crate::checker::theorems::Argument;
-use crate::claims::explain::ProofLine;
+use crate::checker::verdict::{Derivation, Question};
 use crate::model::Prop;
 use crate::search::{global, proof};
-
-/// A proof that the checker has accepted, in words.
-#[derive(Clone)]
-pub struct Argued {
-    /// One sentence.
-    pub method: String,
-    pub steps: Vec<ProofLine>,
-}
-
-impl Argued {
-    pub fn finding(self, verdict: Verdict) -> Finding {
-        Finding { steps: self.steps, ..Finding::exact(verdict, self.method) }
-    }
-}
-
-pub fn lines_of(argument: &Argument) -> Vec<ProofLine> {
-    argument.steps.iter().map(|step| ProofLine { depth: step.depth, text: step.text.clone() }).collect()
-}
+use std::sync::Arc;
 
 impl Decider<'_> {
     /// `share` is the part of the usual budget that it may use.
-    pub(super) fn prove(&self, statement: &Statement, share: f64) -> Option<Argued> {
-        let by_theorems = || {
-            let argument = global::prove(self.model, statement, share * self.options.effort)?;
-            let steps = if self.options.explain { lines_of(&argument) } else { Vec::new() };
-            Some(Argued { method: format!("By {}.", argument.method), steps })
-        };
-        if props(statement).any(|prop| prop.any(&|part| matches!(part, Prop::Global(_)))) {
+    pub(super) fn derive(&self, statement: &Statement, share: f64) -> Option<Derivation> {
+        let effort = share * self.options.effort;
+        let by_theorems = || Some(Derivation::Theorems(Arc::new(global::prove(self.model, statement, effort)?)));
+        if statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Global(_)))) {
             return by_theorems();
         }
-        let Some(proof) = proof::prove(self.model, statement, share * self.options.effort) else {
-            // Persistence can show that an equilibrium exists, but it is the longer way.
-            return if share < 1.0 { None } else { by_theorems() };
-        };
-        let steps = if self.options.explain { proof.explain(self.model) } else { Vec::new() };
-        Some(Argued { method: format!("By {}.", proof.method()), steps })
+        // Persistence can show that an equilibrium exists, but it is the longer way.
+        proof::prove(self.model, statement, effort)
+            .map(Derivation::Algebra)
+            .or_else(|| (share >= 1.0).then(by_theorems)?)
+    }
+
+    pub(super) fn proved(&self, question: &Question, share: f64) -> Option<Decision> {
+        let derivation = self.derive(&question.whole(), share)?;
+        self.decided_by(question, &derivation, Reason::Derived(derivation.clone()))
+    }
+
+    pub(super) fn decided_by(&self, question: &Question, derivation: &Derivation, reason: Reason) -> Option<Decision> {
+        let explanation = Vec::from_iter(self.options.explain.then(|| Explanation::Derivation(derivation.clone())));
+        Some(Decision { explanation, ..Decision::exact(question.derived(self.model, derivation)?, reason) })
+    }
+
+    pub(super) fn vacuous_or_proved(&self, question: &Question, has_a_point: bool) -> Option<Decision> {
+        let may_be_vacuous = !has_a_point && self.may_be_vacuous(&question.whole());
+        if let Some(decision) = may_be_vacuous.then(|| self.vacuous(question)).flatten() {
+            return Some(decision);
+        }
+        Some(Decision {
+            notes: Vec::from_iter(may_be_vacuous.then_some(Note::MayBeVacuous)),
+            ..self.proved(question, 1.0)?
+        })
     }
 }

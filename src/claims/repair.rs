@@ -1,10 +1,12 @@
 //! True statements near a false one. Each is offered only once it has been proved.
 
-use super::hunt::is_evidently_false;
-use super::{Decider, Repair, RepairKind, speaks_of_solutions};
-use crate::algebra::{Expr, Signs};
+use super::refuter::is_evidently_false;
+use super::{Decider, Repair, RepairKind};
+use crate::algebra::{Expr, Signs, postorder};
 use crate::checker::point::{Point, no_oracle};
 use crate::checker::proof::Statement;
+use crate::checker::statement::{patterns_in, patterns_used};
+use crate::checker::verdict::Question;
 use crate::model::Prop;
 use crate::search::counterexample::{CounterexampleSearch, Objective};
 
@@ -17,16 +19,15 @@ const MOST_FORMULAS: usize = 3;
 impl Decider<'_> {
     /// `site` is the counterexample.
     pub(super) fn repairs(&self, statement: &Statement, site: &Point, on_threshold: bool) -> Vec<Repair> {
-        if speaks_of_solutions(statement) {
+        if statement.speaks_of_solutions() {
             return Vec::new();
         }
         if let Some(repair) = on_threshold.then(|| self.without_threshold(statement, site)).flatten() {
             return vec![repair];
         }
-        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
         if let Prop::Iff(a, b) = unnamed(&statement.conclusion) {
             let direction = |(from, to): (&Prop, &Prop)| {
-                let mut weaker = concluding(to.clone());
+                let mut weaker = statement.concluding(to.clone());
                 weaker.hypotheses.extend(from.conjuncts().into_iter().cloned());
                 self.offer(RepairKind::Direction, &weaker)
             };
@@ -37,10 +38,11 @@ impl Decider<'_> {
         let repair = |part: &Prop| match part {
             Prop::Compare(left, _, right) if uses_counts(site, &(left - right)) => None,
             Prop::Compare(left, Signs::ZERO, right) => self.right_formula(statement, left, right),
-            Prop::Compare(left, signs, right) => {
-                self.offer(RepairKind::Reversed, &concluding(Prop::Compare(left.clone(), !*signs, right.clone())))
-            }
-            Prop::Local(..) => self.offer(RepairKind::Reversed, &concluding(part.clone().negated())),
+            Prop::Compare(left, signs, right) => self.offer(
+                RepairKind::Reversed,
+                &statement.concluding(Prop::Compare(left.clone(), !*signs, right.clone())),
+            ),
+            Prop::Local(..) => self.offer(RepairKind::Reversed, &statement.concluding(part.clone().negated())),
             _ => None,
         };
         failed.take(MOST_FORMULAS).filter_map(repair).collect()
@@ -48,27 +50,58 @@ impl Decider<'_> {
 
     /// The named equilibria that cannot exist under the hypotheses of a false claim of persistence.
     pub(super) fn ruled_out(&self, statement: &Statement) -> Option<Repair> {
-        let algebraic = Statement { conclusion: Prop::FALSE, ..statement.clone() };
-        if statement.hypotheses.is_empty() || speaks_of_solutions(&algebraic) {
+        let algebraic = statement.concluding(Prop::FALSE);
+        if statement.hypotheses.is_empty() || algebraic.speaks_of_solutions() {
             return None;
         }
-        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
         let absences = (0..self.model.equilibria.len()).map(|pattern| Prop::Exists(pattern).negated());
-        let absences: Vec<Prop> =
-            absences.filter(|absence| !is_evidently_false(self.model, &concluding(absence.clone()))).collect();
-        (!absences.is_empty()).then(|| self.offer(RepairKind::Consequence, &concluding(Prop::And(absences))))?
+        let absences: Vec<Prop> = absences
+            .filter(|absence| !is_evidently_false(self.model, &statement.concluding(absence.clone())))
+            .collect();
+        (!absences.is_empty())
+            .then(|| self.offer(RepairKind::Consequence, &statement.concluding(Prop::And(absences))))?
     }
 
     fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
         if is_evidently_false(self.model, statement) {
             return None;
         }
-        self.prove(statement, SHARE)?;
-        let whole = match &statement.hypotheses[..] {
-            [] => statement.conclusion.clone(),
-            hypotheses => Prop::And(hypotheses.to_vec()).implies(statement.conclusion.clone()),
-        };
-        Some(Repair { kind, statement: self.notation(self.model).prop_text(&whole), difference: None })
+        let question = Question::from(self.as_it_reads(statement));
+        let statement = question.statement();
+        if is_evidently_false(self.model, statement) || self.may_be_vacuous(statement) {
+            return None;
+        }
+        let proof = question.derived(self.model, &self.derive(statement, SHARE)?)?;
+        Some(Repair {
+            kind,
+            statement: self.notation(self.model).prop(&implication(statement)),
+            difference: None,
+            proof,
+        })
+    }
+
+    /// What the statement means once it is written alone: it keeps only the premises that its text carries, and says
+    /// that an equilibrium exists where nothing else does and that is needed.
+    fn as_it_reads(&self, statement: &Statement) -> Statement {
+        let (model, whole) = (self.model, implication(statement));
+        let (text, parts) = (self.notation(model).prop(&whole).to_string(), postorder(whole.exprs()));
+        let written = model
+            .terms
+            .iter()
+            .chain(&model.definitions)
+            .filter(|named| parts.contains(&&named.value) && has_term(&text, &named.name));
+        let defined: Vec<Expr> =
+            written.flat_map(|named| &named.defined).filter(|expr| statement.defined.contains(expr)).cloned().collect();
+        let mut used = patterns_used(model, &whole);
+        used.extend(defined.iter().flat_map(|expr| patterns_in(model, expr)));
+        let bare = Statement { defined, equilibria: used.iter().copied().collect(), ..statement.clone() };
+        let unsaid =
+            statement.equilibria.iter().filter(|pattern| !used.contains(pattern)).map(|&pattern| Prop::Exists(pattern));
+        let unsaid: Vec<Prop> = unsaid.filter(|exists| !statement.hypotheses.contains(exists)).collect();
+        if unsaid.is_empty() || !is_evidently_false(model, &bare) && self.derive(&bare, SHARE).is_some() {
+            return bare;
+        }
+        Statement { hypotheses: [unsaid, bare.hypotheses].concat(), equilibria: statement.equilibria.clone(), ..bare }
     }
 
     /// The left side worked out, or else the right side with what it lacks.
@@ -85,18 +118,18 @@ impl Decider<'_> {
         let formulas = worked_out
             .into_iter()
             .chain(mended)
-            .filter(|formula| notation.expr_text(formula) != notation.expr_text(left));
+            .filter(|formula| notation.expr(formula).to_string() != notation.expr(left).to_string());
         let formula = formulas
             .filter(|formula| formula.size() <= LONGEST_FORMULA + right.size())
-            .min_by_key(|formula| notation.expr_text(formula).len())?;
-        let proved = |conclusion: Prop| self.offer(RepairKind::Formula, &Statement { conclusion, ..statement.clone() });
+            .min_by_key(|formula| notation.expr(formula).length())?;
+        let proved = |conclusion: Prop| self.offer(RepairKind::Formula, &statement.concluding(conclusion));
         let repair = proved(Prop::Compare(left.clone(), Signs::ZERO, formula.clone()))?;
         let difference = difference.filter(|difference| {
             !right.is_zero()
                 && (right + difference == formula
                     || proved(Prop::Compare(left - right, Signs::ZERO, difference.clone())).is_some())
         });
-        Some(Repair { difference: difference.map(|difference| notation.expr_text(&difference)), ..repair })
+        Some(Repair { difference: difference.map(|difference| notation.expr(&difference)), ..repair })
     }
 
     /// The claim with `<` for `<=` in its hypotheses, or `<=` for `<` in its conclusion, or else with the
@@ -104,7 +137,6 @@ impl Decider<'_> {
     fn without_threshold(&self, statement: &Statement, site: &Point) -> Option<Repair> {
         let narrow = |prop: &Prop| moved_off_thresholds(prop, true, true);
         let widen = |prop: &Prop| moved_off_thresholds(prop, true, false);
-        let concluding = |conclusion: Prop| Statement { conclusion, ..statement.clone() };
         let mut forms =
             vec![Statement { hypotheses: statement.hypotheses.iter().map(narrow).collect(), ..statement.clone() }];
         match unnamed(&statement.conclusion) {
@@ -115,12 +147,12 @@ impl Decider<'_> {
                     (widen(a), (**b).clone()),
                     ((**a).clone(), widen(b)),
                 ];
-                forms.extend(sides.map(|(a, b)| concluding(Prop::Iff(a.into(), b.into()))));
+                forms.extend(sides.map(|(a, b)| statement.concluding(Prop::Iff(a.into(), b.into()))));
             }
-            conclusion => forms.push(concluding(widen(conclusion))),
+            conclusion => forms.push(statement.concluding(widen(conclusion))),
         }
         let mut thresholds = Vec::new();
-        super::props(statement).for_each(|prop| equalities_at(site, prop, &mut thresholds));
+        statement.props().for_each(|prop| equalities_at(site, prop, &mut thresholds));
         if !thresholds.is_empty() {
             forms.push(Statement {
                 hypotheses: [thresholds, statement.hypotheses.clone()].concat(),
@@ -129,6 +161,22 @@ impl Decider<'_> {
         }
         forms.iter().filter(|form| *form != statement).find_map(|form| self.offer(RepairKind::Threshold, form))
     }
+}
+
+fn implication(statement: &Statement) -> Prop {
+    match &statement.hypotheses[..] {
+        [] => statement.conclusion.clone(),
+        hypotheses => Prop::And(hypotheses.to_vec()).implies(statement.conclusion.clone()),
+    }
+}
+
+/// Whether the term stands in the text, and not just as a part of a longer name.
+fn has_term(text: &str, term: &str) -> bool {
+    let is_in_name =
+        |letter: Option<char>| letter.is_some_and(|letter| letter.is_alphanumeric() || "_.".contains(letter));
+    text.match_indices(term).any(|(at, _)| {
+        !is_in_name(text[..at].chars().next_back()) && !is_in_name(text[at + term.len()..].chars().next())
+    })
 }
 
 fn uses_counts(site: &Point, expr: &Expr) -> bool {

@@ -1,166 +1,149 @@
 //! Claims at given values.
 
 use super::solutions::{Basis, SolutionTests};
-use super::{Decider, Evidence, Finding, Verdict, patterns_in, patterns_used, props, range_hypotheses};
+use super::{Decider, Decision, Emptiness, Note, Outcome, Reason, Verdict};
+use crate::algebra::defined::requirements;
 use crate::algebra::{Rat, Var};
-use crate::checker::point::{Counterexample, InvalidWitness, Point, Witness, free_variables, no_oracle, refute_at};
+use crate::checker::point::{Evaluation, InvalidWitness, Point, evaluate, no_oracle, refute_at};
 use crate::checker::proof::Statement;
-use crate::model::{Prop, Scope, Values};
-
-/// What becomes of a statement at one set of values.
-pub enum PointOutcome<'m> {
-    Holds(Basis),
-    /// A hypothesis fails, or an expression is undefined, so it says nothing here.
-    Silent(Basis, InvalidWitness),
-    Fails(Counterexample<'m>),
-    /// It uses an equilibrium of this pattern, and there is none.
-    Lacks(usize),
-    Unknown,
-}
+use crate::checker::verdict::{Answer, Question};
+use crate::model::{Prop, Values};
 
 impl<'m> Decider<'m> {
-    pub(super) fn scoped(&self, statement: Statement, scope: &Scope, witness: Option<&[(Var, Rat)]>) -> Finding {
-        let values = self.model.values.with(&scope.changes);
-        let running = scope.running.as_ref().map(|(var, _)| *var);
-        let is_fixed = |statement: &Statement| {
-            let is_pinned = |var: Var| statement.pinned.iter().any(|(pinned, _)| *pinned == var);
-            free_variables(self.model, statement).into_iter().all(|var| is_pinned(var) || Some(var) == running)
-        };
-        let decide = |statement: &Statement, witness| match (&scope.running, is_fixed(statement)) {
-            (None, true) => self.at_values(statement, &values),
-            (Some((var, range)), true) => self.along_range(statement, &values, *var, range, scope),
-            (_, false) => {
-                let hypotheses = [range_hypotheses(scope), statement.hypotheses.clone()].concat();
-                self.universal(&Statement { hypotheses, ..statement.clone() }, &values, witness)
+    /// `values` are the file's, with the changes of the scope.
+    pub(super) fn scoped(&self, question: &Question, values: &Values, witness: Option<&[(Var, Rat)]>) -> Decision {
+        match (question.is_fixed(self.model), question.range()) {
+            (true, None) => self.at_values(question, values),
+            (true, Some(_)) => self.along_range(question, values),
+            (false, _) => {
+                let given = self.universal(&question.where_they_exist(), values, witness);
+                self.with_existence(question, given, values)
             }
-        };
-        if is_fixed(&statement) || statement.equilibria.is_empty() {
-            return decide(&statement, witness);
         }
-        let existence = decide(&existence_of(&statement), None);
-        match (existence.verdict, decide(&statement, witness)) {
+    }
+
+    /// `given` is about the values at which the equilibria exist.
+    pub(super) fn with_existence(&self, question: &Question, given: Decision, values: &Values) -> Decision {
+        let Some(existence) = question.existence().map(|asked| self.scoped(&asked, values, None)) else { return given };
+        let answer = question.combined(given.answer(), existence.answer());
+        let decision = match (existence.verdict(), given.verdict()) {
             (Verdict::Refuted, _) => existence,
-            (Verdict::Proved, finding) => finding,
-            (_, finding) if matches!(finding.verdict, Verdict::Proved | Verdict::Vacuous) => {
-                Finding { notes: vec!["It holds wherever its equilibria exist.".into()], ..existence }
+            (Verdict::Supported | Verdict::Undecided, Verdict::Proved | Verdict::Vacuous) => {
+                Decision { notes: vec![Note::WhereEquilibriaExist], ..existence }
             }
-            (_, finding) => finding,
-        }
+            _ => given,
+        };
+        Decision { outcome: answer.map_or(decision.outcome, Outcome::Exact), ..decision }
     }
 
-    pub(super) fn pinned_site(&self, statement: &Statement) -> Option<Point<'m>> {
-        Point::new(self.model, &Witness(statement.pinned.iter().map(|(var, x)| (*var, x.clone().into())).collect()))
-    }
-
-    fn at_values(&self, statement: &Statement, values: &Values) -> Finding {
-        let judge = SolutionTests::new(self, values, true);
-        let Some(site) = self.pinned_site(statement) else { return self.left_open(&judge) };
-        match self.outcome(statement, &site, &judge) {
-            PointOutcome::Holds(Basis::Exact) => {
-                self.evaluated(statement, &site, &judge, Finding::exact(Verdict::Proved, "By exact evaluation."))
-            }
-            PointOutcome::Holds(_) | PointOutcome::Silent(Basis::Simulation | Basis::NoException, _) => {
-                self.evaluated(statement, &site, &judge, Finding::supported(1, "By simulation."))
-            }
-            PointOutcome::Silent(_, InvalidWitness::HypothesisFails) => self.unmet_at(statement, &site),
-            PointOutcome::Silent(..) => Finding::undecided("An expression in it is undefined at these values."),
-            PointOutcome::Unknown => match self.prove_in_scope(statement, Vec::new(), false) {
-                Some(finding) => finding,
-                None => self.left_open(&judge),
+    fn at_values(&self, question: &Question, values: &Values) -> Decision {
+        let (tests, statement) = (SolutionTests::new(self, values, true), question.statement());
+        let Some((point, evaluation, answer)) = question.evaluated(self.model, &tests.theorems()) else {
+            return left_open(&tests);
+        };
+        let evaluation = match evaluation {
+            Evaluation::Unknown => self.by_simulation(statement, &point, &tests),
+            settled => settled,
+        };
+        let explained = |decision: Decision| match self.options.explain {
+            true => Decision {
+                explanation: self.evaluation_steps(&statement.essential(self.model), &point, &tests),
+                ..decision
             },
-            failure => self.failure(statement, &site, &failure, &judge),
-        }
-    }
-
-    /// A proof by the general provers, which must also show that the equilibria exist, unless that is known.
-    pub(super) fn prove_in_scope(&self, statement: &Statement, range: Vec<Prop>, they_exist: bool) -> Option<Finding> {
-        let within = |statement: &Statement| Statement {
-            hypotheses: [&range[..], &statement.hypotheses].concat(),
-            ..statement.clone()
+            false => decision,
         };
-        if !they_exist && !statement.equilibria.is_empty() {
-            self.prove(&within(&existence_of(statement)), 1.0)?;
-        }
-        Some(self.prove(&within(statement), 1.0)?.finding(Verdict::Proved))
-    }
-
-    pub(super) fn outcome(&self, statement: &Statement, site: &Point<'m>, judge: &SolutionTests) -> PointOutcome<'m> {
-        let existence: Vec<Option<bool>> =
-            statement.equilibria.iter().map(|&used| site.count(used).is_positive()).collect();
-        if let Some(place) = existence.iter().position(|exists| *exists == Some(false)) {
-            return PointOutcome::Lacks(statement.equilibria[place]);
-        }
-        let statement = self.essential(statement);
-        for basis in [Basis::Exact, Basis::Simulation, Basis::NoException] {
-            match refute_at(site, &statement, &judge.oracle(basis)) {
-                Ok(counterexample) if basis < Basis::NoException => return PointOutcome::Fails(counterexample),
-                Ok(_) | Err(InvalidWitness::CannotTell) => {}
-                Err(_) if existence.contains(&None) => break,
-                Err(InvalidWitness::ConclusionHolds) => return PointOutcome::Holds(basis),
-                Err(InvalidWitness::OutsideDomain) => break,
-                Err(why) => return PointOutcome::Silent(basis, why),
+        match (&evaluation, answer) {
+            (Evaluation::Silent(why), Some(answer)) => self.silent_at(statement, &point, *why, answer),
+            (_, Some(answer)) => explained(Decision::exact(answer, Reason::Evaluated(tests.observations()))),
+            (Evaluation::Holds | Evaluation::Silent(_), None) => {
+                explained(Decision::supported(1, Reason::Evaluated(tests.observations())))
             }
+            (Evaluation::Unknown, None) => self.proved_in_scope(question, values).unwrap_or_else(|| {
+                let mut cases = point.cases(&statement.essential(self.model).equilibria).0.into_iter();
+                let lacking =
+                    cases.find_map(|case| statement.equilibria.iter().copied().find(|&used| case.lacks_jacobian(used)));
+                lacking
+                    .filter(|_| !statement.speaks_of_solutions())
+                    .map_or_else(|| left_open(&tests), |used| Decision::undecided(Reason::NoJacobian(used)))
+            }),
+            _ => self.failure(question, &point, &evaluation, &tests),
         }
-        PointOutcome::Unknown
     }
 
-    /// Without the equilibria that need only exist, as in `converges(E)` and `E ~ (1, 2)`.
-    pub(super) fn essential(&self, statement: &Statement) -> Statement {
-        let matters = |pattern: &usize| {
-            props(statement).any(|prop| patterns_used(self.model, prop).contains(pattern))
-                || statement.defined.iter().any(|expr| patterns_in(self.model, expr).contains(pattern))
-        };
-        Statement { equilibria: statement.equilibria.iter().copied().filter(matters).collect(), ..statement.clone() }
+    /// By the general provers, which must also show that the equilibria exist.
+    pub(super) fn proved_in_scope(&self, question: &Question, values: &Values) -> Option<Decision> {
+        let given = self.vacuous_or_proved(&question.where_they_exist(), false)?;
+        Some(self.with_existence(question, given, values)).filter(|decision| decision.answer().is_some())
+    }
+
+    /// Solutions that bear a statement out can support it, and never refute it.
+    pub(super) fn by_simulation(
+        &self,
+        statement: &Statement,
+        point: &Point<'m>,
+        tests: &SolutionTests,
+    ) -> Evaluation<'m> {
+        if !statement.speaks_of_solutions() {
+            return Evaluation::Unknown;
+        }
+        match evaluate(point, statement, &tests.oracle(Basis::Simulation)) {
+            Evaluation::Unknown => Some(evaluate(point, statement, &tests.oracle(Basis::NoException)))
+                .filter(Evaluation::stands)
+                .unwrap_or(Evaluation::Unknown),
+            settled => settled,
+        }
     }
 
     pub(super) fn failure(
         &self,
-        statement: &Statement,
-        site: &Point,
-        outcome: &PointOutcome,
-        judge: &SolutionTests,
-    ) -> Finding {
-        match outcome {
-            PointOutcome::Fails(counterexample) => {
-                self.refuted(&self.essential(statement), counterexample, Some(judge))
+        question: &Question,
+        point: &Point,
+        evaluation: &Evaluation,
+        tests: &SolutionTests,
+    ) -> Decision {
+        let by_absence = |pattern: usize| {
+            let exists = question.statement().plainly(Prop::Exists(pattern));
+            let found = refute_at(point, &exists, &no_oracle).ok()?;
+            let absence = question.existence()?.refuted(self.model, &found, &|_, _| None);
+            Some(self.refutation(Outcome::Exact(question.combined(None, absence.as_ref())?), &exists, &found, None))
+        };
+        match evaluation {
+            Evaluation::Fails(found) => {
+                self.refuted(question, &question.statement().essential(self.model), found, Some(tests))
             }
-            PointOutcome::Lacks(pattern) if let Some(finding) = self.absent(statement, site, *pattern) => finding,
-            _ => self.left_open(judge),
+            Evaluation::Lacks(pattern) if let Some(decision) = by_absence(*pattern) => decision,
+            _ => left_open(tests),
         }
     }
 
-    pub(super) fn left_open(&self, judge: &SolutionTests) -> Finding {
-        let doubt = judge.doubt().map(|doubt| format!("It could not be settled: {}.", doubt.trim_end_matches('.')));
-        Finding::undecided(doubt.unwrap_or("Exact evaluation could not settle it.".into()))
-    }
-
-    /// Adds what was found about solutions, and on request the values that bear the statement out.
-    fn evaluated(&self, statement: &Statement, site: &Point, judge: &SolutionTests, mut finding: Finding) -> Finding {
-        let reasons = judge.reasons();
-        if !reasons.is_empty() {
-            let lead = if finding.evidence == Some(Evidence::Exact) { "At these values" } else { "By simulation" };
-            finding.reason = Some(format!("{lead}: {}.", reasons.join("; ")));
-        }
-        if self.options.explain {
-            finding.steps = self.evaluation_steps(&self.essential(statement), site, judge);
-        }
-        finding
-    }
-
-    /// Names one hypothesis that fails at every choice of equilibria, if there is one.
-    fn unmet_at(&self, statement: &Statement, site: &Point) -> Finding {
-        let cases = site.cases(&self.essential(statement).equilibria).0;
-        let always_fails = |prop: &&Prop| cases.iter().all(|case| case.truth(prop, &no_oracle) == Some(false));
-        let failing =
-            statement.hypotheses.iter().find(always_fails).map_or(&statement.hypotheses[..], std::slice::from_ref);
-        let conflict: Vec<String> = failing.iter().map(|prop| self.notation(self.model).prop_text(prop)).collect();
-        let reason = format!("The hypothesis ${}$ is false at these values.", conflict.join(" and "));
-        Finding { conflict, ..Finding::exact(Verdict::Vacuous, reason) }
+    /// Names one hypothesis that fails at every choice of equilibria, or one operation that has no value.
+    fn silent_at(&self, statement: &Statement, point: &Point, why: InvalidWitness, answer: Answer) -> Decision {
+        let (cases, notation) = (point.cases(&statement.essential(self.model).equilibria).0, self.notation(self.model));
+        let (conflict, emptiness) = match why {
+            InvalidWitness::OutsideDomain => (self.model.assumption_texts.clone(), Emptiness::Assumptions),
+            InvalidWitness::HypothesisFails => {
+                let always_fails = |prop: &&Prop| cases.iter().all(|case| case.truth(prop, &no_oracle) == Some(false));
+                let failing = statement
+                    .hypotheses
+                    .iter()
+                    .find(always_fails)
+                    .map_or(&statement.hypotheses[..], std::slice::from_ref);
+                (failing.iter().map(|prop| notation.prop(prop)).collect(), Emptiness::Hypotheses { in_range: false })
+            }
+            _ => {
+                let mut operations = requirements(&statement.needed(self.model)).into_iter().map(|need| need.operation);
+                let operation =
+                    operations.find(|operation| cases.iter().all(|case| case.has_value(operation) == Some(false)));
+                (
+                    Vec::new(),
+                    Emptiness::Undefined { operation: operation.map(|it| notation.expr(&it)), has_premises: false },
+                )
+            }
+        };
+        Decision { conflict, ..Decision::exact(answer, Reason::Empty(emptiness, None)) }
     }
 }
 
-/// That the equilibria which the statement uses exist.
-pub fn existence_of(statement: &Statement) -> Statement {
-    let conclusion = Prop::And(statement.equilibria.iter().map(|&used| Prop::Exists(used)).collect());
-    Statement { conclusion, ..super::hunt::never(statement, Vec::new(), Vec::new()) }
+pub(super) fn left_open(tests: &SolutionTests) -> Decision {
+    Decision::undecided(Reason::Unsettled(tests.doubt()))
 }

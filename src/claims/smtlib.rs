@@ -3,8 +3,10 @@
 //! Every quantifier is written as `exists`, and those that can be are made constants, so that most claims are
 //! free of quantifiers.
 
+use crate::algebra::defined::requirements;
 use crate::algebra::matrix;
-use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, number, postorder};
+use crate::algebra::{Expr, Function, Node, Rat, SignFormula, Signs, Var, number, postorder};
+use crate::checker::verdict::Question;
 use crate::model::{Claim, Local, Model, Prop, Range, Role};
 use rustc_hash::FxHashMap;
 
@@ -46,14 +48,15 @@ pub fn smtlib(model: &Model, claim: &Claim) -> Text {
         quantified: false,
         transcendental: false,
     };
-    let statement = super::statement_of(model, claim);
+    let question = Question::of(model, claim);
+    let statement = question.statement();
     writer.bindings.extend(statement.pinned.iter().map(|(var, value)| (*var, Expr::number(value.clone()))));
-    for var in crate::checker::point::free_variables(model, &statement) {
+    for var in crate::checker::point::free_variables(model, statement) {
         if !writer.bindings.contains_key(&var) {
             writer.declare(var, model.symbol(var).signs)?;
         }
     }
-    let running = claim.scope.iter().flat_map(super::range_hypotheses);
+    let running = question.range_hypotheses();
     for prop in model.assumptions.iter().cloned().chain(running) {
         let text = writer.prop(&prop, true)?;
         writer.require(text);
@@ -334,19 +337,11 @@ impl SmtWriter<'_> {
 
     /// Requires what keeps the expression defined.
     fn guard(&mut self, expr: &Expr) -> Result<(), Inexpressible> {
-        for part in postorder([expr]).into_iter().filter(|part| !part.node().is_total()) {
-            let (operand, signs) = match part.node() {
-                Node::Div(_, divisor) => (divisor, Signs::NON_ZERO),
-                Node::Pow(base, exponent) if exponent.as_i32().is_some() => (base, Signs::NON_ZERO),
-                Node::Pow(base, exponent) if let Some(value) = exponent.as_number() => {
-                    (base, if *value > Rat::ZERO { Signs::NON_NEGATIVE } else { Signs::POSITIVE })
-                }
-                Node::Call(Function::Sqrt, arguments) => (&arguments[0], Signs::NON_NEGATIVE),
-                Node::Call(Function::Ln | Function::Log10, arguments) => (&arguments[0], Signs::POSITIVE),
-                Node::Call(Function::Slope, arguments) => (&arguments[0], Signs::NON_ZERO),
-                _ => return Err(Inexpressible("a symbolic power or a special function")),
+        for requirement in requirements([expr]) {
+            let SignFormula::Sign(operand, signs) = &requirement.necessary else {
+                return Err(Inexpressible("a symbolic power or a special function"));
             };
-            let condition = self.relation(operand, signs, &Expr::zero())?;
+            let condition = self.relation(operand, *signs, &Expr::zero())?;
             self.require(condition);
         }
         Ok(())

@@ -1,134 +1,129 @@
-//! Statements about solutions, judged at given values.
+//! Statements about solutions, tested at given values.
 
-use super::provers::lines_of;
-use super::{Decider, Evidence};
+use super::{Decider, Observation, trajectory};
 use crate::algebra::Rat;
 use crate::checker::point::Point;
-use crate::claims::explain::ProofLine;
-use crate::claims::trajectory::{self, TrajectoryTruth};
-use crate::model::{Global, Notation, Prop, Values};
+use crate::checker::theorems::Argument;
+use crate::model::{Global, Prop, Values};
 use crate::search::global::{self, Judgement};
 use std::cell::RefCell;
+use std::sync::Arc;
 
-/// What a ruling rests on, from the firmest down.
+/// What the result of a test rests on, from the firmest down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Basis {
-    Exact,
-    /// A solution shows it.
+    /// A theorem or a solution shows it.
     Simulation,
     /// None of the solutions tried shows otherwise. That can support a claim, and never refute one.
     NoException,
 }
 
 #[derive(Clone)]
-pub struct Ruling {
+pub struct TestResult {
     pub holds: Option<bool>,
-    pub basis: Basis,
-    pub reason: String,
+    pub observation: Observation,
     /// The start of the solution that shows it.
     pub start: Option<Vec<Rat>>,
-    /// The proof, if it has one.
-    pub steps: Vec<ProofLine>,
+    pub argument: Option<Arc<Argument>>,
 }
 
 /// The values, the statement, and the equilibrium that it is about.
-type Question = (Values, Prop, Option<Vec<f64>>);
+type Test = (Values, Prop, Option<Vec<f64>>);
 
-/// Judges each statement once at each point.
+/// Tests each statement once at each point.
 pub struct SolutionTests<'a> {
     decider: &'a Decider<'a>,
     /// These give the starting point.
     values: &'a Values,
     /// Whether to look for a proof at the point, before simulating.
     seeks_proofs: bool,
-    rulings: RefCell<Vec<(Question, Ruling)>>,
-}
-
-impl Basis {
-    pub fn evidence(self) -> Evidence {
-        if self == Basis::Exact { Evidence::Exact } else { Evidence::Numeric }
-    }
+    results: RefCell<Vec<(Test, TestResult)>>,
 }
 
 impl<'a> SolutionTests<'a> {
     pub fn new(decider: &'a Decider<'a>, values: &'a Values, seeks_proofs: bool) -> Self {
-        SolutionTests { decider, values, seeks_proofs, rulings: RefCell::default() }
+        SolutionTests { decider, values, seeks_proofs, results: RefCell::default() }
     }
 
     /// An oracle that answers only on this basis or a firmer one.
     pub fn oracle(&self, weakest: Basis) -> impl Fn(&Point, &Prop) -> Option<bool> {
-        move |site, prop| self.rule(site, prop).filter(|ruling| ruling.basis <= weakest)?.holds
+        let is_firm = move |result: &TestResult| {
+            weakest == Basis::NoException || !matches!(result.observation, Observation::BorneOut { .. })
+        };
+        move |point, prop| self.test(point, prop).filter(is_firm)?.holds
     }
 
-    /// Why the last statement that could not be judged was left open.
-    pub fn doubt(&self) -> Option<String> {
-        let rulings = self.rulings.borrow();
-        rulings.iter().rfind(|(_, ruling)| ruling.holds.is_none()).map(|(_, ruling)| ruling.reason.clone())
+    /// The arguments, for the checker to weigh.
+    pub fn theorems(&self) -> impl Fn(&Point, &Global) -> Option<Arc<Argument>> {
+        |point, atom| self.test(point, &Prop::Global(atom.clone()))?.argument
     }
 
-    /// The grounds of each ruling so far.
-    pub fn reasons(&self) -> Vec<String> {
-        let rulings = self.rulings.borrow();
-        let mut reasons: Vec<String> = rulings
+    /// Why the last statement that could not be settled was left open.
+    pub fn doubt(&self) -> Option<Observation> {
+        self.results
+            .borrow()
             .iter()
-            .filter(|(_, ruling)| ruling.holds.is_some())
-            .map(|(_, ruling)| ruling.reason.clone())
-            .collect();
-        reasons.dedup();
-        reasons
+            .rfind(|(_, result)| result.holds.is_none())
+            .map(|(_, result)| result.observation.clone())
     }
 
-    pub fn rule(&self, site: &Point, prop: &Prop) -> Option<Ruling> {
-        let (mut values, mut is_exact) = (self.values.clone(), true);
+    /// The grounds of each result so far.
+    pub fn observations(&self) -> Vec<Observation> {
+        self.results
+            .borrow()
+            .iter()
+            .filter(|(_, result)| result.holds.is_some())
+            .map(|(_, result)| result.observation.clone())
+            .collect()
+    }
+
+    pub fn test(&self, point: &Point, prop: &Prop) -> Option<TestResult> {
+        let mut values = self.values.clone();
         for var in self.decider.model.parameters() {
-            let value = site.get(var)?;
-            is_exact &= value.as_rational().is_some();
-            values.set(var, value.as_rational().cloned().or_else(|| Rat::try_from(value.to_f64()).ok())?);
+            // At a threshold that is irrational, nearby values say nothing.
+            values.set(var, point.get(var)?.as_rational()?.clone());
         }
         let target = match prop {
             Prop::Global(Global::GloballyStable(at) | Global::StableWithin(at, _) | Global::Lyapunov(at, _)) => {
-                Some(site.coordinates(*at)?.iter().map(|x| x.to_f64()).collect())
+                Some(point.coordinates(*at)?.iter().map(|x| x.to_f64()).collect())
             }
             _ => None,
         };
-        // At a threshold that is irrational, nearby values say nothing.
-        let question = is_exact.then_some((values, prop.clone(), target))?;
-        if let Some((_, known)) = self.rulings.borrow().iter().find(|(asked, _)| *asked == question) {
+        let test = (values, prop.clone(), target);
+        if let Some((_, known)) = self.results.borrow().iter().find(|(asked, _)| *asked == test) {
             return Some(known.clone());
         }
-        let ruling = self.ask(&question)?;
-        self.rulings.borrow_mut().push((question, ruling.clone()));
-        Some(ruling)
+        let result = self.run(&test)?;
+        self.results.borrow_mut().push((test, result.clone()));
+        Some(result)
     }
 
-    fn ask(&self, (values, prop, target): &Question) -> Option<Ruling> {
+    fn run(&self, (values, prop, target): &Test) -> Option<TestResult> {
         let model = self.decider.model;
+        let plain = |holds, observation| TestResult { holds, observation, start: None, argument: None };
         match prop {
             Prop::Trajectory(atom) => {
-                let TrajectoryTruth { holds, reason } = trajectory::decide(self.decider.fates, values, atom);
-                let start = model.states().map(|state| values.get(state).cloned()).collect();
-                Some(Ruling { holds, basis: Basis::Simulation, reason, start, steps: Vec::new() })
+                let (holds, observation) = trajectory::decide(self.decider.fates, values, atom);
+                Some(TestResult {
+                    start: model.states().map(|state| values.get(state).cloned()).collect(),
+                    ..plain(holds, observation)
+                })
             }
             Prop::Global(atom) => {
-                let rule = if self.seeks_proofs { global::judge } else { global::simulate };
-                let ruling = |holds, basis, reason| Ruling { holds, basis, reason, start: None, steps: Vec::new() };
-                Some(match rule(model, values, atom, target.as_deref()) {
-                    Judgement::Holds(argument) => {
-                        let reason = format!("${}$ holds by {}", Notation::new(model).prop_text(prop), argument.method);
-                        Ruling { steps: lines_of(&argument), ..ruling(Some(true), Basis::Exact, reason) }
-                    }
-                    Judgement::Fails { exact, reason, start } => Ruling {
-                        start,
-                        ..ruling(Some(false), if exact { Basis::Exact } else { Basis::Simulation }, reason)
+                let test = if self.seeks_proofs { global::judge } else { global::simulate };
+                Some(match test(model, values, atom, target.as_deref()) {
+                    Judgement::Holds(argument) => TestResult {
+                        argument: Some(argument.clone()),
+                        ..plain(Some(true), Observation::Proved(argument))
                     },
-                    Judgement::Unrefuted { starts } => ruling(
-                        Some(true),
-                        Basis::NoException,
-                        format!("the solutions from {starts} starts bear it out"),
-                    ),
-                    Judgement::Unknown => {
-                        ruling(None, Basis::Simulation, "neither proof nor simulation decides it".into())
+                    Judgement::Fails { disproof, solution } => {
+                        let start = solution.as_ref().map(|solution| solution.start.clone());
+                        let observation =
+                            solution.map(Observation::Breaks).or(disproof.clone().map(Observation::Disproved))?;
+                        TestResult { start, argument: disproof, ..plain(Some(false), observation) }
                     }
+                    Judgement::Unrefuted { starts } => plain(Some(true), Observation::BorneOut { starts }),
+                    Judgement::Unknown => plain(None, Observation::Open),
                 })
             }
             _ => None,

@@ -1,10 +1,12 @@
-//! Hypotheses that never hold together.
+//! Claims that speak of no point.
 
-use super::hunt::{is_evidently_false, never};
-use super::provers::Argued;
-use super::{Decider, Finding, Verdict, patterns_used};
+use super::refuter::is_evidently_false;
+use super::{Decider, Decision, Emptiness, Reason};
+use crate::algebra::Expr;
+use crate::algebra::defined::requirements;
 use crate::checker::proof::Statement;
-use crate::checker::theorems::wording::series;
+use crate::checker::statement::{patterns_in, patterns_used};
+use crate::checker::verdict::{Derivation, Question};
 use crate::model::Prop;
 use std::collections::BTreeSet;
 
@@ -20,28 +22,67 @@ impl Decider<'_> {
         // Nothing can be checked exactly of a hypothesis about solutions, so the others stand for them all.
         let is_algebraic = |prop: &&Prop| !prop.any(&|part| matches!(part, Prop::Global(_) | Prop::Trajectory(_)));
         let algebraic: Vec<Prop> = conditions.iter().filter(is_algebraic).cloned().collect();
-        !conditions.is_empty() && !is_evidently_false(self.model, &self.conflict(statement, &algebraic))
+        let whole = self.where_defined(statement, &algebraic);
+        (!conditions.is_empty() || !whole.defined.is_empty() || !self.model.assumptions.is_empty())
+            && !is_evidently_false(self.model, &whole)
     }
 
-    pub(super) fn vacuous(&self, statement: &Statement) -> Option<Finding> {
+    pub(super) fn vacuous(&self, question: &Question) -> Option<Decision> {
+        let (statement, notation) = (&question.whole(), self.notation(self.model));
         let conditions = self.conditions(statement);
-        let (conflict, argued) = match self.smaller_conflict(statement, &conditions) {
-            Some(found) => found,
-            None => (conditions.clone(), self.prove(&self.conflict(statement, &conditions), 1.0)?),
+        let never = |statement: Statement, share: f64| {
+            (!is_evidently_false(self.model, &statement)).then(|| self.derive(&statement, share))?
         };
-        let notation = self.notation(self.model);
-        let conflict: Vec<String> = conflict.iter().map(|prop| notation.prop_text(prop)).collect();
-        let listed = series(conflict.iter().map(|text| format!("${text}$")));
-        let reason = match conflict.len() {
-            1 => format!("The hypothesis {listed} never holds."),
-            _ => format!("The hypotheses {listed} never hold together."),
+        let by_assumptions = || {
+            let derivation =
+                (!self.model.assumptions.is_empty()).then(|| never(self.conflict(statement, &[]), SHARE))??;
+            Some((self.model.assumption_texts.clone(), Emptiness::Assumptions, derivation))
         };
-        let finding = argued.finding(Verdict::Vacuous);
-        Some(Finding {
-            conflict,
-            reason: finding.reason.as_ref().map(|method| format!("{reason} {method}")),
-            ..finding
-        })
+        let by_hypotheses = || {
+            let all = || Some((conditions.clone(), never(self.conflict(statement, &conditions), 1.0)?));
+            let (conflict, derivation) =
+                (!conditions.is_empty()).then(|| self.smaller_conflict(statement, &conditions).or_else(all))??;
+            let (ends, own): (Vec<Prop>, Vec<Prop>) =
+                conflict.into_iter().partition(|prop| question.range_hypotheses().contains(prop));
+            let emptiness = if own.is_empty() {
+                Emptiness::Assumptions
+            } else {
+                Emptiness::Hypotheses { in_range: !ends.is_empty() }
+            };
+            let listed = if own.is_empty() {
+                self.model.assumption_texts.clone()
+            } else {
+                own.iter().map(|prop| notation.prop(prop)).collect()
+            };
+            Some((listed, emptiness, derivation))
+        };
+        let by_definedness = || {
+            let whole = Some(self.where_defined(statement, &conditions)).filter(|whole| !whole.defined.is_empty())?;
+            let derivation = never(whole.clone(), 1.0)?;
+            let is_alone = |operation: &Expr| {
+                never(Statement { defined: vec![operation.clone()], ..whole.clone() }, SHARE).is_some()
+            };
+            let operation = requirements(&whole.defined).into_iter().map(|need| need.operation).find(is_alone);
+            let has_premises = !statement.hypotheses.is_empty();
+            Some((
+                Vec::new(),
+                Emptiness::Undefined { operation: operation.map(|it| notation.expr(&it)), has_premises },
+                derivation,
+            ))
+        };
+        let (conflict, emptiness, derivation) = by_assumptions().or_else(by_hypotheses).or_else(by_definedness)?;
+        let reason = Reason::Empty(emptiness, Some(Box::new(Reason::Derived(derivation.clone()))));
+        Some(Decision { conflict, ..self.decided_by(question, &derivation, reason)? })
+    }
+
+    /// The statement that the conditions never hold where all its expressions have values.
+    fn where_defined(&self, statement: &Statement, conditions: &[Prop]) -> Statement {
+        let mut conflict = self.conflict(statement, conditions);
+        conflict.defined = statement.needed(self.model);
+        conflict.defined.retain(|expr| {
+            !expr.is_total() && patterns_in(self.model, expr).iter().all(|used| conflict.equilibria.contains(used))
+        });
+        conflict
     }
 
     /// The hypotheses, after the existence of each equilibrium used.
@@ -61,11 +102,11 @@ impl Decider<'_> {
                 _ => hypotheses.push(prop.clone()),
             }
         }
-        never(statement, hypotheses, equilibria.into_iter().collect())
+        Statement { hypotheses, equilibria: equilibria.into_iter().collect(), ..statement.plainly(Prop::FALSE) }
     }
 
     /// The fewest conditions, short of all, that are proved to conflict. Those that the search can meet are skipped.
-    fn smaller_conflict(&self, statement: &Statement, conditions: &[Prop]) -> Option<(Vec<Prop>, Argued)> {
+    fn smaller_conflict(&self, statement: &Statement, conditions: &[Prop]) -> Option<(Vec<Prop>, Derivation)> {
         let count = conditions.len();
         let mut subsets: Vec<Vec<usize>> = match count {
             ..=MOST_ENUMERATED => {
@@ -88,7 +129,7 @@ impl Decider<'_> {
         }
         suspects.sort_by_key(|subset| subset.len());
         let proved = |subset: &Vec<usize>| {
-            Some((chosen(subset), self.prove(&self.conflict(statement, &chosen(subset)), SHARE)?))
+            Some((chosen(subset), self.derive(&self.conflict(statement, &chosen(subset)), SHARE)?))
         };
         let found = suspects.into_iter().take(FAILED_PROOFS).find_map(proved)?;
         if count > MOST_ENUMERATED { self.smaller_conflict(statement, &found.0).or(Some(found)) } else { Some(found) }

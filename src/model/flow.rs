@@ -1,9 +1,10 @@
 //! Expressions that derive from the equations. Claims and proofs build them here, so they are the same nodes.
 
 use super::Model;
+use crate::algebra::defined::{Requirement, requirements, switches};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::real::{Evaluator, NoValue};
-use crate::algebra::{Expr, Function, Node, postorder};
+use crate::algebra::{Expr, Node, Place, SignFormula, Signs, Var};
 use crate::syntax::limits::SOLVED_STATES;
 use std::cmp::Ordering;
 
@@ -29,24 +30,15 @@ impl Model {
         (size <= SOLVED_STATES).then_some(()).ok_or_else(problem)
     }
 
-    /// Whether a step function of the states may switch at this point, so that the Jacobian's formula means nothing.
-    pub fn may_jump_at(&self, point: &mut Evaluator) -> bool {
-        use Function::*;
-        let vanishing_at_jump = |part: &Expr| match part.node() {
-            Node::Call(Sign | Heaviside, u) => Some(u[0].clone()),
-            Node::Call(Less | LessEqual | Equal, u) => Some(&u[0] - &u[1]),
-            Node::Call(Floor, u) => Some(&u[0] - part),
-            Node::Call(Mod, _) => Some(part.clone()),
-            Node::Call(Atan2, u) => Some(u[0].apply(Abs) + Expr::call(Max, vec![u[1].clone(), Expr::zero()])),
-            // A condition that is made of steps changes only where they do.
-            Node::Call(If, u) if !u[0].calls(Function::jumps) => Some(u[0].clone()),
-            _ => None,
-        };
-        let switches = postorder(&self.rates).into_iter().filter_map(vanishing_at_jump);
-        let mut switches = switches.filter(|switch| switch.vars().first().is_some_and(|&var| self.is_state(var)));
+    /// Whether a step function of the states or of `parameter` may switch at this point, so that the usual formulas for
+    /// derivatives mean nothing.
+    pub fn may_jump_at(&self, point: &mut Evaluator, parameter: Option<Var>) -> bool {
+        let moves = |switch: &Expr| switch.vars().into_iter().any(|var| self.is_state(var) || Some(var) == parameter);
+        let mut switches = switches(&self.rates).into_iter().filter(moves);
         switches.any(|switch| matches!(point.sign(&switch), Ok(Ordering::Equal) | Err(NoValue::Unknown)))
     }
 
+    /// By the usual rules, which ignore jumps and can give `0*inf`. It serves floating point and exports.
     pub fn jacobian(&self) -> Matrix<Expr> {
         let row = |rate: &Expr| {
             let (used, zero) = (rate.vars(), Expr::zero());
@@ -60,8 +52,63 @@ impl Model {
         expr.substitute(|var| self.equilibria[equilibrium].point.get(var.index()).cloned())
     }
 
+    /// The true Jacobian at a named equilibrium: where all its entries have values, the rates are differentiable.
     pub fn jacobian_at(&self, equilibrium: usize) -> Matrix<Expr> {
-        self.jacobian().iter().map(|row| row.iter().map(|entry| self.at(equilibrium, entry)).collect()).collect()
+        self.jacobian_at_point(&self.equilibria[equilibrium].point)
+    }
+
+    /// The same at any point, given by an expression for each state.
+    pub fn jacobian_at_point(&self, point: &[Expr]) -> Matrix<Expr> {
+        let row = |rate: &Expr| {
+            let (used, zero) = (rate.vars(), Expr::zero());
+            let entry =
+                |state| if used.contains(&state) { self.derivative_at(rate, state, point) } else { zero.clone() };
+            self.states().map(entry).collect()
+        };
+        self.rates.iter().map(row).collect()
+    }
+
+    /// The true derivative by a state or a parameter, at a point.
+    pub fn derivative_at(&self, expr: &Expr, by: Var, point: &[Expr]) -> Expr {
+        let derivative = self.at_place(point, Some(by), |place| place.derivative(expr, by));
+        derivative.substitute(|var| point.get(var.index()).cloned())
+    }
+
+    /// The same without the terms that vanish; `None` where its form shows it to be undefined.
+    pub(super) fn slope_at(&self, expr: &Expr, by: Var, point: &[Expr]) -> Option<Expr> {
+        let slope = self.derivative_at(expr, by, point);
+        let is_unmet = |requirement: &Requirement| match &requirement.sufficient {
+            SignFormula::Sign(operand, signs) => operand.vanishes() && !signs.meets(Signs::ZERO),
+            _ => {
+                matches!(requirement.operation.node(), Node::Pow(base, exponent) if base.vanishes() && !exponent.evident_signs(&|var| self.signs_of(var)).within(Signs::NON_NEGATIVE))
+            }
+        };
+        (!requirements([&slope]).iter().any(is_unmet)).then(|| slope.without_zeros())
+    }
+
+    /// The true partial derivative, anywhere in the domain.
+    pub fn derivative(&self, expr: &Expr, by: Var) -> Expr {
+        Place { moves: &|var| var == by, signs: &|var| self.signs_of(var) }.derivative(expr, by)
+    }
+
+    /// Whether the form of the rates shows them to be continuously differentiable at any equilibrium of this pattern.
+    pub fn is_smooth_at(&self, equilibrium: usize) -> bool {
+        self.at_place(&self.equilibria[equilibrium].point, None, |place| place.is_smooth(&self.rates))
+    }
+
+    /// Any, for a variable that is not the model's.
+    pub fn signs_of(&self, var: Var) -> Signs {
+        self.symbols.get(var.index()).map_or(Signs::ANY, |symbol| symbol.signs)
+    }
+
+    fn at_place<T>(&self, point: &[Expr], also: Option<Var>, job: impl FnOnce(Place) -> T) -> T {
+        let signs = |var: Var| match point.get(var.index()) {
+            Some(value) if value.as_var() != Some(var) => value.evident_signs(&|var| self.signs_of(var)),
+            // The point may lie outside the domain.
+            Some(_) => Signs::ANY,
+            None => self.signs_of(var),
+        };
+        job(Place { moves: &|var| self.is_state(var) || Some(var) == also, signs: &signs })
     }
 
     /// The derivative along the flow.

@@ -5,7 +5,6 @@
 //! bites). What is left, such as the shedding of a virus, is a transition.
 
 use super::Model;
-use super::reproduction::slope_at;
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Node, Var, number};
 
@@ -73,7 +72,8 @@ pub(super) fn new_infections(model: &Model, point: &[Expr], infected: &[Var]) ->
         let mut flows = Vec::new();
         for (state, var) in infected.iter().enumerate() {
             for term in summands(&model.rates[var.index()], &keep) {
-                let depends = |j: &usize| slope_at(&term.magnitude, infected[*j], point).is_none_or(|d| !d.is_zero());
+                let depends =
+                    |j: &usize| model.slope_at(&term.magnitude, infected[*j], point).is_none_or(|d| !d.is_zero());
                 let sources: Vec<usize> = (0..infected.len()).filter(depends).collect();
                 flows.extend((!sources.is_empty()).then_some(LinearTerm { state, term, sources }));
             }

@@ -6,6 +6,7 @@ mod infections;
 mod lower;
 mod notation;
 mod reproduction;
+mod sensitivity;
 mod system;
 mod values;
 

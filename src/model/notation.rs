@@ -55,6 +55,15 @@ impl<'a> Notation<'a> {
         self.prop(prop).to_string()
     }
 
+    /// What a weighted total of the states is called.
+    pub fn total_letter(&self) -> String {
+        self.free_letter("WUZ")
+    }
+
+    pub fn lyapunov_letter(&self) -> String {
+        self.free_letter("VLH")
+    }
+
     pub fn var(&self, var: Var) -> Formula {
         self.expr(&var.into())
     }

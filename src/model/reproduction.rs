@@ -1,9 +1,9 @@
 //! The next-generation matrix and the basic reproduction number (van den Driessche and Watmough, 2002).
 
-use super::Model;
 use super::infections::new_infections;
+use super::{Model, Prop};
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Function, Node, Var, budget, number, postorder};
+use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var, budget, number};
 
 const MAX_INFECTED: usize = 60;
 const RANK_WORK: u64 = 200_000;
@@ -50,9 +50,33 @@ pub enum ReproductionError {
 }
 
 impl Model {
-    /// R0 at a named equilibrium, in its coordinates. With no `infected` states, the file's or the absent ones serve.
-    pub fn reproduction_number(&self, equilibrium: usize, infected: &[Var]) -> Result<Expr, ReproductionError> {
-        self.next_generation(&self.equilibria[equilibrium].point, infected)?.dominant_eigenvalue()
+    /// R0 at a named equilibrium, in its coordinates, and the infected states. With none given, the file's or the absent
+    /// ones serve.
+    pub fn reproduction_number(
+        &self,
+        equilibrium: usize,
+        infected: &[Var],
+    ) -> Result<(Expr, Vec<Var>), ReproductionError> {
+        let generation = self.next_generation(&self.equilibria[equilibrium].point, infected)?;
+        Ok((generation.largest_root(&|entry| self.is_non_negative(entry))?, generation.infected))
+    }
+
+    /// Whether the signs of its factors show it, with the comparisons of the `assume` lines.
+    fn is_non_negative(&self, expr: &Expr) -> bool {
+        let assumed = |factor: &Poly| {
+            let comparisons = self.assumptions.iter().flat_map(Prop::conjuncts).filter_map(|prop| match prop {
+                Prop::Compare(left, signs, right) => Some(((left - right).to_frac().ok()?, *signs)),
+                _ => None,
+            });
+            let scaled = comparisons.filter_map(|(value, signs)| {
+                Some(signs * Signs::of(number::sign(value.over(&Frac::unsplit(factor))?.as_number()?)))
+            });
+            scaled.fold(factor.evident_signs(|var| self.signs_of(var)), |known, signs| known & signs)
+        };
+        let by_factors = || Some(expr.to_frac().ok()?.signs(assumed));
+        let signs = expr.evident_signs(&|var| self.signs_of(var));
+        signs.within(Signs::NON_NEGATIVE)
+            || budget::limited(RANK_WORK, by_factors).flatten().is_some_and(|signs| signs.within(Signs::NON_NEGATIVE))
     }
 
     /// `point` has each state at the equilibrium: the number zero where it is absent.
@@ -102,7 +126,7 @@ impl Model {
         let (mut f, mut v) = (Vec::new(), Vec::new());
         for (&state, new) in infected.iter().zip(new) {
             let row = |rate: &Expr| {
-                let slopes = infected.iter().map(|&by| slope_at(rate, by, point));
+                let slopes = infected.iter().map(|&by| self.slope_at(rate, by, point));
                 slopes.collect::<Option<Vec<Expr>>>().ok_or(ReproductionError::NotSmooth(self.name(state).into()))
             };
             let (gains, all) = (row(new)?, row(&self.rates[state.index()])?);
@@ -116,26 +140,20 @@ impl Model {
 impl NextGeneration {
     /// The largest real eigenvalue of `K`. It is the spectral radius when `K` has no negative entry.
     pub fn dominant_eigenvalue(&self) -> Result<Expr, ReproductionError> {
+        self.largest_root(&|_| true)
+    }
+
+    /// The spectral radius of `K`, if the test passes only entries that are never negative.
+    fn largest_root(&self, is_non_negative: &dyn Fn(&Expr) -> bool) -> Result<Expr, ReproductionError> {
         let blocks = matrix::blocks(&self.k).into_iter().map(|block| matrix::principal(&self.k, &block));
         let mut roots = Vec::new();
         for block in blocks.filter(|block| block.len() > 1 || !block[0][0].is_zero()) {
-            let root = perron_root(&block).ok_or(ReproductionError::NoClosedForm(block.len()))?;
+            let root = spectral_radius(&block, block.iter().flatten().all(is_non_negative))
+                .ok_or(ReproductionError::NoClosedForm(block.len()))?;
             roots.extend((!roots.contains(&root)).then_some(root));
         }
         Ok(roots.into_iter().reduce(|a, b| Expr::call(Function::Max, vec![a, b])).unwrap_or_else(Expr::zero))
     }
-}
-
-/// A derivative at the point; `None` where its form shows it to be undefined.
-pub(super) fn slope_at(expr: &Expr, by: Var, point: &[Expr]) -> Option<Expr> {
-    let slope = expr.diff(by).substitute(|var| point.get(var.index()).cloned());
-    let undefined = |part: &&Expr| match part.node() {
-        Node::Div(_, divisor) => divisor.vanishes(),
-        Node::Pow(base, _) => base.vanishes() && !part.vanishes(),
-        Node::Call(Function::Ln | Function::Log10 | Function::Slope, arguments) => arguments[0].vanishes(),
-        _ => false,
-    };
-    (!postorder([&slope]).iter().any(undefined)).then(|| slope.without_zeros())
 }
 
 /// The expression in lowest terms, where that is cheap to find.
@@ -181,29 +199,39 @@ fn over(f: &Matrix<Expr>, v: &Matrix<Expr>) -> Result<Matrix<Expr>, usize> {
     Ok(rows.split_off(size))
 }
 
-/// The Perron root of an irreducible block, when its eigenvalues other than zero solve a quadratic in a power.
-fn perron_root(block: &Matrix<Expr>) -> Option<Expr> {
+/// Of an irreducible block whose eigenvalues other than zero solve a quadratic in a power. If no entry is negative, it is
+/// the largest of them (Perron and Frobenius).
+fn spectral_radius(block: &Matrix<Expr>, is_non_negative: bool) -> Option<Expr> {
+    let size = |value: Expr| if is_non_negative { value } else { value.apply(Function::Abs) };
+    let root = |value: &Expr| Expr::call(Function::Max, vec![value.clone(), Expr::zero()]).apply(Function::Sqrt);
     let radical = |value: Expr, degree: usize| match degree {
         1 => value,
         2 => value.apply(Function::Sqrt),
         _ => value.pow(&Expr::number(number::ratio(1, degree))),
     };
     if let [row] = &block[..] {
-        return Some(row[0].clone());
+        return Some(size(row[0].clone()));
     }
     if block.len() > 7 {
         return None;
     }
     let coefficients = matrix::characteristic(block).into_iter().map(cancelled).enumerate().skip(1);
     match &coefficients.filter(|(_, c)| !c.vanishes()).collect::<Vec<_>>()[..] {
-        [(k, a)] => Some(radical(cancelled(-a), *k)),
+        [(k, a)] => Some(radical(size(cancelled(-a)), *k)),
         [(k, a), (twice, b)] if *twice == 2 * k => {
             let discriminant = match &block[..] {
                 [top, bottom] => (&top[0] - &bottom[1]).powi(2) + Expr::number(4) * &top[1] * &bottom[0],
                 _ => a.powi(2) - Expr::number(4) * b,
             };
             let trace = if block.len() == 2 { &block[0][0] + &block[1][1] } else { cancelled(-a) };
-            Some(radical((trace + discriminant.apply(Function::Sqrt)) / Expr::number(2), *k))
+            let largest = match is_non_negative {
+                true => (trace + discriminant.apply(Function::Sqrt)) / Expr::number(2),
+                // Complex roots have the modulus `sqrt(b)`.
+                false => {
+                    Expr::call(Function::Max, vec![(size(trace) + root(&discriminant)) / Expr::number(2), root(b)])
+                }
+            };
+            Some(radical(largest, *k))
         }
         _ => None,
     }

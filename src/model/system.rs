@@ -27,6 +27,8 @@ pub struct Model {
     pub equilibria: Vec<NamedEquilibrium>,
     pub conditions: Vec<(String, Prop)>,
     pub claims: Vec<Claim>,
+    /// Of all the claims in the file, though only some may be left in `claims`.
+    pub labels: Vec<String>,
     pub infection: Infection,
     pub run: RunDefaults,
     pub dialect: Dialect,
@@ -73,6 +75,8 @@ pub struct Definition {
     pub name: String,
     pub written: Formula,
     pub value: Expr,
+    /// What else must have a value wherever it is used, such as an expression that was differentiated.
+    pub defined: Vec<Expr>,
 }
 
 #[derive(Clone, Debug)]
@@ -93,7 +97,7 @@ pub struct NamedEquilibrium {
 impl Definition {
     pub fn new(name: impl Into<Formula>, value: Expr) -> Definition {
         let written = name.into();
-        Definition { name: written.to_string(), written, value }
+        Definition { name: written.to_string(), written, value, defined: Vec::new() }
     }
 }
 
@@ -121,6 +125,10 @@ impl Values {
 impl Model {
     pub fn dimension(&self) -> usize {
         self.rates.len()
+    }
+
+    pub fn without_claims(&self) -> Model {
+        Model { claims: Vec::new(), labels: Vec::new(), ..self.clone() }
     }
 
     pub fn states(&self) -> impl Iterator<Item = Var> + Clone + use<> {

@@ -115,6 +115,32 @@ impl Line {
         }
     }
 
+    /// A clause, with a capital and a full stop.
+    #[must_use]
+    pub fn into_sentence(mut self) -> Line {
+        if let Some(Inline { kind: SpanKind::Text, text }) = self.0.first_mut()
+            && let Some(first) = text.get_mut(..1)
+        {
+            first.make_ascii_uppercase();
+        }
+        self.then(".")
+    }
+
+    /// A sentence, made to follow other words. A name such as `Hutson's` or `Bendixson-Dulac` keeps its capital.
+    #[must_use]
+    pub fn into_clause(mut self) -> Line {
+        if let Some(Inline { kind: SpanKind::Text, text }) = self.0.first_mut()
+            && !text.split(' ').next().is_some_and(|word| word.contains(['\'', '-']))
+            && let Some(first) = text.get_mut(..1)
+        {
+            first.make_ascii_lowercase();
+        }
+        if let Some(Inline { kind: SpanKind::Text, text }) = self.0.last_mut() {
+            text.truncate(text.trim_end_matches('.').len());
+        }
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -3,6 +3,7 @@
 //! A formula stays a [`Formula`](crate::formula::Formula) to the end. The terminal shows it in the model language,
 //! so that it can be pasted into a model; the other formats typeset it.
 
+pub mod claims;
 mod document;
 mod escape;
 pub mod export;

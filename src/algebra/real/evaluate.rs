@@ -51,6 +51,40 @@ impl<'a> Evaluator<'a> {
         matrix.iter().map(|row| row.iter().map(|entry| self.value(entry)).collect()).collect()
     }
 
+    /// Values that intervals could only approach: inverse functions, and the rational values of the circular ones (Niven).
+    /// The operands have values.
+    fn special_value(&self, expr: &Expr) -> Option<Real> {
+        use Function::*;
+        let Node::Call(function, arguments) = expr.node() else { return None };
+        let twelfths = || number::to_i32(&(self.multiple_of_pi(&arguments[0])? * Rat::from(12)));
+        let sine = |twelfths: i32| {
+            let halves =
+                [(0, 0), (2, 1), (6, 2), (10, 1)].into_iter().find(|known| known.0 == twelfths.rem_euclid(12))?.1;
+            Some(number::ratio(if twelfths.rem_euclid(24) < 12 { halves } else { -halves }, 2).into())
+        };
+        match (function, arguments.first()?.node()) {
+            (Ln, Node::Call(Exp, inner)) | (Exp, Node::Call(Ln, inner)) => self.known[&inner[0]].clone().ok(),
+            (Sin, _) => sine(twelfths()?),
+            (Cos, _) => sine(twelfths()?.rem_euclid(24) + 6),
+            (Tan, _) => [(0, 0), (3, 1), (9, -1)]
+                .into_iter()
+                .find(|known| twelfths().is_some_and(|k| k.rem_euclid(12) == known.0))
+                .map(|known| known.1.into()),
+            _ => None,
+        }
+    }
+
+    fn multiple_of_pi(&self, expr: &Expr) -> Option<Rat> {
+        let rational = |part: &Expr| self.known[part].as_ref().ok()?.as_rational().cloned();
+        match expr.node() {
+            Node::Call(Function::Pi, _) => Some(Rat::ONE),
+            Node::Neg(a) => Some(-self.multiple_of_pi(a)?),
+            Node::Mul(a, b) | Node::Mul(b, a) if let Some(scale) = rational(a) => Some(scale * self.multiple_of_pi(b)?),
+            Node::Div(a, b) => Some(self.multiple_of_pi(a)? / rational(b)?),
+            _ => None,
+        }
+    }
+
     fn step(&self, expr: &Expr) -> Evaluated {
         let operands: Vec<&Evaluated> = expr.node().children().into_iter().map(|child| &self.known[child]).collect();
         if let Node::Call(Function::If, _) = expr.node() {
@@ -61,6 +95,9 @@ impl<'a> Evaluator<'a> {
         }
         let v: Vec<&Real> =
             operands.into_iter().map(|operand| operand.as_ref().map_err(|why| *why)).collect::<Result<_, _>>()?;
+        if let Some(value) = self.special_value(expr) {
+            return Ok(value);
+        }
         match expr.node() {
             Node::Number(value) => Ok(value.clone().into()),
             Node::Var(var) => (self.point)(*var).ok_or(NoValue::Unknown),

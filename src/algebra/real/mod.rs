@@ -14,6 +14,7 @@ mod interval;
 mod isolate;
 mod lazy;
 mod root;
+mod shown;
 pub mod solve;
 mod sturm;
 #[cfg(test)]
@@ -26,5 +27,6 @@ pub use evaluate::{Evaluator, NoValue};
 pub use inertia::{Inertia, inertia};
 pub use interval::Interval;
 pub use lazy::Real;
+pub use shown::Shown;
 pub use sturm::{rational_between, real_roots, sample_points, sort_distinct};
 pub use univariate::UniPoly;

@@ -1,12 +1,10 @@
 //! A model's solutions: simulation, where a solution goes, and sweeps over parameters.
 
-mod describe;
 mod fates;
 mod flow;
 mod simulation;
 mod sweep;
 
-pub use describe::describe;
 pub use fates::{Fates, signs_of};
 pub use flow::{MissingValue, VectorField};
 pub use simulation::{EvenGrid, Simulation, over_span};

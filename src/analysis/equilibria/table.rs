@@ -2,11 +2,12 @@
 
 use super::likely::solve_with_likely_faces;
 use crate::algebra::matrix::{blocks, principal};
-use crate::algebra::real::{Inertia, NoValue, Real, inertia};
+use crate::algebra::real::{Inertia, Real, inertia};
 use crate::algebra::{Expr, Rat, Signs, Var, budget, number};
 use crate::checker::equilibria::{
     ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, totals,
 };
+use crate::checker::point::true_jacobian;
 use crate::model::{Model, Notation, Values};
 use crate::numeric::linear::eigenvalues;
 use nalgebra::DMatrix;
@@ -191,7 +192,7 @@ impl EquilibriumTable {
         }
         let listed = outside.as_ref().filter(|_| all);
         continua.extend(listed.map(|outside| summaries(model, outside, false, !levels.is_empty())).unwrap_or_default());
-        let jacobian = reduced.jacobian();
+        let jacobian = true_jacobian(&reduced.rates, &reduced.states);
         let describe = |point: &Vec<Real>| Equilibrium::new(model, values, &jacobian, point, is_inside(point));
         let notation = Notation::expanded(model);
         let summarise = |(place, total): (usize, &ConservedTotal)| TotalSummary {
@@ -245,8 +246,7 @@ fn summaries(
 impl Equilibrium {
     /// `jacobian` is that of the flow with its totals held; each total adds an eigenvalue of zero.
     fn new(model: &Model, values: &Values, jacobian: &[Vec<Expr>], point: &[Real], in_domain: bool) -> Equilibrium {
-        let mut there = evaluator(values, point);
-        let matrix = if model.may_jump_at(&mut there) { Err(NoValue::Undefined) } else { there.matrix(jacobian) };
+        let matrix = evaluator(values, point).matrix(jacobian);
         let counts = matrix.as_ref().ok().and_then(|matrix| budget::limited(EIGENVALUE_WORK, || inertia(matrix))?);
         let eigenvalues = matrix.map_or(Vec::new(), |matrix| {
             let rounded: Vec<Vec<f64>> = matrix.iter().map(|row| row.iter().map(Real::to_f64).collect()).collect();

@@ -1,8 +1,8 @@
 //! The equilibria at a site, and how many equilibria and roots there are.
 
-use super::{Point, all_of};
+use super::Point;
 use crate::algebra::real::Real;
-use crate::algebra::{Expr, Signs, Var, postorder};
+use crate::algebra::{Expr, Signs, Var};
 use crate::checker::equilibria::EquilibriumSet;
 use crate::model::Role;
 use std::rc::Rc;
@@ -91,6 +91,10 @@ impl<'m> Point<'m> {
         }
     }
 
+    pub fn exists(&self, pattern: usize) -> Option<bool> {
+        if self.chosen.contains(&pattern) { Some(true) } else { self.count(pattern).is_positive() }
+    }
+
     /// `None` unless the variable is a count.
     pub fn count_of(&self, var: Var) -> Option<Count> {
         match &self.model.symbols.get(var.index())?.role {
@@ -103,17 +107,6 @@ impl<'m> Point<'m> {
             }
             _ => None,
         }
-    }
-
-    /// Whether the coefficients of the polynomials whose roots it counts have values.
-    pub(super) fn has_counts(&self, expr: &Expr) -> Option<bool> {
-        all_of(expr.vars().into_iter().map(|var| match &self.model.symbol(var).role {
-            Role::PositiveRoots { polynomial, unknown } => {
-                let parts = postorder([polynomial]).into_iter().filter(|part| !part.node().is_total());
-                all_of(parts.filter(|part| !part.uses(*unknown)).map(|part| self.has_value(part)))
-            }
-            _ => Some(true),
-        }))
     }
 
     /// The expression with a number for each count that is known and finite.

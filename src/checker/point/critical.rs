@@ -84,7 +84,12 @@ impl Watched {
 impl Point<'_> {
     /// Values strictly inside the range, in order, and whether they are all those at which the statement's truth or
     /// the existence of its equilibria can change. The site learns to solve for equilibria at any of them.
-    pub fn critical_values(&mut self, statement: &Statement, var: Var, range: &Range<Rat>) -> (Vec<Real>, bool) {
+    pub(in crate::checker) fn critical_values(
+        &mut self,
+        statement: &Statement,
+        var: Var,
+        range: &Range<Rat>,
+    ) -> (Vec<Real>, bool) {
         let (model, mut watched) = (self.model, Watched::default());
         let props = model.assumptions.iter().chain(&statement.hypotheses).chain([&statement.conclusion]);
         props.for_each(|prop| watched.add(model, prop));

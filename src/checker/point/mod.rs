@@ -6,18 +6,21 @@
 mod counting;
 mod critical;
 mod line;
+mod linearise;
+mod nearby;
 mod truth;
 mod values;
 
+pub use super::statement::free_variables;
 pub use counting::Count;
+pub use linearise::{linearisation, true_jacobian};
 pub use truth::{Oracle, all_of, no_oracle};
 pub use values::Point;
 
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Rat, Var, budget};
 use crate::checker::proof::Statement;
-use crate::model::{Model, Prop, Role};
-use std::collections::BTreeSet;
+use crate::model::Model;
 
 /// The work allowed for checking one witness.
 const WORK: u64 = 100_000_000;
@@ -58,7 +61,7 @@ impl From<Rat> for Given {
 }
 
 impl<'m> Counterexample<'m> {
-    pub fn site(&self) -> &Point<'m> {
+    pub fn point(&self) -> &Point<'m> {
         &self.0
     }
 }
@@ -80,13 +83,7 @@ pub fn refute_at<'m>(
     statement: &Statement,
     oracle: Oracle,
 ) -> Result<Counterexample<'m>, InvalidWitness> {
-    let model = site.model;
-    let in_domain = |var: Var| site.has_sign(&var.into(), model.symbol(var).signs);
-    let is_pinned = |(var, value): &(Var, Rat)| Some(site.get(*var)?.compare(&Real::from(value.clone()))?.is_eq());
-    let allowed = (free_variables(model, statement).into_iter().map(in_domain))
-        .chain(statement.pinned.iter().map(is_pinned))
-        .chain(model.assumptions.iter().flat_map(|prop| [site.is_defined(prop), site.truth(prop, &no_oracle)]));
-    require(all_of(allowed), InvalidWitness::OutsideDomain)?;
+    require(is_in_domain(site, statement), InvalidWitness::OutsideDomain)?;
     let (cases, complete) = site.cases(&statement.equilibria);
     let mut rejection = if complete { InvalidWitness::NoEquilibrium } else { InvalidWitness::CannotTell };
     for case in cases {
@@ -96,6 +93,62 @@ pub fn refute_at<'m>(
         }
     }
     Err(rejection)
+}
+
+fn is_in_domain(site: &Point, statement: &Statement) -> Option<bool> {
+    let model = site.model;
+    let in_domain = |var: Var| site.has_sign(&var.into(), model.symbol(var).signs);
+    let is_pinned = |(var, value): &(Var, Rat)| Some(site.get(*var)?.compare(&Real::from(value.clone()))?.is_eq());
+    let allowed = (free_variables(model, statement).into_iter().map(in_domain))
+        .chain(statement.pinned.iter().map(is_pinned))
+        .chain(model.assumptions.iter().flat_map(|prop| [site.is_defined(prop), site.truth(prop, &no_oracle)]));
+    all_of(allowed)
+}
+
+/// Whether the statement fails at the point, with the equilibria that are chosen there.
+pub(super) fn is_counterexample(site: &Point, statement: &Statement, oracle: Oracle) -> bool {
+    statement.equilibria.iter().all(|used| site.chosen.contains(used))
+        && is_in_domain(site, statement) == Some(true)
+        && fails_at(site, statement, oracle).is_ok()
+}
+
+/// What becomes of a claim with a scope at one set of values.
+pub enum Evaluation<'m> {
+    Holds,
+    /// It says nothing here: an assumption or a hypothesis fails, or an expression is undefined.
+    Silent(InvalidWitness),
+    Fails(Counterexample<'m>),
+    /// It uses an equilibrium of this pattern, and there is none.
+    Lacks(usize),
+    Unknown,
+}
+
+impl Evaluation<'_> {
+    pub fn fails(&self) -> bool {
+        matches!(self, Evaluation::Fails(_) | Evaluation::Lacks(_))
+    }
+
+    pub fn stands(&self) -> bool {
+        matches!(self, Evaluation::Holds | Evaluation::Silent(_))
+    }
+}
+
+pub fn evaluate<'m>(site: &Point<'m>, statement: &Statement, oracle: Oracle) -> Evaluation<'m> {
+    match is_in_domain(site, statement) {
+        Some(true) => {}
+        Some(false) => return Evaluation::Silent(InvalidWitness::OutsideDomain),
+        None => return Evaluation::Unknown,
+    }
+    if let Some(&lacking) = statement.equilibria.iter().find(|&&used| site.exists(used) == Some(false)) {
+        return Evaluation::Lacks(lacking);
+    }
+    match refute_at(site, &statement.essential(site.model), oracle) {
+        Ok(counterexample) => Evaluation::Fails(counterexample),
+        Err(InvalidWitness::CannotTell) => Evaluation::Unknown,
+        Err(_) if statement.equilibria.iter().any(|&used| site.exists(used).is_none()) => Evaluation::Unknown,
+        Err(InvalidWitness::ConclusionHolds) => Evaluation::Holds,
+        Err(why) => Evaluation::Silent(why),
+    }
 }
 
 /// Whether a witness is no point at all, or the statement certainly does not fail at the equilibria that it names.
@@ -110,9 +163,17 @@ pub fn is_false_alarm(model: &Model, statement: &Statement, witness: &Witness) -
 }
 
 fn fails_at(site: &Point, statement: &Statement, oracle: Oracle) -> Result<(), InvalidWitness> {
-    let props = || statement.hypotheses.iter().chain([&statement.conclusion]);
-    let defined = statement.defined.iter().map(|expr| site.has_value(expr)).chain(props().map(|p| site.is_defined(p)));
-    require(all_of(defined), InvalidWitness::Undefined)?;
+    let have_values = |exprs: Vec<Expr>| all_of(exprs.iter().map(|expr| site.has_value(expr)));
+    let defined = have_values(statement.needed(site.model));
+    if defined == Some(false) && have_values(statement.doubtful(site.model)) != Some(true) {
+        let fails = |prop| site.is_defined(prop) == Some(true) && site.truth(prop, &no_oracle) == Some(false);
+        return Err(if statement.hypotheses.iter().any(fails) {
+            InvalidWitness::HypothesisFails
+        } else {
+            InvalidWitness::CannotTell
+        });
+    }
+    require(defined, InvalidWitness::Undefined)?;
     // The oracle is costly, so it is asked last.
     let met = |oracle: Oracle| all_of(statement.hypotheses.iter().map(|prop| site.truth(prop, oracle)));
     let evident = met(&no_oracle);
@@ -129,35 +190,4 @@ fn require(truth: Option<bool>, otherwise: InvalidWitness) -> Result<(), Invalid
         Some(false) => Err(otherwise),
         None => Err(InvalidWitness::CannotTell),
     }
-}
-
-/// Every parameter, and then the states that stand free in the statement.
-pub fn free_variables(model: &Model, statement: &Statement) -> Vec<Var> {
-    let mut pending = statement.defined.clone();
-    for prop in statement.hypotheses.iter().chain([&statement.conclusion]) {
-        pending.extend(expressions(prop, true));
-    }
-    let mut used = BTreeSet::new();
-    while let Some(expr) = pending.pop() {
-        for var in expr.vars().into_iter().filter(|&var| used.insert(var)) {
-            if let Role::PositiveRoots { polynomial, .. } = &model.symbol(var).role {
-                pending.push(polynomial.clone());
-            }
-        }
-    }
-    model.parameters().chain(used.into_iter().filter(|&var| model.is_state(var) || var == model.time())).collect()
-}
-
-/// The expressions written in a proposition, with or without those under `forall` and `some`.
-pub fn expressions(prop: &Prop, under_binders: bool) -> Vec<Expr> {
-    let mut found = match prop {
-        Prop::Compare(left, _, right) => vec![left.clone(), right.clone()],
-        Prop::ForAll(_, range, _) => range.low.iter().chain(&range.high).cloned().collect(),
-        Prop::Near(expr, _) if under_binders => vec![expr.clone()],
-        _ => Vec::new(),
-    };
-    if under_binders || !matches!(prop, Prop::ForAll(..) | Prop::SomeEquilibrium(..)) {
-        found.extend(prop.parts().into_iter().flat_map(|part| expressions(part, under_binders)));
-    }
-    found
 }

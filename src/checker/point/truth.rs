@@ -1,10 +1,11 @@
 //! The truth of a proposition at a site, by Kleene's rules.
 
-use super::{Point, expressions};
+use super::Point;
 use crate::algebra::real::{Evaluator, Real};
 use crate::algebra::{Expr, Signs, Var};
 use crate::checker::branches::{Hopf, hopf_point};
-use crate::model::{Local, Prop, Quoted, Role};
+use crate::checker::statement::{needed, patterns_in};
+use crate::model::{Local, Prop, Quoted};
 
 /// Judges the statements about solutions. Whoever supplies it answers for it.
 pub type Oracle<'a> = &'a dyn Fn(&Point, &Prop) -> Option<bool>;
@@ -37,17 +38,7 @@ pub(super) fn any_of(truths: impl IntoIterator<Item = Option<bool>>) -> Option<b
 impl Point<'_> {
     /// Whether all that it uses outside `forall` and `some` has a value here, needed or not.
     pub fn is_defined(&self, prop: &Prop) -> Option<bool> {
-        let mut exprs = expressions(prop, false);
-        exprs.extend(self.implicit_expressions(prop));
-        all_of(exprs.iter().flat_map(|expr| [self.has_value(expr), self.has_counts(expr)]))
-    }
-
-    fn implicit_expressions(&self, prop: &Prop) -> Vec<Expr> {
-        match prop {
-            Prop::Local(_, pattern) => self.model.jacobian_at(*pattern).concat(),
-            Prop::ForAll(..) | Prop::SomeEquilibrium(..) => Vec::new(),
-            _ => prop.parts().into_iter().flat_map(|part| self.implicit_expressions(part)).collect(),
-        }
+        all_of(needed(self.model, prop).iter().map(|expr| self.has_value(expr)))
     }
 
     /// It means something only where the proposition is defined.
@@ -66,23 +57,20 @@ impl Point<'_> {
             Prop::Iff(a, b) => Some(truth(a)? == truth(b)?),
             Prop::ForAll(var, range, body) => self.for_all(*var, range, body, oracle),
             Prop::SomeEquilibrium(pattern, body) => {
-                self.for_some(&[*pattern], |case| all_of([case.is_defined(body), case.truth(body, oracle)]))
+                let mut outer = self.clone();
+                outer.bound.retain(|other| other != pattern);
+                // Where the body has no value, its truth is unknown.
+                outer.for_some(&[*pattern], |case| {
+                    case.is_defined(body).filter(|&is| is).and_then(|_| case.truth(body, oracle))
+                })
             }
-            Prop::Exists(pattern) if self.chosen.contains(pattern) => Some(true),
-            Prop::Exists(pattern) => self.count(*pattern).is_positive(),
+            Prop::Exists(pattern) => self.exists(*pattern),
             Prop::Local(local, pattern) => self.local(*local, *pattern),
             Prop::EquilibriumNear(pattern, quoted) => self.for_some(&[*pattern], |case| {
                 all_of(self.model.equilibria[*pattern].point.iter().zip(quoted).map(|(x, near)| case.is_near(x, near)))
             }),
             Prop::Near(expr, quoted) => {
-                let pattern_of = |var| match self.model.symbol(var).role {
-                    Role::Coordinate { equilibrium, .. } => Some(equilibrium),
-                    _ => None,
-                };
-                let mut patterns: Vec<usize> = expr.vars().into_iter().filter_map(pattern_of).collect();
-                patterns.sort_unstable();
-                patterns.dedup();
-                self.for_some(&patterns, |case| all_of([case.has_value(expr), case.is_near(expr, quoted)]))
+                self.for_some(&Vec::from_iter(patterns_in(self.model, expr)), |case| case.is_near(expr, quoted))
             }
             Prop::Global(_) | Prop::Trajectory(_) => oracle(self, prop),
         }
@@ -94,8 +82,11 @@ impl Point<'_> {
         all_of(ends.map(|(end, signs)| self.compare(&beyond(end), signs)))
     }
 
+    /// An equilibrium that an enclosing `some` has chosen stays as it is.
     fn for_some(&self, patterns: &[usize], holds: impl Fn(&Point) -> Option<bool>) -> Option<bool> {
-        let (cases, complete) = self.solved_cases(patterns);
+        let patterns: Vec<usize> = patterns.iter().copied().filter(|pattern| !self.bound.contains(pattern)).collect();
+        let (mut cases, complete) = self.solved_cases(&patterns);
+        cases.iter_mut().for_each(|case| case.bound.extend(&patterns));
         any_of(cases.iter().map(holds).chain([complete.then_some(false)]))
     }
 
@@ -116,6 +107,7 @@ impl Point<'_> {
 
     fn hopf(&self, pattern: usize, parameter: Option<Var>) -> Option<Hopf<Real>> {
         let point = self.coordinates(pattern)?;
-        hopf_point(self.model, &mut Evaluator::new(|var| point.get(var.index()).or(self.get(var)).cloned()), parameter)
+        let mut there = Evaluator::new(|var| point.get(var.index()).or(self.get(var)).cloned());
+        (!self.model.may_jump_at(&mut there, parameter)).then(|| hopf_point(self.model, &mut there, parameter))?
     }
 }

@@ -6,7 +6,7 @@ use super::{Given, Witness, all_of};
 use crate::algebra::matrix::{blocks, characteristic, principal};
 use crate::algebra::real::{Evaluator, Inertia, NoValue, Real, inertia};
 use crate::algebra::{Converter, Expr, Frac, Node, Signs, Var, budget, postorder};
-use crate::model::{Model, Values};
+use crate::model::{Model, Role, Values};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -16,7 +16,7 @@ const IDENTITY_WORK: u64 = 2_000_000;
 /// Values for the parameters, and perhaps for states, bound variables and the coordinates of equilibria.
 #[derive(Clone)]
 pub struct Point<'m> {
-    pub model: &'m Model,
+    pub(super) model: &'m Model,
     values: Rc<FxHashMap<Var, Real>>,
     /// Values as they were written, which can show that a number such as `2*exp(1) - 2*exp(1)` is zero.
     formulas: Rc<FxHashMap<Var, Expr>>,
@@ -25,8 +25,9 @@ pub struct Point<'m> {
     pub(super) solved: Rc<RefCell<FxHashMap<usize, Rc<Solved>>>>,
     pub(super) root_counts: Rc<RefCell<FxHashMap<Var, Count>>>,
     pub(super) families: Option<Rc<PatternCurves>>,
-    /// The patterns whose coordinates here are known to be those of an equilibrium.
     pub(super) chosen: Vec<usize>,
+    /// Those of them that an enclosing `some` has chosen.
+    pub(super) bound: Vec<usize>,
 }
 
 impl<'m> Point<'m> {
@@ -34,8 +35,17 @@ impl<'m> Point<'m> {
     pub fn new(model: &'m Model, witness: &Witness) -> Option<Point<'m>> {
         let evaluator = Rc::new(RefCell::new(Evaluator::new(|_| None)));
         let (values, formulas, solved, root_counts) = Default::default();
-        let mut site =
-            Point { model, values, formulas, evaluator, solved, root_counts, families: None, chosen: Vec::new() };
+        let mut site = Point {
+            model,
+            values,
+            formulas,
+            evaluator,
+            solved,
+            root_counts,
+            families: None,
+            chosen: Vec::new(),
+            bound: Vec::new(),
+        };
         let mut formulas: FxHashMap<Var, Expr> = FxHashMap::default();
         for (var, given) in &witness.0 {
             if site.get(*var).is_some() {
@@ -66,6 +76,11 @@ impl<'m> Point<'m> {
                 Rc::make_mut(&mut site.formulas).remove(&var);
                 Rc::make_mut(&mut site.formulas).retain(|_, formula| !formula.uses(var));
             }
+            if let Some(Role::Coordinate { equilibrium, .. }) =
+                self.model.symbols.get(var.index()).map(|symbol| &symbol.role)
+            {
+                site.chosen.retain(|chosen| chosen != equilibrium);
+            }
             if self.model.parameters().any(|parameter| parameter == var) {
                 (site.solved, site.chosen) = Default::default();
                 site.families.take_if(|families| families.parameter != var);
@@ -74,6 +89,29 @@ impl<'m> Point<'m> {
         let values = site.values.clone();
         site.evaluator = Rc::new(RefCell::new(Evaluator::new(move |var| values.get(&var).cloned())));
         site
+    }
+
+    /// With no value for the coordinates of any equilibrium.
+    pub(in crate::checker) fn without_equilibria(&self) -> Point<'m> {
+        let mut bare = self.clone();
+        Rc::make_mut(&mut bare.values).retain(|var, _| {
+            !matches!(self.model.symbols.get(var.index()).map(|symbol| &symbol.role), Some(Role::Coordinate { .. }))
+        });
+        bare.chosen.clear();
+        bare.with([])
+    }
+
+    pub fn model(&self) -> &'m Model {
+        self.model
+    }
+
+    /// The patterns whose coordinates here are known to be those of an equilibrium.
+    pub fn chosen(&self) -> &[usize] {
+        &self.chosen
+    }
+
+    pub(super) fn matrix(&self, matrix: &[Vec<Expr>]) -> Option<Vec<Vec<Real>>> {
+        self.evaluator.borrow_mut().matrix(matrix).ok()
     }
 
     pub fn get(&self, var: Var) -> Option<&Real> {
@@ -132,13 +170,15 @@ impl<'m> Point<'m> {
         signs.into_iter().all(|truth| truth == Some(true)) && all_of(self.model.rates.iter().map(rests)) == Some(true)
     }
 
+    /// Whether the chosen equilibrium of this pattern is one at which the rates are not known to be differentiable.
+    pub fn lacks_jacobian(&self, pattern: usize) -> bool {
+        self.chosen.contains(&pattern)
+            && self.model.jacobian_at(pattern).concat().iter().any(|entry| self.has_value(entry) == Some(false))
+    }
+
     pub fn inertia(&self, pattern: usize) -> Option<Inertia> {
-        let point = self.coordinates(pattern)?;
-        if self.model.may_jump_at(&mut Evaluator::new(|var| point.get(var.index()).or(self.get(var)).cloned())) {
-            return None;
-        }
         let jacobian = self.model.jacobian_at(pattern);
-        let values = self.evaluator.borrow_mut().matrix(&jacobian).ok()?;
+        let values = self.matrix(&jacobian)?;
         if values.iter().flatten().all(Real::is_algebraic) {
             return inertia(&values);
         }

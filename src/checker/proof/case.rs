@@ -3,7 +3,7 @@
 //! Every rational function in a case has a denominator that is not zero at any point of the case.
 
 use super::{InvalidStep, Negation, SignFormula, SolutionSet, require};
-use crate::algebra::{Converter, Expr, Frac, Poly, Signs, Var};
+use crate::algebra::{Converter, Expr, Frac, Function, Node, Poly, Signs, Var, postorder};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -116,13 +116,13 @@ impl Case {
     /// Rejects a value from a certificate unless it means something throughout the case.
     pub(super) fn admit(&self, value: &Frac) -> Result<(), InvalidStep> {
         let live = |var: Var| var < self.next_var() && self.solved.iter().all(|(solved, _)| *solved != var);
-        require(value.vars().into_iter().all(live), "a variable is unknown, or was eliminated")?;
+        require(value.vars().into_iter().all(live), InvalidStep::UnknownVariable)?;
         let nonzero = |(factor, e): &(Poly, i32)| *e > 0 || !self.factor_signs(factor).meets(Signs::ZERO);
-        require(value.factors().iter().all(nonzero), "a divisor may be zero")
+        require(value.factors().iter().all(nonzero), InvalidStep::DivisorMayVanish)
     }
 
     pub(super) fn admit_exprs(&self, exprs: &[Expr]) -> Result<(), InvalidStep> {
-        require(exprs.iter().flat_map(Expr::vars).all(|var| var < self.next_var()), "a variable is unknown")
+        require(exprs.iter().flat_map(Expr::vars).all(|var| var < self.next_var()), InvalidStep::UnknownVariable)
     }
 
     pub(super) fn fresh(&mut self, signs: Signs) -> Var {
@@ -136,6 +136,16 @@ impl Case {
             SignFormula::All(parts) => parts.iter().for_each(|part| self.assume(part)),
             SignFormula::Any(parts) if parts.is_empty() => self.contradictory = true,
             SignFormula::Any(parts) => self.choices.push(Rc::new(parts.clone())),
+            // What is known of a branch holds only where it is taken, so the outermost `if` goes first.
+            SignFormula::Sign(expr, signs) if let Some((call, [test, branches @ ..])) = outermost_if(expr) => {
+                let taken = |(branch, when): (&Expr, Signs)| {
+                    let value = expr.fold(
+                        |part, operands| if *part == call { branch.clone() } else { part.with_children(operands) },
+                    );
+                    SignFormula::all([SignFormula::Sign(test.clone(), when), SignFormula::Sign(value, *signs)])
+                };
+                self.assume(&SignFormula::any(branches.iter().zip([Signs::NON_ZERO, Signs::ZERO]).map(taken)));
+            }
             SignFormula::Sign(expr, signs) => {
                 let rational = self.name_applications(expr);
                 // The expression is defined throughout the case, so if it divides by zero the case is empty.
@@ -161,12 +171,12 @@ impl Case {
     /// Replaces `var` everywhere by its value from `equation`, which is zero here and linear in it.
     pub(super) fn solve(&mut self, equation: &Poly, var: Var) -> Result<(), InvalidStep> {
         let [constant, slope] = &equation.coefficients(var)[..] else {
-            return Err(InvalidStep("the equation is not linear"));
+            return Err(InvalidStep::NotLinear);
         };
         let (constant, slope) = (Frac::from(constant), Frac::from(slope));
         // A zero slope would make the constant zero too.
-        require(!(self.signs(&slope) & self.signs(&constant)).meets(Signs::ZERO), "the slope may be zero")?;
-        let value = (-constant).over(&slope).ok_or(InvalidStep("the slope is zero"))?;
+        require(!(self.signs(&slope) & self.signs(&constant)).meets(Signs::ZERO), InvalidStep::SlopeMayVanish)?;
+        let value = (-constant).over(&slope).ok_or(InvalidStep::SlopeMayVanish)?;
         let mut facts = vec![(slope, Signs::NON_ZERO), (Frac::var(var), self.var_signs(var))];
         facts.extend(
             self.polynomials
@@ -245,4 +255,12 @@ impl Case {
             }
         }
     }
+}
+
+/// An `if` that lies inside no other, with its condition and its two branches.
+fn outermost_if(expr: &Expr) -> Option<(Expr, [Expr; 3])> {
+    postorder([expr]).into_iter().rev().find_map(|part| match part.node() {
+        Node::Call(Function::If, operands) => Some((part.clone(), operands.clone().try_into().ok()?)),
+        _ => None,
+    })
 }

@@ -1,7 +1,7 @@
 //! The rules about sets: equilibria, roots, and exceptions to a `forall`.
 
-use super::formula::{defined, undefined_or};
 use super::{Case, Cubic, InvalidStep, SignFormula, SolutionSet, require};
+use crate::algebra::defined::{defined, undefined_or};
 use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var};
 
 const MAX_MEMBERS: u32 = 6;
@@ -17,7 +17,7 @@ pub struct Elimination {
 
 impl Case {
     fn set(&self, index: usize) -> Result<SolutionSet, InvalidStep> {
-        self.sets.get(index).cloned().ok_or(InvalidStep("there is no such set"))
+        self.sets.get(index).cloned().ok_or(InvalidStep::NoSuchSet)
     }
 
     /// This case together with one member of a set, and that member's coordinates.
@@ -29,7 +29,7 @@ impl Case {
     }
 
     pub(super) fn count(self, set: usize, members: u32) -> Result<Vec<Case>, InvalidStep> {
-        require((1..=MAX_MEMBERS).contains(&members), "the number of members is out of range")?;
+        require((1..=MAX_MEMBERS).contains(&members), InvalidStep::MembersOutOfRange)?;
         let set = self.set(set)?;
         let size_less = |number: u32| Expr::var(set.size) - Expr::number(number);
         let fewer = self.with(|case| case.assume(&SignFormula::Sign(size_less(members - 1), Signs::NON_POSITIVE)));
@@ -50,7 +50,7 @@ impl Case {
 
     pub(super) fn try_points(&mut self, set: usize, points: &[Vec<Expr>]) -> Result<(), InvalidStep> {
         let set = self.set(set)?;
-        require(points.iter().all(|point| point.len() == set.bound.len()), "a point has the wrong length")?;
+        require(points.iter().all(|point| point.len() == set.bound.len()), InvalidStep::WrongDimension)?;
         self.admit_exprs(&points.concat())?;
         let mut alternatives =
             vec![SignFormula::Sign(Expr::var(set.size) - Expr::number(points.len()), Signs::NON_NEGATIVE)];
@@ -70,7 +70,7 @@ impl Case {
         self.admit_exprs(&[low.clone(), high.clone()])?;
         let var = self.fresh(Signs::ANY);
         self.admit_exprs(std::slice::from_ref(function))?;
-        require(!function.calls(Function::jumps), "the function may jump")?;
+        require(!function.calls(Function::jumps), InvalidStep::MayJump)?;
         let (z, whole) = (Expr::var(var), [function.clone()]);
         let within =
             |signs| SignFormula::all([SignFormula::Sign(&z - low, signs), SignFormula::Sign(high - &z, signs)]);
@@ -99,7 +99,7 @@ impl Case {
     ) -> Result<(), InvalidStep> {
         low.into_iter().chain(high).try_for_each(|end| self.admit(end))?;
         if let Some((low, high)) = low.zip(high) {
-            require(self.signs(&(high - low)) == Signs::POSITIVE, "the ends may be out of order")?;
+            require(self.signs(&(high - low)) == Signs::POSITIVE, InvalidStep::EndsMayBeOutOfOrder)?;
         }
         let root = self.fresh(Signs::ANY);
         let whole = Frac::from(polynomial);
@@ -110,7 +110,7 @@ impl Case {
         };
         require(
             sign_at(low, Signs::NEGATIVE) * sign_at(high, Signs::POSITIVE) == Signs::NEGATIVE,
-            "no change of sign is known",
+            InvalidStep::NoChangeOfSign,
         )?;
         low.into_iter().for_each(|low| self.learn(&(Frac::var(root) - low), Signs::POSITIVE));
         high.into_iter().for_each(|high| self.learn(&(high - Frac::var(root)), Signs::POSITIVE));
@@ -131,7 +131,7 @@ impl Case {
         let is_new = |var: Var| var >= self.next_var();
         let (mut case, point) = self.with_member(set);
         for (equation, var) in solving {
-            require(is_new(*var), "only the member's own variables may be solved for")?;
+            require(is_new(*var), InvalidStep::NotTheMembersVariable)?;
             case.solve_known(equation, *var)?;
         }
         if case.is_contradictory() {
@@ -142,19 +142,16 @@ impl Case {
         };
         require(
             point.iter().all(|coordinate| case.value(coordinate).is_some_and(|value| fixed(&value))),
-            "a member is not fixed",
+            InvalidStep::MemberNotFixed,
         )?;
         let Some((equation, z)) = remaining else { return Ok(1) };
         case.admit(equation)?;
-        require(
-            is_new(*z) && fixed(equation) && case.signs(equation) == Signs::ZERO,
-            "the last equation is not known",
-        )?;
+        require(is_new(*z) && fixed(equation) && case.signs(equation) == Signs::ZERO, InvalidStep::UnknownEquation)?;
         let signs: Vec<Signs> =
             equation.numerator().coefficients(*z).iter().map(|c| case.signs(&Frac::from(c))).collect();
-        require(signs.iter().any(|signs| !signs.meets(Signs::ZERO)), "the last equation may vanish identically")?;
+        require(signs.iter().any(|signs| !signs.meets(Signs::ZERO)), InvalidStep::MayVanishIdentically)?;
         if by.discriminant {
-            let cubic = Cubic::of(&equation.numerator(), *z).ok_or(InvalidStep("the last equation is not a cubic"))?;
+            let cubic = Cubic::of(&equation.numerator(), *z).ok_or(InvalidStep::NotCubic)?;
             return Ok(cubic.most_roots(&case, case.var_signs(*z)));
         }
         Ok(if case.var_signs(*z) == Signs::POSITIVE { most_sign_changes(&signs) } else { signs.len() as u32 - 1 })

@@ -47,12 +47,12 @@ impl Case {
     pub(super) fn three_roots(&mut self, polynomial: &Poly) -> Result<(), InvalidStep> {
         let roots = [(); 3].map(|()| self.fresh(Signs::ANY));
         self.admit(&Frac::unsplit(polynomial))?;
-        require(!roots[1..].iter().any(|&root| polynomial.uses(root)), "a variable is unknown")?;
-        let cubic = Cubic::of(polynomial, roots[0]).ok_or(InvalidStep("the polynomial is not a cubic"))?;
+        require(!roots[1..].iter().any(|&root| polynomial.uses(root)), InvalidStep::UnknownVariable)?;
+        let cubic = Cubic::of(polynomial, roots[0]).ok_or(InvalidStep::NotCubic)?;
         let mut signs: Vec<Signs> = cubic.0.iter().map(|coefficient| self.signs(coefficient)).collect();
-        require(!signs[0].meets(Signs::ZERO), "the leading coefficient may be zero")?;
+        require(!signs[0].meets(Signs::ZERO), InvalidStep::LeadingCoefficientMayVanish)?;
         let discriminant = self.signs(&cubic.discriminant());
-        require(discriminant.within(Signs::NON_NEGATIVE), "the discriminant may be negative")?;
+        require(discriminant.within(Signs::NON_NEGATIVE), InvalidStep::DiscriminantMayBeNegative)?;
         let gap = |is_strict: bool| if is_strict { Signs::POSITIVE } else { Signs::NON_NEGATIVE };
         let (inner, outer) = (discriminant == Signs::POSITIVE, !self.signs(&cubic.spread()).meets(Signs::ZERO));
         signs.retain(|signs| matches!(*signs, Signs::POSITIVE | Signs::NEGATIVE));

@@ -47,6 +47,9 @@ impl Case {
         };
         let equals_where =
             |value: &Expr, test: &Expr, signs| SignFormula::all([is(test, signs), is(&(v - value), Signs::ZERO)]);
+        let indicator = |u: &Expr, signs: Signs| {
+            SignFormula::any([equals_where(&Expr::one(), u, signs), equals_where(&Expr::zero(), u, !signs)])
+        };
         let has_sign_of =
             |u: &Expr| SignFormula::any(Signs::ANY.each().map(|sign| SignFormula::all([is(u, sign), is(v, sign)])));
         let root = |u: &Expr, p: i32, q: i32| {
@@ -65,7 +68,10 @@ impl Case {
                     self.exponentials.push((exponent * logarithm, v.clone()));
                     return is(v, Signs::POSITIVE);
                 }
-                let at_zero = SignFormula::any([is(exponent, Signs::NON_POSITIVE), is(v, Signs::ZERO)]);
+                let at_zero = SignFormula::any([
+                    equals_where(&Expr::zero(), exponent, Signs::POSITIVE),
+                    equals_where(&Expr::one(), exponent, Signs::ZERO),
+                ]);
                 SignFormula::any([
                     SignFormula::all([is(base, Signs::POSITIVE), is(v, Signs::POSITIVE)]),
                     SignFormula::all([is(base, Signs::ZERO), at_zero]),
@@ -90,6 +96,13 @@ impl Case {
                     equals_where(&Expr::one(), u, Signs::POSITIVE),
                     equals_where(&-Expr::one(), u, Signs::NEGATIVE),
                 ]),
+                (Sign, [u]) => SignFormula::any(
+                    Signs::ANY.each().zip(-1..=1).map(|(signs, value)| equals_where(&Expr::number(value), u, signs)),
+                ),
+                (Heaviside, [u]) => indicator(u, Signs::NON_NEGATIVE),
+                (Less, [a, b]) => indicator(&(a - b), Signs::NEGATIVE),
+                (LessEqual, [a, b]) => indicator(&(a - b), Signs::NON_POSITIVE),
+                (Equal, [a, b]) => indicator(&(a - b), Signs::ZERO),
                 (Min, [a, b]) => SignFormula::any([
                     equals_where(a, &(b - a), Signs::NON_NEGATIVE),
                     equals_where(b, &(a - b), Signs::POSITIVE),

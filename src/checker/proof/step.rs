@@ -45,7 +45,7 @@ impl Case {
         match step {
             _ if self.is_contradictory() => {}
             Step::Choose(index) => {
-                require(*index < self.choices.len(), "there is no such choice")?;
+                require(*index < self.choices.len(), InvalidStep::NoSuchChoice)?;
                 let alternatives = self.choices.remove(*index);
                 return Ok(alternatives.iter().map(|formula| self.with(|case| case.assume(formula))).collect());
             }
@@ -62,7 +62,7 @@ impl Case {
             Step::Solve { equation, var } => self.solve_known(equation, *var)?,
             Step::Change { value, var } => {
                 self.admit(value)?;
-                require(value.uses(*var), "the value does not depend on the variable")?;
+                require(value.uses(*var), InvalidStep::VariableNotUsed)?;
                 let name = self.fresh(self.signs(value));
                 self.solve(&(Poly::var(name) * value.denominator() - value.numerator()), *var)?;
             }
@@ -88,7 +88,7 @@ impl Case {
 
     pub(super) fn solve_known(&mut self, equation: &Poly, var: Var) -> Result<(), InvalidStep> {
         self.admit(&Frac::unsplit(equation))?;
-        require(self.factor_signs(equation) == Signs::ZERO, "the equation is not known")?;
+        require(self.factor_signs(equation) == Signs::ZERO, InvalidStep::UnknownEquation)?;
         self.solve(equation, var)
     }
 
@@ -97,7 +97,7 @@ impl Case {
         let mut names = Vec::new();
         for expr in exprs {
             // Its rational function agrees with it wherever it is defined, and it matters nowhere else.
-            let value = self.value(expr).ok_or(InvalidStep("the expression is not rational"))?;
+            let value = self.value(expr).ok_or(InvalidStep::NotRational)?;
             self.admit(&value)?;
             names.push(Expr::var(self.fresh(self.signs(&value))));
         }
@@ -118,7 +118,7 @@ impl Case {
     fn sum(&mut self, total: &Frac, terms: &[Frac]) -> Result<(), InvalidStep> {
         let all: Vec<Frac> = [-total].into_iter().chain(terms.iter().cloned()).collect();
         all.iter().try_for_each(|term| self.admit(term))?;
-        require(Frac::sum_of(&all).is_zero(), "the identity is false")?;
+        require(Frac::sum_of(&all).is_zero(), InvalidStep::FalseIdentity)?;
         let signs: Vec<Signs> = all.iter().map(|term| self.signs(term)).collect();
         for (place, term) in all.iter().enumerate() {
             let others =
@@ -131,15 +131,15 @@ impl Case {
     fn means(&mut self, terms: &[(Frac, u32)], geometric: &Frac) -> Result<(), InvalidStep> {
         require(
             !terms.is_empty() && terms.iter().all(|(_, weight)| (1..=1000).contains(weight)),
-            "a weight is out of range",
+            InvalidStep::WeightOutOfRange,
         )?;
         for value in terms.iter().map(|(term, _)| term).chain([geometric]) {
             self.admit(value)?;
-            require(self.signs(value).within(Signs::NON_NEGATIVE), "a term may be negative")?;
+            require(self.signs(value).within(Signs::NON_NEGATIVE), InvalidStep::TermMayBeNegative)?;
         }
         let weight: u32 = terms.iter().map(|(_, weight)| weight).sum();
         let product: Option<Frac> = terms.iter().map(|(term, weight)| term.pow(*weight as i32)).product();
-        require(product == geometric.pow(weight as i32), "that is not the geometric mean")?;
+        require(product == geometric.pow(weight as i32), InvalidStep::WrongGeometricMean)?;
         let excess: Frac = terms.iter().map(|(term, weight)| (term - geometric) * Frac::number(*weight)).sum();
         let equal = terms.iter().map(|(term, _)| SignFormula::Sign((term - geometric).to_expr(), Signs::ZERO));
         self.learn(&excess, Signs::NON_NEGATIVE);

@@ -1,8 +1,9 @@
 //! From a statement about a model to formulas that every counterexample would satisfy.
 
-use super::formula::{defined, undefined_or};
-use super::{InvalidStep, SignFormula, SolutionSet, Statement, require, spectrum};
+use super::{InvalidStep, SetKind, SignFormula, SolutionSet, Statement, require, spectrum};
+use crate::algebra::defined::{defined, undefined_or};
 use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::checker::statement::coefficients;
 use crate::model::{Local, Model, Prop, Role};
 
 /// A pattern with more `*` than this is counted as a whole, and not face by face.
@@ -52,8 +53,13 @@ pub fn translate(model: &Model, statement: &Statement) -> Result<Negation, Inval
         met: vec![],
     };
     let mut rest = vec![translator.prop(&statement.conclusion, false)?];
+    // Each hypothesis as it stands where its own expressions may have no value.
+    let mut where_defined = Vec::new();
     for hypothesis in statement.hypotheses.iter().chain(&model.assumptions) {
-        rest.push(translator.prop(hypothesis, true)?);
+        let before = translator.met.len();
+        let formula = translator.prop(hypothesis, true)?;
+        where_defined.push((formula.clone(), before..translator.met.len()));
+        rest.push(formula);
     }
     for expr in &statement.defined {
         translator.expr(expr)?;
@@ -64,8 +70,16 @@ pub fn translate(model: &Model, statement: &Statement) -> Result<Negation, Inval
         let (equations, rates) = translator.equilibrium(&named.pattern, &named.point)?;
         setting.extend([equations, defined(&rates)]);
     }
+    let doubtful: Vec<Expr> = statement.doubtful(model).iter().map(|expr| translator.pin(expr)).collect();
     let Translator { variables, sets, met, .. } = translator;
-    Ok(Negation { variables, sets, setting: SignFormula::all(setting), defined: defined(&met), rest })
+    let mut defined = defined(&met);
+    if !doubtful.is_empty() {
+        let hypotheses = where_defined.into_iter().map(|(formula, own)| undefined_or(&met[own], formula));
+        let unknown = SignFormula::all([undefined_or(&doubtful, SignFormula::FALSE)].into_iter().chain(hypotheses));
+        rest.insert(0, std::mem::replace(&mut defined, SignFormula::TRUE));
+        rest = vec![SignFormula::any([SignFormula::all(rest), unknown])];
+    }
+    Ok(Negation { variables, sets, setting: SignFormula::all(setting), defined, rest })
 }
 
 impl Translator<'_> {
@@ -114,13 +128,13 @@ impl Translator<'_> {
                     range.high.iter().map(|high| Prop::Compare(high.clone(), beyond(range.high_open), z.clone())),
                 );
                 exception.push((**body).clone().negated());
-                occupied(self.set(vec![*var], &Prop::And(exception), (vec![*var], "exceptions".into()))?, !truth)
+                occupied(self.set(vec![*var], &Prop::And(exception), None, (vec![*var], SetKind::Exceptions))?, !truth)
             }
             Prop::SomeEquilibrium(index, body) => {
                 let named = &self.model.equilibria[*index];
-                let member = Prop::And(vec![self.equations(&named.pattern, &named.point)?, (**body).clone()]);
+                let member = self.equations(&named.pattern, &named.point)?;
                 let bound: Vec<Var> = named.point.iter().filter_map(Expr::as_var).collect();
-                occupied(self.set(bound.clone(), &member, (bound, "instances".into()))?, truth)
+                occupied(self.set(bound.clone(), &member, Some(body), (bound, SetKind::Instances))?, truth)
             }
             Prop::Global(_) | Prop::EquilibriumNear(..) | Prop::Near(..) | Prop::Trajectory(_) => {
                 self.atom(prop, truth)?
@@ -130,6 +144,9 @@ impl Translator<'_> {
 
     /// Pins parameters, and replaces counts by the sizes of sets.
     fn expr(&mut self, expr: &Expr) -> Result<Expr, InvalidStep> {
+        for coefficient in coefficients(self.model, std::slice::from_ref(expr)) {
+            self.expr(&coefficient)?;
+        }
         let mut sizes = Vec::new();
         for var in expr.vars() {
             match self.model.symbols.get(var.index()).map(|symbol| &symbol.role) {
@@ -137,13 +154,17 @@ impl Translator<'_> {
                     sizes.push((var, self.count(&self.model.equilibria[*equilibrium].pattern)?))
                 }
                 Some(Role::PositiveRoots { polynomial, unknown }) => {
-                    require(!self.enclosing.iter().any(|&outer| polynomial.uses(outer)), "nested quantifiers")?;
+                    require(
+                        !self.enclosing.iter().any(|&outer| polynomial.uses(outer)),
+                        InvalidStep::NestedQuantifiers,
+                    )?;
                     if !self.roots.iter().any(|(known, _)| *known == var) {
                         let root = vec![
                             Prop::sign(Expr::var(*unknown), Signs::POSITIVE),
                             Prop::sign(polynomial.clone(), Signs::ZERO),
                         ];
-                        let size = self.set(vec![*unknown], &Prop::And(root), (vec![*unknown], "roots".into()))?;
+                        let size =
+                            self.set(vec![*unknown], &Prop::And(root), None, (vec![*unknown], SetKind::Roots))?;
                         self.roots.push((var, size));
                     }
                     sizes.extend(self.roots.iter().find(|(known, _)| *known == var).cloned());
@@ -170,7 +191,7 @@ impl Translator<'_> {
 
     /// Where the Jacobian's formula has no value, nothing follows.
     fn local(&self, property: Local, index: usize, truth: bool) -> Option<SignFormula> {
-        if self.model.dimension() > MAX_STATES || self.model.rates.iter().any(|rate| rate.calls(Function::jumps)) {
+        if self.model.dimension() > MAX_STATES {
             return None;
         }
         let jacobian: Vec<Vec<Expr>> =
@@ -185,7 +206,7 @@ impl Translator<'_> {
 
     /// A proposition of which nothing is known but that it is true or false.
     fn atom(&mut self, prop: &Prop, truth: bool) -> Result<SignFormula, InvalidStep> {
-        require(self.enclosing.is_empty(), "a quantifier encloses something that is not algebraic")?;
+        require(self.enclosing.is_empty(), InvalidStep::QuantifiedAtom)?;
         let var = self
             .atoms
             .iter()
@@ -197,7 +218,7 @@ impl Translator<'_> {
     }
 
     fn equations(&self, pattern: &[Signs], point: &[Expr]) -> Result<Prop, InvalidStep> {
-        require(self.model.is_autonomous(), "the equations depend on time")?;
+        require(self.model.is_autonomous(), InvalidStep::NotAutonomous)?;
         let signs = point.iter().zip(pattern).map(|(coordinate, signs)| Prop::sign(coordinate.clone(), *signs));
         let rates = self
             .model
@@ -226,11 +247,11 @@ impl Translator<'_> {
                 |&signs: &Signs| if signs == Signs::ZERO { Expr::zero() } else { Expr::var(self.fresh(Signs::ANY)) };
             let point: Vec<Expr> = pattern.iter().map(coordinate).collect();
             let present = self.model.states().filter(|state| pattern[state.index()] != Signs::ZERO).collect();
-            let named = self.model.equilibria.iter().find(|named| named.pattern == pattern);
-            let name = named.map_or("equilibria".into(), |named| format!("count({})", named.name));
+            let name = SetKind::Equilibria(self.model.equilibria.iter().position(|named| named.pattern == pattern));
             self.set(
                 point.iter().filter_map(Expr::as_var).collect(),
                 &self.equations(pattern, &point)?,
+                None,
                 (present, name),
             )?
         };
@@ -238,16 +259,32 @@ impl Translator<'_> {
         Ok(size)
     }
 
-    /// The size of the set on which `member` is defined and true.
-    fn set(&mut self, bound: Vec<Var>, member: &Prop, names: (Vec<Var>, String)) -> Result<Expr, InvalidStep> {
+    /// The size of the set on which `member` is defined and true, and `test` is true. Where `test` is undefined, it is not
+    /// known whether a point belongs.
+    fn set(
+        &mut self,
+        bound: Vec<Var>,
+        member: &Prop,
+        test: Option<&Prop>,
+        names: (Vec<Var>, SetKind),
+    ) -> Result<Expr, InvalidStep> {
         let (outer, depth) = (std::mem::take(&mut self.met), self.enclosing.len());
         self.enclosing.extend(&bound);
-        let (inside, outside) = (self.prop(member, true)?, self.prop(member, false)?);
+        let (mut inside, mut outside) = (self.prop(member, true)?, self.prop(member, false)?);
+        let met = std::mem::take(&mut self.met);
+        if let Some(test) = test {
+            let (passes, fails) = (self.prop(test, true)?, self.prop(test, false)?);
+            inside = SignFormula::all([inside, undefined_or(&self.met, passes)]);
+            outside = SignFormula::any([outside, undefined_or(&self.met, fails)]);
+        }
         self.enclosing.truncate(depth);
-        let met = std::mem::replace(&mut self.met, outer);
+        self.met = outer;
         let (inside, outside) = (SignFormula::all([inside, defined(&met)]), undefined_or(&met, outside));
         // A size is one number, so it cannot vary with the variable of an enclosing quantifier.
-        require(!self.enclosing.iter().any(|&outer| inside.uses(outer) || outside.uses(outer)), "nested quantifiers")?;
+        require(
+            !self.enclosing.iter().any(|&outer| inside.uses(outer) || outside.uses(outer)),
+            InvalidStep::NestedQuantifiers,
+        )?;
         let size = self.fresh(Signs::NON_NEGATIVE);
         self.sets.push(SolutionSet { size, bound, names, inside, outside });
         Ok(Expr::var(size))

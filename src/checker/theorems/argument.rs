@@ -1,21 +1,52 @@
 //! From facts about single atoms to a whole statement.
 
+use super::inference::{Inference, Theorem};
 use super::premises::is_proved;
 use super::region::absent_at;
-use super::wording::{ArgumentLine, series};
 use super::{GlobalFact, Premises, Prover};
 use crate::algebra::Signs;
 use crate::checker::proof::Statement;
-use crate::model::{Global, Model, Notation, Prop};
+use crate::checker::signature::Signature;
+use crate::model::{Global, Model, Prop};
 
 const MAX_CASES: usize = 64;
 
 /// How [`argue`] has proved a statement with global atoms.
 #[derive(Clone, Debug)]
 pub struct Argument {
-    /// The main theorems, as a phrase to follow "by".
-    pub method: String,
-    pub steps: Vec<ArgumentLine>,
+    signature: Signature,
+    statement: Statement,
+    is_split: bool,
+    cases: Vec<ClosedCase>,
+}
+
+/// Why the statement cannot fail in one way. The cases that algebra alone closes are not listed.
+#[derive(Clone, Debug)]
+pub enum ClosedCase {
+    AmongHypotheses,
+    /// This equilibrium attracts every positive start, which settles persistence.
+    Attractor(usize),
+    Fact(GlobalFact),
+}
+
+impl Argument {
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    /// Whether it is about this model, and proves that statement.
+    pub fn shows(&self, model: &Model, wanted: &Statement) -> bool {
+        self.signature.fits(model) && self.statement.implies(model, wanted)
+    }
+
+    /// Whether the statement could fail in more ways than one.
+    pub fn is_split(&self) -> bool {
+        self.is_split
+    }
+
+    pub fn cases(&self) -> &[ClosedCase] {
+        &self.cases
+    }
 }
 
 /// Propositions that are all true in one way for the statement to fail.
@@ -36,7 +67,7 @@ pub fn argue(
     let cases = cases(&failure, true, &|part| is_global(part) || is_algebraic && is_coexistence(model, part))?;
     let denies_coexistence = |(prop, truth): &(Prop, bool)| !truth && is_coexistence(model, prop);
     (!is_algebraic || cases.iter().flatten().any(denies_coexistence)).then_some(())?;
-    let (mut methods, mut steps) = (Vec::new(), Vec::new());
+    let mut closed = Vec::new();
     for case in &cases {
         let hypotheses = case.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
         let premises = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
@@ -44,8 +75,8 @@ pub fn argue(
             .iter()
             .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
             .collect();
-        if let Some(text) = clash(model, &atoms) {
-            steps.push(ArgumentLine { depth: 0, text });
+        if let Some(clash) = clash(model, &atoms) {
+            closed.push(clash);
             continue;
         }
         let contradict = |premises: &Statement, atoms: &[(&Global, bool)]| {
@@ -62,27 +93,24 @@ pub fn argue(
             let mut others = premises.clone();
             others.hypotheses.remove(case.iter().position(denies_coexistence)?);
             let fact = contradict(&others, &[(&Global::Persistent, false)])?;
-            let text = "A dissipative system that persists has a positive equilibrium (Hutson and Schmitt).";
-            Some(GlobalFact { method: "persistence", notes: fact.notes.then(text), ..fact })
+            Some(GlobalFact {
+                method: Theorem::Persistence,
+                notes: fact.notes.then(Inference::HutsonSchmitt { is_absent: false }),
+                ..fact
+            })
         };
         let Some(fact) = contradict(&premises, &atoms).or_else(by_persistence) else {
             is_proved(model, &premises, prover).then_some(())?;
             continue;
         };
-        if cases.len() > 1 {
-            let atom = Prop::Global(fact.atom.clone());
-            let shown = Notation::new(model).prop_text(&if fact.truth { atom } else { atom.negated() });
-            steps.push(ArgumentLine { depth: 0, text: format!("Where the claim needs ${shown}$:") });
-        }
-        let depth = usize::from(cases.len() > 1);
-        steps.extend(fact.notes.sentences().iter().map(|text| ArgumentLine { depth, text: text.clone() }));
-        if !methods.contains(&fact.method) {
-            methods.push(fact.method);
-        }
+        closed.push(ClosedCase::Fact(fact));
     }
-    let method =
-        if methods.is_empty() { "logic and algebra".into() } else { series(methods.into_iter().map(String::from)) };
-    Some(Argument { method, steps })
+    Some(Argument {
+        signature: Signature::of(model),
+        statement: statement.clone(),
+        is_split: cases.len() > 1,
+        cases: closed,
+    })
 }
 
 /// Whether it is the existence of an equilibrium whose pattern any positive point fits.
@@ -91,15 +119,15 @@ fn is_coexistence(model: &Model, prop: &Prop) -> bool {
 }
 
 /// Why these truth values cannot go together, whatever the equations.
-fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<String> {
+fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<ClosedCase> {
     let has = |atom: &Global, truth: bool| atoms.contains(&(atom, truth));
     atoms.iter().find_map(|&(atom, truth)| match atom {
-        _ if has(atom, !truth) => Some("The conclusion is among the hypotheses.".into()),
+        _ if has(atom, !truth) => Some(ClosedCase::AmongHypotheses),
         Global::GloballyStable(target) if truth => {
             let named = &model.equilibria[*target];
             let clashes = has(&Global::Persistent, true) && !absent_at(model, *target).is_empty()
                 || has(&Global::Persistent, false) && named.pattern.iter().all(|&signs| signs == Signs::POSITIVE);
-            clashes.then(|| format!("Every positive start tends to ${}$, which settles persistence.", named.name))
+            clashes.then_some(ClosedCase::Attractor(*target))
         }
         _ => None,
     })

@@ -1,7 +1,7 @@
 //! Boundedness, by linear differential inequalities for weighted totals.
 
+use super::inference::{Ceilings, Inference, Inferences, Theorem};
 use super::region::{Region, has_states, is_population};
-use super::wording::{Notes, list, total_inequality, total_name};
 use super::{GlobalFact, InvariantRegion, LimitSet};
 use crate::algebra::{Expr, Function, Signs, Var};
 use crate::model::{Global, Model};
@@ -64,7 +64,7 @@ pub struct Bounded<'a> {
     states: Vec<Var>,
     /// Whether they all end up below one bound.
     dissipative: bool,
-    notes: Notes,
+    notes: Inferences,
 }
 
 impl<'a> Bounded<'a> {
@@ -89,7 +89,7 @@ impl<'a> Bounded<'a> {
         self.is_complete() && self.dissipative
     }
 
-    pub(super) fn notes(&self) -> &Notes {
+    pub(super) fn notes(&self) -> &Inferences {
         &self.notes
     }
 
@@ -121,21 +121,13 @@ impl<'a> Bounded<'a> {
         holds.then_some(())?;
 
         let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
-        let mut text = match earlier.is_empty() {
-            true => "Comparison: ".to_string(),
-            false => format!("With {} at most ${}$, ", list(model, &earlier), model.name(setting.arbitrary())),
-        };
-        let name = total_name(model);
-        text += &format!("the total ${name} = {}$ ", setting.show(&total.sum()));
-        text += &match decays {
-            true => format!(
-                "obeys ${}$",
-                total_inequality(&name, &setting.show(&total.rate()), &setting.show(&total.supply))
-            ),
-            false => "never increases".into(),
-        };
-        text.extend(total.beyond.iter().map(|level| format!(" where ${name} >= {}$", setting.show(level))));
-        self.notes.say(format!("{text}, which bounds {}.", list(model, &added)));
+        self.notes.add(Inference::Comparison {
+            given: Ceilings { states: earlier, bound: setting.arbitrary() },
+            total: total.sum(),
+            decay: decays.then(|| (total.rate(), total.supply.clone())),
+            beyond: total.beyond.clone(),
+            bounds: added.clone(),
+        });
         self.dissipative &= decays;
         self.states.extend(added);
         Some(())
@@ -143,7 +135,7 @@ impl<'a> Bounded<'a> {
 
     pub fn fact(&self) -> Option<GlobalFact> {
         let whole = self.is_complete() && *self.flow.region() == Region::default();
-        whole.then(|| self.flow.setting().fact(Global::Bounded, true, "a weighted total", self.notes.clone()))
+        whole.then(|| self.flow.setting().fact(Global::Bounded, true, Theorem::WeightedTotal, self.notes.clone()))
     }
 
     /// Where solutions end up.

@@ -1,7 +1,7 @@
 //! Recurrence, face by face: Bendixson-Dulac, monotone functions, and faces too small for a cycle.
 
+use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Region, has_states, subsets};
-use super::wording::{Notes, face_name};
 use super::{GlobalFact, InvariantRegion, LimitSet, Premises, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Prop};
@@ -30,7 +30,7 @@ pub(super) struct Stratum<'a> {
 
 /// Why a stratum holds no recurrent orbit but equilibria.
 pub(super) struct NoRecurrence {
-    pub notes: Notes,
+    pub notes: Inferences,
     /// The equilibrium that attracts all of it, if one does.
     pub attractor: Option<usize>,
     /// Whether it holds no equilibrium either.
@@ -57,10 +57,6 @@ pub(super) fn strata<'a>(points: &StateSet<'a>, absent: &[Var]) -> Option<Vec<St
 }
 
 impl Stratum<'_> {
-    pub fn name(&self) -> String {
-        face_name(self.points.model(), &self.zero)
-    }
-
     /// A function `h` with `rate + h' > 0`. Along a recurrent orbit `h'` averages to zero, so the rate's average is
     /// positive; if the rate is zero, there is no such orbit.
     pub fn potential(&self, rate: &Expr, hints: &dyn Hints) -> Option<Expr> {
@@ -72,10 +68,10 @@ impl Stratum<'_> {
 
     pub fn rest(&self, hints: &dyn Hints) -> Option<NoRecurrence> {
         let setting = self.points.setting();
-        let said =
-            |barren: bool, text: String| NoRecurrence { notes: Notes::default().then(text), attractor: None, barren };
+        let said = |barren: bool, step: Inference| NoRecurrence { notes: step.into(), attractor: None, barren };
+        let face = self.zero.clone();
         if self.points.free().len() <= 1 {
-            return Some(NoRecurrence { notes: Notes::default(), attractor: None, barren: false });
+            return Some(NoRecurrence { notes: Inferences::default(), attractor: None, barren: false });
         }
         let is_assumed = |prop: &Prop| {
             let Prop::Global(Global::NoCycles(region)) = prop else { return false };
@@ -86,23 +82,20 @@ impl Stratum<'_> {
         };
         // Only in the plane is every other recurrent orbit a cycle.
         if self.points.free().len() == 2 && setting.premises().hypotheses.iter().any(is_assumed) {
-            return Some(said(false, format!("By hypothesis there is no cycle {}.", self.name())));
+            return Some(said(false, Inference::AssumedNoCycle { face }));
         }
-        if let Some(text) = dulac(&self.points, hints) {
-            return Some(said(false, format!("{text}, so there is no cycle {}.", self.name())));
+        if let Some(multiplier) = dulac(&self.points, hints) {
+            return Some(said(false, Inference::Dulac { multiplier, face: Some(face) }));
         }
         let listed = || setting.listed(&super::region::pattern_of(setting.model(), &self.zero));
         if self.points.free().len() == 2
             && listed().is_none_or(|listed| listed.is_empty())
             && has_no_equilibrium(&self.points)
         {
-            return Some(said(true, format!("There is no equilibrium {} for a cycle to surround.", self.name())));
+            return Some(said(true, Inference::NothingToSurround { face }));
         }
         if let Some(h) = self.potential(&Expr::zero(), hints) {
-            return Some(said(
-                true,
-                format!("${}$ always rises {}, so nothing recurs there.", setting.show(&h), self.name()),
-            ));
+            return Some(said(true, Inference::Monotone { function: h, face }));
         }
         let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.premises == *setting.premises())?;
         let (attractor, region) = match &fact.atom {
@@ -141,9 +134,9 @@ pub(super) fn has_no_equilibrium(points: &StateSet) -> bool {
     plane(points).is_some_and(at_rest)
 }
 
-/// Bendixson-Dulac: no closed curve made of orbits lies in these points. Gives the reason, as a clause.
-pub(super) fn dulac(points: &StateSet, hints: &dyn Hints) -> Option<String> {
-    let (setting, model) = (points.setting(), points.model());
+/// Bendixson-Dulac: no closed curve made of orbits lies in these points. Gives the multiplier.
+pub(super) fn dulac(points: &StateSet, hints: &dyn Hints) -> Option<Expr> {
+    let model = points.model();
     let (hull, field) = plane(points)?;
     let mut inner = hull.free();
     inner.retain(|&state| super::region::is_population(model, state));
@@ -168,8 +161,7 @@ pub(super) fn dulac(points: &StateSet, hints: &dyn Hints) -> Option<String> {
             || inside.has(&divergence, Signs::NON_POSITIVE) && field.iter().any(curves)
     };
     let multiplier = hints.multipliers(&inside).into_iter().find(works)?;
-    let product = setting.show(&multiplied_out(&multiplier));
-    Some(format!("Bendixson-Dulac: with the multiplier ${product}$ the divergence keeps one sign"))
+    Some(multiplied_out(&multiplier))
 }
 
 /// One fraction, and then the powers whose exponents are not whole.
@@ -196,27 +188,27 @@ pub fn no_cycles<'a>(
     let face = flow.map_or_else(|| setting.domain().with_zero(&region.zero), |flow| flow.points().clone());
     let points = region.walls.iter().try_fold(face, |points, (wall, signs)| points.with(wall, *signs))?;
     setting.model().rates.iter().all(|rate| points.is_lipschitz(rate)).then_some(())?;
-    let fact = |notes| Some(setting.fact(atom.clone(), true, "Bendixson-Dulac", notes));
-    if let Some(text) = dulac(&points, hints) {
-        return fact(Notes::default().then(format!("{text}, so there is no cycle.")));
+    let fact = |notes| Some(setting.fact(atom.clone(), true, Theorem::BendixsonDulac, notes));
+    if let Some(multiplier) = dulac(&points, hints) {
+        return fact(Inferences::default().then(Inference::Dulac { multiplier, face: None }));
     }
     let mut limits = LimitSet::new(points);
     hints.narrow(&mut limits);
     let mut notes = limits.notes;
     if limits.points.free().len() <= 1 {
-        return fact(notes.then("With one free state at most, there is no room for a cycle."));
+        return fact(notes.then(Inference::NoRoomForCycle));
     }
-    if let Some(text) = dulac(&limits.points, hints) {
-        return fact(notes.then(format!("{text}, so there is no cycle.")));
+    if let Some(multiplier) = dulac(&limits.points, hints) {
+        return fact(notes.then(Inference::Dulac { multiplier, face: None }));
     }
-    notes = [flow?.notes(), &notes].into_iter().fold(Notes::default(), |mut all, more| {
+    notes = [flow?.notes(), &notes].into_iter().fold(Inferences::default(), |mut all, more| {
         all.append(more);
         all
     });
     for stratum in strata(&limits.points, &region.zero)? {
         notes.append(&stratum.rest(hints)?.notes);
     }
-    fact(notes.then("A cycle would lie within one face, and no face holds one."))
+    fact(notes.then(Inference::NoFaceHoldsCycle))
 }
 
 /// The region of `globally_stable(E; region)` that is just this face.

@@ -1,18 +1,16 @@
 //! Statements about all solutions that are false throughout a setting.
 
 use super::at_values::Listed;
+use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::{Obstacle, add_equilibrium, obstacles, rival};
 use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, pattern_of, populations};
-use super::wording::Notes;
 use super::{Bounded, GlobalFact, InvariantRegion, Premises, StateSet};
 use crate::algebra::{Expr, Node, Rat, Signs, Var, postorder};
 use crate::model::{Global, Prop};
 
 fn refuted(setting: &Premises, atom: &Global, obstacle: &Obstacle) -> GlobalFact {
-    let mut letters = obstacle.reason.chars();
-    let sentence: String =
-        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect();
-    setting.fact(atom.clone(), false, "the linearisation", Notes::default().then(sentence))
+    let step = Inference::Obstacle { kind: obstacle.kind.clone(), at: None };
+    setting.fact(atom.clone(), false, Theorem::Linearisation, step.into())
 }
 
 fn is_smooth_at<'a>(setting: &'a Premises<'a>, equilibrium: usize) -> bool {
@@ -92,9 +90,8 @@ pub fn exit<'a>(setting: &'a Premises<'a>, atom: &Global, point: &[Expr]) -> Opt
         |part: &&Prop| matches!(part, Prop::Compare(left, signs, right) if anywhere.has(&at(&(left - right)), *signs));
     let obstacle =
         obstacles(model, atom).list.into_iter().find(|obstacle| obstacle.prop.conjuncts().iter().all(holds))?;
-    let place: Vec<String> = point.iter().map(|coordinate| setting.show(coordinate)).collect();
-    let text = format!("At $({})$, {}.", place.join(", "), obstacle.reason);
-    Some(setting.fact(atom.clone(), false, "an outward point", Notes::default().then(text)))
+    let step = Inference::Obstacle { kind: obstacle.kind, at: Some(point.to_vec()) };
+    Some(setting.fact(atom.clone(), false, Theorem::OutwardPoint, step.into()))
 }
 
 /// A dissipative system that persists has a positive equilibrium (Hutson and Schmitt).
@@ -109,10 +106,8 @@ pub fn no_coexistence(bounded: &Bounded) -> Option<GlobalFact> {
         None => model.states().any(alone) || positive.at_rest(model.states())?.is_empty(),
     };
     is_empty.then_some(())?;
-    let notes = bounded
-        .notes()
-        .then("A dissipative system that persists has a positive equilibrium (Hutson and Schmitt), and there is none.");
-    Some(flow.setting().fact(Global::Persistent, false, "the lack of a positive equilibrium", notes))
+    let notes = bounded.notes().then(Inference::HutsonSchmitt { is_absent: true });
+    Some(flow.setting().fact(Global::Persistent, false, Theorem::NoPositiveEquilibrium, notes))
 }
 
 /// A state decays exponentially throughout an invariant wedge, `state <= small*other`, and so from some positive starts.
@@ -136,12 +131,8 @@ pub fn collapse<'a>(
         && *flow.region() == region
         && flow.points().has(&(&model.rates[state.index()] + &rate), Signs::NON_POSITIVE);
     holds.then(|| {
-        let (name, place) = (model.name(state), setting.show_prop(&region.to_prop()));
-        let text = format!(
-            "Solutions that start with ${place}$ stay so, and there $ddt({name}) <= {}$, so ${name}$ dies out.",
-            setting.show(&-rate)
-        );
-        setting.fact(atom.clone(), false, "an invariant wedge", flow.notes().then(text))
+        let step = Inference::Wedge { region: region.to_prop(), state, rate: -rate };
+        setting.fact(atom.clone(), false, Theorem::Wedge, flow.notes().then(step))
     })
 }
 
@@ -231,14 +222,6 @@ pub fn runaway<'a>(setting: &'a Premises<'a>, atom: &Global, pair: &Runaway) -> 
             .all(|&other| trap.with_value(other, &Expr::one()).has(&far(rate(other)), Signs::NON_POSITIVE));
     holds.then_some(())?;
 
-    let (young, adult) = (model.name(u), model.name(v));
-    let mut notes = Notes::default();
-    notes.say(format!(
-        "For large ${adult}$ the rate of ${young}$ is negative and quadratic in it, and ${adult}$ follows ${young}$."
-    ));
-    notes.say(format!(
-        "Runaway theorem: from a positive start with large ${adult}$, the solution leaves the domain, and both states \
-         fall without bound. The fault lies in the model."
-    ));
-    Some(setting.fact(atom.clone(), false, "a solution that leaves the domain for ever", notes))
+    let notes = Inferences::from(Inference::Feedback { young: u, adult: v }).then(Inference::Runaway { adult: v });
+    Some(setting.fact(atom.clone(), false, Theorem::Runaway, notes))
 }

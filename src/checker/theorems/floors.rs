@@ -3,8 +3,8 @@
 //! Unlike Hutson's theorem it asks nothing of the boundary, so it serves where the rates are undefined there, as in
 //! ratio-dependent and Leslie-Gower models.
 
+use super::inference::{Ceilings, Inference, Inferences};
 use super::region::{has_states, is_population};
-use super::wording::{Notes, list};
 use super::{InvariantRegion, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 
@@ -38,7 +38,7 @@ impl Logistic {
 
 impl LowerBound {
     /// Shows that the state ends up above a common positive bound, if all solutions end up below one.
-    pub(super) fn establish<'a>(&self, flow: &InvariantRegion<'a>) -> Option<Notes> {
+    pub(super) fn establish<'a>(&self, flow: &InvariantRegion<'a>) -> Option<Inferences> {
         let (setting, model) = (flow.setting(), flow.points().model());
         let (state, bound) = (Expr::var(self.state), Expr::var(setting.arbitrary()));
         let present = flow.region().present(model);
@@ -48,24 +48,18 @@ impl LowerBound {
         let start = flow.points().with_positive(&[self.state]);
         let boxed = present.iter().try_fold(start, |points, &other| below(points, &bound, other))?;
 
-        let (mut points, mut notes) = (boxed.clone(), Notes::default());
-        let mut opening = format!("With {} at most ${}$, ", list(model, &present), setting.show(&bound));
+        let (mut points, mut notes) = (boxed.clone(), Inferences::default());
+        let mut given = Ceilings { states: present, bound: setting.arbitrary() };
         for (follower, most) in &self.followers {
             let ratio = Expr::var(*follower) / &state;
             let slack = most.rate(&ratio) - model.ddt(&ratio);
             (most.saturates(&boxed) && boxed.has(&slack, Signs::NON_NEGATIVE)).then_some(())?;
             points = below(points, &(&bound * &state), *follower)?;
-            let [ratio, rate, bound] = [&ratio, &most.rate(&ratio), &bound].map(|expr| setting.show(expr));
-            notes.say(format!("{opening}$ddt({ratio}) <= {rate}$, which bounds that ratio."));
-            opening = format!("With it at most ${bound}$ too, ");
+            notes.add(Inference::RatioBounded { given: given.clone(), rate: most.rate(&ratio), ratio });
+            given.states.clear();
         }
         let slack = model.ddt(&state) - self.least.rate(&state);
         (self.least.saturates(&boxed) && points.has(&slack, Signs::NON_NEGATIVE)).then_some(())?;
-        let [name, rate] = [&state, &self.least.rate(&state)].map(|expr| setting.show(expr));
-        Some(
-            notes.then(format!(
-                "{opening}$ddt({name}) >= {rate}$. So ${name}$ persists, and the equations stay defined."
-            )),
-        )
+        Some(notes.then(Inference::LogisticLowerBound { given, state: self.state, rate: self.least.rate(&state) }))
     }
 }

@@ -1,7 +1,7 @@
 //! Well-posedness and forward invariance (Nagumo's theorem).
 
+use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Region, has_states, is_affine, is_population};
-use super::wording::Notes;
 use super::{GlobalFact, Premises, StateSet};
 use crate::algebra::{Expr, Node, Signs, Var, postorder};
 use crate::model::Global;
@@ -22,7 +22,7 @@ pub struct InvariantRegion<'a> {
     points: StateSet<'a>,
     /// The guards that a solution may come ever closer to.
     hazards: Vec<Expr>,
-    notes: Notes,
+    notes: Inferences,
 }
 
 impl<'a> InvariantRegion<'a> {
@@ -64,21 +64,12 @@ impl<'a> InvariantRegion<'a> {
             && curved.iter().all(|wall| inwards(&points, wall, Signs::POSITIVE));
         holds.then_some(())?;
 
-        let mut flow = InvariantRegion { region: region.clone(), points, hazards: Vec::new(), notes: Notes::default() };
-        flow.notes.say(match *region == Region::default() {
-            true => "Nagumo's theorem: the rates are locally Lipschitz, and no state's rate is negative where that \
-                     state is zero, so solutions stay in the domain."
-                .into(),
-            false => format!(
-                "Nagumo's theorem: the rates are locally Lipschitz where ${}$, and the flow points out of no edge \
-                 of that region, so solutions stay in it.",
-                setting.show_prop(&region.to_prop())
-            ),
-        });
+        let mut flow =
+            InvariantRegion { region: region.clone(), points, hazards: Vec::new(), notes: Inferences::default() };
+        flow.notes.add(Inference::Nagumo((*region != Region::default()).then(|| region.to_prop())));
         for guard in guards {
             let repels = flow.is_repelled_by(guard);
-            let fate = if repels { "which solutions keep away from" } else { "which no solution can pass" };
-            flow.notes.say(format!("The equations are undefined where ${} == 0$, {fate}.", setting.show(&guard.total)));
+            flow.notes.add(Inference::Singular { total: guard.total.clone(), repels });
             flow.hazards.extend((!repels).then(|| guard.total.clone()));
         }
         Some(flow)
@@ -111,7 +102,7 @@ impl<'a> InvariantRegion<'a> {
         self.hazards.iter().all(|total| self.setting().domain().with_positive(positive).has(total, Signs::POSITIVE))
     }
 
-    pub(super) fn notes(&self) -> &Notes {
+    pub(super) fn notes(&self) -> &Inferences {
         &self.notes
     }
 
@@ -119,6 +110,6 @@ impl<'a> InvariantRegion<'a> {
     pub fn invariance(&self, atom: &Global) -> Option<GlobalFact> {
         let Global::Invariant(prop) = atom else { return None };
         let same = Region::parse(self.points.model(), prop.as_deref())? == self.region;
-        same.then(|| self.setting().fact(atom.clone(), true, "Nagumo's theorem", self.notes.clone()))
+        same.then(|| self.setting().fact(atom.clone(), true, Theorem::Nagumo, self.notes.clone()))
     }
 }

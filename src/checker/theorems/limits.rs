@@ -4,19 +4,18 @@
 //! derivative along the flow is zero.
 
 use super::StateSet;
-use super::wording::Notes;
+use super::inference::{Inference, Inferences};
 use crate::algebra::{Expr, Signs, Var};
-use crate::model::Prop;
 
 /// A set that holds every compact invariant set under study.
 pub struct LimitSet<'a> {
     pub(super) points: StateSet<'a>,
-    pub(super) notes: Notes,
+    pub(super) notes: Inferences,
 }
 
 impl<'a> LimitSet<'a> {
     pub(super) fn new(points: StateSet<'a>) -> LimitSet<'a> {
-        LimitSet { points, notes: Notes::default() }
+        LimitSet { points, notes: Inferences::default() }
     }
 
     pub fn points(&self) -> &StateSet<'a> {
@@ -29,8 +28,7 @@ impl<'a> LimitSet<'a> {
         let (setting, points) = (self.points.setting(), &self.points);
         let beyond = points.with(margin, Signs::NEGATIVE)?;
         (points.is_smooth(margin) && beyond.has(&setting.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
-        let bound = setting.show_prop(&Prop::Compare(measure.clone(), Signs::NON_POSITIVE, level.clone()));
-        self.notes.say(format!("Fluctuation lemma: in the long run ${bound}$."));
+        self.notes.add(Inference::Fluctuation { measure: measure.clone(), level: level.clone() });
         self.points = points.with(margin, Signs::NON_NEGATIVE)?;
         Some(())
     }
@@ -42,7 +40,7 @@ impl<'a> LimitSet<'a> {
         self.points.is_smooth(&gap).then_some(())?;
         self.points.with(&drift, Signs::ZERO)?.has(&gap, Signs::ZERO).then_some(())?;
         self.points = self.points.with_value(state, value).with(&drift, Signs::ZERO)?;
-        self.notes.say(format!("In the long run ${} == {}$.", setting.model().name(state), setting.show(value)));
+        self.notes.add(Inference::Limit { state, value: value.clone() });
         Some(())
     }
 }

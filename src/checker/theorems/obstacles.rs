@@ -1,11 +1,11 @@
 //! Algebraic propositions that make a statement about all solutions false.
 
+use super::inference::ObstacleKind;
 use super::region::{Region, absent_at, invariant_faces, is_invariant_face, pattern_of};
-use super::wording::list;
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
 use crate::algebra::{Expr, Function, Signs, Var};
 use crate::formula::Formula;
-use crate::model::{Global, Local, Model, NamedEquilibrium, Notation, Prop, Role};
+use crate::model::{Global, Local, Model, NamedEquilibrium, Prop, Role};
 
 /// The obstacles to one statement.
 #[derive(Clone, Debug)]
@@ -21,8 +21,7 @@ pub struct Obstacle {
     pub prop: Prop,
     /// The equilibria that it brings in, which must exist.
     pub equilibria: Vec<usize>,
-    /// A sentence with no full stop, in which `$` marks formulas.
-    pub reason: String,
+    pub kind: ObstacleKind,
 }
 
 pub fn obstacles(model: &Model, atom: &Global) -> Obstacles {
@@ -49,8 +48,8 @@ pub fn obstacles(model: &Model, atom: &Global) -> Obstacles {
 }
 
 impl Obstacle {
-    fn plain(prop: Prop, reason: String) -> Obstacle {
-        Obstacle { prop, equilibria: Vec::new(), reason }
+    fn plain(prop: Prop, kind: ObstacleKind) -> Obstacle {
+        Obstacle { prop, equilibria: Vec::new(), kind }
     }
 }
 
@@ -115,14 +114,7 @@ pub(super) fn rival(model: &Model, atom: &Global, other: usize) -> Option<Obstac
     parts.extend(target.and_then(|target| differs(model, target, other)));
     let stable = |expr| Prop::sign(expr, Signs::POSITIVE);
     parts.extend(stability_signs(model, other, &lost).into_iter().map(stable));
-    let reason = match &lost[..] {
-        [] => "there is another equilibrium, which is itself a positive start".into(),
-        _ => format!(
-            "an equilibrium without {} cannot be invaded, so it attracts some positive starts",
-            list(model, &lost)
-        ),
-    };
-    Some(Obstacle { prop: Prop::And(parts), equilibria: vec![other], reason })
+    Some(Obstacle { prop: Prop::And(parts), equilibria: vec![other], kind: ObstacleKind::OtherEquilibrium(lost) })
 }
 
 /// `None` if their patterns alone tell them apart.
@@ -149,8 +141,7 @@ pub(super) fn stability_signs(model: &Model, equilibrium: usize, states: &[Var])
 pub(super) fn instability(model: &Model, atom: &Global) -> Option<Obstacle> {
     match atom {
         Global::GloballyStable(target) | Global::Lyapunov(target, _) => {
-            let reason = format!("${}$ is unstable", model.equilibria[*target].name);
-            Some(Obstacle::plain(Prop::Local(Local::Unstable, *target), reason))
+            Some(Obstacle::plain(Prop::Local(Local::Unstable, *target), ObstacleKind::Unstable(*target)))
         }
         Global::StableWithin(target, region) => unstable_within(model, *target, &Region::parse(model, Some(region))?),
         _ => None,
@@ -161,15 +152,19 @@ fn unstable_within(model: &Model, target: usize, region: &Region) -> Option<Obst
     let absent = absent_at(model, target);
     let free: Vec<Var> = model.states().filter(|state| !region.zero.contains(state)).collect();
     let failing = stability_signs(model, target, &free).into_iter().map(|expr| Prop::sign(expr, Signs::NEGATIVE));
-    let reason = format!("${}$ is unstable within the face", model.equilibria[target].name);
+    // The walls must be seen to force no more states to zero: the equilibrium, or some positive point, lies within them.
+    let around = region.walls.iter().map(|(wall, _)| Prop::sign(model.at(target, wall), Signs::POSITIVE));
+    let positive = region.present(model).into_iter().map(|state| Prop::sign(state.into(), Signs::POSITIVE));
+    let is_roomy = Prop::Or(vec![Prop::And(around.collect()), Prop::And(positive.chain([region.to_prop()]).collect())]);
+    let failing = Prop::Or(failing.collect());
+    let prop = if region.walls.is_empty() { failing } else { Prop::And(vec![failing, is_roomy]) };
     let on_the_face = region.zero.iter().all(|state| absent.contains(state)) && is_invariant_face(model, &region.zero);
-    on_the_face.then(|| Obstacle::plain(Prop::Or(failing.collect()), reason))
+    on_the_face.then(|| Obstacle::plain(prop, ObstacleKind::UnstableWithinFace(target)))
 }
 
 /// Points on the edge of the region where the flow points out of it.
 fn exits(model: &Model, prop: Option<&Prop>) -> Vec<Obstacle> {
     let Some(region) = Region::parse(model, prop) else { return Vec::new() };
-    let notation = Notation::new(model);
     let floors = region.present(model).into_iter().map(|state| (Expr::var(state), Signs::NON_NEGATIVE));
     let edges: Vec<(Expr, Signs)> = floors.chain(region.walls.iter().cloned()).collect();
     let face = || Region::face(region.zero.clone()).to_prop();
@@ -184,12 +179,12 @@ fn exits(model: &Model, prop: Option<&Prop>) -> Vec<Obstacle> {
         let mut parts = vec![Prop::sign(edge.clone(), Signs::ZERO), face()];
         parts.extend(others.map(|(wall, signs)| Prop::sign(wall.clone(), if open { Signs::POSITIVE } else { *signs })));
         parts.push(Prop::sign(model.ddt(edge), Signs::NEGATIVE));
-        let reason = format!("the flow points outwards where ${} == 0$", notation.expr_text(edge));
+        let reason = ObstacleKind::Outward(edge.clone());
         list.push(Obstacle::plain(Prop::And(parts), reason));
     }
     for &state in &region.zero {
         let moves = Prop::sign(model.rates[state.index()].clone(), Signs::NON_ZERO);
-        let reason = format!("${}$ does not stay zero", model.name(state));
+        let reason = ObstacleKind::LeavesZero(state);
         list.push(Obstacle::plain(Prop::And(vec![region.to_prop(), moves]), reason));
     }
     list
@@ -197,7 +192,6 @@ fn exits(model: &Model, prop: Option<&Prop>) -> Vec<Obstacle> {
 
 /// Ways in which a function fails to be a Lyapunov function.
 fn flaws(model: &Model, target: usize, function: &Expr) -> Vec<Obstacle> {
-    let name = &model.equilibria[target].name;
     let at_positive_point = |more: Vec<Prop>| {
         let positive = Region::default().present(model).into_iter();
         Prop::And(positive.map(|state| Prop::sign(state.into(), Signs::POSITIVE)).chain(more).collect())
@@ -205,10 +199,7 @@ fn flaws(model: &Model, target: usize, function: &Expr) -> Vec<Obstacle> {
     let rises = Prop::sign(model.ddt(function), Signs::POSITIVE);
     let lower = Prop::Compare(function.clone(), Signs::NEGATIVE, model.at(target, function));
     vec![
-        Obstacle::plain(at_positive_point(vec![rises]), "the function increases along the flow at this point".into()),
-        Obstacle::plain(
-            at_positive_point(vec![lower]),
-            format!("the function is lower at this point than at ${name}$"),
-        ),
+        Obstacle::plain(at_positive_point(vec![rises]), ObstacleKind::FunctionRises),
+        Obstacle::plain(at_positive_point(vec![lower]), ObstacleKind::FunctionLowerThanAt(target)),
     ]
 }

@@ -6,8 +6,8 @@
 
 use super::at_values::Listed;
 use super::cycles::{Stratum, strata};
+use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
-use super::wording::{Notes, list, lowercase};
 use super::{Bounded, GlobalFact, Hints, LimitSet, LowerBound, Premises, StateSet};
 use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
 use crate::algebra::{Expr, Signs, Var};
@@ -19,7 +19,7 @@ pub struct PersistentGroups<'a> {
     bounded: &'a Bounded<'a>,
     groups: Vec<Vec<Var>>,
     points: StateSet<'a>,
-    notes: Notes,
+    notes: Inferences,
 }
 
 impl<'a> PersistentGroups<'a> {
@@ -41,7 +41,7 @@ impl<'a> PersistentGroups<'a> {
         self.groups.iter().any(|known| known.iter().all(|state| group.contains(state)))
     }
 
-    pub(super) fn parts(&self) -> (&'a Bounded<'a>, &StateSet<'a>, &Notes) {
+    pub(super) fn parts(&self) -> (&'a Bounded<'a>, &StateSet<'a>, &Inferences) {
         (self.bounded, &self.points, &self.notes)
     }
 
@@ -64,23 +64,21 @@ impl<'a> PersistentGroups<'a> {
         if !limits.points.is_evidently_empty() {
             hints.narrow(&mut limits);
         }
-        let mut reasons = Notes::default();
+        let mut reasons = Inferences::default();
         for stratum in strata(&limits.points, &absent)? {
             reasons.append(&repels(&stratum, group, growth.as_ref(), hints)?);
         }
 
-        let names = list(model, group);
-        if reasons.sentences().is_empty() {
-            self.notes.say(format!("No solution can keep {names} at zero, so it persists too."));
+        if reasons.steps().is_empty() {
+            self.notes.add(Inference::NeverZero(group.to_vec()));
         } else {
             limits
                 .notes
-                .sentences()
+                .steps()
                 .iter()
-                .for_each(|text| self.notes.say(format!("Without {names}: {}", lowercase(text))));
+                .for_each(|step| self.notes.add(Inference::Without(group.to_vec(), step.clone().into())));
             self.notes.append(&reasons);
-            let subject = if group.len() == 1 { names } else { format!("the total of {names}") };
-            self.notes.say(format!("Hutson's theorem: nothing else recurs on that boundary, so {subject} persists."));
+            self.notes.add(Inference::Hutson(group.to_vec()));
         }
         self.points = self.points.with(&group.iter().map(|&state| Expr::var(state)).sum(), Signs::POSITIVE)?;
         self.groups.push(group.to_vec());
@@ -90,7 +88,7 @@ impl<'a> PersistentGroups<'a> {
     pub fn fact(&self) -> Option<GlobalFact> {
         let (flow, model) = (self.bounded.flow(), self.points.model());
         let all = *flow.region() == Region::default() && model.states().all(|state| self.includes(&[state]));
-        all.then(|| flow.setting().fact(Global::Persistent, true, "invasion of every boundary", self.notes.clone()))
+        all.then(|| flow.setting().fact(Global::Persistent, true, Theorem::Invasion, self.notes.clone()))
     }
 }
 
@@ -104,18 +102,15 @@ pub fn persistence_by_attractor<'a>(
     let atom = Global::GloballyStable(positive);
     let fact =
         find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.premises == *wider.premises())?;
-    let name = &wider.model().equilibria[positive].name;
-    let mut notes = Notes::default().then(format!("There is a positive equilibrium, ${name}$."));
-    notes.append(&fact.notes.then("Every state therefore ends up above half its value there."));
-    Some(setting.fact(Global::Persistent, true, "a globally stable equilibrium", notes))
+    let mut notes = Inferences::from(Inference::PositiveEquilibrium(positive));
+    notes.append(&fact.notes.then(Inference::NearAttractor));
+    Some(GlobalFact { model: fact.model, ..setting.fact(Global::Persistent, true, Theorem::GlobalAttractor, notes) })
 }
 
 /// Shows that the group grows along every recurrent orbit of the stratum.
-fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints: &dyn Hints) -> Option<Notes> {
+fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints: &dyn Hints) -> Option<Inferences> {
     let (setting, model) = (stratum.points.setting(), stratum.points.model());
-    let Some(growth) = growth else { return stratum.points.is_empty().then(Notes::default) };
-    let (names, place) = (list(model, group), stratum.name());
-    let verb = if group.len() == 1 { "invades" } else { "invade as a block" };
+    let Some(growth) = growth else { return stratum.points.is_empty().then(Inferences::default) };
     let listed = setting.listed(&pattern_of(model, &stratum.zero));
     let is_invaded =
         |point: &Listed| invades(growth, &|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
@@ -128,31 +123,26 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
         if rest.barren {
             return Some(rest.notes);
         }
-        let which = if stratum.points.free().is_empty() { "" } else { "every equilibrium " };
-        let everywhere = format!("{names} {verb} {which}{place}.");
+        let (group, face) = (group.to_vec(), stratum.zero.clone());
+        let everywhere = Inference::InvadesAll {
+            group: group.clone(),
+            face: face.clone(),
+            is_one_point: stratum.points.free().is_empty(),
+        };
         if listed.is_some() {
             return Some(rest.notes.then(everywhere));
         }
         let sole = rest.attractor.or_else(|| stratum.named().filter(|&named| setting.is_unique(named)));
         if let Some(named) = sole.filter(|&named| are_invaded(&StateSet::at(setting, named))) {
-            let name = &model.equilibria[named].name;
-            return Some(rest.notes.then(format!("{names} {verb} ${name}$, the only equilibrium {place}.")));
+            return Some(rest.notes.then(Inference::InvadesOnly { group, face, equilibrium: named }));
         }
         let equilibria = stratum.points.at_rest(model.states())?;
         (are_invaded(&equilibria) || equilibria.is_empty()).then(|| rest.notes.then(everywhere))
     };
     let on_average = || {
         let [row] = &growth[..] else { return None };
-        let h = stratum.potential(&row[0], hints)?;
-        let rate = setting.show(&stratum.points.reduce(&row[0]));
-        Some(Notes::default().then(match h.is_zero() {
-            true => format!("The growth rate ${rate}$ of {names} is positive {place}."),
-            false => format!(
-                "The growth rate ${rate}$ of {names} has a positive average {place}, cycles included: it is positive \
-                 once $ddt({})$ is added.",
-                setting.show(&h)
-            ),
-        }))
+        let (potential, rate) = (stratum.potential(&row[0], hints)?, stratum.points.reduce(&row[0]));
+        Some(Inference::AverageGrowth { group: group.to_vec(), face: stratum.zero.clone(), rate, potential }.into())
     };
     at_equilibria().or_else(on_average)
 }

@@ -1,21 +1,22 @@
 //! What is assumed of the parameters, and the one door through which obligations reach the prover.
 
+use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::add_equilibrium;
 use super::state_set::StateSet;
-use super::wording::Notes;
 use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::checker::proof::{Proof, Statement};
 use crate::formula::Formula;
 use crate::model::{Global, Model, Notation, Prop, Role};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::sync::Arc;
 
 /// Looks for an algebraic proof of a statement, or of one with fewer premises.
 pub type Prover<'a> = &'a dyn Fn(&Model, &Statement) -> Option<Proof>;
 
 /// A model, with hypotheses in which no state is free.
 pub struct Premises<'a> {
-    model: Model,
+    model: Arc<Model>,
     premises: Statement,
     prover: Prover<'a>,
     /// A positive number of which nothing else is assumed.
@@ -27,11 +28,13 @@ pub struct Premises<'a> {
 /// A statement about all solutions, with its truth value throughout a setting. Only a theorem can make one.
 #[derive(Clone, Debug)]
 pub struct GlobalFact {
+    /// With the names that the argument has brought in.
+    pub(super) model: Arc<Model>,
     pub(super) premises: Statement,
     pub(super) atom: Global,
     pub(super) truth: bool,
-    pub(super) method: &'static str,
-    pub(super) notes: Notes,
+    pub(super) method: Theorem,
+    pub(super) notes: Inferences,
 }
 
 impl GlobalFact {
@@ -39,8 +42,20 @@ impl GlobalFact {
         &self.atom
     }
 
-    pub fn notes(&self) -> &Notes {
-        &self.notes
+    pub fn truth(&self) -> bool {
+        self.truth
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn method(&self) -> Theorem {
+        self.method
+    }
+
+    pub fn steps(&self) -> &[Inference] {
+        self.notes.steps()
     }
 }
 
@@ -54,7 +69,7 @@ impl<'a> Premises<'a> {
         let hypotheses = statement.hypotheses.iter().flat_map(|prop| about_parameters(model, prop)).collect();
         let defined = statement.defined.iter().filter(|expr| !is_pointwise(model, expr)).cloned().collect();
         let premises = Statement { hypotheses, defined, conclusion: Prop::FALSE, ..statement.clone() };
-        let mut model = model.clone();
+        let mut model = model.without_claims();
         for equilibrium in statement.equilibria.iter().copied() {
             if count_symbol(&model, equilibrium).is_none() {
                 let name = Formula::call("count", [Formula::name(&model.equilibria[equilibrium].name)]);
@@ -63,7 +78,7 @@ impl<'a> Premises<'a> {
         }
         let name = Notation::expanded(&model).free_letter("B");
         let arbitrary = model.add_symbol(name, Role::Bound, Signs::POSITIVE);
-        Some(Premises { model, premises, prover, arbitrary, asked: RefCell::default() })
+        Some(Premises { model: Arc::new(model), premises, prover, arbitrary, asked: RefCell::default() })
     }
 
     pub fn model(&self) -> &Model {
@@ -83,15 +98,6 @@ impl<'a> Premises<'a> {
         StateSet::new(self)
     }
 
-    /// The expression as a formula within a sentence.
-    pub fn show(&self, expr: &Expr) -> String {
-        Notation::new(&self.model).expr_text(expr)
-    }
-
-    pub fn show_prop(&self, prop: &Prop) -> String {
-        Notation::new(&self.model).prop_text(prop)
-    }
-
     /// Whether the equilibrium, which exists, is the only one of its pattern.
     pub(super) fn is_unique(&self, equilibrium: usize) -> bool {
         if let Some(listed) = self.listed(&self.model.equilibria[equilibrium].pattern) {
@@ -105,7 +111,7 @@ impl<'a> Premises<'a> {
     pub(super) fn with_equilibrium(&self, zero: &[Var]) -> Option<(Premises<'a>, usize)> {
         let mut wider =
             Premises { model: self.model.clone(), premises: self.premises.clone(), asked: RefCell::default(), ..*self };
-        let added = add_equilibrium(&mut wider.model, zero, None);
+        let added = add_equilibrium(Arc::make_mut(&mut wider.model), zero, None);
         wider.proves(Vec::new(), Prop::Exists(added)).then(|| {
             wider.premises.equilibria.push(added);
             (wider, added)
@@ -125,23 +131,13 @@ impl<'a> Premises<'a> {
         proved
     }
 
-    pub(super) fn fact(&self, atom: Global, truth: bool, method: &'static str, notes: Notes) -> GlobalFact {
-        GlobalFact { premises: self.premises.clone(), atom, truth, method, notes }
+    pub(super) fn fact(&self, atom: Global, truth: bool, method: Theorem, notes: Inferences) -> GlobalFact {
+        GlobalFact { model: self.model.clone(), premises: self.premises.clone(), atom, truth, method, notes }
     }
 }
 
 pub(super) fn is_proved(model: &Model, wanted: &Statement, prover: Prover) -> bool {
-    fn among<T: PartialEq>(some: &[T], all: &[T]) -> bool {
-        some.iter().all(|item| all.contains(item))
-    }
-    prover(model, wanted).is_some_and(|proof| {
-        let proved = proof.statement();
-        proved.conclusion == wanted.conclusion
-            && proved.pinned == wanted.pinned
-            && among(&proved.hypotheses, &wanted.hypotheses)
-            && among(&proved.equilibria, &wanted.equilibria)
-            && among(&proved.defined, &wanted.defined)
-    })
+    prover(model, wanted).is_some_and(|proof| proof.shows(model, wanted))
 }
 
 fn count_symbol(model: &Model, equilibrium: usize) -> Option<Var> {

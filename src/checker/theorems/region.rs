@@ -1,6 +1,7 @@
 //! Regions of the state space, and the invariant faces of the domain.
 
-use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::algebra::defined::requirements;
+use crate::algebra::{Expr, Function, Monomial, Node, SignFormula, Signs, Var};
 use crate::model::{Model, Prop};
 
 /// Faces are enumerated for this many states at most, since there are 2^n.
@@ -24,27 +25,41 @@ impl Region {
     /// `None` unless the proposition is a chain of `and` between inequalities and equations.
     pub fn parse(model: &Model, prop: Option<&Prop>) -> Option<Region> {
         let mut region = Region::default();
-        let mut pending: Vec<&Prop> = prop.into_iter().collect();
-        while let Some(prop) = pending.pop() {
-            match prop {
-                Prop::And(_) | Prop::Named(..) => pending.extend(prop.parts().into_iter().rev()),
-                Prop::Compare(left, signs, right) => region.add(model, left - right, *signs)?,
+        let mut pending: Vec<(&Prop, bool)> = prop.map(|prop| (prop, true)).into_iter().collect();
+        let mut constraints = Vec::new();
+        while let Some((prop, truth)) = pending.pop() {
+            match (prop, truth) {
+                (Prop::And(_), true) | (Prop::Or(_), false) | (Prop::Named(..), _) => {
+                    pending.extend(prop.parts().into_iter().rev().map(|part| (part, truth)))
+                }
+                (Prop::Not(inner), _) => pending.push((inner, !truth)),
+                (Prop::Compare(left, signs, right), _) => {
+                    constraints.push((left - right, if truth { *signs } else { !*signs }))
+                }
                 _ => return None,
             }
         }
+        // One state at zero can bring another there, as in `x == 0 and y <= x`.
+        while let Some((place, zero)) = constraints
+            .iter()
+            .enumerate()
+            .find_map(|(place, (expr, signs))| Some((place, face_of(model, &on_face(expr, &region.zero), *signs)?)))
+        {
+            constraints.remove(place);
+            region.zero.extend(zero);
+        }
+        constraints.into_iter().try_for_each(|(expr, signs)| region.add(model, expr, signs))?;
         region.zero.sort();
         region.zero.dedup();
         Some(region)
     }
 
     fn add(&mut self, model: &Model, expr: Expr, signs: Signs) -> Option<()> {
-        let state = expr.as_var().or((-&expr).as_var()).filter(|&var| is_population(model, var));
-        match (signs, state) {
+        match signs {
             _ if expr.calls(Function::jumps) || expr.uses(model.time()) => return None,
-            (Signs::ZERO, Some(state)) => self.zero.push(state),
-            (Signs::ZERO, None) => self.walls.extend([(-&expr, Signs::NON_NEGATIVE), (expr, Signs::NON_NEGATIVE)]),
-            (Signs::POSITIVE | Signs::NON_NEGATIVE, _) => self.walls.push((expr, signs)),
-            (Signs::NEGATIVE | Signs::NON_POSITIVE, _) => self.walls.push((opposite(&expr), -signs)),
+            Signs::ZERO => self.walls.extend([(-&expr, Signs::NON_NEGATIVE), (expr, Signs::NON_NEGATIVE)]),
+            Signs::POSITIVE | Signs::NON_NEGATIVE => self.walls.push((expr, signs)),
+            Signs::NEGATIVE | Signs::NON_POSITIVE => self.walls.push((opposite(&expr), -signs)),
             _ => return None,
         }
         Some(())
@@ -59,6 +74,23 @@ impl Region {
         let zero = self.zero.iter().map(|&state| Prop::sign(state.into(), Signs::ZERO));
         Prop::And(zero.chain(self.walls.iter().map(|(wall, signs)| comparison(wall, *signs))).collect())
     }
+}
+
+/// The populations that are zero, if the constraint says just that: `y <= 0`, `y + 2*z == 0` or `y^2 == 0`.
+fn face_of(model: &Model, expr: &Expr, signs: Signs) -> Option<Vec<Var>> {
+    let of_var = |var: Var| model.signs_of(var);
+    let is_defined = requirements([expr]).iter().all(|need| matches!(&need.sufficient, SignFormula::Sign(operand, signs) if operand.evident_signs(&of_var).within(*signs)));
+    let value = (is_defined && signs != Signs::NON_ZERO).then(|| expr.to_frac().ok())??;
+    let can_vanish = value.select(|factor, _| factor.evident_signs(of_var).meets(Signs::ZERO));
+    let ([(factor, _)], Signs::ZERO) = (can_vanish.factors(), value.evident_signs(of_var) & signs) else { return None };
+    // Its terms have one sign, so it vanishes just where each of them does.
+    let state_of = |monomial: &Monomial| {
+        let mut small =
+            factor.vars().into_iter().filter(|&var| monomial.exponent(var) > 0 && of_var(var).meets(Signs::ZERO));
+        small.next().filter(|&var| is_population(model, var) && small.next().is_none())
+    };
+    (factor.evident_signs(of_var) != Signs::ANY).then_some(())?;
+    factor.terms().iter().map(|(monomial, _)| state_of(monomial)).collect()
 }
 
 /// `-expr`, with a difference turned round.

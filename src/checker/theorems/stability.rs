@@ -5,9 +5,9 @@
 //! leave it, and be another such subset.
 
 use super::cycles::{dulac, has_no_equilibrium};
+use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::stability_signs;
 use super::region::{Region, absent_at};
-use super::wording::{Notes, list, lyapunov_name};
 use super::{Bounded, GlobalFact, Hints, InvariantRegion, LimitSet, Lyapunov, PersistentGroups, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Local, Prop};
@@ -62,17 +62,11 @@ impl<'a> TrappingRegion<'a> {
     /// LaSalle's principle. Both ends of a bounded orbit lie where the function is constant; if only the
     /// equilibrium is invariant there, the function is constant on the whole orbit, which is then that equilibrium.
     pub fn descend(&mut self, lyapunov: &Lyapunov) -> Option<()> {
-        let setting = self.flow.setting();
         self.limits.points = lyapunov.stationary(&self.limits.points)?;
         let notes = &mut self.limits.notes;
-        notes.say(format!(
-            "Lyapunov function: ${} = {}$.",
-            lyapunov_name(setting.model()),
-            setting.show(&lyapunov.value())
-        ));
-        let loss: Expr = lyapunov.losses.iter().map(super::Loss::value).sum();
-        notes.say(format!("Its derivative is ${}$, which is never positive.", setting.show(&-loss)));
-        notes.say("LaSalle's principle: solutions end in the largest invariant set on which that derivative is zero.");
+        notes.add(Inference::LyapunovFunction(lyapunov.value()));
+        notes.add(Inference::LyapunovDerivative(-lyapunov.losses.iter().map(super::Loss::value).sum::<Expr>()));
+        notes.add(Inference::LaSalle);
         (self.function, self.descends) = (None, true);
         Some(())
     }
@@ -83,7 +77,7 @@ impl<'a> TrappingRegion<'a> {
         let point = &points.model().equilibria[target].point;
         let there = |state: Var| points.has(&(Expr::var(state) - &point[state.index()]), Signs::ZERO);
         (points.free().is_empty() && points.model().states().all(there)).then_some(())?;
-        let method = if self.descends { "a Lyapunov function" } else { "the fluctuation lemma" };
+        let method = if self.descends { Theorem::Lyapunov } else { Theorem::Fluctuation };
         self.conclude(atom, target, method, &self.limits.notes)
     }
 
@@ -100,26 +94,24 @@ impl<'a> TrappingRegion<'a> {
         let there = |state: Var| equilibria.has(&(Expr::var(state) - &named.point[state.index()]), Signs::ZERO);
         (model.states().all(within_pattern) && self.flow.setting().is_unique(target) || model.states().all(there))
             .then_some(())?;
-        let mut notes = self.limits.notes.then(format!("The only equilibrium left is ${}$.", named.name));
+        let mut notes = self.limits.notes.then(Inference::OnlyEquilibrium(target));
         if free.len() == 1 {
-            notes.say("On a line, both ends of a compact invariant set are equilibria.");
-            return self.conclude(atom, target, "the phase line", &notes);
+            notes.add(Inference::PhaseLine);
+            return self.conclude(atom, target, Theorem::PhaseLine, &notes);
         }
-        if let Some(text) = dulac(points, hints) {
-            notes.say(format!("{text}, so there is no cycle and no homoclinic loop."));
+        if let Some(multiplier) = dulac(points, hints) {
+            notes.add(Inference::DulacWithoutLoops(multiplier));
         } else {
             // A cycle cannot touch an axis, and no orbit leaves a stable equilibrium.
             let inner: Vec<Var> =
                 self.flow.region().present(model).into_iter().filter(|state| free.contains(state)).collect();
             let inside = points.with_positive(&inner);
             self.is_linearly_stable(target).then_some(())?;
-            notes.say(match has_no_equilibrium(&inside) {
-                true => "It is locally stable, and a cycle would have no equilibrium to surround.".into(),
-                false => format!("It is locally stable. {}, so there is no cycle.", dulac(&inside, hints)?),
-            });
+            let multiplier = if has_no_equilibrium(&inside) { None } else { Some(dulac(&inside, hints)?) };
+            notes.add(Inference::StableWithoutCycles(multiplier));
         }
-        notes.say("Poincaré-Bendixson: in the plane, no other limit set is possible.");
-        self.conclude(atom, target, "Poincaré-Bendixson", &notes)
+        notes.add(Inference::PoincareBendixson);
+        self.conclude(atom, target, Theorem::PoincareBendixson, &notes)
     }
 
     /// Poincaré-Bendixson again: in a plane whose equilibria are all sources, solutions can only tend to a cycle.
@@ -135,11 +127,10 @@ impl<'a> TrappingRegion<'a> {
         let holds = free.iter().all(|state| points.is_smooth(&model.rates[state.index()]))
             && sources.has(&(entry(x, x) + entry(y, y)), Signs::POSITIVE)
             && sources.has(&(entry(x, x) * entry(y, y) - entry(x, y) * entry(y, x)), Signs::POSITIVE);
-        let text = format!(
-            "Poincaré-Bendixson: every equilibrium with positive {} is a source, so solutions tend to a cycle.",
-            list(model, &free)
-        );
-        holds.then(|| self.flow.setting().fact(atom.clone(), false, "Poincaré-Bendixson", self.limits.notes.then(text)))
+        let step = Inference::Sources(free.clone());
+        holds.then(|| {
+            self.flow.setting().fact(atom.clone(), false, Theorem::PoincareBendixson, self.limits.notes.then(step))
+        })
     }
 
     /// The equilibrium of a statement about this very flow.
@@ -158,19 +149,26 @@ impl<'a> TrappingRegion<'a> {
         let covers = ours.zero == region.zero && ours.walls.iter().all(|wall| region.walls.contains(wall));
         let absent = absent_at(model, target);
         let exists = self.flow.setting().premises().equilibria.contains(&target);
-        (covers && exists && region.zero.iter().all(|state| absent.contains(state))).then_some(target)
+        // Closed walls could force a state to zero unseen, and so make the statement one about a smaller face.
+        let setting = self.flow.setting();
+        let all_have = |at: StateSet, signs| region.walls.iter().all(|(wall, _)| at.has(wall, signs));
+        let is_of_this_face = || {
+            region.walls.iter().all(|(_, signs)| *signs == Signs::POSITIVE)
+                || all_have(setting.domain().with_zero(&model.states().collect::<Vec<_>>()), Signs::POSITIVE)
+                || all_have(StateSet::at(setting, target), Signs::NON_NEGATIVE)
+        };
+        (covers && exists && region.zero.iter().all(|state| absent.contains(state)) && is_of_this_face())
+            .then_some(target)
     }
 
-    fn conclude(&self, atom: &Global, target: usize, method: &'static str, notes: &Notes) -> Option<GlobalFact> {
+    fn conclude(&self, atom: &Global, target: usize, method: Theorem, notes: &Inferences) -> Option<GlobalFact> {
         let setting = self.flow.setting();
         // On a wall, stability within the region is less than stability within the face.
         let inside =
             self.flow.region().walls.iter().all(|(wall, _)| StateSet::at(setting, target).has(wall, Signs::POSITIVE));
         (inside || self.is_linearly_stable(target)).then_some(())?;
-        let name = &setting.model().equilibria[target].name;
-        let text =
-            format!("So ${name}$ is the only compact invariant set: it is stable, and attracts every positive start.");
-        Some(setting.fact(atom.clone(), true, method, notes.then(text)))
+        let step = Inference::OnlyInvariantSet(target);
+        Some(setting.fact(atom.clone(), true, method, notes.then(step)))
     }
 
     fn is_linearly_stable(&self, target: usize) -> bool {

@@ -182,27 +182,9 @@ impl<'a> StateSet<'a> {
     pub fn evident_signs(&self, reduced: &Expr) -> Signs {
         let pinned = |var: Var| self.setting.premises().pinned.iter().find(|(pinned, _)| *pinned == var);
         reduced.fold(|part, of: &[Signs]| {
-            let by_form = match part.node() {
-                Node::Number(value) => Signs::of(number::sign(value)),
-                Node::Var(var) => {
-                    pinned(*var).map_or(self.model().symbol(*var).signs, |(_, value)| Signs::of(number::sign(value)))
-                }
-                Node::Neg(_) => -of[0],
-                Node::Add(..) => of[0] + of[1],
-                Node::Sub(..) => of[0] + -of[1],
-                Node::Mul(..) => of[0] * of[1],
-                Node::Div(..) => of[0] * of[1].pow(-1),
-                Node::Pow(_, exponent) if let Some(whole) = exponent.as_i32() => of[0].pow(whole),
-                Node::Pow(..) | Node::Call(Function::Sqrt, _) if of[0] == Signs::POSITIVE => Signs::POSITIVE,
-                Node::Pow(..) if of[0].within(Signs::NON_NEGATIVE) => Signs::NON_NEGATIVE,
-                Node::Call(Function::Sqrt | Function::Abs, _) => Signs::NON_NEGATIVE,
-                Node::Call(Function::Exp | Function::Pi, _) => Signs::POSITIVE,
-                Node::Call(Function::Max, _) if of.iter().any(|signs| signs.within(Signs::NON_NEGATIVE)) => {
-                    (of[0] | of[1]) & Signs::NON_NEGATIVE
-                }
-                Node::Call(Function::Min | Function::Max, _) => of[0] | of[1],
-                _ => Signs::ANY,
-            };
+            let by_form = part.signs_from(of, &|var| {
+                pinned(var).map_or(self.model().symbol(var).signs, |(_, value)| Signs::of(number::sign(value)))
+            });
             self.facts.iter().filter(|(fact, _)| fact == part).fold(by_form, |signs, fact| signs & fact.1)
         })
     }

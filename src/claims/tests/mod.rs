@@ -4,7 +4,7 @@ mod mutants;
 mod random;
 mod verdicts;
 
-use super::{CheckSettings, Finding, check};
+use super::{CheckSettings, Decision, check};
 use crate::model::Model;
 
 fn model(text: &str) -> Model {
@@ -12,9 +12,9 @@ fn model(text: &str) -> Model {
 }
 
 /// The verdict on one claim, written after its label, about a model.
-fn decide(equations: &str, claim: &str) -> Finding {
+fn decide(equations: &str, claim: &str) -> Decision {
     let scope = if claim.starts_with("at ") || claim.starts_with("for ") { "" } else { ":" };
-    check(&model(&format!("{equations}\nclaim \"c\" {scope} {claim}")), CheckSettings::default()).remove(0)
+    check(&model(&format!("{equations}\nclaim \"c\" {scope} {claim}")), CheckSettings::default())[0].decision().clone()
 }
 
 /// Setting `NULLCLINE_SOUNDNESS` to a whole number multiplies the cases tried.

@@ -4,8 +4,8 @@ use super::{model, pick, scaled};
 use crate::algebra::{Expr, Node, Signs, number, postorder};
 use crate::checker::point::{Witness, free_variables, no_oracle, refute};
 use crate::checker::proof::Statement;
-use crate::claims::hunt::{Budget, Refuter};
-use crate::claims::{speaks_of_solutions, statement_of};
+use crate::checker::verdict::Question;
+use crate::claims::refuter::{Budget, Refuter};
 use crate::model::{Local, Model, Prop};
 use crate::search::counterexample::Objective;
 use crate::search::proof::prove;
@@ -85,7 +85,9 @@ fn a_falsified_mutant_is_never_proved() {
     for model in &models {
         let claims = model.claims.iter().filter(|claim| claim.scope.is_none() && claim.expect.is_none());
         originals.extend(
-            claims.filter(|claim| !speaks_of_solutions(&statement_of(model, claim))).map(|claim| (model, claim)),
+            claims
+                .filter(|claim| !Question::of(model, claim).statement().clone().speaks_of_solutions())
+                .map(|claim| (model, claim)),
         );
     }
     let is_false = |seed: &usize| {
@@ -93,7 +95,7 @@ fn a_falsified_mutant_is_never_proved() {
         let (model, original) = pick(rng, &originals);
         let mut claim = original.clone();
         claim.prop = mutated(&claim.prop, rng);
-        let statement = statement_of(model, &claim);
+        let statement = Question::of(model, &claim).statement().clone();
         let is_false = is_falsified(model, &statement, rng);
         assert!(!is_false || prove(model, &statement, EFFORT).is_none(), "mutant {seed} of \"{}\"", claim.label);
         is_false

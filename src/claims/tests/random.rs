@@ -3,7 +3,8 @@
 use super::mutants::is_falsified;
 use super::{model, pick, scaled};
 use crate::algebra::{Rat, number};
-use crate::claims::{CheckSettings, Summary, Verdict, check, statement_of};
+use crate::checker::verdict::Question;
+use crate::claims::{CheckSettings, Summary, Verdict, check};
 use crate::model::read_number;
 use crate::search::proof::prove;
 use fastrand::Rng;
@@ -83,12 +84,18 @@ fn verdicts_on_lotka_volterra_systems_agree_with_a_direct_calculation() {
         let fails = |s: &Planar| is_met(s) && last.1(s) == negated;
         let mut draw = || (0..6).map(|_| number::ratio(rng.i32(1..=4), rng.i32(1..=2))).collect();
         let mut samples = (0..400).filter_map(|_| Planar::new(signs, draw()));
-        match finding.verdict {
+        match finding.verdict() {
             Verdict::Proved => assert!(!samples.any(|s| fails(&s)), "wrongly proved:\n{text}"),
             Verdict::Vacuous => assert!(!samples.any(|s| is_met(&s)), "wrongly vacuous:\n{text}"),
-            Verdict::Refuted if finding.failure.as_ref().unwrap().reproducible => {
-                let values =
-                    finding.counterexample.as_ref().unwrap().0.iter().map(|(_, value)| read_number(value).unwrap());
+            Verdict::Refuted if finding.decision().failure.as_ref().unwrap().reproducible => {
+                let values = finding
+                    .decision()
+                    .counterexample
+                    .as_ref()
+                    .unwrap()
+                    .0
+                    .iter()
+                    .map(|(_, value)| read_number(value).unwrap());
                 assert!(Planar::new(signs, values.collect()).is_none_or(|s| fails(&s)), "wrongly refuted:\n{text}");
             }
             _ => {}
@@ -138,7 +145,7 @@ fn no_claim_about_a_nonlinear_model_is_both_proved_and_falsified() {
             pick(rng, &["=>", "=>", "or", "<=>"])
         );
         let model = model(&text);
-        let statement = statement_of(&model, &model.claims[0]);
+        let statement = Question::of(&model, &model.claims[0]).statement().clone();
         let (is_false, is_proved) =
             (is_falsified(&model, &statement, rng), prove(&model, &statement, OPTIONS.effort).is_some());
         assert!(!(is_false && is_proved), "{text}");

@@ -1,7 +1,10 @@
 //! Each kind of verdict and of evidence, on models small enough to work by hand.
 
 use super::decide;
-use crate::claims::{Evidence, Extent, Finding, RepairKind, Verdict};
+use crate::checker::point::InvalidWitness;
+use crate::checker::verdict::Extent;
+use crate::claims::Note;
+use crate::claims::{Decision, Evidence, RepairKind, Verdict};
 use Verdict::{Proved, Refuted, Supported, Undecided, Vacuous};
 
 const PREDATION: &str = "par r=1, K=3, a=1, h=1, e=0.5, d=0.2
@@ -16,19 +19,23 @@ const BRUSSELATOR: &str = "par a=1, b=1\nx' = a - (b + 1)*x + x^2*y\ny' = b*x - 
 const LINE: &str = "par a=1, b=2\nx' = (a - b)*x\nequilibrium E = (*)";
 
 #[track_caller]
-fn expect(verdict: Verdict, equations: &str, claim: &str) -> Finding {
+fn expect(verdict: Verdict, equations: &str, claim: &str) -> Decision {
     let finding = decide(equations, claim);
-    assert_eq!(finding.verdict, verdict, "{claim}\n{finding:#?}");
+    assert_eq!(finding.verdict(), verdict, "{claim}\n{finding:#?}");
     finding
 }
 
-fn value(finding: &Finding, name: &str) -> f64 {
+fn value(finding: &Decision, name: &str) -> f64 {
     let (_, text) = finding.counterexample.as_ref().unwrap().0.iter().find(|(own, _)| own == name).unwrap();
     crate::algebra::number::to_f64(&crate::model::read_number(text).unwrap())
 }
 
-fn extent(finding: &Finding) -> Option<Extent> {
-    finding.failure.as_ref().unwrap().extent
+fn conflict(finding: &Decision) -> Vec<String> {
+    finding.conflict.iter().map(ToString::to_string).collect()
+}
+
+fn extent(finding: &Decision) -> Option<Extent> {
+    Some(finding.failure.as_ref().unwrap().extent?.get())
 }
 
 #[test]
@@ -36,7 +43,7 @@ fn the_files_own_values_are_the_first_counterexample() {
     let finding = expect(Refuted, PREDATION, "stable(both)");
     let failure = finding.failure.unwrap();
     assert!(failure.changes.0.is_empty());
-    assert_eq!(failure.extent, Some(Extent::Open));
+    assert_eq!(failure.extent.map(|extent| extent.get()), Some(Extent::Open));
     // x = d/(a(e - dh)) = 2/3, and the trace is 4/45.
     assert_eq!(failure.equilibria[0].point[0].exact.as_deref(), Some("2/3"));
     assert!((failure.equilibria[0].eigenvalues[0].re - 2.0 / 45.0).abs() < 1e-12);
@@ -47,17 +54,17 @@ fn a_failure_on_a_threshold_is_told_from_an_error() {
     let quibble = expect(Refuted, BRUSSELATOR, "b <= 1 + a^2 => stable(E)");
     assert_eq!(value(&quibble, "b"), 1.0 + value(&quibble, "a").powi(2));
     assert_eq!(extent(&quibble), Some(Extent::ThresholdOnly));
-    assert_eq!(quibble.repairs[0].statement, "b < 1 + a^2 => stable(E)");
+    assert_eq!(quibble.repairs[0].statement.to_string(), "b < 1 + a^2 => stable(E)");
     assert_eq!(extent(&expect(Refuted, BRUSSELATOR, "b <= 1.001 + a^2 => stable(E)")), Some(Extent::Open));
 }
 
 #[test]
 fn repairs_give_the_direction_that_holds_and_the_right_formula() {
     let direction = expect(Refuted, BRUSSELATOR, "stable(E) <=> b < 1").repairs.remove(0);
-    assert_eq!((direction.kind, direction.statement.as_str()), (RepairKind::Direction, "b < 1 => stable(E)"));
+    assert_eq!((direction.kind, &direction.statement.to_string()[..]), (RepairKind::Direction, "b < 1 => stable(E)"));
     let formula = expect(Refuted, BRUSSELATOR, "E.y == a/b").repairs.remove(0);
-    assert_eq!(formula.statement, "E.y == b/a");
-    assert!(formula.difference.unwrap().contains("(a + b)"));
+    assert_eq!(formula.statement.to_string(), "E.y == b/a");
+    assert!(formula.difference.unwrap().to_string().contains("(a + b)"));
 }
 
 #[test]
@@ -77,10 +84,10 @@ fn counterexamples_many_decades_away_are_found() {
 
 #[test]
 fn a_point_where_an_expression_is_undefined_is_no_counterexample() {
-    assert_ne!(decide(LINE, "(a - b)/(a - b) == 1 and a != b").verdict, Refuted);
-    assert_ne!(decide(LINE, "sqrt(a - b) >= 0 => a >= b").verdict, Refuted);
-    assert_ne!(decide(LINE, "diff(ln(x - 1), x) > 0").verdict, Refuted);
-    expect(Undecided, LINE, "at {a=2}: 1/(a - b) > 0");
+    assert_ne!(decide(LINE, "(a - b)/(a - b) == 1 and a != b").verdict(), Refuted);
+    assert_ne!(decide(LINE, "sqrt(a - b) >= 0 => a >= b").verdict(), Refuted);
+    assert_ne!(decide(LINE, "diff(ln(x - 1), x) > 0").verdict(), Refuted);
+    expect(Vacuous, LINE, "at {a=2}: 1/(a - b) > 0");
 }
 
 #[test]
@@ -117,8 +124,8 @@ fn quantifiers_range_over_values_and_equilibria() {
 #[test]
 fn vacuity_names_the_fewest_hypotheses() {
     let finding = expect(Vacuous, PREDATION, "r > 1 and e < d*h and K > 2 => stable(both)");
-    assert_eq!(finding.conflict, ["exists(both)", "e < d*h"]);
-    assert_eq!(expect(Vacuous, PREDATION, "at {}: r > 0 and K < 1 => stable(prey)").conflict, ["K < 1"]);
+    assert_eq!(conflict(&finding), ["exists(both)", "e < d*h"]);
+    assert_eq!(conflict(&expect(Vacuous, PREDATION, "at {}: r > 0 and K < 1 => stable(prey)")), ["K < 1"]);
 }
 
 #[test]
@@ -126,7 +133,7 @@ fn a_users_witness_is_checked_like_any_other() {
     assert_eq!(value(&expect(Refuted, BRUSSELATOR, "stable(E) witness {b=17}"), "b"), 17.0);
     let finding = expect(Refuted, BRUSSELATOR, "stable(E) witness {b=1.5}");
     assert!(value(&finding, "b") > 1.0 + value(&finding, "a").powi(2));
-    assert!(finding.notes[0].contains("the conclusion holds there"));
+    assert!(matches!(finding.notes[..], [Note::NoCounterexample(InvalidWitness::ConclusionHolds)]));
 }
 
 #[test]
@@ -134,8 +141,8 @@ fn a_range_is_decided_exactly_with_the_parts_where_it_holds() {
     // The predator invades at K = 2/3, and the Hopf point is at K = 7/3.
     expect(Proved, PREDATION, "for K in 0.7..2.3: stable(both)");
     let ranges = expect(Refuted, PREDATION, "for K in 0.1..5: stable(both)").holds_on.unwrap();
-    let [range] = &ranges.ranges[..] else { panic!("{ranges:?}") };
-    assert_eq!((ranges.evidence, range.low_open, range.high_open), (Evidence::Exact, true, true));
+    let (_, evidence, [range]) = ranges.parts() else { panic!("{ranges:?}") };
+    assert_eq!((evidence, range.low_open, range.high_open), (Evidence::Exact, true, true));
     assert_eq!([&range.low, &range.high].map(|end| end.exact.as_deref()), [Some("2/3"), Some("7/3")]);
     // Only the two folds, which are irrational, break this one.
     assert_eq!(
@@ -155,8 +162,8 @@ fn in_a_scope_a_missing_equilibrium_makes_the_claim_false() {
 fn claims_about_one_solution_are_at_best_supported() {
     expect(Supported, PREDATION, "for K in 2.5..4: cycles");
     let finding = expect(Refuted, PREDATION, "for K in 1..4: converges(both)");
-    assert_eq!(finding.evidence, Some(Evidence::Numeric));
-    assert!((2.2..7.0 / 3.0 + 1e-9).contains(&finding.holds_on.unwrap().ranges[0].high.value));
+    assert_eq!(finding.evidence(), Some(Evidence::Numeric));
+    assert!((2.2..7.0 / 3.0 + 1e-9).contains(&finding.holds_on.unwrap().parts().2[0].high.value));
 }
 
 /// The only equilibrium without `y` is a double root at `x = 1`, which intervals cannot certify.
@@ -164,7 +171,7 @@ fn claims_about_one_solution_are_at_best_supported() {
 fn an_equilibrium_of_another_pattern_is_no_counterexample() {
     let equations = "x' = exp(x - 1) - x - y\ny' = y*(x - 2)\ninit x=2, y=0.7\nequilibrium E = (+, 0)";
     for claim in ["at {}: E.x < 1.5", "at {}: not some(E: E.x > 1.5)"] {
-        assert_ne!(decide(equations, claim).verdict, Refuted, "{claim}");
+        assert_ne!(decide(equations, claim).verdict(), Refuted, "{claim}");
     }
 }
 
@@ -191,7 +198,7 @@ fn solutions_are_tried_away_from_the_files_values() {
 /// The peak of `x` is `exp(10000)`.
 #[test]
 fn a_peak_beyond_floating_point_is_not_taken_for_unbounded_growth() {
-    assert_ne!(decide("x' = x*y\ny' = -y\ninit x=1, y=10000", "at {}: bounded").verdict, Refuted);
+    assert_ne!(decide("x' = x*y\ny' = -y\ninit x=1, y=10000", "at {}: bounded").verdict(), Refuted);
     expect(Refuted, "x' = x*y\ny' = 1 - y\ninit x=1, y=10000", "at {}: bounded");
 }
 

@@ -3,26 +3,20 @@
 #[cfg(test)]
 mod tests;
 
+use super::Observation;
 use crate::algebra::Signs;
 use crate::algebra::number::to_f64;
 use crate::algebra::real::Real;
-use crate::analysis::dynamics::{Fates, describe, signs_of};
+use crate::analysis::dynamics::{Fates, signs_of};
 use crate::checker::equilibria;
 use crate::model::{Model, Quoted, Trajectory, Values};
 use crate::numeric::{BoundingBox, Fate};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct TrajectoryTruth {
-    /// `None` unless the solution's fate was confirmed.
-    pub holds: Option<bool>,
-    /// What the solution does, in one line of prose.
-    pub reason: String,
-}
-
-pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> TrajectoryTruth {
+/// Its truth is `None` unless the solution's fate was confirmed.
+pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> (Option<bool>, Observation) {
     let ending = match fates.confirmed(values) {
         Ok(ending) => ending,
-        Err(missing) => return TrajectoryTruth { holds: None, reason: missing.to_string() },
+        Err(missing) => return (None, Observation::Missing(missing)),
     };
     let holds = match (&ending.fate, proposition) {
         (Fate::Undecided { .. }, _) => None,
@@ -40,7 +34,7 @@ pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> Traje
         (Fate::Cycle { .. }, Trajectory::Cycles) | (Fate::Chaos { .. }, Trajectory::Chaotic) => Some(true),
         _ => Some(false),
     };
-    TrajectoryTruth { holds, reason: format!("the solution {}", describe(fates.model, &ending)) }
+    (holds, Observation::Fate(ending))
 }
 
 /// The equilibria, found exactly, that a simulation cannot tell from a degenerate limit. Just past a threshold

@@ -6,7 +6,7 @@ fn decisions(text: &str) -> Vec<Option<bool>> {
     let model = Model::parse(text).unwrap();
     let fates = Fates::new(&model);
     let holds = |prop: &Prop| match prop {
-        Prop::Trajectory(proposition) => decide(&fates, &model.values, proposition).holds,
+        Prop::Trajectory(proposition) => decide(&fates, &model.values, proposition).0,
         other => panic!("{other:?}"),
     };
     model.claims.iter().map(|claim| holds(&claim.prop)).collect()

@@ -18,6 +18,7 @@ impl<'a> Lowering<'a> {
                 self.repeated(label, first, format!("two claims have the label \"{}\"", label.text));
             }
             if let Ok(claim) = self.claim(syntax, 1 + line_ends.partition_point(|&end| end < label.span.start)) {
+                self.model.labels.push(claim.label.clone());
                 self.model.claims.push(claim);
             }
         }

@@ -1,6 +1,7 @@
 //! The passes over a file's statements: names first, then values, equations, and what is said about them.
 
 use super::{Lowered, Lowering, Meaning, Reported};
+use crate::algebra::real::Evaluator;
 use crate::algebra::{Expr, Rat, Signs, Var, number};
 use crate::formula::Formula;
 use crate::model::{Definition, Dialect, NamedEquilibrium, NamedValues, Prop, Role};
@@ -330,7 +331,7 @@ impl<'a> Lowering<'a> {
         self.model.assumptions.iter().for_each(|prop| constant_bounds(prop, &mut bounds));
         let mut from_below: FxHashMap<Var, Signs> = FxHashMap::default();
         for &(var, relation, bound) in bounds.iter().filter(|bound| !bound.1.meets(Signs::NEGATIVE)) {
-            let signs = if bound == Signs::NEGATIVE { Signs::ANY } else { (bound + relation) | Signs::POSITIVE };
+            let signs = if bound.meets(Signs::NEGATIVE) { Signs::ANY } else { (bound + relation) | Signs::POSITIVE };
             from_below.entry(var).and_modify(|known| *known = *known & signs).or_insert(signs);
         }
         for (var, signs) in from_below {
@@ -356,7 +357,8 @@ impl<'a> Lowering<'a> {
         match statement {
             StatementSyntax::Definition(name, body) => {
                 let value = self.expand(name, &[], Vec::new(), body)?;
-                self.model.definitions.push(Definition::new(&name.text, value));
+                let defined = self.uses.defined.clone();
+                self.model.definitions.push(Definition { defined, ..Definition::new(&name.text, value) });
             }
             StatementSyntax::Condition(name, body) => {
                 let prop = self.expand_condition(name, body)?;
@@ -373,7 +375,10 @@ impl<'a> Lowering<'a> {
 fn constant_bounds(prop: &Prop, bounds: &mut Vec<(Var, Signs, Signs)>) {
     let sign = |constant: &Expr| match constant.as_number() {
         Some(value) => Some(Signs::of(number::sign(value))),
-        None if constant.vars().is_empty() => constant.eval(|_| 0.0).partial_cmp(&0.0).map(Signs::of),
+        // One whose sign cannot be told may be negative.
+        None if constant.vars().is_empty() => {
+            Some(Evaluator::new(|_| None).sign(constant).map_or(Signs::ANY, Signs::of))
+        }
         None => None,
     };
     match prop {

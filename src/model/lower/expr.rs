@@ -1,5 +1,6 @@
 //! Expressions, with definitions and functions written out.
 
+use super::functions::UserFunction;
 use super::names::builtin;
 use super::{Denotation, Locals, Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Expr, Function, Node, Rat, number, postorder};
@@ -67,16 +68,21 @@ impl<'a> Lowering<'a> {
     }
 
     fn expr_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
-        let value = self.value_of_form(term, locals)?;
         let is_derived = |form: &TermKind| match form {
             TermKind::Call(name, ..) => matches!(name.text.as_str(), "ddt" | "diff" | "coeff" | "hurwitz" | "R0"),
             form => matches!(form, TermKind::Entry(_)),
         };
-        if locals.is_empty()
-            && is_derived(if let TermKind::At(_, member) = &term.form { &member.form } else { &term.form })
+        if !locals.is_empty()
+            || !is_derived(if let TermKind::At(_, member) = &term.form { &member.form } else { &term.form })
         {
-            self.model.terms.push(Definition::new(term.written(self.text), value.clone()));
+            return self.value_of_form(term, locals);
         }
+        let (value, uses) = self.tracked(|this| this.value_of_form(term, locals))?;
+        self.model.terms.push(Definition {
+            defined: uses.defined.clone(),
+            ..Definition::new(term.written(self.text), value.clone())
+        });
+        self.uses.absorb(uses);
         Ok(value)
     }
 
@@ -187,14 +193,13 @@ impl<'a> Lowering<'a> {
         }
         if let Some(&(declared, Meaning::Function(parameters, body))) = self.names.get(&key) {
             self.check_arity(name, arguments, parameters.len())?;
-            let (values, uses) = self.tracked(|this| this.exprs(arguments, locals))?;
-            let at_equilibrium = !uses.equilibria.is_empty();
-            self.uses.absorb(uses);
-            let value = self.expand(declared, parameters, values, body)?;
-            if at_equilibrium && locals.is_empty() {
-                self.name_use(term, &value);
-            }
-            return Ok(value);
+            return self.apply(
+                UserFunction { name: declared, formals: parameters, body },
+                arguments,
+                None,
+                term,
+                locals,
+            );
         }
         if self.is_r0(&name.text) {
             self.check_arity(name, arguments, 1)?;

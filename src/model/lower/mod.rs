@@ -4,7 +4,9 @@ mod bind;
 mod claim;
 mod constant;
 mod declare;
+mod derivatives;
 mod expr;
+mod functions;
 mod names;
 mod prop;
 mod series;
@@ -157,6 +159,13 @@ impl<'a> Lowering<'a> {
         }
         self.problems.push(problem);
         Reported
+    }
+
+    /// A function's body is read once for each use.
+    fn warn_once(&mut self, warning: Diagnostic) {
+        if self.problems.iter().all(|known| known.span != warning.span) {
+            self.report(warning);
+        }
     }
 
     fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Lowered<T> {

@@ -1,9 +1,11 @@
 //! The quantities that claims speak of: values at an equilibrium, derivatives, and counts.
 
+use super::functions::UserFunction;
 use super::{Locals, Lowered, Lowering, Meaning, Uses};
 use crate::algebra::{Expr, Signs, Var, matrix, postorder};
 use crate::formula::Formula;
 use crate::model::Role;
+use crate::model::sensitivity::Drift;
 use crate::syntax::{Name, Span, Term, TermKind, limits};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +18,9 @@ pub(super) struct Cache {
     hurwitz: FxHashMap<(Vec<Expr>, usize), Expr>,
     reproduction: FxHashMap<(usize, Vec<Var>), Expr>,
     counts: FxHashMap<usize, Var>,
+    pub drifts: FxHashMap<(usize, Var), Drift>,
+    /// The variable that stands for a formal argument, by the address of its declaration.
+    pub formals: FxHashMap<usize, Var>,
     pub roots: FxHashMap<(Expr, Var), Var>,
 }
 
@@ -31,20 +36,11 @@ impl<'a> Lowering<'a> {
         match self.key(&name.text).as_str() {
             "ddt" => {
                 self.check_arity(name, arguments, 1)?;
-                self.require_rates(span)?;
-                let value = self.differentiated(&arguments[0], locals)?;
-                let states = value.vars().into_iter().filter(|&var| self.model.is_state(var)).count();
-                self.spend(states * postorder([&value]).len(), span)?;
-                Ok(self.model.ddt(&value))
+                self.along_flow(&arguments[0], span, locals)
             }
             "diff" => {
                 self.check_arity(name, arguments, 2)?;
-                let (value, by) = (self.differentiated(&arguments[0], locals), self.expr(&arguments[1], locals)?);
-                match by.as_var().filter(|&var| var <= self.model.time() || self.model.symbol(var).role == Role::Bound)
-                {
-                    Some(var) => Ok(value?.diff(var)),
-                    None => self.fail(arguments[1].span, "expected the state or parameter to differentiate by"),
-                }
+                self.derivative(&arguments[0], &arguments[1], locals)
             }
             "count" => {
                 self.check_arity(name, arguments, 1)?;
@@ -67,13 +63,6 @@ impl<'a> Lowering<'a> {
         self.equilibrium(&name)
     }
 
-    fn differentiated(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
-        let value = self.expr(term, locals)?;
-        self.spend(4 * postorder([&value]).len(), term.span)?;
-        self.uses.absorb(Uses { defined: vec![value.clone()], derived: self.has_rates, ..Uses::default() });
-        Ok(value)
-    }
-
     /// `J[x,y]`, anywhere or at an equilibrium.
     pub(super) fn jacobian_entry(&mut self, [name, row, column]: &[Name; 3], at: Option<usize>) -> Lowered<Expr> {
         if self.key(&name.text) != self.key("J") {
@@ -85,23 +74,39 @@ impl<'a> Lowering<'a> {
         self.entry(row?, column?, at, name.span)
     }
 
-    /// The same nodes as in `Model::jacobian` and `Model::jacobian_at`.
+    /// The same nodes as in `Model::jacobian_at`.
     fn entry(&mut self, row: Var, column: Var, at: Option<usize>, span: Span) -> Lowered<Expr> {
-        self.uses.derived = true;
-        if let Some(known) = self.cache.entries.get(&(row, column, at)) {
-            return Ok(known.clone());
-        }
         let rate = self.model.rates[row.index()].clone();
-        self.spend(postorder([&rate]).len(), span)?;
-        let entry = if rate.uses(column) { rate.diff(column) } else { Expr::zero() };
-        let entry = at.map_or(entry.clone(), |equilibrium| self.model.at(equilibrium, &entry));
-        self.cache.entries.insert((row, column, at), entry.clone());
-        Ok(entry)
+        if !self.cache.entries.contains_key(&(row, column, at)) {
+            self.spend(postorder([&rate]).len(), span)?;
+            let entry = match at {
+                _ if !rate.uses(column) => Expr::zero(),
+                Some(at) => self.model.derivative_at(&rate, column, &self.model.equilibria[at].point),
+                None => self.model.derivative(&rate, column),
+            };
+            self.cache.entries.insert((row, column, at), entry);
+        }
+        // At an equilibrium the rate has a value.
+        self.uses.absorb(Uses {
+            defined: Vec::from_iter(at.is_none().then_some(rate)),
+            derived: true,
+            ..Uses::default()
+        });
+        Ok(self.cache.entries[&(row, column, at)].clone())
+    }
+
+    /// A value that is worked out from these rows and columns of the Jacobian has none where they have none.
+    fn resting_on(&mut self, value: Expr, at: usize, states: &[Var], span: Span) -> Lowered<Expr> {
+        if self.model.is_smooth_at(at) {
+            return Ok(value);
+        }
+        let pairs = states.iter().flat_map(|&row| states.iter().map(move |&column| (row, column)));
+        let entries = self.each(pairs, |this, (row, column)| this.entry(row, column, Some(at), span))?;
+        Ok(value + Expr::zero() * entries.into_iter().sum::<Expr>())
     }
 
     /// `E.member`.
     pub(super) fn member(&mut self, owner: &Name, member: &'a Term, term: &Term, locals: &Locals) -> Lowered<Expr> {
-        let span = term.span;
         let equilibrium = self.equilibrium(owner)?;
         self.uses.equilibria.insert(equilibrium);
         match &member.form {
@@ -112,16 +117,27 @@ impl<'a> Lowering<'a> {
             TermKind::Name(name) if self.is_r0(name) && !self.names.contains_key(&self.key(name)) => {
                 return self.reproduction_number(equilibrium, &[], term);
             }
+            TermKind::Call(name, arguments, after)
+                if after.is_empty()
+                    && let Some(&(declared, Meaning::Function(formals, body))) =
+                        self.names.get(&self.key(&name.text)) =>
+            {
+                self.check_arity(name, arguments, formals.len())?;
+                return self.apply(
+                    UserFunction { name: declared, formals, body },
+                    arguments,
+                    Some(equilibrium),
+                    term,
+                    locals,
+                );
+            }
             _ => {}
         }
         // In `f(x) = x - E.x`, the second x is the state and not the argument.
         let locals = if matches!(member.form, TermKind::Name(_)) { &[] } else { locals };
-        let (anywhere, mut uses) = self.tracked(|this| this.expr(member, locals))?;
+        let (anywhere, uses) = self.tracked(|this| this.expr(member, locals))?;
         let point = self.model.equilibria[equilibrium].point.clone();
-        let place = |var: Var| point.get(var.index()).cloned();
-        uses.defined = self.each(&uses.defined, |this, expr| this.substitute(expr, &place, span))?;
-        self.uses.absorb(uses);
-        let value = self.substitute(&anywhere, &place, span)?;
+        let value = self.substitute_throughout(&anywhere, uses, &|var| point.get(var.index()).cloned(), term)?;
         if locals.is_empty() && value != anywhere {
             self.name_use(term, &value);
         }
@@ -149,7 +165,8 @@ impl<'a> Lowering<'a> {
         }
         self.spend(order.pow(4) + postorder(&self.model.rates).len(), span)?;
         let value = self.model.reproduction_number(at, &key.1);
-        let value = value.or_else(|error| self.fail(span, format!("there is no R0 here: {error}")))?;
+        let (value, infected) = value.or_else(|error| self.fail(span, format!("there is no R0 here: {error}")))?;
+        let value = self.resting_on(value, at, &infected, span)?;
         self.name_use(term, &value);
         self.cache.reproduction.insert(key, value.clone());
         Ok(value)
@@ -202,17 +219,18 @@ impl<'a> Lowering<'a> {
         }
         let coefficients = self.cache.coefficients[&key].clone();
         if name.text == "coeff" {
-            return Ok(coefficients[k].clone());
+            return self.resting_on(coefficients[k].clone(), at, &states, name.span);
         }
         let key = (coefficients, k);
         if !self.cache.hurwitz.contains_key(&key) {
             self.spend(k.pow(4), name.span)?;
         }
-        Ok(self
+        let value = self
             .cache
             .hurwitz
             .entry(key)
             .or_insert_with_key(|(coefficients, k)| matrix::hurwitz(coefficients, *k))
-            .clone())
+            .clone();
+        self.resting_on(value, at, &states, name.span)
     }
 }

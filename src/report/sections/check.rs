@@ -1,19 +1,19 @@
 //! Verdicts on claims, with their evidence.
 
-use crate::claims::explain::ProofLine;
-use crate::claims::{
-    Evidence, Extent, Failure, Finding, Named, Ranges, Repair, RepairKind, SubRange, Summary, Verdict,
-};
-use crate::report::{Document, Line, Tone, counted, emphasis, math, prose, spans, strong, tag};
-
-/// How long the command that shows a solution follows it.
-const SIMULATED_TIME: &str = "2000";
+use crate::algebra::Signs;
+use crate::algebra::real::Shown;
+use crate::checker::verdict::Extent;
+use crate::claims::{Evidence, Failure, Finding, Named, Ranges, Repair, RepairKind, Summary, Verdict};
+use crate::formula::Formula;
+use crate::model::Range;
+use crate::report::claims::{self as words, ProofLine};
+use crate::report::{Document, Line, Tone, counted, emphasis, math, say, spans, strong, tag};
 
 /// `source` is the words that name the model on the command line, for the commands that reproduce a failure.
 pub fn document(findings: &[Finding], source: &[String]) -> Document {
     let mut document = Document::new();
     if findings.is_empty() {
-        document.prose("There are no claims. Add a line such as `claim \"label\": stable(E) <=> a < b`.");
+        document.paragraph(say!("There are no claims. Add a line such as `claim \"label\": stable(E) <=> a < b`."));
     }
     for finding in findings {
         evidence(document.entry(head(finding)), finding, source);
@@ -54,52 +54,51 @@ pub fn verdict_tag(verdict: Verdict) -> Line {
 
 fn head(finding: &Finding) -> Line {
     let remark = match finding.expected {
-        Some(expected) if expected == finding.verdict => emphasis(" (as expected)"),
+        Some(expected) if expected == finding.verdict() => emphasis(" (as expected)"),
         Some(expected) => tag(Tone::Warning, format!(" (but expected to be {})", expected.word())),
         None => Line::default(),
     };
-    spans![verdict_tag(finding.verdict), " ", strong(&finding.label), remark]
+    spans![verdict_tag(finding.verdict()), " ", strong(&finding.label), remark]
 }
 
 fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
-    if finding.verdict != Verdict::Proved || !finding.steps.is_empty() {
+    let (decision, lines) = (finding.decision(), words::explanation(finding));
+    if finding.verdict() != Verdict::Proved || !lines.is_empty() {
         body.paragraph(spans!["Claim: ", statement(finding)]);
     }
-    if let Some(reason) = &finding.reason {
-        body.prose(reason);
-    }
-    if let Some(failure) = &finding.failure {
+    body.paragraph(words::reason(finding).unwrap_or_default());
+    if let Some(failure) = &decision.failure {
         counterexample(body, finding, failure);
     }
-    if let Some(ranges) = &finding.holds_on {
+    if let Some(ranges) = &decision.holds_on {
         body.paragraph(holds_on(ranges));
     }
-    for repair in &finding.repairs {
-        repaired(body, repair);
+    for repair in &decision.repairs {
+        repaired(body, repair, finding.is_scoped);
     }
-    for note in &finding.notes {
-        body.prose(note);
+    for note in &decision.notes {
+        body.paragraph(words::note(&finding.model, note));
     }
-    if let Some(failure) = &finding.failure
+    if let Some(failure) = &decision.failure
         && !source.is_empty()
     {
-        body.paragraph("To see it:").command(command(finding, failure, source));
+        body.paragraph("To see it:").command(words::reproducing_command(finding, failure, source));
     }
-    if !finding.steps.is_empty() {
-        body.fold("The argument:").append(steps(&finding.steps));
+    if !lines.is_empty() {
+        body.fold("The argument:").append(steps(&lines));
     }
 }
 
 /// A scope is no formula, so it is set as text.
 fn statement(finding: &Finding) -> Line {
-    match finding.statement.split_once(": ") {
-        Some((scope, prop)) if finding.is_scoped => spans![scope, ": ", math(prop)],
-        _ => math(&finding.statement),
+    match finding.statement.split_once(':').filter(|_| finding.is_scoped) {
+        Some((scope, _)) => spans![scope, ": ", &finding.proposition],
+        None => math(&finding.proposition),
     }
 }
 
 fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
-    if let Some(Named(values)) = &finding.counterexample {
+    if let Some(Named(values)) = &finding.decision().counterexample {
         let changed = |name: &String| failure.changes.0.iter().any(|(other, _)| other == name);
         let (new, kept): (Vec<_>, Vec<_>) = values.iter().cloned().partition(|(name, _)| changed(name));
         body.paragraph(match (new.is_empty(), kept.is_empty()) {
@@ -115,11 +114,11 @@ fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
             }
         });
     }
-    let mut items: Vec<Line> = failure.equilibria.iter().map(|shown| prose(shown.to_string())).collect();
-    items.extend(failure.hypotheses.iter().chain(&failure.facts).map(|fact| prose(fact.to_string())));
+    let mut items: Vec<Line> = failure.equilibria.iter().map(words::equilibrium).collect();
+    items.extend(failure.hypotheses.iter().chain(&failure.facts).map(|part| words::part(&finding.model, part)));
     items.extend(failure.start.iter().map(|Named(start)| spans!["The solution starts at ", assignments(start), "."]));
     body.list(items);
-    body.paragraph(match (failure.extent, finding.evidence) {
+    body.paragraph(match (failure.extent.map(|extent| extent.get()), finding.decision().evidence()) {
         (_, Some(Evidence::Numeric)) => "The evidence is numeric: it rests on simulation.",
         (Some(Extent::Open), _) => "This is no borderline case: it fails at nearby values too.",
         (Some(Extent::ThresholdOnly), _) => "It fails only on a threshold.",
@@ -129,20 +128,21 @@ fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
 }
 
 fn assignments(values: &[(String, String)]) -> Line {
-    Line::join(values.iter().map(|(name, value)| math(format!("{name} = {value}"))), ", ")
+    Line::join(values.iter().map(|(name, value)| Formula::name(name).equals(Formula::numeral(value))), ", ")
 }
 
 fn holds_on(ranges: &Ranges) -> Line {
-    let range = |range: &SubRange| {
-        let (low, high, name) = (range.low.to_string(), range.high.to_string(), &ranges.parameter);
-        let less = |open: bool| if open { "<" } else { "<=" };
-        math(match low == high && !range.low_open {
-            true => format!("{name} == {low}"),
-            false => format!("{low} {} {name} {} {high}", less(range.low_open), less(range.high_open)),
-        })
+    let (name, evidence, ranges) = ranges.parts();
+    let range = |range: &Range<Shown>| {
+        let (low, high) = (words::value(&range.low), words::value(&range.high));
+        let less = |open: bool| if open { Signs::NEGATIVE } else { Signs::NON_POSITIVE };
+        match range.low == range.high && !range.low_open {
+            true => Formula::name(name).compared(Signs::ZERO, low),
+            false => low.compared(less(range.low_open), name).compared(less(range.high_open), high),
+        }
     };
-    let listed = Line::series(ranges.ranges.iter().map(range), "and for");
-    match (ranges.evidence, listed.is_empty()) {
+    let listed = Line::series(ranges.iter().map(range), "and for");
+    match (evidence, listed.is_empty()) {
         (Evidence::Exact, true) => "It holds nowhere in the range.".into(),
         (Evidence::Exact, false) => spans!["Within the range, it holds just for ", listed, "."],
         (Evidence::Numeric, true) => "It holds at none of the values tried.".into(),
@@ -150,41 +150,18 @@ fn holds_on(ranges: &Ranges) -> Line {
     }
 }
 
-fn repaired(body: &mut Document, repair: &Repair) {
-    body.paragraph(match repair.kind {
-        RepairKind::Formula => "The right formula, proved:",
-        RepairKind::Direction => "This direction is proved:",
-        RepairKind::Threshold => "This form is proved:",
-        RepairKind::Consequence => "The hypotheses themselves rule out equilibria, as is proved:",
-        RepairKind::Reversed => "The opposite is proved:",
-    });
+fn repaired(body: &mut Document, repair: &Repair, is_scoped: bool) {
+    let lead = match repair.kind {
+        RepairKind::Formula => "The right formula, proved",
+        RepairKind::Direction => "This direction is proved",
+        RepairKind::Threshold => "This form is proved",
+        RepairKind::Consequence => "The hypotheses themselves rule out equilibria, as is proved",
+        RepairKind::Reversed => "The opposite is proved",
+    };
+    body.paragraph(say!("{}{}:", lead, if is_scoped { " in the same scope" } else { "" }));
     body.formula(&repair.statement);
     if let Some(difference) = &repair.difference {
         body.paragraph("The left side of the claim less its right side is").formula(difference);
-    }
-}
-
-fn command(finding: &Finding, failure: &Failure, source: &[String]) -> String {
-    let (verb, options) = match (&failure.start, finding.is_scoped && !failure.equilibria.is_empty()) {
-        (Some(_), _) => ("simulate", vec!["--to".into(), SIMULATED_TIME.into()]),
-        (None, true) => ("equilibria", Vec::new()),
-        (None, false) => ("check", vec!["--only".into(), finding.label.clone()]),
-    };
-    let mut words = [&["nullcline".into(), verb.into()], source, &options].concat();
-    if failure.reproducible {
-        words.extend(failure.changes.0.iter().flat_map(|(name, value)| ["-p".into(), format!("{name}={value}")]));
-    }
-    words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
-}
-
-/// Double quotes suit every shell, unless they would let one expand something.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|c| c.is_alphanumeric() || "-_=./:+".contains(c)) {
-        word.into()
-    } else if word.contains(['$', '`', '!', '"']) {
-        format!("'{}'", word.replace('\'', "'\\''"))
-    } else {
-        format!("\"{word}\"")
     }
 }
 
@@ -194,7 +171,7 @@ pub fn steps(steps: &[ProofLine]) -> Document {
     let mut rest = steps;
     while let Some((first, later)) = rest.split_first() {
         let (inside, after) = later.split_at(later.iter().take_while(|step| step.depth > first.depth).count());
-        let mut item = Document::from(prose(&first.text));
+        let mut item = Document::from(&first.text);
         item.append(self::steps(inside));
         items.push(item);
         rest = after;

@@ -1,8 +1,10 @@
 //! What holds for all solutions: invariance, bounds, global stability, cycles and persistence.
 
 use crate::algebra::Signs;
-use crate::formula::{Formula, Operation};
-use crate::report::{Document, Line, Table, math, prose, say};
+use crate::checker::theorems::GlobalFact;
+use crate::formula::Formula;
+use crate::report::claims::{fact_steps, total_inequality};
+use crate::report::{Document, Line, Table, math, say};
 use crate::study::global::{Comparison, Conditional, GlobalAnalysis, InvasionRate, OutwardPoint};
 
 pub fn document(found: &GlobalAnalysis) -> Document {
@@ -87,16 +89,7 @@ fn bounds(document: &mut Document, found: &GlobalAnalysis) {
 
 /// `ddt(W) + rate*W <= supply`.
 fn inequality(name: &str, Comparison { rate, supply, .. }: &Comparison) -> Formula {
-    let (total, change) = (Formula::name(name), Formula::call("ddt", [name.into()]));
-    let decay = match rate {
-        _ if rate.is_zero() => return change.compared(Signs::NON_POSITIVE, Formula::numeral(0)),
-        _ if *rate == Formula::numeral(1) => total,
-        Formula::Product(factors) if factors.iter().any(|factor| factor.0 == Operation::Over) => {
-            rate.clone().bracketed() * total
-        }
-        _ => rate.clone() * total,
-    };
-    (change + decay).compared(Signs::NON_POSITIVE, supply)
+    total_inequality(name, rate, supply)
 }
 
 fn stability(document: &mut Document, found: &GlobalAnalysis) {
@@ -174,6 +167,6 @@ fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
     sentences(document.fold(say!("{}{}.{}", claim, provided, verdict)), &theorem.proof);
 }
 
-fn sentences(document: &mut Document, proof: &[String]) {
-    document.steps(proof.iter().map(prose));
+fn sentences(document: &mut Document, proof: &GlobalFact) {
+    document.steps(fact_steps(proof));
 }

@@ -8,6 +8,7 @@ mod cycles;
 pub mod dimensionless;
 pub mod equilibria;
 pub mod existence;
+pub mod fate;
 pub mod global;
 pub mod model;
 mod omissions;

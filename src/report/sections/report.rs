@@ -73,10 +73,11 @@ fn claims(model: &Model, findings: &[Finding], source: &[String]) -> Document {
     }
     for (verdict, title, _) in summary::VERDICTS {
         let mut group = Document::new();
-        for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.verdict == verdict) {
+        for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.verdict() == verdict) {
             // An `expect` that came true is bookkeeping, and of no interest to the report's reader.
-            let expected = finding.expected.filter(|&expected| expected != verdict);
-            group.anchor(index).append(check::document(&[Finding { expected, ..finding.clone() }], source));
+            let mut shown = finding.clone();
+            shown.expected.take_if(|expected| *expected == verdict);
+            group.anchor(index).append(check::document(&[shown], source));
         }
         if !group.is_empty() {
             document.section(title).append(group);

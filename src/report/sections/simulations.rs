@@ -1,12 +1,13 @@
 //! What is said of a simulation, alone or in a report.
 
+use super::fate::describe;
 use super::model::assignment;
 use crate::algebra::Var;
-use crate::analysis::dynamics::{Simulation, describe};
+use crate::analysis::dynamics::Simulation;
 use crate::analysis::portrait::Portrait;
 use crate::model::Model;
 use crate::numeric::{Ending, StepFailure};
-use crate::report::{Document, Line, Table, code, decimal, figures, math, prose, significant, spans};
+use crate::report::{Document, Line, Table, code, decimal, figures, math, significant, spans};
 use crate::study::{ReportContents, SimulatedSet};
 
 /// A time series shows at most this many states.
@@ -18,7 +19,7 @@ pub fn document(model: &Model, contents: &ReportContents) -> Document {
         let mut table = Table::new(["Set", "Changed values", "The solution"]);
         for run in &contents.runs {
             let name = run.set.as_ref().map_or("(none)".into(), code);
-            table.row([name, changes(model, run), prose(describe(model, &run.ending))]);
+            table.row([name, changes(model, run), describe(model, &run.ending)]);
         }
         document.paragraph("The solution was followed at the given values, and at each named set of changes to them.");
         document.table(table);
@@ -49,7 +50,7 @@ fn time_series(document: &mut Document, model: &Model, run: &SimulatedSet) {
     } else {
         String::new()
     };
-    let caption = spans![values, ", the solution ", prose(describe(model, &run.ending)), ".", partial];
+    let caption = spans![values, ", the solution ", describe(model, &run.ending), ".", partial];
     document.figure(figures::series(model, series, &shown, series.is_lopsided()), caption);
 }
 
@@ -66,7 +67,7 @@ fn portrait_caption(portrait: &Portrait) -> Line {
 pub fn long_run(model: &Model, ending: &Ending, spectrum: Option<&[f64]>) -> Line {
     let exponents = |all: &[f64]| Line::join(all.iter().map(|&value| significant(value, 3)), ", ");
     let spectrum = spectrum.map(|all| spans!["; Lyapunov spectrum ", exponents(all)]).unwrap_or_default();
-    spans!["The solution ", prose(describe(model, ending)), spectrum, "."]
+    spans!["The solution ", describe(model, ending), spectrum, "."]
 }
 
 /// Why a simulation stopped short.

@@ -2,11 +2,12 @@
 
 use super::analyze::point;
 use super::check;
-use crate::analysis::dynamics::describe;
+use super::fate::describe;
 use crate::analysis::equilibria::{EquilibriumTable, Stability};
-use crate::claims::{Evidence, Extent, Finding, Verdict};
+use crate::checker::verdict::Extent;
+use crate::claims::{Evidence, Finding, Verdict};
 use crate::model::Model;
-use crate::report::{Document, Line, Table, counted, link, math, prose, say, spans};
+use crate::report::{Document, Line, Table, counted, link, math, say, spans};
 use crate::study::ReportContents;
 
 /// More states than this are counted, not named.
@@ -31,11 +32,7 @@ pub fn document(model: &Model, contents: &ReportContents) -> Document {
     let table = contents.study.as_ref().and_then(|study| study.at_values.as_ref());
     opening.push(table.filter(|table| table.complete).map(equilibria).unwrap_or_default());
     if let Some(run) = contents.runs.first().filter(|run| run.set.is_none()) {
-        opening.push(spans![
-            " Simulated from the given start, the solution ",
-            prose(describe(model, &run.ending)),
-            "."
-        ]);
+        opening.push(spans![" Simulated from the given start, the solution ", describe(model, &run.ending), "."]);
     }
     if contents.study.is_none() {
         opening.push(say!(" The equations use the time $t$, so equilibria and stability are left out."));
@@ -67,18 +64,18 @@ fn equilibria(EquilibriumTable { equilibria: all, .. }: &EquilibriumTable) -> Li
 fn verdicts(document: &mut Document, findings: &[Finding]) {
     let mut counts = Table::new(["Verdict", "Claims", "Meaning"]);
     for (verdict, _, meaning) in VERDICTS {
-        if let count @ 1.. = findings.iter().filter(|finding| finding.verdict == verdict).count() {
+        if let count @ 1.. = findings.iter().filter(|finding| finding.verdict() == verdict).count() {
             counts.row([check::verdict_tag(verdict), count.to_string().into(), meaning.into()]);
         }
     }
     document.paragraph(format!("{} checked.", counted(findings.len(), "claim was", "claims were"))).table(counts);
 
     let mut open: Vec<(usize, &Finding)> = findings.iter().enumerate().collect();
-    open.retain(|(_, finding)| finding.verdict != Verdict::Proved);
-    open.sort_by_key(|(_, finding)| VERDICTS.iter().position(|(verdict, ..)| *verdict == finding.verdict));
+    open.retain(|(_, finding)| finding.verdict() != Verdict::Proved);
+    open.sort_by_key(|(_, finding)| VERDICTS.iter().position(|(verdict, ..)| *verdict == finding.verdict()));
     let mut table = Table::new(["Claim", "Verdict", "Remark"]);
     for &(index, finding) in &open {
-        table.row([link(index, &finding.label), check::verdict_tag(finding.verdict), remark(finding).into()]);
+        table.row([link(index, &finding.label), check::verdict_tag(finding.verdict()), remark(finding).into()]);
     }
     if !open.is_empty() {
         document
@@ -88,15 +85,19 @@ fn verdicts(document: &mut Document, findings: &[Finding]) {
 }
 
 fn remark(finding: &Finding) -> String {
-    let extent = finding.failure.as_ref().and_then(|failure| failure.extent);
-    let holds_in_part = finding.holds_on.as_ref().is_some_and(|ranges| !ranges.ranges.is_empty());
+    let decision = finding.decision();
+    let extent = decision.failure.as_ref().and_then(|failure| Some(failure.extent?.get()));
+    let holds_in_part = decision.holds_on.as_ref().is_some_and(|ranges| !ranges.parts().2.is_empty());
     let remarks = [
-        (finding.evidence == Some(Evidence::Numeric) && finding.verdict == Verdict::Refuted, "by simulation".into()),
+        (
+            decision.evidence() == Some(Evidence::Numeric) && finding.verdict() == Verdict::Refuted,
+            "by simulation".into(),
+        ),
         (extent == Some(Extent::ThresholdOnly), "fails only on a threshold".into()),
         (extent == Some(Extent::Threshold), "fails on a threshold".into()),
         (holds_in_part, "holds on part of the range".into()),
-        (!finding.repairs.is_empty(), "a repair is proved".into()),
-        (finding.trials > Some(1), format!("{} trials", finding.trials.unwrap_or(0))),
+        (!decision.repairs.is_empty(), "a repair is proved".into()),
+        (decision.trials() > Some(1), format!("{} trials", decision.trials().unwrap_or(0))),
     ];
     remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect::<Vec<String>>().join("; ")
 }

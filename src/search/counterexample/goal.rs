@@ -5,11 +5,12 @@
 
 use super::margin::Margin;
 use super::plant::Planted;
-use crate::algebra::{Expr, Function, Node, Signs, Var, number, postorder};
-use crate::checker::point::expressions;
+use crate::algebra::defined::requirements;
+use crate::algebra::real::Evaluator;
+use crate::algebra::{Expr, Rat, SignFormula, Signs, Var, number};
 use crate::checker::proof::Statement;
 use crate::model::{Global, Local, Model, Prop, Range, Role};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,7 +71,7 @@ impl Goal {
     pub const FALSE: Goal = Goal::Any(Vec::new());
 
     pub fn sign(expr: Expr, signs: Signs, purpose: Purpose) -> Goal {
-        let expr = expr.without_zeros();
+        let expr = with_exact_constants(&expr.without_zeros());
         match expr.as_number() {
             Some(value) if signs.contains(number::sign(value)) => Goal::TRUE,
             Some(_) => Goal::FALSE,
@@ -92,6 +93,10 @@ impl Goal {
         if every { Goal::all(parts) } else { Goal::any(parts) }
     }
 
+    pub fn is_true(&self) -> bool {
+        matches!(self, Goal::All(parts) if parts.iter().all(Goal::is_true))
+    }
+
     pub fn is_false(&self) -> bool {
         matches!(self, Goal::Any(parts) if parts.is_empty())
     }
@@ -102,7 +107,7 @@ impl Objective {
         let mut builder = GoalBuilder::new(model, statement);
         let mut parts: Vec<Goal> = statement.equilibria.iter().map(|&used| builder.take_to_exist(used)).collect();
         parts.extend(model.assumptions.iter().chain(&statement.hypotheses).map(|prop| builder.goal(prop, true)));
-        parts.extend(builder.guards(statement));
+        parts.extend(builder.guards(statement).into_iter().filter(|guard| !guard.is_true()));
         builder.purpose = Purpose::Failure;
         let failure = builder.goal(&statement.conclusion, false);
         Objective { unknowns: builder.unknowns, hypotheses: Goal::all(parts), failure }
@@ -273,45 +278,53 @@ impl<'m> GoalBuilder<'m> {
         Goal::all([own, self.veto(rival)])
     }
 
-    /// What keeps the statement's expressions defined, unless their form already does.
+    /// What keeps the statement's expressions defined, and the Jacobians of which it speaks, unless their form already does.
     fn guards(&self, statement: &Statement) -> Vec<Goal> {
-        let written =
-            statement.hypotheses.iter().chain([&statement.conclusion]).flat_map(|prop| expressions(prop, false));
-        let exprs: Vec<Expr> = written.chain(statement.defined.iter().cloned()).map(|expr| self.bound(&expr)).collect();
-        let mut signs: FxHashMap<&Expr, Signs> = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        let mut guards = Vec::new();
-        for expr in postorder(&exprs) {
-            let need = match expr.node() {
-                Node::Div(_, divisor) => Some((divisor, Signs::NON_ZERO)),
-                Node::Pow(base, exponent) if exponent.as_i32().is_none() => Some((base, Signs::NON_NEGATIVE)),
-                Node::Pow(base, _) if !expr.node().is_total() => Some((base, Signs::NON_ZERO)),
-                Node::Call(Function::Sqrt, arguments) => Some((&arguments[0], Signs::NON_NEGATIVE)),
-                Node::Call(Function::Ln | Function::Log10, arguments) => Some((&arguments[0], Signs::POSITIVE)),
-                _ => None,
-            };
-            if let Some((operand, needed)) = need
-                && !signs[operand].within(needed)
-                && !operand.vars().into_iter().any(|var| self.is_count(var))
-                && seen.insert((operand, needed))
-            {
-                let purpose = if needed == Signs::NON_ZERO { Purpose::Guard } else { Purpose::Hypothesis };
-                guards.push(Goal::sign(operand.clone(), needed, purpose));
-            }
-            let own = match expr.node() {
-                Node::Number(value) => Signs::of(number::sign(value)),
-                Node::Var(var) => self.unknowns[var.index()].signs,
-                Node::Neg(a) => -signs[a],
-                Node::Add(a, b) => signs[a] + signs[b],
-                Node::Sub(a, b) => signs[a] + -signs[b],
-                Node::Mul(a, b) => signs[a] * signs[b],
-                Node::Div(a, b) => signs[a] * signs[b].pow(-1),
-                Node::Pow(a, b) if let Some(whole) = b.as_i32() => signs[a].pow(whole),
-                Node::Call(Function::Exp, _) => Signs::POSITIVE,
-                _ => Signs::ANY,
-            };
-            signs.insert(expr, own);
-        }
-        guards
+        let is_linearised = |used: usize| {
+            statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Local(_, at) if *at == used)))
+        };
+        let rough = statement.equilibria.iter().filter(|&&used| is_linearised(used) && !self.model.is_smooth_at(used));
+        let jacobians = rough.flat_map(|&used| self.model.jacobian_at(used).concat());
+        let exprs: Vec<Expr> =
+            statement.needed(self.model).into_iter().chain(jacobians).map(|expr| self.bound(&expr)).collect();
+        requirements(&exprs).iter().map(|requirement| self.guard(&requirement.sufficient)).collect()
     }
+
+    fn guard(&self, formula: &SignFormula) -> Goal {
+        match formula {
+            SignFormula::Sign(operand, needed) => {
+                let signs = operand.evident_signs(&|var| self.unknowns[var.index()].signs);
+                if signs.within(*needed) || operand.vars().into_iter().any(|var| self.is_count(var)) {
+                    return Goal::TRUE;
+                }
+                Goal::sign(
+                    operand.clone(),
+                    *needed,
+                    if *needed == Signs::NON_ZERO { Purpose::Guard } else { Purpose::Hypothesis },
+                )
+            }
+            SignFormula::All(parts) => Goal::all(parts.iter().map(|part| self.guard(part))),
+            SignFormula::Any(parts) => {
+                let goals: Vec<Goal> = parts.iter().map(|part| self.guard(part)).collect();
+                if goals.iter().any(Goal::is_true) { Goal::TRUE } else { Goal::any(goals) }
+            }
+        }
+    }
+}
+
+/// With each constant part that is rational as a number, since rounding would hide that `sin(pi)` is zero.
+fn with_exact_constants(expr: &Expr) -> Expr {
+    if expr.is_rational() {
+        return expr.clone();
+    }
+    let mut exactly = Evaluator::new(|_| None);
+    let rebuild = |part: &Expr, operands: &[(Expr, bool)]| {
+        let (operands, are_constant): (Vec<Expr>, Vec<bool>) = operands.iter().cloned().unzip();
+        let is_constant = part.as_var().is_none() && !are_constant.contains(&false);
+        let value = is_constant.then(|| exactly.value(part).ok()).flatten();
+        let number =
+            value.and_then(|value| value.as_rational().cloned().or_else(|| value.sign()?.is_eq().then_some(Rat::ZERO)));
+        (number.map_or_else(|| part.with_children(&operands), Expr::number), is_constant)
+    };
+    expr.fold(rebuild).0
 }

@@ -27,7 +27,7 @@ pub use shrink::to_digits;
 use std::collections::BTreeSet;
 
 /// The first attempts hold the parameters and the free states at the file's values.
-const AT_FILE_VALUES: u64 = 3;
+pub const AT_FILE_VALUES: u64 = 3;
 /// Attempts take these spreads in turn. The list's length is prime to the periods of the other choices.
 const SPREADS: [f64; 7] = [0.5, 2.0, 4.0, 1.0, 7.0, 3.0, 11.0];
 /// Values farther apart make equations too stiff for a quick simulation.

@@ -29,8 +29,9 @@ impl JacobianBlock {
 
 impl GoalBuilder<'_> {
     pub fn local(&mut self, local: Local, point: &[Expr], wanted: bool) -> Goal {
-        let entry = |entry: &Expr| self.at(point, entry).without_zeros();
-        let jacobian: Matrix<Expr> = self.model.jacobian().iter().map(|row| row.iter().map(entry).collect()).collect();
+        let entry = |entry: &Expr| self.bound(entry).without_zeros();
+        let jacobian: Matrix<Expr> =
+            self.model.jacobian_at_point(point).iter().map(|row| row.iter().map(entry).collect()).collect();
         let block = |states: &Vec<usize>| JacobianBlock(matrix::characteristic(&matrix::principal(&jacobian, states)));
         let blocks: Vec<JacobianBlock> = matrix::blocks(&jacobian).iter().map(block).collect();
         match local {

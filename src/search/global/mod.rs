@@ -15,7 +15,7 @@ pub mod terms;
 mod tests;
 mod totals;
 
-pub use simulation::{Judgement, favouring_persistence, judge, simulate};
+pub use simulation::{BreakingSolution, Judgement, favouring_persistence, judge, simulate};
 
 use crate::algebra::budget;
 use crate::checker::proof::Statement;

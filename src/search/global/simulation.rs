@@ -3,13 +3,13 @@
 use super::prove;
 use crate::algebra::real::Bounds;
 use crate::algebra::{Expr, Rat, Var, number};
-use crate::analysis::dynamics::{Fates, VectorField, describe, signs_of};
+use crate::analysis::dynamics::{Fates, VectorField, signs_of};
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{Region, invariant_faces, is_population, pattern_of, populations};
-use crate::checker::theorems::wording::lowercase;
 use crate::checker::theorems::{Argument, add_equilibrium};
 use crate::model::{Global, Local, Model, Prop, Role, Values};
 use crate::numeric::{Ending, Fate, FateSearch, Settings};
+use std::sync::Arc;
 
 const RANDOM_STARTS: usize = 9;
 /// For the search. A solution that seems to break the statement is followed again, more closely.
@@ -23,18 +23,25 @@ const MAX_UNSETTLED: usize = 3;
 const APART: f64 = 1e-3;
 
 pub enum Judgement {
-    Holds(Argument),
-    /// `reason` has no full stop. `start`, if there is one, gives every state.
+    Holds(Arc<Argument>),
+    /// By a theorem, by a solution, or by both.
     Fails {
-        exact: bool,
-        reason: String,
-        start: Option<Vec<Rat>>,
+        disproof: Option<Arc<Argument>>,
+        solution: Option<BreakingSolution>,
     },
     /// So many solutions did what it says, and none did otherwise.
     Unrefuted {
         starts: usize,
     },
     Unknown,
+}
+
+/// A simulated solution that does not do what a statement says.
+#[derive(Clone, Debug)]
+pub struct BreakingSolution {
+    pub start: Vec<Rat>,
+    pub ending: Ending,
+    pub leaves_domain: bool,
 }
 
 /// The statement narrowed to where its hypothesis `persistent` is likely to hold: a stable positive equilibrium
@@ -65,9 +72,7 @@ pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64
         (Judgement::Fails { .. }, None) if let Some(argument) = prove_at(model, values, atom, true) => {
             Judgement::Holds(argument)
         }
-        (Judgement::Fails { reason, start, .. }, disproof) => {
-            Judgement::Fails { exact: disproof.is_some(), reason, start }
-        }
+        (Judgement::Fails { solution, .. }, disproof) => Judgement::Fails { disproof, solution },
         (seen, disproof) => disproof.map_or(seen, disproved),
     }
 }
@@ -80,7 +85,7 @@ pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[
     }
 }
 
-fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Option<Argument> {
+fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Option<Arc<Argument>> {
     // What is proved of an equilibrium that may not exist says nothing.
     coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom)).then_some(())?;
     let asserted = Prop::Global(atom.clone());
@@ -91,12 +96,11 @@ fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Optio
         defined: Vec::new(),
         pinned: model.parameters().filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
     };
-    prove(model, &statement, EFFORT)
+    prove(model, &statement, EFFORT).map(Arc::new)
 }
 
-fn disproved(Argument { steps, .. }: Argument) -> Judgement {
-    let last = steps.last().map_or("", |step| step.text.trim_end_matches('.'));
-    Judgement::Fails { exact: true, reason: lowercase(last), start: None }
+fn disproved(argument: Arc<Argument>) -> Judgement {
+    Judgement::Fails { disproof: Some(argument), solution: None }
 }
 
 fn target_of(atom: &Global) -> Option<usize> {
@@ -145,9 +149,8 @@ fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Optio
             Some(false)
                 if let Some(again) = fates.confirmed(&from).ok().filter(|again| trial.agrees(again) == Some(false)) =>
             {
-                let blame = if trial.strays(&again).is_some() { ", so the fault lies in the model" } else { "" };
-                let reason = format!("the solution from this start {}{blame}", describe(model, &again));
-                return (Judgement::Fails { exact: false, reason, start: Some(start) }, unsettled);
+                let solution = BreakingSolution { start, leaves_domain: trial.strays(&again).is_some(), ending: again };
+                return (Judgement::Fails { disproof: None, solution: Some(solution) }, unsettled);
             }
             _ if unsettled + 1 == MAX_UNSETTLED => break,
             _ => unsettled += 1,

@@ -1,7 +1,9 @@
 use super::{Judgement, judge, prove, simulate};
 use crate::checker::proof::Statement;
-use crate::claims::statement_of;
+use crate::checker::theorems::{ClosedCase, Theorem};
+use crate::checker::verdict::Question;
 use crate::model::{Global, Model, Prop};
+use crate::report::claims::fact_steps;
 use crate::study::Study;
 use crate::study::global::{GlobalAnalysis, analyse};
 use std::path::{Path, PathBuf};
@@ -16,7 +18,7 @@ fn load(name: &str) -> Model {
 
 fn only_claim(text: &str) -> (Model, Statement) {
     let model = Model::parse(text).unwrap();
-    let statement = statement_of(&model, &model.claims[0]);
+    let statement = Question::of(&model, &model.claims[0]).statement().clone();
     (model, statement)
 }
 
@@ -43,7 +45,7 @@ fn true_claims_are_proved_and_false_ones_are_not() {
         let model = load(&name);
         for claim in &model.claims {
             tried += 1;
-            if prove(&model, &statement_of(&model, claim), 1.0).is_some() != claim.expect.is_none() {
+            if prove(&model, Question::of(&model, claim).statement(), 1.0).is_some() != claim.expect.is_none() {
                 misses.push(format!("{name}: {}", claim.label));
             }
         }
@@ -56,10 +58,16 @@ fn true_claims_are_proved_and_false_ones_are_not() {
 fn a_proof_names_its_theorems() {
     let model = load("seir");
     let claim = model.claims.iter().find(|claim| claim.label == "settles").unwrap();
-    let argument = prove(&model, &statement_of(&model, claim), 1.0).unwrap();
-    let text: String = argument.steps.iter().map(|step| step.text.as_str()).collect();
-    assert_eq!(argument.method, "a Lyapunov function");
+    let argument = prove(&model, Question::of(&model, claim).statement(), 1.0).unwrap();
+    let [ClosedCase::Fact(fact)] = argument.cases() else { panic!("{argument:?}") };
+    let text: String = fact_steps(fact).iter().map(|step| step.plain()).collect();
+    assert_eq!(fact.method(), Theorem::Lyapunov);
     assert!(["Nagumo", "Comparison", "LaSalle"].iter().all(|theorem| text.contains(theorem)), "{text}");
+}
+
+fn disproving_theorem(judgement: &Judgement) -> Option<Theorem> {
+    let Judgement::Fails { disproof: Some(argument), .. } = judgement else { return None };
+    if let [ClosedCase::Fact(fact)] = argument.cases() { Some(fact.method()) } else { None }
 }
 
 #[test]
@@ -69,16 +77,16 @@ fn simulation_finds_a_cycle_around_a_stable_equilibrium() {
          claim \"c\": globally_stable(E)",
     );
     let judgement = judge(&model, &model.values, atom(&statement), Some(&[0.0, 0.0]));
-    assert!(matches!(judgement, Judgement::Fails { exact: false, reason, start: Some(_) } if reason.contains("cycle")));
+    assert!(
+        matches!(judgement, Judgement::Fails { disproof: None, solution: Some(found) } if matches!(found.ending.fate, crate::numeric::Fate::Cycle { .. }))
+    );
 }
 
 #[test]
 fn a_solution_that_leaves_the_domain_is_blamed_on_the_model() {
     let model = load("runaway");
     let judgement = judge(&model, &model.values, &Global::Bounded, None);
-    assert!(
-        matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("fault lies in the model"))
-    );
+    assert_eq!(disproving_theorem(&judgement), Some(Theorem::Runaway));
 }
 
 #[test]
@@ -93,7 +101,7 @@ fn a_solution_that_sinks_into_a_singular_point_is_explained_by_a_theorem() {
     let model = load("ratio-dependent");
     let greedy = model.values.with(&[(model.parameters().find(|&var| model.name(var) == "c").unwrap(), 2.into())]);
     let judgement = simulate(&model, &greedy, &Global::Persistent, None);
-    assert!(matches!(judgement, Judgement::Fails { exact: true, reason, .. } if reason.contains("$x$ dies out")));
+    assert_eq!(disproving_theorem(&judgement), Some(Theorem::Wedge));
     assert!(!matches!(simulate(&model, &model.values, &Global::Persistent, None), Judgement::Fails { .. }));
 }
 

@@ -1,5 +1,6 @@
 use super::prove;
 use crate::algebra::{Expr, Frac, Signs};
+use crate::checker::proof::InvalidStep;
 use crate::checker::proof::{Certificate, Statement, Step, check};
 use crate::model::{Claim, Expectation, Model, Prop};
 
@@ -37,11 +38,11 @@ fn every_textbook_claim_is_proved_and_explained() {
         for claim in &model.claims {
             let proof =
                 prove(&model, &statement(claim), 1.0).unwrap_or_else(|| panic!("{}: {}", path.display(), claim.label));
-            let lines = proof.explain(&model);
+            let lines = crate::report::claims::proof_steps(&model, &proof);
             assert!(lines.len() > 1, "{}: {}", path.display(), claim.label);
             for signs in [Signs::ANY, Signs::NONE] {
                 let nonsense = format!("{} 0", signs.operator());
-                assert_eq!(lines.iter().find(|line| line.text.contains(&nonsense)), None);
+                assert_eq!(lines.iter().find(|line| line.text.marked().contains(&nonsense)), None);
             }
         }
     }
@@ -192,13 +193,13 @@ fn forged_steps_are_rejected() {
     let u = model.parameters().find(|&var| model.name(var) == "u").unwrap();
     let inverse = Frac::var(u).pow(-1).unwrap();
     let forgeries = [
-        (Step::Split(inverse.clone(), Signs::POSITIVE), "a divisor may be zero"),
-        (Step::Solve { equation: crate::algebra::Poly::var(u), var: u }, "the equation is not known"),
-        (Step::Means { terms: vec![(Frac::var(u), 1)], geometric: Frac::var(u) }, "a term may be negative"),
-        (Step::Abstract(vec![Expr::one() / Expr::var(u)]), "a divisor may be zero"),
+        (Step::Split(inverse.clone(), Signs::POSITIVE), InvalidStep::DivisorMayVanish),
+        (Step::Solve { equation: crate::algebra::Poly::var(u), var: u }, InvalidStep::UnknownEquation),
+        (Step::Means { terms: vec![(Frac::var(u), 1)], geometric: Frac::var(u) }, InvalidStep::TermMayBeNegative),
+        (Step::Abstract(vec![Expr::one() / Expr::var(u)]), InvalidStep::DivisorMayVanish),
     ];
     for (step, reason) in forgeries {
         let certificate = Certificate { steps: vec![step], branches: vec![] };
-        assert_eq!(check(&model, &statement, certificate).unwrap_err().0, reason);
+        assert_eq!(check(&model, &statement, certificate).unwrap_err(), reason);
     }
 }

@@ -106,7 +106,7 @@ impl GlobalAnalyser<'_> {
                 .filter(|state| !zero.contains(state))
                 .map(|state| self.model.name(state).into())
                 .collect();
-            PlanarFace { states, no_cycles: fact.map(|fact| fact.notes().sentences().to_vec()) }
+            PlanarFace { states, no_cycles: fact }
         };
         invariant_faces(&self.model, &[])
             .into_iter()

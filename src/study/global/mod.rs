@@ -12,7 +12,6 @@ use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formul
 use crate::checker::equilibria;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{pattern_of, populations};
-use crate::checker::theorems::wording::{lyapunov_name, total_name};
 use crate::checker::theorems::{GlobalFact, Premises, add_equilibrium};
 use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation, Prop, Values};
@@ -35,8 +34,8 @@ pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAna
     let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
     let mut analyser = GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new() };
     let mut found = GlobalAnalysis {
-        total_name: total_name(model),
-        lyapunov_name: lyapunov_name(model),
+        total_name: Notation::expanded(model).total_letter(),
+        lyapunov_name: Notation::expanded(model).lyapunov_letter(),
         ..GlobalAnalysis::default()
     };
     analyser.domain(&mut found);
@@ -156,7 +155,7 @@ impl GlobalAnalyser<'_> {
             } else {
                 (!fails.is_empty() && !fails.contains(&false)).then_some(false)
             },
-            proof: fact.notes().sentences().to_vec(),
+            proof: fact.clone(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! What the global analysis finds unaided.
 
+use crate::checker::theorems::GlobalFact;
 use crate::formula::Formula;
 use serde::Serialize;
 
@@ -47,7 +48,7 @@ pub struct Conditional {
     pub conditions: Vec<Formula>,
     /// Whether the file's values meet them, in floating point.
     pub met: Option<bool>,
-    pub proof: Vec<String>,
+    pub proof: GlobalFact,
 }
 
 /// `total' + rate*total <= supply`.
@@ -86,7 +87,7 @@ pub struct GlobalStability {
 pub struct PlanarFace {
     pub states: Vec<String>,
     /// Why it holds no cycle, if that is proved for all parameters.
-    pub no_cycles: Option<Vec<String>>,
+    pub no_cycles: Option<GlobalFact>,
 }
 
 /// How some absent states fare while they are rare, at an equilibrium on the boundary.

@@ -1,82 +1,79 @@
 //! A checked proof as steps that a reader can follow by hand. Nothing here affects a verdict.
 
-mod formulas;
-
-use crate::algebra::{Expr, Frac, Node, Signs, Var, budget};
-use crate::checker::proof::{Case, Certificate, Cubic, Elimination, Proof, SignFormula, Step, translate};
+use super::proof_names::{MAX_TERMS, ProofLine, ProofWriter, in_words, is_trivial};
+use crate::algebra::{Expr, Frac, Node, SignFormula, Signs, Var, budget};
+use crate::checker::proof::{Case, Certificate, Cubic, Elimination, Proof, SetKind, Step, translate};
+use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation};
-use formulas::{MAX_TERMS, in_words, is_trivial};
-use rustc_hash::FxHashMap;
-use serde::Serialize;
+use crate::report::{Line, math, say};
 
 const WORK: u64 = 200_000_000;
 
-/// One sentence or two, with formulas between dollar signs. A case is one level deeper than its split.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct ProofLine {
-    pub depth: usize,
-    pub text: String,
+/// The kinds of argument that it uses, in a few words.
+pub fn method(proof: &Proof) -> Line {
+    let (mut methods, mut pending) = (Vec::new(), vec![proof.certificate()]);
+    while let Some(certificate) = pending.pop() {
+        pending.extend(&certificate.branches);
+        pending.extend(
+            certificate
+                .steps
+                .iter()
+                .filter_map(|step| if let Step::Lemma { proof, .. } = step { Some(proof) } else { None }),
+        );
+        methods.extend(certificate.steps.iter().filter_map(method_of));
+    }
+    methods.sort_unstable();
+    methods.dedup();
+    if methods.is_empty() {
+        "exact expansion".into()
+    } else {
+        Line::series(methods.into_iter().map(|(_, name)| name), "and")
+    }
 }
 
-impl Proof {
-    /// The kinds of argument that it uses, in a few words.
-    pub fn method(&self) -> String {
-        let mut methods = Vec::new();
-        let mut pending = vec![self.certificate()];
-        while let Some(certificate) = pending.pop() {
-            pending.extend(&certificate.branches);
-            pending.extend(
-                certificate
-                    .steps
-                    .iter()
-                    .filter_map(|step| if let Step::Lemma { proof, .. } = step { Some(proof) } else { None }),
-            );
-            methods.extend(certificate.steps.iter().filter_map(method_of));
-        }
-        methods.sort_unstable();
-        methods.dedup();
-        match methods.iter().map(|(_, name)| *name).collect::<Vec<_>>().split_last() {
-            None => "exact expansion".into(),
-            Some((last, [])) => (*last).into(),
-            Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        }
-    }
-
-    /// `model` is the one that it was proved for.
-    pub fn explain(&self, model: &Model) -> Vec<ProofLine> {
-        let mut writer =
-            ProofWriter { model, notation: Notation::new(model), names: FxHashMap::default(), lines: vec![] };
-        budget::limited(WORK, || {
-            let Ok(problem) = translate(model, self.statement()) else { return };
-            for (index, set) in problem.sets.iter().enumerate() {
-                let is_unique = problem.sets.iter().filter(|other| other.names.1 == set.names.1).count() == 1;
-                writer.names.insert(
-                    set.size,
-                    if is_unique { set.names.1.clone() } else { format!("{}_{}", set.names.1, index + 1) },
-                );
-            }
-            writer.name_linearisations(self.statement());
-            let case = Case::start(problem);
-            let equations: Vec<String> = case
-                .facts()
-                .filter(|(_, signs)| *signs == Signs::ZERO)
-                .map(|(fact, signs)| writer.fact(&fact, signs))
-                .collect();
-            let names: Vec<&str> =
-                self.statement().equilibria.iter().map(|&index| model.equilibria[index].name.as_str()).collect();
-            let equations = if equations.is_empty() {
-                String::new()
-            } else {
-                format!(" At ${}$: {}.", names.join("$ and $"), equations.join(", "))
+/// `model` is the one that it was proved for.
+pub fn steps(model: &Model, proof: &Proof) -> Vec<ProofLine> {
+    let mut writer = ProofWriter {
+        model,
+        notation: Notation::new(model),
+        names: Default::default(),
+        lines: vec![],
+        is_trying: false,
+    };
+    budget::limited(WORK, || {
+        let Ok(negation) = translate(model, proof.statement()) else { return };
+        for (index, set) in negation.sets.iter().enumerate() {
+            let stem: Formula = match set.names.1 {
+                SetKind::Equilibria(Some(named)) => Formula::call("count", [writer.notation.equilibrium(named)]),
+                SetKind::Equilibria(None) => "equilibria".into(),
+                SetKind::Roots => "roots".into(),
+                SetKind::Exceptions => "exceptions".into(),
+                SetKind::Instances => "instances".into(),
             };
-            writer.say(0, format!("Suppose that the statement fails somewhere.{equations}"));
-            if case.is_contradictory() {
-                writer.say(0, "But no point with those signs satisfies the equations.".into());
-            }
-            writer.certificate(case, self.certificate(), 0);
-        });
-        writer.lines
-    }
+            let is_unique = negation.sets.iter().filter(|other| other.names.1 == set.names.1).count() == 1;
+            writer.names.insert(set.size, if is_unique { stem } else { format!("{stem}_{}", index + 1).into() });
+        }
+        writer.name_linearisations(proof.statement());
+        let case = Case::start(negation);
+        let equations: Vec<Line> = case
+            .facts()
+            .filter(|(_, signs)| *signs == Signs::ZERO)
+            .map(|(fact, signs)| writer.fact(&fact, signs))
+            .collect();
+        let names =
+            Line::join(proof.statement().equilibria.iter().map(|&index| writer.notation.equilibrium(index)), " and ");
+        let equations = if equations.is_empty() {
+            Line::default()
+        } else {
+            say!(" At {}: {}.", names, Line::join(equations, ", "))
+        };
+        writer.say(0, say!("Suppose that the statement fails somewhere.{}", equations));
+        if case.is_contradictory() {
+            writer.say(0, say!("But no point with those signs satisfies the equations."));
+        }
+        writer.certificate(case, proof.certificate(), 0);
+    });
+    writer.lines
 }
 
 fn method_of(step: &Step) -> Option<(u8, &'static str)> {
@@ -99,15 +96,9 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
     })
 }
 
-struct ProofWriter<'a> {
-    model: &'a Model,
-    notation: Notation<'a>,
-    names: FxHashMap<Var, String>,
-    lines: Vec<ProofLine>,
-}
-
 impl ProofWriter<'_> {
-    fn say(&mut self, depth: usize, text: String) {
+    fn say(&mut self, depth: usize, text: Line) {
+        self.is_trying = false;
         self.lines.push(ProofLine { depth, text });
     }
 
@@ -141,13 +132,13 @@ impl ProofWriter<'_> {
                     (false, Some(branch)) if is_idle || open == 1 && guard.is_some_and(|test| test + 1 == index) => {
                         self.certificate(next, branch, depth)
                     }
-                    (true, _) => self.say(depth, format!("We cannot have {condition}.")),
+                    (true, _) => self.say(depth, say!("We cannot have {}.", condition)),
                     (false, Some(branch)) if open == 1 => {
-                        self.say(depth, format!("Take {condition}."));
+                        self.say(depth, say!("Take {}.", condition));
                         self.certificate(next, branch, depth);
                     }
                     (false, Some(branch)) => {
-                        self.say(depth, format!("Case {condition}."));
+                        self.say(depth, say!("Case {}.", condition));
                         self.certificate(next, branch, depth + 1);
                     }
                     (false, None) => {}
@@ -167,10 +158,10 @@ impl ProofWriter<'_> {
                 }
                 let condition = self.formula(formula);
                 match self.news(before, after) {
-                    _ if after.is_contradictory() => format!("We would have {condition}, which is impossible."),
+                    _ if after.is_contradictory() => say!("We would have {}, which is impossible.", condition),
                     news if news.is_empty() => return,
-                    news if news == condition => format!("We have {condition}."),
-                    news => format!("We have {condition}, so {news}."),
+                    news if news.plain() == condition.plain() => say!("We have {}.", condition),
+                    news => say!("We have {}, so {}.", condition, news),
                 }
             }
             Step::Solve { var, .. }
@@ -179,68 +170,63 @@ impl ProofWriter<'_> {
                 return;
             }
             Step::Solve { var, .. } => {
-                format!("Substitute {}.{}", self.solution(*var, after), self.aftermath(before, *var, after))
+                say!("Substitute {}.{}", self.solution(*var, after), self.aftermath(before, *var, after))
             }
             Step::Change { value, var } => {
                 let name = self.christen(before.next_var(), "t");
-                let definition = self.with_value(&format!("{name} ="), value);
                 let sign = match before.signs(value) {
-                    Signs::ANY => String::new(),
-                    signs => format!("${name} {} 0$ and ", signs.operator()),
+                    Signs::ANY => Line::default(),
+                    signs => say!("{} and ", name.clone().compared(signs, Formula::numeral(0))),
                 };
-                format!(
-                    "Put {definition}, so that {sign}{}.{}",
-                    self.solution(*var, after),
-                    self.aftermath(before, *var, after)
-                )
+                let (solution, aftermath) = (self.solution(*var, after), self.aftermath(before, *var, after));
+                say!("Put {}, so that {}{}.{}", self.with_value(name, value), sign, solution, aftermath)
             }
             Step::Sum { total, terms } => {
-                let size = total.size() + terms.iter().map(Frac::size).sum::<usize>();
-                let sum = self.text(&terms.iter().map(Frac::to_expr).sum());
-                let identity = match size <= 2 * MAX_TERMS {
-                    true => format!("${} = {sum}$", self.text(&total.to_expr())),
-                    false => format!("{} is a sum of {} products of known sign", self.value(total), terms.len()),
+                let identity = match total.size() + terms.iter().map(Frac::size).sum::<usize>() <= 2 * MAX_TERMS {
+                    true => math(self.text(&total.to_expr()).equals(self.text(&terms.iter().map(Frac::to_expr).sum()))),
+                    false => {
+                        say!("{} is a sum of {} products of known sign", self.value(total), terms.len().to_string())
+                    }
                 };
                 match self.news(before, after) {
                     _ if after.is_contradictory() => {
-                        format!("But {identity}, and the two sides cannot have the same sign.")
+                        say!("But {}, and the two sides cannot have the same sign.", identity)
                     }
                     news if news.is_empty() => return,
-                    news => format!("Since {identity}, we get {news}."),
+                    news => say!("Since {}, we get {}.", identity, news),
                 }
             }
             Step::Means { terms, geometric } => {
                 let sum = self.text(&terms.iter().map(|(term, weight)| Expr::number(*weight) * term.to_expr()).sum());
                 let weight: u32 = terms.iter().map(|(_, weight)| weight).sum();
-                format!(
-                    "By the AM-GM inequality, ${sum} >= {}$, with equality only if those terms are equal.",
-                    self.text(&(Expr::number(weight) * geometric.to_expr()))
-                )
+                let inequality =
+                    sum.compared(Signs::NON_NEGATIVE, self.text(&(Expr::number(weight) * geometric.to_expr())));
+                say!("By the AM-GM inequality, {}, with equality only if those terms are equal.", inequality)
             }
-            Step::Exponential(_) => {
-                "Since $exp(u) - 1$ has the sign of $u$, and exceeds $u$ unless that is zero, there are three cases."
-                    .into()
-            }
+            Step::Exponential(_) => say!(
+                "Since {} has the sign of $u$, and exceeds $u$ unless that is zero, there are three cases.",
+                Formula::call("exp", ["u".into()]) - Formula::numeral(1)
+            ),
             Step::Try { set, points } => {
                 let set = &before.sets()[*set];
                 let coordinate = |(var, value): (&Var, &Expr)| {
-                    self.formula(&SignFormula::Sign(Expr::var(*var) - value, Signs::ZERO)).replacen("==", "=", 1)
+                    self.comparison(&(Expr::var(*var) - value), Signs::ZERO, Connective::Equals)
                 };
-                let point = |point: &Vec<Expr>| {
-                    format!("({})", set.names.0.iter().zip(point).map(coordinate).collect::<Vec<_>>().join(", "))
-                };
+                let point =
+                    |point: &Vec<Expr>| say!("({})", Line::join(set.names.0.iter().zip(point).map(coordinate), ", "));
                 let points = if set.bound.is_empty() {
                     "the origin".into()
                 } else {
-                    points.iter().map(point).collect::<Vec<_>>().join(" and ")
+                    Line::join(points.iter().map(point), " and ")
                 };
-                format!(
-                    "Try {points}. For ${}$ to be so small, one of the conditions for counting must fail.",
+                say!(
+                    "Try {}. For {} to be so small, one of the conditions for counting must fail.",
+                    points,
                     self.name(set.size)
                 )
             }
             Step::Lemma { value, signs, proof } => {
-                self.say(depth, format!("We claim {}. Suppose not.", self.fact(value, *signs)));
+                self.say(depth, say!("We claim {}. Suppose not.", self.fact(value, *signs)));
                 if let Some(other) =
                     before.clone().apply(&Step::Split(value.clone(), *signs)).ok().and_then(|mut cases| cases.pop())
                 {
@@ -254,58 +240,54 @@ impl ProofWriter<'_> {
                 let mut entries = Vec::new();
                 for (offset, expr) in exprs.iter().enumerate() {
                     let var = Var::at(before.next_var().index() + offset);
-                    let name = self
-                        .notation
-                        .name_of(expr)
-                        .map(|name| name.to_string())
-                        .unwrap_or_else(|| self.christen(var, "j"));
+                    let name = self.notation.name_of(expr).unwrap_or_else(|| self.christen(var, "j"));
                     self.names.insert(var, name.clone());
                     let value = before.value(expr).unwrap_or_default();
-                    entries.push(format!(
-                        "{} ({})",
-                        self.with_value(&format!("{name} ="), &value),
-                        in_words(after.var_signs(var))
-                    ));
+                    entries.push(say!("{} ({})", self.with_value(name, &value), in_words(after.var_signs(var))));
                 }
-                format!("Only the signs of these matter from here on: {}.", entries.join(", "))
+                say!("Only the signs of these matter from here on: {}.", Line::join(entries, ", "))
             }
             Step::Crossing { function, low, high } => {
                 let name = self.christen(before.next_var(), "z");
-                format!(
-                    "Apply the intermediate value theorem to ${}$, for ${name}$ between ${}$ and ${}$.",
-                    self.text(function),
-                    self.text(low),
-                    self.text(high)
-                )
+                let [function, low, high] = [function, low, high].map(|expr| self.text(expr));
+                say!("Apply the intermediate value theorem to {}, for {} between {} and {}.", function, name, low, high)
             }
             Step::Root { polynomial, low, high } => {
-                let name = self.christen(before.next_var(), "z");
+                let name = &self.christen(before.next_var(), "z");
                 let end =
                     |end: &Option<Frac>, infinite: &str| end.as_ref().map_or(infinite.into(), |end| self.value(end));
-                let (low, high) = (end(low, "minus infinity"), end(high, "infinity"));
-                format!(
-                    "As a polynomial in ${name}$, {} changes sign between {low} and {high}; let ${name}$ be a root there.",
-                    self.value(&Frac::from(polynomial))
+                let (value, low, high) =
+                    (self.value(&Frac::from(polynomial)), end(low, "minus infinity"), end(high, "infinity"));
+                say!(
+                    "As a polynomial in {}, {} changes sign between {} and {}; let {} be a root there.",
+                    name,
+                    value,
+                    low,
+                    high,
+                    name
                 )
             }
             Step::ThreeRoots(cubic) => {
                 let [a, b, c] = [0, 1, 2].map(|k| self.christen(Var::at(before.next_var().index() + k), "z"));
                 let signs = Cubic::of(cubic, before.next_var()).map(|cubic| before.signs(&cubic.discriminant()));
-                let (kind, order) =
-                    if signs == Some(Signs::POSITIVE) { ("positive", ">") } else { ("not negative", ">=") };
-                format!(
-                    "As a cubic in ${a}$, the discriminant of {} is {kind}. So it has three real roots, \
-                     ${a} {order} {b} {order} {c}$, and as many are positive as its coefficients have changes of sign.",
-                    self.value(&Frac::from(cubic))
+                let order = if signs == Some(Signs::POSITIVE) { Signs::POSITIVE } else { Signs::NON_NEGATIVE };
+                say!(
+                    "As a cubic in {}, the discriminant of {} is {}. So it has three real roots, {}, and as many are \
+                     positive as its coefficients have changes of sign.",
+                    &a,
+                    self.value(&Frac::from(cubic)),
+                    in_words(order),
+                    a.clone().compared(order, b).compared(order, c)
                 )
             }
             Step::Bound { set, by } => self.bound(before, *set, by, after),
             Step::Forget(_) | Step::Split(..) | Step::Count { .. } => return,
         };
         self.say(depth, text);
+        self.is_trying = matches!(step, Step::Try { .. });
     }
 
-    fn bound(&mut self, before: &Case, set: usize, by: &Elimination, after: &Case) -> String {
+    fn bound(&mut self, before: &Case, set: usize, by: &Elimination, after: &Case) -> Line {
         let Elimination { solving, remaining, discriminant } = by;
         let set = &before.sets()[set];
         let most = before.most_members(set, by).unwrap_or(0);
@@ -313,46 +295,47 @@ impl ProofWriter<'_> {
         for (offset, var) in set.names.0.iter().enumerate() {
             self.names.insert(Var::at(before.next_var().index() + offset), self.model.name(*var).into());
         }
-        let solved: Vec<String> = solving.iter().map(|(_, var)| format!("${}$", self.name(*var))).collect();
-        let solved = if solved.is_empty() {
-            String::new()
-        } else {
-            format!("the equations are linear in {}, and ", solved.join(", then "))
-        };
+        let solved = Line::join(solving.iter().map(|(_, var)| self.name(*var)), ", then ");
+        let solved = if solving.is_empty() { solved } else { say!("the equations are linear in {}, and ", solved) };
         let reason = match remaining {
-            _ if most == 0 && remaining.is_none() => format!("{solved}the signs of the terms rule out a solution"),
-            None => format!("{solved}nothing is left free"),
-            Some((equation, z)) => format!(
-                "{solved}${}$ is a root of {}, {}",
-                self.name(*z),
-                self.value(equation),
-                match most {
+            None if most == 0 => say!("the signs of the terms rule out a solution"),
+            None => say!("nothing is left free"),
+            Some((equation, z)) => {
+                let kind = match most {
                     _ if !discriminant => "to whose coefficients Descartes' rule applies",
                     0 => "a cubic with a negative discriminant, whose one real root has the wrong sign",
                     1 => "a cubic with a negative discriminant",
                     _ => "a cubic whose discriminant is not positive",
-                }
-            ),
+                };
+                say!("{} is a root of {}, {}", self.name(*z), self.value(equation), kind)
+            }
         };
         self.names = names;
         let end = if after.is_contradictory() { " That is too few." } else { "" };
-        format!("${} <= {most}$: {reason}.{end}", self.name(set.size))
+        say!("{}: {}{}.{}", self.size(set.size, Signs::NON_POSITIVE, most), solved, reason, end)
+    }
+
+    fn size(&self, size: Var, signs: Signs, members: u32) -> Formula {
+        self.name(size).compared(signs, Formula::numeral(members))
     }
 
     /// What a branch assumes.
-    fn condition(&mut self, before: &Case, step: &Step, index: usize, after: &Case, depth: usize) -> String {
+    fn condition(&mut self, before: &Case, step: &Step, index: usize, after: &Case, depth: usize) -> Line {
         if let (Step::Count { set, members }, 1) = (step, index) {
             let set = &before.sets()[*set];
             let fresh = (before.next_var().0..after.next_var().0)
                 .map(Var)
                 .filter(|var| after.applications().iter().all(|(_, named)| named != var));
             let stems = set.names.0.iter().map(|var| format!("{}_", self.model.name(*var))).cycle();
-            let names: Vec<String> =
+            let names: Vec<Formula> =
                 fresh.zip(stems).collect::<Vec<_>>().into_iter().map(|(var, stem)| self.christen(var, &stem)).collect();
-            let points: Vec<String> =
-                names.chunks(set.bound.len().max(1)).map(|point| format!("(${}$)", point.join("$, $"))).collect();
+            let points = names.chunks(set.bound.len().max(1)).map(|point| say!("({})", Line::join(point, ", ")));
             self.name_applications(before, after, depth);
-            return format!("${} >= {members}$, and call the points {}", self.name(set.size), points.join(" and "));
+            return say!(
+                "{}, and call the points {}",
+                self.size(set.size, Signs::NON_NEGATIVE, *members),
+                Line::join(points, " and ")
+            );
         }
         self.name_applications(before, after, depth);
         match step {
@@ -360,8 +343,8 @@ impl ProofWriter<'_> {
             Step::Split(value, signs) => {
                 self.fact(value, before.signs(value) & if index == 0 { *signs } else { !*signs })
             }
-            Step::Count { set, members } => format!("${} <= {}$", self.name(before.sets()[*set].size), members - 1),
-            _ => String::new(),
+            Step::Count { set, members } => math(self.size(before.sets()[*set].size, Signs::NON_POSITIVE, members - 1)),
+            _ => Line::default(),
         }
     }
 
@@ -370,29 +353,24 @@ impl ProofWriter<'_> {
         let SignFormula::Sign(expr, _) = comparison else { return };
         let opposite = self.formula(&comparison.negated());
         let text = match after.value(expr) {
-            _ if before.sets().iter().any(|set| expr.uses(set.size))
-                && !self.lines.is_empty()
-                && self.lines[self.lines.len() - 1].text.starts_with("Try") =>
-            {
-                return;
-            }
-            Some(value) if value.is_zero() => format!("Expanding shows {opposite}."),
+            _ if before.sets().iter().any(|set| expr.uses(set.size)) && self.is_trying => return,
+            Some(value) if value.is_zero() => say!("Expanding shows {}.", opposite),
             Some(value) if value.to_expr() != *expr && value.as_number().is_none() => {
                 let subject = if matches!(expr.node(), Node::Sub(..)) && self.notation.name_of(expr).is_none() {
                     "the difference"
                 } else {
                     "it"
                 };
-                format!("We do have {opposite}, since {subject} is {}.", self.signed(&value, before.signs(&value)))
+                say!("We do have {}, since {} is {}.", opposite, subject, self.signed(&value, before.signs(&value)))
             }
-            _ => format!("We do have {opposite}."),
+            _ => say!("We do have {}.", opposite),
         };
         self.say(depth, text);
     }
 
     /// What a substitution did to the facts.
-    fn aftermath(&self, before: &Case, var: Var, after: &Case) -> String {
-        let Some((_, value)) = after.solved().last() else { return String::new() };
+    fn aftermath(&self, before: &Case, var: Var, after: &Case) -> Line {
+        let Some((_, value)) = after.solved().last() else { return Line::default() };
         let facts = [(Frac::var(var), before.var_signs(var))]
             .into_iter()
             .chain(before.facts())
@@ -401,38 +379,34 @@ impl ProofWriter<'_> {
         if !after.is_contradictory() {
             return Some(self.news(before, after))
                 .filter(|news| !news.is_empty())
-                .map_or(String::new(), |news| format!(" Now {news}."));
+                .map_or(Line::default(), |news| say!(" Now {}.", news));
         }
         let signs_of = |var: Var| if var < before.next_var() { before.var_signs(var) } else { after.var_signs(var) };
         match changed.find(|(fact, signs)| !fact.evident_signs(signs_of).meets(*signs)) {
-            Some((fact, signs)) => format!(
-                " This turns a condition into {}, which the signs of its terms forbid.",
-                self.fact(&fact, signs)
-            ),
+            Some((fact, signs)) => {
+                say!(" This turns a condition into {}, which the signs of its terms forbid.", self.fact(&fact, signs))
+            }
             None => " The conditions now give one factor two different signs.".into(),
         }
     }
 
-    fn news(&self, before: &Case, after: &Case) -> String {
+    fn news(&self, before: &Case, after: &Case) -> Line {
         let old: Vec<(Frac, Signs)> = before.facts().collect();
         let narrowed = (0..before.next_var().0).map(Var).filter(|&var| before.var_signs(var) != after.var_signs(var));
         let news = narrowed
             .map(|var| (Frac::var(var), after.var_signs(var)))
             .chain(after.facts().filter(|fact| !old.contains(fact)));
-        news.map(|(fact, signs)| self.fact(&fact, signs)).collect::<Vec<_>>().join(", ")
+        Line::join(news.map(|(fact, signs)| self.fact(&fact, signs)), ", ")
     }
 
-    fn solution(&self, var: Var, after: &Case) -> String {
-        after
-            .solved()
-            .last()
-            .map_or(String::new(), |(_, value)| self.with_value(&format!("{} =", self.name(var)), value))
+    fn solution(&self, var: Var, after: &Case) -> Line {
+        after.solved().last().map_or(Line::default(), |(_, value)| self.with_value(self.name(var), value))
     }
 
     fn name_applications(&mut self, before: &Case, after: &Case, depth: usize) {
         for (call, var) in &after.applications()[before.applications().len()..] {
             let name = self.christen(*var, "s");
-            self.say(depth, format!("Write ${name}$ for ${}$.", self.text(call)));
+            self.say(depth, say!("Write {} for {}.", name, self.text(call)));
         }
     }
 }

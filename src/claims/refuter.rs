@@ -6,7 +6,7 @@ use crate::checker::point::{
 };
 use crate::checker::proof::Statement;
 use crate::model::{Model, Prop};
-use crate::search::counterexample::{CounterexampleSearch, Objective};
+use crate::search::counterexample::{AT_FILE_VALUES, CounterexampleSearch, Objective};
 
 /// Limits on a search, each counted from its start.
 #[derive(Clone, Copy)]
@@ -19,6 +19,8 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// The attempts that keep the file's values.
+    pub const OWN_VALUES: Budget = Budget { attempts: AT_FILE_VALUES, ..Budget::GLANCE };
     /// Finds what lies in the open, in a few milliseconds.
     pub const GLANCE: Budget = Budget { attempts: 24, work: 1_500_000, rejections: 2 };
     pub const LOOK: Budget = Budget { attempts: 300, work: 20_000_000, rejections: 5 };
@@ -130,9 +132,4 @@ pub fn is_evidently_false(model: &Model, statement: &Statement) -> bool {
         rejections += 1;
     }
     false
-}
-
-/// The statement that these hypotheses never hold together.
-pub fn never(statement: &Statement, hypotheses: Vec<Prop>, equilibria: Vec<usize>) -> Statement {
-    Statement { hypotheses, conclusion: Prop::FALSE, equilibria, defined: Vec::new(), pinned: statement.pinned.clone() }
 }

@@ -1,0 +1,102 @@
+//! The derivative where its usual formula fails or misleads.
+//!
+//! The product rule gives `0*inf` for `x*sqrt(x)` at zero, though there is a derivative; and it gives 0 for a step,
+//! where there is none. The formulas here have a value only where the derivative exists, and then it is that.
+
+use super::defined::switch;
+use super::{Expr, Function, Node, Rat, Signs, Var, postorder};
+use rustc_hash::FxHashMap;
+
+/// The points at which derivatives are wanted.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    /// Whether a variable is one of those by which to differentiate.
+    pub moves: &'a dyn Fn(Var) -> bool,
+    /// What is known of each variable there.
+    pub signs: &'a dyn Fn(Var) -> Signs,
+}
+
+/// How an expression may behave at a place, where it has a value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Regularity {
+    Constant,
+    Smooth,
+    Continuous,
+    Jumping,
+}
+
+impl Place<'_> {
+    /// Whether their form shows the expressions to be continuously differentiable wherever they have values.
+    pub fn is_smooth(&self, exprs: &[Expr]) -> bool {
+        let parts = self.parts(exprs);
+        exprs.iter().all(|expr| parts[expr].0 <= Regularity::Smooth)
+    }
+
+    /// The partial derivative by a variable that moves. Where the expression and its derivatives by all of those have
+    /// values, it is differentiable.
+    pub fn derivative(&self, whole: &Expr, var: Var) -> Expr {
+        use Regularity::*;
+        let parts = self.parts(std::slice::from_ref(whole));
+        let choose = |test: &Expr, unless_zero: Expr, at_zero: Expr| match parts[test].1 {
+            signs if !signs.meets(Signs::ZERO) || unless_zero == at_zero => unless_zero,
+            _ => Expr::call(Function::If, vec![test.clone(), unless_zero, at_zero]),
+        };
+        let times = |a: &Expr, b: &Expr| if a.is_zero() || b.is_zero() { Expr::zero() } else { a * b };
+        whole.fold(|expr, d: &[Expr]| {
+            let usual = expr.diff_from(var, d);
+            // A factor that vanishes and is differentiable needs no more of the other than continuity.
+            match expr.node() {
+                Node::Mul(a, b) if parts[a].0.max(parts[b].0) == Continuous && !usual.is_zero() => {
+                    let (first, second) = (times(&d[0], b), times(a, &d[1]));
+                    let value = if parts[a].0 == Continuous && parts[b].0 > Constant {
+                        choose(b, usual, second)
+                    } else {
+                        usual
+                    };
+                    if parts[b].0 == Continuous && parts[a].0 > Constant { choose(a, value, first) } else { value }
+                }
+                Node::Div(a, b) if parts[a].0 == Smooth && parts[b].0 == Continuous => choose(a, usual, &d[0] / b),
+                _ if parts[expr].0 == Jumping => {
+                    let moving = switch(expr).filter(|switch| switch.vars().into_iter().any(self.moves));
+                    let steps = expr.node().children().into_iter().zip(d).take(match expr.node() {
+                        Node::Call(Function::If, _) => 1,
+                        _ => usize::MAX,
+                    });
+                    // Zero, but with no value where this operation or one inside it switches.
+                    let inner = steps.filter(|(operand, _)| parts[operand].0 == Jumping).map(|(_, d)| d.clone());
+                    let is_lost = matches!(expr.node(), Node::Call(..)) || usual.is_zero();
+                    let inner = inner.filter(|_| is_lost);
+                    let zeros = moving.map(|switch| switch.apply(Function::Slope)).into_iter().chain(inner);
+                    usual + zeros.map(|guard| Expr::zero() * guard).sum::<Expr>()
+                }
+                _ => usual,
+            }
+        })
+    }
+
+    /// The regularity and the signs of every part.
+    fn parts<'e>(&self, exprs: &'e [Expr]) -> FxHashMap<&'e Expr, (Regularity, Signs)> {
+        use Function::*;
+        let mut parts: FxHashMap<&Expr, (Regularity, Signs)> = FxHashMap::default();
+        for expr in postorder(exprs) {
+            let (inner, signs): (Vec<Regularity>, Vec<Signs>) =
+                expr.node().children().into_iter().map(|operand| parts[operand]).unzip();
+            let worst = inner.iter().copied().max().unwrap_or(Regularity::Constant);
+            let may_vanish = signs.first().is_some_and(|signs| signs.meets(Signs::ZERO));
+            let own = match expr.node() {
+                Node::Var(var) if (self.moves)(*var) => Regularity::Smooth,
+                _ if worst == Regularity::Constant => worst,
+                Node::Call(Sign | Heaviside | Slope | If, _) if !may_vanish => Regularity::Smooth,
+                Node::Call(function, _) if function.jumps() || *function == Slope => Regularity::Jumping,
+                // `0^x` jumps at zero.
+                Node::Pow(..) if inner[1] > Regularity::Constant && signs[0] != Signs::POSITIVE => Regularity::Jumping,
+                Node::Pow(_, exponent) if exponent.as_number().is_some_and(|e| e.is_int() || *e > Rat::ONE) => worst,
+                Node::Pow(..) | Node::Call(Sqrt | Abs, _) if may_vanish => Regularity::Continuous,
+                Node::Call(Min | Max | Asin | Acos | Acosh, _) => Regularity::Continuous,
+                _ => worst,
+            };
+            parts.insert(expr, (own.max(worst), expr.signs_from(&signs, self.signs)));
+        }
+        parts
+    }
+}

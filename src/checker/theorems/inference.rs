@@ -1,0 +1,189 @@
+//! The record of an argument: which theorem gave what. No verdict rests on it.
+
+use crate::algebra::{Expr, Var};
+use crate::model::Prop;
+
+/// The main theorem of an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Theorem {
+    Nagumo,
+    WeightedTotal,
+    BendixsonDulac,
+    PoincareBendixson,
+    PhaseLine,
+    Lyapunov,
+    Fluctuation,
+    Invasion,
+    GlobalAttractor,
+    Persistence,
+    Linearisation,
+    OutwardPoint,
+    NoPositiveEquilibrium,
+    Wedge,
+    Runaway,
+}
+
+/// One step. A `face` lists the states that are zero on it, and an equilibrium is an index into the model's.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Inference {
+    /// The domain is invariant, or this region of it.
+    Nagumo(Option<Prop>),
+    Singular {
+        total: Expr,
+        repels: bool,
+    },
+    /// `decay` is the rate and the supply; without it the total never increases.
+    Comparison {
+        given: Ceilings,
+        total: Expr,
+        decay: Option<(Expr, Expr)>,
+        beyond: Option<Expr>,
+        bounds: Vec<Var>,
+    },
+    Fluctuation {
+        measure: Expr,
+        level: Expr,
+    },
+    Limit {
+        state: Var,
+        value: Expr,
+    },
+
+    AssumedNoCycle {
+        face: Vec<Var>,
+    },
+    Dulac {
+        multiplier: Expr,
+        face: Option<Vec<Var>>,
+    },
+    NothingToSurround {
+        face: Vec<Var>,
+    },
+    Monotone {
+        function: Expr,
+        face: Vec<Var>,
+    },
+    NoRoomForCycle,
+    NoFaceHoldsCycle,
+
+    RatioBounded {
+        given: Ceilings,
+        ratio: Expr,
+        rate: Expr,
+    },
+    LogisticLowerBound {
+        given: Ceilings,
+        state: Var,
+        rate: Expr,
+    },
+    NeverZero(Vec<Var>),
+    /// What holds on the boundary that lacks these states.
+    Without(Vec<Var>, Box<Inference>),
+    InvadesAll {
+        group: Vec<Var>,
+        face: Vec<Var>,
+        is_one_point: bool,
+    },
+    InvadesOnly {
+        group: Vec<Var>,
+        face: Vec<Var>,
+        equilibrium: usize,
+    },
+    /// The rate is positive once the derivative of `potential` is added.
+    AverageGrowth {
+        group: Vec<Var>,
+        face: Vec<Var>,
+        rate: Expr,
+        potential: Expr,
+    },
+    Hutson(Vec<Var>),
+    PositiveEquilibrium(usize),
+    NearAttractor,
+    /// Persistence gives a positive equilibrium; `is_absent` says that there is none.
+    HutsonSchmitt {
+        is_absent: bool,
+    },
+
+    LyapunovFunction(Expr),
+    LyapunovDerivative(Expr),
+    LaSalle,
+    OnlyEquilibrium(usize),
+    PhaseLine,
+    DulacWithoutLoops(Expr),
+    /// With a Dulac multiplier, or else with no equilibrium for a cycle to surround.
+    StableWithoutCycles(Option<Expr>),
+    PoincareBendixson,
+    Sources(Vec<Var>),
+    OnlyInvariantSet(usize),
+
+    Obstacle {
+        kind: ObstacleKind,
+        at: Option<Vec<Expr>>,
+    },
+    Wedge {
+        region: Prop,
+        state: Var,
+        rate: Expr,
+    },
+    Feedback {
+        young: Var,
+        adult: Var,
+    },
+    Runaway {
+        adult: Var,
+    },
+}
+
+/// These states are taken to be at most `bound`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ceilings {
+    pub states: Vec<Var>,
+    pub bound: Var,
+}
+
+/// Why a statement about all solutions is false.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ObstacleKind {
+    Unstable(usize),
+    UnstableWithinFace(usize),
+    /// Another equilibrium, which these absent states cannot invade.
+    OtherEquilibrium(Vec<Var>),
+    /// The flow points outwards where this is zero.
+    Outward(Expr),
+    LeavesZero(Var),
+    FunctionRises,
+    FunctionLowerThanAt(usize),
+}
+
+/// The steps of an argument, in order, each once.
+#[derive(Clone, Debug, Default)]
+pub struct Inferences(Vec<Inference>);
+
+impl Inferences {
+    pub(super) fn add(&mut self, step: Inference) {
+        if !self.0.contains(&step) {
+            self.0.push(step);
+        }
+    }
+
+    #[must_use]
+    pub(super) fn then(&self, step: Inference) -> Inferences {
+        let mut longer = self.clone();
+        longer.add(step);
+        longer
+    }
+
+    pub(super) fn append(&mut self, more: &Inferences) {
+        more.0.iter().for_each(|step| self.add(step.clone()));
+    }
+
+    pub fn steps(&self) -> &[Inference] {
+        &self.0
+    }
+}
+
+impl From<Inference> for Inferences {
+    fn from(step: Inference) -> Inferences {
+        Inferences(vec![step])
+    }
+}

@@ -1,0 +1,1 @@
+//! The checker gives no answer for evidence that is about something else.

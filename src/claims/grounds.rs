@@ -1,0 +1,121 @@
+//! Why a claim has its verdict.
+
+use crate::algebra::Var;
+use crate::algebra::real::Shown;
+use crate::analysis::dynamics::MissingValue;
+use crate::analysis::equilibria::Eigenvalue;
+use crate::checker::point::InvalidWitness;
+use crate::checker::theorems::{Argument, ObstacleKind};
+use crate::checker::verdict::Derivation;
+use crate::formula::Formula;
+use crate::numeric::Ending;
+use crate::search::global::BreakingSolution;
+use serde::Serialize;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub enum Reason {
+    Derived(Derivation),
+    /// At given values, with what was found of the solutions there.
+    Evaluated(Vec<Observation>),
+    CriticalValues(Var),
+    /// It speaks of no point. The method is given unless that was seen at given values.
+    Empty(Emptiness, Option<Box<Reason>>),
+
+    NoCounterexample,
+    /// It holds at so many values of the running parameter; by simulation, unless it is algebraic.
+    Sampled {
+        parameter: Var,
+        is_algebraic: bool,
+    },
+
+    HypothesesUnmet,
+    NoValueInRange,
+    Unconfirmed,
+    NoTrialSettled,
+    /// The rates are not known to have a derivative at some equilibrium of this pattern.
+    NoJacobian(usize),
+    Unsettled(Option<Observation>),
+}
+
+/// What leaves a claim no point to speak of.
+#[derive(Clone, Debug)]
+pub enum Emptiness {
+    Assumptions,
+    Hypotheses {
+        in_range: bool,
+    },
+    /// With the operation that has no value, if it is one alone.
+    Undefined {
+        operation: Option<Formula>,
+        has_premises: bool,
+    },
+}
+
+/// What is known of a statement about solutions at given values.
+#[derive(Clone, Debug)]
+pub enum Observation {
+    Proved(Arc<Argument>),
+    Disproved(Arc<Argument>),
+    /// The solution from the starting point.
+    Fate(Ending),
+    Breaks(BreakingSolution),
+    BorneOut {
+        starts: usize,
+    },
+    Missing(MissingValue),
+    Open,
+}
+
+#[derive(Clone, Debug)]
+pub enum Note {
+    NoCounterexample(InvalidWitness),
+    WitnessLacks(Var),
+    NearMisses { all: u64, unsettled: u64 },
+    MayBeVacuous,
+    OnlyAlgebraicConditions,
+    WhereEquilibriaExist,
+    UnsettledAt(Var, Vec<Shown>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Explanation {
+    Derivation(Derivation),
+    Equilibrium(EquilibriumShown),
+    Part(EvaluatedPart),
+    /// The proof of a part that was listed before it.
+    OfPart(Arc<Argument>),
+    CriticalValues {
+        parameter: Var,
+        critical: Vec<Shown>,
+        between: Vec<Shown>,
+    },
+}
+
+/// Why a part of a claim has its truth value.
+#[derive(Clone, Debug)]
+pub enum Cause {
+    Continuum(Formula),
+    Value(f64),
+    Observed(Observation),
+    Obstacle(ObstacleKind),
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct EquilibriumShown {
+    pub name: String,
+    pub point: Vec<Shown>,
+    /// Given where stability is at stake.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub eigenvalues: Vec<Eigenvalue>,
+}
+
+/// A part of a claim, and its truth at a point.
+#[derive(Clone, Debug)]
+pub struct EvaluatedPart {
+    pub statement: Formula,
+    pub holds: bool,
+    /// The two sides of a comparison.
+    pub sides: Option<[Shown; 2]>,
+    pub cause: Option<Cause>,
+}

@@ -1,0 +1,71 @@
+//! How an equilibrium moves with a parameter, by the implicit function theorem on its face.
+
+use super::Model;
+use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
+use crate::algebra::{Expr, Function, Signs, Var};
+
+pub struct Drift {
+    /// The derivative of each state.
+    pub slopes: Vec<Expr>,
+    /// The theorem applies just where all of these have values.
+    pub defined: Vec<Expr>,
+}
+
+impl Model {
+    pub fn drift(&self, equilibrium: usize, parameter: Var) -> Drift {
+        let named = &self.equilibria[equilibrium];
+        let (present, absent): (Vec<usize>, Vec<usize>) =
+            (0..self.dimension()).partition(|&i| !named.point[i].is_zero());
+        let on_face = |i: usize| self.rates[i].substitute(|var| absent.contains(&var.index()).then(Expr::zero));
+        let row = |i: usize| {
+            let (rate, by) = (on_face(i), present.iter().copied().map(Var::at).chain([parameter]));
+            by.map(|by| self.derivative_at(&rate, by, &named.point)).collect::<Vec<Expr>>()
+        };
+        // The last column holds the derivatives by the parameter.
+        let mut rows: Matrix<Expr> = present.iter().map(|&i| row(i)).collect();
+        for (k, &i) in present.iter().enumerate().filter(|(_, i)| named.pattern[**i] == Signs::NON_NEGATIVE) {
+            // Where a `*` is zero and stays so, the equilibrium lies on a smaller face.
+            if on_face(i).substitute(|var| (var.index() == i).then(Expr::zero)).without_zeros().is_zero() {
+                rows[k][k] = Expr::call(Function::If, vec![named.point[i].clone(), rows[k][k].clone(), Expr::one()]);
+            }
+        }
+        let mut defined = rows.concat();
+        rows.iter_mut().flatten().for_each(|entry| *entry = entry.without_zeros());
+        let mut solution = solve(&rows, &mut defined);
+
+        let mut slopes = vec![Expr::zero(); self.dimension()];
+        present.iter().zip(&solution).for_each(|(&i, slope)| slopes[i] = slope.clone());
+        solution.push(Expr::one());
+        // The absent states must stay at rest as it moves.
+        for i in absent.iter().copied().filter(|&i| !on_face(i).without_zeros().is_zero()) {
+            let push: Expr = row(i).iter().zip(&solution).map(|(entry, slope)| entry * slope).sum();
+            defined.push((-push.powi(2)).apply(Function::Sqrt));
+        }
+        Drift { slopes, defined }
+    }
+}
+
+/// The `x` that makes `rows*(x, 1)` zero, by Cramer's rule on each diagonal block.
+fn solve(rows: &Matrix<Expr>, defined: &mut Vec<Expr>) -> Vec<Expr> {
+    let size = rows.len();
+    let mut pending = blocks(&principal(rows, &Vec::from_iter(0..size)));
+    let mut known: Vec<Option<Expr>> = vec![None; size];
+    while let Some(ready) = pending.iter().position(|block| {
+        (0..size).all(|j| known[j].is_some() || block.contains(&j) || block.iter().all(|&i| rows[i][j].vanishes()))
+    }) {
+        let block = pending.remove(ready);
+        let rest = |&i: &usize| {
+            let fed = known.iter().zip(&rows[i]).filter_map(|(slope, entry)| Some(entry * slope.as_ref()?));
+            -(fed.sum::<Expr>() + &rows[i][size]).without_zeros()
+        };
+        let (matrix, right): (_, Vec<Expr>) = (principal(rows, &block), block.iter().map(rest).collect());
+        let divisor = determinant(&matrix);
+        defined.push(Expr::one() / &divisor);
+        for (column, &j) in block.iter().enumerate() {
+            let mut replaced = matrix.clone();
+            replaced.iter_mut().zip(&right).for_each(|(row, value)| row[column] = value.clone());
+            known[j] = Some((determinant(&replaced) / &divisor).without_zeros());
+        }
+    }
+    known.into_iter().flatten().collect()
+}

@@ -1,0 +1,322 @@
+//! An argument about all solutions, in words.
+
+use super::proof_names::ProofLine;
+use crate::algebra::{Expr, Signs, Var};
+use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
+use crate::formula::{Formula, Operation};
+use crate::model::{Model, Notation, Prop};
+use crate::report::{Line, math, say};
+
+/// The main theorems, as a phrase to follow "by".
+pub fn method(argument: &Argument) -> Line {
+    let mut names = Vec::new();
+    for case in argument.cases() {
+        if let ClosedCase::Fact(fact) = case
+            && !names.contains(&theorem(fact.method()))
+        {
+            names.push(theorem(fact.method()));
+        }
+    }
+    if names.is_empty() { "logic and algebra".into() } else { Line::series(names, "and") }
+}
+
+fn theorem(theorem: Theorem) -> &'static str {
+    match theorem {
+        Theorem::Nagumo => "Nagumo's theorem",
+        Theorem::WeightedTotal => "a weighted total",
+        Theorem::BendixsonDulac => "Bendixson-Dulac",
+        Theorem::PoincareBendixson => "Poincaré-Bendixson",
+        Theorem::PhaseLine => "the phase line",
+        Theorem::Lyapunov => "a Lyapunov function",
+        Theorem::Fluctuation => "the fluctuation lemma",
+        Theorem::Invasion => "invasion of every boundary",
+        Theorem::GlobalAttractor => "a globally stable equilibrium",
+        Theorem::Persistence => "persistence",
+        Theorem::Linearisation => "the linearisation",
+        Theorem::OutwardPoint => "an outward point",
+        Theorem::NoPositiveEquilibrium => "the lack of a positive equilibrium",
+        Theorem::Wedge => "an invariant wedge",
+        Theorem::Runaway => "a solution that leaves the domain for ever",
+    }
+}
+
+pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
+    let (notation, mut lines) = (Notation::new(model), Vec::new());
+    let mut add = |depth: usize, text: Line| lines.push(ProofLine { depth, text });
+    for case in argument.cases() {
+        match case {
+            ClosedCase::AmongHypotheses => add(0, say!("The conclusion is among the hypotheses.")),
+            ClosedCase::Attractor(at) => {
+                add(0, say!("Every positive start tends to {}, which settles persistence.", notation.equilibrium(*at)))
+            }
+            ClosedCase::Fact(fact) => {
+                if argument.is_split() {
+                    let atom = notation.global(fact.atom());
+                    add(0, say!("Where the claim needs {}:", if fact.truth() { atom } else { atom.negation() }));
+                }
+                fact_steps(fact).into_iter().for_each(|text| add(argument.is_split().into(), text));
+            }
+        }
+    }
+    lines
+}
+
+/// Each sentence once.
+pub fn fact_steps(fact: &GlobalFact) -> Vec<Line> {
+    let (words, mut lines) = (ArgumentWriter::new(fact.model()), Vec::<Line>::new());
+    for line in fact.steps().iter().map(|step| words.sentence(step)) {
+        lines.extend(lines.iter().all(|known| known.plain() != line.plain()).then_some(line));
+    }
+    lines
+}
+
+/// A clause.
+pub fn obstacle(model: &Model, kind: &ObstacleKind) -> Line {
+    ArgumentWriter::new(model).obstacle(kind)
+}
+
+/// `ddt(W) + rate*W <= supply`.
+pub fn total_inequality(name: &str, rate: &Formula, supply: &Formula) -> Formula {
+    let (total, change) = (Formula::name(name), Formula::call("ddt", [name.into()]));
+    let decay = match rate {
+        _ if rate.is_zero() => return change.compared(Signs::NON_POSITIVE, Formula::numeral(0)),
+        _ if *rate == Formula::numeral(1) => total,
+        Formula::Product(factors) if factors.iter().any(|factor| factor.0 == Operation::Over) => {
+            rate.clone().bracketed() * total
+        }
+        _ => rate.clone() * total,
+    };
+    (change + decay).compared(Signs::NON_POSITIVE, supply)
+}
+
+struct ArgumentWriter<'a> {
+    model: &'a Model,
+    notation: Notation<'a>,
+}
+
+impl<'a> ArgumentWriter<'a> {
+    fn new(model: &'a Model) -> Self {
+        ArgumentWriter { model, notation: Notation::new(model) }
+    }
+
+    fn sentence(&self, step: &Inference) -> Line {
+        use Inference::*;
+        let (notation, show) = (&self.notation, |expr: &Expr| self.notation.expr(expr));
+        let changes = |of: Formula, signs, rate: &Expr| Formula::call("ddt", [of]).compared(signs, show(rate));
+        let dulac = |multiplier: &Expr| {
+            say!("Bendixson-Dulac: with the multiplier {} the divergence keeps one sign", show(multiplier))
+        };
+        let invades = |group: &[Var]| {
+            say!("{} {}", self.list(group), if group.len() == 1 { "invades" } else { "invade as a block" })
+        };
+        match step {
+            Nagumo(None) => say!(
+                "Nagumo's theorem: the rates are locally Lipschitz, and no state's rate is negative where that \
+                 state is zero, so solutions stay in the domain."
+            ),
+            Nagumo(Some(region)) => say!(
+                "Nagumo's theorem: the rates are locally Lipschitz where {}, and the flow points out of no edge \
+                 of that region, so solutions stay in it.",
+                notation.prop(region)
+            ),
+            Singular { total, repels } => {
+                let fate = if *repels { "which solutions keep away from" } else { "which no solution can pass" };
+                say!("The equations are undefined where {}, {}.", self.is_zero(total), fate)
+            }
+            Comparison { given, total, decay, beyond, bounds } => {
+                let name = notation.total_letter();
+                let opening = if given.states.is_empty() { say!("Comparison:") } else { self.given(given) };
+                let obeys = |(rate, supply): &(Expr, Expr)| {
+                    say!("obeys {}", total_inequality(&name, &show(rate), &show(supply)))
+                };
+                let beyond = beyond
+                    .as_ref()
+                    .map(|level| say!(" where {}", Formula::name(&name).compared(Signs::NON_NEGATIVE, show(level))));
+                let (total, law) =
+                    (Formula::name(&name).equals(show(total)), decay.as_ref().map_or("never increases".into(), obeys));
+                say!(
+                    "{} the total {} {}{}, which bounds {}.",
+                    opening,
+                    total,
+                    law,
+                    beyond.unwrap_or_default(),
+                    self.list(bounds)
+                )
+            }
+            Fluctuation { measure, level } => {
+                say!("Fluctuation lemma: in the long run {}.", show(measure).compared(Signs::NON_POSITIVE, show(level)))
+            }
+            Limit { state, value } => {
+                say!("In the long run {}.", notation.var(*state).compared(Signs::ZERO, show(value)))
+            }
+
+            AssumedNoCycle { face } => say!("By hypothesis there is no cycle {}.", self.face(face)),
+            Dulac { multiplier, face: None } => say!("{}, so there is no cycle.", dulac(multiplier)),
+            Dulac { multiplier, face: Some(face) } => {
+                say!("{}, so there is no cycle {}.", dulac(multiplier), self.face(face))
+            }
+            NothingToSurround { face } => say!("There is no equilibrium {} for a cycle to surround.", self.face(face)),
+            Monotone { function, face } => {
+                say!("{} always rises {}, so nothing recurs there.", show(function), self.face(face))
+            }
+            NoRoomForCycle => say!("With one free state at most, there is no room for a cycle."),
+            NoFaceHoldsCycle => say!("A cycle would lie within one face, and no face holds one."),
+
+            RatioBounded { given, ratio, rate } => {
+                say!(
+                    "{} {}, which bounds that ratio.",
+                    self.given(given),
+                    changes(show(ratio), Signs::NON_POSITIVE, rate)
+                )
+            }
+            LogisticLowerBound { given, state, rate } => {
+                let (name, rises) = (notation.var(*state), changes(notation.var(*state), Signs::NON_NEGATIVE, rate));
+                say!("{} {}. So {} persists, and the equations stay defined.", self.given(given), rises, name)
+            }
+            NeverZero(group) => say!("No solution can keep {} at zero, so it persists too.", self.list(group)),
+            Without(group, step) => {
+                say!("Without {}: {}", self.list(group), self.sentence(step).into_clause().then("."))
+            }
+            InvadesAll { group, face, is_one_point } => {
+                say!("{} {}{}.", invades(group), if *is_one_point { "" } else { "every equilibrium " }, self.face(face))
+            }
+            InvadesOnly { group, face, equilibrium } => {
+                say!(
+                    "{} {}, the only equilibrium {}.",
+                    invades(group),
+                    notation.equilibrium(*equilibrium),
+                    self.face(face)
+                )
+            }
+            AverageGrowth { group, face, rate, potential } if potential.is_zero() => {
+                say!("The growth rate {} of {} is positive {}.", show(rate), self.list(group), self.face(face))
+            }
+            AverageGrowth { group, face, rate, potential } => say!(
+                "The growth rate {} of {} has a positive average {}, cycles included: it is positive once {} is added.",
+                show(rate),
+                self.list(group),
+                self.face(face),
+                Formula::call("ddt", [show(potential)])
+            ),
+            Hutson(group) => {
+                let total = if group.len() == 1 { "" } else { "the total of " };
+                say!(
+                    "Hutson's theorem: nothing else recurs on that boundary, so {}{} persists.",
+                    total,
+                    self.list(group)
+                )
+            }
+            PositiveEquilibrium(at) => say!("There is a positive equilibrium, {}.", notation.equilibrium(*at)),
+            NearAttractor => say!("Every state therefore ends up above half its value there."),
+            HutsonSchmitt { is_absent } => say!(
+                "A dissipative system that persists has a positive equilibrium (Hutson and Schmitt){}.",
+                if *is_absent { ", and there is none" } else { "" }
+            ),
+
+            LyapunovFunction(function) => {
+                say!("Lyapunov function: {}.", Formula::name(notation.lyapunov_letter()).equals(show(function)))
+            }
+            LyapunovDerivative(rate) => say!("Its derivative is {}, which is never positive.", show(rate)),
+            LaSalle => say!(
+                "LaSalle's principle: solutions end in the largest invariant set on which that derivative is zero."
+            ),
+            OnlyEquilibrium(at) => say!("The only equilibrium left is {}.", notation.equilibrium(*at)),
+            PhaseLine => say!("On a line, both ends of a compact invariant set are equilibria."),
+            DulacWithoutLoops(multiplier) => {
+                say!("{}, so there is no cycle and no homoclinic loop.", dulac(multiplier))
+            }
+            StableWithoutCycles(None) => {
+                say!("It is locally stable, and a cycle would have no equilibrium to surround.")
+            }
+            StableWithoutCycles(Some(multiplier)) => {
+                say!("It is locally stable. {}, so there is no cycle.", dulac(multiplier))
+            }
+            PoincareBendixson => say!("Poincaré-Bendixson: in the plane, no other limit set is possible."),
+            Sources(states) => say!(
+                "Poincaré-Bendixson: every equilibrium with positive {} is a source, so solutions tend to a cycle.",
+                self.list(states)
+            ),
+            OnlyInvariantSet(at) => say!(
+                "So {} is the only compact invariant set: it is stable, and attracts every positive start.",
+                notation.equilibrium(*at)
+            ),
+
+            Obstacle { kind, at: None } => self.obstacle(kind).into_sentence(),
+            Obstacle { kind, at: Some(point) } => {
+                say!("At {}, {}.", Formula::tuple(point.iter().map(show)), self.obstacle(kind))
+            }
+            Wedge { region, state, rate } => {
+                let (name, falls) = (notation.var(*state), changes(notation.var(*state), Signs::NON_POSITIVE, rate));
+                say!(
+                    "Solutions that start with {} stay so, and there {}, so {} dies out.",
+                    notation.prop(region),
+                    falls,
+                    name
+                )
+            }
+            Feedback { young, adult } => {
+                let (young, adult) = (&notation.var(*young), &notation.var(*adult));
+                say!(
+                    "For large {} the rate of {} is negative and quadratic in it, and {} follows {}.",
+                    adult,
+                    young,
+                    adult,
+                    young
+                )
+            }
+            Runaway { adult } => say!(
+                "Runaway theorem: from a positive start with large {}, the solution leaves the domain, and both states \
+                 fall without bound. The fault lies in the model.",
+                notation.var(*adult)
+            ),
+        }
+    }
+
+    fn obstacle(&self, kind: &ObstacleKind) -> Line {
+        let name = |at: &usize| self.notation.equilibrium(*at);
+        match kind {
+            ObstacleKind::Unstable(at) => say!("{} is unstable", name(at)),
+            ObstacleKind::UnstableWithinFace(at) => say!("{} is unstable within the face", name(at)),
+            ObstacleKind::OtherEquilibrium(absent) if absent.is_empty() => {
+                say!("there is another equilibrium, which is itself a positive start")
+            }
+            ObstacleKind::OtherEquilibrium(absent) => {
+                say!(
+                    "an equilibrium without {} cannot be invaded, so it attracts some positive starts",
+                    self.list(absent)
+                )
+            }
+            ObstacleKind::Outward(edge) => say!("the flow points outwards where {}", self.is_zero(edge)),
+            ObstacleKind::LeavesZero(state) => say!("{} does not stay zero", self.notation.var(*state)),
+            ObstacleKind::FunctionRises => say!("the function increases along the flow at this point"),
+            ObstacleKind::FunctionLowerThanAt(at) => say!("the function is lower at this point than at {}", name(at)),
+        }
+    }
+
+    fn is_zero(&self, expr: &Expr) -> Formula {
+        self.notation.prop(&Prop::sign(expr.clone(), Signs::ZERO))
+    }
+
+    /// With no states, it speaks of the ratio that was just bounded.
+    fn given(&self, Ceilings { states, bound }: &Ceilings) -> Line {
+        match states[..] {
+            [] => say!("With it at most {} too,", self.notation.var(*bound)),
+            _ => say!("With {} at most {},", self.list(states), self.notation.var(*bound)),
+        }
+    }
+
+    fn list(&self, states: &[Var]) -> Line {
+        Line::series(states.iter().map(|&state| math(self.model.name(state))), "and")
+    }
+
+    /// Where just these states are zero.
+    fn face(&self, zero: &[Var]) -> Line {
+        let present: Vec<Var> = self.model.states().filter(|state| !zero.contains(state)).collect();
+        match present.len() {
+            0 => say!("at the origin"),
+            _ if zero.is_empty() => say!("in the interior"),
+            1 => say!("on the {} axis", self.list(&present)),
+            _ => say!("on the face of {}", self.list(&present)),
+        }
+    }
+}

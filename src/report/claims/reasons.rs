@@ -1,0 +1,171 @@
+//! Why a claim has its verdict, in words.
+
+use super::proof_names::ProofLine;
+use super::{argument, evidence, proof};
+use crate::algebra::real::Shown;
+use crate::checker::point::InvalidWitness;
+use crate::checker::verdict::Derivation;
+use crate::claims::{Emptiness, Evidence, Explanation, Finding, Note, Reason};
+use crate::formula::Connective;
+use crate::formula::Formula;
+use crate::model::Model;
+use crate::report::{Line, counted, math, say};
+
+pub fn reason(finding: &Finding) -> Option<Line> {
+    Some(sentences(finding, finding.decision().reason.as_ref()?))
+}
+
+fn sentences(finding: &Finding, reason: &Reason) -> Line {
+    let (model, decision) = (&*finding.model, finding.decision());
+    let (trials, is_exact) = (decision.trials().unwrap_or(0) as usize, decision.evidence() == Some(Evidence::Exact));
+    match reason {
+        Reason::Derived(Derivation::Algebra(found)) => say!("By {}.", proof::method(found)),
+        Reason::Derived(Derivation::Theorems(found)) => say!("By {}.", argument::method(found)),
+        Reason::Evaluated(seen) if seen.is_empty() => {
+            if is_exact {
+                say!("By exact evaluation.")
+            } else {
+                say!("By simulation.")
+            }
+        }
+        Reason::Evaluated(seen) => {
+            let mut clauses: Vec<Line> = seen.iter().map(|one| evidence::observation(model, one)).collect();
+            clauses.dedup();
+            say!("{}: {}.", if is_exact { "At these values" } else { "By simulation" }, Line::join(clauses, "; "))
+        }
+        Reason::CriticalValues(var) => {
+            say!("By exact evaluation at and between the critical values of {}.", math(model.name(*var)))
+        }
+        Reason::Empty(emptiness, None) => empty_at_values(emptiness, &decision.conflict),
+        Reason::Empty(emptiness, Some(method)) => {
+            say!("{} {}", empty(emptiness, &decision.conflict, finding), sentences(finding, method))
+        }
+        Reason::NoCounterexample => {
+            say!(
+                "No proof was found, and no counterexample in {} that met the hypotheses.",
+                counted(trials, "trial", "trials")
+            )
+        }
+        Reason::Sampled { parameter, is_algebraic } => {
+            let how = if *is_algebraic { "No proof was found, but it holds" } else { "Simulation bears it out" };
+            say!(
+                "{} at {} of {} across the range.",
+                how,
+                counted(trials, "value", "values"),
+                math(model.name(*parameter))
+            )
+        }
+        Reason::HypothesesUnmet => {
+            say!("No trial met the hypotheses with every expression defined, but it was not proved that none can.")
+        }
+        Reason::NoValueInRange => say!("No value tried met the hypotheses."),
+        Reason::Unconfirmed => say!("It seems to fail in floating point, but that could not be confirmed exactly."),
+        Reason::NoTrialSettled => say!("No proof was found, and simulation settled none of the trials."),
+        Reason::NoJacobian(at) => say!(
+            "It needs the Jacobian at {}, where the rates are not known to have a derivative: its formula has no value at \
+             some equilibrium of that pattern.",
+            math(&model.equilibria[*at].name)
+        ),
+        Reason::Unsettled(Some(seen)) => say!("It could not be settled: {}.", evidence::observation(model, seen)),
+        Reason::Unsettled(None) => say!("Exact evaluation could not settle it."),
+    }
+}
+
+fn empty_at_values(emptiness: &Emptiness, conflict: &[Formula]) -> Line {
+    let all = || Formula::join(conflict.iter().cloned(), Connective::And).map(math).unwrap_or_default();
+    match emptiness {
+        Emptiness::Assumptions => say!("These values do not meet the `assume` lines."),
+        Emptiness::Hypotheses { .. } => say!("The hypothesis {} is false at these values.", all()),
+        Emptiness::Undefined { operation: Some(operation), .. } => {
+            say!("The expression {} has no value at these values.", operation)
+        }
+        Emptiness::Undefined { .. } => say!("An expression in it has no value at these values."),
+    }
+}
+
+fn empty(emptiness: &Emptiness, conflict: &[Formula], finding: &Finding) -> Line {
+    let listed = Line::series(conflict, "and");
+    let scope = if finding.is_scoped { " in its scope" } else { "" };
+    match emptiness {
+        Emptiness::Assumptions => say!("No values{} meet the `assume` lines, {}.", scope, listed),
+        Emptiness::Hypotheses { in_range } => {
+            let range = if *in_range { " in the range" } else { "" };
+            match conflict {
+                [_] => say!("The hypothesis {} never holds{}.", listed, range),
+                _ => say!("The hypotheses {} never hold together{}.", listed, range),
+            }
+        }
+        Emptiness::Undefined { operation, has_premises } => {
+            let premises = if *has_premises { " where the hypotheses hold" } else { "" };
+            match operation {
+                Some(operation) => say!("The expression {} never has a value{}{}.", operation, scope, premises),
+                None => say!("Its expressions never all have values{}{}.", scope, premises),
+            }
+        }
+    }
+}
+
+pub fn note(model: &Model, note: &Note) -> Line {
+    match note {
+        Note::NoCounterexample(why) => {
+            let why = match why {
+                InvalidWitness::OutsideDomain => "its values are not among those of which the claim speaks",
+                InvalidWitness::NoEquilibrium => "an equilibrium that the claim uses does not exist there",
+                InvalidWitness::Undefined => "an expression in the claim is undefined there",
+                InvalidWitness::HypothesisFails => "a hypothesis fails there",
+                InvalidWitness::ConclusionHolds => "the conclusion holds there",
+                InvalidWitness::CannotTell => "it could not be checked",
+            };
+            say!("The witness given is no counterexample: {}.", why)
+        }
+        Note::WitnessLacks(var) => {
+            say!("The witness given is no counterexample: it has no value for {}.", math(model.name(*var)))
+        }
+        Note::NearMisses { all, unsettled } => {
+            say!(
+                "Of {} near misses in floating point, exact arithmetic could not settle {}.",
+                all.to_string(),
+                unsettled.to_string()
+            )
+        }
+        Note::MayBeVacuous => say!("No values were found that meet the hypotheses, so it may be vacuous."),
+        Note::OnlyAlgebraicConditions => say!(
+            "Those trials met the algebraic conditions that a hypothesis about all solutions implies, and perhaps not \
+             that hypothesis itself."
+        ),
+        Note::WhereEquilibriaExist => say!("It holds wherever its equilibria exist."),
+        Note::UnsettledAt(var, values) => {
+            let each = values.iter().map(|value| Formula::name(model.name(*var)).equals(evidence::value(value)));
+            say!("It could not be settled at {}.", Line::join(each, ", "))
+        }
+    }
+}
+
+/// The argument in full, if it was kept.
+pub fn explanation(finding: &Finding) -> Vec<ProofLine> {
+    let model = &*finding.model;
+    let line = |text: Line| ProofLine { depth: 0, text };
+    let list = |values: &[Shown]| Line::join(values.iter().map(evidence::value), ", ");
+    let lines = |explanation: &Explanation| match explanation {
+        Explanation::Derivation(Derivation::Algebra(found)) => proof::steps(model, found),
+        Explanation::Derivation(Derivation::Theorems(found)) => argument::steps(model, found),
+        Explanation::Equilibrium(shown) => vec![line(evidence::equilibrium(shown))],
+        Explanation::Part(part) => vec![line(evidence::part(model, part))],
+        Explanation::OfPart(found) => {
+            argument::steps(model, found).into_iter().map(|step| ProofLine { depth: step.depth + 1, ..step }).collect()
+        }
+        Explanation::CriticalValues { parameter, critical, between } => vec![
+            line(say!(
+                "The equilibria move continuously with {}, and no sign in the claim changes, between the ends of the range \
+                 and its critical values: {}.",
+                math(model.name(*parameter)),
+                list(critical)
+            )),
+            line(say!(
+                "Evaluate the claim exactly at each of those, and at one value between each two: {}.",
+                list(between)
+            )),
+        ],
+    };
+    finding.decision().explanation.iter().flat_map(lines).collect()
+}
