@@ -47,14 +47,6 @@ impl<'a> Notation<'a> {
         marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
     }
 
-    pub fn expr_text(&self, expr: &Expr) -> String {
-        self.expr(expr).to_string()
-    }
-
-    pub fn prop_text(&self, prop: &Prop) -> String {
-        self.prop(prop).to_string()
-    }
-
     /// What a weighted total of the states is called.
     pub fn total_letter(&self) -> String {
         self.free_letter("WUZ")

@@ -72,11 +72,6 @@ impl Document {
         self.add(!line.is_empty(), Block::Paragraph(line))
     }
 
-    /// A paragraph in which `$...$` marks a formula and backquotes mark code.
-    pub fn prose(&mut self, text: impl AsRef<str>) -> &mut Document {
-        self.paragraph(super::prose(text))
-    }
-
     /// A displayed formula, such as `x' = r*x` or `a < b and stable(E)`. Consecutive ones form one display.
     pub fn formula(&mut self, formula: impl Into<Formula>) -> &mut Document {
         self.remarked(formula, "")

@@ -71,7 +71,7 @@ impl Line {
     pub fn filled(template: &'static str, parts: &[Line]) -> Line {
         let mut line = Line::default();
         for (place, words) in template.split("{}").enumerate() {
-            line.push(prose(words));
+            line.push(literal(words));
             line.push(parts.get(place).cloned().unwrap_or_default());
         }
         line
@@ -233,10 +233,9 @@ pub fn warning(text: impl Into<String>) -> Line {
     tag(Tone::Warning, text)
 }
 
-/// Text in which `$...$` marks a formula and backquotes mark code. Not for titles, labels or paths, whose
-/// dollars are their own.
-pub fn prose(text: impl AsRef<str>) -> Line {
-    let (mut line, mut rest) = (Line::default(), text.as_ref());
+/// The words of a template, in which `$...$` marks one name and backquotes mark code.
+fn literal(mut rest: &'static str) -> Line {
+    let mut line = Line::default();
     while let Some(start) = rest.find(['$', '`']) {
         let mark = &rest[start..=start];
         let Some((inside, after)) = rest[start + 1..].split_once(mark) else { break };

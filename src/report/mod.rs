@@ -18,7 +18,7 @@ mod typeset;
 
 pub use document::{Document, Table};
 pub use escape::{harmless, xml_text};
-pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, prose, quoting, strong, tag, warning};
+pub use inline::{Line, Tone, bad, code, emphasis, good, link, math, quoting, strong, tag, warning};
 pub(crate) use inline::{say, spans};
 pub use numbers::{complex, counted, decimal, numeral, point, significant};
 pub use render::Page;

@@ -37,6 +37,21 @@ fn the_users_text_stays_text() {
     assert!(markdown.starts_with("# &lt;script&gt;alert(1)&lt;/script&gt; \\\\input{x} 100% \\| a\\_b"));
 }
 
+/// A formula that reached the typesetter as a string would be set as one long name.
+#[test]
+fn every_formula_is_set_as_a_tree() {
+    let continuum =
+        "par k=2\nx' = k*y - x\ny' = x - k*y\nz' = z*(x - k*y)\ninit x=1, y=2, z=1\nclaim \"c\": k^2 > 1e-9";
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, input) in [(&[PREDATION, "K=0.1..4"][..], ""), (&["models/sir.ode"], ""), (&["-"], continuum)] {
+        let [html, ..] = written(folder.path(), arguments, input);
+        let names: Vec<&str> = html.split("<mi>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
+        let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_ ".contains(c));
+        let strays: Vec<_> = names.iter().filter(|name| name.chars().count() > 1 && !is_name(name)).collect();
+        assert!(!names.is_empty() && strays.is_empty(), "{arguments:?}: {strays:?}");
+    }
+}
+
 #[test]
 fn a_model_that_uses_the_time_is_simulated() {
     let text = run_with(&["report", "-"], "x' = sin(t) + 1 - x\ninit x=1").ok();

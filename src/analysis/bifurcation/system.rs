@@ -27,7 +27,7 @@ impl<'a> ParametrisedSystem<'a> {
         problem.hold(&levels);
         let notation = Notation::expanded(model);
         let totals = levels.iter().map(|(total, level)| TotalSummary {
-            total: notation.expr_text(&total.expr()),
+            total: notation.expr(&total.expr()),
             value: Some(number::to_f64(level)),
         });
         let derivatives = Derivatives::new(&flow.rates, &flow.states, Some(parameter));

@@ -8,6 +8,7 @@ use crate::checker::equilibria::{
     ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, totals,
 };
 use crate::checker::point::true_jacobian;
+use crate::formula::Formula;
 use crate::model::{Model, Notation, Values};
 use crate::numeric::linear::eigenvalues;
 use nalgebra::DMatrix;
@@ -71,7 +72,7 @@ pub enum Stability {
 #[derive(Clone, Debug, Serialize)]
 pub struct ContinuumSummary {
     pub dimension: usize,
-    pub equations: Vec<String>,
+    pub equations: Vec<Formula>,
     pub through: ByName<f64>,
     pub in_domain: bool,
     /// It is the part of a larger one that has the starting totals.
@@ -80,7 +81,7 @@ pub struct ContinuumSummary {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct TotalSummary {
-    pub total: String,
+    pub total: Formula,
     /// At the starting point, if there is one.
     pub value: Option<f64>,
 }
@@ -196,7 +197,7 @@ impl EquilibriumTable {
         let describe = |point: &Vec<Real>| Equilibrium::new(model, values, &jacobian, point, is_inside(point));
         let notation = Notation::expanded(model);
         let summarise = |(place, total): (usize, &ConservedTotal)| TotalSummary {
-            total: notation.expr_text(&total.expr()),
+            total: notation.expr(&total.expr()),
             value: levels.get(place).map(|level| number::to_f64(&level.1)),
         };
         let gap = |gap: &Gap| ByName::states(model, gap.iter().map(|side| [side.low, side.high]));
@@ -231,12 +232,9 @@ fn summaries(
 ) -> Vec<ContinuumSummary> {
     let notation = Notation::expanded(model);
     let summary = |continuum: &Continuum| {
-        let solved = continuum
-            .solved
-            .iter()
-            .map(|(state, value)| format!("{} = {}", model.name(*state), notation.expr_text(value)));
+        let solved = continuum.solved.iter().map(|(state, value)| notation.var(*state).equals(notation.expr(value)));
         let constraints =
-            continuum.constraints.iter().map(|constraint| format!("{} = 0", notation.expr_text(constraint)));
+            continuum.constraints.iter().map(|constraint| notation.expr(constraint).equals(Formula::numeral(0)));
         let (equations, through) = (solved.chain(constraints).collect(), rounded(model, &continuum.sample));
         ContinuumSummary { dimension: continuum.dimension, equations, through, in_domain, has_starting_totals }
     };

@@ -87,7 +87,7 @@ fn a_double_root_of_a_transcendental_equation_is_left_open() {
 #[test]
 fn conserved_totals_pick_out_one_point_of_a_continuum() {
     let survey = survey("a' = 2*b - a^2\nb' = a^2/2 - b\ninit a=6, b=0");
-    assert_eq!((survey.totals[0].total.as_str(), survey.totals[0].value), ("a + 2*b", Some(6.0)));
+    assert_eq!((survey.totals[0].total.to_string().as_str(), survey.totals[0].value), ("a + 2*b", Some(6.0)));
     assert_eq!((survey.continua.len(), survey.continua[0].dimension, survey.complete), (1, 1, false));
     let [only] = &survey.equilibria[..] else { panic!() };
     assert_eq!((only.point.values().collect::<Vec<_>>(), only.stability), (vec![2.0, 2.0], Some(Stability::Stable)));

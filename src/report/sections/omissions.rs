@@ -1,7 +1,7 @@
 //! What an analysis left out, and why. JSON has the same sentences.
 
 use crate::analysis::symbolic::{FaceStates, MAX_STATES, NoNumber, NoStability, Omission};
-use crate::report::{Line, math, prose, say};
+use crate::report::{Line, math, quoting, say};
 use serde::{Serialize, Serializer};
 use std::fmt::{self, Display, Formatter};
 
@@ -64,7 +64,7 @@ pub fn no_number(why: &NoNumber) -> Line {
             say!("the model has {} states, and R0 is worked out for up to {}", size.to_string(), MAX_STATES.to_string())
         }
         NoNumber::Budget => say!("it outgrew its budget"),
-        NoNumber::NoSplitting(error) => prose(error.to_string()),
+        NoNumber::NoSplitting(error) => quoting(&error.to_string()),
     }
 }
 

@@ -34,18 +34,11 @@ impl Typesetter {
                 applied(Math::Word(name.to_string()), [self.items(subject), colon, self.items(body)].concat())
             }
             Formula::At(equilibrium, member) => self.named(member, Some(self.name(equilibrium))),
-            Formula::Name(name) if self.is_text(name) => return vec![self.parsed(name)],
             Formula::Name(_) | Formula::Call { .. } | Formula::Entry(..) | Formula::Rate(_) => {
                 self.named(formula, None)
             }
         };
         vec![item]
-    }
-
-    fn is_text(&self, name: &str) -> bool {
-        !SIGNS.iter().any(|sign| sign.0 == name)
-            && (name.starts_with(|c: char| c.is_ascii_digit())
-                || name.contains(|c: char| !c.is_alphanumeric() && c != '_'))
     }
 
     fn list(&self, formulas: &[Formula]) -> Vec<Math> {

@@ -6,7 +6,6 @@ mod layout;
 mod mathml;
 mod matrix;
 mod names;
-mod parse;
 mod tex;
 
 pub use names::{Typesetter, spelled};
