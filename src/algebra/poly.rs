@@ -313,6 +313,7 @@ impl Poly {
         let packed: Vec<u128> = other.terms().iter().map(|term| pack(&term.0)).collect();
         let mut sums: FxHashMap<u128, Int> = FxHashMap::default();
         for (monomial, a) in self.terms() {
+            budget::checkpoint();
             let key = pack(monomial);
             for (other_key, (_, b)) in packed.iter().zip(other.terms()) {
                 *sums.entry((key + other_key).swap_bytes()).or_default() += a * b;
@@ -323,6 +324,7 @@ impl Poly {
         budget::spend(sums.len());
         sums.sort_unstable_by_key(|sum| std::cmp::Reverse(sum.0));
         let unpack = |key: u128| {
+            budget::checkpoint();
             Monomial::from_sorted(fields.iter().map(|&(var, shift, mask)| (var, (key >> shift) as u32 & mask)))
         };
         Some(Poly::sorted(sums.into_iter().map(|(key, c)| (unpack(key), c)).collect()))

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 /// Every distinct node under the roots, operands before their users.
 pub fn postorder<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr> {
+    super::budget::checkpoint();
     let mut order = Vec::new();
     let mut seen = FxHashSet::default();
     for root in roots {

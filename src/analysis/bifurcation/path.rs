@@ -18,6 +18,8 @@ pub trait ImplicitCurve {
 
     /// The point of the curve on the plane through `guess` that is normal to `direction`, by Newton's method.
     fn correct(&self, guess: &Vector, direction: &Vector) -> Option<Vector> {
+        crate::algebra::budget::checkpoint();
+
         let (mut at, scales) = (guess.clone(), self.scales(guess));
         let normal = direction.component_div(&scales);
         let (mut previous, mut previous_residual) = (f64::INFINITY, f64::INFINITY);

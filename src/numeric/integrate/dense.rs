@@ -8,6 +8,8 @@ impl Integrator<'_> {
     /// The state at a time within the last step. After an explicit step it is a shorter step from the same
     /// start, so it has the method's full order; the steps themselves never depend on what is sampled.
     pub fn sample(&mut self, time: f64, state: &mut [f64]) {
+        crate::algebra::budget::checkpoint();
+
         let (layout, start) = (self.layout, self.previous_time());
         if time == self.time() {
             return state.copy_from_slice(self.state());

@@ -152,6 +152,8 @@ impl<'a, 'b> Climb<'a, 'b> {
     }
 
     fn margins(&self, point: &[Split], scratch: &mut Scratch) -> Vec<f64> {
+        crate::algebra::budget::checkpoint();
+
         self.demands.iter().map(|demand| demand.row.margin.at(point, scratch)).collect()
     }
 
@@ -215,6 +217,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The shortest step that makes up the shortfalls, damped. An inequality takes part only while it would fail.
 fn least_squares(lines: &[LinearisedCondition], columns: usize, damping: f64, scratch: &mut Scratch) -> Vec<f64> {
+    crate::algebra::budget::checkpoint();
+
     let mut active: Vec<usize> =
         (0..lines.len()).filter(|&i| lines[i].is_equation || lines[i].shortfall > 0.0).collect();
     let mut step = vec![0.0; columns];

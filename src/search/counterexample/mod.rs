@@ -175,6 +175,8 @@ impl<'a> CounterexampleSearch<'a> {
 
     fn trial(&mut self) -> Option<(Attempt<'a>, Sampling)> {
         self.attempts += 1;
+        crate::algebra::budget::checkpoint();
+
         let at_file_values = self.attempts <= AT_FILE_VALUES;
         let spread = SPREADS[((self.attempts - 1) % SPREADS.len() as u64) as usize];
         let style = Sampling {

@@ -90,6 +90,7 @@ impl Prime {
     /// A step of Euclid's algorithm multiplies each subresultant by a sign and a power of a leading coefficient.
     fn subresultants(self, a: Vec<u64>, b: Vec<u64>) -> [u64; 3] {
         let mut sequence = vec![a, b];
+        budget::checkpoint();
         while let [.., a, b] = &sequence[..]
             && let Some((&lead, below)) = b.split_last()
         {
@@ -125,10 +126,12 @@ impl Prime {
     fn interpolate(self, mut values: Vec<u64>, first: u64) -> Vec<u64> {
         let count = values.len();
         for order in 1..count {
+            budget::checkpoint();
             (order..count).rev().for_each(|k| values[k] = self.minus(values[k], values[k - 1]));
         }
         let mut scale = self.inverse((1..count as u64).fold(1, |factorial, k| self.times(factorial, k)));
         for order in (0..count).rev() {
+            budget::checkpoint();
             (values[order], scale) = (self.times(values[order], scale), self.times(scale, order as u64));
             (order + 1..count)
                 .for_each(|k| values[k - 1] = self.minus(values[k - 1], self.times(values[k], first + order as u64)));

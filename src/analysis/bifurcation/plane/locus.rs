@@ -79,6 +79,7 @@ impl<'a> Locus<'a> {
     }
 
     fn hopf(&self, system: &ParametrisedSystem, derivatives: &Tape, at: &Vector) -> Option<Bifurcation> {
+        crate::algebra::budget::checkpoint();
         let square = (self.kind == BifurcationKind::Hopf)
             .then(|| squared_frequency(&self.coefficients(at)))?
             .filter(|square| *square > 0.0)?;
