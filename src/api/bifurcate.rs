@@ -165,12 +165,12 @@ pub(super) fn followed(job: &Job, model: &mut model::Model, ranges: &[ValueRange
 impl BifurcationDiagram {
     /// Whether it is proved that no branch of equilibria in the domain, and no fold, branch or Hopf point, is missing.
     pub fn is_complete(&self) -> bool {
-        self.diagram.complete
+        self.diagram.is_complete()
     }
 
     /// The bifurcations, in order of value.
     pub fn bifurcations(&self) -> Vec<BifurcationPoint> {
-        let points = self.diagram.bifurcations.iter().map(|found| BifurcationPoint {
+        let points = self.diagram.bifurcations().iter().map(|found| BifurcationPoint {
             kind: found.kind,
             value: found.value,
             on: found.on.to_string(),
@@ -183,8 +183,8 @@ impl BifurcationDiagram {
     /// The branches of equilibria.
     pub fn branches(&self) -> Vec<EquilibriumBranch> {
         let branches = self.diagram.branches.iter().map(|branch| EquilibriumBranch {
-            name: branch.member.name.to_string(),
-            stability: branch.member.stability,
+            name: branch.equilibrium.name.to_string(),
+            stability: branch.equilibrium.stability,
             points: branch.points.iter().map(|at| (at.value, at.point.values().collect())).collect(),
         });
         branches.collect()

@@ -134,10 +134,10 @@ impl<'a> SweepTable<'a> {
 pub fn branches(diagram: &Diagram) -> String {
     let mut text = format!("branch,name,stability,{},{}\n", diagram.parameter, diagram.states.join(","));
     for (number, branch) in (1..).zip(&diagram.branches) {
-        let stability = branch.member.stability.map_or("undecided", |stability| stability.word());
+        let stability = branch.equilibrium.stability.map_or("undecided", |stability| stability.word());
         for at in &branch.points {
             let numbers = cells([at.value].into_iter().chain(at.point.values()));
-            text += &format!("{number},\"{}\",{stability},{numbers}\n", branch.member.name);
+            text += &format!("{number},\"{}\",{stability},{numbers}\n", branch.equilibrium.name);
         }
     }
     text
@@ -147,7 +147,7 @@ pub fn branches(diagram: &Diagram) -> String {
 pub fn curves(plane: &TwoParameterDiagram) -> String {
     let mut text = format!("curve,name,kind,{},{}\n", plane.parameters.join(","), plane.states.join(","));
     for (number, curve) in (1..).zip(&plane.curves) {
-        let kind = format!("{:?}", curve.kind).to_lowercase();
+        let kind = serde_json::json!(curve.kind).as_str().unwrap_or_default().to_string();
         for at in &curve.points {
             text += &format!(
                 "{number},\"{}\",{kind},{}\n",

@@ -14,6 +14,7 @@ mod input;
 mod layout;
 mod library;
 mod manual;
+mod meaning;
 mod plots;
 mod r0;
 mod released;

@@ -1,17 +1,18 @@
-//! The diagram of any model, by continuation from the equilibria found at several values.
+//! The diagram of any model, by continuation from the equilibria found at several values. Nothing here is proved.
 
-use super::flow::{CompiledFlow, FaceEquations};
+use super::flow::{CompiledFlow, FaceEquations, Seed};
 use super::path::{ImplicitCurve, Vector};
+use super::perturbed::NormalForms;
 use super::results::{
-    Bifurcation, Branch, BranchPoint, DiagramParts, NotIsolated, Regime, RegimeEquilibrium, rounded_signs,
+    Bifurcation, BifurcationKind, Branch, BranchPoint, DiagramParts, NotIsolated, Regime, RegimeEquilibrium,
+    rounded_signs,
 };
-use super::system::ParametrisedSystem;
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Rat, Var, number};
 use crate::analysis::equilibria::ByName;
-use crate::checker::branches::Expansion;
+use crate::checker::branches::{BranchShape, LocalKind, ParametrisedSystem};
 use crate::checker::equilibria::EquilibriumEquations;
-use crate::numeric::Tape;
+use crate::model::Model;
 
 /// Equilibria are sought at this many values, and then between the bifurcations that those lead to.
 const SEEDS: i32 = 9;
@@ -22,16 +23,13 @@ const SEED_SHARE: u64 = 40;
 const SAME: f64 = 1e-6;
 
 /// The isolated equilibria with these values for the free parameters, as far as a short search finds them.
-pub(super) fn equilibria_at(
-    problem: &EquilibriumEquations,
-    values: &[(Var, Rat)],
-) -> Result<Vec<Vec<f64>>, NotIsolated> {
+pub fn equilibria_at(equations: &EquilibriumEquations, values: &[(Var, Rat)]) -> Result<Vec<Vec<f64>>, NotIsolated> {
     let pin = |equation: &Expr| {
         equation.substitute(|var| values.iter().find(|value| value.0 == var).map(|value| Expr::number(value.1.clone())))
     };
-    let equations = problem.equations.iter().map(pin).collect();
-    let short = EquilibriumEquations { equations, work: problem.work / SEED_SHARE, ..problem.clone() };
-    let found = short.eliminate(problem.work / 4).unwrap_or_else(|| short.solve());
+    let pinned = equations.equations.iter().map(pin).collect();
+    let short = EquilibriumEquations { equations: pinned, work: equations.work / SEED_SHARE, ..equations.clone() };
+    let found = short.eliminate(equations.work / 4).unwrap_or_else(|| short.solve());
     if found.continua.is_empty() {
         Ok(found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect())
     } else {
@@ -39,10 +37,22 @@ pub(super) fn equilibria_at(
     }
 }
 
+/// The equilibria at these values. Fails if most of them have a continuum.
+fn seeds(system: &ParametrisedSystem, values: &[Rat]) -> Result<Vec<Seed>, NotIsolated> {
+    let (mut seeds, mut continua) = (Vec::new(), 0);
+    for value in values {
+        match equilibria_at(&system.equations, &[(system.parameter, value.clone())]) {
+            Ok(points) => seeds.extend(points.into_iter().map(|point| (point, vec![number::to_f64(value)]))),
+            Err(NotIsolated) => continua += 1,
+        }
+    }
+    if 2 * continua > values.len() { Err(NotIsolated) } else { Ok(seeds) }
+}
+
 struct Tracer<'a> {
-    system: &'a ParametrisedSystem<'a>,
-    flow: CompiledFlow,
-    derivatives: Tape,
+    model: &'a Model,
+    flow: &'a CompiledFlow,
+    normal_forms: NormalForms<'a>,
     /// Each curve's places, and its points.
     curves: Vec<(Vec<usize>, Vec<Vector>)>,
     parts: DiagramParts,
@@ -50,44 +60,35 @@ struct Tracer<'a> {
 
 pub fn parts(system: &ParametrisedSystem) -> Result<DiagramParts, NotIsolated> {
     let [low, high] = &system.range;
-    let inputs: Vec<Var> = system.flow.states.iter().copied().chain([system.parameter]).collect();
-    let flow = CompiledFlow::new(
-        &system.flow,
-        &system.problem.pattern,
-        &[(system.parameter, [low, high].map(number::to_f64))],
-    );
-    let derivatives = Tape::new(&system.derivatives.exprs, &inputs);
-    let mut tracer = Tracer { system, flow, derivatives, curves: Vec::new(), parts: DiagramParts::default() };
     // Off the round numbers, where a model is most often degenerate.
-    let spread = (0..SEEDS).map(|k| low + (high - low) * number::ratio(1 + 126 * k, 1010));
-    tracer.seed(spread.collect())?;
+    let spread: Vec<Rat> = (0..SEEDS).map(|k| low + (high - low) * number::ratio(1 + 126 * k, 1010)).collect();
+    let first = seeds(system, &spread)?;
+    let flow = CompiledFlow::new(system, &[(system.parameter, [low, high].map(number::to_f64))], &first);
+    let normal_forms = NormalForms::new(system.model, &flow);
+    let mut tracer =
+        Tracer { model: system.model, flow: &flow, normal_forms, curves: Vec::new(), parts: DiagramParts::default() };
+    tracer.follow(first);
     let between = |ends: &[f64]| {
         Rat::simplest_in(
             Rat::try_from(0.6 * ends[0] + 0.4 * ends[1]).unwrap_or_default(),
             Rat::try_from(0.4 * ends[0] + 0.6 * ends[1]).unwrap_or_default(),
         )
     };
-    _ = tracer.seed(tracer.cuts().windows(2).map(between).take(MAX_SEEDS).collect());
-    tracer.regimes();
-    Ok(tracer.parts)
+    let gaps: Vec<Rat> = tracer.cuts().windows(2).map(between).take(MAX_SEEDS).collect();
+    tracer.follow(gaps.chunks(1).flat_map(|value| seeds(system, value).unwrap_or_default()).collect());
+    Ok(DiagramParts { regimes: tracer.regimes(), ..tracer.parts })
+}
+
+fn value(at: &Vector) -> f64 {
+    at[at.len() - 1]
 }
 
 impl Tracer<'_> {
-    /// Follows each equilibrium at these values that is on no curve yet. Fails if most values have a continuum.
-    fn seed(&mut self, values: Vec<Rat>) -> Result<(), NotIsolated> {
-        let (mut seeds, mut continua) = (Vec::new(), 0);
-        for value in &values {
-            match equilibria_at(&self.system.problem, &[(self.system.parameter, value.clone())]) {
-                Ok(points) => {
-                    seeds.extend(points.iter().map(|point| self.flow.inputs(point, &[number::to_f64(value)])))
-                }
-                Err(NotIsolated) => continua += 1,
-            }
-        }
-        seeds.iter().for_each(|seed| self.flow.meet(seed));
+    /// Follows each of these equilibria that is on no curve yet.
+    fn follow(&mut self, mut seeds: Vec<Seed>) {
         // The lower faces come first, since a branch point is located best on them.
-        seeds.sort_by_key(|seed| seed.iter().filter(|x| **x != 0.0).count());
-        for seed in seeds {
+        seeds.sort_by_key(|seed| seed.0.iter().filter(|x| **x != 0.0).count());
+        for seed in seeds.iter().map(|(point, values)| self.flow.inputs(point, values)) {
             let face = self.flow.face(&seed);
             let start = face.unknowns(&seed);
             let has_seed = |(places, points): &(Vec<usize>, Vec<Vector>)| {
@@ -97,31 +98,53 @@ impl Tracer<'_> {
                 continue;
             }
             let points = face.trace(&start, &Vector::zeros(start.len() - 1).push(1.0));
-            let (bifurcations, branches) = self.walk(&face, &points);
+            let (bifurcations, branches) = self.split(&face, &points);
             self.curves.push((face.places, points));
-            bifurcations.into_iter().for_each(|found| self.parts.note(found, SAME));
+            bifurcations.into_iter().for_each(|found| self.note(found));
             self.parts.branches.extend(branches);
         }
-        if 2 * continua > values.len() { Err(NotIsolated) } else { Ok(()) }
+    }
+
+    /// Adds a bifurcation unless another curve has led to it already.
+    fn note(&mut self, found: Bifurcation) {
+        let inputs = |one: &Bifurcation| self.flow.inputs(&one.point.values().collect::<Vec<_>>(), &[one.value]);
+        let is_near = |(k, (a, b)): (usize, (f64, f64))| {
+            (a - b).abs()
+                <= if k < self.flow.size {
+                    SAME.sqrt() * self.flow.scale(k, a)
+                } else {
+                    SAME * self.flow.magnitude(k, a)
+                }
+        };
+        let is_same = |known: &Bifurcation| {
+            (known.kind == BifurcationKind::Hopf) == (found.kind == BifurcationKind::Hopf)
+                && inputs(known).into_iter().zip(inputs(&found)).enumerate().all(is_near)
+        };
+        let known = &mut self.parts.bifurcations;
+        if !known.iter().any(is_same) {
+            known.insert(known.partition_point(|known| known.value <= found.value), found);
+        }
     }
 
     /// Splits a curve wherever the number of eigenvalues on the right changes.
-    fn walk(&self, face: &FaceEquations, points: &[Vector]) -> (Vec<Bifurcation>, Vec<Branch>) {
+    fn split(&self, face: &FaceEquations, points: &[Vector]) -> (Vec<Bifurcation>, Vec<Branch>) {
         let unstable = |at: &Vector| self.flow.inertia(&face.inputs(at)).map(|counts| counts.positive);
         let (mut bifurcations, mut stretches) = (Vec::new(), vec![vec![points[0].clone()]]);
-        for ends in points.windows(2) {
-            let mut from = ends[0].clone();
+        let last = points.len() - 1;
+        for (place, ends) in points.windows(2).enumerate() {
+            let (mut from, after) = (ends[0].clone(), unstable(&ends[1]));
             for _ in 0..2 * self.flow.size {
-                let before = unstable(&from);
-                if before == unstable(&ends[1]) {
+                let Some((before, after)) = unstable(&from).zip(after).filter(|(before, after)| before != after) else {
                     break;
-                }
-                let [at, beyond] = face.bisect(&from, &ends[1], |at| unstable(at) == before);
+                };
+                let rank = before - usize::from(after < before);
+                let Some([at, beyond]) = face.locate(&from, &ends[1], |at| self.excess(face, at, rank)) else { break };
                 // Where a curve ends on a lower face, the crossing belongs to that face.
-                let gaps = [&points[0], &points[points.len() - 1]]
-                    .map(|end| (end - &at).component_div(&face.scales(&at)).norm());
-                if gaps.iter().all(|gap| *gap > SAME) || points[0] == points[points.len() - 1] {
-                    bifurcations.extend(self.classify(&face.inputs(&at), &face.inputs(&beyond)));
+                let gaps = [&points[0], &points[last]].map(|end| (end - &at).component_div(&face.scales(&at)).norm());
+                if gaps.iter().all(|gap| *gap > SAME) || points[0] == points[last] {
+                    let [earlier, later] = [place.saturating_sub(1), last.min(place + 2)].map(|k| value(&points[k]));
+                    let turns = (earlier < value(&at)) == (later < value(&at));
+                    bifurcations.extend(self.classify(face, &at, ends, rank, turns));
                     stretches.last_mut().into_iter().for_each(|stretch| stretch.push(at.clone()));
                     stretches.push(vec![at]);
                 }
@@ -132,69 +155,101 @@ impl Tracer<'_> {
         (bifurcations, stretches.iter().flat_map(|stretch| self.branches(face, stretch)).collect())
     }
 
-    /// `None` where the eigenvalues jump, as at the corner of a `min`.
-    fn classify(&self, inputs: &[f64], beyond: &[f64]) -> Option<Bifurcation> {
-        let nearest =
-            |inputs: &[f64]| self.flow.eigenvalues(inputs).into_iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
-        let (critical, after) = (nearest(inputs)?, nearest(beyond)?);
-        let size = self.flow.jacobian(inputs).concat().iter().fold(1.0, |size: f64, x| size.max(x.abs()));
-        (critical.re.abs().max(after.re.abs()) < SAME * size).then_some(())?;
-        let expansion = Expansion::rounded(&self.system.derivatives, self.derivatives.values(inputs));
-        let (value, point) = (inputs[self.flow.size], self.flow.point(inputs));
-        Some(match critical.im.abs() {
-            frequency if frequency > SAME * size => self.system.hopf(&expansion, frequency, value, &point),
-            _ => self.system.singular(&expansion, value, &point),
-        })
+    /// Positive if more than `rank` eigenvalues lie right of the axis.
+    fn excess(&self, face: &FaceEquations, at: &Vector, rank: usize) -> f64 {
+        self.flow.eigenvalues(&face.inputs(at)).map_or(f64::NAN, |all| all[rank].0.re - all[rank].1)
+    }
+
+    /// The eigenvalue of this rank passes the axis at a point of this step.
+    fn classify(
+        &self,
+        face: &FaceEquations,
+        at: &Vector,
+        step: &[Vector],
+        rank: usize,
+        turns: bool,
+    ) -> Option<Bifurcation> {
+        let change = |share: f64| {
+            let reach = (&step[1] - &step[0]) * share;
+            (self.excess(face, &(at + &reach), rank) - self.excess(face, &(at - &reach), rank)).abs()
+        };
+        let inputs = face.inputs(at);
+        let (critical, _) = self.flow.eigenvalues(&inputs)?[rank];
+        // Across a corner it changes about as much on a short way as on a long one.
+        let jumps = change(0.01) > 0.25 * change(0.5);
+        let kind = match turns {
+            true if jumps => LocalKind::Fold(Some(BranchShape::NonSmooth)),
+            false if jumps => LocalKind::BorderCollision,
+            _ if critical.im.abs() > change(1e-5) => return Some(self.normal_forms.hopf(&inputs, critical.im.abs())),
+            true => self.normal_forms.zero_eigenvalue(&inputs).unwrap_or(LocalKind::Fold(None)),
+            false => self.normal_forms.zero_eigenvalue(&inputs).unwrap_or(LocalKind::Branch(None, None)),
+        };
+        Some(Bifurcation::local(self.model, kind, value(at), &self.flow.point(&inputs)))
     }
 
     /// A stretch in pieces along which the parameter increases.
     fn branches(&self, face: &FaceEquations, stretch: &[Vector]) -> Vec<Branch> {
-        let value = |at: &Vector| at[at.len() - 1];
-        let steps: Vec<&[Vector]> = stretch.windows(2).filter(|ends| value(&ends[0]) != value(&ends[1])).collect();
+        let moves = |ends: &&[Vector]| {
+            (value(&ends[0]) - value(&ends[1])).abs() > 1e-14 * self.flow.magnitude(self.flow.size, value(&ends[0]))
+        };
+        let steps: Vec<&[Vector]> = stretch.windows(2).filter(moves).collect();
         let rises = |ends: &[Vector]| value(&ends[0]) < value(&ends[1]);
         let branch = |steps: &[&[Vector]]| {
             let ends = steps[steps.len() / 2];
             let middle = face.inputs(&face.between(&ends[0], &ends[1], 0.5).unwrap_or_else(|| ends[0].clone()));
-            let member = RegimeEquilibrium::new(
-                self.system.model,
+            let equilibrium = RegimeEquilibrium::new(
+                self.model,
                 &rounded_signs(&self.flow.point(&middle)),
                 self.flow.inertia(&middle),
             );
             let point = |at: &Vector| BranchPoint {
                 value: value(at),
-                point: ByName::states(self.system.model, self.flow.point(&face.inputs(at))),
+                point: ByName::states(self.model, self.flow.point(&face.inputs(at))),
             };
             let mut points: Vec<BranchPoint> =
                 [&steps[0][0]].into_iter().chain(steps.iter().map(|ends| &ends[1])).map(point).collect();
             points.sort_by(|a, b| a.value.total_cmp(&b.value));
-            Branch { member, points }
+            Branch { equilibrium, points }
         };
         steps.chunk_by(|a, b| rises(a) == rises(b)).map(branch).collect()
     }
 
     /// The ends of the range, the bifurcations, and the other ends of branches.
     fn cuts(&self) -> Vec<f64> {
-        let [low, high] = self.flow.ranges[0];
+        let ([low, high], scale) = (self.flow.ranges[0], |value: f64| self.flow.scale(self.flow.size, value));
         let mut cuts: Vec<f64> = self.parts.bifurcations.iter().map(|found| found.value).chain([low, high]).collect();
         for end in self.parts.branches.iter().flat_map(|branch| [branch.points.first(), branch.points.last()]).flatten()
         {
-            if cuts.iter().all(|cut| (cut - end.value).abs() > 1e-4 * (high - low)) {
+            if cuts.iter().all(|cut| (cut - end.value).abs() > 1e-4 * scale(end.value)) {
                 cuts.push(end.value);
             }
         }
         cuts.sort_by(f64::total_cmp);
-        cuts.dedup_by(|a, b| *a - *b < 1e-9 * (high - low));
+        cuts.dedup_by(|a, b| *a - *b < 1e-9 * scale(*a));
         cuts
     }
 
-    fn regimes(&mut self) {
+    /// Neighbours that nothing tells apart are joined.
+    fn regimes(&self) -> Vec<Regime> {
+        let mut regimes: Vec<Regime> = Vec::new();
         for ends in self.cuts().windows(2) {
             let middle = (ends[0] + ends[1]) / 2.0;
             let spans = |branch: &&Branch| {
                 branch.points[0].value <= middle && middle < branch.points[branch.points.len() - 1].value
             };
-            let equilibria = self.parts.branches.iter().filter(spans).map(|branch| branch.member.clone()).collect();
-            self.parts.extend(Regime { from: ends[0], to: ends[1], equilibria });
+            let here: Vec<_> =
+                self.parts.branches.iter().filter(spans).map(|branch| branch.equilibrium.clone()).collect();
+            let count =
+                |all: &[RegimeEquilibrium], one: &RegimeEquilibrium| all.iter().filter(|other| *other == one).count();
+            let is_like = |other: &[RegimeEquilibrium]| {
+                here.len() == other.len() && here.iter().all(|one| count(&here, one) == count(other, one))
+            };
+            let is_cut = self.parts.bifurcations.iter().any(|known| known.value == ends[0]);
+            match regimes.last_mut() {
+                Some(last) if !is_cut && is_like(&last.equilibria) => last.to = ends[1],
+                _ => regimes.push(Regime::new(ends[0], ends[1], here)),
+            }
         }
+        regimes
     }
 }

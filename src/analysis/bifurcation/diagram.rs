@@ -1,45 +1,68 @@
 //! A bifurcation diagram of equilibria along one parameter.
 
 use super::cycles::{self, CycleBranch};
-use super::results::{Bifurcation, Branch, DiagramParts, NotIsolated, Regime};
-use super::system::ParametrisedSystem;
+use super::results::{Bifurcation, Branch, DiagramParts, EquilibriumLabel, NotIsolated, Regime};
 use super::{continuation, exact};
 use crate::algebra::{Rat, Var, number};
 use crate::analysis::equilibria::TotalSummary;
-use crate::model::{Model, Values};
+use crate::checker::branches::{ExactDiagram, ParametrisedSystem};
+use crate::checker::equilibria::ConservedTotal;
+use crate::model::{Model, Notation, Values};
 use serde::Serialize;
 
+/// What it states is private: if it is exact, all that was read off an [`ExactDiagram`].
 #[derive(Clone, Debug, Serialize)]
 pub struct Diagram {
     pub parameter: String,
     pub range: [f64; 2],
     pub states: Vec<String>,
-    /// It is proved that no branch of equilibria in the domain, and no fold, branch or Hopf point, is missing.
-    pub complete: bool,
+    complete: bool,
+    method: DiagramMethod,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    without_jacobian: Vec<EquilibriumLabel>,
     /// The conserved totals, which are held at their starting values.
     pub totals: Vec<TotalSummary>,
-    /// In order of value.
-    pub bifurcations: Vec<Bifurcation>,
-    pub regimes: Vec<Regime>,
+    bifurcations: Vec<Bifurcation>,
+    regimes: Vec<Regime>,
     pub branches: Vec<Branch>,
     /// Empty until [`Diagram::with_cycles`].
     pub cycles: Vec<CycleBranch>,
 }
 
+/// How the equilibria were followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DiagramMethod {
+    Exact,
+    Continuation,
+}
+
 impl Diagram {
     /// The model must be autonomous, and every other parameter of its equations must have a value.
     pub fn new(model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Result<Diagram, NotIsolated> {
+        let sealed = ExactDiagram::new(model, values, parameter, range.clone());
         let system = ParametrisedSystem::new(model, values, parameter, range);
-        let exact = exact::parts(&system, true);
-        let complete = exact.is_some();
-        let DiagramParts { bifurcations, regimes, branches } =
-            exact.map_or_else(|| continuation::parts(&system), Ok)?;
+        let (method, DiagramParts { bifurcations, regimes, branches }) = match &sealed {
+            Some(sealed) => (DiagramMethod::Exact, exact::parts(model, sealed)),
+            None => (DiagramMethod::Continuation, continuation::parts(&system)?),
+        };
+        let unseen = sealed.iter().flat_map(ExactDiagram::without_jacobian);
+        let mut without_jacobian: Vec<_> = unseen.map(|one| EquilibriumLabel::new(model, &one.signs)).collect();
+        without_jacobian.sort();
+        without_jacobian.dedup();
+        let notation = Notation::expanded(model);
+        let summary = |(total, level): &(ConservedTotal, Rat)| TotalSummary {
+            total: notation.expr(&total.expr()),
+            value: Some(number::to_f64(level)),
+        };
         Ok(Diagram {
             parameter: model.name(parameter).into(),
             range: system.range.each_ref().map(number::to_f64),
             states: model.states().map(|state| model.name(state).into()).collect(),
-            complete,
-            totals: system.totals,
+            complete: sealed.as_ref().is_some_and(ExactDiagram::is_complete),
+            method,
+            without_jacobian,
+            totals: system.levels.iter().map(summary).collect(),
             bifurcations,
             regimes,
             branches,
@@ -55,5 +78,28 @@ impl Diagram {
         self.bifurcations.extend(found);
         self.bifurcations.sort_by(|a, b| a.value.total_cmp(&b.value));
         self
+    }
+
+    /// Whether it is proved that no branch of equilibria in the domain, and none of their bifurcations, is missing.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    pub fn method(&self) -> DiagramMethod {
+        self.method
+    }
+
+    /// The equilibria that keep an exact diagram from being complete: the rates have no derivative along them.
+    pub fn without_jacobian(&self) -> &[EquilibriumLabel] {
+        &self.without_jacobian
+    }
+
+    /// In order of value. Those of cycles have a period, and are always numerical.
+    pub fn bifurcations(&self) -> &[Bifurcation] {
+        &self.bifurcations
+    }
+
+    pub fn regimes(&self) -> &[Regime] {
+        &self.regimes
     }
 }

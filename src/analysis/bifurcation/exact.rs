@@ -1,200 +1,115 @@
-//! The diagram of an algebraic model, from its exact critical values.
+//! An exact diagram, rounded for a reader and sampled for a plot.
 
-use super::results::{DiagramParts, are_close};
-use super::system::ParametrisedSystem;
-use super::{Bifurcation, BifurcationKind, Branch, BranchPoint, Regime, RegimeEquilibrium};
-use crate::algebra::matrix::{characteristic, principal};
-use crate::algebra::real::solve::{Chain, Curve};
-use crate::algebra::real::{Evaluator, Inertia, Real, inertia, rational_between, sort_distinct};
-use crate::algebra::{Expr, Rat, budget, number};
-use crate::analysis::equilibria::{ByName, signs_of, spectrum};
-use crate::checker::branches::{BranchShape, Crossing, EquilibriumCurves, Scalar, squared_frequency};
+use super::results::{Bifurcation, Branch, BranchPoint, DiagramParts, Regime, RegimeEquilibrium};
+use crate::algebra::Rat;
+use crate::algebra::number::to_f64;
+use crate::algebra::real::{Real, rational_between};
+use crate::analysis::equilibria::{ByName, spectrum};
+use crate::checker::branches::{CurveEquilibrium, ExactBifurcation, ExactDiagram, Piece};
 use crate::formula::Formula;
+use crate::model::Model;
 
 /// How many points a branch across the whole range has, and the fewest that any has.
 const POINTS: f64 = 160.0;
 const FEWEST_POINTS: usize = 12;
-/// Exact values agree to rounding.
-const SAME: f64 = 1e-15;
-
-struct DiagramBuilder<'a> {
-    system: &'a ParametrisedSystem<'a>,
-    curves: EquilibriumCurves,
-    jacobian: Vec<Vec<Expr>>,
-    parts: DiagramParts,
-}
-
-/// The bifurcations, and with `whole` the regimes and the branches too. `None` if they cannot be proved complete.
-pub fn parts(system: &ParametrisedSystem, whole: bool) -> Option<DiagramParts> {
-    let curves = EquilibriumCurves::of(system.problem.clone(), &system.flow, system.parameter, system.range.clone())?;
-    let mut builder =
-        DiagramBuilder { system, curves, jacobian: system.flow.jacobian(), parts: DiagramParts::default() };
-    budget::limited(system.problem.work, || builder.bifurcations())??;
-    if whole {
-        builder.regimes()?;
-    }
-    Some(builder.parts)
-}
 
 fn rounded(point: &[Real]) -> Vec<f64> {
     point.iter().map(Real::to_f64).collect()
 }
 
-impl DiagramBuilder<'_> {
-    fn evaluator<'a>(&self, value: &'a Real, point: &'a [Real]) -> Evaluator<'a> {
-        let parameter = self.system.parameter;
-        Evaluator::new(move |var| if var == parameter { Some(value.clone()) } else { point.get(var.index()).cloned() })
-    }
-
-    fn bifurcations(&mut self) -> Option<()> {
-        let mut found = Vec::new();
-        for crossing in &self.curves.crossings {
-            found.extend(self.on_curve(crossing)?);
+pub fn parts(model: &Model, diagram: &ExactDiagram) -> DiagramParts {
+    let mut regimes: Vec<Regime> = Vec::new();
+    for Piece { ends, equilibria, continues } in diagram.pieces() {
+        let [from, to] = ends.each_ref().map(Real::to_f64);
+        match regimes.last_mut() {
+            Some(last) if *continues => last.to = to,
+            _ => regimes.push(Regime::new(from, to, equilibria.iter().map(|one| described(model, one)).collect())),
         }
-        let is_off_curve = |chain: &&Chain| {
-            chain.level_of(self.system.parameter).is_some() || chain.free(&self.curves.polynomials.given).len() > 1
-        };
-        let chains: Vec<Chain> = self.curves.chains.iter().filter(is_off_curve).cloned().collect();
-        for value in &self.curves.special {
-            let there = self.curves.on_chains(&chains, value)?;
-            for point in &there.points {
-                if let Ok(jacobian) = self.evaluator(value, point).matrix(&self.jacobian) {
-                    found.extend(self.by_counts(inertia(&jacobian)?, &jacobian, value, point));
-                }
-            }
-            let mut crossed = found
-                .iter_mut()
-                .filter(|known| known.kind != BifurcationKind::Hopf && known.value == value.to_f64())
-                .peekable();
-            match (there.continua.first(), crossed.peek()) {
-                (None, _) => {}
-                (Some(_), Some(_)) if there.points.is_empty() => crossed.for_each(mark_continuum_if_vague),
-                (Some(continuum), _) => {
-                    let bare = self.system.bare(BifurcationKind::Branch, value.to_f64(), &rounded(&continuum.sample));
-                    found.push(Bifurcation { shape: Some(BranchShape::Continuum), ..with_fraction(bare, value) });
-                }
-            }
-        }
-        found.into_iter().for_each(|found| self.parts.note(found, SAME));
-        Some(())
     }
+    let width = regimes.iter().map(|regime| regime.to - regime.from).sum();
+    let bifurcations = diagram.bifurcations().iter().map(|found| bifurcation(model, found)).collect();
+    DiagramParts { bifurcations, regimes, branches: branches(model, diagram, width) }
+}
 
-    /// What happens at a crossing: nothing, if it is off the curve or a neutral saddle.
-    fn on_curve(&self, crossing: &Crossing) -> Option<Vec<Bifurcation>> {
-        let Some(solution) = self.curves.curves[crossing.curve].solution(&crossing.zero)? else {
-            return Some(Vec::new());
-        };
-        let (value, point) = (&solution[&self.system.parameter], &self.curves.states(&solution));
-        let Ok(jacobian) = self.evaluator(value, point).matrix(&self.jacobian) else { return Some(Vec::new()) };
-        let coefficients = characteristic(&principal(&jacobian, &crossing.block));
-        if coefficients[crossing.order + 1..].iter().any(|c| c.apparent_sign(0.0).is_ne()) {
-            return Some(Vec::new());
-        }
-        Some(match squared_frequency(&coefficients[..=crossing.order]) {
-            _ if !crossing.is_pair => vec![self.singular(value, point)],
-            Some(square) if square.apparent_sign(0.0).is_gt() => vec![self.hopf(square.root(2)?, value, point)],
-            Some(_) => Vec::new(),
-            None => self.by_counts(Inertia::of_polynomial(&coefficients)?, &jacobian, value, point),
-        })
-    }
+fn described(model: &Model, equilibrium: &CurveEquilibrium) -> RegimeEquilibrium {
+    RegimeEquilibrium::new(model, &equilibrium.signs, equilibrium.inertia)
+}
 
-    fn by_counts(&self, counts: Inertia, jacobian: &[Vec<Real>], value: &Real, point: &[Real]) -> Vec<Bifurcation> {
-        let hopf = || match squared_frequency(&characteristic(jacobian))
-            .and_then(|square| square.evident_sign().filter(|sign| sign.is_gt()).and(square.root(2)))
-        {
-            Some(frequency) => self.hopf(frequency, value, point),
-            None => {
-                let all = spectrum(&jacobian.iter().map(|row| rounded(row)).collect::<Vec<_>>(), Some(counts));
-                let frequency = all.iter().find(|z| z.re == 0.0 && z.im > 0.0).map(|z| z.im);
-                let bare =
-                    with_fraction(self.system.bare(BifurcationKind::Hopf, value.to_f64(), &rounded(point)), value);
-                Bifurcation { frequency, criticality: Some(super::Criticality::Degenerate), ..bare }
-            }
-        };
-        (counts.zero > 0)
-            .then(|| self.singular(value, point))
-            .into_iter()
-            .chain((counts.imaginary > 0).then(hopf))
-            .collect()
-    }
-
-    fn singular(&self, value: &Real, point: &[Real]) -> Bifurcation {
-        let expansion = self.system.derivatives.at(&mut self.evaluator(value, point));
-        with_fraction(self.system.singular(&expansion, value.to_f64(), &rounded(point)), value)
-    }
-
-    fn hopf(&self, frequency: Real, value: &Real, point: &[Real]) -> Bifurcation {
-        let expansion = self.system.derivatives.at(&mut self.evaluator(value, point));
-        with_fraction(self.system.hopf(&expansion, frequency, value.to_f64(), &rounded(point)), value)
-    }
-
-    fn regimes(&mut self) -> Option<()> {
-        let cuts = sort_distinct([self.curves.cuts(&[])?, self.system.range.clone().map(Real::from).into()].concat())?;
-        let width = number::to_f64(&(&self.system.range[1] - &self.system.range[0]));
-        let mut branches: Vec<(usize, Branch)> = Vec::new();
-        for ends in cuts.windows(2) {
-            let (middle, [from, to]) =
-                (Real::from(rational_between(&ends[0], &ends[1])?), [0, 1].map(|k| ends[k].to_f64()));
-            let samples = samples(&ends[0], &ends[1], FEWEST_POINTS.max((POINTS * (to - from) / width) as usize));
-            let mut equilibria = Vec::new();
-            for (place, curve) in self.curves.curves.iter().enumerate() {
-                let member = |point: &Vec<Real>| {
-                    let counts =
-                        self.evaluator(&middle, point).matrix(&self.jacobian).ok().and_then(|matrix| inertia(&matrix));
-                    RegimeEquilibrium::new(self.system.model, &signs_of(point), counts)
-                };
-                let members: Vec<RegimeEquilibrium> = self.points(curve, &middle)?.iter().map(member).collect();
-                for branch in self.branches(curve, &members, &samples) {
-                    join(&mut branches, place, branch, width);
-                }
-                equilibria.extend(members);
-            }
-            self.parts.extend(Regime { from, to, equilibria });
-        }
-        self.parts.branches = branches.into_iter().map(|(_, branch)| branch).collect();
-        Some(())
-    }
-
-    fn points(&self, curve: &Curve, value: &Real) -> Option<Vec<Vec<Real>>> {
-        Some(curve.chain.points(&self.curves.given_at(value))?.iter().map(|point| self.curves.states(point)).collect())
-    }
-
-    /// Between cuts, a curve's equilibria keep their order.
-    fn branches(&self, curve: &Curve, members: &[RegimeEquilibrium], samples: &[Rat]) -> Vec<Branch> {
-        let mut branches: Vec<Branch> =
-            members.iter().map(|member| Branch { member: member.clone(), points: Vec::new() }).collect();
-        for value in samples.iter().filter(|_| !members.is_empty()) {
-            let points = self.points(curve, &value.clone().into()).filter(|points| points.len() == members.len());
-            for (branch, point) in branches.iter_mut().zip(points.unwrap_or_default()) {
-                branch.points.push(BranchPoint {
-                    value: number::to_f64(value),
-                    point: ByName::states(self.system.model, rounded(&point)),
-                });
-            }
-        }
-        // An end that runs off to infinity would flatten the rest of a plot.
-        let size = |at: &BranchPoint| at.point.values().fold(0.0, |size: f64, x| size.max(x.abs()));
-        for points in branches.iter_mut().map(|branch| &mut branch.points) {
-            for _ in 0..2 {
-                if matches!(&points[..], [.., before, last] if size(last) > 1e3 * size(before)) {
-                    points.pop();
-                }
-                points.reverse();
-            }
-        }
-        branches
+pub fn bifurcation(model: &Model, found: &ExactBifurcation) -> Bifurcation {
+    let nearest_the_axis = || {
+        let all = spectrum(&found.jacobian().iter().map(|row| rounded(row)).collect::<Vec<_>>(), None);
+        let pairs = all.into_iter().filter(|z| z.im > 0.0);
+        pairs.min_by(|a, b| (a.re / a.im).abs().total_cmp(&(b.re / b.im).abs())).map(|z| z.im)
+    };
+    Bifurcation {
+        exact: found.value().as_rational().map(Formula::numeral),
+        frequency: found.frequency().map(Real::to_f64).or_else(nearest_the_axis),
+        transversality: found.coefficients().and_then(|hopf| hopf.transversality.as_ref()).map(Real::to_f64),
+        lyapunov: found.coefficients().and_then(|hopf| hopf.lyapunov.as_ref()).map(Real::to_f64),
+        ..Bifurcation::local(model, found.kind(), found.value().to_f64(), &rounded(found.point()))
     }
 }
 
-fn with_fraction(bifurcation: Bifurcation, value: &Real) -> Bifurcation {
-    Bifurcation { exact: value.as_rational().map(Formula::numeral), ..bifurcation }
+fn branches(model: &Model, diagram: &ExactDiagram, width: f64) -> Vec<Branch> {
+    // The branches that reach the end of the piece before: the curve of each, and its place.
+    let (mut branches, mut open) = (Vec::<Branch>::new(), Vec::<(usize, usize)>::new());
+    for Piece { ends, equilibria, .. } in diagram.pieces() {
+        let share = (ends[1].to_f64() - ends[0].to_f64()) / width;
+        let samples = samples(&ends[0], &ends[1], FEWEST_POINTS.max((POINTS * share) as usize));
+        let mut before = std::mem::take(&mut open);
+        for on_curve in equilibria.chunk_by(|a, b| a.curve == b.curve) {
+            let curve = on_curve[0].curve;
+            for branch in sampled(model, diagram, on_curve, &samples) {
+                match before.iter().position(|&(own, place)| own == curve && leads_into(&branches[place], &branch)) {
+                    Some(found) => {
+                        open.push(before.remove(found));
+                        branches[open[open.len() - 1].1].points.extend(branch.points.into_iter().skip(1));
+                    }
+                    None => {
+                        open.push((curve, branches.len()));
+                        branches.push(branch);
+                    }
+                }
+            }
+        }
+    }
+    branches
 }
 
-/// A branch that is vertical makes the quadratic and the cubic term vanish.
-fn mark_continuum_if_vague(bifurcation: &mut Bifurcation) {
-    if matches!(bifurcation.shape, Some(BranchShape::Degenerate | BranchShape::Multiple)) {
-        bifurcation.shape = Some(BranchShape::Continuum);
+fn sampled(model: &Model, diagram: &ExactDiagram, on_curve: &[CurveEquilibrium], samples: &[Rat]) -> Vec<Branch> {
+    let mut branches: Vec<Branch> =
+        on_curve.iter().map(|one| Branch { equilibrium: described(model, one), points: Vec::new() }).collect();
+    for value in samples {
+        let points = diagram.points(on_curve[0].curve, value).filter(|points| points.len() == on_curve.len());
+        for (branch, point) in branches.iter_mut().zip(points.unwrap_or_default()) {
+            branch.points.push(BranchPoint { value: to_f64(value), point: ByName::states(model, rounded(&point)) });
+        }
     }
+    // An end that runs off to infinity would flatten the rest of a plot.
+    let escapes = |before: &BranchPoint, last: &BranchPoint| {
+        before.point.values().zip(last.point.values()).any(|(before, last)| last.abs() > 1e3 * before.abs())
+    };
+    for points in branches.iter_mut().map(|branch| &mut branch.points) {
+        for _ in 0..2 {
+            if matches!(&points[..], [.., before, last] if escapes(before, last)) {
+                points.pop();
+            }
+            points.reverse();
+        }
+    }
+    branches.retain(|branch| !branch.points.is_empty());
+    branches
+}
+
+/// Whether the first ends where the second begins, each state judged by its own size along them.
+fn leads_into(first: &Branch, second: &Branch) -> bool {
+    let (last, next) = (&first.points[first.points.len() - 1].point.0, &second.points[0].point.0);
+    let size = |state: usize| {
+        let near = first.points.iter().rev().take(FEWEST_POINTS).chain(second.points.iter().take(FEWEST_POINTS));
+        near.fold(0.0, |size: f64, at| size.max(at.point.0[state].1.abs()))
+    };
+    first.equilibrium == second.equilibrium
+        && (0..last.len()).all(|state| (last[state].1 - next[state].1).abs() <= 1e-3 * size(state))
 }
 
 /// Short rationals strictly between two values, closer together towards the ends, where a branch may turn.
@@ -206,20 +121,4 @@ fn samples(low: &Real, high: &Real, count: usize) -> Vec<Rat> {
         rational_between(&end(share - slack)?, &end(share + slack)?)
     };
     (0..=count).filter_map(at).collect()
-}
-
-/// Adds a branch, to the end of one on the same curve if it carries that on.
-fn join(branches: &mut Vec<(usize, Branch)>, curve: usize, branch: Branch, width: f64) {
-    let Some(first) = branch.points.first() else { return };
-    let meets = |last: &BranchPoint| {
-        (0.0..=1e-9 * width).contains(&(first.value - last.value))
-            && are_close(last.point.values(), first.point.values(), 1e-3)
-    };
-    let carries_on = |known: &&mut (usize, Branch)| {
-        known.0 == curve && known.1.member == branch.member && known.1.points.last().is_some_and(meets)
-    };
-    match branches.iter_mut().find(carries_on) {
-        Some((_, known)) => known.points.extend(branch.points.into_iter().skip(1)),
-        None => branches.push((curve, branch)),
-    }
 }

@@ -9,13 +9,14 @@ mod diagram;
 mod exact;
 mod flow;
 mod path;
+mod perturbed;
 mod plane;
 mod results;
-mod system;
 #[cfg(test)]
 mod tests;
 
+pub use crate::checker::branches::Criticality;
 pub use cycles::{BranchEnd, Cycle, CycleBranch};
-pub use diagram::Diagram;
+pub use diagram::{Diagram, DiagramMethod};
 pub use plane::*;
 pub use results::*;

@@ -3,7 +3,7 @@
 use crate::algebra::Signs;
 use crate::algebra::real::Inertia;
 use crate::analysis::equilibria::{ByName, Stability};
-use crate::checker::branches::{BranchShape, Direction};
+use crate::checker::branches::{BranchShape, Criticality, Direction, LocalKind};
 use crate::formula::Formula;
 use crate::model::Model;
 use serde::Serialize;
@@ -44,25 +44,27 @@ pub struct Bifurcation {
     pub period: Option<f64>,
 }
 
+/// What happens at a bifurcation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum BifurcationKind {
+    /// Two equilibria meet and vanish.
     Fold,
+    /// Branches of equilibria meet in some other way.
     Branch,
+    /// A pair of eigenvalues is imaginary.
     Hopf,
+    /// An equilibrium meets a point where the equations are not smooth, and its stability changes or is lost there.
+    BorderCollision,
+    /// Two cycles meet and vanish.
     CycleFold,
+    /// A Floquet multiplier passes -1.
     PeriodDoubling,
+    /// A complex pair of multipliers crosses the unit circle.
     Torus,
     /// A multiplier passes 1 where the branch does not turn, as when an absent species invades a cycle.
     CycleBranch,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Criticality {
-    Supercritical,
-    Subcritical,
-    Degenerate,
 }
 
 /// An open range of the parameter in which nothing changes.
@@ -84,7 +86,7 @@ pub struct RegimeEquilibrium {
 #[derive(Clone, Debug, Serialize)]
 pub struct Branch {
     #[serde(flatten)]
-    pub member: RegimeEquilibrium,
+    pub equilibrium: RegimeEquilibrium,
     pub points: Vec<BranchPoint>,
 }
 
@@ -152,41 +154,42 @@ pub(super) fn rounded_signs(point: &[f64]) -> Vec<Signs> {
     point.iter().map(|x| x.partial_cmp(&0.0).map_or(Signs::ANY, Signs::of)).collect()
 }
 
-/// Whether two points agree to this share of their size.
-pub(super) fn are_close(a: impl Iterator<Item = f64>, b: impl Iterator<Item = f64>, share: f64) -> bool {
-    let (gap, size) = a
-        .zip(b)
-        .fold((0.0, 0.0), |(gap, size): (f64, f64), (a, b)| (gap.max((a - b).abs()), size.max(a.abs()).max(b.abs())));
-    gap <= share * size
+impl Regime {
+    pub(super) fn new(from: f64, to: f64, mut equilibria: Vec<RegimeEquilibrium>) -> Regime {
+        equilibria.sort_by_key(|one| one.stability != Some(Stability::Stable));
+        Regime { from, to, equilibria }
+    }
 }
 
-impl DiagramParts {
-    /// Adds a bifurcation unless it is there already, to within this share.
-    pub fn note(&mut self, found: Bifurcation, share: f64) {
-        let is_same = |known: &Bifurcation| {
-            (known.kind == BifurcationKind::Hopf) == (found.kind == BifurcationKind::Hopf)
-                && are_close([known.value].into_iter(), [found.value].into_iter(), share)
-                && are_close(known.point.values(), found.point.values(), share.sqrt())
-        };
-        if !self.bifurcations.iter().any(is_same) {
-            let place = self.bifurcations.partition_point(|known| known.value <= found.value);
-            self.bifurcations.insert(place, found);
+impl Bifurcation {
+    /// Without details.
+    pub(super) fn new(model: &Model, kind: BifurcationKind, value: f64, point: &[f64]) -> Bifurcation {
+        let (on, point) = (EquilibriumLabel::at(model, point), ByName::states(model, point.iter().copied()));
+        let (exact, shape, direction, criticality, frequency, transversality, lyapunov, period) = Default::default();
+        Bifurcation {
+            kind,
+            value,
+            exact,
+            on,
+            point,
+            shape,
+            direction,
+            criticality,
+            frequency,
+            transversality,
+            lyapunov,
+            period,
         }
     }
 
-    /// Adds the next range, or extends the last if nothing tells them apart.
-    pub fn extend(&mut self, mut regime: Regime) {
-        regime.equilibria.sort_by_key(|member| member.stability != Some(Stability::Stable));
-        let is_cut = self.bifurcations.iter().any(|known| known.value == regime.from);
-        let count = |members: &[RegimeEquilibrium], one: &RegimeEquilibrium| {
-            members.iter().filter(|member| *member == one).count()
-        };
-        let is_like = |a: &[RegimeEquilibrium], b: &[RegimeEquilibrium]| {
-            a.len() == b.len() && a.iter().all(|one| count(a, one) == count(b, one))
-        };
-        match self.regimes.last_mut() {
-            Some(last) if !is_cut && is_like(&last.equilibria, &regime.equilibria) => last.to = regime.to,
-            _ => self.regimes.push(regime),
+    /// Of an equilibrium.
+    pub(super) fn local(model: &Model, kind: LocalKind, value: f64, point: &[f64]) -> Bifurcation {
+        let bare = |kind: BifurcationKind| Bifurcation::new(model, kind, value, point);
+        match kind {
+            LocalKind::Fold(shape) => Bifurcation { shape, ..bare(BifurcationKind::Fold) },
+            LocalKind::Branch(shape, direction) => Bifurcation { shape, direction, ..bare(BifurcationKind::Branch) },
+            LocalKind::Hopf(criticality) => Bifurcation { criticality, ..bare(BifurcationKind::Hopf) },
+            LocalKind::BorderCollision => bare(BifurcationKind::BorderCollision),
         }
     }
 }

@@ -3,9 +3,10 @@
 use super::likely::solve_with_likely_faces;
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::{Inertia, Real, inertia};
-use crate::algebra::{Expr, Rat, Signs, Var, budget, number};
+use crate::algebra::{Expr, Rat, Signs, budget, number};
 use crate::checker::equilibria::{
-    ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, totals,
+    ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, starting_levels,
+    totals,
 };
 use crate::checker::point::true_jacobian;
 use crate::formula::Formula;
@@ -135,16 +136,6 @@ impl Stability {
 /// The sign of each coordinate, or every sign where it cannot be told.
 pub fn signs_of(point: &[Real]) -> Vec<Signs> {
     point.iter().map(|value| value.sign().map_or(Signs::ANY, Signs::of)).collect()
-}
-
-/// Each total with its value at the starting point; `None` if that lacks a state that one needs.
-pub fn starting_levels(totals: &[ConservedTotal], values: &Values) -> Option<Vec<(ConservedTotal, Rat)>> {
-    let level = |total: &ConservedTotal| {
-        let mut terms = total.weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-        let sum = terms.try_fold(Rat::ZERO, |sum, (state, weight)| Some(sum + weight * values.get(Var::at(state))?));
-        Some((total.clone(), sum?))
-    };
-    totals.iter().map(level).collect()
 }
 
 /// The eigenvalues in floating point, block by block, with those that `counts` puts on an axis put exactly there.

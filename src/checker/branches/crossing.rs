@@ -5,11 +5,10 @@
 
 use crate::algebra::matrix::{Matrix, blocks, characteristic, hurwitz, principal};
 use crate::algebra::real::solve::{Assignment, Curve, Zeros};
-use crate::algebra::{Frac, Poly, Rat, Var};
+use crate::algebra::{Frac, Poly, Rat};
 use std::collections::BTreeSet;
 
 pub struct Crossing {
-    pub curve: usize,
     /// The states of a diagonal block of the Jacobian.
     pub block: Vec<usize>,
     /// How many of the block's eigenvalues are not zero all along the curve.
@@ -20,21 +19,12 @@ pub struct Crossing {
     pub zero: Assignment,
 }
 
-/// A function in as few variables as the curve allows. `None` if it is undefined all along it.
-pub fn on_curve(curve: &Curve, parameter: Var, function: &Frac) -> Option<Frac> {
-    let solved =
-        curve.solved.iter().try_fold(function.clone(), |function, (var, value)| function.substitute(*var, value))?;
-    curve.parameter_in_unknown().map_or(Some(solved.clone()), |value| solved.substitute(parameter, &value))
-}
-
-/// `None` if they cannot be told: a pair that sums to zero all along the curve hides the others in a large block.
-pub fn crossings(place: usize, curve: &Curve, parameter: Var, jacobian: &[Vec<Frac>]) -> Option<Vec<Crossing>> {
-    let row =
-        |row: &Vec<Frac>| row.iter().map(|entry| on_curve(curve, parameter, entry)).collect::<Option<Vec<Frac>>>();
-    let Some(jacobian) = jacobian.iter().map(row).collect::<Option<Matrix<Frac>>>() else { return Some(Vec::new()) };
-    let mut found = Vec::new();
-    for block in blocks(&jacobian) {
-        let entries = principal(&jacobian, &block);
+/// The crossings on a curve, given the Jacobian along it, and whether two eigenvalues sum to zero or one is zero on a
+/// whole component. `None` if they cannot be told: such a pair hides the others in a large block.
+pub fn crossings(curve: &Curve, jacobian: &[Vec<Frac>]) -> Option<(Vec<Crossing>, bool)> {
+    let (mut found, mut is_degenerate) = (Vec::new(), false);
+    for block in blocks(jacobian) {
+        let entries = principal(jacobian, &block);
         let mut scale = Frac::number(1);
         for entry in entries.iter().flatten() {
             let rest = entry * &scale;
@@ -46,14 +36,16 @@ pub fn crossings(place: usize, curve: &Curve, parameter: Var, jacobian: &[Vec<Fr
         let coefficients = characteristic(&cleared);
         let hints: BTreeSet<&Poly> = entries.iter().flatten().flat_map(Frac::factors).map(|factor| &factor.0).collect();
         let zeros = |poly: &Poly| zeros(curve, poly, &hints, &scale);
+        is_degenerate |= coefficients[block.len()].is_zero();
         for order in (1..=block.len()).rev().filter(|&order| !coefficients[order].is_zero()) {
             let crossing = |is_pair: bool| {
                 let block = &block;
-                move |zero: Assignment| Crossing { curve: place, block: block.clone(), order, is_pair, zero }
+                move |zero: Assignment| Crossing { block: block.clone(), order, is_pair, zero }
             };
             if order > 1 {
                 let pairs = zeros(&hurwitz(&coefficients[..=order], order - 1))?;
                 (order <= 3 || !pairs.is_everywhere).then_some(())?;
+                is_degenerate |= pairs.is_everywhere;
                 found.extend(pairs.points.into_iter().map(crossing(true)));
             }
             let singles = zeros(&coefficients[order])?;
@@ -61,9 +53,10 @@ pub fn crossings(place: usize, curve: &Curve, parameter: Var, jacobian: &[Vec<Fr
             if !singles.is_everywhere {
                 break;
             }
+            is_degenerate = true;
         }
     }
-    Some(found)
+    Some((found, is_degenerate))
 }
 
 /// Factor by factor, since small factors give simple numbers. Those of `scale` are poles, and were cut already.

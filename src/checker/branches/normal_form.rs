@@ -1,9 +1,9 @@
 //! The coefficients that tell what kind a bifurcation is, from the derivatives of the rates at it.
 //! The formulas are those of Kuznetsov's Elements of Applied Bifurcation Theory.
 
-use super::scalar::{Complex, Field, Scalar, dot, null_vectors, scaled, solve};
+use super::field::{Complex, Field, OrderedField, dot, null_vectors, scaled, solve};
 use crate::algebra::matrix::{Matrix, characteristic, hurwitz};
-use crate::algebra::real::{Evaluator, Real};
+use crate::algebra::real::{Evaluator, NoValue, Real};
 use crate::algebra::{Expr, Ring, Var};
 use crate::model::Model;
 use serde::Serialize;
@@ -25,13 +25,13 @@ const MAX_DERIVATIVES: usize = 100_000;
 pub struct Expansion<'a, T> {
     derivatives: &'a Derivatives,
     values: Vec<Option<T>>,
+    /// The rates may not be smooth in the variables at these places. What needs a step along one has no value.
+    rough: Vec<usize>,
 }
 
 pub struct Hopf<T> {
     /// The first Lyapunov coefficient, for an eigenvector of length one. Negative means supercritical.
     pub lyapunov: Option<T>,
-    /// The sizes of its three terms together, against which floating point judges whether it is zero.
-    pub lyapunov_scale: f64,
     /// How fast the pair's real part grows with the parameter.
     pub transversality: Option<T>,
 }
@@ -49,6 +49,8 @@ pub enum BranchShape {
     Continuum,
     /// The terms up to the third order do not tell.
     Degenerate,
+    /// Branches meet at a corner of the equations, or at the edge of a root's domain.
+    NonSmooth,
 }
 
 /// Of the branch that enters the domain, or a pitchfork's outer branches.
@@ -60,11 +62,37 @@ pub enum Direction {
     Backward,
 }
 
-/// What a zero eigenvalue turns out to be.
-pub struct Singular {
-    pub is_fold: bool,
-    pub shape: Option<BranchShape>,
-    pub direction: Option<Direction>,
+/// On which side of a Hopf point its cycles lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Criticality {
+    /// The first Lyapunov coefficient is negative.
+    Supercritical,
+    /// It is positive.
+    Subcritical,
+    /// It is zero, or more eigenvalues lie on the axis.
+    Degenerate,
+}
+
+/// What happens to an equilibrium. A detail is absent where it does not apply, or cannot be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocalKind {
+    Fold(Option<BranchShape>),
+    Branch(Option<BranchShape>, Option<Direction>),
+    Hopf(Option<Criticality>),
+    /// One branch meets a point where the equations are not smooth, and its stability changes or is lost there.
+    BorderCollision,
+}
+
+impl<T: OrderedField> Hopf<T> {
+    pub fn criticality(&self) -> Option<Criticality> {
+        Some(match self.lyapunov.as_ref()?.sign()? {
+            Ordering::Less => Criticality::Supercritical,
+            Ordering::Greater => Criticality::Subcritical,
+            Ordering::Equal => Criticality::Degenerate,
+        })
+    }
 }
 
 /// The coefficients at an equilibrium that is known to have one simple imaginary pair, and no other two eigenvalues
@@ -72,15 +100,16 @@ pub struct Singular {
 pub fn hopf_point(model: &Model, at: &mut Evaluator, parameter: Option<Var>) -> Option<Hopf<Real>> {
     let states: Vec<Var> = model.states().collect();
     let derivatives = Derivatives::new(&model.rates, &states, parameter);
-    let expansion = derivatives.at(at);
-    expansion.hopf(&squared_frequency(&characteristic(&expansion.jacobian()?))?.root(2)?)
+    let expansion = derivatives.at(at, Vec::new());
+    let jacobian = expansion.jacobian()?;
+    expansion.hopf(&jacobian, &squared_frequency(&characteristic(&jacobian))?.root(2)?)
 }
 
 /// For a polynomial with one pair of roots that sum to zero, their product.
 pub fn squared_frequency<T: Field>(coefficients: &[T]) -> Option<T> {
     let order = coefficients.len() - 1;
     let above = coefficients[order].times(&hurwitz(coefficients, order.saturating_sub(3)));
-    Some(above.times(&hurwitz(coefficients, order.checked_sub(2)?).reciprocal()?))
+    Some(above.times(&hurwitz(coefficients, order.checked_sub(2)?).reciprocal().ok()?))
 }
 
 impl Derivatives {
@@ -109,29 +138,23 @@ impl Derivatives {
         all
     }
 
-    pub fn at(&self, at: &mut Evaluator) -> Expansion<'_, Real> {
-        Expansion { derivatives: self, values: self.exprs.iter().map(|expr| at.value(expr).ok()).collect() }
+    pub(super) fn at(&self, at: &mut Evaluator, rough: Vec<usize>) -> Expansion<'_, Real> {
+        Expansion { derivatives: self, values: self.exprs.iter().map(|expr| at.value(expr).ok()).collect(), rough }
+    }
+
+    /// From the values of [`Derivatives::exprs`].
+    pub fn with_values<T>(&self, values: Vec<Option<T>>) -> Expansion<'_, T> {
+        Expansion { derivatives: self, values, rough: Vec::new() }
     }
 }
 
-impl<'a> Expansion<'a, f64> {
-    /// `values` are those of [`Derivatives::exprs`].
-    pub fn rounded(derivatives: &'a Derivatives, values: Vec<f64>) -> Self {
-        Expansion { derivatives, values: values.into_iter().map(|x| x.is_finite().then_some(x)).collect() }
-    }
-}
-
-impl<T: Scalar> Expansion<'_, T> {
+impl<T: OrderedField> Expansion<'_, T> {
     fn of_order(&self, order: usize) -> impl Iterator<Item = (usize, &[usize], &Option<T>)> {
         let all = self.derivatives.places.iter().zip(&self.values).map(|((rate, by), value)| (*rate, &by[..], value));
         all.filter(move |entry| entry.1.len() == order)
     }
 
-    pub fn has_third_order(&self) -> bool {
-        self.derivatives.order == 3
-    }
-
-    pub fn jacobian(&self) -> Option<Matrix<T>> {
+    fn jacobian(&self) -> Option<Matrix<T>> {
         let size = self.derivatives.size;
         let mut matrix = vec![vec![T::integer(0); size]; size];
         for (rate, by, value) in self.of_order(1).filter(|entry| entry.1[0] < size) {
@@ -142,8 +165,10 @@ impl<T: Scalar> Expansion<'_, T> {
 
     /// The symmetric form of the derivatives of one order. A direction that is short has no part in the parameter.
     fn form<U: Ring>(&self, directions: &[&[U]], lift: impl Fn(&T) -> U) -> Option<Vec<U>> {
-        let mut sums =
-            (directions.len() <= self.derivatives.order).then(|| vec![U::integer(0); self.derivatives.size])?;
+        let is_smooth =
+            |direction: &&[U]| self.rough.iter().all(|&k| direction.get(k).is_none_or(U::is_evidently_zero));
+        (directions.len() <= self.derivatives.order && directions.iter().all(is_smooth)).then_some(())?;
+        let mut sums = vec![U::integer(0); self.derivatives.size];
         for (rate, by, value) in self.of_order(directions.len()) {
             let mut orders = match *by {
                 [a, b] => vec![vec![a, b], vec![b, a]],
@@ -166,12 +191,9 @@ impl<T: Scalar> Expansion<'_, T> {
         Some(sums)
     }
 
-    /// A form seen through a left eigenvector, and the size that its terms have before they cancel.
-    fn projected(&self, left: &[T], directions: &[&[T]]) -> Option<(T, f64)> {
-        let sizes = |vector: &[T]| vector.iter().map(Field::size).collect::<Vec<f64>>();
-        let spans: Vec<Vec<f64>> = directions.iter().map(|direction| sizes(direction)).collect();
-        let bulk = self.form(&spans.iter().map(Vec::as_slice).collect::<Vec<_>>(), Field::size)?;
-        Some((dot(left, &self.form(directions, T::clone)?), dot(&sizes(left), &bulk)))
+    /// A form seen through a left eigenvector.
+    fn projected(&self, left: &[T], directions: &[&[T]]) -> Option<T> {
+        Some(dot(left, &self.form(directions, T::clone)?))
     }
 
     fn along_parameter(&self) -> Vec<T> {
@@ -179,8 +201,7 @@ impl<T: Scalar> Expansion<'_, T> {
     }
 
     /// `None` if the pair is not simple.
-    pub fn hopf(&self, frequency: &T) -> Option<Hopf<T>> {
-        let jacobian = self.jacobian()?;
+    pub fn hopf(&self, jacobian: &[Vec<T>], frequency: &T) -> Option<Hopf<T>> {
         let shifted = |multiple: i32| -> Matrix<Complex<T>> {
             let shift = |i: usize, j: usize| frequency.times(&T::integer(if i == j { -multiple } else { 0 }));
             let row = |(i, row): (usize, &Vec<T>)| {
@@ -188,14 +209,14 @@ impl<T: Scalar> Expansion<'_, T> {
             };
             jacobian.iter().enumerate().map(row).collect()
         };
-        let (q, p) = null_vectors(&shifted(1))?;
-        let p = scaled(&p, &dot(&p, &q).reciprocal()?);
+        let (q, p) = null_vectors(&shifted(1)).ok()?;
+        let p = scaled(&p, &dot(&p, &q).reciprocal().ok()?);
         let conjugate: Vec<Complex<T>> = q.iter().map(Complex::conjugate).collect();
         let form = |directions: &[&[Complex<T>]]| self.form(directions, Complex::real);
         let terms = || {
             let mean = solve(&shifted(0), &form(&[&q, &conjugate])?)?;
             let harmonic = solve(&shifted(2), &form(&[&q, &q])?)?;
-            let unit = frequency.times(&dot(&q, &conjugate).re).times(&T::integer(2)).reciprocal()?;
+            let unit = frequency.times(&dot(&q, &conjugate).re).times(&T::integer(2)).reciprocal().ok()?;
             let terms =
                 [(1, form(&[&q, &q, &conjugate])?), (-2, form(&[&q, &mean])?), (-1, form(&[&conjugate, &harmonic])?)];
             Some(terms.map(|(weight, term)| dot(&p, &term).times(&Complex::real(&unit.times(&T::integer(weight))))))
@@ -203,66 +224,68 @@ impl<T: Scalar> Expansion<'_, T> {
         let transversality = || {
             let push = scaled(&self.form(&[&self.along_parameter()], T::clone)?, &T::integer(-1));
             let drift: Vec<Complex<T>> =
-                solve(&jacobian, &push)?.iter().chain([&T::integer(1)]).map(Complex::real).collect();
+                solve(jacobian, &push)?.iter().chain([&T::integer(1)]).map(Complex::real).collect();
             Some(dot(&p, &form(&[&q, &drift])?).re)
         };
-        let (terms, transversality) = (terms(), transversality());
-        Some(Hopf {
-            lyapunov: terms.as_ref().map(|terms| terms.iter().fold(T::integer(0), |sum, term| sum.plus(&term.re))),
-            lyapunov_scale: terms.iter().flatten().map(Field::size).sum(),
-            transversality,
-        })
+        let lyapunov = terms().map(|terms| terms.iter().fold(T::integer(0), |sum, term| sum.plus(&term.re)));
+        Some(Hopf { lyapunov, transversality: transversality() })
     }
 
-    /// At a point with a zero eigenvalue. `absent` marks the states that are zero at the edge of their domain.
-    pub fn singular(&self, absent: &[bool]) -> Singular {
-        let plain = |is_fold: bool, shape: Option<BranchShape>| Singular { is_fold, shape, direction: None };
-        let Some(jacobian) = self.jacobian() else { return plain(false, None) };
-        let Some((right, left)) = null_vectors(&jacobian) else { return plain(false, Some(BranchShape::Multiple)) };
-        let sign =
-            |directions: &[&[T]]| self.projected(&left, directions).map(|(value, scale)| value.apparent_sign(scale));
-        match sign(&[&self.along_parameter()]) {
-            Some(Ordering::Equal) | None => {
-                let vague = plain(false, self.has_third_order().then_some(BranchShape::Degenerate));
-                self.branch(&jacobian, &right, &left, absent).unwrap_or(vague)
-            }
-            Some(_) => {
-                plain(true, sign(&[&right, &right]).filter(|sign| sign.is_eq()).map(|_| BranchShape::Degenerate))
-            }
+    /// At a point with a zero eigenvalue. `absent` has the gradient of each state that is zero at the edge of its
+    /// domain. `None` if a term that it needs has no value, or a sign cannot be told.
+    pub fn zero_eigenvalue(&self, jacobian: &[Vec<T>], absent: &[Vec<T>]) -> Option<LocalKind> {
+        let (right, left) = match null_vectors(jacobian) {
+            Ok(vectors) => vectors,
+            Err(NoValue::Undefined) => return Some(LocalKind::Branch(Some(BranchShape::Multiple), None)),
+            Err(NoValue::Unknown) => return None,
+        };
+        if self.projected(&left, &[&self.along_parameter()])?.sign()?.is_ne() {
+            let is_flat = self.projected(&left, &[&right, &right])?.sign()?.is_eq();
+            return Some(LocalKind::Fold(is_flat.then_some(BranchShape::Degenerate)));
         }
+        let (shape, direction) = self.branch(jacobian, &right, &left, absent)?;
+        Some(LocalKind::Branch(Some(shape), direction))
     }
 
-    /// By the quadratic and cubic terms on the centre manifold. `None` if those do not tell.
-    fn branch(&self, jacobian: &[Vec<T>], right: &[T], left: &[T], absent: &[bool]) -> Option<Singular> {
-        let invaders: Vec<Ordering> =
-            right.iter().zip(absent).filter(|(_, absent)| **absent).map(|(v, _)| v.apparent_sign(1.0)).collect();
+    /// By the quadratic and cubic terms on the centre manifold.
+    fn branch(
+        &self,
+        jacobian: &[Vec<T>],
+        right: &[T],
+        left: &[T],
+        absent: &[Vec<T>],
+    ) -> Option<(BranchShape, Option<Direction>)> {
+        let invaders: Vec<Ordering> = absent.iter().map(|state| dot(state, right).sign()).collect::<Option<_>>()?;
         let (rises, falls) = (invaders.contains(&Ordering::Greater), invaders.contains(&Ordering::Less));
         let right = &scaled(right, &T::integer(if falls { -1 } else { 1 }));
-        let overlap = Some(dot(left, right)).filter(|overlap| overlap.apparent_sign(1.0).is_ne())?;
-        let left = &scaled(left, &overlap.reciprocal()?);
-        let row = |(row, v): (&Vec<T>, &T)| row.iter().zip(left).map(|(a, w)| a.plus(&v.times(w))).collect();
-        let regular: Matrix<T> = jacobian.iter().zip(right).map(row).collect();
-        let response =
-            |directions: &[&[T]]| solve(&regular, &scaled(&self.form(directions, T::clone)?, &T::integer(-1)));
+        if dot(left, right).sign()?.is_eq() {
+            return Some((BranchShape::Degenerate, None));
+        }
+        let left = &scaled(left, &dot(left, right).reciprocal().ok()?);
+        // The shift of the equilibrium that answers a force: the Jacobian is bordered by its null vectors.
+        let row = |(row, v): (&Vec<T>, &T)| row.iter().chain([v]).cloned().collect();
+        let last = left.iter().cloned().chain([T::integer(0)]).collect();
+        let bordered: Matrix<T> = jacobian.iter().zip(right).map(row).chain([last]).collect();
+        let response = |directions: &[&[T]]| {
+            let force = [scaled(&self.form(directions, T::clone)?, &T::integer(-1)), vec![T::integer(0)]].concat();
+            Some(solve(&bordered, &force)?[..right.len()].to_vec())
+        };
         let drift = &[response(&[&self.along_parameter()])?, vec![T::integer(1)]].concat();
-        let (a, a_scale) = self.projected(left, &[right, right])?;
-        let ((b, b_scale), (c, c_scale)) =
-            (self.projected(left, &[right, drift])?, self.projected(left, &[drift, drift])?);
+        let a = self.projected(left, &[right, right])?;
+        let (b, c) = (self.projected(left, &[right, drift])?, self.projected(left, &[drift, drift])?);
         let direction = |sign: Ordering| if sign.is_lt() { Direction::Forward } else { Direction::Backward };
-        let (shape, direction) = match (
-            b.times(&b).minus(&a.times(&c)).apparent_sign(b_scale * b_scale + a_scale * c_scale),
-            a.apparent_sign(a_scale),
-        ) {
-            (Ordering::Equal, _) => return None,
+        Some(match (b.times(&b).minus(&a.times(&c)).sign()?, a.sign()?) {
+            (Ordering::Equal, _) => (BranchShape::Degenerate, None),
             (Ordering::Less, _) => (BranchShape::Isola, None),
             (_, Ordering::Equal) => {
-                let (direct, scale) = self.projected(left, &[right, right, right])?;
-                let (indirect, more) = self.projected(left, &[right, &response(&[right, right])?])?;
-                let cubic = direct.plus(&indirect.times(&T::integer(3))).apparent_sign(scale + more);
-                (BranchShape::Pitchfork, Some(direction(Some(cubic).filter(|sign| sign.is_ne())?)))
+                let direct = self.projected(left, &[right, right, right])?;
+                let indirect = self.projected(left, &[right, &response(&[right, right])?])?;
+                match direct.plus(&indirect.times(&T::integer(3))).sign()? {
+                    Ordering::Equal => (BranchShape::Degenerate, None),
+                    cubic => (BranchShape::Pitchfork, Some(direction(cubic))),
+                }
             }
             (_, sign) => (BranchShape::Transcritical, (rises != falls).then(|| direction(sign))),
-        };
-        Some(Singular { is_fold: false, shape: Some(shape), direction })
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::algebra::real::solve::Lifting;
 use crate::algebra::{Expr, Frac, Monomial, Rat, Var, budget, echelon};
+use crate::model::Values;
 use std::collections::BTreeMap;
 
 /// The weights of the states in a conserved sum.
@@ -37,6 +38,16 @@ pub fn totals(rates: &[Expr], fresh: Var) -> Vec<ConservedTotal> {
     basis.into_iter().zip(pivots).map(|(weights, pivot)| ConservedTotal { weights, pivot }).collect()
 }
 
+/// Each total with its value at the starting point; `None` if that lacks a state that one needs.
+pub fn starting_levels(totals: &[ConservedTotal], values: &Values) -> Option<Vec<(ConservedTotal, Rat)>> {
+    let level = |total: &ConservedTotal| {
+        let mut terms = total.weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero());
+        let sum = terms.try_fold(Rat::ZERO, |sum, (state, weight)| Some(sum + weight * values.get(Var::at(state))?));
+        Some((total.clone(), sum?))
+    };
+    totals.iter().map(level).collect()
+}
+
 impl ConservedTotal {
     pub fn expr(&self) -> Expr {
         let term = |sum: Expr, (state, weight): (usize, &Rat)| match weight < &Rat::ZERO {
@@ -68,16 +79,5 @@ impl Reduced {
         let rate = |state: usize| rates[state].substitute(|var| whole.get(var.index()).cloned());
         let (states, rates) = kept.map(|state| (Var::at(state), rate(state))).unzip();
         Reduced { states, rates, whole }
-    }
-
-    pub fn jacobian(&self) -> Vec<Vec<Expr>> {
-        let row = |rate: &Expr| {
-            let used = rate.vars();
-            self.states
-                .iter()
-                .map(|state| if used.contains(state) { rate.diff(*state) } else { Expr::zero() })
-                .collect()
-        };
-        self.rates.iter().map(row).collect()
     }
 }

@@ -34,7 +34,7 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
         plot.curve(stretch.iter().map(|cycle| place(cycle.value, &cycle.max)).collect::<Vec<_>>(), pen);
         plot.explain(Key::Stroke(pen), meaning);
     }
-    let of_equilibria = diagram.bifurcations.iter().filter(|found| found.period.is_none());
+    let of_equilibria = diagram.bifurcations().iter().filter(|found| found.period.is_none());
     let of_cycles = diagram
         .cycles
         .iter()
@@ -46,6 +46,7 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
             BifurcationKind::Hopf => (Mark::Diamond(Colour::VERMILION), "H", "Hopf"),
             BifurcationKind::Fold => (Mark::Triangle(Colour::ORANGE), "F", "fold"),
             BifurcationKind::Branch => (Mark::Square(Colour::WHITE), "B", "branch point"),
+            BifurcationKind::BorderCollision => (Mark::Diamond(Colour::WHITE), "C", "border collision"),
             BifurcationKind::CycleFold => (Mark::Triangle(Colour::GREEN), "FC", "fold of cycles"),
             BifurcationKind::PeriodDoubling => (Mark::Diamond(Colour::PURPLE), "PD", "period doubling"),
             BifurcationKind::Torus => (Mark::Square(Colour::PURPLE), "T", "torus"),
@@ -57,10 +58,10 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
     // Each equilibrium is named once, beside any of its stretches that is off the axis in this view.
     let mut named: Vec<&Branch> = diagram.branches.iter().collect();
     named.retain(|branch| branch.points.iter().any(|at| at.point.0[state].1 != 0.0));
-    named.sort_by_key(|branch| &branch.member.name);
-    for stretches in named.chunk_by(|a, b| a.member.name == b.member.name) {
+    named.sort_by_cached_key(|branch| branch.equilibrium.name.to_string());
+    for stretches in named.chunk_by(|a, b| a.equilibrium.name == b.equilibrium.name) {
         let points = stretches.iter().flat_map(|branch| curve(branch).into_iter().chain([[f64::NAN; 3]]));
-        plot.name_curve(points.collect(), math(stretches[0].member.name.formula()));
+        plot.name_curve(points.collect(), math(stretches[0].equilibrium.name.formula()));
     }
     plot
 }
@@ -73,7 +74,7 @@ fn stretches(cycles: &[Cycle]) -> Vec<&[Cycle]> {
 }
 
 fn pen_of(branch: &Branch) -> Pen {
-    match (branch.member.stability, branch.member.inertia) {
+    match (branch.equilibrium.stability, branch.equilibrium.inertia) {
         (Some(Stability::Stable), _) => STABLE,
         (_, Some(inertia)) if inertia.positive > 0 => UNSTABLE,
         _ => NEUTRAL,

@@ -42,6 +42,9 @@ pub fn plane(plane: &TwoParameterDiagram) -> Plot {
                     (Pen::new(Colour::VERMILION, 2.2, Dash::Dashed), "subcritical Hopf")
                 }
                 (BifurcationKind::Hopf, None) => (Pen::new(Colour::VERMILION, 1.3, Dash::Chain), "degenerate Hopf"),
+                (BifurcationKind::BorderCollision, _) => {
+                    (Pen::new(Colour::BLUE, 1.8, Dash::Dashed), "border collision")
+                }
                 _ => (Pen::solid(Colour::BLACK, 1.1), "branch point"),
             };
             plot.curve(

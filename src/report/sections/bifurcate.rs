@@ -2,7 +2,7 @@
 
 use super::bifurcation_words::{MAX_STATES, coordinates, name, names, number, within};
 use crate::analysis::bifurcation::{
-    Bifurcation, BifurcationKind, Criticality, Diagram, EquilibriumLabel, Regime, RegimeEquilibrium,
+    Bifurcation, BifurcationKind, Criticality, Diagram, DiagramMethod, EquilibriumLabel, Regime, RegimeEquilibrium,
 };
 use crate::analysis::equilibria::Stability;
 use crate::checker::branches::{BranchShape, Direction};
@@ -14,17 +14,26 @@ const DIGITS: usize = 10;
 
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
-    let of_equilibria: Vec<&Bifurcation> = diagram.bifurcations.iter().filter(|found| found.period.is_none()).collect();
+    let of_equilibria: Vec<&Bifurcation> =
+        diagram.bifurcations().iter().filter(|found| found.period.is_none()).collect();
     let count = match of_equilibria.len() {
         0 => "No bifurcation".into(),
         count => counted(count, "bifurcation", "bifurcations"),
     };
-    let status = match diagram.complete {
-        true => Line::from("The critical values are roots of exact polynomials, so nothing is missing."),
-        false => spans![
+    let status = match diagram.method() {
+        _ if diagram.is_complete() => {
+            say!("The critical values are roots of exact polynomials, so nothing is missing.")
+        }
+        DiagramMethod::Exact => say!(
+            "The critical values are roots of exact polynomials. {} the equations have no derivative at {}, so a change \
+             of stability there cannot be seen.",
             warning("This may not be complete:"),
-            " the branches were followed numerically, from the equilibria found at several values."
-        ],
+            Line::series(diagram.without_jacobian().iter().map(name), "and"),
+        ),
+        DiagramMethod::Continuation => say!(
+            "{} the branches were followed numerically, from the equilibria found at several values.",
+            warning("This may not be complete:"),
+        ),
     };
     document.paragraph(say!("{} of equilibria for {}. {}", count, within(&diagram.parameter, diagram.range), status));
     if !diagram.totals.is_empty() {
@@ -45,10 +54,10 @@ pub fn document(diagram: &Diagram) -> Document {
     hopf_points(&mut document, diagram);
     let mut table =
         Table::new([spans![math(&diagram.parameter), " from"], "to".into(), "stable".into(), "not stable".into()]);
-    diagram.regimes.iter().for_each(|regime| _ = table.row(regime_row(regime, diagram)));
+    diagram.regimes().iter().for_each(|regime| _ = table.row(regime_row(regime, diagram)));
     document.table(table);
-    let is_unexplained = |value: &f64| diagram.bifurcations.iter().all(|found| found.value != *value);
-    let others: Vec<f64> = diagram.regimes.iter().skip(1).map(|regime| regime.from).filter(is_unexplained).collect();
+    let is_unexplained = |value: &f64| diagram.bifurcations().iter().all(|found| found.value != *value);
+    let others: Vec<f64> = diagram.regimes().iter().skip(1).map(|regime| regime.from).filter(is_unexplained).collect();
     if !others.is_empty() {
         let values = Line::series(others.into_iter().map(|value| math(number(value))), "and");
         document.paragraph(spans![
@@ -56,8 +65,8 @@ pub fn document(diagram: &Diagram) -> Document {
             math(&diagram.parameter),
             " = ",
             values,
-            " no eigenvalue crosses the axis, but an equilibrium changes sign, leaves the domain, escapes to infinity, \
-             or meets a point where the equations are not smooth."
+            " no bifurcation was found, but an equilibrium may reach zero, leave the domain, escape to infinity, or meet a \
+             point where the equations are undefined or not smooth."
         ]);
     }
     document.append(super::cycles::document(diagram));
@@ -67,6 +76,8 @@ pub fn document(diagram: &Diagram) -> Document {
 fn kind(found: &Bifurcation) -> String {
     let main = match (found.kind, found.shape) {
         (BifurcationKind::Hopf, _) => "Hopf",
+        (BifurcationKind::BorderCollision, _) => "border collision",
+        (BifurcationKind::Fold, Some(BranchShape::NonSmooth)) => "non-smooth fold",
         (BifurcationKind::Fold, None) => "fold",
         (BifurcationKind::Fold, Some(_)) => "degenerate fold",
         (_, Some(BranchShape::Transcritical)) => "transcritical",
@@ -75,6 +86,7 @@ fn kind(found: &Bifurcation) -> String {
         (_, Some(BranchShape::Isola)) => "isolated point",
         (_, Some(BranchShape::Continuum)) => "continuum of equilibria",
         (_, Some(BranchShape::Degenerate)) => "degenerate branch point",
+        (_, Some(BranchShape::NonSmooth)) => "non-smooth branch point",
         (_, None) => "branch point",
     };
     let detail = match (found.criticality, found.direction) {
@@ -90,7 +102,7 @@ fn kind(found: &Bifurcation) -> String {
 
 fn hopf_points(document: &mut Document, diagram: &Diagram) {
     let points: Vec<&Bifurcation> =
-        diagram.bifurcations.iter().filter(|found| found.kind == BifurcationKind::Hopf).collect();
+        diagram.bifurcations().iter().filter(|found| found.kind == BifurcationKind::Hopf).collect();
     if points.is_empty() {
         return;
     }
@@ -107,27 +119,27 @@ fn hopf_points(document: &mut Document, diagram: &Diagram) {
 
 fn regime_row(regime: &Regime, diagram: &Diagram) -> [Line; 4] {
     let is_distinct = |digits: &usize| {
-        diagram.regimes.iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits))
+        diagram.regimes().iter().all(|other| significant(other.from, *digits) != significant(other.to, *digits))
     };
     let digits = (6..17).find(is_distinct).unwrap_or(17);
     let (stable, others): (Vec<&RegimeEquilibrium>, Vec<&RegimeEquilibrium>) =
-        regime.equilibria.iter().partition(|member| member.stability == Some(Stability::Stable));
-    let stable = if stable.is_empty() { warning("none") } else { members(&stable) };
-    [math(Formula::rounded(regime.from, digits)), math(Formula::rounded(regime.to, digits)), stable, members(&others)]
+        regime.equilibria.iter().partition(|one| one.stability == Some(Stability::Stable));
+    let stable = if stable.is_empty() { warning("none") } else { listed(&stable) };
+    [math(Formula::rounded(regime.from, digits)), math(Formula::rounded(regime.to, digits)), stable, listed(&others)]
 }
 
 /// Each name once, with how many have it. Only a stability that the column does not tell is spelt out.
-fn members(members: &[&RegimeEquilibrium]) -> Line {
-    let note = |member: &RegimeEquilibrium| match member.stability {
+fn listed(equilibria: &[&RegimeEquilibrium]) -> Line {
+    let note = |one: &RegimeEquilibrium| match one.stability {
         Some(Stability::NonHyperbolic) => " (non-hyperbolic)",
         None => " (undecided)",
         _ => "",
     };
     let mut groups: Vec<(&EquilibriumLabel, &str, usize)> = Vec::new();
-    for member in members {
-        match groups.iter_mut().find(|group| *group.0 == member.name && group.1 == note(member)) {
+    for one in equilibria {
+        match groups.iter_mut().find(|group| *group.0 == one.name && group.1 == note(one)) {
             Some(group) => group.2 += 1,
-            None => groups.push((&member.name, note(member), 1)),
+            None => groups.push((&one.name, note(one), 1)),
         }
     }
     let group = |(label, note, count): &(&EquilibriumLabel, &str, usize)| {

@@ -41,6 +41,7 @@ pub fn kind_name(kind: BifurcationKind) -> &'static str {
         BifurcationKind::Fold => "fold",
         BifurcationKind::Branch => "branch point",
         BifurcationKind::Hopf => "Hopf",
+        BifurcationKind::BorderCollision => "border collision",
         BifurcationKind::CycleFold => "fold of cycles",
         BifurcationKind::PeriodDoubling => "period doubling",
         BifurcationKind::Torus => "torus",

@@ -25,9 +25,8 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
     } else {
         let mut table = Table::new([Line::from("curve"), "on".into(), spans!["from ", math(&pair)], "to".into()]);
         for curve in &plane.curves {
-            let [from, to] = [0, curve.points.len() - 1].map(|k| {
-                coordinates(curve.points[k].values.map(|value| if value.abs() < 1e-12 { 0.0 } else { value }))
-            });
+            let [from, to] =
+                [0, curve.points.len() - 1].map(|k| without_noise(plane, curve.points[k].values)).map(coordinates);
             let to = match curve.points.len() {
                 1 => warning("could not be followed"),
                 _ if from == to => "closed".into(),
@@ -47,7 +46,7 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
             states,
         ]);
         for special in &plane.points {
-            let [first, second] = special.values.map(|value| math(Formula::rounded(value, 8)));
+            let [first, second] = without_noise(plane, special.values).map(|value| math(Formula::rounded(value, 8)));
             table.row([
                 special_name(special.kind).into(),
                 name(&special.on),
@@ -66,6 +65,14 @@ pub fn document(plane: &TwoParameterDiagram) -> Document {
     }
     document.table(table);
     document
+}
+
+/// A value that is zero to the accuracy of continuation is shown as zero, if its range has that.
+fn without_noise(plane: &TwoParameterDiagram, values: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|k| match plane.ranges[k] {
+        [low, high] if (low..=high).contains(&0.0) && values[k].abs() < 1e-12 * (high - low) => 0.0,
+        _ => values[k],
+    })
 }
 
 pub fn special_name(kind: SpecialKind) -> &'static str {
@@ -98,7 +105,7 @@ fn kind(curve: &PlaneCurve) -> &'static str {
         (BifurcationKind::Hopf, true, true) => "Hopf, of both kinds",
         (BifurcationKind::Hopf, true, false) => "Hopf, supercritical",
         (BifurcationKind::Hopf, false, true) => "Hopf, subcritical",
-        (BifurcationKind::Hopf, false, false) => "Hopf, degenerate",
+        (BifurcationKind::Hopf, false, false) if has(Criticality::Degenerate) => "Hopf, degenerate",
         (other, ..) => kind_name(other),
     }
 }

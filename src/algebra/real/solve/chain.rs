@@ -26,6 +26,20 @@ impl Chain {
         self.0.linear.iter().chain(&self.0.tower)
     }
 
+    /// They vanish at every solution, and at every limit of solutions.
+    pub fn equations(&self) -> impl Iterator<Item = &Poly> {
+        self.levels().map(|level| &level.1)
+    }
+
+    /// Whether its equations hold at a point, which has a value for every unknown. `None` if a sign cannot be told.
+    pub fn equations_hold(&self, point: &Assignment) -> Option<bool> {
+        let values: Vec<Real> = self.equations().map(|poly| value_at(poly, point)).collect();
+        if values.iter().any(|value| value.evident_sign().is_some_and(|sign| sign.is_ne())) {
+            return Some(false);
+        }
+        values.iter().try_fold(true, |holds, value| Some(holds && value.sign()?.is_eq()))
+    }
+
     pub fn level_of(&self, var: Var) -> Option<&Poly> {
         self.levels().find(|level| level.0 == var).map(|level| &level.1)
     }

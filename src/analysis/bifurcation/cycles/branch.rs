@@ -1,15 +1,21 @@
 //! One branch of cycles, from its Hopf point to its end.
 
 use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
-use super::{BranchEnd, Cycle, CycleBranch};
-use crate::algebra::{Expr, Signs};
+use super::onset::Onset;
+use super::results::{BranchEnd, Cycle, CycleBranch};
+use crate::algebra::{Expr, Signs, number};
+use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
-use crate::analysis::bifurcation::system::ParametrisedSystem;
-use crate::analysis::bifurcation::{Bifurcation, BifurcationKind};
+use crate::analysis::bifurcation::results::{Bifurcation, BifurcationKind};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
-use nalgebra::DMatrix;
+use crate::checker::branches::ParametrisedSystem;
+use crate::checker::equilibria::Reduced;
+use crate::model::Model;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
+
+/// Each cycle needs the variational equations, with the square of this many states.
+const MAX_STATES: usize = 16;
 
 /// The size of the first cycle, in the scales.
 const FIRST_SIZE: f64 = 2e-3;
@@ -28,7 +34,8 @@ struct CycleOnMesh<'a> {
 }
 
 struct BranchFollower<'a> {
-    system: &'a ParametrisedSystem<'a>,
+    model: &'a Model,
+    flow: &'a Reduced,
     shooter: &'a Shooter,
     hopf: &'a Bifurcation,
     points: Vec<Cycle>,
@@ -36,18 +43,20 @@ struct BranchFollower<'a> {
 }
 
 /// The branch, and the bifurcations on it.
-pub fn follow(
-    system: &ParametrisedSystem,
-    shooter: Option<&Shooter>,
-    hopf: &Bifurcation,
-) -> (CycleBranch, Vec<Bifurcation>) {
-    let (from, points) = (hopf.value, vec![Cycle::at(hopf)]);
-    let Some(shooter) = shooter else {
+pub fn follow(system: &ParametrisedSystem, hopf: &Bifurcation) -> (CycleBranch, Vec<Bifurcation>) {
+    let (model, from, points) = (system.model, hopf.value, vec![Cycle::at(hopf)]);
+    if system.flow.states.len() > MAX_STATES {
         return (CycleBranch { from, end: BranchEnd::TooManyStates, points }, Vec::new());
+    }
+    let axis = (system.parameter, system.range.each_ref().map(number::to_f64));
+    let flow = CompiledFlow::new(system, &[axis], &[(hopf.point.values().collect(), vec![from])]);
+    let start = flow.reduced.states.iter().map(|&state| model.values.get(state).map_or(0.0, number::to_f64));
+    let Some(onset) = Onset::new(&flow, hopf, &start.collect::<Vec<_>>()) else {
+        return (CycleBranch { from, end: BranchEnd::Lost, points }, Vec::new());
     };
-    shooter.renew_budget();
-    let mut follower = BranchFollower { system, shooter, hopf, points, found: Vec::new() };
-    let end = follower.run().unwrap_or(BranchEnd::Lost);
+    let shooter = &Shooter::new(model, &flow, &onset.sizes);
+    let mut follower = BranchFollower { model, flow: &flow.reduced, shooter, hopf, points, found: Vec::new() };
+    let end = follower.run(&onset).unwrap_or(BranchEnd::Lost);
     follower.points[0].stable = follower.points.get(1).is_some_and(|first| first.stable);
     (CycleBranch { from, end, points: follower.points }, follower.found)
 }
@@ -101,8 +110,8 @@ impl CycleOnMesh<'_> {
 }
 
 impl<'a> BranchFollower<'a> {
-    fn run(&mut self) -> Option<BranchEnd> {
-        let mut here = self.first_cycle()?;
+    fn run(&mut self, onset: &Onset) -> Option<BranchEnd> {
+        let mut here = self.first_cycle(onset)?;
         let (mut step, mut largest) = (FIRST_SIZE, 0.0);
         let mut multipliers = here.mesh.multipliers(&here.at)?;
         while self.points.len() < MAX_POINTS {
@@ -145,30 +154,24 @@ impl<'a> BranchFollower<'a> {
     }
 
     /// A small ellipse in the plane of the critical eigenvectors, corrected.
-    fn first_cycle(&self) -> Option<CycleOnMesh<'a>> {
-        let (states, frequency) = (&self.system.flow.states, self.hopf.frequency?);
+    fn first_cycle(&self, onset: &Onset) -> Option<CycleOnMesh<'a>> {
+        let (states, frequency, units) = (&self.flow.states, self.hopf.frequency?, &self.shooter.units);
         let (n, value) = (states.len(), self.hopf.value);
-        let centre: Vec<f64> = states.iter().map(|state| self.hopf.point.0[state.index()].1).collect();
-        let domain = |i: usize| self.system.model.symbol(states[i]).signs;
-        let mut coordinates: Vec<StateScale> = (0..n).map(|i| StateScale::new(i, centre[i], domain(i))).collect();
-        let units: Vec<f64> = coordinates.iter().map(|c| c.scale * c.stretch(&centre)).collect();
-        let mut jacobian = vec![0.0; n * n];
-        self.shooter.system.jacobian(&centre, &[value], &mut jacobian);
-        // Inverse iteration, just off the eigenvalue.
-        let shift = |i: usize, j: usize| Complex64::new(1e-9, 1.0) * if i == j { frequency } else { 0.0 };
-        let shifted = DMatrix::from_fn(n, n, |i, j| jacobian[i * n + j] * units[j] / units[i] - shift(i, j)).lu();
-        let seed = nalgebra::DVector::from_fn(n, |i, _| Complex64::new(1.0, (i as f64).sqrt()));
-        let mode = shifted.solve(&shifted.solve(&seed)?.normalize())?.normalize();
-        let absent: Vec<usize> = (0..n).filter(|&i| centre[i] == 0.0 && mode[i].norm() < 1e-9).collect();
+        let centre: Vec<f64> = (0..n).map(|i| onset.centre[i] / units[i]).collect();
+        let scale =
+            |i: usize| StateScale::new(i, centre[i], onset.sizes[i] / units[i], self.model.symbol(states[i]).signs);
+        let mut coordinates: Vec<StateScale> = (0..n).map(scale).collect();
+        let length = Vector::from_fn(n, |i, _| onset.mode[i].norm() / onset.sizes[i]).norm();
+        let absent: Vec<usize> = (0..n).filter(|&i| centre[i] == 0.0 && onset.mode[i] == Complex64::ZERO).collect();
         let on_face = |rate: &Expr| rate.substitute(|var| absent.iter().any(|&i| states[i] == var).then(Expr::zero));
-        if absent.iter().all(|&i| on_face(&self.system.flow.rates[i]).vanishes()) {
+        if absent.iter().all(|&i| on_face(&self.flow.rates[i]).vanishes()) {
             coordinates.retain(|coordinate| !absent.contains(&coordinate.state));
         }
         let times: Vec<f64> =
             (0..=8 * SEGMENTS).map(|j| j as f64 / (8 * SEGMENTS) as f64 * self.points[0].period).collect();
         let point = |time: &f64| {
             let turn = Complex64::from_polar(FIRST_SIZE, frequency * time);
-            (0..n).map(|i| centre[i] + units[i] * (mode[i] * turn).re).collect()
+            (0..n).map(|i| centre[i] + (onset.mode[i] * turn).re / (length * units[i])).collect()
         };
         let ellipse = Orbit { points: times.iter().map(point).collect(), times };
         let (mesh, guess) = Mesh::across(self.shooter, coordinates, &ellipse, value);
@@ -188,7 +191,7 @@ impl<'a> BranchFollower<'a> {
     }
 
     fn leaves_domain(&self, orbit: &Orbit) -> bool {
-        let (model, extent) = (self.system.model, orbit.extent(|point| self.shooter.whole.values(point)));
+        let (model, extent) = (self.model, orbit.extent(|point| self.shooter.whole.values(point)));
         model.states().any(|state| {
             let (low, high) = (extent.low[state.index()], extent.high[state.index()]);
             model.symbol(state).signs.within(Signs::NON_NEGATIVE) && low < -1e-9 * high
@@ -198,7 +201,7 @@ impl<'a> BranchFollower<'a> {
     fn end(&self, here: &CycleOnMesh, orbit: &Orbit, largest: f64) -> Option<BranchEnd> {
         let peak = |state: usize| self.points.iter().map(|cycle| cycle.max.0[state].1).fold(0.0, f64::max);
         let dies_out = |coordinate: &StateScale| {
-            let state = self.system.flow.states[coordinate.state].index();
+            let state = self.flow.states[coordinate.state].index();
             coordinate.is_logarithm && self.points[self.points.len() - 1].max.0[state].1 < 1e-6 * peak(state)
         };
         // Next to a homoclinic orbit or a saddle-node, the period grows while the parameter stands still.
@@ -222,8 +225,12 @@ impl<'a> BranchFollower<'a> {
             if count == last_count || !is_resolved {
                 return;
             }
-            let is_before = |at: &Vector| mesh.multipliers(at).is_some_and(|found| outside(&found) == count);
-            from = mesh.bisect(&from, next, is_before)[1].clone();
+            let rank = count - usize::from(last_count < count);
+            let excess = |at: &Vector| {
+                mesh.multipliers(at).map_or(f64::NAN, |all| libm::log(all[rank].norm() / (1.0 + MARGIN)).max(-1e3))
+            };
+            let Some([_, beyond]) = mesh.locate(&from, next, excess) else { return };
+            from = beyond;
             let Some((found, orbit)) = mesh.multipliers(&from).zip(mesh.orbit(&from)) else { return };
             let off_circle = |multiplier: &Complex64| (multiplier.norm() - 1.0).abs();
             let critical = found.iter().min_by(|a, b| off_circle(a).total_cmp(&off_circle(b)));
@@ -239,16 +246,23 @@ impl<'a> BranchFollower<'a> {
             self.found.push(Bifurcation {
                 period: Some(orbit.period()),
                 on: self.hopf.on.clone(),
-                ..self.system.bare(kind, value, &point)
+                ..Bifurcation::new(self.model, kind, value, &point)
             });
             self.points.push(Cycle { stable, kind: Some(kind), ..self.cycle(&orbit, value, &found) });
-            (count, stable) = (outside(&found), outside(&found) == 0);
+            // Here the multiplier is on the circle to rounding, so its side is taken from the way that it is going.
+            let crossed = if kind == BifurcationKind::Torus { 2 } else { 1 };
+            count = if last_count > count {
+                last_count.min(count + crossed)
+            } else {
+                last_count.max(count.saturating_sub(crossed))
+            };
+            stable = count == 0;
         }
     }
 
     fn cycle(&self, orbit: &Orbit, value: f64, multipliers: &[Complex64]) -> Cycle {
         let extent = orbit.extent(|point| self.shooter.whole.values(point));
-        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.system.model, ends));
+        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.model, ends));
         let (period, stable) = (orbit.period(), is_stable(multipliers));
         let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Eigenvalue { re, im }).collect();
         Cycle { value, period, stable, min, max, multipliers, kind: None }

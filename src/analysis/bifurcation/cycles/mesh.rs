@@ -3,9 +3,10 @@
 //! The unknowns are each segment's start and the logarithm of its duration, and then the parameter. Populations
 //! are taken in logarithms too, since a cycle can dip by dozens of decades.
 
-use crate::algebra::{Signs, number};
+use crate::algebra::{Expr, Rat, Signs, Var};
+use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
-use crate::analysis::bifurcation::system::ParametrisedSystem;
+use crate::model::Model;
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::{BoundingBox, Equations, FlowDerivatives, Integrator, OdeSystem, Settings, Tape, Variational};
 use nalgebra::{DMatrix, SymmetricEigen};
@@ -20,37 +21,45 @@ const SAMPLES: usize = 24;
 const SETTINGS: Settings =
     Settings { rtol: 1e-10, atol: 1e-12, follow_small: true, max_steps: 20_000, max_step_size: f64::INFINITY };
 
-/// The equations, compiled with the parameter free.
+/// The equations with the parameter free, compiled in units that make the states and the parameter of moderate size.
 pub struct Shooter {
     pub system: OdeSystem,
     variational: Variational,
     /// Every state of the model, from those that the conserved totals leave.
     pub whole: Tape,
+    /// The unit of each state, and then of the parameter. Only the parameter is passed around in the model's own.
+    pub units: Vec<f64>,
     pub range: [f64; 2],
-    /// The integration steps that the branch in hand may still take.
+    /// The integration steps that its branch may still take.
     pub steps_left: Cell<u64>,
 }
 
 impl Shooter {
-    pub fn new(system: &ParametrisedSystem) -> Shooter {
-        let (model, states) = (system.model, system.flow.states.clone());
+    pub fn new(model: &Model, flow: &CompiledFlow, sizes: &[f64]) -> Shooter {
+        // Powers of 256 scale without rounding, and leave an ordinary model as it is.
+        let unit = |size: &f64| libm::exp2(8.0 * (libm::log2(*size) / 8.0).round().clamp(-120.0, 120.0));
+        let range = flow.ranges[0];
+        let units: Vec<f64> = sizes.iter().chain([&(range[1] - range[0])]).map(unit).collect();
+        let unit_of = |var: Var| {
+            let place = flow.vars.iter().position(|other| *other == var)?;
+            Rat::try_from(units[place]).ok().map(Expr::number)
+        };
+        let rescaled = |expr: &Expr| expr.substitute(|var| Some(unit_of(var)? * Expr::var(var)));
+        let states = flow.reduced.states.clone();
+        let rate = |(rate, &state): (&Expr, &Var)| rescaled(rate) / unit_of(state).unwrap_or_else(Expr::one);
+        let rates = flow.reduced.rates.iter().zip(&states).map(rate).collect();
         // A step may overshoot the range, so nothing is assumed of the parameter's sign.
         let signs = states.iter().map(|&state| (state, model.symbol(state).signs)).collect();
-        let whole = Tape::new(&system.flow.whole, &states);
-        let (rates, parameters) = (system.flow.rates.clone(), vec![system.parameter]);
-        let compiled = OdeSystem::new(Equations { rates, states, parameters, time: model.time(), signs });
-        let range = system.range.each_ref().map(number::to_f64);
-        Shooter {
-            variational: Variational::new(&compiled, &[0]),
-            system: compiled,
-            whole,
-            range,
-            steps_left: Cell::new(0),
-        }
+        let whole = Tape::new(&flow.reduced.whole.iter().map(rescaled).collect::<Vec<_>>(), &states);
+        let parameters = flow.vars[flow.size..].to_vec();
+        let system = OdeSystem::new(Equations { rates, states, parameters, time: model.time(), signs });
+        let variational = Variational::new(&system, &[0]);
+        let steps_left = Cell::new(variational.affordable_steps(3e10).min(8_000_000));
+        Shooter { variational, system, whole, units, range, steps_left }
     }
 
-    pub fn renew_budget(&self) {
-        self.steps_left.set(self.variational.affordable_steps(3e10).min(8_000_000));
+    fn parameters(&self, value: f64) -> [f64; 1] {
+        [value / self.units[self.units.len() - 1]]
     }
 }
 
@@ -64,9 +73,9 @@ pub struct StateScale {
 }
 
 impl StateScale {
-    pub fn new(state: usize, value: f64, domain: Signs) -> StateScale {
+    pub fn new(state: usize, value: f64, size: f64, domain: Signs) -> StateScale {
         let is_logarithm = value > 0.0 && domain.within(Signs::NON_NEGATIVE);
-        StateScale { state, is_logarithm, scale: if is_logarithm || value.abs() < 1e-9 { 1.0 } else { value.abs() } }
+        StateScale { state, is_logarithm, scale: if is_logarithm { 1.0 } else { size } }
     }
 
     pub fn of(self, point: &[f64]) -> f64 {
@@ -172,7 +181,7 @@ impl<'a> Mesh<'a> {
 
     fn velocity(&self, point: &[f64], value: f64) -> Vector {
         let mut rates = vec![0.0; point.len()];
-        self.shooter.system.rates(point, &[value], &mut rates);
+        self.shooter.system.rates(point, &self.shooter.parameters(value), &mut rates);
         self.each(|c| rates[c.state] / c.stretch(point))
     }
 
@@ -219,7 +228,8 @@ impl<'a> Mesh<'a> {
     fn shoot(&self, at: &Vector, segment: usize) -> Option<(Vec<f64>, f64, FlowDerivatives)> {
         let ((start, duration), left) = (self.segment(at, segment), &self.shooter.steps_left);
         (left.get() > 0 && duration.is_normal()).then_some(())?;
-        let flow = self.shooter.variational.flow(&start, &[parameter(at)], duration, SETTINGS).ok();
+        let flow =
+            self.shooter.variational.flow(&start, &self.shooter.parameters(parameter(at)), duration, SETTINGS).ok();
         left.set(left.get().saturating_sub(flow.as_ref().map_or(SETTINGS.max_steps, |flow| flow.steps)));
         Some((start, duration, flow?))
     }
@@ -236,7 +246,8 @@ impl<'a> Mesh<'a> {
         let mut orbit = Orbit { times: vec![0.0], points: vec![self.segment(at, 0).0] };
         for segment in 0..SEGMENTS {
             let ((start, duration), begun) = (self.segment(at, segment), orbit.period());
-            let mut run = Integrator::new(&self.shooter.system, &[parameter(at)], 0.0, &start, SETTINGS);
+            let mut run =
+                Integrator::new(&self.shooter.system, &self.shooter.parameters(parameter(at)), 0.0, &start, SETTINGS);
             for time in (1..=SAMPLES).map(|sample| duration * sample as f64 / SAMPLES as f64) {
                 while run.time() < time {
                     run.step(time).ok()?;
@@ -288,7 +299,8 @@ impl ImplicitCurve for Mesh<'_> {
             slopes.view_mut((own, own), (d, d)).copy_from(&self.transfer(&start, &flow));
             slopes.view_mut((own, next), (d, d)).fill_diagonal(-1.0);
             slopes.view_mut((own, own + d), (d, 1)).copy_from(&(self.velocity(end, parameter(at)) * duration));
-            let by_parameter = self.each(|c| flow.derivatives[(c.state, end.len())] / c.stretch(end));
+            let by_parameter =
+                self.each(|c| flow.derivatives[(c.state, end.len())] / c.stretch(end) / self.shooter.units[end.len()]);
             slopes.view_mut((own, last), (d, 1)).copy_from(&by_parameter);
             residuals[own + d] = normal.dot(&(at.rows(own, d) - anchor));
             slopes.view_mut((own + d, own), (1, d)).copy_from(&normal.transpose());
@@ -307,6 +319,10 @@ impl ImplicitCurve for Mesh<'_> {
 
     fn is_inside(&self, at: &Vector) -> bool {
         (self.shooter.range[0]..=self.shooter.range[1]).contains(&parameter(at))
+    }
+
+    fn precision(&self) -> f64 {
+        1e-10
     }
 
     fn last_newton_step(&self) -> f64 {

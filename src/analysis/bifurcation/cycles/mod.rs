@@ -2,6 +2,7 @@
 
 mod branch;
 mod mesh;
+mod onset;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -9,11 +10,8 @@ mod tests;
 pub use results::{BranchEnd, Cycle, CycleBranch};
 
 use super::results::{Bifurcation, BifurcationKind};
-use super::system::ParametrisedSystem;
 use crate::algebra::number;
-
-/// Each cycle needs the variational equations, with the square of this many states.
-const MAX_STATES: usize = 16;
+use crate::checker::branches::ParametrisedSystem;
 
 /// The branches from the Hopf points among these bifurcations, and the bifurcations on them.
 pub(super) fn from_hopf_points(
@@ -23,10 +21,9 @@ pub(super) fn from_hopf_points(
     let mut waiting = of_equilibria.to_vec();
     waiting.retain(|found| found.kind == BifurcationKind::Hopf && found.frequency.is_some());
     let (mut branches, mut bifurcations) = (Vec::new(), Vec::new());
-    let shooter = (!waiting.is_empty() && system.flow.states.len() <= MAX_STATES).then(|| mesh::Shooter::new(system));
     while !waiting.is_empty() {
         let hopf = waiting.remove(0);
-        let (mut branch, found) = branch::follow(system, shooter.as_ref(), &hopf);
+        let (mut branch, found) = branch::follow(system, &hopf);
         if branch.end == BranchEnd::Hopf {
             branch.close(&mut waiting, number::to_f64(&(&system.range[1] - &system.range[0])));
         }
@@ -41,9 +38,12 @@ impl CycleBranch {
     fn close(&mut self, hopf_points: &mut Vec<Bifurcation>, width: f64) {
         let Some(last) = self.points.last().cloned() else { return };
         let distance = |hopf: &Bifurcation| {
-            let sizes = || last.max.values().map(f64::abs);
-            let gaps = hopf.point.values().zip(last.max.values()).map(|(a, b)| (a - b).abs());
-            let apart = gaps.sum::<f64>() / (sizes().sum::<f64>() + 1.0);
+            let apart = hopf.point.values().enumerate().map(|(state, centre)| {
+                let sizes =
+                    self.points.iter().flat_map(|cycle| [cycle.min.0[state].1.abs(), cycle.max.0[state].1.abs()]);
+                (centre - last.max.0[state].1).abs() / sizes.fold(centre.abs(), f64::max)
+            });
+            let apart = apart.fold(0.0, f64::max);
             (hopf.value - last.value).abs() / width + (Cycle::at(hopf).period / last.period - 1.0).abs() + apart
         };
         let nearest =

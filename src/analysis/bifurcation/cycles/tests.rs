@@ -22,7 +22,7 @@ fn rotating(growth: &str, more: &str) -> String {
 
 #[track_caller]
 fn assert_only(diagram: &Diagram, kind: BifurcationKind, value: f64) {
-    let found: Vec<_> = diagram.bifurcations.iter().filter(|found| found.period.is_some()).collect();
+    let found: Vec<_> = diagram.bifurcations().iter().filter(|found| found.period.is_some()).collect();
     assert!(matches!(found[..], [only] if only.kind == kind && (only.value - value).abs() < 1e-6), "{found:?}");
 }
 
@@ -36,6 +36,23 @@ fn a_subcritical_branch_folds_and_turns_stable() {
     for cycle in branch.points[1..].iter().filter(|cycle| cycle.value < 0.0) {
         let r = cycle.max.0[0].1.powi(2);
         assert!((cycle.multipliers[0].re.ln() - TAU * 2.0 * r * (1.0 - 2.0 * r)).abs() < 0.02, "{cycle:?}");
+    }
+}
+
+#[test]
+fn units_change_no_branch() {
+    for [across, up, speed, unit] in [[1e9, 1e-12, 1e-9, 1e12], [1e-12, 1e-9, 1e9, 1e-9]] {
+        let text = format!(
+            "real x, y, z, p\npar p=0\nu = x/{across:e}\nv = y/{up:e}\nr = z/{across:e}\nq = p/{unit:e}
+             g = q*(1 - q) + (u^2 + v^2) - (u^2 + v^2)^2
+             x' = {speed:e}*{across:e}*(g*u - v)\ny' = {speed:e}*{up:e}*(g*v + u)\nz' = {speed:e}*{across:e}*(u^2 - r)"
+        );
+        let diagram = diagram(&text, [-unit, 2.0 * unit]);
+        let [branch] = &diagram.cycles[..] else { panic!("{}", diagram.cycles.len()) };
+        assert_eq!(branch.end, BranchEnd::Hopf);
+        let folds = branch.points.iter().filter(|cycle| cycle.kind == Some(BifurcationKind::CycleFold));
+        let gaps: Vec<f64> = folds.map(|cycle| (cycle.value / unit - 0.5).abs() - 0.5f64.sqrt()).collect();
+        assert!(gaps.len() == 2 && gaps.iter().all(|gap| gap.abs() < 1e-6), "{gaps:?}");
     }
 }
 
@@ -66,7 +83,7 @@ fn an_absent_species_invades_a_cycle() {
 fn a_period_doubles() {
     let diagram =
         diagram("real x, y, z\npar p=0.2\nx' = -y - z\ny' = x + p*y\nz' = 0.2 + z*(x - 2.8324)", [0.01, 0.2002]);
-    let found = diagram.bifurcations.iter().find(|found| found.kind == BifurcationKind::PeriodDoubling).unwrap();
+    let found = diagram.bifurcations().iter().find(|found| found.kind == BifurcationKind::PeriodDoubling).unwrap();
     assert!((found.value - 0.2).abs() < 1e-4, "{found:?}");
 }
 
@@ -82,7 +99,7 @@ fn a_branch_ends_at_a_homoclinic_orbit() {
 #[test]
 fn the_brusselator_has_no_further_bifurcation() {
     let diagram = diagram("par p=3\nx' = 2 - (p + 1)*x + x^2*y\ny' = p*x - x^2*y", [1.0, 8.0]);
-    assert!(diagram.bifurcations.len() == 1 && diagram.cycles[0].end == BranchEnd::EndOfRange);
+    assert!(diagram.bifurcations().len() == 1 && diagram.cycles[0].end == BranchEnd::EndOfRange);
     assert!(diagram.cycles[0].points.iter().all(|cycle| cycle.stable));
 }
 
@@ -119,7 +136,7 @@ fn food_chain([a, b, c]: [f64; 3], [d, e, f]: [f64; 3]) -> String {
 fn a_branch_ends_where_the_top_predator_invades_a_cycle() {
     let diagram = diagram(&food_chain([2.72, 2.52, 0.35], [0.49, 2.53, 0.07]), [0.5, 1.8]);
     let last = diagram.cycles[0].points.last().unwrap();
-    let invasion = diagram.bifurcations.iter().find(|found| found.kind == BifurcationKind::CycleBranch).unwrap();
+    let invasion = diagram.bifurcations().iter().find(|found| found.kind == BifurcationKind::CycleBranch).unwrap();
     assert_eq!(diagram.cycles[0].end, BranchEnd::ReachesFace);
     assert!((invasion.value - last.value).abs() < 1e-4);
 }

@@ -9,14 +9,13 @@ mod results;
 
 pub use results::{ParameterRegion, PlaneCurve, PlanePoint, SpecialKind, SpecialPoint};
 
-use super::flow::CompiledFlow;
+use super::flow::{CompiledFlow, Seed};
+use super::perturbed::NormalForms;
 use super::results::{Bifurcation, BifurcationKind, NotIsolated};
-use super::system::ParametrisedSystem;
 use super::{continuation, exact};
 use crate::algebra::{Rat, Var, number};
-use crate::checker::branches::unpinned;
+use crate::checker::branches::{BranchShape, ExactDiagram, ParametrisedSystem, unpinned};
 use crate::model::{Model, Values};
-use crate::numeric::Tape;
 use locus::Locus;
 use rayon::prelude::*;
 use regions::regions;
@@ -39,6 +38,9 @@ pub struct TwoParameterDiagram {
 /// Where the lines lie across each range, in thousandths. The edges themselves are often degenerate.
 const LINES: [i32; 7] = [2, 61, 263, 509, 757, 887, 998];
 
+/// Each line may take this share of the work for a whole diagram.
+const LINE_SHARE: u64 = 4;
+
 /// A short rational near this many thousandths of the way along a range.
 fn along([low, high]: &[Rat; 2], thousandths: i32) -> Rat {
     let at = |shift: i32| low + (high - low) * number::ratio(thousandths + shift, 1000);
@@ -59,18 +61,22 @@ impl TwoParameterDiagram {
         let lines: Vec<(usize, Rat)> =
             (0..2).flat_map(|held| LINES.map(|place| (held, along(&axes[held].1, place)))).collect();
         let across = |(held, value): &(usize, Rat)| {
-            let (parameter, range) = axes[1 - held].clone();
-            let mut system =
-                ParametrisedSystem::new(model, &values.with(&[(axes[*held].0, value.clone())]), parameter, range);
-            system.problem.work /= 4;
-            let parts = exact::parts(&system, false).or_else(|| continuation::parts(&system).ok());
+            let (axis, values) = (axes[1 - held].clone(), values.with(&[(axes[*held].0, value.clone())]));
+            let bifurcations = match ExactDiagram::bifurcations_of(model, &values, axis.clone(), LINE_SHARE) {
+                Some(all) => Some(all.iter().map(|found| exact::bifurcation(model, found)).collect()),
+                None => {
+                    let mut system = ParametrisedSystem::new(model, &values, axis.0, axis.1);
+                    system.equations.work /= LINE_SHARE;
+                    continuation::parts(&system).ok().map(|parts| parts.bifurcations)
+                }
+            };
             progress();
             let place = |found: Bifurcation| {
                 let mut values = [found.value; 2];
                 values[*held] = number::to_f64(value);
                 (found, values)
             };
-            Some(parts?.bifurcations.into_iter().map(place).collect::<Vec<_>>())
+            Some(bifurcations?.into_iter().map(place).collect::<Vec<_>>())
         };
         let found: Vec<_> = lines.par_iter().map(across).collect();
         if 2 * found.iter().flatten().count() < lines.len() {
@@ -78,32 +84,36 @@ impl TwoParameterDiagram {
         }
         let system = ParametrisedSystem::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
         let spans = axes.each_ref().map(|(var, range)| (*var, range.each_ref().map(number::to_f64)));
-        let mut flow = CompiledFlow::new(&system.flow, &system.problem.pattern, &spans);
-        let seed = |(found, values): &(Bifurcation, [f64; 2])| {
-            (found.kind, flow.inputs(&found.point.values().collect::<Vec<_>>(), values))
-        };
-        let mut seeds: Vec<(BifurcationKind, Vec<f64>)> = found.iter().flatten().flatten().map(seed).collect();
-        seeds.sort_by_key(|(kind, inputs)| (*kind, inputs.iter().filter(|x| **x != 0.0).count()));
-        seeds.iter().for_each(|seed| flow.meet(&seed.1));
-        let inputs: Vec<Var> = system.flow.states.iter().copied().chain(spans.map(|span| span.0)).collect();
-        let derivatives = Tape::new(&system.derivatives.exprs, &inputs);
+        let mut found: Vec<(Bifurcation, [f64; 2])> = found.into_iter().flatten().flatten().collect();
+        found.sort_by_key(|(one, _)| (one.kind, one.point.values().filter(|x| *x != 0.0).count()));
+        let seeds: Vec<Seed> =
+            found.iter().map(|(one, values)| (one.point.values().collect(), values.into())).collect();
+        let flow = CompiledFlow::new(&system, &spans, &seeds);
+        let (normal_forms, corners) = (NormalForms::new(model, &flow), locus::corners(&flow));
         let mut loci: Vec<Locus> = Vec::new();
-        for (kind, inputs) in &seeds {
-            for locus in Locus::through(&flow, *kind, inputs) {
+        for ((one, _), (point, values)) in found.iter().zip(&seeds) {
+            let inputs = flow.inputs(point, values);
+            let is_rough = one.kind == BifurcationKind::BorderCollision || one.shape == Some(BranchShape::NonSmooth);
+            let on_corners = if is_rough { Locus::on_corners(&flow, &corners, &inputs) } else { Vec::new() };
+            for locus in if on_corners.is_empty() { Locus::through(&flow, one.kind, &inputs) } else { on_corners } {
                 if !loci.iter().any(|known| known.holds(&locus)) {
                     loci.push(locus.traced());
                 }
             }
         }
         let (mut curves, mut points) = (Vec::new(), Vec::<SpecialPoint>::new());
+        let inputs = |at: &SpecialPoint| flow.inputs(&at.point.values().collect::<Vec<_>>(), &at.values);
         for locus in &loci {
-            let (curve, special) = locus.describe(&system, &derivatives);
+            let (curve, special) = locus.describe(model, &normal_forms);
             curves.push(curve);
             for point in special {
-                let is_near = |known: &SpecialPoint| {
-                    (0..2).all(|k| (known.values[k] - point.values[k]).abs() < 1e-6 * (spans[k].1[1] - spans[k].1[0]))
+                let is_near = |(k, (a, b)): (usize, (f64, f64))| {
+                    (a - b).abs() < flow.scale(k, a) * if k < flow.size { 1e-3 } else { 1e-6 }
                 };
-                if !points.iter().any(|known| known.kind == point.kind && is_near(known)) {
+                let is_same = |known: &SpecialPoint| {
+                    known.kind == point.kind && inputs(known).into_iter().zip(inputs(&point)).enumerate().all(is_near)
+                };
+                if !points.iter().any(is_same) {
                     points.push(point);
                 }
             }

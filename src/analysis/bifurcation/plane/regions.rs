@@ -9,7 +9,7 @@ use crate::algebra::{Rat, Var, number};
 use crate::analysis::bifurcation::continuation::equilibria_at;
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::results::EquilibriumLabel;
-use crate::analysis::bifurcation::system::ParametrisedSystem;
+use crate::checker::branches::ParametrisedSystem;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, VecDeque};
 
@@ -91,7 +91,7 @@ pub(super) fn regions(
     let stable_in = |&cell: &usize| {
         let is_stable =
             |point: &&Vec<f64>| flow.inertia(&flow.inputs(point, &rounded_in(cell))).is_some_and(Inertia::is_stable);
-        let points = equilibria_at(&system.problem, &values_in(cell)).ok()?;
+        let points = equilibria_at(&system.equations, &values_in(cell)).ok()?;
         Some((
             cell,
             points.iter().filter(is_stable).map(|point| EquilibriumLabel::at(system.model, point)).collect::<Label>(),

@@ -1,7 +1,8 @@
 //! What a diagram in two parameters is made of.
 
-use crate::analysis::bifurcation::results::{BifurcationKind, Criticality, EquilibriumLabel};
+use crate::analysis::bifurcation::results::{BifurcationKind, EquilibriumLabel};
 use crate::analysis::equilibria::ByName;
+use crate::checker::branches::Criticality;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -27,11 +28,16 @@ pub struct SpecialPoint {
     pub point: ByName<f64>,
 }
 
+/// A kind of point of codimension two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum SpecialKind {
+    /// Two curves of folds meet and end.
     Cusp,
+    /// A fold has a double zero eigenvalue.
     BogdanovTakens,
+    /// A curve of Hopf points changes between supercritical and subcritical.
     Bautin,
 }
 

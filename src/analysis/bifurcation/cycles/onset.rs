@@ -1,0 +1,66 @@
+//! The small cycles beside a Hopf point, as its linear part gives them.
+
+use crate::algebra::matrix::{blocks, principal};
+use crate::analysis::bifurcation::flow::CompiledFlow;
+use crate::analysis::bifurcation::results::Bifurcation;
+use crate::analysis::equilibria::spectrum;
+use nalgebra::{DMatrix, DVector};
+use num_complex::Complex64;
+
+/// Each has an entry for every state of the flow.
+pub struct Onset {
+    pub centre: Vec<f64>,
+    /// The critical eigenvector. It is exactly zero in the states that the oscillation does not reach.
+    pub mode: Vec<Complex64>,
+    /// The size of the centre or, where that is zero, of the cycles.
+    pub sizes: Vec<f64>,
+}
+
+impl Onset {
+    /// `start` has the starting value of each state, or zero.
+    pub fn new(flow: &CompiledFlow, hopf: &Bifurcation, start: &[f64]) -> Option<Onset> {
+        let (n, frequency) = (flow.size, hopf.frequency?);
+        let inputs = flow.inputs(&hopf.point.values().collect::<Vec<_>>(), &[hopf.value]);
+        let jacobian = flow.jacobian(&inputs);
+        let mode = mode(&jacobian, frequency)?;
+        // By the normal form, the cycles grow this large across the range. Linear equations have no size but the start's.
+        let width = flow.ranges[0][1] - flow.ranges[0][0];
+        let predicted =
+            hopf.transversality.zip(hopf.lyapunov).map(|(speed, l1)| (speed * width / (l1 * frequency)).abs().sqrt());
+        let started = (0..n).map(|k| start[k].abs() / mode[k].norm());
+        let amplitude = predicted.into_iter().chain(started).find(|size| size.is_normal()).unwrap_or(1.0);
+        // A state that the mode leaves alone may be driven by the squares of the others.
+        let moved =
+            |(k, x): (usize, &f64)| x + mode.get(k).map_or(0.0, |part| 1e-2 * amplitude * (part.re + 0.6 * part.im));
+        let forces = flow.rates(&inputs.iter().enumerate().map(moved).collect::<Vec<_>>());
+        let size = |k: usize| {
+            let driven = 1e2 * forces[k].abs() / (frequency + jacobian[k][k].abs());
+            let inferred = flow.least_size(flow.vars[k].index());
+            let sizes = [inputs[k].abs(), amplitude * mode[k].norm(), driven].into_iter().chain(inferred);
+            sizes.chain([start[k].abs()]).find(|size| size.is_normal()).unwrap_or(1.0)
+        };
+        Some(Onset { centre: inputs[..n].to_vec(), sizes: (0..n).map(size).collect(), mode })
+    }
+}
+
+/// Of length one, by inverse iteration on the block that has the pair and on the states that it drives.
+fn mode(jacobian: &[Vec<f64>], frequency: f64) -> Option<Vec<Complex64>> {
+    let distance = |block: &Vec<usize>| {
+        let all = spectrum(&principal(jacobian, block), None);
+        all.iter().map(|z| z.re.hypot(z.im - frequency)).fold(f64::INFINITY, f64::min)
+    };
+    let mut reached = blocks(jacobian).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    while let Some(next) =
+        (0..jacobian.len()).find(|i| !reached.contains(i) && reached.iter().any(|&j| jacobian[*i][j] != 0.0))
+    {
+        reached.push(next);
+    }
+    let (own, n) = (principal(jacobian, &reached), reached.len());
+    let shift = |i: usize, j: usize| Complex64::new(1e-9, 1.0) * f64::from(u8::from(i == j));
+    let shifted = DMatrix::from_fn(n, n, |i, j| own[i][j] / frequency - shift(i, j)).lu();
+    let seed = DVector::from_fn(n, |i, _| Complex64::new(1.0, (i as f64).sqrt()));
+    // Each round gains nine digits, and the units may differ by dozens.
+    let found = (0..6).try_fold(seed, |vector, _| Some(shifted.solve(&vector)?.normalize()))?;
+    let entry = |k: usize| reached.iter().position(|&own| own == k).map_or(Complex64::ZERO, |place| found[place]);
+    Some((0..jacobian.len()).map(entry).collect())
+}

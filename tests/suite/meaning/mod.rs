@@ -1,0 +1,4 @@
+//! What a statement means does not depend on how it is written, or on the command that makes it.
+
+mod diagrams;
+mod families;
