@@ -40,3 +40,8 @@ pub fn bits(value: &Rat) -> usize {
     use dashu_base::{BitTest, UnsignedAbs};
     value.numerator().unsigned_abs().bit_len() + value.denominator().bit_len()
 }
+
+/// `powi` may call the platform's maths library.
+pub fn square(value: f64) -> f64 {
+    value * value
+}

@@ -14,6 +14,6 @@ mod variational;
 pub use attractor::{BoundingBox, Doubt, Ending, Fate, FateSearch, spectrum};
 pub use bracket::{bracketed_root, narrow_bracket};
 pub use compile::Tape;
-pub use integrate::{Ensemble, EnsembleMember, Integrator, Progress, Settings, StepFailure};
+pub use integrate::{Ensemble, EnsembleMember, Integrator, Progress, Settings, StepFailure, Waypoint};
 pub use system::{Equations, OdeSystem};
 pub use variational::{FlowDerivatives, Variational};

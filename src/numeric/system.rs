@@ -1,4 +1,7 @@
 //! A system of equations, compiled. The costlier parts are compiled when first needed.
+//!
+//! A system keeps its compiled step and its variational equations, which are made from it, so this file,
+//! `variational.rs` and those of `integrate/` import each other.
 
 use super::compile::{CompileHints, Kernel, Program, lower};
 use super::{Tape, Variational, integrate, structure};
@@ -158,8 +161,9 @@ impl OdeSystem {
         }
         let n = self.dimension();
         let (mut moved, mut above, mut below) = (arguments.to_vec(), vec![0.0; n], vec![0.0; n]);
+        let largest = arguments[..n].iter().map(|value| value.abs()).filter(|&size| size > 0.0).reduce(f64::max);
         for column in 0..=n {
-            let shift = 1e-6 * arguments[column].abs().max(1e-3);
+            let shift = 1e-6 * arguments[column].abs().max(1e-3 * largest.filter(|_| column < n).unwrap_or(1.0));
             for (side, rates) in [(shift, &mut above), (-shift, &mut below)] {
                 moved[column] = arguments[column] + side;
                 self.rates.run(&moved, rates);

@@ -12,7 +12,26 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// The settings for one solution whose fate matters.
 pub(super) fn thorough(system: &OdeSystem) -> Settings {
     let max_steps = system.affordable_steps(6e8).clamp(2000, 600_000);
-    Settings { rtol: 1e-10, atol: 1e-13, max_steps, ..Settings::default() }
+    Settings::scale_free(1e-10, 1e-13, max_steps)
+}
+
+/// Where one solution goes, with an orbit that only seems to close left undecided.
+pub(super) fn scrutinised(
+    system: &OdeSystem,
+    parameters: &[f64],
+    time: f64,
+    start: &[f64],
+    settings: Settings,
+) -> Ending {
+    let search = || FateSearch::new(system, parameters, start, settings);
+    let mut ending = search().follow(time, start);
+    if let Fate::Cycle { point, period, extent, attracting: false } = &ending.fate
+        && system.is_autonomous()
+        && search().may_be_spiral(point, *period, extent)
+    {
+        ending.fate = Fate::Undecided { reason: Doubt::Unsettled };
+    }
+    ending
 }
 
 /// The relative change to the start that a confirmed fate must survive, both ways.
@@ -58,7 +77,7 @@ impl<'a> Fates<'a> {
         }
         let is_doubtful = match &ending.fate {
             Fate::Unbounded { state } => self.may_turn_back(values, &ending, *state),
-            Fate::Cycle { attracting: false, extent, .. } => self.may_spiral_in(values, extent),
+            Fate::Cycle { attracting: false, extent, .. } => self.surrounds_a_sink(values, extent),
             _ => false,
         };
         if is_doubtful {
@@ -68,7 +87,7 @@ impl<'a> Fates<'a> {
     }
 
     /// A spiral that is slow enough passes for a closed orbit. Exact arithmetic can tell that its centre is stable.
-    fn may_spiral_in(&self, values: &Values, orbit: &BoundingBox) -> bool {
+    fn surrounds_a_sink(&self, values: &Values, orbit: &BoundingBox) -> bool {
         let model = self.model;
         let is_inside =
             |point: &[Real]| (0..point.len()).all(|i| (orbit.low[i]..=orbit.high[i]).contains(&point[i].to_f64()));
@@ -120,7 +139,7 @@ impl<'a> Fates<'a> {
         start.iter_mut().for_each(|value| *value *= 1.0 + nudge * (shares.f64() - 0.5));
         let mut settings = thorough(&flow.system);
         settings.rtol *= if nudge < 0.0 { 0.3 } else { 1.0 };
-        let ending = FateSearch::new(&flow.system, &inputs, &start, settings).follow(self.model.run.start_time, &start);
+        let ending = scrutinised(&flow.system, &inputs, self.model.run.start_time, &start, settings);
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() >= MAX_REMEMBERED {
             known.clear();

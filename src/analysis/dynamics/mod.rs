@@ -3,9 +3,11 @@
 mod fates;
 mod flow;
 mod simulation;
+mod sizes;
 mod sweep;
 
 pub use fates::{Fates, signs_of};
 pub use flow::{MissingValue, VectorField};
 pub use simulation::{EvenGrid, Simulation, over_span};
+pub use sizes::natural_sizes;
 pub use sweep::{GridPoint, Sweep, SweepAxis};

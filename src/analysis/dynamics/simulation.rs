@@ -1,10 +1,10 @@
 //! A solution at evenly spaced times.
 
-use super::fates::thorough;
+use super::fates::{scrutinised, thorough};
 use super::{MissingValue, VectorField};
 use crate::algebra::{Signs, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Ending, FateSearch, Integrator, Settings, StepFailure, spectrum};
+use crate::numeric::{Ending, Integrator, Settings, StepFailure, spectrum};
 use serde::Serialize;
 
 /// The fate of a larger system is not sought.
@@ -108,7 +108,7 @@ impl<'a> Simulation<'a> {
         let (time, [start, end]) = (self.times.at(self.next_row), self.times.ends);
         while if end > start { self.run.time() < time } else { self.run.time() > time } {
             self.run.step(end)?;
-            if self.watched.iter().any(|&i| self.run.state()[i] < -self.settings.atol) {
+            if self.watched.iter().any(|&i| self.run.state()[i] < -self.run.absolute_tolerance(i)) {
                 self.note_departures();
             }
             if self.run.steps() >= self.milestone.0 + PACE_STEPS {
@@ -143,7 +143,7 @@ impl<'a> Simulation<'a> {
     pub fn ending(&self) -> Option<Ending> {
         let ([start, end], system) = (self.times.ends, &self.flow.system);
         (end > start && system.dimension() <= MAX_STATES_FOR_FATE)
-            .then(|| FateSearch::new(system, &[], &self.start, thorough(system)).follow(start, &self.start))
+            .then(|| scrutinised(system, &[], start, &self.start, thorough(system)))
     }
 
     /// The largest Lyapunov exponents of the attractor that an ending names.
@@ -160,7 +160,7 @@ impl<'a> Simulation<'a> {
     fn note_departures(&mut self) {
         for i in std::mem::take(&mut self.watched) {
             let after = self.run.state()[i];
-            if after >= -10.0 * self.settings.atol {
+            if after >= -10.0 * self.run.absolute_tolerance(i) {
                 self.watched.push(i);
                 continue;
             }

@@ -5,7 +5,7 @@ use super::simulation::over_span;
 use super::{EvenGrid, MissingValue, VectorField};
 use crate::algebra::{Rat, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Doubt, Ensemble, EnsembleMember, Fate, FateSearch, Integrator, Progress, Settings, StepFailure};
+use crate::numeric::{Doubt, Ensemble, EnsembleMember, Fate, FateSearch, Integrator, Progress, Settings};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -68,7 +68,8 @@ impl Sweep {
         let settings = match end_time {
             Some(end) => over_span(&flow, settings, [start_time, end]),
             None => {
-                Settings { max_steps: settings.max_steps.min(thorough(&flow.system).max_steps / PATIENCE), ..settings }
+                let max_steps = settings.max_steps.min(thorough(&flow.system).max_steps / PATIENCE);
+                Settings { max_steps, max_unit: f64::INFINITY, ..settings }
             }
         };
         Ok(Sweep { axes, flow, start: VectorField::start(model, &values)?, start_time, end_time, settings })
@@ -115,7 +116,7 @@ impl Sweep {
         })
     }
 
-    fn case(&self, mut index: usize) -> GridInputs {
+    fn inputs(&self, mut index: usize) -> GridInputs {
         let mut values = SmallVec::new();
         for axis in self.axes.iter().rev() {
             values.insert(0, axis.values.at(index % axis.values.points));
@@ -132,7 +133,7 @@ impl Sweep {
     }
 
     fn batch(&self, ensemble: Option<&Ensemble>, points: Range<usize>) -> Vec<GridPoint> {
-        let cases: Vec<GridInputs> = points.map(|index| self.case(index)).collect();
+        let cases: Vec<GridInputs> = points.map(|index| self.inputs(index)).collect();
         let in_lanes = ensemble.map(|ensemble| self.in_lanes(ensemble, &cases)).unwrap_or_default();
         let found = in_lanes.into_iter().chain(std::iter::repeat(None));
         let point = |(case, found): (&GridInputs, Option<_>)| {
@@ -151,7 +152,7 @@ impl Sweep {
             ensemble.advance(&mut members, self.settings.max_steps);
             let seen = |(case, member): (&GridInputs, &EnsembleMember)| match member.progress {
                 Progress::Arrived => Some(self.at_end(case, end, member.state(), member.steps)),
-                Progress::Underway => Some(self.cut_short(StepFailure::StepLimit)),
+                Progress::Underway => Some(self.cut_short(Fate::Undecided { reason: Doubt::Unsettled })),
                 Progress::Lost => None,
             };
             return cases.iter().zip(&members).map(seen).collect();
@@ -179,7 +180,7 @@ impl Sweep {
         let mut run = Integrator::new(&self.flow.system, &case.parameters, self.start_time, &case.start, self.settings);
         match run.advance_to(end) {
             Ok(()) => self.at_end(case, end, run.state(), run.steps()),
-            Err(failure) => self.cut_short(failure),
+            Err(failure) => self.cut_short(self.search(case).after_failure(failure, &run)),
         }
     }
 
@@ -191,12 +192,7 @@ impl Sweep {
         (self.search(case).glance(end, state, (end - self.start_time).abs(), steps), state.to_vec())
     }
 
-    fn cut_short(&self, failure: StepFailure) -> (Fate, Vec<f64>) {
-        let fate = match failure {
-            StepFailure::BlowUp { state } => Fate::Unbounded { state },
-            StepFailure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
-            StepFailure::Undefined | StepFailure::Stalled => Fate::Undecided { reason: Doubt::Singular },
-        };
+    fn cut_short(&self, fate: Fate) -> (Fate, Vec<f64>) {
         (fate, vec![f64::NAN; self.start.len()])
     }
 }

@@ -14,8 +14,7 @@ use crate::numeric::{Ending, Fate, FateSearch, Integrator, OdeSystem, Settings};
 use serde::Serialize;
 
 /// Enough for a picture.
-const SETTINGS: Settings =
-    Settings { rtol: 1e-9, atol: 1e-12, follow_small: true, max_steps: 40_000, max_step_size: f64::INFINITY };
+const SETTINGS: Settings = Settings::scale_free(1e-9, 1e-12, 40_000);
 /// The most steps that are drawn of one solution.
 const MAX_DRAWN_STEPS: u64 = 4000;
 /// How far the window reaches beyond what it has to show, as a share of that.

@@ -3,7 +3,8 @@
 use super::contour::zero_curves;
 use super::{Polyline, Portrait, Request, SETTINGS, add_cycle, cycle, fate, trace};
 use crate::algebra::Expr;
-use crate::analysis::dynamics::VectorField;
+use crate::algebra::number::square;
+use crate::analysis::dynamics::{VectorField, natural_sizes};
 use crate::model::{Model, Values};
 use crate::numeric::{Equations, Integrator, OdeSystem};
 
@@ -22,6 +23,8 @@ pub struct PlanarFlow {
     forwards: OdeSystem,
     /// With time reversed, so that what repels attracts.
     backwards: OdeSystem,
+    /// The natural size of the first state.
+    unit: f64,
 }
 
 struct Window([[f64; 2]; 2]);
@@ -38,7 +41,8 @@ impl Window {
     /// The solution until it strays from the window, comes near an obstacle, or has gone far enough.
     fn follow(&self, system: &OdeSystem, start: &[f64], obstacles: &[[f64; 2]]) -> Polyline {
         let (mut last, mut length) = (self.share(start), 0.0);
-        trace(Integrator::new(system, &[], 0.0, start, SETTINGS), 1e12, |point| {
+        let end = 1e12 * system.time_scale(&[], 0.0, start).unwrap_or(1.0);
+        trace(Integrator::new(system, &[], 0.0, start, SETTINGS), end, |point| {
             let here = self.share(point);
             if distance(here, last) < TOUCHING / 4.0 {
                 return true;
@@ -71,7 +75,8 @@ impl PlanarFlow {
                 signs,
             })
         };
-        PlanarFlow { backwards: system(rates.iter().map(|rate| -rate).collect()), forwards: system(rates) }
+        let unit = natural_sizes(model, values)[states[0].index()];
+        PlanarFlow { backwards: system(rates.iter().map(|rate| -rate).collect()), forwards: system(rates), unit }
     }
 
     /// Every cycle surrounds an equilibrium, so the innermost and outermost are found from near it and from afar.
@@ -80,7 +85,10 @@ impl PlanarFlow {
             let [a, b, c, d] = self.jacobian(point);
             if a * d > b * c {
                 for reach in [0.01, 3.0] {
-                    self.add_cycles_from(&[point[0] + reach * point[0].abs().max(reach / 3.0), point[1]], portrait);
+                    self.add_cycles_from(
+                        &[point[0] + reach * point[0].abs().max(self.unit * reach / 3.0), point[1]],
+                        portrait,
+                    );
                 }
             }
         }
@@ -141,7 +149,7 @@ impl PlanarFlow {
         if a * d >= b * c {
             return Vec::new();
         }
-        let eigenvalue = (a + d) / 2.0 - ((a - d).powi(2) / 4.0 + b * c).sqrt();
+        let eigenvalue = (a + d) / 2.0 - (square(a - d) / 4.0 + b * c).sqrt();
         let (first, second) = ([b, eigenvalue - a], [eigenvalue - d, c]);
         let way = if distance(first, [0.0; 2]) > distance(second, [0.0; 2]) { first } else { second };
         let size = distance(window.share(&[point[0] + way[0], point[1] + way[1]]), window.share(point));
@@ -175,7 +183,7 @@ fn grid([across, up]: [usize; 2]) -> impl Iterator<Item = [f64; 2]> {
 }
 
 fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+    (square(a[0] - b[0]) + square(a[1] - b[1])).sqrt()
 }
 
 fn clearance(from: [f64; 2], points: &[[f64; 2]]) -> f64 {

@@ -84,7 +84,8 @@ fn widen(extremes: &mut [[f64; 2]; 2], new: [f64; 2]) {
 pub fn telling_time(mut solution: Integrator, ending: &Ending) -> f64 {
     let start = solution.time();
     let range = |state: usize| ending.visited.high[state] - ending.visited.low[state];
-    let large = 100.0 * solution.state().iter().fold(1.0, |size, value| value.abs().max(size));
+    let large = 100.0
+        * solution.state().iter().map(|value| value.abs()).filter(|&size| size > 0.0).reduce(f64::max).unwrap_or(1.0);
     let (mut last_away, mut reached) = (start, vec![[false; 2]; solution.state().len()]);
     let steps =
         if matches!(ending.fate, Fate::Equilibrium { .. } | Fate::Cycle { .. }) { 20 } else { 1 } * TYPICAL_STEPS;

@@ -110,6 +110,24 @@ pub fn no_coexistence(bounded: &Bounded) -> Option<GlobalFact> {
     Some(flow.setting().fact(Global::Persistent, false, Theorem::NoPositiveEquilibrium, notes))
 }
 
+/// A positively weighted total of populations never grows, so from a small start they cannot all pass a given bound.
+pub fn non_increasing_total(flow: &InvariantRegion, weights: &[(Var, Expr)]) -> Option<GlobalFact> {
+    let (points, model) = (flow.points(), flow.points().model());
+    let total: Expr = weights.iter().map(|(state, weight)| weight * Expr::var(*state)).sum();
+    let counts = |(state, weight): &(Var, Expr)| {
+        is_population(model, *state)
+            && !super::region::has_states(model, weight)
+            && !weight.uses(model.time())
+            && points.has(weight, Signs::POSITIVE)
+    };
+    let holds = *flow.region() == Region::default()
+        && !weights.is_empty()
+        && weights.iter().all(counts)
+        && points.has(&model.ddt(&total), Signs::NON_POSITIVE);
+    let notes = || flow.notes().then(Inference::NonIncreasingTotal(total));
+    holds.then(|| flow.setting().fact(Global::Persistent, false, Theorem::NonIncreasingTotal, notes()))
+}
+
 /// A state decays exponentially throughout an invariant wedge, `state <= small*other`, and so from some positive starts.
 /// That is how ratio-dependent models collapse, at a point where they have no linearisation.
 pub fn collapse<'a>(

@@ -20,6 +20,7 @@ pub enum Theorem {
     OutwardPoint,
     NoPositiveEquilibrium,
     Wedge,
+    NonIncreasingTotal,
     Runaway,
 }
 
@@ -120,6 +121,7 @@ pub enum Inference {
         kind: ObstacleKind,
         at: Option<Vec<Expr>>,
     },
+    NonIncreasingTotal(Expr),
     Wedge {
         region: Prop,
         state: Var,

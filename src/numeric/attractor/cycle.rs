@@ -86,8 +86,8 @@ impl FateSearch<'_> {
 
     fn largest_multiplier(&self, monodromy: DMatrix<f64>) -> Option<f64> {
         let mut multipliers = self.present_eigenvalues(monodromy)?;
-        multipliers.sort_by(|a, b| (a - 1.0).norm().total_cmp(&(b - 1.0).norm()));
-        multipliers.iter().skip(1).map(|multiplier| multiplier.norm()).reduce(f64::max)
+        multipliers.sort_by(|a, b| (a - 1.0).norm_sqr().total_cmp(&(b - 1.0).norm_sqr()));
+        multipliers.iter().skip(1).map(|multiplier| multiplier.norm_sqr().sqrt()).reduce(f64::max)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Lyapunov exponents from the variational equations (Benettin, Galgani, Giorgilli and Strelcyn).
 
 use super::{BoundingBox, Ending, Fate, FateSearch, HORIZON};
+use crate::algebra::number::square;
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::system::ZeroBarrier;
 use crate::numeric::{Integrator, OdeSystem, Settings, StepFailure, Variational};
@@ -14,51 +15,52 @@ const BLOCKS: u64 = 8;
 /// A solution with orthonormal tangent vectors.
 struct Tangents<'a> {
     run: Integrator<'a>,
-    dimension: usize,
+    /// Lengths are measured in these, one for each state.
+    units: Vec<f64>,
     /// How much each has been stretched so far, as a logarithm.
     stretch: Vec<f64>,
 }
 
 impl<'a> Tangents<'a> {
-    /// `weight` scales each state's part in the first vectors.
+    /// `weight` scales each state's part in the first vectors, given its unit.
     fn new(
         variational: &'a Variational,
         parameters: &[f64],
         (time, state): (f64, &[f64]),
-        weight: impl Fn(usize) -> f64,
+        visited: &BoundingBox,
+        weight: impl Fn(usize, f64) -> f64,
     ) -> Tangents<'a> {
         let (n, count) = (state.len(), variational.tangents);
+        let unit = |i: usize| Some(visited.magnitude(i)).filter(|&size| size > 1e-100).unwrap_or(1.0);
+        let units: Vec<f64> = (0..n).map(unit).collect();
         let mut random = fastrand::Rng::with_seed(1);
         let mut start = state.to_vec();
-        start.extend((0..n * count).map(|k| (random.f64() - 0.5) * weight(k % n)));
+        start.extend((0..n * count).map(|k| (random.f64() - 0.5) * weight(k % n, units[k % n])));
         let mut stretch = vec![0.0; count];
-        orthonormalise(&mut start[n..], &mut stretch);
+        orthonormalise(&mut start[n..], &units, &mut stretch);
         stretch.fill(0.0);
-        let settings = Settings { rtol: 1e-8, atol: 1e-9, max_steps: u64::MAX, ..Settings::default() };
-        Tangents {
-            run: Integrator::new(&variational.system, parameters, time, &start, settings),
-            dimension: n,
-            stretch,
-        }
+        let settings = Settings::scale_free(1e-8, 1e-9, u64::MAX);
+        Tangents { run: Integrator::new(&variational.system, parameters, time, &start, settings), units, stretch }
     }
 
     /// Takes so many steps, but not beyond `end`, and gives the extent of the way.
     fn advance(&mut self, steps: u64, end: f64) -> Result<BoundingBox, StepFailure> {
-        let (n, last) = (self.dimension, self.run.steps() + steps);
+        let (n, last) = (self.units.len(), self.run.steps() + steps);
         let mut extent = BoundingBox::at(&self.run.state()[..n]);
         while self.run.steps() < last && self.run.time() < end {
             self.run.step(end)?;
             extent.include(&self.run.state()[..n]);
-            self.run.rewrite(n, |vectors| orthonormalise(vectors, &mut self.stretch));
+            self.run.rewrite(n, |vectors| orthonormalise(vectors, &self.units, &mut self.stretch));
         }
         Ok(extent)
     }
 }
 
 /// Gram-Schmidt; the logarithm of each length is added to its total.
-fn orthonormalise(vectors: &mut [f64], totals: &mut [f64]) {
-    let n = vectors.len() / totals.len();
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+fn orthonormalise(vectors: &mut [f64], units: &[f64], totals: &mut [f64]) {
+    let n = units.len();
+    let dot =
+        |a: &[f64], b: &[f64]| a.iter().zip(b).zip(units).map(|((a, b), unit)| a * b / (unit * unit)).sum::<f64>();
     for (k, total) in totals.iter_mut().enumerate() {
         let (done, rest) = vectors.split_at_mut(k * n);
         let vector = &mut rest[..n];
@@ -89,7 +91,7 @@ pub fn spectrum(system: &OdeSystem, parameters: &[f64], ending: &Ending, count: 
     let variational = Variational::with_tangents(system, count, &[]);
     let steps = variational.system.affordable_steps(1e9).clamp(1000, 200_000);
     let time = if system.is_autonomous() { 0.0 } else { ending.time };
-    let mut tangents = Tangents::new(&variational, parameters, (time, state), |_| 1.0);
+    let mut tangents = Tangents::new(&variational, parameters, (time, state), &ending.visited, |_, unit| unit);
     tangents.advance(steps / 10, HORIZON).ok()?;
     tangents.stretch.fill(0.0);
     let begun = tangents.run.time();
@@ -102,7 +104,7 @@ pub fn spectrum(system: &OdeSystem, parameters: &[f64], ending: &Ending, count: 
     let mut exponents: Vec<f64> = tangents.stretch.iter().map(|total| total / (tangents.run.time() - begun)).collect();
     exponents.sort_by(|a, b| b.total_cmp(a));
     // An average this long is good to about one e-fold in all.
-    let unit = 10f64.powf((1.0 / (tangents.run.time() - begun)).log10().ceil());
+    let unit = libm::exp10(libm::log10(1.0 / (tangents.run.time() - begun)).ceil());
     Some(exponents.into_iter().map(|exponent| if exponent.abs() < unit { 0.0 } else { exponent }).collect())
 }
 
@@ -114,12 +116,13 @@ impl FateSearch<'_> {
         // Across a jump, the variational equations do not hold.
         (freedom >= 3 && state.len() <= MAX_STATES && !self.system.jumps_with_state).then_some(())?;
         // A population is disturbed in proportion, or the growth of a rare invader would pass for divergence.
-        let weight = |i: usize| match self.system.floors[i] {
+        let weight = |i: usize, unit: f64| match self.system.floors[i] {
             _ if self.absent[i] => 0.0,
-            ZeroBarrier::None => self.scale(i),
+            ZeroBarrier::None => unit,
             ZeroBarrier::Factor | ZeroBarrier::Inflow => state[i],
         };
-        let mut tangents = Tangents::new(self.system.tangent(), self.parameters, (run.time(), state), weight);
+        let mut tangents =
+            Tangents::new(self.system.tangent(), self.parameters, (run.time(), state), &self.visited, weight);
         let (mut stretches, mut durations) = (Vec::new(), Vec::new());
         let mut extent = tangents.advance(steps / BLOCKS, HORIZON).ok()?;
         let mut first_half = BoundingBox::default();
@@ -135,7 +138,7 @@ impl FateSearch<'_> {
         }
         let (stretch, duration) = (stretches.iter().sum::<f64>(), durations.iter().sum::<f64>());
         let mean = stretch / BLOCKS as f64;
-        let variance = stretches.iter().map(|part| (part - mean).powi(2)).sum::<f64>() / (BLOCKS - 1) as f64;
+        let variance = stretches.iter().map(|part| square(part - mean)).sum::<f64>() / (BLOCKS - 1) as f64;
         let diverges = stretch > 25.0 && mean > 5.0 * (variance / BLOCKS as f64).sqrt();
         let keeps_pace = durations.iter().all(|part| (0.5..2.0).contains(&(part * BLOCKS as f64 / duration)));
         let is_bounded = |&i: &usize| extent.width(i) <= 1.5 * first_half.width(i) + 1e-6 * extent.magnitude(i);

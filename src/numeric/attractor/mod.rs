@@ -1,9 +1,13 @@
 //! Where a solution goes. Each answer is confirmed by a test of its own; failing that, it is undecided.
+//!
+//! The search calls each test, and each test is a method of the search, so these files import each other.
 
 mod cycle;
+mod escape;
 mod lap;
 mod lyapunov;
 mod rest;
+mod spiral;
 #[cfg(test)]
 mod tests;
 
@@ -54,6 +58,8 @@ pub enum Doubt {
     Singular,
     /// The least change to the start changes the answer.
     Sensitive,
+    /// It outgrows floating point, and may turn back beyond it.
+    Overflow,
 }
 
 /// Each state's least and greatest value.
@@ -121,6 +127,11 @@ impl BoundingBox {
         self.high[state] - self.low[state]
     }
 
+    /// Whether a state has been negative by more than the error of a step.
+    pub fn dips_below_zero(&self, state: usize) -> bool {
+        self.low[state] < -1e-7 * self.high[state].abs()
+    }
+
     pub fn magnitude(&self, state: usize) -> f64 {
         self.high[state].max(-self.low[state])
     }
@@ -134,18 +145,22 @@ pub struct FateSearch<'a> {
     /// Stability is judged without these states. One that merely underflows to zero can still invade.
     absent: Vec<bool>,
     visited: BoundingBox,
+    /// The time in which the solution first changes appreciably.
+    time_scale: f64,
 }
 
 impl<'a> FateSearch<'a> {
     /// `settings.max_steps` bounds the work.
     pub fn new(system: &'a OdeSystem, parameters: &'a [f64], start: &[f64], settings: Settings) -> FateSearch<'a> {
         let absent = system.absent_states(start, parameters);
-        FateSearch { system, parameters, settings, absent, visited: BoundingBox::at(start) }
+        FateSearch { system, parameters, settings, absent, visited: BoundingBox::at(start), time_scale: 1.0 }
     }
 
     /// Follows the solution on from a point of it until its fate is known.
     pub fn follow(mut self, time: f64, state: &[f64]) -> Ending {
-        let mut run = self.solution(time, state);
+        let time_scale = self.system.time_scale(self.parameters, time, state);
+        self.time_scale = time_scale.unwrap_or(1.0).clamp(1e-15, 1e15);
+        let mut run = self.solution(time, state).with_first_step(time_scale.filter(|_| self.system.is_autonomous()));
         let fate = self.pursue(&mut run).unwrap_or_else(|failure| self.after_failure(failure, &run));
         self.visited.include(run.state());
         Ending { fate, time: run.time(), state: run.state().to_vec(), visited: self.visited }
@@ -193,7 +208,8 @@ impl<'a> FateSearch<'a> {
             let mut closed = None;
             for _ in 0..window {
                 // A forced solution may lie still until a pulse comes, so its steps stay short beside its age.
-                let stride = ((run.time() - origin) / 200.0).max(1e-3).max(1e-12 * origin.abs());
+                let stride =
+                    ((run.time() - origin) / 200.0).max(1e-3 * self.time_scale.min(1.0)).max(1e-12 * origin.abs());
                 run.step(if self.system.is_autonomous() { HORIZON } else { (run.time() + stride).min(HORIZON) })?;
                 closed = lap.observe(self, run, closeness);
                 if stillness.is_due(run) {
@@ -230,23 +246,6 @@ impl<'a> FateSearch<'a> {
         }
     }
 
-    fn after_failure(&self, failure: StepFailure, run: &Integrator) -> Fate {
-        match failure {
-            StepFailure::BlowUp { state } if self.is_true_blow_up(run, state) => Fate::Unbounded { state },
-            StepFailure::StepLimit => Fate::Undecided { reason: Doubt::Unsettled },
-            _ => Fate::Undecided { reason: Doubt::Singular },
-        }
-    }
-
-    /// Late enough, any quick change outruns the resolution of the clock. A blow-up does so on a fresh clock too.
-    fn is_true_blow_up(&self, run: &Integrator, state: usize) -> bool {
-        let doubling_time = (run.state()[state] / run.rates()[state]).abs();
-        let goes_on = || self.solution(0.0, run.state()).advance_to(1e4 * doubling_time);
-        run.state()[state].abs() > 1e100
-            || !self.system.is_autonomous()
-            || goes_on().is_err_and(|failure| failure != StepFailure::StepLimit)
-    }
-
     fn solution(&self, time: f64, start: &[f64]) -> Integrator<'a> {
         Integrator::new(self.system, self.parameters, time, start, self.settings)
     }
@@ -267,6 +266,7 @@ impl<'a> FateSearch<'a> {
     /// The error to expect in a state of this size.
     fn noise(&self, state: usize, size: f64) -> f64 {
         let is_followed = self.settings.follow_small && self.has_floor(state);
-        10.0 * (self.settings.rtol * size.abs() + if is_followed { 1e-280 } else { self.settings.atol })
+        10.0 * (self.settings.rtol * size.abs()
+            + if is_followed { 1e-280 } else { self.settings.absolute(self.scale(state)) })
     }
 }

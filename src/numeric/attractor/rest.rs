@@ -1,6 +1,7 @@
 //! Convergence to an equilibrium.
 
 use super::{Fate, FateSearch};
+use crate::algebra::number::square;
 use crate::numeric::Integrator;
 use crate::numeric::linear::{Lu, eigenvalues};
 use crate::numeric::system::ZeroBarrier;
@@ -10,7 +11,8 @@ use num_complex::Complex64;
 /// Dense linear algebra beyond this size costs more than the simulation.
 const MAX_STATES: usize = 300;
 
-/// Without eigenvalues, as under forcing, rest counts only once it has lasted to this age.
+/// Without eigenvalues, as under forcing, rest counts only once it has lasted to this age, or to so many
+/// times the solution's time scale if that is more.
 const LONG_WAIT: f64 = 1e12;
 
 /// A stable equilibrium whose linearisation holds at the solution's present state.
@@ -25,7 +27,7 @@ pub struct Nearby {
 impl Nearby {
     /// Round a weak focus, cubic terms outweigh the damping until the square of the distance is below it.
     pub fn is_within(&self, radius: f64) -> bool {
-        self.distance <= radius && self.distance.powi(2) <= 1e-3 * self.damping
+        self.distance <= radius && self.distance * self.distance <= 1e-3 * self.damping
     }
 }
 
@@ -92,7 +94,7 @@ impl FateSearch<'_> {
             self.system.rates(&point, self.parameters, &mut step);
             lu.solve(&mut step);
             point.iter_mut().zip(&step).for_each(|(value, step)| *value -= step);
-            let size = (0..n).map(|i| (step[i] / self.scale(i)).powi(2)).sum::<f64>().sqrt();
+            let size = (0..n).map(|i| square(step[i] / self.scale(i))).sum::<f64>().sqrt();
             let is_final = |i: usize| {
                 let rounding = if self.has_floor(i) { 1e-12 * state[i] } else { 1e-14 * self.scale(i) };
                 step[i].abs() <= 1e-9 * point[i].abs() + rounding + 1e-40 * self.scale(i)
@@ -135,7 +137,7 @@ impl FateSearch<'_> {
         for (i, value) in point.iter_mut().enumerate() {
             let drift = *value * duration;
             (drift.abs() <= 1e-4 * self.scale(i)).then_some(())?;
-            let dies_out = drift * state[i] < -state[i].powi(2) && state[i].abs() <= 1e-6 * self.scale(i);
+            let dies_out = drift * state[i] < -square(state[i]) && state[i].abs() <= 1e-6 * self.scale(i);
             *value = if dies_out || state[i].abs() <= self.noise(i, 0.0) { 0.0 } else { state[i] };
         }
         self.rate_if_not_repelling(state, duration).filter(|fastest| fastest * duration >= 10.0).map(|_| point)
@@ -185,7 +187,7 @@ impl Stillness {
         let has_waited = |fastest: f64| is_slowing || fastest * age >= 100.0;
         let is_at_rest = match search.can_linearise() {
             true => search.rate_if_not_repelling(&self.state, age).is_some_and(has_waited),
-            false => age >= LONG_WAIT,
+            false => age >= LONG_WAIT * search.time_scale.max(1.0),
         };
         is_at_rest.then_some(())?;
         let limit = |(i, &value): (usize, &f64)| {

@@ -3,8 +3,7 @@ use crate::algebra::{Expr, Function, Signs};
 use crate::numeric::testing::{assert_backends_agree, constant as c, lorenz, system, vars};
 use std::f64::consts::TAU;
 
-const SETTINGS: Settings =
-    Settings { rtol: 1e-10, atol: 1e-13, follow_small: true, max_steps: 400_000, max_step_size: f64::INFINITY };
+const SETTINGS: Settings = Settings::scale_free(1e-10, 1e-13, 400_000);
 
 fn fate(rates: &[Expr], signs: Signs, start: &[f64]) -> Fate {
     FateSearch::new(&system(rates, signs), &[], start, SETTINGS).follow(0.0, start).fate
@@ -180,4 +179,103 @@ fn every_backend_finds_the_same_fates_for_lorenz() {
         })
     });
     assert_eq!(fates[3].fate.outcome(), "chaos");
+}
+
+#[test]
+fn a_bound_beyond_floating_point_is_not_unboundedness() {
+    let [x, y] = vars();
+    let power = |exponent: f64| x.pow(&c(exponent));
+    let bounded = [
+        c(0.2) * &x - c(0.003) * power(1.005),
+        &x * (Expr::one() - &x * c(1e-200)),
+        x.powi(2) * (Expr::one() - &x * c(1e-60)),
+        &x * (c(1000.0) - x.apply(Function::Ln)),
+        &x * (c(2.0) - c(3.0) * power(0.001) / (Expr::one() + power(0.001))),
+        Expr::one() / (c(50.0) - &x).powi(3),
+    ];
+    for rate in bounded {
+        assert_eq!(fate(std::slice::from_ref(&rate), Signs::NON_NEGATIVE, &[1.0]).outcome(), "undecided", "{rate:?}");
+    }
+    // The second state is the time here, and then a predator that catches up late.
+    let overflow = Fate::Undecided { reason: Doubt::Overflow };
+    assert_eq!(fate(&[&x * (c(1000.0) - &y)], Signs::NON_NEGATIVE, &[1.0]), overflow);
+    let hunted = [&x * (Expr::one() - &y / (Expr::one() + &x)), &y * (c(1.1) * &x / (Expr::one() + &x))];
+    assert_eq!(fate(&hunted, Signs::NON_NEGATIVE, &[1.0, 1e-40]), overflow);
+}
+
+#[test]
+fn growth_in_several_states_is_unbounded() {
+    let [x, y] = vars();
+    let systems = [
+        [c(0.3) * &x - &y, c(0.3) * &y + &x],
+        [&x + &y, y.clone()],
+        [x.clone(), c(1e4) * (x.powi(2) - &y)],
+        [&x * &y, Expr::one() - &y],
+        [y.clone(), x.powi(2)],
+        [x.pow(&c(1.001)) + &x, -y],
+    ];
+    for rates in systems {
+        assert_eq!(fate(&rates, Signs::ANY, &[1.0, 0.5]).outcome(), "unbounded", "{rates:?}");
+    }
+}
+
+#[test]
+fn a_spiral_too_slow_to_see_is_told_from_a_closed_orbit() {
+    let [x, y, z] = vars();
+    let may_be_spiral = |rates: &[Expr], signs: Signs, start: &[f64]| {
+        let found = fate(rates, signs, start);
+        let Fate::Cycle { period, point, extent, attracting: false } = found else { panic!("{found:?}") };
+        FateSearch::new(&system(rates, signs), &[], start, SETTINGS).may_be_spiral(&point, period, &extent)
+    };
+    let (one, sine) = (Expr::one(), x.apply(Function::Sin));
+    let predation = |more: Expr| [&x * (&one - &y - more), &y * (&x - &one)];
+    assert!(may_be_spiral(&[y.clone(), -&x - y.powi(5)], Signs::ANY, &[1e-3, 0.0]));
+    assert!(may_be_spiral(&[y.clone(), -&x - y.powi(5), &one - &z], Signs::ANY, &[1e-3, 0.0, 1.0]));
+    assert!(may_be_spiral(&[&y + x.powi(2), -&x + x.powi(2)], Signs::ANY, &[1e-4, 0.0]));
+    assert!(may_be_spiral(&[y.clone(), -&sine - c(1e-14) * y.powi(3)], Signs::ANY, &[1.0, 0.0]));
+    assert!(may_be_spiral(&predation((&x - &one).powi(5)), Signs::NON_NEGATIVE, &[1.001, 1.0]));
+    assert!(!may_be_spiral(&[y.clone(), -&x], Signs::ANY, &[1e-3, 0.0]));
+    assert!(!may_be_spiral(&[y.clone(), -sine], Signs::ANY, &[1.0, 0.0]));
+    assert!(!may_be_spiral(&[&y - x.powi(2), -&x], Signs::ANY, &[0.1, 0.0]));
+    assert!(!may_be_spiral(&predation(Expr::zero()), Signs::NON_NEGATIVE, &[2.0, 1.0]));
+    assert!(!may_be_spiral(&[&x * (&y - &z), &y * (&z - &x), &z * (&x - &y)], Signs::NON_NEGATIVE, &[0.5, 0.3, 0.2]));
+}
+
+#[test]
+fn units_change_no_fate() {
+    let [x, y, z] = vars();
+    let eaten = &x * &y / (Expr::one() + &x);
+    let cases: [(&[Expr], Signs, &[f64]); 8] = [
+        (&hopf(0.5), Signs::ANY, &[2.0, 0.0]),
+        (&hopf(-0.1), Signs::ANY, &[0.0, 1.0]),
+        (&[Expr::one() - &x, &x - c(2.0) * &y], Signs::ANY, &[0.0, 0.0]),
+        (&[x.powi(7), -&y], Signs::ANY, &[1.0, 1.0]),
+        (&[&x * (Expr::one() - &x / c(4.0)) - &eaten, c(0.5) * eaten - c(0.25) * &y], Signs::NON_NEGATIVE, &[1.0, 1.0]),
+        (&[-(c(2.0) * &x * &y), c(2.0) * &x * &y - &y, y.clone()], Signs::NON_NEGATIVE, &[0.99, 0.01, 0.0]),
+        (&[&x - &y - x.powi(3), c(0.1) * (&x - c(0.8)), &x * &y - &z], Signs::ANY, &[0.0, 1.0, 0.0]),
+        (&lorenz(28.0), Signs::ANY, &[1.0, 1.0, 0.0]),
+    ];
+    for (rates, signs, start) in cases {
+        let in_units = |units: [f64; 3], pace: f64| {
+            let unscaled = |var: crate::algebra::Var| Some(Expr::var(var) / c(units[var.index()]));
+            let rates: Vec<Expr> =
+                rates.iter().zip(units).map(|(rate, unit)| c(unit * pace) * rate.substitute(unscaled)).collect();
+            let start: Vec<f64> = start.iter().zip(units).map(|(value, unit)| value * unit).collect();
+            let settings = Settings { max_steps: 60_000, ..SETTINGS };
+            let fate = FateSearch::new(&system(&rates, signs), &[], &start, settings).follow(0.0, &start).fate;
+            let highs =
+                fate.ranges().map_or(&[][..], |[_, high]| high).iter().zip(units).map(|(high, unit)| high / unit);
+            (fate.outcome(), highs.collect::<Vec<f64>>())
+        };
+        let (outcome, highs) = in_units([1.0; 3], 1.0);
+        assert_ne!(outcome, "undecided");
+        let tolerance = if outcome == "chaos" { 0.2 } else { 1e-5 };
+        for (units, pace) in
+            [([1e-12; 3], 1e12), ([1e12; 3], 1e-12), ([1e-12, 1e12, 1.0], 1e-12), ([1e12, 1e-12, 1e12], 1e9)]
+        {
+            let found = in_units(units, pace);
+            let is_same = found.1.iter().zip(&highs).all(|(got, want)| (got - want).abs() <= tolerance * want.abs());
+            assert!(found.0 == outcome && is_same, "{found:?} is not {outcome} {highs:?} in {units:?}, {pace}");
+        }
+    }
 }

@@ -3,6 +3,7 @@
 //! Expressions are lowered to a straight-line [`Program`]. A [`Kernel`] runs one, as machine code or
 //! through an interpreter, on one set of inputs or on several side by side. Every back end gives the same bits.
 
+mod extended;
 mod interpreter;
 mod kernel;
 mod lower;
@@ -12,6 +13,7 @@ pub(super) mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use extended::Extended;
 pub use kernel::{Aligned, Kernel};
 pub use lower::{CompileHints, lower};
 pub use program::{Binary, Program, ProgramBuilder, Value};

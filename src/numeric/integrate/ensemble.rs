@@ -67,7 +67,9 @@ impl<'a> Ensemble<'a> {
 
     /// A solution to be followed forwards over a span of time.
     pub fn member(&self, parameters: &[f64], start: &[f64], [time, end]: [f64; 2]) -> EnsembleMember {
-        let (layout, mut frame) = (self.layout, first_frame(self.system, parameters, time, start, self.settings));
+        let sizes = if self.settings.follow_small { &self.system.start_sizes(parameters, time, start) } else { start };
+        let (layout, mut frame) =
+            (self.layout, first_frame(self.system, parameters, time, [start, sizes], self.settings));
         let explicit_size = first_step_size(layout, &frame, end - time);
         frame[layout.step()] = end;
         let progress = Progress::Underway;

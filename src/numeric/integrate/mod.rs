@@ -14,6 +14,7 @@ mod switches;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod units;
 mod unrolled;
 
 pub use ensemble::{Ensemble, EnsembleMember, Progress};
@@ -29,23 +30,47 @@ use rosenbrock::Rosenbrock;
 pub struct Settings {
     pub rtol: f64,
     pub atol: f64,
-    /// Whether a state that cannot go negative is held to `rtol` alone, however small it gets.
+    /// Whether a state that cannot go negative is held to `rtol` alone, however small it gets, and `atol` is in
+    /// units of each state's size.
     pub follow_small: bool,
+    /// The largest such unit.
+    pub max_unit: f64,
     /// The most steps to try, rejected ones included.
     pub max_steps: u64,
     pub max_step_size: f64,
 }
 
+impl Settings {
+    /// Settings that mean the same in any units.
+    pub const fn scale_free(rtol: f64, atol: f64, max_steps: u64) -> Settings {
+        Settings { rtol, atol, follow_small: true, max_unit: f64::INFINITY, max_steps, max_step_size: f64::INFINITY }
+    }
+
+    /// The absolute tolerance of a state that has been this large.
+    pub(super) fn absolute(&self, size: f64) -> f64 {
+        (self.atol * if self.follow_small { size.min(self.max_unit) } else { 1.0 }).max(UNDERFLOW)
+    }
+}
+
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { rtol: 1e-9, atol: 1e-12, follow_small: true, max_steps: 1_000_000, max_step_size: f64::INFINITY }
+        Settings { max_unit: 1.0, ..Settings::scale_free(1e-9, 1e-12, 1_000_000) }
     }
+}
+
+/// A point of a solution.
+#[derive(Clone, Debug)]
+pub struct Waypoint {
+    pub time: f64,
+    pub state: Vec<f64>,
+    /// About the largest that each state has been.
+    pub sizes: Vec<f64>,
 }
 
 /// Why a solution cannot be followed further. The integrator stays at the last good step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StepFailure {
-    /// This state grows without bound.
+    /// This state passes [`OVERFLOW`], or grows faster than the clock can resolve.
     BlowUp {
         state: usize,
     },
@@ -56,7 +81,7 @@ pub enum StepFailure {
     StepLimit,
 }
 
-/// A state past this size has blown up, in finite time or not.
+/// No state is followed past this size.
 const OVERFLOW: f64 = 1e150;
 
 /// The absolute tolerance of a state that is held to the relative one alone.
@@ -75,7 +100,11 @@ pub struct Integrator<'a> {
     /// The rates and states in the system's own coordinates, while the chart is logarithmic.
     natural: Vec<f64>,
     absent: Vec<bool>,
-    start_size: f64,
+    start_sizes: Vec<f64>,
+    /// The largest size of each state at a review.
+    sizes: Vec<f64>,
+    /// Where a state first passed the square root of [`OVERFLOW`].
+    halfway: Option<Box<Waypoint>>,
     /// The size of the next step; zero before the first.
     size: f64,
     controller: Controller,
@@ -93,7 +122,8 @@ impl<'a> Integrator<'a> {
         start: &[f64],
         settings: Settings,
     ) -> Integrator<'a> {
-        let (layout, now) = (Layout::of(system), first_frame(system, parameters, time, start, settings));
+        let sizes = system.start_sizes(parameters, time, start);
+        let (layout, now) = (Layout::of(system), first_frame(system, parameters, time, [start, &sizes], settings));
         Integrator {
             system,
             chart: system,
@@ -104,7 +134,9 @@ impl<'a> Integrator<'a> {
             now,
             natural: Vec::new(),
             absent: system.absent_states(start, parameters),
-            start_size: start.iter().fold(0.0, |size, value| value.abs().max(size)),
+            start_sizes: sizes.clone(),
+            sizes,
+            halfway: None,
             size: 0.0,
             controller: Controller::default(),
             rosenbrock: None,
@@ -134,6 +166,29 @@ impl<'a> Integrator<'a> {
     /// The steps tried so far.
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    /// For a state that is free in sign.
+    pub fn absolute_tolerance(&self, state: usize) -> f64 {
+        self.settings.absolute(self.sizes[state])
+    }
+
+    pub(super) fn with_first_step(mut self, size: Option<f64>) -> Integrator<'a> {
+        self.size = size.map_or(0.0, |size| size.max(64.0 * f64::EPSILON * self.time().abs()));
+        self
+    }
+
+    pub(super) fn waypoint(&self) -> Waypoint {
+        let sizes = self.sizes.iter().zip(self.state()).map(|(size, value)| size.max(value.abs())).collect();
+        Waypoint { time: self.time(), state: self.state().to_vec(), sizes }
+    }
+
+    pub(super) fn halfway_to_overflow(&self) -> Option<&Waypoint> {
+        self.halfway.as_deref()
+    }
+
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.largest_state().1 >= OVERFLOW
     }
 
     /// Changes the states from `first` on, which must be free in sign. The last step can no longer be sampled.
@@ -253,7 +308,8 @@ impl<'a> Integrator<'a> {
     }
 
     fn is_at_jump(&self) -> bool {
-        self.system.jumps_with_state && self.largest_state().1 < 1e9 * (1.0 + self.start_size)
+        self.system.jumps_with_state
+            && self.largest_state().1 < 1e9 * self.start_sizes.iter().copied().fold(1.0, f64::max)
     }
 
     /// Sets to zero the states that reach it in finite time, as under `x' = -sqrt(x)`, and are about to.
@@ -277,11 +333,14 @@ impl<'a> Integrator<'a> {
 
     /// Why no step can be taken.
     fn diagnose(&self, last_error: f64) -> StepFailure {
-        let (state, size) = self.largest_state();
-        let outwards = self.state()[state] * self.rates()[state] * self.now[self.layout.step()] > 0.0;
-        // Only a blow-up makes a large state double in a sliver of the time gone by.
-        let doubling_time = size / self.rates()[state].abs();
-        if size > OVERFLOW || outwards && size > 10.0 * self.start_size && doubling_time < 1e-10 * self.time().abs() {
+        let size = |i: usize| self.state()[i].abs();
+        // Only a blow-up makes a state that has grown double in a sliver of the time gone by.
+        let blows_up = |&i: &usize| {
+            let doubling_time = self.state()[i] / self.rates()[i] * self.now[self.layout.step()].signum();
+            let is_sudden = doubling_time.is_sign_positive() && doubling_time < 1e-10 * self.time().abs();
+            size(i) >= OVERFLOW || is_sudden && size(i) > 10.0 * self.start_sizes[i]
+        };
+        if let Some(state) = (0..self.layout.states).filter(blows_up).max_by(|&i, &j| size(i).total_cmp(&size(j))) {
             StepFailure::BlowUp { state }
         } else if last_error.is_finite() {
             StepFailure::Stalled
@@ -291,7 +350,13 @@ impl<'a> Integrator<'a> {
     }
 }
 
-fn first_frame(system: &OdeSystem, parameters: &[f64], time: f64, start: &[f64], settings: Settings) -> Vec<f64> {
+fn first_frame(
+    system: &OdeSystem,
+    parameters: &[f64],
+    time: f64,
+    [start, sizes]: [&[f64]; 2],
+    settings: Settings,
+) -> Vec<f64> {
     let layout = Layout::of(system);
     let mut frame = vec![0.0; layout.len()];
     frame[layout.state()].copy_from_slice(start);
@@ -300,7 +365,7 @@ fn first_frame(system: &OdeSystem, parameters: &[f64], time: f64, start: &[f64],
     frame[layout.relative()].fill(settings.rtol);
     for (i, absolute) in frame[layout.absolute()].iter_mut().enumerate() {
         let followed = settings.follow_small && system.floors[i] != ZeroBarrier::None && start[i] > 0.0;
-        *absolute = if followed { UNDERFLOW } else { settings.atol.max(UNDERFLOW) };
+        *absolute = if followed { UNDERFLOW } else { settings.absolute(sizes[i]) };
     }
     refresh_rates(system, &mut frame);
     frame

@@ -33,12 +33,19 @@ impl Integrator<'_> {
         if !self.now[..self.layout.time()].iter().all(|value| value.is_finite()) {
             return Err(StepFailure::Undefined);
         }
-        if let (state, OVERFLOW..) = self.largest_state() {
-            return Err(StepFailure::BlowUp { state });
+        let (largest, size) = self.largest_state();
+        if size > OVERFLOW.sqrt() && self.halfway.is_none() {
+            self.halfway = Some(Box::new(self.waypoint()));
         }
+        if size >= OVERFLOW {
+            return Err(StepFailure::BlowUp { state: largest });
+        }
+        self.note_sizes();
         self.schedule.next_review = self.steps + STEPS_BETWEEN_REVIEWS;
-        if self.size == 0.0 {
-            self.size = first_step_size(self.layout, &self.now, (end - self.time()).abs());
+        if self.steps == 0 {
+            if self.size == 0.0 {
+                self.size = first_step_size(self.layout, &self.now, (end - self.time()).abs());
+            }
             return Ok(());
         }
         if self.settings.follow_small {
@@ -57,6 +64,20 @@ impl Integrator<'_> {
         Ok(())
     }
 
+    /// The absolute tolerance of a state that is free in sign grows with it.
+    fn note_sizes(&mut self) {
+        for i in 0..self.layout.states {
+            let size = self.state()[i].abs();
+            if size > self.sizes[i] {
+                self.sizes[i] = size;
+                if self.system.floors[i] == ZeroBarrier::None {
+                    self.now[self.layout.absolute()][i] = self.settings.absolute(size);
+                    self.before[self.layout.absolute()][i] = self.settings.absolute(size);
+                }
+            }
+        }
+    }
+
     fn follow_small_states(&mut self) {
         let layout = self.layout;
         let mut any_tiny = false;
@@ -64,7 +85,7 @@ impl Integrator<'_> {
             let value = self.now[layout.state()][i];
             any_tiny |= floor == ZeroBarrier::Factor && value > 0.0 && value < TINY;
             // A state that began at zero is followed once it has risen clear of the absolute tolerance.
-            if value * self.settings.rtol > self.settings.atol {
+            if value * self.settings.rtol > self.now[layout.absolute()][i] {
                 self.now[layout.absolute()][i] = UNDERFLOW;
                 self.before[layout.absolute()][i] = UNDERFLOW;
             }

@@ -2,6 +2,7 @@
 
 use super::frame::Layout;
 use super::tableau::rodas::{COUPLING, DENSE, DRIFT, GAMMA, NODES, STAGES, STATE};
+use crate::algebra::number::square;
 use crate::numeric::OdeSystem;
 use crate::numeric::linear::Lu;
 
@@ -59,7 +60,7 @@ impl Rosenbrock {
             arguments[i] += error;
             // A stiff state's step ends are right however long the step, so its interpolant is held in check too.
             let error = error.abs() + INTERPOLANT_WEIGHT * dot(&DENSE[2], &self.stages[i]).abs();
-            total += (error / layout.allowance(from, i, start[i].abs().max(arguments[i].abs()))).powi(2);
+            total += square(error / layout.allowance(from, i, start[i].abs().max(arguments[i].abs())));
         }
         system.rates.run(arguments, rates);
         total

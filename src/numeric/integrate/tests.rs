@@ -50,7 +50,9 @@ fn turns_implicit_when_stiff() {
     let mut solution = run(&system, &[1.0, 0.0, 0.0]);
     solution.advance_to(1e11).unwrap();
     assert_close(solution.state()[0], 0.2083340149701255e-7, 1e-6);
-    assert!(solution.steps() < 1500, "{} steps", solution.steps());
+    // This one starts at zero and never passes 4e-5.
+    assert_close(solution.state()[1], 0.8333360770334713e-13, 1e-6);
+    assert!(solution.steps() < 1700, "{} steps", solution.steps());
 }
 
 /// Prothero and Robinson's problem, whose solution is `sin t`.

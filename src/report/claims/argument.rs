@@ -35,6 +35,7 @@ fn theorem(theorem: Theorem) -> &'static str {
         Theorem::Linearisation => "the linearisation",
         Theorem::OutwardPoint => "an outward point",
         Theorem::NoPositiveEquilibrium => "the lack of a positive equilibrium",
+        Theorem::NonIncreasingTotal => "a total that never grows",
         Theorem::Wedge => "an invariant wedge",
         Theorem::Runaway => "a solution that leaves the domain for ever",
     }
@@ -245,6 +246,10 @@ impl<'a> ArgumentWriter<'a> {
             Obstacle { kind, at: Some(point) } => {
                 say!("At {}, {}.", Formula::tuple(point.iter().map(show)), self.obstacle(kind))
             }
+            NonIncreasingTotal(total) => say!(
+                "The total {} never grows, and can start as small as one likes, so there is no common lower bound.",
+                notation.expr(total)
+            ),
             Wedge { region, state, rate } => {
                 let (name, falls) = (notation.var(*state), changes(notation.var(*state), Signs::NON_POSITIVE, rate));
                 say!(

@@ -89,7 +89,8 @@ pub fn observation(model: &Model, observation: &Observation) -> Line {
         Observation::Fate(ending) => say!("the solution {}", fate::describe(model, ending)),
         Observation::Breaks(solution) => {
             let blame = if solution.leaves_domain { ", so the fault lies in the model" } else { "" };
-            say!("the solution from this start {}{}", fate::describe(model, &solution.ending), blame)
+            let way = if solution.is_backwards { ", followed backwards in time," } else { "" };
+            say!("the solution from this start{} {}{}", way, fate::describe(model, &solution.ending), blame)
         }
         Observation::BorneOut { starts } => say!("the solutions from {} starts bear it out", starts.to_string()),
         Observation::Missing(missing) => missing.to_string().into(),

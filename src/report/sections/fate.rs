@@ -40,11 +40,13 @@ pub fn describe(model: &Model, ending: &Ending) -> Line {
         }
         Fate::Undecided { reason: Doubt::Unsettled } => say!("has not settled by {}", time),
         Fate::Undecided { reason: Doubt::Singular } => say!("cannot be followed past {}", time),
+        Fate::Undecided { reason: Doubt::Overflow } => {
+            say!("grows too large to follow by {}, and may turn back later", time)
+        }
         Fate::Undecided { reason: Doubt::Sensitive } => say!("has a fate that the least change to its start alters"),
     };
     let leaves = |&state: &Var| {
-        let (low, high) = (ending.visited.low[state.index()], ending.visited.high[state.index()]);
-        model.symbol(state).signs.within(Signs::NON_NEGATIVE) && low < -1e-7 * high - 1e-11
+        model.symbol(state).signs.within(Signs::NON_NEGATIVE) && ending.visited.dips_below_zero(state.index())
     };
     match model.states().find(leaves) {
         Some(state) => say!("leaves the domain ({} goes negative) and {}", math(model.name(state)), clause),

@@ -1,8 +1,9 @@
 //! The search for a proof that a statement about all solutions is false.
 
 use super::TheoremSearch;
-use super::terms::{StateMonomial, coefficient_of, over};
-use crate::algebra::{Expr, Frac, Signs, Var, number};
+use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
+use super::totals::Rates;
+use crate::algebra::{Expr, Frac, Rat, Signs, Var, echelon, number};
 use crate::checker::theorems::failure::{self, Runaway};
 use crate::checker::theorems::region::{Region, absent_at, invariant_faces, populations};
 use crate::checker::theorems::{GlobalFact, TrappingRegion};
@@ -20,13 +21,47 @@ impl TheoremSearch<'_> {
                 let (bounded, _) = self.bounded(&flow)?;
                 TrappingRegion::of_survivors(&self.survivors(&bounded, &region.present(self.model()))?).cycle(atom)
             }
-            Global::Persistent => self.no_coexistence().or_else(|| self.runaway(atom)).or_else(elsewhere),
+            Global::Persistent => self
+                .no_coexistence()
+                .or_else(|| self.runaway(atom))
+                .or_else(elsewhere)
+                .or_else(|| self.non_increasing_total()),
             _ => self.runaway(atom).or_else(|| failure::unstable(self.setting, atom)).or_else(elsewhere),
         }
     }
 
     fn no_coexistence(&self) -> Option<GlobalFact> {
         failure::no_coexistence(&self.bounded(&self.flow(&Region::default())?)?.0)
+    }
+
+    /// Among the plain sums of linked states, and the totals that are conserved if every coefficient is a number.
+    fn non_increasing_total(&self) -> Option<GlobalFact> {
+        let (algebra, states) = (&self.algebra, populations(self.model()));
+        let rates = self.rates_on(&self.setting.domain(), &states)?;
+        let sum_of = |group: &Rates| -> Vec<Rat> {
+            states.iter().map(|&state| Rat::from(u8::from(group.iter().any(|rate| rate.0 == state)))).collect()
+        };
+        let mut candidates: Vec<Vec<Rat>> = self.linked(&rates).iter().chain([&rates]).map(sum_of).collect();
+        let row = |term: &RateTerm| {
+            rates
+                .iter()
+                .map(|rate| coefficient_of(&rate.1, &term.shape).as_number().map(|number| number.to_owned()))
+                .collect()
+        };
+        let rows: Option<Vec<Vec<Rat>>> = rates.iter().flat_map(|rate| &rate.1).map(row).collect();
+        candidates.extend(rows.map(|rows| echelon::kernel(rows, states.len())).unwrap_or_default());
+        let never_grows = |weights: &Vec<Rat>| {
+            let weighted = rates
+                .iter()
+                .zip(weights)
+                .flat_map(|(rate, weight)| rate.1.iter().map(|term| term.scaled(&Frac::number(weight.clone()))));
+            collect(weighted).iter().all(|term| algebra.evident(&term.coefficient).within(Signs::NON_POSITIVE))
+        };
+        candidates.into_iter().filter(never_grows).find_map(|weights| {
+            let counted = states.iter().zip(weights).filter(|(_, weight)| !weight.is_zero());
+            let weights: Vec<(Var, Expr)> = counted.map(|(&state, weight)| (state, Expr::number(weight))).collect();
+            failure::non_increasing_total(&self.flow(&Region::default())?, &weights)
+        })
     }
 
     /// Towards a point where a total of two states divides a rate and vanishes.

@@ -14,6 +14,7 @@ pub mod terms;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod trial;
 
 pub use simulation::{BreakingSolution, Judgement, favouring_persistence, judge, simulate};
 

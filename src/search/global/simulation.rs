@@ -1,26 +1,24 @@
 //! One statement about all solutions, at given values: by a proof if there is one, else from many starts.
 
 use super::prove;
-use crate::algebra::real::Bounds;
+use super::trial::{APART, Trial, rounded, target_of};
 use crate::algebra::{Expr, Rat, Var, number};
-use crate::analysis::dynamics::{Fates, VectorField, signs_of};
+use crate::analysis::dynamics::{Fates, VectorField};
 use crate::checker::proof::Statement;
-use crate::checker::theorems::region::{Region, invariant_faces, is_population, pattern_of, populations};
+use crate::checker::theorems::region::{Region, is_population, pattern_of};
 use crate::checker::theorems::{Argument, add_equilibrium};
 use crate::model::{Global, Local, Model, Prop, Role, Values};
 use crate::numeric::{Ending, Fate, FateSearch, Settings};
 use std::sync::Arc;
 
-const RANDOM_STARTS: usize = 9;
+/// The starts in each plane that are followed backwards in time.
+const BACKWARD_STARTS: usize = 8;
 /// For the search. A solution that seems to break the statement is followed again, more closely.
-const SCOUTING: Settings =
-    Settings { rtol: 1e-8, atol: 1e-11, follow_small: true, max_steps: 30_000, max_step_size: f64::INFINITY };
+const SCOUTING: Settings = Settings::scale_free(1e-8, 1e-11, 30_000);
 /// Proofs at values are tried at many points, and those that succeed are short.
 const EFFORT: f64 = 0.4;
 /// The search stops after this many solutions that do not settle, since each is costly.
 const MAX_UNSETTLED: usize = 3;
-/// How far, relative to its size, a limit must lie from the equilibrium to count as another point.
-const APART: f64 = 1e-3;
 
 pub enum Judgement {
     Holds(Arc<Argument>),
@@ -42,6 +40,8 @@ pub struct BreakingSolution {
     pub start: Vec<Rat>,
     pub ending: Ending,
     pub leaves_domain: bool,
+    /// Whether it is followed backwards in time, as it is to reach a cycle that repels.
+    pub is_backwards: bool,
 }
 
 /// The statement narrowed to where its hypothesis `persistent` is likely to hold: a stable positive equilibrium
@@ -103,13 +103,6 @@ fn disproved(argument: Arc<Argument>) -> Judgement {
     Judgement::Fails { disproof: Some(argument), solution: None }
 }
 
-fn target_of(atom: &Global) -> Option<usize> {
-    match atom {
-        Global::GloballyStable(target) | Global::StableWithin(target, _) | Global::Lyapunov(target, _) => Some(*target),
-        _ => None,
-    }
-}
-
 /// The equilibria whose coordinates occur in its region or its function.
 fn coordinates_of(model: &Model, atom: &Global) -> Vec<usize> {
     let mut exprs: Vec<Expr> =
@@ -137,155 +130,104 @@ fn region_of(model: &Model, atom: &Global) -> Option<Region> {
 fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> (Judgement, usize) {
     let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return (Judgement::Unknown, 0) };
     let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
-    let Ok(flow) = VectorField::new(model, values, &[]) else { return (Judgement::Unknown, 0) };
-    let fates = Fates::new(model);
+    let Some(forwards) = Follower::new(model, values) else { return (Judgement::Unknown, 0) };
+    let fails = |solution| Judgement::Fails { disproof: None, solution: Some(solution) };
+    let (starts, mut endings) = (trial.starts(), Vec::new());
     let (mut settled, mut unsettled) = (0, 0);
-    for start in trial.starts() {
-        let from = values.with(&model.states().zip(start.iter().cloned()).collect::<Vec<_>>());
-        let point: Vec<f64> = start.iter().map(number::to_f64).collect();
-        let ending = FateSearch::new(&flow.system, &[], &point, SCOUTING).follow(0.0, &point);
+    for start in &starts {
+        let ending = forwards.scout(start);
         match trial.agrees(&ending) {
             Some(true) => settled += 1,
-            Some(false)
-                if let Some(again) = fates.confirmed(&from).ok().filter(|again| trial.agrees(again) == Some(false)) =>
-            {
-                let solution = BreakingSolution { start, leaves_domain: trial.strays(&again).is_some(), ending: again };
-                return (Judgement::Fails { disproof: None, solution: Some(solution) }, unsettled);
+            Some(false) if let Some(solution) = forwards.breaking(&mut trial, start) => {
+                return (fails(solution), unsettled);
             }
             _ if unsettled + 1 == MAX_UNSETTLED => break,
             _ => unsettled += 1,
         }
+        endings.push(ending);
     }
-    (if settled > unsettled { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }, unsettled)
+    if let Global::NoCycles(_) = atom
+        && let Some(solution) = repelling_cycle(&mut trial, &starts, &endings)
+    {
+        return (fails(solution), unsettled);
+    }
+    // Each member of a continuum may be positive, and yet they have no common lower bound.
+    let is_borne_out = settled > unsettled && !(*atom == Global::Persistent && shows_continuum(&endings));
+    (if is_borne_out { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }, unsettled)
 }
 
-struct Trial<'a> {
-    model: &'a Model,
+/// A cycle that repels within a face attracts when time runs backwards. It is sought from beside each limit, which it
+/// may surround, and from the first starts on each face.
+fn repelling_cycle(trial: &mut Trial, starts: &[Vec<Rat>], endings: &[Ending]) -> Option<BreakingSolution> {
+    let mut reversed = trial.model.clone();
+    reversed.claims.clear();
+    reversed.rates = trial.model.rates.iter().map(|rate| -rate).collect();
+    let backwards = Follower::new(&reversed, trial.values)?;
+    let beside_limit = |(start, ending): (&Vec<Rat>, &Ending)| {
+        let Fate::Equilibrium { point, .. } = &ending.fate else { return None };
+        let beside = |(i, &value): (usize, &f64)| match value {
+            0.0 if is_population(trial.model, Var::at(i)) => Rat::ZERO,
+            0.0 => &start[i] / Rat::from(100),
+            _ => rounded(1.01 * value, 3),
+        };
+        Some(point.iter().enumerate().map(beside).collect::<Vec<Rat>>())
+    };
+    let face = |start: &[Rat]| start.iter().map(Rat::is_zero).collect::<Vec<bool>>();
+    let mut tried: Vec<Vec<Rat>> = Vec::new();
+    for start in starts.iter().zip(endings).filter_map(beside_limit).chain(starts.iter().cloned()) {
+        let on_same_face = tried.iter().filter(|other| face(other) == face(&start)).count();
+        // Beyond the plane, few cycles repel in every direction.
+        let most = match start.iter().filter(|value| !value.is_zero()).count() {
+            0 | 1 => 0,
+            2 => BACKWARD_STARTS,
+            _ => 2,
+        };
+        if on_same_face < most && !tried.contains(&start) {
+            if trial.agrees(&backwards.scout(&start)) == Some(false)
+                && let Some(solution) = backwards.breaking(trial, &start)
+            {
+                return Some(BreakingSolution { is_backwards: true, ..solution });
+            }
+            tried.push(start);
+        }
+    }
+    None
+}
+
+/// Whether solutions end on different equilibria or closed orbits, none of which attracts by itself.
+fn shows_continuum(endings: &[Ending]) -> bool {
+    let is_neutral = |fate: &&Fate| {
+        matches!(fate, Fate::Equilibrium { hyperbolic: false, .. } | Fate::Cycle { attracting: false, .. })
+    };
+    let mut lows =
+        endings.iter().map(|ending| &ending.fate).filter(is_neutral).filter_map(|fate| Some(fate.ranges()?[0]));
+    lows.next().is_some_and(|first| {
+        lows.any(|low| low.iter().zip(first).any(|(a, b)| (a - b).abs() > APART * a.abs().max(b.abs())))
+    })
+}
+
+/// Follows a model's solutions at given values.
+struct Follower<'a> {
     values: &'a Values,
-    atom: &'a Global,
-    region: Region,
-    target: Option<Vec<f64>>,
+    flow: VectorField,
+    fates: Fates<'a>,
 }
 
-impl Trial<'_> {
-    /// Each is a digit times a power of ten, so that a reader can type it.
-    fn starts(&self) -> Vec<Vec<Rat>> {
-        let model = self.model;
-        let usual = |state: Var| {
-            let sizes =
-                [self.target.as_ref().map(|point| point[state.index()]), self.values.get(state).map(number::to_f64)];
-            sizes.into_iter().flatten().map(f64::abs).find(|size| size.is_normal()).unwrap_or(1.0)
-        };
-        let mut random = fastrand::Rng::with_seed(5);
-        let mut decades: Vec<Vec<f64>> = vec![vec![0.3; model.dimension()]];
-        for (high, low) in [(1.0, -1.0), (2.0, -2.0), (4.0, -6.0)] {
-            decades.extend(
-                model
-                    .states()
-                    .map(|large| model.states().map(|state| if state == large { high } else { low }).collect()),
-            );
-        }
-        let lopsided = decades.len();
-        let tries = if self.region.walls.is_empty() { RANDOM_STARTS } else { 400 * RANDOM_STARTS };
-        decades.extend(
-            (0..tries).map(|k| model.states().map(|_| [1.0, 2.0, 3.0][k % 3] * (2.0 * random.f64() - 1.0)).collect()),
-        );
-
-        // Only some statements speak of the solutions on the faces too.
-        let faces = match self.atom {
-            Global::Bounded | Global::NoCycles(_) => invariant_faces(model, &self.region.zero),
-            _ => Vec::new(),
-        };
-        let on_faces = faces.iter().take(32).map(|zero| (zero, &decades[0]));
-        let start = |(zero, decades): (&Vec<Var>, &Vec<f64>)| {
-            let value = |state: Var| {
-                let sign = if !is_population(model, state) && random.bool() { Rat::NEG_ONE } else { Rat::ONE };
-                if zero.contains(&state) {
-                    Rat::ZERO
-                } else {
-                    sign * one_digit(usual(state) * libm::pow(10.0, decades[state.index()]))
-                }
-            };
-            model.states().map(value).collect::<Vec<Rat>>()
-        };
-        let all = decades.iter().map(|decades| (&self.region.zero, decades)).chain(on_faces).map(start);
-        let is_inside = |start: &Vec<Rat>| {
-            let point: Vec<f64> = start.iter().map(number::to_f64).collect();
-            matches!(self.atom, Global::NoCycles(_)) || self.encloses(&point, &point)
-        };
-        // The file's own start is likely to lie in a region of interest. What it leaves out is made rare instead.
-        let own = |state: Var| match self.values.get(state) {
-            _ if self.region.zero.contains(&state) => Some(Rat::ZERO),
-            Some(value) if value.is_zero() && is_population(model, state) => Some(number::ratio(1, 1000)),
-            value => value.filter(|value| **value > Rat::ZERO || !is_population(model, state)).cloned(),
-        };
-        let own: Option<Vec<Rat>> = model.states().map(own).collect();
-        own.into_iter().chain(all).filter(is_inside).take(lopsided + RANDOM_STARTS + faces.len()).collect()
+impl<'a> Follower<'a> {
+    fn new(model: &'a Model, values: &'a Values) -> Option<Follower<'a>> {
+        Some(Follower { values, flow: VectorField::new(model, values, &[]).ok()?, fates: Fates::new(model) })
     }
 
-    /// Whether a box lies strictly within the region's walls.
-    fn encloses(&self, low: &[f64], high: &[f64]) -> bool {
-        let range = |var: Var| {
-            let point = match self.model.symbol(var).role {
-                Role::State => return Bounds { low: low[var.index()], high: high[var.index()] },
-                Role::Coordinate { equilibrium, state } if Some(equilibrium) == target_of(self.atom) => {
-                    self.target.as_ref().map(|point| point[state])
-                }
-                _ => self.values.get(var).map(number::to_f64),
-            };
-            Bounds { low: point.unwrap_or(f64::NEG_INFINITY), high: point.unwrap_or(f64::INFINITY) }
-        };
-        self.region.walls.iter().all(|(wall, _)| Bounds::of(wall, range).is_some_and(|bounds| bounds.low > 0.0))
+    fn scout(&self, start: &[Rat]) -> Ending {
+        let point: Vec<f64> = start.iter().map(number::to_f64).collect();
+        FateSearch::new(&self.flow.system, &[], &point, SCOUTING).follow(0.0, &point)
     }
 
-    /// Whether a solution does what the statement says; `None` if that cannot be told.
-    fn agrees(&mut self, ending: &Ending) -> Option<bool> {
-        let (model, populations) = (self.model, populations(self.model));
-        let all = |test: &dyn Fn(usize) -> bool| populations.iter().all(|state| test(state.index()));
-        match (self.atom, &ending.fate) {
-            (Global::Invariant(None), _) if self.strays(ending).is_some() => Some(false),
-            (Global::Invariant(Some(_)), _) | (_, Fate::Undecided { .. }) => None,
-            (Global::Invariant(None), _) => Some(true),
-            (Global::Bounded, fate) => Some(!matches!(fate, Fate::Unbounded { .. })),
-            (Global::NoCycles(_), Fate::Cycle { extent, .. }) => {
-                let on_face = self.region.zero.iter().all(|state| extent.high[state.index()] == 0.0);
-                Some(!(on_face && all(&|i| extent.low[i] >= 0.0) && self.encloses(&extent.low, &extent.high)))
-            }
-            (Global::NoCycles(_), fate) => Some(true).filter(|_| !matches!(fate, Fate::Chaos { .. })),
-            (Global::Persistent, Fate::Equilibrium { point, hyperbolic }) => {
-                Some(all(&|i| point[i] > 0.0)).filter(|&lives| lives || *hyperbolic)
-            }
-            (Global::Persistent, Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. }) => {
-                Some(all(&|i| extent.low[i] >= 0.0 && extent.high[i] > 0.0))
-            }
-            (Global::Persistent, Fate::Unbounded { state }) => {
-                Some(false).filter(|_| is_population(model, Var::at(*state)) && ending.state[*state] < 0.0)
-            }
-            (_, Fate::Equilibrium { point, hyperbolic }) => {
-                let pattern = &model.equilibria[target_of(self.atom)?].pattern;
-                let fits = signs_of(point).iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed));
-                if self.target.is_none() && fits {
-                    self.target = Some(point.clone());
-                }
-                let near = |target: &Vec<f64>| {
-                    target.iter().zip(point).all(|(a, b)| (a - b).abs() <= APART * a.abs().max(b.abs()) + 1e-9)
-                };
-                Some(self.target.as_ref().is_some_and(near)).filter(|&arrives| arrives || *hyperbolic)
-            }
-            _ => Some(false),
-        }
+    /// The solution from this start, if it breaks the statement when it is followed closely.
+    fn breaking(&self, trial: &mut Trial, start: &[Rat]) -> Option<BreakingSolution> {
+        let from = self.values.with(&trial.model.states().zip(start.iter().cloned()).collect::<Vec<_>>());
+        let ending = self.fates.confirmed(&from).ok().filter(|ending| trial.agrees(ending) == Some(false))?;
+        let leaves_domain = trial.strays(&ending.visited);
+        Some(BreakingSolution { start: start.to_vec(), ending, leaves_domain, is_backwards: false })
     }
-
-    /// A state that has clearly been negative, though it may not be.
-    fn strays(&self, Ending { visited, .. }: &Ending) -> Option<Var> {
-        populations(self.model)
-            .into_iter()
-            .find(|state| visited.low[state.index()] < -1e-6 * visited.high[state.index()].abs() - 1e-9)
-    }
-}
-
-fn one_digit(size: f64) -> Rat {
-    let exponent = libm::log10(size).floor().clamp(-300.0, 300.0);
-    let digit = (size / libm::pow(10.0, exponent)).round().max(1.0);
-    Rat::from(digit as i64) * number::power(&Rat::from(10), exponent as i32).unwrap_or(Rat::ONE)
 }

@@ -135,3 +135,73 @@ fn the_analysis_offers_a_region_where_the_domain_is_not_invariant() {
     assert_eq!(region.statement.to_string(), "invariant(y <= 1 and x <= d/a)");
     assert_eq!((texts(&region.conditions), region.met), (vec!["4*d >= 1".to_string()], Some(true)));
 }
+
+fn simulated(text: &str) -> Judgement {
+    let (model, statement) = only_claim(text);
+    simulate(&model, &model.values, atom(&statement), None)
+}
+
+#[test]
+fn a_repelling_cycle_is_found_backwards_in_any_units() {
+    for radius in ["1", "1e-12", "1e12"] {
+        let text = format!(
+            "par r={radius}\nreal x, y\ng = (x^2 + y^2)/r^2 - 1\nx' = -y + x*g\ny' = x + y*g\nclaim \"c\": no_cycles"
+        );
+        let Judgement::Fails { solution: Some(solution), .. } = simulated(&text) else { panic!("at {radius}") };
+        assert!(solution.is_backwards && solution.ending.fate.outcome() == "cycle");
+    }
+}
+
+#[test]
+fn simulation_refutes_nothing_that_it_cannot_see() {
+    for text in [
+        "real x, y\nx' = y\ny' = -x - y^5\ninit x=0.001, y=0\nclaim \"c\": no_cycles",
+        "x' = 0.2*x - 0.003*x^1.005\nclaim \"c\": bounded",
+    ] {
+        assert!(!matches!(simulated(text), Judgement::Fails { .. }), "{text}");
+    }
+}
+
+#[test]
+fn a_continuum_does_not_bear_persistence_out() {
+    let persistence = |equations: &str| simulated(&format!("{equations}\nclaim \"c\": persistent"));
+    assert!(matches!(
+        persistence("x' = x*(1 - x - y)\ny' = y*(1 - x - y)"),
+        Judgement::Unknown | Judgement::Fails { .. }
+    ));
+    assert!(matches!(persistence("x' = x*(1 - y)\ny' = y*(x - 1)"), Judgement::Unknown | Judgement::Fails { .. }));
+    assert!(matches!(persistence("x' = x*y*(1 - x)\ny' = y*(2*x - 1 - y)"), Judgement::Fails { .. }));
+}
+
+#[test]
+fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
+    use crate::algebra::{Expr, Var};
+    use crate::checker::theorems::failure::non_increasing_total;
+    use crate::checker::theorems::region::Region;
+    use crate::checker::theorems::{InvariantRegion, argue};
+    let is_disproved = |equations: &str, weights: &dyn Fn(&[Expr; 2]) -> Vec<(Var, Expr)>, region: Region| {
+        let (model, statement) = only_claim(&format!("{equations}\nclaim \"c\": not persistent"));
+        let weights = weights(&[0, 1].map(|state| Expr::var(Var::at(state))));
+        let prover = |model: &Model, statement: &Statement| crate::search::proof::prove(model, statement, 1.0);
+        argue(&model, &statement, &prover, &|premises, _, _| {
+            non_increasing_total(&InvariantRegion::establish(premises, &region, &[])?, &weights)
+        })
+        .is_some()
+    };
+    let (x, y, whole) = (Var::at(0), Var::at(1), Region::default);
+    let both = |_: &[Expr; 2]| vec![(x, Expr::one()), (y, Expr::one())];
+    assert!(is_disproved("x' = y - x\ny' = x - y", &both, whole()));
+    // Each of these models persists.
+    let logistic = "x' = x*(1 - x)\ny' = y*(1 - y)";
+    assert!(!is_disproved(logistic, &both, whole()));
+    assert!(!is_disproved(logistic, &|_| Vec::new(), whole()));
+    assert!(!is_disproved(logistic, &|_| vec![(x, Expr::zero())], whole()));
+    assert!(!is_disproved(logistic, &|_| vec![(x, Expr::one())], Region::face(vec![x])));
+    assert!(!is_disproved("x' = 1\ny' = 1", &|_| vec![(x, Expr::one()), (y, Expr::number(-1))], whole()));
+    assert!(!is_disproved(
+        "x' = x\ny' = 1",
+        &|[_, clock]| vec![(x, (-clock).apply(crate::algebra::Function::Exp))],
+        whole()
+    ));
+    assert!(!is_disproved("real x\nx' = 0*x\ny' = 1 - y", &|_| vec![(x, Expr::one())], whole()));
+}

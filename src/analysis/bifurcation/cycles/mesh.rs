@@ -18,8 +18,7 @@ pub const SEGMENTS: usize = 12;
 /// The least number of samples in each segment.
 const SAMPLES: usize = 24;
 
-const SETTINGS: Settings =
-    Settings { rtol: 1e-10, atol: 1e-12, follow_small: true, max_steps: 20_000, max_step_size: f64::INFINITY };
+const SETTINGS: Settings = Settings::scale_free(1e-10, 1e-12, 20_000);
 
 /// The equations with the parameter free, compiled in units that make the states and the parameter of moderate size.
 pub struct Shooter {
