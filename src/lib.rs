@@ -56,6 +56,9 @@
 //! assert!(error.to_string().contains("did you mean `rate`"));
 //! ```
 
+// Tests may check against the platform's own functions.
+#![cfg_attr(test, allow(clippy::disallowed_methods))]
+
 mod algebra;
 mod analysis;
 mod api;

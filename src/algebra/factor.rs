@@ -3,7 +3,7 @@
 //! It is complete in one variable up to degree 24, and when some variable has degree at most two; otherwise a factor may
 //! be left unsplit. Every factor is taken out by exact division, so the product is always right.
 
-use super::{Int, Monomial, Poly, Var, budget, zassenhaus};
+use super::{Int, Monomial, Poly, Sort, Var, budget, zassenhaus};
 use dashu_base::{SquareRoot, UnsignedAbs};
 use polycore::{Gf, Uni};
 
@@ -22,7 +22,7 @@ impl Poly {
             take_out(&mut rest, hint, &mut factors);
         }
         split(rest, &mut factors);
-        factors.sort();
+        factors.order();
         factors.dedup_by(|later, kept| {
             later.0 == kept.0 && {
                 kept.1 += later.1;

@@ -1,6 +1,6 @@
 //! Rational functions, kept as products of powers of polynomials.
 
-use super::{Expr, Int, Poly, Rat, Signs, Var, budget, number};
+use super::{Expr, Int, Poly, Rat, Signs, Sort, Var, budget, number};
 use dashu_base::Gcd;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Add, Mul, Neg, Sub};
@@ -240,7 +240,7 @@ impl Mul for &Frac {
         let words = (number::bits(&self.unit) / 64) * (number::bits(&other.unit) / 64);
         budget::spend(2 + (self.factors.len() + other.factors.len()) / 2 + words / 4);
         let mut factors = [&self.factors[..], &other.factors[..]].concat();
-        factors.sort_by(|a, b| a.0.cmp(&b.0));
+        factors.order_by(|a, b| a.0.cmp(&b.0));
         factors.dedup_by(|later, kept| {
             later.0 == kept.0 && {
                 kept.1 = kept.1.checked_add(later.1).unwrap_or_else(|| budget::give_up());

@@ -19,6 +19,7 @@ pub mod real;
 pub mod ring;
 mod sign_formula;
 mod signs;
+mod sorting;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -36,5 +37,6 @@ pub use poly::Poly;
 pub use ring::Ring;
 pub use sign_formula::SignFormula;
 pub use signs::Signs;
+pub use sorting::Sort;
 pub use text::{number_text, significant};
 pub use walk::postorder;

@@ -30,6 +30,7 @@ impl Poly {
 
     pub fn from_terms(mut terms: Vec<PolyTerm>) -> Poly {
         budget::spend(terms.len() + 1);
+        #[expect(clippy::disallowed_methods, reason = "a hot loop")]
         terms.sort_by(|a, b| b.0.cmp(&a.0));
         terms.dedup_by(|later, kept| {
             later.0 == kept.0 && {

@@ -64,7 +64,12 @@ impl Expr {
 
     /// Replaces variables, all at once.
     pub fn substitute(&self, replacement: impl Fn(Var) -> Option<Expr>) -> Expr {
-        self.fold(|expr, operands| expr.as_var().and_then(&replacement).unwrap_or_else(|| expr.with_children(operands)))
+        self.substitute_by(&replacement)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn substitute_by(&self, replacement: &dyn Fn(Var) -> Option<Expr>) -> Expr {
+        self.fold(|expr, operands| expr.as_var().and_then(replacement).unwrap_or_else(|| expr.with_children(operands)))
     }
 
     /// Drops the terms that vanish. The result agrees with the original wherever that is defined.

@@ -165,6 +165,7 @@ fn exact_quotient(dividend: &[Int], divisor: &[Int]) -> Option<Vec<Int>> {
 
 #[cfg(test)]
 mod tests {
+    use crate::algebra::Sort;
     use crate::algebra::{Int, Poly, Var, budget};
 
     fn poly(coefficients: &[i64]) -> Poly {
@@ -210,7 +211,7 @@ mod tests {
                 product = product * factor.0.pow(factor.1);
                 planted.push(factor);
             }
-            planted.sort();
+            planted.order();
             assert_eq!(product.factor(), (Int::ONE, planted));
         }
     }

@@ -2,8 +2,8 @@
 
 use super::refuter::is_evidently_false;
 use super::{Decider, Decision, Emptiness, Reason};
-use crate::algebra::Expr;
 use crate::algebra::defined::requirements;
+use crate::algebra::{Expr, Sort};
 use crate::checker::proof::Statement;
 use crate::checker::statement::{patterns_in, patterns_used};
 use crate::checker::verdict::{Derivation, Question};
@@ -116,7 +116,7 @@ impl Decider<'_> {
         };
         let chosen = |subset: &[usize]| subset.iter().map(|&i| conditions[i].clone()).collect::<Vec<_>>();
         // From the largest down, since values that meet a set meet all its parts.
-        subsets.sort_by_key(|subset| std::cmp::Reverse(subset.len()));
+        subsets.order_by_key(|subset| std::cmp::Reverse(subset.len()));
         let (mut met, mut suspects) = (Vec::<&Vec<usize>>::new(), Vec::new());
         for subset in &subsets {
             if met.iter().any(|larger| subset.iter().all(|i| larger.contains(i))) {
@@ -127,7 +127,7 @@ impl Decider<'_> {
                 false => suspects.push(subset),
             }
         }
-        suspects.sort_by_key(|subset| subset.len());
+        suspects.order_by_key(|subset| subset.len());
         let proved = |subset: &Vec<usize>| {
             Some((chosen(subset), self.derive(&self.conflict(statement, &chosen(subset)), SHARE)?))
         };

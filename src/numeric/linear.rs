@@ -1,5 +1,6 @@
 //! Linear algebra in floating point.
 
+use crate::algebra::Sort;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
@@ -73,6 +74,11 @@ impl Lu {
     }
 }
 
+/// `Complex64::norm` calls the platform's maths library.
+pub fn modulus(value: Complex64) -> f64 {
+    libm::hypot(value.re, value.im)
+}
+
 /// The eigenvalues, greatest real part first; `None` if an entry is not finite or the iteration fails.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Option<Vec<Complex64>> {
     if !matrix.iter().all(|entry| entry.is_finite()) {
@@ -93,7 +99,7 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Option<Vec<Complex64>> {
         balance(&mut block);
         values.extend(block_eigenvalues(block)?);
     }
-    values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
+    values.order_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
     Some(values)
 }
 
@@ -140,7 +146,8 @@ fn block_eigenvalues(block: DMatrix<f64>) -> Option<Vec<Complex64>> {
                 values.push(Complex64::from(t[(i, i)] - shift));
             } else {
                 let (mean, half) = ((t[(i, i)] + t[(i + 1, i + 1)]) / 2.0, (t[(i, i)] - t[(i + 1, i + 1)]) / 2.0);
-                let root = Complex64::from(half * half + t[(i, i + 1)] * t[(i + 1, i)]).sqrt();
+                let square = half * half + t[(i, i + 1)] * t[(i + 1, i)];
+                let root = Complex64::new(square.max(0.0).sqrt(), (-square).max(0.0).sqrt());
                 values.extend([mean - shift + root, mean - shift - root]);
             }
         }

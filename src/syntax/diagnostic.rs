@@ -1,6 +1,7 @@
 //! Errors and warnings that point into a file.
 
 use super::limits;
+use crate::algebra::Sort;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// Byte offsets into the cleaned text.
@@ -108,7 +109,7 @@ impl Diagnostics {
         if problems.iter().any(|problem| problem.is_error) {
             problems.retain(|problem| problem.is_error);
         }
-        problems.sort_by_key(|problem| problem.span);
+        problems.order_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.message == b.message);
         Diagnostics { text, problems }
     }

@@ -17,11 +17,19 @@ fn symbolic_text(model: &str) -> String {
 
 #[test]
 fn every_model_has_its_snapshot() {
-    insta::with_settings!({ snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true }, {
-        insta::glob!("../../models", "*.ode", |path| {
-            insta::assert_snapshot!("analyze", run(&["analyze", path.to_str().unwrap(), "--symbolic"]).ok());
-        });
-    });
+    let models = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/models")).unwrap();
+    for path in
+        models.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|end| end == "ode"))
+    {
+        let mut settings = insta::Settings::new();
+        settings.set_snapshot_path("../../snapshots");
+        settings.set_prepend_module_to_snapshot(false);
+        settings.set_omit_expression(true);
+        settings.set_snapshot_suffix(path.file_name().unwrap().to_str().unwrap());
+        settings.set_input_file(&path);
+        let text = run(&["analyze", path.to_str().unwrap(), "--symbolic"]).ok();
+        settings.bind(|| insta::assert_snapshot!("analyze", text));
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Tests of the program as its users run it.
 
+#![allow(clippy::disallowed_methods, reason = "tests may check against the platform's own functions")]
+
 mod analyze;
 mod bifurcate;
 mod check;

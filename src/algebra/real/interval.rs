@@ -3,7 +3,7 @@
 use super::Bounds;
 use super::bisection::power_of_two;
 use super::univariate::spend_products;
-use crate::algebra::{Int, Rat, number};
+use crate::algebra::{Int, Rat, Sort, number};
 use dashu_base::{BitTest, DivEuclid, UnsignedAbs};
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -220,7 +220,7 @@ impl Mul for &Interval {
             (Some(Ordering::Less), Some(Ordering::Less)) => (b * d, a * c),
             _ => {
                 let mut products = [a * c, a * d, b * c, b * d];
-                products.sort();
+                products.order();
                 let [low, _, _, high] = products;
                 (low, high)
             }

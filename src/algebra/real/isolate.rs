@@ -4,7 +4,7 @@ use super::bisection::{power_of_two, split_point};
 use super::root::Root;
 use super::univariate::spend_products;
 use super::{Real, UniPoly};
-use crate::algebra::{Int, Rat, number};
+use crate::algebra::{Int, Rat, Sort, number};
 use dashu_base::BitTest;
 use std::cmp::Ordering;
 
@@ -27,7 +27,7 @@ impl UniPoly {
             poly = poly.divided_by(&factor).expect("a root gives a factor");
         }
         brackets.extend((zeros > 0).then_some((Rat::ZERO, Rat::ZERO)));
-        brackets.sort();
+        brackets.order();
         let root = |(low, high): (Rat, Rat)| if low == high { low.into() } else { Root::of_integers(&poly, low, high) };
         brackets.into_iter().map(root).collect()
     }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::algebra::{Expr, Function, Int, Rat, Var, number};
+use crate::algebra::{Expr, Function, Int, Rat, Sort, Var, number};
 use std::cmp::Ordering::{Equal, Greater, Less};
 
 fn poly(coefficients: &[i64]) -> UniPoly {
@@ -22,7 +22,7 @@ fn roots_are_found_across_many_decades() {
             product = product.times(&factor).times(if rng.bool() { &factor } else { &product });
             expected.extend([1.0, -1.0].map(|sign| sign * number::to_f64(&square).sqrt()));
         }
-        expected.sort_by(f64::total_cmp);
+        expected.order_by(f64::total_cmp);
         expected.dedup();
         let found: Vec<f64> = product.real_roots().iter().map(Real::to_f64).collect();
         assert_eq!(found.len(), expected.len());

@@ -8,7 +8,7 @@ use super::results::{
     rounded_signs,
 };
 use crate::algebra::real::Real;
-use crate::algebra::{Expr, Rat, Var, number};
+use crate::algebra::{Expr, Rat, Sort, Var, number};
 use crate::analysis::equilibria::ByName;
 use crate::checker::branches::{BranchShape, LocalKind, ParametrisedSystem};
 use crate::checker::equilibria::EquilibriumEquations;
@@ -87,7 +87,7 @@ impl Tracer<'_> {
     /// Follows each of these equilibria that is on no curve yet.
     fn follow(&mut self, mut seeds: Vec<Seed>) {
         // The lower faces come first, since a branch point is located best on them.
-        seeds.sort_by_key(|seed| seed.0.iter().filter(|x| **x != 0.0).count());
+        seeds.order_by_key(|seed| seed.0.iter().filter(|x| **x != 0.0).count());
         for seed in seeds.iter().map(|(point, values)| self.flow.inputs(point, values)) {
             let face = self.flow.face(&seed);
             let start = face.unknowns(&seed);
@@ -208,7 +208,7 @@ impl Tracer<'_> {
             };
             let mut points: Vec<BranchPoint> =
                 [&steps[0][0]].into_iter().chain(steps.iter().map(|ends| &ends[1])).map(point).collect();
-            points.sort_by(|a, b| a.value.total_cmp(&b.value));
+            points.order_by(|a, b| a.value.total_cmp(&b.value));
             Branch { equilibrium, points }
         };
         steps.chunk_by(|a, b| rises(a) == rises(b)).map(branch).collect()
@@ -224,7 +224,7 @@ impl Tracer<'_> {
                 cuts.push(end.value);
             }
         }
-        cuts.sort_by(f64::total_cmp);
+        cuts.order_by(f64::total_cmp);
         cuts.dedup_by(|a, b| *a - *b < 1e-9 * scale(*a));
         cuts
     }

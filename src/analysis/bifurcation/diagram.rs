@@ -3,7 +3,7 @@
 use super::cycles::{self, CycleBranch};
 use super::results::{Bifurcation, Branch, DiagramParts, EquilibriumLabel, NotIsolated, Regime};
 use super::{continuation, exact};
-use crate::algebra::{Rat, Var, number};
+use crate::algebra::{Rat, Sort, Var, number};
 use crate::analysis::equilibria::TotalSummary;
 use crate::checker::branches::{ExactDiagram, ParametrisedSystem};
 use crate::checker::equilibria::ConservedTotal;
@@ -48,7 +48,7 @@ impl Diagram {
         };
         let unseen = sealed.iter().flat_map(ExactDiagram::without_jacobian);
         let mut without_jacobian: Vec<_> = unseen.map(|one| EquilibriumLabel::new(model, &one.signs)).collect();
-        without_jacobian.sort();
+        without_jacobian.order();
         without_jacobian.dedup();
         let notation = Notation::expanded(model);
         let summary = |(total, level): &(ConservedTotal, Rat)| TotalSummary {
@@ -76,7 +76,7 @@ impl Diagram {
         let (branches, found) = cycles::from_hopf_points(&system, &self.bifurcations);
         self.cycles = branches;
         self.bifurcations.extend(found);
-        self.bifurcations.sort_by(|a, b| a.value.total_cmp(&b.value));
+        self.bifurcations.order_by(|a, b| a.value.total_cmp(&b.value));
         self
     }
 

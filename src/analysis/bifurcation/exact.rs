@@ -115,7 +115,7 @@ fn leads_into(first: &Branch, second: &Branch) -> bool {
 /// Short rationals strictly between two values, closer together towards the ends, where a branch may turn.
 fn samples(low: &Real, high: &Real, count: usize) -> Vec<Rat> {
     let at = |k: usize| {
-        let share = ((1.0 - (std::f64::consts::PI * k as f64 / count as f64).cos()) / 2.0).clamp(1e-10, 1.0 - 1e-10);
+        let share = ((1.0 - libm::cos(std::f64::consts::PI * k as f64 / count as f64)) / 2.0).clamp(1e-10, 1.0 - 1e-10);
         let slack = 1e-3 * share.min(1.0 - share);
         let end = |share: f64| Some(low + (high - low) * Real::from(Rat::try_from(share).ok()?));
         rational_between(&end(share - slack)?, &end(share + slack)?)

@@ -6,7 +6,7 @@ use super::path::{ImplicitCurve, Vector};
 use super::results::rounded_signs;
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::Inertia;
-use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Sort, Var};
 use crate::analysis::equilibria::{Eigenvalue, spectrum};
 use crate::checker::branches::ParametrisedSystem;
 use crate::checker::equilibria::Reduced;
@@ -64,7 +64,7 @@ impl CompiledFlow {
     pub fn new(system: &ParametrisedSystem, parameters: &[(Var, [f64; 2])], seeds: &[Seed]) -> CompiledFlow {
         // A total is solved for a state that is present, since a difference of the others is never quite zero.
         let mut order: Vec<usize> = (0..system.model.dimension()).collect();
-        order.sort_by_key(|&state| seeds.iter().filter(|seed| seed.0[state] == 0.0).count());
+        order.order_by_key(|&state| seeds.iter().filter(|seed| seed.0[state] == 0.0).count());
         let reduced = system.reduced(order);
         let vars: Vec<Var> = reduced.states.iter().copied().chain(parameters.iter().map(|axis| axis.0)).collect();
         let row = |(row, rate): (Vec<Expr>, &Expr)| {
@@ -163,11 +163,11 @@ impl CompiledFlow {
         jacobian.iter().flatten().all(|entry| entry.is_finite()).then_some(())?;
         for block in blocks(&jacobian) {
             let own = spectrum(&principal(&jacobian, &block), None);
-            let rates = own.iter().map(|z| z.re.hypot(z.im)).chain(block.iter().map(|&k| diagonal[k]));
+            let rates = own.iter().map(|z| libm::hypot(z.re, z.im)).chain(block.iter().map(|&k| diagonal[k]));
             let noise = NOISE * rates.filter(|rate| rate.is_finite()).fold(0.0, f64::max);
             all.extend(own.into_iter().map(|z| (z, noise)));
         }
-        all.sort_by(|a, b| (b.0.re - b.1).total_cmp(&(a.0.re - a.1)));
+        all.order_by(|a, b| (b.0.re - b.1).total_cmp(&(a.0.re - a.1)));
         (all.len() == self.size).then_some(all)
     }
 

@@ -1,7 +1,7 @@
 //! What a diagram along one parameter is made of.
 
-use crate::algebra::Signs;
 use crate::algebra::real::Inertia;
+use crate::algebra::{Signs, Sort};
 use crate::analysis::equilibria::{ByName, Stability};
 use crate::checker::branches::{BranchShape, Criticality, Direction, LocalKind};
 use crate::formula::Formula;
@@ -156,7 +156,7 @@ pub(super) fn rounded_signs(point: &[f64]) -> Vec<Signs> {
 
 impl Regime {
     pub(super) fn new(from: f64, to: f64, mut equilibria: Vec<RegimeEquilibrium>) -> Regime {
-        equilibria.sort_by_key(|one| one.stability != Some(Stability::Stable));
+        equilibria.order_by_key(|one| one.stability != Some(Stability::Stable));
         Regime { from, to, equilibria }
     }
 }

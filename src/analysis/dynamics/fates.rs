@@ -2,7 +2,7 @@
 
 use super::{MissingValue, VectorField};
 use crate::algebra::real::{Inertia, Real, inertia};
-use crate::algebra::{Expr, Rat, Signs, Var, number, postorder};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var, number, postorder};
 use crate::checker::equilibria;
 use crate::model::{Model, Values};
 use crate::numeric::{BoundingBox, Doubt, Ending, Fate, FateSearch, OdeSystem, Settings};
@@ -59,7 +59,7 @@ impl<'a> Fates<'a> {
     pub fn new(model: &'a Model) -> Fates<'a> {
         let mut free: Vec<Var> = postorder(&model.rates).into_iter().filter_map(Expr::as_var).collect();
         free.retain(|&var| !model.is_state(var) && var != model.time());
-        free.sort();
+        free.order();
         Fates { model, free, flows: Mutex::default(), known: Mutex::default() }
     }
 

@@ -3,7 +3,7 @@
 use super::likely::solve_with_likely_faces;
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::{Inertia, Real, inertia};
-use crate::algebra::{Expr, Rat, Signs, budget, number};
+use crate::algebra::{Expr, Rat, Signs, Sort, budget, number};
 use crate::checker::equilibria::{
     ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, starting_levels,
     totals,
@@ -146,11 +146,11 @@ pub fn spectrum(matrix: &[Vec<f64>], counts: Option<Inertia>) -> Vec<Eigenvalue>
     let Some(parts) = blocks(matrix).iter().map(of_block).collect::<Option<Vec<_>>>() else { return Vec::new() };
     let mut all: Vec<Eigenvalue> = parts.concat().iter().map(|z| Eigenvalue { re: z.re, im: z.im }).collect();
     let Inertia { zero, imaginary, .. } = counts.unwrap_or_default();
-    all.sort_by(|a, b| a.re.hypot(a.im).total_cmp(&b.re.hypot(b.im)));
+    all.order_by(|a, b| libm::hypot(a.re, a.im).total_cmp(&libm::hypot(b.re, b.im)));
     all[..zero].fill(Eigenvalue { re: 0.0, im: 0.0 });
-    all[zero..].sort_by(|a, b| (a.re / a.im).abs().total_cmp(&(b.re / b.im).abs()));
+    all[zero..].order_by(|a, b| (a.re / a.im).abs().total_cmp(&(b.re / b.im).abs()));
     all[zero..zero + imaginary].iter_mut().for_each(|z| z.re = 0.0);
-    all.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
+    all.order_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
     all
 }
 

@@ -2,7 +2,7 @@
 //! only if so is the prover asked; a sample alone never settles anything.
 
 use super::field::{FunctionField, assumed, requirements};
-use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, number};
+use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, number};
 use crate::model::{Model, Prop};
 use crate::numeric::Tape;
 use rustc_hash::FxHashMap;
@@ -288,8 +288,8 @@ impl<'a> SignContext<'a> {
         }
         distinct.retain(|test| !self.evident(&test.value).within(test.signs));
         let mut order: Vec<Test> = distinct.clone();
-        order.sort_by_key(|test| (test.signs != Signs::NON_ZERO, std::cmp::Reverse(test.value.size())));
-        distinct.sort_by_key(|test| !self.is_defined(&test.value));
+        order.order_by_key(|test| (test.signs != Signs::NON_ZERO, std::cmp::Reverse(test.value.size())));
+        distinct.order_by_key(|test| !self.is_defined(&test.value));
         for test in order {
             let others: Vec<Test> = distinct.iter().filter(|other| **other != test).cloned().collect();
             // The prover takes each hypothesis to be defined, which may be just what the test is there to say.

@@ -13,7 +13,7 @@ use super::system::ParametrisedSystem;
 use crate::algebra::matrix::{Matrix, blocks, characteristic, principal};
 use crate::algebra::real::solve::{Assignment, Chain, Solutions};
 use crate::algebra::real::{Inertia, NoValue, Real, inertia};
-use crate::algebra::{Signs, Var};
+use crate::algebra::{Signs, Sort, Var};
 
 /// Only this file can make one.
 pub struct ExactBifurcation {
@@ -94,7 +94,7 @@ pub fn bifurcations(system: &ParametrisedSystem, curves: &EquilibriumCurves) -> 
     let (cuts, mut found) = (curves.cuts(&[])?, classifier.found);
     let placed = found.list.into_iter().map(|one| Some((place_among(&cuts, &one.value)??, one)));
     let mut placed: Vec<(usize, ExactBifurcation)> = placed.collect::<Option<_>>()?;
-    placed.sort_by_key(|(place, _)| *place);
+    placed.order_by_key(|(place, _)| *place);
     found.list =
         placed.into_iter().map(|(place, one)| ExactBifurcation { value: cuts[place].clone(), ..one }).collect();
     Some(found)

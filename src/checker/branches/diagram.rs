@@ -6,7 +6,7 @@ use super::neighbours::place_among;
 use super::system::ParametrisedSystem;
 use crate::algebra::real::solve::Solutions;
 use crate::algebra::real::{Inertia, Real, inertia, rational_between, sort_distinct};
-use crate::algebra::{Rat, Signs, Var, budget};
+use crate::algebra::{Rat, Signs, Sort, Var, budget};
 use crate::model::{Model, Values};
 
 /// Every branch of equilibria in the domain, with the conserved totals held at their starting values.
@@ -123,7 +123,7 @@ fn label<'m>(model: &'m Model, signs: &[Signs]) -> Result<&'m str, Vec<Signs>> {
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut items: Vec<T> = items.collect();
-    items.sort();
+    items.order();
     items
 }
 

@@ -2,9 +2,9 @@
 //!
 //! The checker uses it with exact numbers alone. It is generic so that continuation can have the same formulas.
 
-use crate::algebra::Ring;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::real::{NoValue, Real};
+use crate::algebra::{Ring, Sort};
 use std::cmp::{Ordering, Reverse};
 
 pub trait Field: Ring {
@@ -110,7 +110,7 @@ fn eliminate<T: Field>(rows: &mut Matrix<T>, count: usize) -> Result<Vec<(usize,
             let open: Vec<usize> = (0..rows.len()).filter(|&j| !rows[i][j].is_evidently_zero()).collect();
             places.extend(open.iter().map(|&j| (Reverse(rows[i][j].merit()), open.len(), i, j)));
         }
-        places.sort();
+        places.order();
         let mut failure = NoValue::Undefined;
         let with_inverse = |(.., i, j): (_, _, usize, usize)| match rows[i][j].reciprocal() {
             Ok(inverse) => Some((i, j, inverse)),

@@ -4,7 +4,7 @@
 use super::field::{Complex, Field, OrderedField, dot, null_vectors, scaled, solve};
 use crate::algebra::matrix::{Matrix, characteristic, hurwitz};
 use crate::algebra::real::{Evaluator, NoValue, Real};
-use crate::algebra::{Expr, Ring, Var};
+use crate::algebra::{Expr, Ring, Sort, Var};
 use crate::model::Model;
 use serde::Serialize;
 use std::cmp::Ordering;
@@ -175,7 +175,7 @@ impl<T: OrderedField> Expansion<'_, T> {
                 [a, b, c] => [[a, b, c], [a, c, b], [b, a, c], [b, c, a], [c, a, b], [c, b, a]].map(Vec::from).into(),
                 _ => vec![by.to_vec()],
             };
-            orders.sort();
+            orders.order();
             orders.dedup();
             for order in orders {
                 let parts = order

@@ -3,7 +3,7 @@
 use super::{ConservedTotal, enclose};
 use crate::algebra::real::solve::{Assignment, Chain, Lifting, PolySystem, Solutions};
 use crate::algebra::real::{Bounds, Evaluator, Real};
-use crate::algebra::{Expr, Poly, Rat, Signs, Var, budget, number};
+use crate::algebra::{Expr, Poly, Rat, Signs, Sort, Var, budget, number};
 use crate::model::{Model, Values};
 
 #[derive(Clone)]
@@ -216,7 +216,7 @@ impl EquilibriumSet {
 
     /// By face, as papers list them, and within a face by the first state that differs.
     fn sort(&mut self) {
-        self.points.sort_by_cached_key(|point| {
+        self.points.order_by_key(|point| {
             let values: Vec<f64> = point.iter().map(Real::to_f64).collect();
             let present: Vec<usize> = (0..values.len()).filter(|&k| values[k] != 0.0).collect();
             let ordinal = |value: &f64| (value.abs().to_bits() as i64 >> 8) * if *value < 0.0 { -1 } else { 1 };

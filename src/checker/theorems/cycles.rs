@@ -3,7 +3,7 @@
 use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Region, has_states, subsets};
 use super::{GlobalFact, InvariantRegion, LimitSet, Premises, StateSet};
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::model::{Global, Prop};
 
 /// The product of `base^exponent`, with positive bases and constant exponents.
@@ -45,7 +45,7 @@ pub(super) fn strata<'a>(points: &StateSet<'a>, absent: &[Var]) -> Option<Vec<St
     for present in subsets(&others)? {
         let mut zero: Vec<Var> =
             others.iter().filter(|state| !present.contains(state)).chain(absent).copied().collect();
-        zero.sort();
+        zero.order();
         let points = points.with_zero(&zero).with_positive(&present);
         let drifts =
             |rate: &Expr| [Signs::POSITIVE, Signs::NEGATIVE].contains(&points.evident_signs(&points.reduce(rate)));

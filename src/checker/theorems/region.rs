@@ -1,7 +1,7 @@
 //! Regions of the state space, and the invariant faces of the domain.
 
 use crate::algebra::defined::requirements;
-use crate::algebra::{Expr, Function, Monomial, Node, SignFormula, Signs, Var};
+use crate::algebra::{Expr, Function, Monomial, Node, SignFormula, Signs, Sort, Var};
 use crate::model::{Model, Prop};
 
 /// Faces are enumerated for this many states at most, since there are 2^n.
@@ -49,7 +49,7 @@ impl Region {
             region.zero.extend(zero);
         }
         constraints.into_iter().try_for_each(|(expr, signs)| region.add(model, expr, signs))?;
-        region.zero.sort();
+        region.zero.order();
         region.zero.dedup();
         Some(region)
     }
@@ -150,7 +150,7 @@ pub fn is_invariant_face(model: &Model, zero: &[Var]) -> bool {
 /// Every subset, the small ones first; `None` if there are too many.
 pub fn subsets(states: &[Var]) -> Option<Vec<Vec<Var>>> {
     let mut masks: Vec<u32> = (states.len() <= MAX_STATES).then(|| (0..1 << states.len()).collect())?;
-    masks.sort_by_key(|mask| mask.count_ones());
+    masks.order_by_key(|mask| mask.count_ones());
     let members = |mask: u32| (0..states.len()).filter(|i| mask >> i & 1 == 1).map(|i| states[i]).collect();
     Some(masks.into_iter().map(members).collect())
 }

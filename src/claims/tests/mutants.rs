@@ -1,7 +1,7 @@
 //! A true claim with one slip in it is never proved once exact evaluation has falsified it.
 
 use super::{model, pick, scaled};
-use crate::algebra::{Expr, Node, Signs, number, postorder};
+use crate::algebra::{Expr, Node, Signs, Sort, number, postorder};
 use crate::checker::point::{Witness, free_variables, no_oracle, refute};
 use crate::checker::proof::Statement;
 use crate::checker::verdict::Question;
@@ -79,7 +79,7 @@ fn a_falsified_mutant_is_never_proved() {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/models")).unwrap();
     let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "ode"));
-    paths.sort();
+    paths.order();
     let models: Vec<Model> = paths.iter().map(|path| model(&std::fs::read_to_string(path).unwrap())).collect();
     let mut originals = Vec::new();
     for model in &models {

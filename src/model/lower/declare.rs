@@ -2,7 +2,7 @@
 
 use super::{Lowered, Lowering, Meaning, Reported};
 use crate::algebra::real::Evaluator;
-use crate::algebra::{Expr, Rat, Signs, Var, number};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var, number};
 use crate::formula::Formula;
 use crate::model::{Definition, Dialect, NamedEquilibrium, NamedValues, Prop, Role};
 use crate::syntax::{Change, Diagnostic, Name, Span, StatementSyntax, Term, TermKind, limits};
@@ -285,7 +285,7 @@ impl<'a> Lowering<'a> {
     fn lower_infected(&mut self, names: &[Name]) -> Lowered<()> {
         let states = self.each(names, Self::state)?;
         self.model.infection.infected.extend(states);
-        self.model.infection.infected.sort();
+        self.model.infection.infected.order();
         self.model.infection.infected.dedup();
         Ok(())
     }

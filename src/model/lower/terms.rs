@@ -2,7 +2,7 @@
 
 use super::functions::UserFunction;
 use super::{Locals, Lowered, Lowering, Meaning, Uses};
-use crate::algebra::{Expr, Signs, Var, matrix, postorder};
+use crate::algebra::{Expr, Signs, Sort, Var, matrix, postorder};
 use crate::formula::Formula;
 use crate::model::Role;
 use crate::model::sensitivity::Drift;
@@ -176,7 +176,7 @@ impl<'a> Lowering<'a> {
     fn listed_states(&mut self, listed: &[Term]) -> Lowered<Vec<Var>> {
         let mut states =
             self.each(listed, |this, term| this.plain_name(term, "a state").and_then(|name| this.state(&name)))?;
-        states.sort();
+        states.order();
         if states.windows(2).any(|pair| pair[0] == pair[1]) {
             return self.fail(listed[0].span.to(listed[listed.len() - 1].span), "a state is listed twice");
         }

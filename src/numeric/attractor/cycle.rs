@@ -2,6 +2,7 @@
 
 use super::lap::Return;
 use super::{Fate, FateSearch};
+use crate::algebra::Sort;
 use nalgebra::{DMatrix, DVector};
 
 /// A return this close is worth trying to confirm.
@@ -86,7 +87,7 @@ impl FateSearch<'_> {
 
     fn largest_multiplier(&self, monodromy: DMatrix<f64>) -> Option<f64> {
         let mut multipliers = self.present_eigenvalues(monodromy)?;
-        multipliers.sort_by(|a, b| (a - 1.0).norm_sqr().total_cmp(&(b - 1.0).norm_sqr()));
+        multipliers.order_by(|a, b| (a - 1.0).norm_sqr().total_cmp(&(b - 1.0).norm_sqr()));
         multipliers.iter().skip(1).map(|multiplier| multiplier.norm_sqr().sqrt()).reduce(f64::max)
     }
 }

@@ -1,6 +1,7 @@
 //! The return of a solution to a section across it.
 
 use super::{BoundingBox, FateSearch};
+use crate::algebra::Sort;
 use crate::numeric::Integrator;
 
 /// A stretch of solution that began on the section, which is the plane through its start normal to the flow.
@@ -66,7 +67,7 @@ impl Lap {
     fn resolution(&self, search: &FateSearch, fading: &[usize]) -> f64 {
         let blur = |i: usize| search.noise(i, self.extent.magnitude(i)) / self.extent.width(i);
         let mut blurs: Vec<f64> = (0..self.start.len()).filter(|i| !fading.contains(i)).map(blur).collect();
-        blurs.sort_by(f64::total_cmp);
+        blurs.order_by(f64::total_cmp);
         blurs.get(usize::from(search.system.is_autonomous())).copied().unwrap_or(f64::INFINITY)
     }
 }

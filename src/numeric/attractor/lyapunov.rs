@@ -1,6 +1,7 @@
 //! Lyapunov exponents from the variational equations (Benettin, Galgani, Giorgilli and Strelcyn).
 
 use super::{BoundingBox, Ending, Fate, FateSearch, HORIZON};
+use crate::algebra::Sort;
 use crate::algebra::number::square;
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::system::ZeroBarrier;
@@ -102,7 +103,7 @@ pub fn spectrum(system: &OdeSystem, parameters: &[f64], ending: &Ending, count: 
     }
     .ok()?;
     let mut exponents: Vec<f64> = tangents.stretch.iter().map(|total| total / (tangents.run.time() - begun)).collect();
-    exponents.sort_by(|a, b| b.total_cmp(a));
+    exponents.order_by(|a, b| b.total_cmp(a));
     // An average this long is good to about one e-fold in all.
     let unit = libm::exp10(libm::log10(1.0 / (tangents.run.time() - begun)).ceil());
     Some(exponents.into_iter().map(|exponent| if exponent.abs() < unit { 0.0 } else { exponent }).collect())

@@ -4,7 +4,7 @@
 //! multiply-adds. An integrator waits on each evaluation in turn, so the longest path is what counts.
 
 use super::program::{Binary, Callee, Negated, Op, Program, ProgramBuilder, Value};
-use crate::algebra::{Expr, Function, Node, Var, number, postorder};
+use crate::algebra::{Expr, Function, Node, Sort, Var, number, postorder};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -187,7 +187,7 @@ impl Lowerer<'_> {
     fn value(&mut self, sum: Sum) -> Value {
         let mut terms: Vec<_> = sum.into_iter().map(|term| self.two_factors(term)).collect();
         // A lone value starts the chain best, since a product can join it in one operation.
-        terms.sort_by_cached_key(|&(_, a, b)| (self.ready(a).max(b.map_or(0, |b| self.ready(b))), b.is_some()));
+        terms.order_by_key(|&(_, a, b)| (self.ready(a).max(b.map_or(0, |b| self.ready(b))), b.is_some()));
         let (mut negated, a, b) = terms[0];
         let mut total = b.map_or(a, |b| self.builder.binary(Binary::Mul, a, b));
         for &(minus, a, b) in &terms[1..] {
@@ -210,7 +210,7 @@ impl Lowerer<'_> {
     /// A term as a sign and at most two factors, the later of which is its last to be ready.
     fn two_factors(&mut self, ScaledProduct { mut scale, mut factors }: ScaledProduct) -> (bool, Value, Option<Value>) {
         factors.retain(|factor| self.builder.as_constant(*factor).map(|constant| scale *= constant).is_none());
-        factors.sort_by_cached_key(|&factor| self.ready(factor));
+        factors.order_by_key(|&factor| self.ready(factor));
         let minus = scale == -1.0 && !factors.is_empty();
         if scale.abs() != 1.0 || factors.is_empty() {
             factors.insert(0, self.builder.constant(scale));

@@ -1,5 +1,6 @@
 //! Bifurcation diagrams.
 
+use crate::algebra::Sort;
 use crate::analysis::bifurcation::{BifurcationKind, Branch, Cycle, Diagram};
 use crate::analysis::equilibria::{ByName, Stability};
 use crate::report::math;
@@ -58,7 +59,7 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
     // Each equilibrium is named once, beside any of its stretches that is off the axis in this view.
     let mut named: Vec<&Branch> = diagram.branches.iter().collect();
     named.retain(|branch| branch.points.iter().any(|at| at.point.0[state].1 != 0.0));
-    named.sort_by_cached_key(|branch| branch.equilibrium.name.to_string());
+    named.order_by_key(|branch| branch.equilibrium.name.to_string());
     for stretches in named.chunk_by(|a, b| a.equilibrium.name == b.equilibrium.name) {
         let points = stretches.iter().flat_map(|branch| curve(branch).into_iter().chain([[f64::NAN; 3]]));
         plot.name_curve(points.collect(), math(stretches[0].equilibrium.name.formula()));

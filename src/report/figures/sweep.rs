@@ -1,7 +1,7 @@
 //! The results of a sweep: ranges along one axis, or a map over two.
 
 use super::series::state_axis;
-use crate::algebra::{Signs, Var};
+use crate::algebra::{Signs, Sort, Var};
 use crate::analysis::dynamics::{GridPoint, SweepAxis, signs_of};
 use crate::formula::Formula;
 use crate::model::Model;
@@ -132,7 +132,7 @@ impl<'a> SweepPlot<'a> {
         let mut plot = Plot::new(self.axes.iter().map(|axis| self.axis(axis)).collect(), 0.85);
         let names: Vec<Line> = self.attractors.iter().map(|attractor| self.name(attractor)).collect();
         let mut order: Vec<usize> = (0..names.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(self.attractors[index].cells));
+        order.order_by_key(|&index| std::cmp::Reverse(self.attractors[index].cells));
         let mut listed: Vec<usize> = Vec::new();
         for index in order {
             if listed.len() < MAX_COLOURS && listed.iter().all(|&other| names[other] != names[index]) {
@@ -140,7 +140,7 @@ impl<'a> SweepPlot<'a> {
             }
         }
         let rank = |index: usize| (&self.attractors[index].kind, &self.attractors[index].ranges);
-        listed.sort_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        listed.order_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
         let is_decided = |index: &&usize| self.attractors[**index].kind != LegendClass::Undecided;
         let shades = listed.iter().filter(is_decided).count();
         let colour = |place: usize| if place < shades { Colour::shade(place, shades) } else { Colour::WHITE };

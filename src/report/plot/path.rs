@@ -2,6 +2,7 @@
 
 use super::DataPoint;
 use super::drawing::Spot;
+use crate::algebra::number::square;
 
 /// The parts of a curve inside the unit cube (Liang and Barsky). A point that is not finite leaves a gap.
 pub fn clip(points: &[DataPoint]) -> Vec<Vec<DataPoint>> {
@@ -48,7 +49,7 @@ pub fn thin(points: &[Spot]) -> Vec<Spot> {
 }
 
 pub fn distance(a: Spot, b: Spot) -> f64 {
-    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+    (square(a[0] - b[0]) + square(a[1] - b[1])).sqrt()
 }
 
 pub fn length(points: &[Spot]) -> f64 {
@@ -61,7 +62,7 @@ pub fn between(from: Spot, to: Spot, part: f64) -> Spot {
 
 fn distance_to_segment(point: Spot, from: Spot, to: Spot) -> f64 {
     let reach = (point[0] - from[0]) * (to[0] - from[0]) + (point[1] - from[1]) * (to[1] - from[1]);
-    distance(point, between(from, to, (reach / distance(from, to).powi(2).max(1e-12)).clamp(0.0, 1.0)))
+    distance(point, between(from, to, (reach / square(distance(from, to)).max(1e-12)).clamp(0.0, 1.0)))
 }
 
 /// The place this far along a curve, and the unit direction there.

@@ -61,8 +61,9 @@ fn table(diagram: &Diagram, branch: &CycleBranch) -> Table {
 fn stability(onwards: &[Cycle]) -> &'static str {
     let stretch =
         &onwards[..onwards.iter().position(|cycle| cycle.kind.is_some()).map_or(onwards.len(), |last| last + 1)];
-    let is_neutral =
-        |cycle: &Cycle| cycle.multipliers.first().is_none_or(|first| (first.re.hypot(first.im) - 1.0).abs() < 1e-6);
+    let is_neutral = |cycle: &Cycle| {
+        cycle.multipliers.first().is_none_or(|first| (libm::hypot(first.re, first.im) - 1.0).abs() < 1e-6)
+    };
     let sides: Vec<bool> = stretch.iter().filter(|cycle| !is_neutral(cycle)).map(|cycle| cycle.stable).collect();
     match (sides.contains(&true), sides.contains(&false)) {
         _ if stretch.is_empty() => "",

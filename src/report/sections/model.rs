@@ -1,6 +1,6 @@
 //! The model itself.
 
-use crate::algebra::{Expr, Rat, Signs, Var, postorder};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var, postorder};
 use crate::formula::{Connective, Formula};
 use crate::model::{Definition, Model, NamedEquilibrium, Notation};
 use crate::report::{Document, Line, math, spans};
@@ -84,9 +84,9 @@ fn display(document: &mut Document, lead: &str, formulas: Vec<Formula>) {
 /// "Every state is non-negative, except that v may have any sign. "
 fn signs(model: &Model, kind: &str, vars: impl Iterator<Item = Var>) -> Line {
     let mut vars: Vec<Var> = vars.collect();
-    vars.sort_by_key(|&var| model.symbol(var).signs);
+    vars.order_by_key(|&var| model.symbol(var).signs);
     let mut groups: Vec<&[Var]> = vars.chunk_by(|&a, &b| model.symbol(a).signs == model.symbol(b).signs).collect();
-    groups.sort_by_key(|group| group.len());
+    groups.order_by_key(|group| group.len());
     let Some(most) = groups.pop() else { return Line::default() };
     let said = |group: &[Var], verb: &str| match model.symbol(group[0]).signs {
         Signs::POSITIVE => format!(" {verb} positive"),

@@ -3,6 +3,7 @@
 use super::analyze::point;
 use super::check;
 use super::fate::describe;
+use crate::algebra::Sort;
 use crate::analysis::equilibria::{EquilibriumTable, Stability};
 use crate::checker::verdict::Extent;
 use crate::claims::{Evidence, Finding, Verdict};
@@ -72,7 +73,7 @@ fn verdicts(document: &mut Document, findings: &[Finding]) {
 
     let mut open: Vec<(usize, &Finding)> = findings.iter().enumerate().collect();
     open.retain(|(_, finding)| finding.verdict() != Verdict::Proved);
-    open.sort_by_key(|(_, finding)| VERDICTS.iter().position(|(verdict, ..)| *verdict == finding.verdict()));
+    open.order_by_key(|(_, finding)| VERDICTS.iter().position(|(verdict, ..)| *verdict == finding.verdict()));
     let mut table = Table::new(["Claim", "Verdict", "Remark"]);
     for &(index, finding) in &open {
         table.row([link(index, &finding.label), check::verdict_tag(finding.verdict()), remark(finding).into()]);

@@ -5,6 +5,7 @@
 
 use super::goal::{GoalCondition, Purpose};
 use super::margin::{BOUNDLESS, Scratch, Split};
+use crate::algebra::number::square;
 use crate::algebra::{Signs, Var};
 
 /// A margin below this is zero.
@@ -158,7 +159,7 @@ impl<'a, 'b> Climb<'a, 'b> {
     }
 
     fn cost(&self, margins: &[f64], cushion: f64) -> f64 {
-        self.pairs(margins).map(|(demand, margin)| (demand.aim(cushion) - demand.slack(margin)).max(0.0).powi(2)).sum()
+        self.pairs(margins).map(|(demand, margin)| square((demand.aim(cushion) - demand.slack(margin)).max(0.0))).sum()
     }
 
     fn linearise(

@@ -2,7 +2,7 @@
 
 use super::attempt::Attempt;
 use super::margin::Split;
-use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Var, budget};
+use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Sort, Var, budget};
 use crate::checker::point::Given;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -195,7 +195,7 @@ impl PivotSystem {
                 })
                 .filter(|&(_, var, _)| !inside_call(var))
                 .collect();
-            options.sort_by_key(|&(index, var, degree)| {
+            options.order_by_key(|&(index, var, degree)| {
                 (degree, !self.roots.contains(&var), rank(var), users(var), left[index].size())
             });
             let (index, var, degree) =

@@ -2,7 +2,7 @@
 //! most one" vetoes a second.
 
 use super::goal::{Goal, GoalBuilder, Purpose};
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::model::Role;
 use rustc_hash::FxHashMap;
 
@@ -187,6 +187,6 @@ fn choices(length: usize) -> (usize, Vec<Vec<usize>>) {
         (0..length).map(next).collect::<Vec<_>>()
     };
     let mut all: Vec<Vec<usize>> = (0..total(most).min(MOST_ENUMERATED)).map(digits).collect();
-    all.sort_by_key(|choice| choice.iter().map(|count| count * count).sum::<usize>());
+    all.order_by_key(|choice| choice.iter().map(|count| count * count).sum::<usize>());
     (most, all)
 }

@@ -4,7 +4,7 @@ use super::attempt::{Attempt, Workshop};
 use super::climb::ROUNDING;
 use super::goal::Purpose;
 use super::margin::Split;
-use crate::algebra::{Int, Rat, Signs, Var, number};
+use crate::algebra::{Int, Rat, Signs, Sort, Var, number};
 
 /// Values within this many powers of `e` of the file's, or of one, count as moderate.
 const MODERATE: f64 = 5.0;
@@ -57,7 +57,7 @@ impl Attempt<'_> {
         shop: &mut Workshop,
     ) -> Option<Vec<(Var, Rat)>> {
         let mut left = vars.to_vec();
-        left.sort_by(|a, b| self.remoteness(*a, shop).total_cmp(&self.remoteness(*b, shop)));
+        left.order_by(|a, b| self.remoteness(*a, shop).total_cmp(&self.remoteness(*b, shop)));
         let (mut chosen, least_room) = (Vec::new(), self.room(shop).min(ROOM) / 2.0);
         // A bold change is taken only if it leaves the other values moderate, and room to round them too.
         let mut try_value = |this: &mut Self, var: Var, value: Rat, is_bold: bool, shop: &mut Workshop| {

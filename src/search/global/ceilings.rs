@@ -3,7 +3,7 @@
 use super::TheoremSearch;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
 use super::totals::{Rates, weighted};
-use crate::algebra::{Expr, Frac, Monomial, Signs, Var};
+use crate::algebra::{Expr, Frac, Monomial, Signs, Sort, Var};
 use crate::checker::theorems::LimitSet;
 use crate::checker::theorems::region::{has_states, is_population};
 
@@ -32,7 +32,7 @@ impl TheoremSearch<'_> {
             let mut candidates: Vec<Ceiling> =
                 alone.chain(groups.filter_map(|group| self.total_ceiling(&group))).collect();
             candidates.retain(|new| found.iter().all(|known| known.of != new.of || new.attained && !known.attained));
-            candidates.sort_by_key(|ceiling| !ceiling.attained);
+            candidates.order_by_key(|ceiling| !ceiling.attained);
             let Some(next) = candidates.into_iter().find(|ceiling| self.impose(limits, ceiling).is_some()) else {
                 return found;
             };

@@ -3,7 +3,7 @@
 use super::TheoremSearch;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
 use super::totals::Rates;
-use crate::algebra::{Expr, Frac, Rat, Signs, Var, echelon, number};
+use crate::algebra::{Expr, Frac, Rat, Signs, Sort, Var, echelon, number};
 use crate::checker::theorems::failure::{self, Runaway};
 use crate::checker::theorems::region::{Region, absent_at, invariant_faces, populations};
 use crate::checker::theorems::{GlobalFact, TrappingRegion};
@@ -85,7 +85,7 @@ impl TheoremSearch<'_> {
         let (model, named) = (self.model(), &self.setting.premises().equilibria);
         let mut faces = invariant_faces(model, &[]);
         faces.retain(|zero| !zero.is_empty() || *atom != Global::Persistent);
-        faces.sort_by_key(|zero| {
+        faces.order_by_key(|zero| {
             (!named.iter().any(|&known| absent_at(model, known) == *zero), std::cmp::Reverse(zero.len()))
         });
         faces.iter().find_map(|zero| failure::rivalled(self.setting, atom, zero))

@@ -2,7 +2,7 @@
 
 use super::TheoremSearch;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
-use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::algebra::{Expr, Frac, Signs, Sort, Var};
 use crate::checker::theorems::region::{Region, absent_at, invariant_faces, is_population};
 use crate::checker::theorems::{
     Bounded, GlobalFact, Hints, LimitSet, Multiplier, PersistentGroups, StateSet, stable_within,
@@ -153,7 +153,7 @@ impl TheoremSearch<'_> {
         groups.retain(|group| group.iter().any(|state| wanted.contains(state)) && !survivors.includes(group));
         // Those that can grow when everything is rare come first, since the others depend on them.
         let at_origin = bounded.flow().points().with_zero(&Region::default().present(model));
-        groups.sort_by_key(|group| {
+        groups.order_by_key(|group| {
             let slope = at_origin.reduce(&model.rates[group[0].index()].diff(group[0]));
             group.len() == 1
                 && at_origin.evident_signs(&slope).within(Signs::NON_POSITIVE)

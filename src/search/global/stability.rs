@@ -2,7 +2,7 @@
 
 use super::TheoremSearch;
 use super::lyapunov::Aim;
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::checker::theorems::region::{Region, absent_at};
 use crate::checker::theorems::{Bounded, GlobalFact, InvariantRegion, Lyapunov, PersistentGroups, TrappingRegion};
 use crate::model::Global;
@@ -90,7 +90,7 @@ impl TheoremSearch<'_> {
                     .map(|(fact, own)| (states(&fact), own))
                     .min()
             };
-            free.sort_by_cached_key(|state| company(state).unwrap_or((usize::MAX, true)));
+            free.order_by_key(|state| company(state).unwrap_or((usize::MAX, true)));
             let before = free.len();
             if !free.into_iter().any(|state| limits.pin(state, &point[state.index()]).is_some()) {
                 self.ceilings(limits);

@@ -1,6 +1,6 @@
 //! Rates as sums of terms, each a constant times a shape in the states.
 
-use crate::algebra::{Converter, Expr, Frac, Function, Monomial, Node, NotRational, Poly, Signs, Var, postorder};
+use crate::algebra::{Converter, Expr, Frac, Function, Monomial, Node, NotRational, Poly, Signs, Sort, Var, postorder};
 use crate::checker::theorems::StateSet;
 use crate::checker::theorems::region::has_states;
 use crate::model::summands;
@@ -238,7 +238,7 @@ impl<'a> Algebra<'a> {
             };
             bounds = bounds.iter().filter_map(relieved).flatten().collect();
         }
-        bounds.sort_by_key(|(_, above)| above.degree());
+        bounds.order_by_key(|(_, above)| above.degree());
         bounds
             .into_iter()
             .map(|(coefficient, above)| RateTerm { coefficient, shape: StateMonomial { above, below: Vec::new() } })

@@ -3,7 +3,7 @@
 use super::ProofSearch;
 use super::equations::{equations, linear_readings};
 use super::path::{PartialProof, Task};
-use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::algebra::{Expr, Frac, Poly, Signs, Sort, Var, budget};
 use crate::checker::proof::{Case, Cubic, Elimination, SolutionSet, Step};
 
 const MAX_PLANS: usize = 8;
@@ -65,12 +65,12 @@ pub fn plans(outer: &Case, set: &SolutionSet, is_enough: impl Fn(&Plan) -> bool)
                 solvable.map(|reading| (reading.slope.size() * 4 + equation.size(), equation.clone(), reading.var)),
             );
         }
-        options.sort_by_key(|option| std::cmp::Reverse(option.0));
+        options.order_by_key(|option| std::cmp::Reverse(option.0));
         if !options.is_empty() {
             // Only the best option is expanded until it is known to lead nowhere.
             for (_, equation, var) in options.into_iter().rev().take(3).rev() {
                 let mut solved: Vec<Var> = solving.iter().map(|(_, var)| *var).chain([var]).collect();
-                solved.sort();
+                solved.order();
                 let step = Step::Solve { equation: equation.clone(), var };
                 if visited.contains(&(solved.clone(), equation.clone())) {
                     continue;
@@ -84,7 +84,7 @@ pub fn plans(outer: &Case, set: &SolutionSet, is_enough: impl Fn(&Plan) -> bool)
         let point: Vec<Frac> = point.iter().map(|coordinate| case.value(coordinate).unwrap_or_default()).collect();
         let mut free: Vec<Var> =
             point.iter().flat_map(Frac::vars).filter(|&var| is_new(var) && !case.is_contradictory()).collect();
-        free.sort();
+        free.order();
         free.dedup();
         let is_univariate = |fact: &Frac| {
             free.len() == 1 && fact.vars().into_iter().filter(|&var| is_new(var)).eq(free.iter().copied())

@@ -58,11 +58,11 @@ pub fn growth(case: &Case, var: Var, terms: usize) -> f64 {
         let share = factor
             .terms()
             .iter()
-            .map(|(monomial, _)| (terms.max(1) as f64).powf(f64::from(monomial.exponent(var)).powf(0.8)));
+            .map(|(monomial, _)| libm::pow(terms.max(1) as f64, libm::pow(f64::from(monomial.exponent(var)), 0.8)));
         before += factor.size() as f64;
         after += share.sum::<f64>();
     }
-    (after / before).ln()
+    libm::log(after / before)
 }
 
 impl ProofSearch<'_> {
@@ -94,7 +94,7 @@ impl ProofSearch<'_> {
                 } + if is_strict(case.signs(&reading.slope)) { 0.0 } else { 1.5 }
                     + if root.as_number().is_some() { -10.0 } else { self.reluctance(case, var) }
                     + growth(case, var, terms)
-                    + 0.2 * (root.size() as f64 + 1.0).ln();
+                    + 0.2 * libm::log(root.size() as f64 + 1.0);
                 options.push((score, Step::Solve { equation: equation.clone(), var }));
             }
         }

@@ -4,7 +4,7 @@ use super::ProofSearch;
 use super::counting::{Plan, plans, size};
 use super::equations::{equations, linear_readings};
 use super::path::{Closed, DeadEnd, PartialProof, Task, is_strict, side};
-use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, budget};
+use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, budget};
 use crate::checker::proof::{Case, Cubic, SolutionSet, Step};
 use crate::model::Role;
 
@@ -144,7 +144,7 @@ impl ProofSearch<'_> {
             let unsolved = |var: &Var| plan.case.solved().iter().all(|(solved, _)| solved != var);
             (first_new.0..first_new.0 + set.bound.len() as u32).map(Var).filter(unsolved).collect::<Vec<Var>>()
         };
-        plans.sort_by_key(|plan| (unknowns(plan).len(), plan.equation.as_ref().map_or(usize::MAX, Frac::size)));
+        plans.order_by_key(|plan| (unknowns(plan).len(), plan.equation.as_ref().map_or(usize::MAX, Frac::size)));
         let Some(plan) = plans.first() else { return self.close(path) };
         let target = Target { index, plan, first_new, z: unknowns(plan).first().copied().unwrap_or(first_new) };
         let ends = match obstacle(&path.case, plan)

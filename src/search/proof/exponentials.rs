@@ -2,7 +2,7 @@
 
 use super::path::{PartialProof, Task};
 use super::samples::{CaseSamples, SampleMask};
-use crate::algebra::Frac;
+use crate::algebra::{Frac, Sort};
 use crate::checker::proof::Step;
 
 const MAX_EXPONENTIALS: usize = 6;
@@ -30,7 +30,7 @@ fn products(path: &PartialProof, weight: i32) -> Vec<ExponentialProduct> {
         all = longer.filter(|powers| weight_of(powers) <= weight).collect();
     }
     all.retain(|powers| weight_of(powers) > 0 && !path.done.contains(&Task::Exponential(powers.clone())));
-    all.sort_by_key(weight_of);
+    all.order_by_key(weight_of);
     let product = |powers: Vec<i32>| {
         let value = pairs.iter().zip(&powers).map(|((_, v), k)| v.pow(*k)).product::<Option<Frac>>()?;
         Some(ExponentialProduct {

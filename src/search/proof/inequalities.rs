@@ -8,7 +8,7 @@ use super::path::{DeadEnd, PartialProof, is_strict, side, towards};
 use super::radicals::{is_root, reduction};
 use super::samples::{CaseSamples, SampleMask};
 use super::{Opening, ProofSearch, exponentials, positivity};
-use crate::algebra::{Frac, Poly, Signs, Var, budget, number};
+use crate::algebra::{Frac, Poly, Signs, Sort, Var, budget, number};
 use crate::checker::proof::{Case, Step};
 use std::collections::BTreeSet;
 
@@ -174,12 +174,13 @@ impl ProofSearch<'_> {
     fn moves_on(&self, case: &Case, fact: &KnownSign, alone: bool, options: &mut Vec<(f64, Move)>) {
         let Some((poly, its)) = fact.inequality() else {
             for (factor, _) in fact.value.factors() {
-                options.extend(sign_split(case, factor).map(|split| (2.0 + 0.3 * (factor.size() as f64).ln(), split)));
+                options
+                    .extend(sign_split(case, factor).map(|split| (2.0 + 0.3 * libm::log(factor.size() as f64), split)));
             }
             return;
         };
         let slack = Frac::unsplit(poly) * Frac::number(its);
-        let length = 0.4 * (poly.size() as f64).ln();
+        let length = 0.4 * libm::log(poly.size() as f64);
         for reading in linear_readings(poly, |_| true) {
             let (var, slope) = (reading.var, &reading.slope * Frac::number(its));
             let term = &slope * Frac::var(var);
@@ -187,7 +188,7 @@ impl ProofSearch<'_> {
             let cost = length + growth(case, var, poly.size()) + 0.3 * self.reluctance(case, var);
             if !is_strict(case.signs(&slope)) {
                 let splits = slope.factors().iter().filter_map(|(factor, _)| sign_split(case, factor));
-                options.extend(splits.take(1).map(|split| (6.0 + 0.5 * (slope.size() as f64).ln(), split)));
+                options.extend(splits.take(1).map(|split| (6.0 + 0.5 * libm::log(slope.size() as f64), split)));
             } else if case.signs(&term) == Signs::NEGATIVE {
                 // The variable is bounded away from zero by the rest, and the new one measures by what share.
                 let value = slack.over(&-term).unwrap_or_default();
@@ -230,7 +231,7 @@ fn conflict(facts: &[KnownSign]) -> Vec<KnownSign> {
         return Vec::new();
     }
     let mut kept = facts.to_vec();
-    kept.sort_by_key(|fact| (fact.signs != Signs::NON_ZERO, std::cmp::Reverse(fact.value.size())));
+    kept.order_by_key(|fact| (fact.signs != Signs::NON_ZERO, std::cmp::Reverse(fact.value.size())));
     let mut place = 0;
     while place < kept.len() {
         let fact = kept.remove(place);
@@ -301,7 +302,7 @@ fn elimination(case: &Case, conflict: &[KnownSign], var: Var) -> Option<(f64, Mo
     let before: usize = users.iter().map(|fact| fact.value.size()).sum();
     let elsewhere = case.facts().filter(|(fact, _)| fact.uses(var)).count().saturating_sub(users.len()) as f64;
     let score = 1.8
-        + ((after + 1) as f64 / before as f64).ln()
+        + libm::log((after + 1) as f64 / before as f64)
         + 0.5 * (pairs as f64 - users.len() as f64)
         + elsewhere.min(2.0)
         + 0.5 * weak_slopes;
@@ -318,7 +319,7 @@ fn moves_on_equation(case: &Case, equation: &Frac, facts: &[KnownSign], options:
             case.factor_signs(factor).meets(Signs::ZERO) && case.factor_signs(factor) != Signs::ZERO
         });
         options.extend(may_vanish.map(|(factor, _)| {
-            (2.0 + 0.7 * (slope.size() as f64).ln(), Move::Split(Frac::unsplit(factor), Signs::ZERO))
+            (2.0 + 0.7 * libm::log(slope.size() as f64), Move::Split(Frac::unsplit(factor), Signs::ZERO))
         }));
     }
     for fact in facts.iter().filter(|fact| fact.value != *equation) {

@@ -5,6 +5,7 @@
 
 use super::path::towards;
 use super::samples::CaseSamples;
+use crate::algebra::number::square;
 use crate::algebra::{Frac, Int, Monomial, Poly, Rat, Signs, budget, number};
 use crate::checker::proof::{Case, Step};
 use dashu_base::Gcd;
@@ -24,7 +25,7 @@ pub fn derive(case: &Case, samples: &CaseSamples, poly: &Poly, side: i32) -> Opt
     let mut program = Problem::new(OptimizationDirection::Minimize);
     // Near terms are preferred, since they give small weights.
     let distance = |a: &Monomial, b: &Monomial| {
-        poly.vars().map(|var| f64::from(a.exponent(var).abs_diff(b.exponent(var))).powi(2)).sum()
+        poly.vars().map(|var| square(f64::from(a.exponent(var).abs_diff(b.exponent(var))))).sum()
     };
     let shares: Vec<Vec<_>> = negative
         .iter()

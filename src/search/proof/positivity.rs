@@ -3,7 +3,7 @@
 use super::means;
 use super::path::{side, towards};
 use super::samples::{CaseSamples, SampleMask};
-use crate::algebra::{Frac, Poly, Signs, Var};
+use crate::algebra::{Frac, Poly, Signs, Sort, Var};
 use crate::checker::proof::{Case, Step};
 
 const MAX_DEPTH: usize = 12;
@@ -71,7 +71,7 @@ impl Positivity<'_> {
             return false;
         }
         let mut vars = poly.degrees().to_vec();
-        vars.sort_by_key(|(var, degree)| (*degree, std::cmp::Reverse(*var)));
+        vars.order_by_key(|(var, degree)| (*degree, std::cmp::Reverse(*var)));
         let before = self.steps.len();
         let mut tries = 0;
         for by_squares in [false, true] {

@@ -5,7 +5,7 @@
 use super::equations::equations;
 use super::path::{PartialProof, Task};
 use super::{Opening, ProofSearch};
-use crate::algebra::{Frac, Function, Node, Poly, Signs, Var};
+use crate::algebra::{Frac, Function, Node, Poly, Signs, Sort, Var};
 use crate::checker::proof::{Case, Step};
 
 const MAX_ROOTS: usize = 7;
@@ -45,7 +45,7 @@ impl ProofSearch<'_> {
     pub fn relate_radicals(&mut self, path: &mut PartialProof) -> bool {
         let defined = |equation: Poly| defined_root(&path.case, &equation).map(|var| (equation, var));
         let mut roots: Vec<(Poly, Var)> = equations(&path.case).into_iter().filter_map(defined).collect();
-        roots.sort_by_key(|(_, var)| std::cmp::Reverse(*var));
+        roots.order_by_key(|(_, var)| std::cmp::Reverse(*var));
         if self.style != Opening::KeepRoots
             || roots.is_empty()
             || roots.len() > MAX_ROOTS
@@ -83,7 +83,7 @@ fn relation(roots: &[(Poly, Var)]) -> Option<(usize, Poly)> {
     };
     let radicands: Vec<Frac> = roots.iter().map(radicand).collect::<Option<_>>()?;
     let mut subsets: Vec<u32> = (1..1 << roots.len()).collect();
-    subsets.sort_by_key(|subset| subset.count_ones());
+    subsets.order_by_key(|subset| subset.count_ones());
     subsets.into_iter().find_map(|subset| {
         let members: Vec<usize> = (0..roots.len()).filter(|i| subset >> i & 1 == 1).collect();
         let product: Frac = members.iter().map(|&i| radicands[i].clone()).product();

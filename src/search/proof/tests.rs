@@ -1,5 +1,5 @@
 use super::prove;
-use crate::algebra::{Expr, Frac, Signs};
+use crate::algebra::{Expr, Frac, Signs, Sort};
 use crate::checker::proof::InvalidStep;
 use crate::checker::proof::{Certificate, Statement, Step, check};
 use crate::model::{Claim, Expectation, Model, Prop};
@@ -95,7 +95,7 @@ fn no_count_that_a_planted_cubic_has_is_ruled_out() {
         let gap = f64::from(s * s - 4 * p).sqrt();
         let mut roots = vec![f64::from(r), (f64::from(s) - gap) / 2.0, (f64::from(s) + gap) / 2.0];
         roots.retain(|&root| root > 0.0);
-        roots.sort_by(f64::total_cmp);
+        roots.order_by(f64::total_cmp);
         roots.dedup();
         seen.insert(([b, c, d, discriminant].map(|value| Signs::of(value.cmp(&0)).operator()), roots.len()));
     }

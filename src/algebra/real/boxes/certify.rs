@@ -149,7 +149,7 @@ impl Square {
         }
         let attempt = |(floor, digits): (f64, i32)| {
             self.spent.update(|spent| spent + self.cost() / 2);
-            let radii: Vec<f64> = centre.iter().map(|x| x.abs().max(floor) * 0.25f64.powi(digits)).collect();
+            let radii: Vec<f64> = centre.iter().map(|x| libm::ldexp(x.abs().max(floor), -2 * digits)).collect();
             let around = |scale: f64| {
                 centre.iter().zip(&radii).map(move |(x, r)| Bounds::point(*x) + Bounds::new(-r * scale, r * scale))
             };

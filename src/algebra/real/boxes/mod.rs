@@ -8,7 +8,7 @@ mod growth;
 mod program;
 
 use super::{Bounds, Real};
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Signs, Sort, Var};
 use certify::{Certified, Square};
 use program::IntervalProgram;
 use std::collections::VecDeque;
@@ -110,7 +110,7 @@ impl BoxProblem {
         unresolved.extend(pending.into_iter().map(|(sides, _)| sides));
         unresolved.retain(|sides| !found.iter().any(|root| root.covers(sides)));
         if found.len() >= if unresolved.is_empty() { MAX_ROOTS } else { MAX_ROOTS / 8 } {
-            found.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
+            found.order_by(|a, b| a.distance().total_cmp(&b.distance()));
             found.truncate(NEAREST_ROOTS);
             unresolved = vec![self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect()];
         }

@@ -3,7 +3,7 @@
 use super::super::{Real, UniPoly, real_roots};
 use super::PolySystem;
 use super::system::Level;
-use crate::algebra::{Frac, Poly, Rat, Signs, Var};
+use crate::algebra::{Frac, Poly, Rat, Signs, Sort, Var};
 use std::collections::BTreeMap;
 
 pub type Assignment = BTreeMap<Var, Real>;
@@ -132,7 +132,7 @@ impl Chain {
     fn lift<'a>(&self, given: &Assignment, levels: impl Iterator<Item = &'a Level>) -> Option<Vec<Assignment>> {
         let mut points = vec![given.clone()];
         let mut levels: Vec<&Level> = levels.collect();
-        levels.sort_by_key(|(_, poly)| !poly.vars().all(|var| given.contains_key(&var)));
+        levels.order_by_key(|(_, poly)| !poly.vars().all(|var| given.contains_key(&var)));
         for (var, poly) in levels {
             let mut lifted = Vec::new();
             for point in points {

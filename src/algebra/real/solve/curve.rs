@@ -5,7 +5,7 @@ use super::chain::{coefficients_at, value_at};
 use super::sample::ChainDimension;
 use super::system::{sole_var, univariate_gcd};
 use super::{Assignment, Chain, PolySystem, Solutions};
-use crate::algebra::{Frac, Poly, Rat, Signs, Var};
+use crate::algebra::{Frac, Poly, Rat, Signs, Sort, Var};
 use std::collections::BTreeMap;
 
 pub struct Curve {
@@ -143,7 +143,7 @@ impl Curve {
         }
         walls.extend((self.chain.signs(self.parameter) != Signs::ANY).then(|| Poly::var(self.parameter)));
         walls.extend(self.solved.values().flat_map(Frac::factors).map(|(factor, _)| factor.clone()));
-        walls.sort();
+        walls.order();
         walls.dedup();
         for wall in &walls {
             points.extend(self.zeros(wall)?.points);

@@ -3,7 +3,7 @@
 use super::modular::lowest_subresultants;
 use super::system::{is_flat, sole_var};
 use super::{Chain, PolySystem};
-use crate::algebra::{Poly, Signs, Var, budget};
+use crate::algebra::{Poly, Signs, Sort, Var, budget};
 use rustc_hash::FxHashMap;
 
 /// Up to this product of their lengths, two equations are combined by a plain remainder sequence.
@@ -48,7 +48,7 @@ impl PolySystem {
         let mut equations = std::mem::take(&mut self.equations);
         budget::spend(20 + 2 * equations.iter().flatten().map(Poly::size).sum::<usize>() + self.non_zero.len());
         equations.iter_mut().for_each(|factors| factors.retain(|factor| self.may_vanish(factor)));
-        equations.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
+        equations.order_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
         for factors in equations {
             self.is_inconsistent |= factors.is_empty();
             if !self.equations.iter().any(|known| known.iter().all(|factor| factors.contains(factor))) {

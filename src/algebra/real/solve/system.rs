@@ -1,7 +1,7 @@
 //! Equations, inequations and signs, kept factored and free of what is known not to vanish.
 
 use super::super::UniPoly;
-use crate::algebra::{Frac, Monomial, Poly, Rat, Signs, Var, budget};
+use crate::algebra::{Frac, Monomial, Poly, Rat, Signs, Sort, Var, budget};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A variable and the polynomial that fixes it.
@@ -163,7 +163,7 @@ impl PolySystem {
     }
 
     pub(super) fn require_one_of(&mut self, mut factors: Vec<Poly>) {
-        factors.sort();
+        factors.order();
         factors.dedup();
         self.is_inconsistent |= factors.is_empty();
         self.equations.push(factors);

@@ -3,6 +3,7 @@
 use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
 use super::onset::Onset;
 use super::results::{BranchEnd, Cycle, CycleBranch};
+use crate::algebra::number::square;
 use crate::algebra::{Expr, Signs, number};
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
@@ -11,6 +12,7 @@ use crate::analysis::equilibria::{ByName, Eigenvalue};
 use crate::checker::branches::ParametrisedSystem;
 use crate::checker::equilibria::Reduced;
 use crate::model::Model;
+use crate::numeric::linear::modulus;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -73,7 +75,7 @@ impl CycleOnMesh<'_> {
     /// The share of a change that lies along a direction.
     fn along(&self, change: &Vector, direction: &Vector) -> f64 {
         let scales = self.mesh.scales(&self.at);
-        change.component_div(&scales).dot(&direction.component_div(&scales)) / self.length(direction).powi(2)
+        change.component_div(&scales).dot(&direction.component_div(&scales)) / square(self.length(direction))
     }
 
     /// The next cycle and its tangent, unless the branch bends too much on the way.
@@ -161,7 +163,7 @@ impl<'a> BranchFollower<'a> {
         let scale =
             |i: usize| StateScale::new(i, centre[i], onset.sizes[i] / units[i], self.model.symbol(states[i]).signs);
         let mut coordinates: Vec<StateScale> = (0..n).map(scale).collect();
-        let length = Vector::from_fn(n, |i, _| onset.mode[i].norm() / onset.sizes[i]).norm();
+        let length = Vector::from_fn(n, |i, _| modulus(onset.mode[i]) / onset.sizes[i]).norm();
         let absent: Vec<usize> = (0..n).filter(|&i| centre[i] == 0.0 && onset.mode[i] == Complex64::ZERO).collect();
         let on_face = |rate: &Expr| rate.substitute(|var| absent.iter().any(|&i| states[i] == var).then(Expr::zero));
         if absent.iter().all(|&i| on_face(&self.flow.rates[i]).vanishes()) {
@@ -220,19 +222,19 @@ impl<'a> BranchFollower<'a> {
         let [mut count, last_count] = multipliers.map(outside);
         let (mesh, mut from, mut stable) = (&here.mesh, here.at.clone(), is_stable(multipliers[0]));
         // Beside a huge multiplier, the others are rounding noise.
-        let is_resolved = multipliers.iter().all(|all| all.len() == 1 || all[0].norm() < 1e11);
+        let is_resolved = multipliers.iter().all(|all| all.len() == 1 || modulus(all[0]) < 1e11);
         for _ in 0..multipliers[0].len() {
             if count == last_count || !is_resolved {
                 return;
             }
             let rank = count - usize::from(last_count < count);
             let excess = |at: &Vector| {
-                mesh.multipliers(at).map_or(f64::NAN, |all| libm::log(all[rank].norm() / (1.0 + MARGIN)).max(-1e3))
+                mesh.multipliers(at).map_or(f64::NAN, |all| libm::log(modulus(all[rank]) / (1.0 + MARGIN)).max(-1e3))
             };
             let Some([_, beyond]) = mesh.locate(&from, next, excess) else { return };
             from = beyond;
             let Some((found, orbit)) = mesh.multipliers(&from).zip(mesh.orbit(&from)) else { return };
-            let off_circle = |multiplier: &Complex64| (multiplier.norm() - 1.0).abs();
+            let off_circle = |multiplier: &Complex64| (modulus(*multiplier) - 1.0).abs();
             let critical = found.iter().min_by(|a, b| off_circle(a).total_cmp(&off_circle(b)));
             let kind = match critical.filter(|critical| off_circle(critical) < 1e-2) {
                 None => return,
@@ -270,11 +272,11 @@ impl<'a> BranchFollower<'a> {
 }
 
 fn outside(multipliers: &[Complex64]) -> usize {
-    multipliers.iter().filter(|multiplier| multiplier.norm() > 1.0 + MARGIN).count()
+    multipliers.iter().filter(|multiplier| modulus(**multiplier) > 1.0 + MARGIN).count()
 }
 
 fn is_stable(multipliers: &[Complex64]) -> bool {
-    multipliers.iter().all(|multiplier| multiplier.norm() < 1.0 - MARGIN)
+    multipliers.iter().all(|multiplier| modulus(*multiplier) < 1.0 - MARGIN)
 }
 
 /// Whether the two loops of a cycle have come together and changed places, so that its first harmonic has passed
@@ -288,7 +290,7 @@ fn passes_double_loop(before: &Orbit, after: &Orbit) -> bool {
     let extent = before.extent(<[f64]>::to_vec);
     let agreement = |state: usize| {
         let width = extent.high[state] - extent.low[state];
-        if width > 0.0 { (harmonic(before, state) * harmonic(after, state).conj()).re / width.powi(2) } else { 0.0 }
+        if width > 0.0 { (harmonic(before, state) * harmonic(after, state).conj()).re / square(width) } else { 0.0 }
     };
     (0..extent.low.len()).map(agreement).sum::<f64>() < 0.0
 }

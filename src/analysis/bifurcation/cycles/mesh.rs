@@ -3,11 +3,12 @@
 //! The unknowns are each segment's start and the logarithm of its duration, and then the parameter. Populations
 //! are taken in logarithms too, since a cycle can dip by dozens of decades.
 
-use crate::algebra::{Expr, Rat, Signs, Var};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var};
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
 use crate::model::Model;
 use crate::numeric::linear::eigenvalues;
+use crate::numeric::linear::modulus;
 use crate::numeric::{BoundingBox, Equations, FlowDerivatives, Integrator, OdeSystem, Settings, Tape, Variational};
 use nalgebra::{DMatrix, SymmetricEigen};
 use num_complex::Complex64;
@@ -128,7 +129,7 @@ fn rounding_metric(points: DMatrix<f64>) -> DMatrix<f64> {
     };
     // Stretching a direction in which the ring is nearly flat would lay the sections along the ring's own plane.
     let mut widths = axes.eigenvalues.as_slice().to_vec();
-    widths.sort_by(|a, b| b.total_cmp(a));
+    widths.order_by(|a, b| b.total_cmp(a));
     let second = widths.get(1).copied().unwrap_or(0.0);
     axes.eigenvalues.apply(|width| *width = 1.0 / (width.max(second) + 1e-4));
     axes.recompose()
@@ -282,7 +283,7 @@ impl<'a> Mesh<'a> {
             invading /= (invading.iter().fold(0.0, |most: f64, entry| most.max(entry.abs())) / 1e100).max(1.0);
         }
         let mut multipliers = [eigenvalues(&within)?, eigenvalues(&invading)?].concat();
-        multipliers.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
+        multipliers.order_by(|a, b| modulus(*b).total_cmp(&modulus(*a)));
         Some(multipliers)
     }
 }

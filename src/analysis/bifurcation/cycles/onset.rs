@@ -4,6 +4,7 @@ use crate::algebra::matrix::{blocks, principal};
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::results::Bifurcation;
 use crate::analysis::equilibria::spectrum;
+use crate::numeric::linear::modulus;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
@@ -27,7 +28,7 @@ impl Onset {
         let width = flow.ranges[0][1] - flow.ranges[0][0];
         let predicted =
             hopf.transversality.zip(hopf.lyapunov).map(|(speed, l1)| (speed * width / (l1 * frequency)).abs().sqrt());
-        let started = (0..n).map(|k| start[k].abs() / mode[k].norm());
+        let started = (0..n).map(|k| start[k].abs() / modulus(mode[k]));
         let amplitude = predicted.into_iter().chain(started).find(|size| size.is_normal()).unwrap_or(1.0);
         // A state that the mode leaves alone may be driven by the squares of the others.
         let moved =
@@ -36,7 +37,7 @@ impl Onset {
         let size = |k: usize| {
             let driven = 1e2 * forces[k].abs() / (frequency + jacobian[k][k].abs());
             let inferred = flow.least_size(flow.vars[k].index());
-            let sizes = [inputs[k].abs(), amplitude * mode[k].norm(), driven].into_iter().chain(inferred);
+            let sizes = [inputs[k].abs(), amplitude * modulus(mode[k]), driven].into_iter().chain(inferred);
             sizes.chain([start[k].abs()]).find(|size| size.is_normal()).unwrap_or(1.0)
         };
         Some(Onset { centre: inputs[..n].to_vec(), sizes: (0..n).map(size).collect(), mode })
@@ -47,7 +48,7 @@ impl Onset {
 fn mode(jacobian: &[Vec<f64>], frequency: f64) -> Option<Vec<Complex64>> {
     let distance = |block: &Vec<usize>| {
         let all = spectrum(&principal(jacobian, block), None);
-        all.iter().map(|z| z.re.hypot(z.im - frequency)).fold(f64::INFINITY, f64::min)
+        all.iter().map(|z| libm::hypot(z.re, z.im - frequency)).fold(f64::INFINITY, f64::min)
     };
     let mut reached = blocks(jacobian).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     while let Some(next) =

@@ -53,7 +53,8 @@ impl<'a> Locus<'a> {
         let shares = Vector::from_fn(points[0].len(), |k, _| NEARBY / (k as f64 + 1.7));
         let nearby = flow.jacobian(&face.inputs(&(face.scales(&points[0]).component_mul(&shares) + &points[0])));
         let locus = |block: Vec<usize>| {
-            let rate = spectrum(&principal(&nearby, &block), None).iter().map(|z| z.re.hypot(z.im)).fold(0.0, f64::max);
+            let rate =
+                spectrum(&principal(&nearby, &block), None).iter().map(|z| libm::hypot(z.re, z.im)).fold(0.0, f64::max);
             Locus { block, rate: if rate > 0.0 { rate } else { 1.0 }, ..Locus::at(flow, kind, inputs) }
         };
         let is_critical = |locus: &Locus| {
@@ -150,7 +151,7 @@ impl<'a> Locus<'a> {
             let first = heading(&ends[0])?;
             let progress = |at: &Vector| heading(at).map_or(f64::NAN, |[a, b]| a * first[0] + b * first[1]);
             let [at, _] = (progress(&ends[1]) <= 0.0).then(|| self.locate(&ends[0], &ends[1], progress))??;
-            heading(&at).filter(|[a, b]| a.hypot(*b) < 1e-5).map(|_| at)
+            heading(&at).filter(|[a, b]| libm::hypot(*a, *b) < 1e-5).map(|_| at)
         };
         self.points.windows(2).filter_map(cusp).collect()
     }

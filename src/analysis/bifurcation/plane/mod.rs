@@ -13,7 +13,7 @@ use super::flow::{CompiledFlow, Seed};
 use super::perturbed::NormalForms;
 use super::results::{Bifurcation, BifurcationKind, NotIsolated};
 use super::{continuation, exact};
-use crate::algebra::{Rat, Var, number};
+use crate::algebra::{Rat, Sort, Var, number};
 use crate::checker::branches::{BranchShape, ExactDiagram, ParametrisedSystem, unpinned};
 use crate::model::{Model, Values};
 use locus::Locus;
@@ -85,7 +85,7 @@ impl TwoParameterDiagram {
         let system = ParametrisedSystem::new(model, &unpinned(values, axes[1].0), axes[0].0, axes[0].1.clone());
         let spans = axes.each_ref().map(|(var, range)| (*var, range.each_ref().map(number::to_f64)));
         let mut found: Vec<(Bifurcation, [f64; 2])> = found.into_iter().flatten().flatten().collect();
-        found.sort_by_key(|(one, _)| (one.kind, one.point.values().filter(|x| *x != 0.0).count()));
+        found.order_by_key(|(one, _)| (one.kind, one.point.values().filter(|x| *x != 0.0).count()));
         let seeds: Vec<Seed> =
             found.iter().map(|(one, values)| (one.point.values().collect(), values.into())).collect();
         let flow = CompiledFlow::new(&system, &spans, &seeds);

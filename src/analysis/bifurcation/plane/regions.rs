@@ -5,7 +5,7 @@
 
 use super::results::{ParameterRegion, PlaneCurve};
 use crate::algebra::real::Inertia;
-use crate::algebra::{Rat, Var, number};
+use crate::algebra::{Rat, Sort, Var, number};
 use crate::analysis::bifurcation::continuation::equilibria_at;
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::results::EquilibriumLabel;
@@ -64,7 +64,7 @@ fn walls(ranges: &[[f64; 2]], curves: &[PlaneCurve]) -> Vec<bool> {
         |values: [f64; 2]| [0, 1].map(|k| (values[k] - ranges[k][0]) / (ranges[k][1] - ranges[k][0]) * SIDE as f64);
     for ends in curves.iter().flat_map(|curve| curve.points.windows(2)) {
         let (a, b) = (place(ends[0].values), place(ends[1].values));
-        let steps = (4.0 * (b[0] - a[0]).hypot(b[1] - a[1])).ceil().max(1.0);
+        let steps = (4.0 * libm::hypot(b[0] - a[0], b[1] - a[1])).ceil().max(1.0);
         for step in 0..=steps as usize {
             let [column, row] = [0, 1].map(|k| ((a[k] + (b[k] - a[k]) * step as f64 / steps) as usize).min(SIDE - 1));
             walls[row * SIDE + column] = true;
@@ -129,7 +129,7 @@ pub(super) fn regions(
             None => groups.push(part),
         }
     }
-    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    groups.order_by_key(|group| std::cmp::Reverse(group.len()));
     let mut map = vec![vec![0; SIDE]; SIDE];
     for (place, group) in groups.iter().enumerate() {
         group.iter().for_each(|cell| map[cell / SIDE][cell % SIDE] = place);

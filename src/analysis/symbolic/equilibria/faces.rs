@@ -1,6 +1,6 @@
 //! The faces of the domain that can hold an equilibrium.
 
-use crate::algebra::{Frac, Signs, Var};
+use crate::algebra::{Frac, Signs, Sort, Var};
 use crate::analysis::symbolic::field::FunctionField;
 
 /// With more faces than this, only the named ones, the smallest and the interior are solved.
@@ -51,14 +51,14 @@ pub fn candidates(field: &FunctionField, equations: &[Frac], absent: &[Var]) -> 
             });
         let axes = (0..domain.len()).filter(|&i| domain[i] == Signs::NON_NEGATIVE);
         let mut small: Vec<Face> = axes.map(|i| with(&all(Signs::ZERO), i, Signs::POSITIVE)).chain(found).collect();
-        small.sort_by_key(order);
+        small.order_by_key(order);
         let wanted: Vec<Face> = named.chain([all(Signs::ZERO), all(Signs::POSITIVE)]).filter(possible).collect();
         let room = MAX_CHOSEN.saturating_sub(wanted.len());
         small.dedup();
         found = small.into_iter().filter(|face| possible(face) && !wanted.contains(face)).take(room).collect();
         found.extend(wanted);
     }
-    found.sort_by_key(order);
+    found.order_by_key(order);
     found.dedup();
     Faces { chosen: found, complete }
 }

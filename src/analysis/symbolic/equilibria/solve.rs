@@ -4,7 +4,7 @@
 //! and `r` are zero. So the cases together hold every solution, for every value of the parameters. A case that puts an
 //! equation on the parameters alone is an exception to the general answer.
 
-use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Var, budget, matrix};
+use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, budget, matrix};
 use crate::analysis::symbolic::field::FunctionField;
 use std::collections::BTreeSet;
 
@@ -214,7 +214,7 @@ impl Solver<'_> {
     /// One case for each factor, in which the earlier ones are not zero. Those without states come last.
     fn by_factors(&self, case: &PartialSolution, place: usize) -> Vec<PartialSolution> {
         let mut factors: Vec<Frac> = case.equations[place].factors().iter().map(|(f, _)| Frac::unsplit(f)).collect();
-        factors.sort_by_key(|factor| !self.field.has_states(factor));
+        factors.order_by_key(|factor| !self.field.has_states(factor));
         let mut rest = case.clone();
         let mut cases = Vec::new();
         for factor in factors {

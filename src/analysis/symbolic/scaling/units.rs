@@ -3,7 +3,7 @@
 
 use super::symmetries::Balance;
 use crate::algebra::matrix::Matrix;
-use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, budget, echelon, number, postorder};
+use crate::algebra::{Expr, Function, Node, Rat, Signs, Sort, Var, budget, echelon, number, postorder};
 use crate::analysis::symbolic::results::Abbreviation;
 use crate::formula::Formula;
 use crate::model::{Definition, Model, NamedValues, Notation, Prop, Values, read_number};
@@ -98,7 +98,8 @@ impl Units {
     fn formula(&self, var: Var) -> Expr {
         let mut factors = self.of(var);
         factors.push((var, Rat::ONE));
-        factors.sort_by_key(|&(other, _)| (other == var && self.removed.iter().all(|&unit| var.index() < unit), other));
+        factors
+            .order_by_key(|&(other, _)| (other == var && self.removed.iter().all(|&unit| var.index() < unit), other));
         let raised = |(base, power): &(Var, Rat)| match power.clone().abs() {
             half if half == number::ratio(1, 2) => Expr::var(*base).apply(Function::Sqrt),
             power => Expr::var(*base).pow(&Expr::number(power)),

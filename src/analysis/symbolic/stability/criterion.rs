@@ -1,7 +1,7 @@
 //! The conditions that the criteria of Liénard and Chipart, and of Liu, put on a factor of the characteristic polynomial.
 
 use super::spectrum::{FactorKind, Measure, SpectralFactor};
-use crate::algebra::Signs;
+use crate::algebra::{Signs, Sort};
 use crate::analysis::symbolic::conditions::{LONG, condition};
 use crate::analysis::symbolic::results::Condition;
 use crate::analysis::symbolic::signs::{SignContext, Test};
@@ -24,7 +24,7 @@ pub fn criterion(piece: &SpectralFactor) -> Vec<(&Measure, Signs)> {
         return vec![(&piece.coefficients[0], Signs::NEGATIVE)];
     }
     let mut terms = lienard_chipart(piece.coefficients.len());
-    terms.sort();
+    terms.order();
     terms.into_iter().map(|term| (measure_of(piece, term), Signs::POSITIVE)).collect()
 }
 
@@ -50,7 +50,7 @@ pub fn requirement<'p>(
     let length = |test: &Test| {
         simplifier.bounded_cost(&test.value) * if simplifier.field.has_states(&test.value) { 1.0 } else { 0.35 }
     };
-    tests.sort_by(|a, b| length(a).total_cmp(&length(b)));
+    tests.order_by(|a, b| length(a).total_cmp(&length(b)));
     let test = tests.first().map(|test| context.decided(test)).filter(|test| length(test) <= 0.5 * LONG);
     // A factor that has a name of its own says no more than the measure's name does.
     let test = test.filter(|test| {

@@ -1,7 +1,7 @@
 //! The Jacobian, in general and at an equilibrium, with each entry in its shortest form.
 
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Var, budget, echelon};
+use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Sort, Var, budget, echelon};
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
 use crate::analysis::symbolic::equilibria::totals::Conserved;
 use crate::analysis::symbolic::field::FunctionField;
@@ -118,7 +118,7 @@ pub fn linearise(simplifier: &Simplifier, totals: &[Conserved], branch: &FaceSol
     // Each total removes a state that is present, so that the absent ones keep their own blocks.
     let mut weights: Matrix<Rat> = totals.iter().map(|total| total.weights.clone()).collect();
     let mut order: Vec<usize> = (0..model.dimension()).collect();
-    order.sort_by_key(|&state| face[state] == Signs::ZERO);
+    order.order_by_key(|&state| face[state] == Signs::ZERO);
     let removed = echelon::reduce(&mut weights, order);
     let states: Vec<Var> = model.states().filter(|state| !removed.contains(&state.index())).collect();
     let entry = |of: Var, by: Var, per_head: bool| {

@@ -3,7 +3,7 @@
 use super::cooperative::deciding_determinant;
 use super::jacobian::{JacobianEntry, Linearisation};
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
+use crate::algebra::{Expr, Frac, Poly, Signs, Sort, Var, budget};
 use crate::analysis::symbolic::conditions::LONG;
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
 use crate::analysis::symbolic::field::SPARE;
@@ -120,7 +120,7 @@ impl Spectrum<'_, '_> {
         for block in self.linear.blocks() {
             pieces.extend(self.of_block(&block).ok_or(block.len())?);
         }
-        pieces.sort_by_key(|piece| piece.shape != FactorKind::Eigenvalue);
+        pieces.order_by_key(|piece| piece.shape != FactorKind::Eigenvalue);
         let lambda = unknown(self.simplifier);
         let letters = ["A", "B", "C", "D", "G", "H", "M", "P", "U", "W"];
         let mut letters =

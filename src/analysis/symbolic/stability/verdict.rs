@@ -4,7 +4,7 @@ use super::criterion::{Requirement, assuming, criterion, requirement};
 use super::jacobian::Linearisation;
 use super::spectrum::{FactorKind, Measure, SpectralFactor, Spectrum};
 use super::thresholds::thresholds;
-use crate::algebra::{Frac, Signs, Var};
+use crate::algebra::{Frac, Signs, Sort, Var};
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
 use crate::analysis::symbolic::results::{Condition, Factor, LinearStability, Quantity, Roots, Slope, StabilityClass};
 use crate::analysis::symbolic::signs::{SignContext, Test};
@@ -146,7 +146,7 @@ fn slope(branch: &FaceSolution, Requirement { piece, measure, signs, .. }: &Requ
 fn drop_implied(context: &SignContext, open: &mut Vec<Requirement>) {
     let mut order: Vec<(usize, String)> =
         open.iter().map(|r| (r.condition.value.size(), r.measure.name.clone())).collect();
-    order.sort_by(|a, b| b.cmp(a));
+    order.order_by(|a, b| b.cmp(a));
     for (_, name) in order {
         let Some(place) = open.iter().position(|requirement| requirement.measure.name == name) else { continue };
         let others = assuming(context, open.iter().filter(|requirement| requirement.measure.name != name));

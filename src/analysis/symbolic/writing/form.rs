@@ -1,6 +1,6 @@
 //! The shape in which a formula is written: a sum of products, whose factors may be sums again.
 
-use crate::algebra::{Int, Rat, Signs, number};
+use crate::algebra::{Int, Rat, Signs, Sort, number};
 use crate::formula::Formula;
 use dashu_base::Abs;
 use std::rc::Rc;
@@ -95,7 +95,7 @@ impl Product {
             return Formula::exact(&self.scale.clone().abs());
         }
         let mut factors: Vec<&(ProductFactor, i32)> = self.factors.iter().collect();
-        factors.sort_by_key(|(piece, _)| piece.rank);
+        factors.order_by_key(|(piece, _)| piece.rank);
         let side = |number: Int, above: bool| {
             let pieces = factors.iter().filter(|(_, e)| (*e > 0) == above).map(|(piece, e)| piece.formula(e.abs()));
             (!number.is_one()).then(|| Formula::numeral(number)).into_iter().chain(pieces).reduce(|a, b| a * b)
@@ -125,7 +125,7 @@ impl SumOfProducts {
                 _ => terms.push(product),
             }
         }
-        terms.sort_by_key(Product::is_negative);
+        terms.order_by_key(Product::is_negative);
         SumOfProducts { terms, familiar: false }
     }
 

@@ -3,7 +3,7 @@
 
 use super::form::{Product, ProductFactor, SumOfProducts};
 use super::simplifier::{MAX_TIDIED, Simplifier};
-use crate::algebra::{Frac, Int, Poly, Rat, Var, budget};
+use crate::algebra::{Frac, Int, Poly, Rat, Sort, Var, budget};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -63,7 +63,7 @@ impl Simplifier<'_> {
             let factors = monomial.powers().map(|(var, e)| (pieces[&var].clone(), e as i32)).collect();
             terms.push(Product { scale: Rat::from(coefficient.clone()), factors });
         }
-        terms.sort_by_key(|term| !term.factors.is_empty());
+        terms.order_by_key(|term| !term.factors.is_empty());
         SumOfProducts::sum(terms)
     }
 
@@ -81,7 +81,7 @@ impl Simplifier<'_> {
             }
         }
         rests.push(Poly::from_terms(poly.terms().iter().filter(|term| term.1 < Int::ZERO).cloned().collect()));
-        rests.sort();
+        rests.order();
         rests.dedup();
         let hints: Vec<&Poly> = self.groups.iter().chain(below()).collect();
         let halves = rests.iter().filter(|rest| !rest.is_zero() && *rest != poly).map(|rest| {
@@ -89,7 +89,7 @@ impl Simplifier<'_> {
             (parts.iter().map(|part| self.rough_cost(part)).sum::<f64>(), parts)
         });
         let mut halves: Vec<(f64, [Frac; 2])> = halves.collect();
-        halves.sort_by(|a, b| a.0.total_cmp(&b.0));
+        halves.order_by(|a, b| a.0.total_cmp(&b.0));
         halves.into_iter().take(if poly.size() <= 12 { 4 } else { 1 }).map(|(_, parts)| parts).collect()
     }
 

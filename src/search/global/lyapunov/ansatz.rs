@@ -3,7 +3,7 @@
 use super::Chart;
 use super::parts::{DerivativeParts, Splitter, TermShape};
 use crate::algebra::matrix::{blocks, principal};
-use crate::algebra::{Expr, Frac, Signs, number};
+use crate::algebra::{Expr, Frac, Signs, Sort, number};
 use crate::checker::theorems::{Loss, Lyapunov, LyapunovTerm};
 use crate::search::global::screen::{Rounded, Sample, evaluate};
 use crate::search::global::terms::{Algebra, RateTerm, StateMonomial, coefficient_of, collect};
@@ -164,7 +164,7 @@ impl<'a> Ansatz<'a> {
             blocks(&matrix).into_iter().filter(|block| block.len() > 1 || !matrix[block[0]][block[0]].is_zero())
         {
             // Plain pivots first, so that the one condition that remains is on the last.
-            block.sort_by_key(|&i| (matrix[i].iter().filter(|entry| !entry.is_zero()).count(), matrix[i][i].size()));
+            block.order_by_key(|&i| (matrix[i].iter().filter(|entry| !entry.is_zero()).count(), matrix[i][i].size()));
             let bases = block.iter().map(|&i| self.chart.deviation(self.algebra, i)).collect();
             losses.push(Loss::Form { bases, matrix: principal(&matrix, &block) });
         }
@@ -203,6 +203,6 @@ fn merged(algebra: &Algebra, terms: impl Iterator<Item = Frac>) -> Vec<Frac> {
             None => sums.push(term),
         }
     }
-    sums.sort_by_key(|sum| !algebra.evident(sum).within(Signs::NON_NEGATIVE));
+    sums.order_by_key(|sum| !algebra.evident(sum).within(Signs::NON_NEGATIVE));
     sums
 }

@@ -2,7 +2,7 @@
 
 use super::ansatz::{Ansatz, WeightedRow};
 use crate::algebra::matrix::determinant;
-use crate::algebra::{Frac, Signs, budget};
+use crate::algebra::{Frac, Signs, Sort, budget};
 use crate::search::global::screen::Sample;
 
 /// How many choices of equations are looked at.
@@ -113,7 +113,7 @@ pub fn choices(family: &Ansatz, samples: &[Sample], points: &[Sample], allowed: 
         found.push(Choice { rows: chosen.iter().map(|&row| rows[row].clone()).collect(), used, score });
     }
     let unused = |choice: &Choice| choice.used.iter().filter(|used| !**used).count();
-    found.sort_by(|a, b| b.score.total_cmp(&a.score).then(unused(a).cmp(&unused(b))));
+    found.order_by(|a, b| b.score.total_cmp(&a.score).then(unused(a).cmp(&unused(b))));
     found
 }
 
