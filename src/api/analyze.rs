@@ -4,6 +4,7 @@ use super::error::Classify;
 use super::text::shown_as_document;
 use super::{Equilibria, Error, ErrorKind, Model, Runner, Stage};
 use crate::analysis::symbolic::Family;
+use crate::claims::{self, CheckSettings, Verdict};
 use crate::report::{Document, sections};
 use crate::study::Study;
 use serde::Serialize;
@@ -49,6 +50,23 @@ impl Runner {
             job.begin(Stage::Analysing, None);
             let study = if options.symbolic { Study::in_symbols(&model.inner) } else { Study::of(&model.inner) };
             Ok(Analysis { study, model, explain: options.explain })
+        })
+    }
+}
+
+impl Runner {
+    /// The analysis as a model file, with a claim for each statement that the checker confirmed. It serves as a
+    /// regression test of the model: `check` proves every claim in it.
+    pub fn analyze_as_claims(&self, model: &Model, options: &AnalyzeOptions) -> Result<String, Error> {
+        let analysis = self.analyze(model, options)?;
+        self.run(move |job| {
+            let file = |aside: &[String]| sections::statements::file(&analysis.study.stated, aside);
+            job.begin(Stage::Analysing, None);
+            let written = Model::parse(file(&[]))?;
+            // A claim that is refuted stays, so that a fault of the analysis cannot go unseen.
+            let findings = claims::check(&written.inner, CheckSettings::default()).into_iter();
+            let open = findings.filter(|finding| !matches!(finding.verdict(), Verdict::Proved | Verdict::Refuted));
+            Ok(file(&open.map(|finding| finding.label).collect::<Vec<_>>()))
         })
     }
 }

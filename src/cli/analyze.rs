@@ -11,6 +11,7 @@ use crate::AnalyzeOptions;
 Examples:
   nullcline analyze kadhim2015.ode
   nullcline analyze rosenzweig-macarthur.ode -p K=1
+  nullcline analyze mine.ode --claims > test.ode    then `nullcline check test.ode --strict`
   nullcline analyze mine.ode --watch")]
 pub struct AnalyzeArgs {
     #[command(flatten)]
@@ -21,6 +22,9 @@ pub struct AnalyzeArgs {
     /// Show the steps of the global proofs
     #[arg(long)]
     explain: bool,
+    /// Write a model file, with a claim for each statement of the analysis
+    #[arg(long, conflicts_with_all = ["json", "explain"])]
+    claims: bool,
     /// Write JSON
     #[arg(long)]
     json: bool,
@@ -35,6 +39,9 @@ impl AnalyzeArgs {
 
     fn once(&self) -> CommandResult {
         let options = AnalyzeOptions { symbolic: self.symbolic, explain: self.explain };
+        if self.claims {
+            return output::print(&self.model.runner().analyze_as_claims(&self.model.load()?, &options)?);
+        }
         let analysis = self.model.runner().analyze(&self.model.load()?, &options)?;
         output::print(&if self.json { output::json(&analysis)? } else { analysis.to_terminal(output::width()) })
     }

@@ -12,7 +12,7 @@ mod values;
 
 pub use claim::*;
 pub use infections::summands;
-pub use lower::{STACK_BYTES, read_number};
+pub use lower::{FUNCTIONS, STACK_BYTES, read_number};
 pub use notation::Notation;
 pub use reproduction::{Infection, NextGeneration, ReproductionError};
 pub use system::*;

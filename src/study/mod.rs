@@ -3,6 +3,7 @@
 mod contents;
 pub mod global;
 mod prover;
+pub mod statements;
 mod values;
 
 pub use contents::{DiagramRequest, ReportContents, SimulatedSet};
@@ -26,6 +27,8 @@ pub struct Study {
     pub unvalued: Vec<String>,
     pub symbolic: Symbolic,
     pub global: Option<global::GlobalAnalysis>,
+    #[serde(skip)]
+    pub stated: statements::StatedClaims,
 }
 
 impl Study {
@@ -39,10 +42,15 @@ impl Study {
         let unvalued = model.used_parameters().into_iter().filter(|&var| model.values.get(var).is_none());
         let unvalued: Vec<String> = unvalued.map(|var| model.name(var).into()).collect();
         let in_symbols = || {
-            let mut study = Study::in_symbols(model);
+            let derived = symbolic::analyse(model, &prover::ExactProver);
+            let (mut study, global) = rayon::join(
+                || Study::confirmed(model, derived.clone()),
+                || global::analyse(model, &model.values, &derived),
+            );
             let too_large = || Omission::TooLargeForGlobal(global::MAX_STATES);
             study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
-            Study { global: Some(global::analyse(model, &model.values, &study.symbolic)), ..study }
+            study.stated.extend(&global.equilibria, &global.claims);
+            Study { global: Some(global), ..study }
         };
         let (study, at_values) =
             rayon::join(in_symbols, || unvalued.is_empty().then(|| EquilibriumTable::new(model, &model.values, false)));
@@ -52,12 +60,18 @@ impl Study {
 
     /// The local analysis in symbols alone.
     pub fn in_symbols(model: &Model) -> Study {
-        let symbolic = symbolic::analyse(model, &prover::ExactProver);
-        Study { at_values: None, decisions: Vec::new(), unvalued: Vec::new(), symbolic, global: None }
+        Study::confirmed(model, symbolic::analyse(model, &prover::ExactProver))
+    }
+
+    fn confirmed(model: &Model, mut symbolic: Symbolic) -> Study {
+        let stated = statements::confirm_analysis(model, &mut symbolic);
+        Study { at_values: None, decisions: Vec::new(), unvalued: Vec::new(), symbolic, global: None, stated }
     }
 }
 
 /// R0 at each equilibrium without the infected states. If none are given, the file's or the absent ones serve.
 pub fn reproduction(model: &Model, infected: &[Var]) -> Reproduction {
-    symbolic::reproduction(model, infected, &prover::ExactProver)
+    let mut found = symbolic::reproduction(model, infected, &prover::ExactProver);
+    statements::confirm_reproduction(model, infected, &mut found);
+    found
 }

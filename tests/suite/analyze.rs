@@ -116,3 +116,83 @@ fn a_very_large_model_is_told_what_was_left_out() {
     let ran = crate::common::run_with(&["analyze", "-"], format!("x0' = 1 - x0\n{chain}"));
     assert!(ran.stdout.contains("Left out") && ran.stdout.contains("the model is too large"), "{}", ran.stdout);
 }
+
+fn whole_text(model: &str) -> String {
+    prose(&run_with(&["analyze", "-"], model).ok())
+}
+
+#[test]
+fn what_the_papers_analyses_state_is_confirmed() {
+    for name in ["jawad2022", "kadhim2015", "majeed-persistence", "mohamed-beddington", "naji-holling4"] {
+        let text = prose(&run(&["analyze", &format!("models/{name}.ode"), "--symbolic"]).ok());
+        assert!(text.contains("There are no others in the domain") && !text.contains("not confirm"), "{text}");
+    }
+}
+
+#[test]
+fn an_equilibrium_exists_only_where_the_equations_have_values() {
+    for (function, condition) in [("asin(x)", "a <= 1"), ("atanh(x)^2", "a < 1"), ("acosh(x)", "a >= 1")] {
+        let text = symbolic_text(&format!("par a=2\nx' = (a - x)*(2 + {function})"));
+        assert!(text.contains(&format!("= (a) exists exactly when {condition}")), "{text}");
+    }
+}
+
+#[test]
+fn a_long_condition_is_shortened_without_losing_another() {
+    let stages = [
+        "p0*x - (m0 + k01 + k02 + k03 + k04)*u0",
+        "p1*x + k01*u0 - (m1 + k12 + k13 + k14)*u1",
+        "p2*x + k02*u0 + k12*u1 - (m2 + k23 + k24)*u2",
+        "p3*x + k03*u0 + k13*u1 + k23*u2 - (m3 + k34)*u3",
+        "p4*x + k04*u0 + k14*u1 + k24*u2 + k34*u3 - m4*u4",
+    ];
+    let stages: String = stages.iter().enumerate().map(|(k, rate)| format!("u{k}' = {rate}\n")).collect();
+    let model = format!(
+        "par a, b, c0, c1, c2, c3, c4, d, g, h, k01, k02, k03, k04, k12, k13, k14, k23, k24, k34, r\n\
+         par m0, m1, m2, m3, m4, p0, p1, p2, p3, p4\n\
+         x' = x*(r - b*x - a*y - c0*u0 - c1*u1 - c2*u2 - c3*u3 - c4*u4)\ny' = y*(g*x/(h + x) - d)\n{stages}"
+    );
+    let found = run_with(&["analyze", "-", "--symbolic", "--json"], model).json();
+    assert_eq!(found["symbolic"]["equilibria"][2]["conditions"], json!(["g > d", "y > 0"]));
+}
+
+#[test]
+fn nothing_rests_on_a_jacobian_that_does_not_exist() {
+    let text = whole_text("par a=3\nx' = a*sqrt(x*y) - x - x^2\ny' = a*sqrt(x*y) - y - y^2");
+    assert!(text.contains("The stability of E0 in symbols") && !text.contains("Growth rate when rare"), "{text}");
+    let text = whole_text("par k=1, c=1, n=1\nx' = (k + c*x)*(1 - x)^n");
+    assert!(text.contains("The stability of E0 in symbols") && !text.contains("E0 is n"), "{text}");
+}
+
+#[test]
+fn a_name_that_fits_several_faces_is_not_given_to_one() {
+    let text = whole_text(
+        "par s1=1, s2=0\nT' = T*(1 - T - E)\nE' = s1 + I*E/(1 + I)/2 - E\nI' = s2 + T*E - I\nequilibrium F = (0, +, *)",
+    );
+    assert!(text.contains("F_1 does not exist") && !text.contains("F does not exist"), "{text}");
+}
+
+#[test]
+fn a_function_of_a_number_is_a_number() {
+    for removal in ["sign(I)", "tan(I)", "erf(I)"] {
+        let text = symbolic_text(&format!("par L, b, m, r\nS' = L - b*S*I - m*S\nI' = b*S*I - m*I - r*{removal}"));
+        assert!(text.contains("E0 = (L/m, 0) always exists"), "{text}");
+    }
+}
+
+#[test]
+fn a_power_of_a_negative_number_may_have_a_value() {
+    let model = "par n=2, a=0.25\nx' = x*((1 - x)^n - a)";
+    assert!(symbolic_text(model).contains("Where x > 1, the equations have values only in special cases"));
+    assert_eq!(run_with(&["analyze", "-", "--json"], model).json()["symbolic"]["complete"], false);
+}
+
+#[test]
+fn a_polynomial_that_can_vanish_identically_is_an_exception() {
+    let found = run_with(&["analyze", "-", "--json"], "par b, d, k\nx' = x*(b*(1 + k*x^2)/(1 + x^2) - d)").json();
+    assert_eq!(items(&found["symbolic"]["exceptions"]), [json!([["d == b", "k == 1"], 1])]);
+
+    fn items(all: &Value) -> Vec<Value> {
+        all.as_array().unwrap().iter().map(|one| json!([one["conditions"], one["dimension"]])).collect()
+    }
+}

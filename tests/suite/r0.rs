@@ -63,3 +63,45 @@ fn bad_requests_are_explained() {
     run(&["r0", "models/seir.ode", "--at", "endemic"]).fails(2, "those are free");
     run_with(&["r0", "-"], "par d\nx' = 1 - x\ny' = -d*y").fails(2, "no term makes new infections");
 }
+
+#[test]
+fn each_of_several_equilibria_has_its_own_value() {
+    let found = first(
+        &["-"],
+        "par r=1, K=1e8, h=1e3, b=1e-7, g=1\nS' = r*S*(1 - S/K) - h - b*S*I\nI' = b*S*I - g*I\ninfected I",
+    );
+    assert!(found["value"].is_null());
+    let root = (1.0f64 - 4e-5).sqrt();
+    assert_near(&found["values"][0]["value"], 5.0 * (1.0 - root));
+    assert_near(&found["values"][1]["value"], 5.0 * (1.0 + root));
+}
+
+#[test]
+fn there_is_none_where_the_rates_jump() {
+    let model = "par L, b, m, r\nS' = L - b*S*I - m*S\nI' = b*S*I - m*I - r*(1 - heav(-I))\ninfected I";
+    run_with(&["r0", "-"], model).fails(2, "has no derivative");
+}
+
+#[test]
+fn it_decides_stability_only_under_every_hypothesis() {
+    let decides = |rates: &str| first(&["-"], &format!("par b, g\n{rates}"))["decides_stability"] == true;
+    assert!(decides("S' = 1 - S - b*S*I\nI' = b*S*I - g*I\ninfected I"));
+    // The other state is unstable; F is negative; V is negative; the other state has no derivative.
+    assert!(!decides("S' = S - 1 - b*S*I\nI' = b*S*I - g*I\ninfected I"));
+    assert!(!decides("S' = 1 - S\nI' = -b*S*I - g*I\ninfected I\ninfections I = -b*S*I"));
+    assert!(!decides("S' = 1 - S\nI' = b*S*I + g*I\ninfected I\ninfections I = b*S*I"));
+    assert!(!decides("S' = 1 - S + sqrt(I)\nI' = b*S*I - g*I\ninfected I"));
+}
+
+#[test]
+fn indices_without_a_closed_form_match_finite_differences() {
+    let model = |c: f64| {
+        format!(
+            "par a=1, b=2, c={c}\nx' = a*y + x - 3*x\ny' = b*z + x - 2*y\nz' = c*x + y + z - 5*z\ninfections x = a*y + x\ninfections y = b*z + x\ninfections z = c*x + y + z"
+        )
+    };
+    let value = |c: f64| first(&["-"], &model(c))["value"].as_f64().unwrap();
+    let found = first(&["-"], &model(2.0));
+    assert!(found["r0"].is_null());
+    assert_near(&found["sensitivities"][2]["value"], (value(2.0002) - value(1.9998)) / 2e-4 / value(2.0));
+}

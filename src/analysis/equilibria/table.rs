@@ -47,6 +47,8 @@ pub struct Equilibrium {
     /// The point as fractions, if it is rational.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact: Option<ByName<String>>,
+    #[serde(skip)]
+    pub coordinates: Vec<Real>,
     pub in_domain: bool,
     /// Greatest real part first; none where the equations have no derivative.
     pub eigenvalues: Vec<Eigenvalue>,
@@ -250,6 +252,7 @@ impl Equilibrium {
             name: model.name_of_pattern(&signs_of(point)).map(String::from),
             point: rounded(model, point),
             exact: fractions.map(|fractions| ByName::states(model, fractions)),
+            coordinates: point.to_vec(),
             in_domain,
             eigenvalues,
             stability: counts.map(Stability::of),

@@ -15,7 +15,7 @@ use super::stability::{jacobian, spectrum};
 use super::writing::Simplifier;
 use crate::algebra::{Expr, Frac, Function, Signs, Var, budget};
 use crate::formula::Formula;
-use crate::model::{Model, Notation, Role};
+use crate::model::{Model, NamedEquilibrium, Notation, Role};
 
 /// A formula with more characters than this is of no use to a reader.
 pub const MAX_FORMULA: usize = 400;
@@ -39,7 +39,7 @@ pub struct Analyser<'a> {
 #[derive(Default)]
 pub struct SolvedFaces<'a> {
     pub branches: Vec<(String, FaceSolution<'a>)>,
-    special: Vec<(Face, PartialSolution)>,
+    pub special: Vec<(Face, PartialSolution)>,
     pub complete: bool,
     pub left_out: Vec<Omission>,
 }
@@ -62,7 +62,7 @@ pub fn analyse(model: &Model, prover: &dyn SignProver) -> Symbolic {
         if size > MAX_STATES {
             result.left_out.push(Omission::TooManyStates(size));
         } else if budget::limited(TOTAL_WORK, || analyser.fill(&mut result)).is_none() {
-            result.complete = false;
+            result.solved = false;
             result.left_out.push(Omission::Rest);
         }
         result
@@ -84,7 +84,8 @@ impl<'a> Analyser<'a> {
             result.left_out.push(Omission::GeneralJacobian);
         }
         let found = self.equilibria(&[]);
-        (result.complete, result.left_out) = (found.complete, [&result.left_out[..], &found.left_out].concat());
+        (result.solved, result.left_out) =
+            (found.complete && result.domain.doubtful.is_empty(), [&result.left_out[..], &found.left_out].concat());
         (result.ratios, result.ratio_values) = self.ratios(&found).into_iter().unzip();
         result.unknown = spectrum::unknown(simplifier);
         let mut written = Vec::new();
@@ -95,16 +96,20 @@ impl<'a> Analyser<'a> {
                     written.push(branch);
                 }
                 None => {
-                    result.complete = false;
+                    result.solved = false;
                     result.left_out.push(Omission::Formulas(name.clone()));
                 }
             }
         }
         result.exceptions = self.exceptions(&found.special);
+        result
+            .equilibria
+            .iter_mut()
+            .for_each(|family| family.alone &= result.exceptions.iter().all(|one| one.face != family.face));
         let fits = |face: &Face, pattern: &[Signs]| face.iter().zip(pattern).all(|(a, b)| a.meets(*b));
         let faces = || found.branches.iter().map(|(_, branch)| &branch.face).chain(found.special.iter().map(|s| &s.0));
         let unmet = model.equilibria.iter().filter(|named| !faces().any(|face| fits(face, &named.pattern)));
-        result.impossible = unmet.filter(|_| result.complete).map(|named| named.name.clone()).collect();
+        result.impossible = unmet.filter(|_| result.solved).map(|named| named.name.clone()).collect();
         for (family, branch) in result.equilibria.iter_mut().zip(written) {
             let is_alone = faces().filter(|face| **face == branch.face).count() == 1 && self.totals.is_empty();
             let is_open =
@@ -160,6 +165,7 @@ impl<'a> Analyser<'a> {
             name: model.name(total.var).into(),
             formula: self.simplifier.sum(&terms).formula(),
             positive,
+            weights: total.weights.clone(),
             var: total.var,
             value,
         }
@@ -181,7 +187,7 @@ impl<'a> Analyser<'a> {
                 found.left_out.push(Omission::Face(states_of(model, face)));
             }
         }
-        self.name(&mut found.branches);
+        self.name(&mut found);
         found
     }
 
@@ -214,40 +220,51 @@ impl<'a> Analyser<'a> {
         found.branches.extend(branches.map(|branch| (String::new(), branch)));
     }
 
-    /// A branch takes the user's name if it surely fits that pattern and no earlier one.
-    fn name(&self, branches: &mut [(String, FaceSolution)]) {
+    /// A solution takes the user's name if it surely fits that pattern and no earlier one. It gets a number too if the
+    /// pattern may hold others, since what is said of it would not be true of them.
+    fn name(&self, found: &mut SolvedFaces) {
         let model = self.simplifier.field.model;
-        for (name, branch) in branches.iter_mut() {
+        let signs_of = |branch: &FaceSolution| -> Vec<Signs> {
             let sign = |(face, value): (&Signs, &Frac)| {
                 if *face == Signs::ANY { branch.context.evident(value) } else { *face }
             };
-            let signs: Vec<Signs> = branch.face.iter().zip(&branch.point).map(sign).collect();
-            let first =
-                model.equilibria.iter().find(|named| signs.iter().zip(&named.pattern).all(|(a, b)| a.meets(*b)));
-            let own = model.name_of_pattern(&signs).filter(|&own| first.is_some_and(|first| first.name == own));
-            *name = own.map_or_else(|| self.simplifier.new_name("E", 0), str::to_string);
-        }
-        let names: Vec<String> = branches.iter().map(|(name, _)| name.clone()).collect();
-        for (place, (name, _)) in branches.iter_mut().enumerate() {
-            if names.iter().filter(|other| *other == name).count() > 1 {
-                *name = format!("{name}_{}", names[..=place].iter().filter(|other| *other == name).count());
-            }
+            branch.face.iter().zip(&branch.point).map(sign).collect()
+        };
+        let meets =
+            |signs: &[Signs], named: &NamedEquilibrium| signs.iter().zip(&named.pattern).all(|(a, b)| a.meets(*b));
+        let may_be = |signs: &[Signs], named: &NamedEquilibrium| {
+            let earlier = |name: &str| {
+                model.equilibria.iter().take_while(|other| other.name != named.name).any(|other| other.name == name)
+            };
+            meets(signs, named) && !model.name_of_pattern(signs).is_some_and(earlier)
+        };
+        let all: Vec<Vec<Signs>> = found.branches.iter().map(|(_, branch)| signs_of(branch)).collect();
+        for ((name, branch), signs) in found.branches.iter_mut().zip(&all) {
+            let first = model.equilibria.iter().find(|named| meets(signs, named));
+            let Some(own) = first.filter(|first| model.name_of_pattern(signs) == Some(&first.name)) else {
+                *name = self.simplifier.new_name("E", 0);
+                continue;
+            };
+            let is_shared = all.iter().filter(|other| may_be(other, own)).count() > 1
+                || found.special.iter().any(|(face, _)| *face != branch.face && may_be(face, own))
+                || !found.complete && own.pattern.contains(&Signs::NON_NEGATIVE);
+            *name = if is_shared { self.simplifier.new_name(&format!("{}_", own.name), 1) } else { own.name.clone() };
         }
     }
 
     /// Cases with the same constraints on one face are told as one, by the largest.
-    fn exceptions(&self, special: &[(Face, PartialSolution)]) -> Vec<Exception> {
+    pub fn exceptions(&self, special: &[(Face, PartialSolution)]) -> Vec<Exception> {
         let mut all: Vec<Exception> = Vec::new();
         for (face, case) in special {
             let context = self.context.on_face(face, Some(self.context.samples().to_vec()));
             let Some(next) = exception(self.simplifier, &context, face, case) else { continue };
-            match all.iter_mut().find(|other| other.conditions == next.conditions && other.absent == next.absent) {
+            match all.iter_mut().find(|other| other.conditions == next.conditions && other.face == next.face) {
                 Some(other) if other.dimension.is_none() => {}
                 Some(other)
                     if next.dimension.is_none()
                         || (next.dimension, next.certain) > (other.dimension, other.certain) =>
                 {
-                    (other.dimension, other.certain) = (next.dimension, next.certain);
+                    (other.dimension, other.certain, other.point) = (next.dimension, next.certain, next.point);
                 }
                 Some(_) => {}
                 None => all.push(next),

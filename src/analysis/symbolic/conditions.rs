@@ -14,6 +14,7 @@ pub fn condition(simplifier: &Simplifier, test: &Test) -> Condition {
         formula: simplifier.comparison(&test.value, test.signs),
         value: simplifier.field.expr(&test.value),
         signs: test.signs,
+        source: None,
     }
 }
 

@@ -1,8 +1,10 @@
 //! A model's expressions as rational functions. A call such as `exp(-a*x)`, or a power that is not whole, stands
 //! for a variable of its own, an *atom*. Relations between atoms go unseen, which can hide a zero but never fakes one.
 
+use crate::algebra::defined::{self, Requirement};
+use crate::algebra::real::{Evaluator, NoValue};
 use crate::algebra::{
-    Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, Signs, Var, budget, number, postorder,
+    Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, SignFormula, Signs, Var, budget, number,
 };
 use crate::model::{Model, Prop};
 use rustc_hash::FxHashMap;
@@ -18,6 +20,8 @@ pub struct Application {
     /// The arguments of the call, or the base and the exponent.
     pub operands: Vec<Frac>,
     pub vars: BTreeSet<Var>,
+    /// Its sign, if it is a constant whose sign can be told.
+    sign: Option<Signs>,
 }
 
 /// One end of the range of a variable.
@@ -84,25 +88,32 @@ impl<'a> FunctionField<'a> {
                 return variable(place).over(base);
             }
         }
-        if let Some(value) = self.unswitched(expr, &operands) {
+        if let Some(value) = self.unswitched(expr, &operands, &[]) {
             return Some(value);
         }
         let standard = rebuilt(&operands);
         if std::mem::discriminant(standard.node()) != std::mem::discriminant(expr.node()) || standard.is_rational() {
             return self.frac(&standard);
         }
+        let constant = standard.vars().is_empty().then(|| Evaluator::new(|_| None).value(&standard));
+        let sign = match &constant {
+            Some(Err(NoValue::Undefined)) => return None,
+            Some(Ok(value)) if let Some(exact) = value.as_rational() => return Some(Frac::number(exact.clone())),
+            Some(Ok(value)) => value.sign().map(Signs::of),
+            _ => None,
+        };
         Some(variable(find(&standard).unwrap_or_else(|| {
             let mut atoms = self.atoms.borrow_mut();
-            atoms.push(Rc::new(Application { vars: standard.vars(), expr: standard, operands }));
+            atoms.push(Rc::new(Application { vars: standard.vars(), expr: standard, operands, sign }));
             atoms.len() - 1
         })))
     }
 
-    /// The value of a switch that is always on one side.
-    fn unswitched(&self, expr: &Expr, operands: &[Frac]) -> Option<Frac> {
+    /// The value of a switch that is always on one side, on this face.
+    fn unswitched(&self, expr: &Expr, operands: &[Frac], face: &[Signs]) -> Option<Frac> {
         use Function::{Abs, Heaviside, Max, Min, Sign, Slope};
         let Node::Call(function @ (Min | Max | Abs | Heaviside | Sign | Slope), _) = expr.node() else { return None };
-        let signs = self.signs(&operands.get(1).map_or(operands[0].clone(), |second| &operands[0] - second), &[]);
+        let signs = self.signs(&operands.get(1).map_or(operands[0].clone(), |second| &operands[0] - second), face);
         let (above, below) = (signs.within(Signs::NON_NEGATIVE), signs.within(Signs::NON_POSITIVE));
         match (function, signs) {
             (Min | Max, _) if above || below => Some(operands[usize::from(above == (*function == Min))].clone()),
@@ -140,7 +151,7 @@ impl<'a> FunctionField<'a> {
         for inner in target.vars() {
             let Some(atom) = self.atom(inner).filter(|atom| atom.vars.contains(&var)) else { continue };
             let replacement = self.expr(value);
-            let moved = self.evaluated(&atom.expr, |other| (other == var).then(|| replacement.clone()));
+            let moved = self.evaluated(&atom.expr, &[], |other| (other == var).then(|| replacement.clone()));
             let moved = moved.ok().and_then(|moved| self.frac(&moved)).unwrap_or_else(|| budget::give_up());
             result = result.substitute(inner, &moved)?;
         }
@@ -149,7 +160,7 @@ impl<'a> FunctionField<'a> {
 
     /// The expression with the states that the face makes zero gone. The error is the part that has no value there.
     pub fn on_face(&self, expr: &Expr, face: &[Signs]) -> Result<Expr, Expr> {
-        self.evaluated(expr, |var| (face.get(var.index()) == Some(&Signs::ZERO)).then(Expr::zero))
+        self.evaluated(expr, face, |var| (face.get(var.index()) == Some(&Signs::ZERO)).then(Expr::zero))
     }
 
     /// Whether it surely has no value anywhere on the face.
@@ -162,8 +173,8 @@ impl<'a> FunctionField<'a> {
             }
     }
 
-    fn evaluated(&self, expr: &Expr, replacement: impl Fn(Var) -> Option<Expr>) -> Result<Expr, Expr> {
-        use Function::{Ln, Log10, Slope};
+    fn evaluated(&self, expr: &Expr, face: &[Signs], replacement: impl Fn(Var) -> Option<Expr>) -> Result<Expr, Expr> {
+        use Function::{Heaviside, Ln, Log10, Sign, Slope};
         expr.try_fold(|part, operands: &[Expr]| {
             budget::spend(2);
             match (part.node(), operands) {
@@ -174,6 +185,11 @@ impl<'a> FunctionField<'a> {
                 (Node::Pow(..), [base, exponent]) if base.is_zero() && !exponent.is_zero() => {
                     let signs = self.frac(exponent).map(|exponent| self.signs(&exponent, &[]));
                     if signs == Some(Signs::POSITIVE) { Ok(Expr::zero()) } else { Err(part.clone()) }
+                }
+                (Node::Call(Sign | Heaviside | Slope, _), [inside])
+                    if let Some(side) = self.frac(inside).and_then(|inside| self.unswitched(part, &[inside], face)) =>
+                {
+                    Ok(side.to_expr())
                 }
                 _ => Ok(Some(part.with_children(operands)).filter(|x| !x.vanishes()).unwrap_or_else(Expr::zero)),
             }
@@ -255,6 +271,7 @@ impl<'a> FunctionField<'a> {
         };
         let operand = |place: usize| self.signs(&atom.operands[place], face);
         match atom.expr.node() {
+            _ if let Some(sign) = atom.sign => sign,
             Node::Call(Exp | Pi | Cosh | Erfc, _) => Signs::POSITIVE,
             Node::Pow(..) | Node::Call(Sqrt | Abs, _) => operand(0) & Signs::ZERO | Signs::POSITIVE,
             Node::Call(Tanh | Sinh | Atan | Asinh | Erf | Sign, _) => operand(0),
@@ -306,16 +323,19 @@ fn assumed_bounds(model: &Model) -> FxHashMap<Var, AssumedRange> {
     all
 }
 
-/// What must hold for the expressions to be defined.
-pub fn requirements(exprs: &[Expr]) -> Vec<(Expr, Signs)> {
-    let needed = |part: &Expr| match part.node() {
-        _ if part.node().is_total() => None,
-        Node::Div(_, divisor) => Some((divisor.clone(), Signs::NON_ZERO)),
-        Node::Pow(base, exponent) if exponent.as_i32().is_some() => Some((base.clone(), Signs::NON_ZERO)),
-        Node::Pow(base, _) => Some((base.clone(), Signs::NON_NEGATIVE)),
-        Node::Call(Function::Sqrt, inside) => Some((inside[0].clone(), Signs::NON_NEGATIVE)),
-        Node::Call(Function::Ln | Function::Log10, inside) => Some((inside[0].clone(), Signs::POSITIVE)),
-        _ => None,
+/// What makes the expressions defined, as far as single signs can say it; and whether each is also necessary.
+pub fn requirements(exprs: &[Expr]) -> Vec<(Expr, Signs, bool)> {
+    let each = |Requirement { operation, sufficient, necessary }: Requirement| {
+        let is_needed = sufficient == necessary;
+        let parts = match (sufficient, operation.node()) {
+            (SignFormula::Any(_), Node::Pow(base, _)) => vec![SignFormula::Sign(base.clone(), Signs::NON_NEGATIVE)],
+            (SignFormula::All(parts), _) => parts,
+            (other, _) => vec![other],
+        };
+        parts.into_iter().filter_map(move |part| match part {
+            SignFormula::Sign(value, signs) => Some((value, signs, is_needed)),
+            _ => None,
+        })
     };
-    postorder(exprs).into_iter().filter_map(needed).collect()
+    defined::requirements(exprs).into_iter().flat_map(each).collect()
 }

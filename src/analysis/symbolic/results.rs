@@ -1,9 +1,33 @@
 //! What the analysis in symbols finds. At an equilibrium, a state's name
 //! stands for its value there.
 
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Rat, Signs, Var};
+use crate::checker::confirmed::Confirmed;
 use crate::formula::Formula;
 use serde::Serialize;
+
+/// The checker's word for every part of a statement. Without it, the statement is only derived.
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(into = "bool")]
+pub struct Confirmation(Option<Vec<Confirmed>>);
+
+impl Confirmation {
+    pub fn is_confirmed(&self) -> bool {
+        self.0.is_some()
+    }
+}
+
+impl FromIterator<Option<Confirmed>> for Confirmation {
+    fn from_iter<I: IntoIterator<Item = Option<Confirmed>>>(parts: I) -> Confirmation {
+        Confirmation(parts.into_iter().collect())
+    }
+}
+
+impl From<Confirmation> for bool {
+    fn from(confirmation: Confirmation) -> bool {
+        confirmation.is_confirmed()
+    }
+}
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Symbolic {
@@ -17,8 +41,11 @@ pub struct Symbolic {
     #[serde(skip)]
     pub ratio_values: Vec<(String, Expr)>,
     pub equilibria: Vec<Family>,
-    /// Whether every face was solved, so that outside the exceptions there are no other equilibria in the domain.
-    pub complete: bool,
+    /// Whether every face was solved.
+    #[serde(skip)]
+    pub solved: bool,
+    /// That outside the exceptions there are no other equilibria in the domain.
+    pub complete: Confirmation,
     /// Named patterns that no equilibrium fits.
     pub impossible: Vec<String>,
     pub exceptions: Vec<Exception>,
@@ -42,6 +69,8 @@ pub enum Omission {
     /// All that followed outgrew the budget.
     Rest,
     GeneralJacobian,
+    /// The general Jacobian was not confirmed.
+    UnconfirmedJacobian,
     TooManyFaces,
     /// The equilibria of a face outgrew their budget.
     Face(FaceStates),
@@ -68,6 +97,8 @@ pub enum NoStability {
     Undefined(Formula),
     /// It has a block of this size.
     LargeBlock(usize),
+    /// The checker did not confirm the Jacobian, and the form of the equations does not show that there is one.
+    NotDifferentiable,
     Budget,
 }
 
@@ -84,6 +115,8 @@ pub struct NamedTotal {
     pub formula: Formula,
     /// Whether the analysis takes it to be positive.
     pub positive: bool,
+    #[serde(skip)]
+    pub weights: Vec<Rat>,
     /// The symbol that stands for it in conditions, and its value in the states.
     #[serde(skip)]
     pub var: Var,
@@ -100,6 +133,10 @@ pub struct Domain {
     pub exits: Vec<ExitFace>,
     /// Where, in the domain, an equation may be undefined.
     pub singular: Vec<Formula>,
+    /// Where one has a value only in special cases, as a power of a negative number has. Those points are left out.
+    pub doubtful: Vec<Formula>,
+    /// What is said of the totals, and of the rate of each state where it is zero.
+    pub confirmed: Confirmation,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -120,6 +157,8 @@ pub struct Condition {
     /// It holds when `value`, in the parameters and the states, has one of these signs.
     pub value: Expr,
     pub signs: Signs,
+    /// The condition on an eigenvalue, a coefficient or a determinant that this one simplifies.
+    pub source: Option<Formula>,
 }
 
 impl From<Condition> for Formula {
@@ -141,6 +180,11 @@ pub struct Family {
     pub dimension: usize,
     /// A solution is an equilibrium in the domain exactly when all of these hold.
     pub conditions: Vec<Condition>,
+    /// The formulas, the conditions, and what is said of the polynomial's coefficients and roots.
+    pub confirmed: Confirmation,
+    /// Whether its face has no other family and no exception.
+    #[serde(skip)]
+    pub alone: bool,
     /// Where the formulas leave the number of equilibria open: whether one is proved always to exist.
     pub at_least_one: bool,
     /// And whether a second is proved never to.
@@ -178,6 +222,9 @@ pub struct Polynomial {
     /// From the highest power down.
     pub coefficients: Vec<Quantity>,
     pub roots: Roots,
+    /// Whether a root at zero is left to another family.
+    #[serde(skip)]
+    pub not_zero: bool,
     /// For a quadratic or a pure power.
     pub solutions: Vec<Formula>,
     /// Where two roots meet.
@@ -213,6 +260,14 @@ pub enum Sign {
     Open,
 }
 
+impl Sign {
+    /// `None` if it is open.
+    pub fn signs(self) -> Option<Signs> {
+        let each = [Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO, Signs::NON_NEGATIVE, Signs::NON_POSITIVE];
+        each.into_iter().find(|&signs| Sign::from(signs) == self)
+    }
+}
+
 impl From<Signs> for Sign {
     fn from(signs: Signs) -> Sign {
         match signs {
@@ -245,6 +300,11 @@ pub struct Exception {
     pub dimension: Option<usize>,
     /// Whether they are known to lie in the domain.
     pub certain: bool,
+    #[serde(skip)]
+    pub face: Vec<Signs>,
+    /// If they are, each state in the parameters and in the free states, which have no formula.
+    #[serde(skip)]
+    pub point: Vec<Option<Formula>>,
     pub names: Vec<Abbreviation>,
 }
 
@@ -259,6 +319,10 @@ pub struct LinearStability {
     pub verdict: StabilityClass,
     /// Given that it exists, every eigenvalue has a negative real part exactly when all of these hold.
     pub conditions: Vec<Condition>,
+    /// The verdict, with its conditions.
+    pub confirmed: Confirmation,
+    /// The Jacobian and the factors.
+    pub formulas_confirmed: Confirmation,
     pub slope: Option<Slope>,
     pub thresholds: Vec<Threshold>,
     pub names: Vec<Abbreviation>,
@@ -286,6 +350,16 @@ pub struct Factor {
     /// Otherwise, those after the leading 1.
     pub coefficients: Vec<Quantity>,
     pub hurwitz: Vec<Quantity>,
+}
+
+impl Factor {
+    pub fn quantities(&self) -> impl Iterator<Item = &Quantity> {
+        self.eigenvalue.iter().chain(&self.coefficients).chain(&self.hurwitz)
+    }
+
+    pub fn quantities_mut(&mut self) -> impl Iterator<Item = &mut Quantity> {
+        self.eigenvalue.iter_mut().chain(&mut self.coefficients).chain(&mut self.hurwitz)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -321,6 +395,10 @@ pub struct Threshold {
     pub provided: Vec<Formula>,
     /// The square of the frequency, at a Hopf point.
     pub frequency_squared: Option<Formula>,
+    /// The states of the block whose eigenvalue it is.
+    #[serde(skip)]
+    pub block: Vec<String>,
+    pub confirmed: Confirmation,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

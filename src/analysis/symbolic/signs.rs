@@ -249,8 +249,9 @@ impl<'a> SignContext<'a> {
     fn is_defined(&self, value: &Frac) -> bool {
         let atoms: Vec<Expr> =
             value.vars().into_iter().filter_map(|var| Some(self.field.atom(var)?.expr.clone())).collect();
-        let met =
-            |(part, signs): &(Expr, Signs)| self.field.frac(part).is_some_and(|x| self.evident(&x).within(*signs));
+        let met = |(part, signs, _): &(Expr, Signs, bool)| {
+            self.field.frac(part).is_some_and(|x| self.evident(&x).within(*signs))
+        };
         requirements(&atoms).iter().all(met)
     }
 

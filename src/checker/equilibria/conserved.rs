@@ -1,7 +1,7 @@
 //! Linear combinations of the states that the flow keeps constant.
 
 use crate::algebra::real::solve::Lifting;
-use crate::algebra::{Expr, Frac, Monomial, Rat, Var, budget, echelon};
+use crate::algebra::{Expr, Frac, Monomial, Rat, Signs, Sort, Var, budget, echelon};
 use crate::model::Values;
 use std::collections::BTreeMap;
 
@@ -80,4 +80,25 @@ impl Reduced {
         let (states, rates) = kept.map(|state| (Var::at(state), rate(state))).unzip();
         Reduced { states, rates, whole }
     }
+}
+
+/// The totals solved for one state each, and those states. They are present on the face if they can be, so that the
+/// absent ones keep their own blocks of the Jacobian.
+pub fn solved_for_present(mut weights: Vec<Vec<Rat>>, face: &[Signs]) -> (Vec<Vec<Rat>>, Vec<usize>) {
+    let mut order: Vec<usize> = (0..face.len()).collect();
+    order.order_by_key(|&state| face[state] == Signs::ZERO);
+    let removed = echelon::reduce(&mut weights, order);
+    (weights, removed)
+}
+
+/// The states that remain when the totals with these weights are held, and the Jacobian in them.
+pub fn on_level_set(jacobian: &[Vec<Expr>], weights: Vec<Vec<Rat>>, face: &[Signs]) -> (Vec<Var>, Vec<Vec<Expr>>) {
+    let (weights, removed) = solved_for_present(weights, face);
+    let kept = || (0..face.len()).filter(|state| !removed.contains(state));
+    let entry = |i: usize, j: usize| {
+        let through = weights.iter().zip(&removed).filter(|(row, _)| !row[j].is_zero());
+        through
+            .fold(jacobian[i][j].clone(), |sum, (row, &other)| sum - Expr::number(row[j].clone()) * &jacobian[i][other])
+    };
+    (kept().map(Var::at).collect(), kept().map(|i| kept().map(|j| entry(i, j)).collect()).collect())
 }

@@ -4,7 +4,7 @@ mod conserved;
 mod enclose;
 mod equations;
 
-pub use conserved::{ConservedTotal, Reduced, starting_levels, totals};
+pub use conserved::{ConservedTotal, Reduced, on_level_set, solved_for_present, starting_levels, totals};
 pub use equations::{Continuum, EquilibriumEquations, EquilibriumSet, Gap, Polynomials};
 
 use crate::algebra::real::{Evaluator, Real};

@@ -159,7 +159,7 @@ impl Case {
 }
 
 /// Descartes' rule: a polynomial that is not zero has no more positive roots than its coefficients have changes of sign.
-fn most_sign_changes(coefficients: &[Signs]) -> u32 {
+pub fn most_sign_changes(coefficients: &[Signs]) -> u32 {
     // The longest alternating subsequences that end in a negative and in a positive coefficient.
     let (mut negative, mut positive) = (0u32, 0u32);
     for signs in coefficients {

@@ -73,7 +73,11 @@ impl Case {
                     equals_where(&Expr::one(), exponent, Signs::ZERO),
                 ]);
                 SignFormula::any([
-                    SignFormula::all([is(base, Signs::POSITIVE), is(v, Signs::POSITIVE)]),
+                    SignFormula::all([
+                        is(base, Signs::POSITIVE),
+                        is(v, Signs::POSITIVE),
+                        is(&(v - (exponent * base.apply(Ln)).apply(Exp)), Signs::ZERO),
+                    ]),
                     SignFormula::all([is(base, Signs::ZERO), at_zero]),
                     is(base, Signs::NEGATIVE),
                 ])
@@ -116,7 +120,7 @@ impl Case {
                 (Tanh | Erf, [u]) => {
                     SignFormula::all([between(Rat::NEG_ONE, Rat::ONE, Signs::POSITIVE), has_sign_of(u)])
                 }
-                (Sinh | Asinh | Atan, [u]) => has_sign_of(u),
+                (Sinh | Asinh | Atan | Asin | Atanh, [u]) => has_sign_of(u),
                 (Cosh, _) => is(&(v - Expr::one()), Signs::NON_NEGATIVE),
                 _ => SignFormula::TRUE,
             },

@@ -17,7 +17,7 @@ mod translate;
 pub use super::statement::Statement;
 pub use crate::algebra::SignFormula;
 pub use case::Case;
-pub use counting::Elimination;
+pub use counting::{Elimination, most_sign_changes};
 pub use cubic::Cubic;
 pub use invalid::InvalidStep;
 pub use set::{SetKind, SolutionSet};

@@ -7,7 +7,7 @@ use crate::model::Local;
 
 /// A formula that follows if the Jacobian has the property (or lacks it, when `truth` is false).
 /// `None` for a property that the eigenvalues do not settle.
-pub fn implied(jacobian: &[Vec<Expr>], property: Local, truth: bool) -> Option<SignFormula> {
+pub fn implied(jacobian: &[Vec<Expr>], property: Local, truth: bool, absent: &[usize]) -> Option<SignFormula> {
     let blocks: Vec<Vec<Expr>> = matrix::blocks(jacobian)
         .iter()
         .map(|block| matrix::characteristic(&matrix::principal(jacobian, block)))
@@ -24,7 +24,15 @@ pub fn implied(jacobian: &[Vec<Expr>], property: Local, truth: bool) -> Option<S
     let exactly = |formula: SignFormula| if truth { formula } else { formula.negated() };
     Some(match property {
         Local::Stable if truth => SignFormula::all(blocks.iter().map(|a| all_signs(a, Signs::POSITIVE))),
-        Local::Stable => SignFormula::all(blocks.iter().map(|a| open_left(a))).negated(),
+        Local::Stable => {
+            let unstable = |(a, block): (&Vec<Expr>, Vec<usize>)| {
+                // Absent states cooperate wherever solutions stay in the domain.
+                let is_absent = block.len() > 2 && block.iter().all(|state| absent.contains(state));
+                let by_minors = is_absent.then(|| m_matrix(&matrix::principal(jacobian, &block)).negated());
+                SignFormula::all(by_minors.into_iter().chain([open_left(a).negated()]))
+            };
+            SignFormula::any(blocks.iter().zip(matrix::blocks(jacobian)).map(unstable))
+        }
         Local::Unstable => right_of_axis(&blocks),
         Local::Saddle if truth => SignFormula::all([right_of_axis(&blocks), right_of_axis(&reflected)]),
         Local::Saddle => SignFormula::any([right_of_axis(&blocks), right_of_axis(&reflected)]),
@@ -55,6 +63,27 @@ fn closed_left(a: &[Expr]) -> SignFormula {
 fn open_left(a: &[Expr]) -> SignFormula {
     SignFormula::all(
         lienard_chipart(a.len() - 1).into_iter().map(|term| SignFormula::Sign(term.of(a), Signs::POSITIVE)),
+    )
+}
+
+/// Enough for stability: no entry off the diagonal is negative, and with some state put last, the leading principal minors
+/// of `-J` are positive. Then `-J` is a non-singular M-matrix.
+fn m_matrix(block: &[Vec<Expr>]) -> SignFormula {
+    let size = block.len();
+    let off_diagonal = (0..size).flat_map(|i| (0..size).filter(move |&j| j != i).map(move |j| &block[i][j]));
+    let cooperates = off_diagonal
+        .filter(|entry| !entry.vanishes())
+        .map(|entry| SignFormula::Sign(entry.clone(), Signs::NON_NEGATIVE));
+    let is_positive = |states: &[usize]| {
+        let minor = matrix::determinant(&matrix::principal(block, states));
+        SignFormula::Sign(minor, Signs::NEGATIVE.pow(states.len() as i32))
+    };
+    let without = |last: usize| {
+        let others: Vec<usize> = (0..size).filter(|&state| state != last).collect();
+        SignFormula::all((1..size).map(|order| is_positive(&others[..order])))
+    };
+    SignFormula::all(
+        cooperates.chain([is_positive(&Vec::from_iter(0..size)), SignFormula::any((0..size).map(without))]),
     )
 }
 

@@ -3,6 +3,9 @@
 use super::{Case, Certificate, Elimination, InvalidStep, SignFormula, close, require};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var};
 
+/// Of a larger expression than this, not even the signs are kept when it becomes a variable.
+const MAX_EXPANDED: usize = 400;
+
 #[derive(Clone, Debug)]
 pub enum Step {
     /// One case for each alternative of a pending choice.
@@ -96,6 +99,10 @@ impl Case {
         self.admit_exprs(exprs)?;
         let mut names = Vec::new();
         for expr in exprs {
+            if expr.size() > MAX_EXPANDED {
+                names.push(Expr::var(self.fresh(Signs::ANY)));
+                continue;
+            }
             // Its rational function agrees with it wherever it is defined, and it matters nowhere else.
             let value = self.value(expr).ok_or(InvalidStep::NotRational)?;
             self.admit(&value)?;

@@ -196,7 +196,9 @@ impl Translator<'_> {
         }
         let jacobian: Vec<Vec<Expr>> =
             self.model.jacobian_at(index).iter().map(|row| row.iter().map(|entry| self.pin(entry)).collect()).collect();
-        let formula = spectrum::implied(&jacobian, property, truth)?;
+        let pattern = &self.model.equilibria[index].pattern;
+        let absent: Vec<usize> = (0..pattern.len()).filter(|&state| pattern[state] == Signs::ZERO).collect();
+        let formula = spectrum::implied(&jacobian, property, truth, &absent)?;
         // A rational function is differentiable wherever it is defined, and at an equilibrium it is.
         let smooth = self.model.rates.iter().all(Expr::is_rational)
             && self.statement.equilibria.contains(&index)

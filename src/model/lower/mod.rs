@@ -13,6 +13,7 @@ mod series;
 mod terms;
 
 pub use constant::read_number;
+pub use names::FUNCTIONS;
 
 use super::{Definition, Dialect, Model, Prop};
 use crate::algebra::{Expr, Var};

@@ -4,7 +4,7 @@ use super::{Locals, Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Function, Var};
 use crate::syntax::{Diagnostic, Name, Span, Term, TermKind, closest, limits};
 
-const FUNCTIONS: [Function; 29] = {
+pub const FUNCTIONS: [Function; 29] = {
     use Function::*;
     [
         Sqrt, Exp, Ln, Log10, Abs, Min, Max, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh,

@@ -96,15 +96,20 @@ fn reason(study: &Study, table: &EquilibriumTable, decision: &DecidingConditions
     };
     let several = study.decisions.iter().filter(|other| other.name == decision.name).count() > 1;
     let name = if several { spans![name, " at ", point(found)] } else { name };
-    Some(match (&family.stability.as_ref()?.verdict, found.stability?) {
-        (StabilityClass::Always, _) => spans![name, " is stable, as always."],
-        (StabilityClass::When, Stability::Stable) => spans![name, " is stable: ", listed(&decision.holds, "hold")],
-        (StabilityClass::When, _) if decision.fails.is_empty() => {
-            spans![name, " lies on a threshold of its stability."]
+    let symbols = family.stability.as_ref()?;
+    let always = symbols.confirmed.is_confirmed().then_some(&symbols.verdict);
+    Some(match (&symbols.verdict, found.stability? == Stability::Stable) {
+        (StabilityClass::When, true) if !decision.holds.is_empty() => {
+            spans![name, " is stable: ", listed(&decision.holds, "hold")]
         }
-        (StabilityClass::When, _) => spans![name, " is not stable: ", listed(&decision.fails, "fail")],
-        (StabilityClass::Neutral { .. }, _) => return None,
-        _ => spans![name, " is not stable, as always."],
+        (StabilityClass::When, false) if !decision.fails.is_empty() => {
+            spans![name, " is not stable: ", listed(&decision.fails, "fail")]
+        }
+        (_, true) if always == Some(&StabilityClass::Always) => spans![name, " is stable, as always."],
+        (StabilityClass::Unstable { .. } | StabilityClass::Never { .. }, false) if always.is_some() => {
+            spans![name, " is not stable, as always."]
+        }
+        _ => return None,
     })
 }
 

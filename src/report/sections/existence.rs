@@ -1,7 +1,7 @@
 //! The domain and the equilibria, in symbols.
 
 use super::symbols::{
-    all_of, conditions, define, equation, has_signs, long_formula, names, place, quantity, term, width,
+    all_of, caveat, conditions, define, equation, has_signs, lead_in, long_formula, names, place, quantity, term, width,
 };
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{
@@ -26,17 +26,29 @@ pub fn domain(symbolic: &Symbolic) -> Document {
         define(document.paragraph("Throughout, write"), &symbolic.names);
     }
     let exits = &symbolic.domain.exits;
+    let doubt = caveat(&symbolic.domain.confirmed);
     document.paragraph(match exits.iter().any(|exit| exit.certain) {
         _ if !symbolic.domain.bounded_below => "Every state is real, so the domain is the whole space.".into(),
-        _ if exits.is_empty() => "The flow never points out of the domain: no state falls where it is zero.".into(),
-        true => spans![warning("The flow can leave the domain"), ", and a state then turns negative:"],
-        false => Line::from("The flow is not shown to stay in the domain:"),
+        _ if exits.is_empty() => {
+            say!("The flow never points out of the domain: no state falls where it is zero{}.", doubt)
+        }
+        true => spans![warning("The flow can leave the domain"), ", and a state then turns negative", doubt, ":"],
+        false => say!("The flow is not shown to stay in the domain{}:", doubt),
     });
     document.list(cut_short(exits.iter().map(exit).collect()));
     if !symbolic.domain.singular.is_empty() {
         let places =
             Line::series(cut_short(symbolic.domain.singular.iter().map(|place| math(equation(place))).collect()), "or");
         document.paragraph(spans!["The equations are undefined where ", places, "; no such point is an equilibrium."]);
+    }
+    if !symbolic.domain.doubtful.is_empty() {
+        let places =
+            Line::series(cut_short(symbolic.domain.doubtful.iter().map(|place| math(equation(place))).collect()), "or");
+        document.paragraph(say!(
+            "Where {}, the equations have values only in special cases, as a power of a negative number has if its \
+             exponent is whole. The analysis in symbols leaves those points out.",
+            places
+        ));
     }
     totals(&mut document, &symbolic.totals);
     document
@@ -92,19 +104,25 @@ pub fn equilibria(symbolic: &Symbolic) -> Document {
         document
             .paragraph(spans![all, if symbolic.impossible.len() == 1 { " never exists." } else { " never exist." }]);
     }
-    document.paragraph(match (symbolic.complete, symbolic.equilibria.is_empty(), symbolic.exceptions.is_empty()) {
+    document.paragraph(match (symbolic.complete.is_confirmed(), symbolic.equilibria.is_empty(), symbolic.exceptions.is_empty()) {
         (true, true, true) => "There is no equilibrium in the domain, for any values of the parameters.",
         (true, true, false) => "There is no equilibrium in the domain, except at special values of the parameters:",
         (true, false, true) => "There are no others in the domain, for any values of the parameters.",
         (true, false, false) => "There are no others in the domain, except at special values of the parameters:",
+        (false, _, true) if symbolic.solved => "No others were found, but the checker did not confirm that there are none.",
+        (false, _, false) if symbolic.solved => "Others were found only at these special values, but the checker did not confirm that there are no more:",
         (false, true, true) => "They were not worked out in symbols.",
         (false, _, true) => "There may be others.",
         (false, _, false) => "There may be others, as at these special values of the parameters:",
     });
-    let exceptions = symbolic.exceptions.iter().take(MAX_LISTED).map(exception);
-    let more = symbolic.exceptions.len().saturating_sub(MAX_LISTED);
-    document.list(exceptions.chain((more > 0).then(|| say!("{} more, which `--json` has.", more.to_string()).into())));
+    exceptions(&mut document, &symbolic.exceptions);
     document
+}
+
+pub(super) fn exceptions(document: &mut Document, all: &[Exception]) {
+    let exceptions = all.iter().take(MAX_LISTED).map(exception);
+    let more = all.len().saturating_sub(MAX_LISTED);
+    document.list(exceptions.chain((more > 0).then(|| say!("{} more, which `--json` has.", more.to_string()).into())));
 }
 
 fn exception(exception: &Exception) -> Document {
@@ -155,6 +173,7 @@ pub(super) fn family(document: &mut Document, family: &Family) {
         absent if absent == family.coordinates.len() => spans![math(&family.name), " (the origin)"],
         _ => spans![math(&family.name), " (the states not given are zero)"],
     };
+    let point = spans![lead_in(&family.confirmed), point];
     let unique = family.dimension == 0
         && family.equations.is_empty()
         && family.polynomial.as_ref().is_none_or(|p| p.roots == Roots::One);
@@ -213,7 +232,7 @@ pub(super) fn family(document: &mut Document, family: &Family) {
 }
 
 fn polynomial(body: &mut Document, polynomial: &Polynomial) {
-    let Polynomial { unknown, compact, written, coefficients, roots, solutions, fold } = polynomial;
+    let Polynomial { unknown, compact, written, coefficients, roots, solutions, fold, .. } = polynomial;
     let degree = coefficients.len() - 1;
     if coefficients[1..degree].iter().all(|c| c.sign == Sign::Zero) && !solutions.is_empty() {
         let each = solutions.iter().map(|solution| Formula::name(unknown).equals(solution));

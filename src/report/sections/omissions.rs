@@ -21,6 +21,7 @@ pub fn sentence(omission: &Omission) -> Line {
         }
         Omission::Rest => say!("The rest of the analysis in symbols: it outgrew its budget."),
         Omission::GeneralJacobian => say!("The general Jacobian: it is too large to read."),
+        Omission::UnconfirmedJacobian => say!("The general Jacobian: the checker did not confirm its formulas."),
         Omission::TooManyFaces => say!(
             "Equilibria on the other faces of the domain, in symbols: there are too many faces. To add one, name it, \
              as in `equilibrium E = (+, 0, ...)`."
@@ -44,6 +45,7 @@ fn no_stability(why: &NoStability) -> Line {
     match why {
         NoStability::Undefined(part) => say!("the Jacobian holds {}, which may have no value there", part),
         NoStability::LargeBlock(size) => say!("its Jacobian has a block of {} states", size.to_string()),
+        NoStability::NotDifferentiable => say!("the equations are not shown to have a derivative there"),
         NoStability::Budget => say!("it outgrew its budget"),
     }
 }

@@ -1,8 +1,8 @@
 //! The basic reproduction number.
 
-use super::existence::{family, totals};
+use super::existence::{exceptions, family, totals};
 use super::omissions::no_number;
-use super::symbols::define;
+use super::symbols::{caveat, define};
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{Hypothesis, HypothesisKind, Reproduction, ReproductionNumber, Status};
 use crate::formula::Formula;
@@ -13,6 +13,12 @@ pub fn document(reproduction: &Reproduction) -> Document {
     totals(&mut document, &reproduction.totals);
     for invasion in &reproduction.equilibria {
         at_equilibrium(document.section(spans![math("R0"), " at ", math(&invasion.equilibrium.name)]), invasion);
+    }
+    if !reproduction.exceptions.is_empty() {
+        exceptions(
+            document.section("Special values").paragraph("The equilibria above may not be all of their kind:"),
+            &reproduction.exceptions,
+        );
     }
     if !reproduction.passed_over.is_empty() {
         let reasons =
@@ -50,21 +56,31 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
     let here = invasion.value.map(|value| format!("{} at the given values", decimal(value)));
     match (&invasion.r0, here) {
         (Some(formula), here) => document
-            .paragraph("Its dominant eigenvalue is")
+            .paragraph(say!("Its dominant eigenvalue{} is", caveat(&invasion.confirmed)))
             .remarked(Formula::name("R0").equals(formula), here.unwrap_or_default()),
         (None, Some(here)) => {
             document.paragraph(say!("Its dominant eigenvalue, $R0$, has no closed form. It is {}.", here))
         }
         (None, None) => document.paragraph(say!("Its dominant eigenvalue, $R0$, has no closed form.")),
     };
-    hypotheses(document, &equilibrium.name, &invasion.hypotheses);
+    if !invasion.values.is_empty() {
+        let mut table = Table::new([Line::from("equilibrium"), math("R0")]);
+        for one in &invasion.values {
+            table.row([
+                Formula::tuple(one.point.iter().map(|&x| Formula::rounded(x, 6))),
+                Formula::rounded(one.value, 6),
+            ]);
+        }
+        document.paragraph("At the given values it has one value for each such equilibrium:").table(table);
+    }
+    hypotheses(document, &equilibrium.name, &invasion.hypotheses, invasion.threshold.is_some());
     if !invasion.names.is_empty() {
         define(document.paragraph("Here"), &invasion.names);
     }
     sensitivities(document, invasion);
 }
 
-fn hypotheses(document: &mut Document, name: &str, all: &[Hypothesis]) {
+fn hypotheses(document: &mut Document, name: &str, all: &[Hypothesis], decides: bool) {
     let status = |status: &Status| match status {
         Status::Holds => good("holds"),
         Status::Needs(conditions) => {
@@ -80,11 +96,11 @@ fn hypotheses(document: &mut Document, name: &str, all: &[Hypothesis]) {
     let [below, above] =
         [Signs::NEGATIVE, Signs::POSITIVE].map(|signs| Formula::name("R0").compared(signs, Formula::numeral(1)));
     let conclusion = say!("{} is stable if {}, and unstable if {}.", math(name), below, above);
-    document.paragraph(if all.iter().all(|one| one.status == Status::Holds) {
+    document.paragraph(if decides && all.iter().all(|one| one.status == Status::Holds) {
         say!("So {}", conclusion)
-    } else if essential().all(|status| *status == Status::Holds) {
+    } else if decides && essential().all(|status| *status == Status::Holds) {
         say!("What the proof needs at the equilibrium itself holds, so {}", conclusion)
-    } else if essential().all(|status| matches!(status, Status::Holds | Status::Needs(_))) {
+    } else if decides && essential().all(|status| matches!(status, Status::Holds | Status::Needs(_))) {
         say!("Under those conditions, {}", conclusion)
     } else {
         say!("So $R0$ is not shown to decide the stability of {}; `analyze` gives the conditions that do.", math(name))

@@ -1,6 +1,8 @@
 //! Local stability and thresholds, in symbols.
 
-use super::symbols::{all_of, conditions, define, equation, has_signs, names, place, quantity, sign_word, term, width};
+use super::symbols::{
+    all_of, caveat, conditions, define, equation, has_signs, lead_in, names, place, quantity, sign_word, term, width,
+};
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{
     Condition, Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, StabilityClass,
@@ -31,6 +33,9 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
     }
     for (family, stability) in analysed(symbolic) {
         let body = verdict(&mut document, family, stability);
+        if !stability.formulas_confirmed.is_confirmed() {
+            body.paragraph(spans!["The formulas that follow are ", warning("derived, not confirmed"), "."]);
+        }
         jacobian(body, stability, &symbolic.jacobian);
         eigenvalues(body, stability);
         for factor in stability.factors.iter().filter(|factor| factor.eigenvalue.is_none()) {
@@ -72,7 +77,7 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &LinearSt
             (spans![warning("never hyperbolic"), ", since ", equation(&because.formula), "."], false)
         }
     };
-    let body = document.entry(spans![math(&family.name), " is ", head]);
+    let body = document.entry(spans![lead_in(&stability.confirmed), math(&family.name), " is ", head]);
     for condition in listed.iter().filter(|_| displayed) {
         body.formula(&condition.formula);
     }
@@ -240,7 +245,7 @@ pub fn thresholds(symbolic: &Symbolic) -> Document {
     // A zero eigenvalue without a closed form would only repeat a condition for stability.
     let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == ThresholdKind::Hopf);
     document.paragraph(if told().next().is_some() { "Wherever the equilibrium exists:" } else { "" });
-    document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), "."]));
+    document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), caveat(&t.confirmed), "."]));
     if told().any(|(_, threshold)| threshold.kind == ThresholdKind::Hopf && threshold.solved.is_none()) {
         document.paragraph(
             "A Hopf point given by an equation is a bifurcation in any parameter that crosses that equation at \

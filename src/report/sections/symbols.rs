@@ -1,9 +1,9 @@
 //! What the sections in symbols share: how to show conditions, quantities and lists of states.
 
 use crate::algebra::Signs;
-use crate::analysis::symbolic::{Abbreviation, Condition, MAX_FORMULA, Quantity, Sign, Threshold};
+use crate::analysis::symbolic::{Abbreviation, Condition, Confirmation, MAX_FORMULA, Quantity, Sign, Threshold};
 use crate::formula::{Connective, Formula};
-use crate::report::{Document, Line, math, say, spans};
+use crate::report::{Document, Line, math, say, spans, warning};
 
 /// More states than this are counted, not named.
 const MAX_NAMED: usize = 6;
@@ -18,6 +18,16 @@ pub fn equation(formula: &Formula) -> Formula {
         Formula::Chain(first, rest) => Formula::Chain(Box::new(equation(first)), rest.iter().map(plain).collect()),
         _ => formula.clone(),
     }
+}
+
+/// What follows a statement that the checker did not confirm.
+pub fn caveat(confirmation: &Confirmation) -> Line {
+    if confirmation.is_confirmed() { Line::default() } else { spans![" (", warning("derived, not confirmed"), ")"] }
+}
+
+/// The same, for what comes before one.
+pub fn lead_in(confirmation: &Confirmation) -> Line {
+    if confirmation.is_confirmed() { Line::default() } else { spans![warning("Derived, not confirmed"), ": "] }
 }
 
 pub fn has_signs(value: impl Into<Formula>, signs: Signs) -> Formula {

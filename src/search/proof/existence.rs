@@ -5,7 +5,7 @@ use super::counting::{Plan, plans, size};
 use super::equations::{equations, linear_readings};
 use super::path::{Closed, DeadEnd, PartialProof, Task, is_strict, side};
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, budget};
-use crate::checker::proof::{Case, Cubic, SolutionSet, Step};
+use crate::checker::proof::{Case, Cubic, SetKind, SignFormula, SolutionSet, Step};
 use crate::model::Role;
 
 /// The most members that are ever exhibited at once.
@@ -137,6 +137,9 @@ impl ProofSearch<'_> {
     pub fn exhibit(&mut self, mut path: PartialProof, index: usize) -> Closed {
         let (set, first_new) = (path.case.sets()[index].clone(), path.case.next_var());
         let count = too_many(&path.case, index).unwrap_or(1);
+        if let Some(point) = named_member(&set).filter(|_| count == 1) {
+            return self.try_offers(path, vec![Step::Try { set: index, points: vec![point] }]);
+        }
         let mut plans =
             budget::limited(self.work / 4, || plans(&path.case, &set, |plan| plan.free.is_empty())).unwrap_or_default();
         plans.retain(|plan| !plan.case.is_contradictory());
@@ -384,6 +387,30 @@ impl ProofSearch<'_> {
             _ => vec![],
         }
     }
+}
+
+/// The point that `some(E: E.x == a and E.y == b*E.x)` spells out.
+fn named_member(set: &SolutionSet) -> Option<Vec<Expr>> {
+    fn equations<'f>(formula: &'f SignFormula, found: &mut Vec<&'f Expr>) {
+        match formula {
+            SignFormula::Sign(value, signs) => found.extend((*signs == Signs::ZERO).then_some(value)),
+            SignFormula::All(parts) | SignFormula::Any(parts) => parts.iter().for_each(|part| equations(part, found)),
+        }
+    }
+    let mut found = Vec::new();
+    matches!(set.names.1, SetKind::Instances).then(|| equations(&set.inside, &mut found))?;
+    let value_of = |&var: &Var| {
+        found.iter().rev().find_map(|equation| match equation.node() {
+            Node::Sub(left, right) if left.as_var() == Some(var) && !right.uses(var) => Some(right.clone()),
+            _ => (equation.as_var() == Some(var)).then(Expr::zero),
+        })
+    };
+    let mut point: Vec<Expr> = set.bound.iter().map(value_of).collect::<Option<_>>()?;
+    for (place, &var) in set.bound.iter().enumerate() {
+        let value = Some(point[place].clone()).filter(|value| !value.uses(var))?;
+        point.iter_mut().for_each(|other| *other = other.substitute(|used| (used == var).then(|| value.clone())));
+    }
+    Some(point)
 }
 
 /// A divisor of the plan, or a slope that stopped it, whose vanishing must be treated apart.

@@ -14,19 +14,23 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
-use crate::algebra::{Expr, Function, Node, Signs, budget, postorder};
-use crate::checker::proof::{Case, Proof, SignFormula, Statement, check, translate};
-use crate::model::Model;
+use crate::algebra::{Expr, Function, Node, Signs, Sort, budget, matrix, postorder};
+use crate::checker::proof::{Case, Proof, SignFormula, Statement, Step, check, translate};
+use crate::model::{Model, Prop};
 use path::{DeadEnd, PartialProof};
 
 /// The most work that one attempt is given, at effort 1.
 const WORK: f64 = 5e6;
 /// Every style is first tried with this share of it.
 const FIRST_ROUND: u64 = 10;
+/// The Hurwitz determinants of a larger block become variables along with its coefficients.
+const MAX_EXPANDED_BLOCK: usize = 5;
 
 /// A way of starting. Each makes some proofs short that the others miss.
 #[derive(Clone, Copy, PartialEq)]
 enum Opening {
+    /// The statement speaks of characteristic coefficients, and is first tried with those as variables.
+    ByCoefficients,
     /// Stability is first tried on the signs of the Jacobian's entries.
     BySigns,
     /// The equations of the equilibria are set aside.
@@ -49,18 +53,27 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
     let jacobians = statement.equilibria.iter().flat_map(|&index| model.jacobian_at(index).concat());
     let entries: Vec<Expr> =
         jacobians.filter(|entry| entry.size() > 3 && !entry.vanishes() && parts.contains(&entry)).collect();
+    let coefficients = budget::limited(most, || coefficients_in(model, statement)).unwrap_or_default();
     let applies = |style: &Opening| match style {
+        Opening::ByCoefficients => !coefficients.is_empty(),
         Opening::BySigns => entries.len() > 2,
         Opening::KeepRoots => parts.iter().any(|expr| matches!(expr.node(), Node::Call(Function::Sqrt, _))),
         Opening::Sparing => !statement.equilibria.is_empty() || !start.sets().is_empty(),
         Opening::Unsolved => !statement.equilibria.is_empty(),
         Opening::Plain | Opening::Wandering => true,
     };
-    let mut styles: Vec<Opening> =
-        [Opening::BySigns, Opening::KeepRoots, Opening::Plain, Opening::Unsolved, Opening::Sparing, Opening::Wandering]
-            .into_iter()
-            .filter(applies)
-            .collect();
+    let mut styles: Vec<Opening> = [
+        Opening::ByCoefficients,
+        Opening::BySigns,
+        Opening::KeepRoots,
+        Opening::Plain,
+        Opening::Unsolved,
+        Opening::Sparing,
+        Opening::Wandering,
+    ]
+    .into_iter()
+    .filter(applies)
+    .collect();
     for work in [most / FIRST_ROUND, most] {
         for style in std::mem::take(&mut styles) {
             let work =
@@ -77,11 +90,18 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
                 noise,
             };
             let mut path = PartialProof::new(start.clone());
-            for (equation, _) in start.facts().filter(|(_, signs)| style == Opening::Unsolved && *signs == Signs::ZERO)
-            {
+            for (equation, _) in start.facts().filter(|(_, signs)| {
+                matches!(style, Opening::Unsolved | Opening::ByCoefficients) && *signs == Signs::ZERO
+            }) {
                 path.forget(&equation);
             }
-            match budget::limited(work, || search.close(path)) {
+            let attempt = || {
+                for coefficient in coefficients.iter().filter(|_| style == Opening::ByCoefficients) {
+                    path.take(Step::Abstract(vec![coefficient.clone()]));
+                }
+                search.close(path)
+            };
+            match budget::limited(work, attempt) {
                 Some(Ok(certificate)) => return check(model, statement, certificate).ok(),
                 Some(Err(DeadEnd::Satisfiable)) if style == Opening::Plain && start.sets().is_empty() => return None,
                 Some(Err(DeadEnd::Satisfiable)) => {}
@@ -91,6 +111,28 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
         }
     }
     None
+}
+
+/// The characteristic coefficients of each block of a Jacobian, without their signs, if the statement speaks of any. The
+/// larger come first, since one may hold another.
+fn coefficients_in(model: &Model, statement: &Statement) -> Vec<Expr> {
+    let written = postorder(statement.props().flat_map(Prop::exprs));
+    let is_local = statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Local(..))));
+    let speaks = !written.is_empty() && (is_local || !statement.hypotheses.is_empty());
+    let unsigned =
+        |coefficient: Expr| if let Node::Neg(size) = coefficient.node() { size.clone() } else { coefficient };
+    let mut all = Vec::new();
+    for jacobian in statement.equilibria.iter().filter(|_| speaks).map(|&index| model.jacobian_at(index)) {
+        for block in matrix::blocks(&jacobian) {
+            let coefficients = matrix::characteristic(&matrix::principal(&jacobian, &block));
+            let orders = (2..block.len()).filter(|_| block.len() > MAX_EXPANDED_BLOCK);
+            all.extend(orders.map(|order| matrix::hurwitz(&coefficients, order)));
+            all.extend(coefficients.into_iter().map(unsigned));
+        }
+    }
+    all.retain(|coefficient| coefficient.size() > 3);
+    all.order_by_key(|coefficient| std::cmp::Reverse(coefficient.size()));
+    if all.iter().any(|coefficient| written.contains(&coefficient)) { all } else { Vec::new() }
 }
 
 struct ProofSearch<'a> {

@@ -4,10 +4,12 @@ use super::{Comparison, EventualBound, GlobalAnalyser, GlobalAnalysis, OutwardPo
 use crate::algebra::{Expr, Frac, Signs, Var};
 use crate::checker::theorems::WeightedTotal;
 use crate::checker::theorems::region::{Region, invariant_faces, is_invariant_face, populations};
-use crate::model::{Global, Prop};
+use crate::formula::{Connective, Formula};
+use crate::model::{Global, Notation, Prop};
 use crate::search::global::TheoremSearch;
 use crate::search::global::screen::evaluate;
 use crate::search::global::terms::{StateMonomial, coefficient_of, over};
+use crate::study::statements::{StatedClaim, Topic};
 
 impl GlobalAnalyser<'_> {
     pub(super) fn domain(&self, found: &mut GlobalAnalysis) {
@@ -15,8 +17,10 @@ impl GlobalAnalyser<'_> {
         self.within(everywhere(), |search| {
             let flow = search.flow(&Region::default())?;
             found.invariant = Some(true);
+            self.claim(None, Topic::Invariance, &[], Prop::Global(Global::Invariant(None)));
             let (bounded, totals) = search.bounded(&flow)?;
             found.bounded = true;
+            self.claim(None, Topic::Bounds, &[], Prop::Global(Global::Bounded));
             let (later, plain): (Vec<&WeightedTotal>, Vec<&WeightedTotal>) =
                 totals.iter().partition(|total| total.uses(search.setting.arbitrary()));
             let later = later.iter().flat_map(|total| &total.shares);
@@ -33,18 +37,33 @@ impl GlobalAnalyser<'_> {
             let state = self.model.name(falling).into();
             found.exit = Some(OutwardPoint { state, point: point.iter().map(|value| self.show(value)).collect() });
             found.invariant = Some(false);
+            self.claim(None, Topic::Invariance, &[], Prop::Global(Global::Invariant(None)).negated());
             found.runaway = search.runaway(&Global::Bounded).is_some();
+            if found.runaway {
+                self.claim(None, Topic::Bounds, &[], Prop::Global(Global::Bounded).negated());
+            }
             let total = search.total_in_the_domain();
             found.totals.extend(total.as_ref().map(|total| self.comparison(total)));
             let (region, conditions) = search.invariant_box(falling)?;
             let atom = Global::Invariant(Some(Box::new(region.to_prop())));
             let fact = self.within(premises(&conditions, &[]), |search| search.find(&atom, true))?;
-            found.region = Some(self.conditional(&fact, &conditions, &[self.at_values()]));
+            found.region = Some(self.conditional(&fact, &conditions, None));
+            self.claim(None, Topic::Invariance, &conditions, Prop::Global(atom));
             Some(())
         });
     }
 
     fn comparison(&self, total: &WeightedTotal) -> Comparison {
+        let notation = Notation::expanded(&self.model);
+        let change = Formula::call("ddt", [notation.expr(&total.sum())]);
+        let left = if total.rate().is_zero() { change } else { change + notation.expr(&(total.rate() * total.sum())) };
+        let mut formula = left.compared(Signs::NON_POSITIVE, notation.expr(&total.supply));
+        if let Some(level) = &total.beyond {
+            formula = notation
+                .prop(&Prop::Compare(total.sum(), Signs::NON_NEGATIVE, level.clone()))
+                .joined(Connective::Implies, formula);
+        }
+        self.claims.borrow_mut().push(StatedClaim { subject: None, topic: Topic::Bounds, formula });
         Comparison {
             total: self.show(&total.sum()),
             rate: self.show(&total.rate()),
@@ -100,6 +119,9 @@ impl GlobalAnalyser<'_> {
         let plane = |zero: Vec<Var>| {
             let atom = Global::NoCycles((!zero.is_empty()).then(|| Box::new(Region::face(zero.clone()).to_prop())));
             let fact = self.within(premises(&[], &[]), |search| search.find(&atom, true));
+            if fact.is_some() {
+                self.claim(None, Topic::NoCycles, &[], Prop::Global(atom));
+            }
             let states = self
                 .model
                 .states()

@@ -1,13 +1,17 @@
 //! Invasion rates on the boundary, and persistence.
 
-use super::{FaceEquilibria, GlobalAnalyser, GlobalAnalysis, InvasionRate, MAX_SIZE, premises};
+use super::{EFFORT, FaceEquilibria, GlobalAnalyser, GlobalAnalysis, InvasionRate, MAX_SIZE, premises};
 use crate::algebra::matrix::{blocks, determinant, principal};
 use crate::algebra::{Expr, Signs, Var};
+use crate::checker::confirmed::confirm;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::is_invariant_face;
-use crate::model::{Global, Prop};
+use crate::formula::Formula;
+use crate::model::{Global, Notation, Prop};
 use crate::numeric::linear::eigenvalues;
 use crate::search::global::screen::evaluate;
+use crate::search::proof::prove;
+use crate::study::statements::{StatedClaim, Topic};
 use nalgebra::DMatrix;
 
 impl GlobalAnalyser<'_> {
@@ -30,7 +34,10 @@ impl GlobalAnalyser<'_> {
         let fact = self.within(premises(&conditions, &[]), |search| {
             search.find(&Global::Persistent, true).filter(|_| !search.samples().is_empty())
         });
-        found.persistence = fact.map(|fact| self.conditional(&fact, &conditions, &[self.at_values()]));
+        found.persistence = fact.map(|fact| self.conditional(&fact, &conditions, None));
+        if found.persistence.is_some() {
+            self.claim(None, Topic::Persistence, &conditions, Prop::Global(Global::Persistent));
+        }
         if found.persistence.as_ref().is_none_or(|theorem| theorem.met != Some(true))
             && self.places.iter().any(|place| !place.samples.is_empty())
         {
@@ -39,13 +46,38 @@ impl GlobalAnalyser<'_> {
                 search.find(&Global::Persistent, !attracts)
             });
             found.persistent_at_values = decided.map(|_| !attracts);
+            if let Some(persists) = found.persistent_at_values {
+                let atom = Prop::Global(Global::Persistent);
+                self.claim(None, Topic::PersistenceAtValues, &[], if persists { atom } else { atom.negated() });
+            }
         }
+    }
+
+    fn claim_rate(&self, place: &FaceEquilibria, block: &[Var], rate: &Expr) {
+        let (name, states) =
+            (&self.model.equilibria[place.named].name, block.iter().map(|&state| self.model.name(state)));
+        let last = Formula::Call {
+            name: "coeff".into(),
+            arguments: vec![Formula::numeral(block.len())],
+            after: states.map(Formula::from).collect(),
+        };
+        let formula = (-Formula::at(name, last)).compared(Signs::ZERO, Notation::expanded(&self.model).expr(rate));
+        self.claims.borrow_mut().push(StatedClaim { subject: Some(name.clone()), topic: Topic::Invasion, formula });
     }
 
     /// Each block of absent states, and the condition on the parameters under which one of them invades.
     fn invasions_at(&self, place: &FaceEquilibria) -> Option<(Vec<InvasionRate>, Option<Prop>)> {
         let indices: Vec<usize> = place.zero.iter().map(|state| state.index()).collect();
-        let matrix = principal(&self.model.jacobian_at(place.named), &indices);
+        let jacobian = self.model.jacobian_at(place.named);
+        let matrix = principal(&jacobian, &indices);
+        let holds = |conclusion: Prop| {
+            let statement = premises(&[], &[place.named]).concluding(conclusion);
+            confirm(&self.model, &statement, &[], &mut |statement| prove(&self.model, statement, EFFORT))
+        };
+        // Without a derivative, the rare states need not grow at any one rate.
+        holds(Prop::And(
+            indices.iter().flat_map(|&row| &jacobian[row]).map(|entry| Prop::sign(entry.clone(), Signs::ANY)).collect(),
+        ))?;
         self.within(premises(&[], &[]), |search| {
             let (mut invasions, mut open, mut is_sure) = (Vec::new(), Vec::new(), false);
             for block in blocks(&matrix) {
@@ -68,10 +100,14 @@ impl GlobalAnalyser<'_> {
                     let spectrum = eigenvalues(&DMatrix::from_fn(block.len(), block.len(), at))?;
                     spectrum.iter().map(|value| value.re).reduce(f64::max)
                 };
+                let is_same =
+                    || written == rate || holds(Prop::Compare(written.clone(), Signs::ZERO, rate.clone())).is_some();
+                let shown = if written.size() <= MAX_SIZE / 2 && is_same() { &written } else { &rate };
+                self.claim_rate(place, &block.iter().map(|&k| Var::at(indices[k])).collect::<Vec<_>>(), shown);
                 invasions.push(InvasionRate {
                     equilibrium: self.model.equilibria[place.named].name.clone(),
                     states: block.iter().map(|&k| self.model.name(Var::at(indices[k])).into()).collect(),
-                    rate: self.show_short(if written.size() <= MAX_SIZE / 2 { &written } else { &rate }),
+                    rate: self.show_short(shown),
                     values: place.samples.iter().filter_map(growth).collect(),
                 });
             }

@@ -7,17 +7,21 @@ mod stability;
 
 pub use results::*;
 
+use crate::algebra::real::{Evaluator, Real, inertia};
 use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
 use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
 use crate::checker::equilibria;
+use crate::checker::point::all_of;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{pattern_of, populations};
 use crate::checker::theorems::{GlobalFact, Premises, add_equilibrium};
 use crate::formula::{Connective, Formula};
-use crate::model::{Model, Notation, Prop, Values};
+use crate::model::{Local, Model, Notation, Prop, Role, Values};
 use crate::search::global::TheoremSearch;
 use crate::search::global::obligations::ObligationProver;
-use crate::search::global::screen::{Sample, is_clearly};
+use crate::search::global::screen::Sample;
+use crate::study::statements::{StatedClaim, Topic};
+use std::cell::RefCell;
 
 /// The symbolic work for one finding.
 const WORK: u64 = 1_200_000;
@@ -32,7 +36,8 @@ const SHORT_TEXT: usize = 16;
 
 pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAnalysis {
     let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
-    let mut analyser = GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new() };
+    let mut analyser =
+        GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new(), claims: RefCell::default() };
     let mut found = GlobalAnalysis {
         total_name: Notation::expanded(model).total_letter(),
         lyapunov_name: Notation::expanded(model).lyapunov_letter(),
@@ -47,7 +52,7 @@ pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAna
             found.stability = analyser.places.iter().filter_map(|place| analyser.stability(place)).collect();
         }
     }
-    found
+    GlobalAnalysis { claims: analyser.claims.into_inner(), equilibria: analyser.model.equilibria, ..found }
 }
 
 struct GlobalAnalyser<'a> {
@@ -57,6 +62,7 @@ struct GlobalAnalyser<'a> {
     /// The reproduction numbers that the reader has met.
     ratios: &'a [(String, Expr)],
     places: Vec<FaceEquilibria>,
+    claims: RefCell<Vec<StatedClaim>>,
 }
 
 /// The equilibria of one face.
@@ -65,7 +71,8 @@ struct FaceEquilibria {
     zero: Vec<Var>,
     /// Each coordinate in the parameters, where it has such a formula.
     formulas: Vec<Option<Expr>>,
-    /// Each of them at the file's values.
+    /// Each of them at the file's values, exactly and in floating point.
+    points: Vec<Vec<Real>>,
     samples: Vec<Sample>,
 }
 
@@ -94,14 +101,20 @@ impl GlobalAnalyser<'_> {
             family.coordinates.iter().map(|coordinate| Some(&coordinate.value).filter(is_explicit).cloned()).collect();
         let has_values = self.model.used_parameters().into_iter().all(|var| self.values.get(var).is_some());
         let points = if has_values { equilibria::find(&self.model, self.values, &pattern).points } else { Vec::new() };
-        let sample = |point: &Vec<crate::algebra::real::Real>| {
+        let sample = |point: &Vec<Real>| {
             let mut sample = self.at_values();
             for (coordinate, value) in self.model.equilibria[named].point.iter().zip(point) {
                 coordinate.as_var().into_iter().for_each(|var| sample[var.index()] = value.to_f64());
             }
             sample
         };
-        self.places.push(FaceEquilibria { named, zero, formulas, samples: points.iter().map(sample).collect() });
+        self.places.push(FaceEquilibria {
+            named,
+            zero,
+            formulas,
+            samples: points.iter().map(sample).collect(),
+            points,
+        });
     }
 
     fn at_values(&self) -> Sample {
@@ -142,18 +155,50 @@ impl GlobalAnalyser<'_> {
         }
     }
 
-    /// `samples` are the points at which to try the conditions.
-    fn conditional(&self, fact: &GlobalFact, conditions: &[Prop], samples: &[Sample]) -> Conditional {
+    /// Keeps a statement that is proved under these conditions, as a claim.
+    fn claim(&self, subject: Option<&str>, topic: Topic, conditions: &[Prop], conclusion: Prop) {
+        let whole = if conditions.is_empty() { conclusion } else { Prop::And(conditions.to_vec()).implies(conclusion) };
+        let formula = Notation::expanded(&self.model).prop(&whole);
+        self.claims.borrow_mut().push(StatedClaim { subject: subject.map(String::from), topic, formula });
+    }
+
+    /// Whether a condition holds at the file's values, with this point for the equilibrium that it uses.
+    fn holds(&self, condition: &Prop, point: &[Real]) -> Option<bool> {
+        let value = |var: Var| match self.model.symbol(var).role {
+            Role::Coordinate { state, .. } => point.get(state).cloned(),
+            _ => self.values.get(var).cloned().map(Real::from),
+        };
+        let has_values =
+            |exprs: &[Expr]| exprs.iter().flat_map(Expr::vars).all(|var| value(var).is_some()).then_some(());
+        match condition {
+            Prop::And(parts) => all_of(parts.iter().map(|part| self.holds(part, point))),
+            Prop::Compare(left, signs, right) => {
+                has_values(&[left - right])?;
+                Some(signs.contains(Evaluator::new(value).sign(&(left - right)).ok()?))
+            }
+            Prop::Local(Local::Stable, at) => {
+                let jacobian = self.model.jacobian_at(*at);
+                has_values(&jacobian.concat())?;
+                Some(inertia(&Evaluator::new(value).matrix(&jacobian).ok()?)?.negative == jacobian.len())
+            }
+            _ => None,
+        }
+    }
+
+    /// The conditions are tried at the equilibria of `place`, if they speak of one.
+    fn conditional(&self, fact: &GlobalFact, conditions: &[Prop], place: Option<&FaceEquilibria>) -> Conditional {
         let notation = Notation::new(&self.model);
         let all = Prop::And(conditions.to_vec());
-        let [holds, fails] = [true, false].map(|truth| is_clearly(&all, truth, samples));
+        let points = place.map_or_else(|| vec![Vec::new()], |place| place.points.clone());
+        let truths: Vec<Option<bool>> =
+            points.iter().map(|point| budget::limited(WORK, || self.holds(&all, point))?).collect();
         Conditional {
             statement: notation.prop(&Prop::Global(fact.atom().clone())),
             conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
-            met: if holds.contains(&true) {
+            met: if truths.contains(&Some(true)) {
                 Some(true)
             } else {
-                (!fails.is_empty() && !fails.contains(&false)).then_some(false)
+                (!truths.is_empty() && !truths.contains(&None)).then_some(false)
             },
             proof: fact.clone(),
         }

@@ -2,6 +2,8 @@
 
 use crate::checker::theorems::GlobalFact;
 use crate::formula::Formula;
+use crate::model::NamedEquilibrium;
+use crate::study::statements::StatedClaim;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -33,6 +35,11 @@ pub struct GlobalAnalysis {
     pub persistence: Option<Conditional>,
     /// Whether it persists at the file's values, where that is proved either way.
     pub persistent_at_values: Option<bool>,
+    /// A claim for each of these statements that the model language can make, and the equilibria that they name.
+    #[serde(skip)]
+    pub claims: Vec<StatedClaim>,
+    #[serde(skip)]
+    pub equilibria: Vec<NamedEquilibrium>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -46,7 +53,7 @@ pub struct OutwardPoint {
 pub struct Conditional {
     pub statement: Formula,
     pub conditions: Vec<Formula>,
-    /// Whether the file's values meet them, in floating point.
+    /// Whether the file's values meet them.
     pub met: Option<bool>,
     pub proof: GlobalFact,
 }

@@ -7,17 +7,35 @@ use crate::checker::theorems::{GlobalFact, Loss, Lyapunov, completed_squares};
 use crate::model::{Global, Local, Prop};
 use crate::search::global::TheoremSearch;
 use crate::search::global::lyapunov::Aim;
+use crate::study::statements::Topic;
 
 const MAX_CONDITIONS: usize = 3;
 
 impl GlobalAnalyser<'_> {
     pub(super) fn stability(&self, place: &FaceEquilibria) -> Option<GlobalStability> {
+        let (found, conditions) = self.best_theorem(place)?;
+        self.claim(
+            Some(&found.equilibrium),
+            Topic::GlobalStability,
+            &conditions,
+            Prop::Global(Global::GloballyStable(place.named)),
+        );
+        Some(found)
+    }
+
+    /// With its conditions.
+    fn best_theorem(&self, place: &FaceEquilibria) -> Option<(GlobalStability, Vec<Prop>)> {
         let (atom, named) = (Global::GloballyStable(place.named), [place.named]);
         let stable = [Prop::Local(Local::Stable, place.named)];
-        let finding = |fact: GlobalFact, conditions: &[Prop], function: Option<&Lyapunov>| GlobalStability {
-            equilibrium: self.model.equilibria[place.named].name.clone(),
-            function: function.map(|function| self.show(&function.value())),
-            theorem: self.conditional(&fact, conditions, &place.samples),
+        let finding = |fact: GlobalFact, conditions: &[Prop], function: Option<&Lyapunov>| {
+            (
+                GlobalStability {
+                    equilibrium: self.model.equilibria[place.named].name.clone(),
+                    function: function.map(|function| self.show(&function.value())),
+                    theorem: self.conditional(&fact, conditions, Some(place)),
+                },
+                conditions.to_vec(),
+            )
         };
         let functions: Vec<Lyapunov> = self.within(premises(&stable, &named), |search| {
             let functions = search.functions(&search.setting.domain(), &[], place.named, Aim::Likeliest);
@@ -48,7 +66,7 @@ impl GlobalAnalyser<'_> {
         };
         // No condition can ask for much less than local stability, so that is tried before settling for one.
         match functions.iter().find_map(by_function) {
-            Some(found) if found.theorem.conditions.is_empty() => Some(found),
+            Some(found) if found.1.is_empty() => Some(found),
             Some(found) if self.model.dimension() > 2 => wherever_stable().or(Some(found)),
             found => wherever_stable().or_else(by_any_means).or(found),
         }

@@ -1,4 +1,5 @@
 //! What a statement means does not depend on how it is written, or on the command that makes it.
 
+mod analysis;
 mod diagrams;
 mod families;

@@ -1,6 +1,6 @@
 //! Descartes' rule of signs, for the polynomial that is left when the other states are eliminated.
 
-use super::solve::PartialSolution;
+use super::solve::{PartialSolution, SideCondition};
 use crate::algebra::{Frac, Poly, Signs, Var};
 use crate::analysis::symbolic::results::Roots;
 use crate::analysis::symbolic::signs::{SignContext, Test};
@@ -12,6 +12,8 @@ pub struct Counted {
     pub coefficients: Vec<Frac>,
     pub signs: Vec<Signs>,
     pub roots: Roots,
+    /// Whether the case rules out a root at zero, of a state that may be zero.
+    pub not_zero: bool,
     /// What must hold for there to be a root.
     condition: Option<Test>,
 }
@@ -25,11 +27,12 @@ pub fn count(context: &SignContext, case: &PartialSolution, unknown: Var, poly: 
         signs.iter_mut().for_each(|s| *s = -*s);
     }
     let test = |value: &Frac, signs: Signs| Test { value: value.clone(), signs };
+    let is_apart = |guard: &SideCondition| guard.signs == Signs::NON_ZERO && guard.value == Frac::var(unknown);
+    let not_zero = context.face[unknown.index()] != Signs::POSITIVE && case.guards.iter().any(is_apart);
     let (roots, condition) = if context.face[unknown.index()] != Signs::POSITIVE {
-        let apart = case.guards.iter().any(|guard| guard.signs == Signs::NON_ZERO && guard.value == Frac::var(unknown));
         let real = match &coefficients[..] {
             [c, b, a] if signs[2] == Signs::POSITIVE => {
-                let strict = apart && b.is_zero();
+                let strict = not_zero && b.is_zero();
                 Some(test(&discriminant(a, b, c), if strict { Signs::POSITIVE } else { Signs::NON_NEGATIVE }))
             }
             _ => None,
@@ -62,7 +65,7 @@ pub fn count(context: &SignContext, case: &PartialSolution, unknown: Var, poly: 
             }
         }
     };
-    Counted { unknown, coefficients, signs, roots, condition }
+    Counted { unknown, coefficients, signs, roots, not_zero, condition }
 }
 
 pub fn discriminant(a: &Frac, b: &Frac, c: &Frac) -> Frac {

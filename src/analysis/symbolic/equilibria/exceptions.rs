@@ -27,7 +27,9 @@ pub fn is_covered(context: &SignContext, special: &PartialSolution, general: &Pa
         })
     };
     let needed = general.guards.iter().filter(|guard| guard.origin == Origin::Needed && guard.signs == Signs::NON_ZERO);
+    let freedom = |case: &PartialSolution| case.unknowns.len().saturating_sub(case.equations.len());
     !special.abandoned
+        && freedom(special) <= freedom(general)
         && general.steps.iter().filter(|step| field.model.is_state(step.0)).all(|step| agrees(step.0))
         && general.equations.iter().all(vanishes)
         && needed
@@ -79,6 +81,12 @@ pub fn exception(
         .filter(|&var| !model.is_state(var) && simplifier.field.atom(var).is_none());
     let number = |var: Var| Some((var, case.resolve(simplifier.field, &Frac::var(var))?.as_number()?.clone()));
     let numbers = fixed.map(number).collect::<Option<Vec<_>>>().filter(|all| all.len() == case.constraints.len());
+    let certain = !case.abandoned && case.equations.is_empty() && case.guards.iter().zip(&tests).all(always);
+    let coordinate = |state: Var| {
+        let is_solved = certain && face[state.index()] != Signs::ZERO && !case.unknowns.contains(&state);
+        let value = is_solved.then(|| case.resolve(simplifier.field, &Frac::var(state)))??;
+        Some(simplifier.form(&value).formula())
+    };
     Some(Exception {
         conditions: match numbers {
             Some(all) => all
@@ -89,7 +97,9 @@ pub fn exception(
         },
         absent: model.states().filter(|x| face[x.index()] == Signs::ZERO).map(|x| model.name(x).into()).collect(),
         dimension: (!case.abandoned).then(|| case.unknowns.len().saturating_sub(case.equations.len())),
-        certain: !case.abandoned && case.equations.is_empty() && case.guards.iter().zip(&tests).all(always),
+        certain,
+        face: face.clone(),
+        point: model.states().map(coordinate).collect(),
         names: simplifier.take_names(),
     })
 }

@@ -5,7 +5,7 @@ use super::solution::FaceSolution;
 use crate::algebra::{Frac, Poly, Signs, Var};
 use crate::analysis::symbolic::conditions::{condition, solved_for_a_parameter};
 use crate::analysis::symbolic::results::{
-    Condition, Coordinate, Family, Polynomial, Quantity, Roots, Threshold, ThresholdKind,
+    Condition, Confirmation, Coordinate, Family, Polynomial, Quantity, Roots, Threshold, ThresholdKind,
 };
 use crate::analysis::symbolic::signs::{SignContext, Test};
 use crate::analysis::symbolic::writing::{MAX_TIDIED, Simplifier, SumOfProducts};
@@ -35,7 +35,7 @@ pub fn family(simplifier: &Simplifier, branch: &FaceSolution, name: String) -> F
     let polynomial = branch.counted.as_ref().map(|counted| polynomial(simplifier, &branch.context, counted));
     let unsolved = branch.case.equations.iter().filter(|_| polynomial.is_none());
     let equations = unsolved.map(|equation| simplifier.form(equation).comparison(Signs::ZERO)).collect();
-    let conditions = branch.conditions.iter().map(|test| existence_condition(simplifier, branch, test)).collect();
+    let conditions = existence_conditions(simplifier, branch);
     Family {
         name,
         coordinates,
@@ -43,6 +43,8 @@ pub fn family(simplifier: &Simplifier, branch: &FaceSolution, name: String) -> F
         equations,
         dimension: branch.case.unknowns.len().saturating_sub(branch.case.equations.len()),
         conditions,
+        confirmed: Confirmation::default(),
+        alone: branch.alone,
         at_least_one: false,
         at_most_one: false,
         names: simplifier.take_names(),
@@ -74,27 +76,37 @@ fn formula(simplifier: &Simplifier, branch: &FaceSolution, state: Var) -> Option
     Some(shorter.unwrap_or(explicit).clone())
 }
 
-/// A condition too long to read is the sign of a coordinate, and is stated as that.
-fn existence_condition(simplifier: &Simplifier, branch: &FaceSolution, test: &Test) -> Condition {
-    let is_its_sign = |state: &Var| {
+/// A condition too long to read is a factor of a coordinate, and is stated as the signs of that and its other factors.
+fn existence_conditions(simplifier: &Simplifier, branch: &FaceSolution) -> Vec<Condition> {
+    let field = simplifier.field;
+    let by_coordinate = |test: &Test, state: Var| {
         let value = &branch.point[state.index()];
-        branch.face[state.index()] == Signs::POSITIVE
-            && test.value.factors().iter().all(|(factor, _)| value.factors().iter().any(|(other, _)| other == factor))
+        let has = |value: &Frac, factor: &Poly| value.factors().iter().any(|(other, e)| other == factor && e % 2 != 0);
+        let is_strict = |signs: Signs| matches!(signs, Signs::POSITIVE | Signs::NEGATIVE);
+        let is_its_sign = branch.face[state.index()] == Signs::POSITIVE
+            && is_strict(test.signs)
+            && test.value.factors().iter().all(|(factor, _)| has(value, factor) && has(&test.value, factor));
+        let mut all = is_its_sign.then(Vec::new)?;
+        for (factor, _) in value.factors().iter().filter(|(factor, _)| !has(&test.value, factor)) {
+            let other = Test { value: Frac::unsplit(factor), signs: branch.context.signs(&Frac::unsplit(factor)) };
+            is_strict(other.signs).then_some(())?;
+            all.extend(
+                (field.factor_signs(factor, &branch.face) != other.signs).then(|| condition(simplifier, &other)),
+            );
+        }
+        let formula = simplifier.comparison(&Frac::var(state), Signs::POSITIVE);
+        all.push(Condition { formula, value: field.expr(value), signs: Signs::POSITIVE, source: None });
+        Some(all)
     };
-    match simplifier
-        .field
-        .model
-        .states()
-        .find(is_its_sign)
-        .filter(|_| simplifier.bounded_cost(&test.value) > UNREADABLE / 2.0)
-    {
-        Some(state) => Condition {
-            formula: simplifier.comparison(&Frac::var(state), Signs::POSITIVE),
-            value: simplifier.field.expr(&branch.point[state.index()]),
-            signs: Signs::POSITIVE,
-        },
-        None => condition(simplifier, test),
+    let mut all: Vec<Condition> = Vec::new();
+    for test in &branch.conditions {
+        let is_long = simplifier.bounded_cost(&test.value) > UNREADABLE / 2.0;
+        let shorter = field.model.states().filter(|_| is_long).find_map(|state| by_coordinate(test, state));
+        for next in shorter.unwrap_or_else(|| vec![condition(simplifier, test)]) {
+            all.extend(all.iter().all(|known| known.formula != next.formula).then_some(next));
+        }
     }
+    all
 }
 
 fn polynomial(simplifier: &Simplifier, context: &SignContext, counted: &Counted) -> Polynomial {
@@ -143,6 +155,8 @@ fn polynomial(simplifier: &Simplifier, context: &SignContext, counted: &Counted)
                 .into_iter()
                 .collect(),
             frequency_squared: None,
+            block: Vec::new(),
+            confirmed: Confirmation::default(),
         })
         .filter(|_| context.evident(&discriminant(a, b, c)).meets(Signs::ZERO)),
         _ => None,
@@ -153,6 +167,7 @@ fn polynomial(simplifier: &Simplifier, context: &SignContext, counted: &Counted)
         written: (degree > 2 && apart <= INLINE).then(|| by_powers(simplifier, *unknown, coefficients)),
         coefficients: (0..=degree).rev().map(quantity).collect(),
         roots: roots.clone(),
+        not_zero: counted.not_zero,
         solutions,
         fold,
     }

@@ -2,16 +2,20 @@
 
 use super::descartes::{self, Counted};
 use super::faces::Face;
-use super::solve::{Origin, PartialSolution, Solver};
+use super::solve::{Origin, PartialSolution, Solver, last_equation};
 use super::totals::Conserved;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::analysis::symbolic::field::{FunctionField, assumed, requirements};
 use crate::analysis::symbolic::signs::{SamplePoint, SignContext, Test, tape};
 use crate::model::Prop;
+use crate::numeric::bracketed_root;
 
 const SOLVE_WORK: u64 = 3_000_000;
 const RETRY_WORK: u64 = 200_000;
 const MAX_RETRIED_STATES: usize = 6;
+/// The scan for the roots of a sample. It only chooses what the prover is asked, so it may miss some.
+const SCAN_STEPS: u32 = 80;
+const SCAN_PRECISION: f64 = 1e-14;
 
 /// A finished case without constraints, and what is known of it.
 pub struct FaceSolution<'a> {
@@ -21,6 +25,8 @@ pub struct FaceSolution<'a> {
     pub point: Vec<Frac>,
     pub counted: Option<Counted>,
     pub conditions: Vec<Test>,
+    /// Whether its face has no other solution in general.
+    pub alone: bool,
     /// Speaks of the equilibria of this branch.
     pub context: SignContext<'a>,
 }
@@ -42,7 +48,7 @@ pub fn equations(field: &FunctionField, totals: &[Conserved], face: &Face) -> Op
             None => rate,
         });
     }
-    for (expr, signs) in requirements(&model.rates) {
+    for (expr, signs, _) in requirements(&model.rates) {
         let value = on_face(&expr)?;
         if !field.signs(&value, face).within(signs) {
             case = case.guarded(value, signs, Origin::Needed);
@@ -101,16 +107,6 @@ fn difficulty(
     )
 }
 
-/// The one equation in one unknown that is left, if that is how the case ends.
-pub fn last_equation(case: &PartialSolution) -> Option<(Var, &Poly)> {
-    match (&case.equations[..], case.unknowns.first()) {
-        ([only], Some(&var)) if case.unknowns.len() == 1 && only.factors().len() == 1 => {
-            Some((var, &only.factors()[0].0))
-        }
-        _ => None,
-    }
-}
-
 impl<'a> FaceSolution<'a> {
     /// How much longer a form counts for having had the solution put in. Without a closed form, that only trades one
     /// unknown for another.
@@ -165,12 +161,12 @@ impl<'a> FaceSolution<'a> {
             own.extend(case.equations.iter().map(zero));
         }
         let context = context.assuming(&of_point).at_equilibrium(own);
-        Some(FaceSolution { face: face.clone(), case, point, counted, conditions: kept, context })
+        Some(FaceSolution { face: face.clone(), case, point, counted, conditions: kept, alone, context })
     }
 }
 
 /// The samples with their states moved to each solution of the case.
-pub fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point: &[Frac]) -> Option<Vec<SamplePoint>> {
+fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point: &[Frac]) -> Option<Vec<SamplePoint>> {
     let field = base.field;
     let coordinates = tape(field.model, &point.iter().map(|value| field.expr(value)).collect::<Vec<_>>());
     let mut samples = base.samples().to_vec();
@@ -181,6 +177,7 @@ pub fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point:
         let parts = tape(field.model, &parts.iter().map(|part| field.expr(&Frac::unsplit(part))).collect::<Vec<_>>());
         let roots = |sample: &SamplePoint| {
             let (coefficients, mut moved) = (parts.values(sample), sample.clone());
+            let sizes = if plain { root_sizes(&coefficients) } else { around(sample[var.index()]) };
             let value = |x: f64| match plain {
                 true => coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c),
                 false => {
@@ -189,7 +186,7 @@ pub fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point:
                 }
             };
             let at = |root: f64| [&sample[..var.index()], &[root], &sample[var.index() + 1..]].concat();
-            sign_changes(value, face[var.index()].meets(Signs::NEGATIVE))
+            sign_changes(value, sizes, face[var.index()].meets(Signs::NEGATIVE))
                 .into_iter()
                 .map(at)
                 .collect::<Vec<SamplePoint>>()
@@ -203,20 +200,35 @@ pub fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point:
     Some(samples)
 }
 
-/// The roots that a scan over many decades brackets.
-fn sign_changes(mut value: impl FnMut(f64) -> f64, negative_too: bool) -> Vec<f64> {
+/// The logarithms of sizes between which every root but zero lies, by Fujiwara's bound.
+fn root_sizes(coefficients: &[f64]) -> [f64; 2] {
+    let terms: Vec<(f64, f64)> = coefficients
+        .iter()
+        .zip(0..)
+        .filter(|(c, _)| **c != 0.0)
+        .map(|(c, k)| (f64::from(k), libm::log(c.abs())))
+        .collect();
+    let balance = |a: &(f64, f64), b: &(f64, f64)| (a.1 - b.1) / (b.0 - a.0);
+    let least = terms.iter().skip(1).map(|term| balance(&terms[0], term)).fold(f64::INFINITY, f64::min);
+    let most =
+        terms.iter().rev().skip(1).map(|term| balance(term, &terms[terms.len() - 1])).fold(f64::NEG_INFINITY, f64::max);
+    [least - 1.0, most + 1.0]
+}
+
+/// Seven decades to each side of a value, as logarithms.
+fn around(value: f64) -> [f64; 2] {
+    [-16.0, 16.0].map(|reach| libm::log(value.abs()) + reach)
+}
+
+/// The roots that a scan between these logarithms of their size brackets.
+fn sign_changes(mut value: impl FnMut(f64) -> f64, [low, high]: [f64; 2], negative_too: bool) -> Vec<f64> {
     let mut roots = Vec::new();
     for side in [1.0, -1.0].into_iter().take(1 + usize::from(negative_too)) {
-        let grid: Vec<(f64, f64)> =
-            (-40..=40).map(|k| side * libm::exp(0.4 * f64::from(k))).map(|x| (x, value(x))).collect();
-        for pair in grid.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0) {
-            let (mut near, mut far) = (pair[0].0, pair[1].0);
-            for _ in 0..48 {
-                let middle = 0.5 * (near + far);
-                if value(middle) * pair[0].1 > 0.0 { near = middle } else { far = middle }
-            }
-            roots.push(near);
-        }
+        let sizes = (0..=SCAN_STEPS).map(|k| libm::exp(low + (high - low) * f64::from(k) / f64::from(SCAN_STEPS)));
+        let grid: Vec<(f64, f64)> = sizes.map(|size| (side * size, value(side * size))).collect();
+        let brackets =
+            grid.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0 || pair[0].1 > 0.0 && pair[1].1 <= 0.0);
+        roots.extend(brackets.filter_map(|pair| bracketed_root(&mut value, [pair[0].0, pair[1].0], SCAN_PRECISION)));
     }
     roots
 }

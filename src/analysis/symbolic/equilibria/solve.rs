@@ -73,6 +73,16 @@ impl PartialSolution {
     }
 }
 
+/// The one equation in one unknown that is left, if that is how the case ends.
+pub fn last_equation(case: &PartialSolution) -> Option<(Var, &Poly)> {
+    match (&case.equations[..], case.unknowns.first()) {
+        ([only], Some(&var)) if case.unknowns.len() == 1 && only.factors().len() == 1 => {
+            Some((var, &only.factors()[0].0))
+        }
+        _ => None,
+    }
+}
+
 /// `coefficient*var + rest`, the equation at `place`.
 struct Pivot {
     place: usize,
@@ -107,7 +117,20 @@ impl Solver<'_> {
             return self.by_factors(&case, place);
         }
         let solved = self.by_cramer(&case).or_else(|| Some(self.pivoted(&case, pivot.as_ref()?)));
-        solved.or_else(|| self.inverted(&case)).or_else(|| self.reduced(&case)).unwrap_or_else(|| vec![case])
+        solved.or_else(|| self.inverted(&case)).or_else(|| self.reduced(&case)).unwrap_or_else(|| self.finished(case))
+    }
+
+    /// A case that no step applies to, and the one in which its last polynomial vanishes identically.
+    fn finished(&self, case: PartialSolution) -> Vec<PartialSolution> {
+        let vanishing =
+            last_equation(&case).filter(|(var, poly)| !self.field.hides(poly, *var)).and_then(|(var, poly)| {
+                let coefficients: Vec<Frac> = poly.coefficients(var).iter().map(Frac::from).collect();
+                let may_vanish = coefficients.iter().all(|c| !self.never_zero(&case, c));
+                may_vanish.then(|| {
+                    self.degenerate(case.replaced(0, coefficients.clone()), &coefficients[coefficients.len() - 1])
+                })
+            });
+        [case].into_iter().chain(vanishing.unwrap_or_default()).collect()
     }
 
     /// Drops the factors that cannot be zero; `None` if the case has no solution.

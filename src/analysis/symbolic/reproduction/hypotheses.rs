@@ -139,12 +139,7 @@ fn others<'a>(analyser: &Analyser<'a>, branch: &FaceSolution<'a>, infected: &[Va
     ) else {
         return Status::Undecided;
     };
-    let measures = || {
-        found
-            .factors
-            .iter()
-            .flat_map(|factor| factor.eigenvalue.iter().chain(&factor.coefficients).chain(&factor.hurwitz))
-    };
+    let measures = || found.factors.iter().flat_map(|factor| factor.quantities());
     let is_named = |formula: &Formula| matches!(formula, Formula::Chain(left, _) if measures().any(|measure| **left == Formula::name(&measure.name)));
     analyser.simplifier.keep_names(found.names.clone());
     match found.verdict {

@@ -2,6 +2,7 @@
 
 mod hypotheses;
 mod number;
+mod values;
 
 pub use hypotheses::{Hypothesis, HypothesisKind, Status};
 pub use number::{NoNumber, Reproduction, ReproductionNumber, reproduction};

@@ -1,23 +1,23 @@
 //! R0 at each boundary equilibrium, with its next-generation matrix and its sensitivity to each parameter.
 
 use super::hypotheses::{Hypothesis, hypotheses};
+use super::values::Valuation;
 use crate::algebra::matrix::Matrix;
-use crate::algebra::{Expr, Frac, Function, Node, Signs, Var, budget, number};
+use crate::algebra::real::Real;
+use crate::algebra::{Expr, Function, Node, Signs, Var, budget, number};
 use crate::analysis::symbolic::analyser::{Analyser, MAX_STATES, with_analyser};
 use crate::analysis::symbolic::equilibria::family::{UNREADABLE, family};
-use crate::analysis::symbolic::equilibria::solution::{FaceSolution, solutions};
-use crate::analysis::symbolic::results::{Abbreviation, Family, NamedTotal};
-use crate::analysis::symbolic::signs::{SamplePoint, SignProver, tape};
+use crate::analysis::symbolic::equilibria::solution::FaceSolution;
+use crate::analysis::symbolic::results::{Abbreviation, Confirmation, Exception, Family, NamedTotal};
+use crate::analysis::symbolic::signs::SignProver;
+use crate::checker::reproduction::R0Threshold;
 use crate::formula::Formula;
-use crate::model::{Model, NextGeneration, Notation, ReproductionError};
-use crate::numeric::linear::eigenvalues;
-use nalgebra::DMatrix;
+use crate::model::{Model, Notation, ReproductionError};
 use serde::Serialize;
+use std::collections::BTreeSet;
 
 const WORK: u64 = 20_000_000;
 const INDEX_WORK: u64 = 300_000;
-/// The step, in the logarithm of a parameter, of the central difference for an index without a formula.
-const STEP: f64 = 1e-5;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Reproduction {
@@ -25,6 +25,8 @@ pub struct Reproduction {
     pub equilibria: Vec<ReproductionNumber>,
     /// The boundary equilibria at which there is no R0.
     pub passed_over: Vec<PassedOver>,
+    /// Those of the faces without the infected states.
+    pub exceptions: Vec<Exception>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -57,8 +59,26 @@ pub struct ReproductionNumber {
     pub names: Vec<Abbreviation>,
     /// At the model's values, if the equilibrium is found there just once.
     pub value: Option<f64>,
+    /// Otherwise, at each such equilibrium that is found.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<ValueAtPoint>,
+    /// The matrices and the formula.
+    pub confirmed: Confirmation,
     pub hypotheses: Vec<Hypothesis>,
+    /// That R0 decides stability, wherever the essential hypotheses' conditions hold.
+    #[serde(rename = "decides_stability", serialize_with = "is_some")]
+    pub threshold: Option<R0Threshold>,
     pub sensitivities: Vec<Sensitivity>,
+}
+
+fn is_some<T, S: serde::Serializer>(option: &Option<T>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bool(option.is_some())
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ValueAtPoint {
+    pub point: Vec<f64>,
+    pub value: f64,
 }
 
 /// `p/R0` times the derivative of R0 by `p`.
@@ -87,6 +107,12 @@ pub fn reproduction(model: &Model, infected: &[Var], prover: &dyn SignProver) ->
                 Err(reason) => result.passed_over.push(PassedOver { name: name.clone(), reason }),
             }
         }
+        result.exceptions = analyser.exceptions(&found.special);
+        for family in result.equilibria.iter_mut().map(|number| &mut number.equilibrium) {
+            family.alone &= result.exceptions.iter().all(|one| one.face != family.face);
+        }
+        result.exceptions.retain(|one| result.equilibria.iter().any(|number| number.equilibrium.face == one.face));
+        result.exceptions.iter_mut().for_each(|one| one.certain = false);
     });
     result
 }
@@ -111,8 +137,29 @@ impl<'a> Analyser<'a> {
         let sources = generation.infected.iter().zip(&generation.new).filter(|(_, new)| !new.is_zero());
         let source =
             |(&state, new): (&Var, &Expr)| Abbreviation { name: model.name(state).into(), formula: own.expr(new) };
-        let value_at = self.valuation(branch, &generation);
-        let values = self.values();
+        let closed = r0.as_ref().map(|r0| field.expr(r0));
+        let mut uses = closed.clone().map_or_else(|| generation.k.concat(), |r0| vec![r0]);
+        let implicit = !equilibrium.residuals.is_empty() && uses.iter().flat_map(Expr::vars).any(|x| model.is_state(x));
+        uses.extend(equilibrium.residuals.iter().filter(|_| implicit).cloned());
+        let parameters: BTreeSet<Var> = uses.iter().flat_map(Expr::vars).filter(|&var| !model.is_state(var)).collect();
+        let totals: Vec<NamedTotal> = self.totals.iter().map(|total| self.total(total)).collect();
+        let valuation = Valuation::new(model, &totals, &equilibrium, &generation.k, closed.as_ref());
+        let (points, is_all) = valuation.points();
+        let only = points.first().filter(|_| is_all && points.len() == 1);
+        let smooth = closed.as_ref().filter(|r0| !implicit && !r0.calls(|function| function == Function::Max));
+        let indices = only.map(|point| valuation.indices(point, &parameters)).unwrap_or_default();
+        let sensitivity = |(place, &var): (usize, &Var)| Sensitivity {
+            parameter: model.name(var).into(),
+            formula: smooth.and_then(|r0| budget::limited(INDEX_WORK, || self.index_formula(r0, var))?),
+            value: indices.get(place).copied().flatten(),
+        };
+        let at_point = |point: &Vec<Real>| {
+            Some(ValueAtPoint { point: point.iter().map(Real::to_f64).collect(), value: valuation.value(point)? })
+        };
+        let (value, values) = (
+            only.and_then(|point| valuation.value(point)),
+            points.iter().filter(|_| only.is_none()).filter_map(at_point).collect(),
+        );
         Ok(ReproductionNumber {
             equilibrium,
             infected: generation.infected.iter().map(|&state| model.name(state).into()).collect(),
@@ -121,87 +168,24 @@ impl<'a> Analyser<'a> {
                 [whole] => simplifier.form(whole).formula(),
                 terms => simplifier.sum(terms).formula(),
             }),
-            value: value_at(&values),
-            sensitivities: self.sensitivities(branch, &generation, r0.as_ref(), &value_at),
+            value,
+            values,
+            sensitivities: parameters.iter().enumerate().map(sensitivity).collect(),
             f: texts(&generation.f),
             v: texts(&generation.v),
             next_generation: texts(&generation.k),
             hypotheses: hypotheses(self, branch, &generation),
+            threshold: None,
+            confirmed: Confirmation::default(),
             names: simplifier.take_names(),
         })
     }
 
-    /// The model's values, with the totals of its starting point.
-    fn values(&self) -> SamplePoint {
-        let model = self.simplifier.field.model;
-        let given = |var: usize| model.values.get(Var::at(var)).map_or(f64::NAN, number::to_f64);
-        let mut values: SamplePoint = (0..model.symbols.len()).map(given).collect();
-        for total in self.totals {
-            values[total.var.index()] = total.sum().to_expr().eval(|state| given(state.index()));
-        }
-        values
-    }
-
-    /// The dominant eigenvalue as a function of the parameters. A continuum is taken at the starting point.
-    fn valuation(
-        &self,
-        branch: &FaceSolution<'a>,
-        generation: &NextGeneration,
-    ) -> impl Fn(&SamplePoint) -> Option<f64> {
-        let size = generation.k.len();
-        let entries = tape(self.simplifier.field.model, &generation.k.concat());
-        move |values: &SamplePoint| {
-            let here = self.context.on_face(&branch.face, Some(vec![values.clone()]));
-            let found = solutions(&here, &branch.face, &branch.case, &branch.point);
-            let here = self.context.on_face(&branch.face, found).assuming(&branch.conditions);
-            let [point] = here.samples() else { return None };
-            let entries = Some(entries.values(point)).filter(|entries| entries.iter().all(|x| x.is_finite()))?;
-            eigenvalues(&DMatrix::from_row_slice(size, size, &entries))?.iter().map(|z| z.re).reduce(f64::max)
-        }
-    }
-
-    fn sensitivities(
-        &self,
-        branch: &FaceSolution,
-        generation: &NextGeneration,
-        r0: Option<&Frac>,
-        value_at: &dyn Fn(&SamplePoint) -> Option<f64>,
-    ) -> Vec<Sensitivity> {
-        let (simplifier, field) = (self.simplifier, self.simplifier.field);
-        let r0 = r0.map(|r0| field.expr(r0));
-        let mut sources = r0.clone().map_or_else(|| generation.k.concat(), |r0| vec![r0]);
-        let implicit =
-            !branch.case.equations.is_empty() && sources.iter().flat_map(Expr::vars).any(|x| field.model.is_state(x));
-        sources.extend(branch.case.equations.iter().filter(|_| implicit).map(|equation| field.expr(equation)));
-        let parameters: std::collections::BTreeSet<Var> = sources.iter().flat_map(Expr::vars).collect();
-        let smooth = r0.filter(|r0| !implicit && !r0.calls(|function| function == Function::Max));
-        let values = self.values();
-        let sensitivity = |var: Var| {
-            let index = |r0: &Expr| {
-                let (base, power) = as_power(r0);
-                field.frac(&(power * base.diff(var) * Expr::var(var) / base))
-            };
-            let formula = |index: Frac| {
-                (simplifier.bounded_cost(&index) <= UNREADABLE / 3.0).then(|| simplifier.form(&index).formula())
-            };
-            let moved = |factor: f64| {
-                let mut values = values.clone();
-                values[var.index()] *= libm::exp(factor);
-                value_at(&values).map(libm::log)
-            };
-            // Where two eigenvalues tie for the lead, the slopes on the two sides differ, and there is no index.
-            let slopes =
-                moved(0.0).and_then(|here| Some([(moved(STEP)? - here) / STEP, (here - moved(-STEP)?) / STEP]));
-            let slope = slopes
-                .filter(|[up, down]| (up - down).abs() <= 1e-2 * up.abs().max(0.1))
-                .map(|[up, down]| (up + down) / 2.0);
-            Sensitivity {
-                parameter: field.model.name(var).into(),
-                formula: smooth.as_ref().and_then(|r0| budget::limited(INDEX_WORK, || formula(index(r0)?))?),
-                value: slope.filter(|slope| slope.is_finite()).map(|slope| (slope * 1e7).round() / 1e7 + 0.0),
-            }
-        };
-        parameters.into_iter().filter(|&var| !field.model.is_state(var)).map(sensitivity).collect()
+    /// An index has a formula where R0 has one in the parameters alone, without `max`.
+    fn index_formula(&self, r0: &Expr, parameter: Var) -> Option<Formula> {
+        let (simplifier, (base, power)) = (self.simplifier, as_power(r0));
+        let index = simplifier.field.frac(&(power * base.diff(parameter) * Expr::var(parameter) / base))?;
+        (simplifier.bounded_cost(&index) <= UNREADABLE / 3.0).then(|| simplifier.form(&index).formula())
     }
 }
 

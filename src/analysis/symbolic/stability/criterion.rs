@@ -63,7 +63,9 @@ pub fn requirement<'p>(
         piece,
         measure,
         signs,
-        condition: test.as_ref().map_or_else(named, |test| condition(simplifier, test)),
+        condition: test
+            .as_ref()
+            .map_or_else(named, |test| Condition { source: Some(named().formula), ..condition(simplifier, test) }),
         test,
     }
 }

@@ -1,12 +1,13 @@
 //! The Jacobian, in general and at an equilibrium, with each entry in its shortest form.
 
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Frac, Poly, Rat, Signs, Sort, Var, budget, echelon};
+use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
 use crate::analysis::symbolic::equilibria::totals::Conserved;
 use crate::analysis::symbolic::field::FunctionField;
 use crate::analysis::symbolic::writing::Simplifier;
 use crate::analysis::symbolic::writing::SumOfProducts;
+use crate::checker::equilibria::solved_for_present;
 use crate::formula::Formula;
 use crate::model::summands;
 
@@ -115,11 +116,7 @@ pub fn general(simplifier: &Simplifier) -> Option<Matrix<Formula>> {
 
 pub fn linearise(simplifier: &Simplifier, totals: &[Conserved], branch: &FaceSolution) -> Result<Linearisation, Expr> {
     let (field, model, face) = (simplifier.field, simplifier.field.model, &branch.face);
-    // Each total removes a state that is present, so that the absent ones keep their own blocks.
-    let mut weights: Matrix<Rat> = totals.iter().map(|total| total.weights.clone()).collect();
-    let mut order: Vec<usize> = (0..model.dimension()).collect();
-    order.order_by_key(|&state| face[state] == Signs::ZERO);
-    let removed = echelon::reduce(&mut weights, order);
+    let (weights, removed) = solved_for_present(totals.iter().map(|total| total.weights.clone()).collect(), face);
     let states: Vec<Var> = model.states().filter(|state| !removed.contains(&state.index())).collect();
     let entry = |of: Var, by: Var, per_head: bool| {
         let rate = &model.rates[of.index()];

@@ -65,6 +65,7 @@ impl Measure {
             formula: Formula::name(&self.name).compared(signs, Formula::numeral(0)),
             value: self.expr.clone(),
             signs,
+            source: None,
         }
     }
 

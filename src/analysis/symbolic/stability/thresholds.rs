@@ -5,7 +5,7 @@ use super::spectrum::{Measure, SpectralFactor};
 use crate::algebra::Signs;
 use crate::analysis::symbolic::conditions::solved_for_a_parameter;
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
-use crate::analysis::symbolic::results::{Threshold, ThresholdKind};
+use crate::analysis::symbolic::results::{Confirmation, Threshold, ThresholdKind};
 use crate::analysis::symbolic::signs::{SignContext, Test};
 use crate::analysis::symbolic::writing::Simplifier;
 use crate::checker::proof::{HurwitzTerm, liu};
@@ -41,6 +41,8 @@ pub fn thresholds(simplifier: &Simplifier, branch: &FaceSolution, open: &[Requir
             solved: forms.find_map(|value| solved_for_a_parameter(simplifier, context, value)),
             provided: Vec::new(),
             frequency_squared: None,
+            block: piece.states.iter().map(|&state| model.name(state).into()).collect(),
+            confirmed: Confirmation::default(),
         };
         if threshold.kind == ThresholdKind::Hopf {
             let own = beside_the_pair(simplifier, context, piece);

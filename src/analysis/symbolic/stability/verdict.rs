@@ -6,7 +6,9 @@ use super::spectrum::{FactorKind, Measure, SpectralFactor, Spectrum};
 use super::thresholds::thresholds;
 use crate::algebra::{Frac, Signs, Sort, Var};
 use crate::analysis::symbolic::equilibria::solution::FaceSolution;
-use crate::analysis::symbolic::results::{Condition, Factor, LinearStability, Quantity, Roots, Slope, StabilityClass};
+use crate::analysis::symbolic::results::{
+    Condition, Confirmation, Factor, LinearStability, Quantity, Roots, Slope, StabilityClass,
+};
 use crate::analysis::symbolic::signs::{SignContext, Test};
 use crate::analysis::symbolic::writing::Simplifier;
 use crate::formula::Formula;
@@ -91,6 +93,8 @@ pub fn stability(
         thresholds: if verdict == StabilityClass::When { thresholds(simplifier, branch, &open) } else { Vec::new() },
         slope: open.iter().find_map(|requirement| slope(branch, requirement)),
         verdict,
+        confirmed: Confirmation::default(),
+        formulas_confirmed: Confirmation::default(),
         conditions: open.into_iter().map(|requirement| requirement.condition).collect(),
         names: simplifier.take_names(),
     })
