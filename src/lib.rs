@@ -58,6 +58,7 @@
 
 // Tests may check against the platform's own functions.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
+#![warn(missing_docs)]
 
 mod algebra;
 mod analysis;

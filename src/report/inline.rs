@@ -88,7 +88,17 @@ impl Line {
     }
 
     pub fn push(&mut self, more: impl Into<Line>) {
-        self.0.extend(more.into().0);
+        self.append(more.into());
+    }
+
+    /// Plain text stays one span, so that how a sentence was put together does not show in how it is set.
+    fn append(&mut self, more: Line) {
+        for span in more.0 {
+            match self.0.last_mut() {
+                Some(last) if last.kind == SpanKind::Text && span.kind == SpanKind::Text => last.text += &span.text,
+                _ => self.0.push(span),
+            }
+        }
     }
 
     #[must_use]

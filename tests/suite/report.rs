@@ -43,7 +43,8 @@ fn every_formula_is_set_as_a_tree() {
     let continuum =
         "par k=2\nx' = k*y - x\ny' = x - k*y\nz' = z*(x - k*y)\ninit x=1, y=2, z=1\nclaim \"c\": k^2 > 1e-9";
     let folder = tempfile::tempdir().unwrap();
-    for (arguments, input) in [(&[PREDATION, "K=0.1..4"][..], ""), (&["models/sir.ode"], ""), (&["-"], continuum)] {
+    let files = [&[PREDATION, "K=0.1..4"][..], &["models/sir.ode"], &["tests/fixtures/awkward.ode"]];
+    for (arguments, input) in files.map(|file| (file, "")).into_iter().chain([(&["-"][..], continuum)]) {
         let [html, ..] = written(folder.path(), arguments, input);
         let names: Vec<&str> = html.split("<mi>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
         let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_ ".contains(c));

@@ -125,15 +125,9 @@ impl EquilibriumLabel {
 
     /// `E` or `(+, 0)`.
     pub fn formula(&self) -> Formula {
-        let symbol = |signs: &Signs| match *signs {
-            Signs::POSITIVE => Formula::name("+"),
-            Signs::ZERO => Formula::numeral(0),
-            Signs::NEGATIVE => Formula::name("-"),
-            _ => Formula::name("*"),
-        };
         match self {
             EquilibriumLabel::Named(name) => Formula::name(name),
-            EquilibriumLabel::Signs(signs) => Formula::tuple(signs.iter().map(symbol)),
+            EquilibriumLabel::Signs(signs) => Formula::pattern(signs),
         }
     }
 }

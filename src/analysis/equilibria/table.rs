@@ -63,12 +63,18 @@ pub struct Eigenvalue {
     pub im: f64,
 }
 
+/// What the eigenvalues say of an equilibrium.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Stability {
+    /// Every real part is negative.
     Stable,
+    /// Every real part is positive.
     Unstable,
+    /// There are real parts of both signs, and none is zero.
     Saddle,
+    /// Some real part is zero.
     NonHyperbolic,
 }
 
@@ -116,7 +122,7 @@ impl<T: Serialize> Serialize for ByName<T> {
 }
 
 impl Stability {
-    pub fn of(inertia: Inertia) -> Stability {
+    pub(crate) fn of(inertia: Inertia) -> Stability {
         match (inertia.negative, inertia.positive) {
             _ if !inertia.is_hyperbolic() => Stability::NonHyperbolic,
             (_, 0) => Stability::Stable,
@@ -125,6 +131,7 @@ impl Stability {
         }
     }
 
+    /// As the program writes it.
     pub fn word(self) -> &'static str {
         match self {
             Stability::Stable => "stable",

@@ -47,5 +47,5 @@ pub fn solved_for_a_parameter(simplifier: &Simplifier, context: &SignContext, va
     let length = |(var, _, length): &(Var, Frac, f64)| (!varied(*var), length.round() as u32);
     let (var, solution, _) =
         factor.vars().filter(|&var| field.atom(var).is_none()).filter_map(solution).min_by_key(length)?;
-    Some(Formula::name(model.name(var)).compared(Signs::ZERO, simplifier.plain_form(&solution).formula()))
+    Some(model.symbol(var).written.clone().compared(Signs::ZERO, simplifier.plain_form(&solution).formula()))
 }

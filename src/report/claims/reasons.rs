@@ -135,7 +135,7 @@ pub fn note(model: &Model, note: &Note) -> Line {
         ),
         Note::WhereEquilibriaExist => say!("It holds wherever its equilibria exist."),
         Note::UnsettledAt(var, values) => {
-            let each = values.iter().map(|value| Formula::name(model.name(*var)).equals(evidence::value(value)));
+            let each = values.iter().map(|value| model.symbol(*var).written.clone().equals(evidence::value(value)));
             say!("It could not be settled at {}.", Line::join(each, ", "))
         }
     }

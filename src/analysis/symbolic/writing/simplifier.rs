@@ -276,7 +276,7 @@ impl<'a> Simplifier<'a> {
     fn variable(&self, var: Var) -> ProductFactor {
         let rank = (if self.holds_states(var) { 2 } else { 0 }, var.0);
         let Some(atom) = self.field.atom(var) else {
-            return ProductFactor { body: Body::word(self.field.model.name(var), 1.0), rank };
+            return ProductFactor { body: Body::word(&self.field.model.symbol(var).written, 1.0), rank };
         };
         let operands: Vec<SumOfProducts> = atom.operands.iter().map(|operand| self.form(operand)).collect();
         let cost = 1.0 + operands.iter().map(SumOfProducts::cost).sum::<f64>();
