@@ -12,6 +12,8 @@ mod invalid;
 mod set;
 mod spectrum;
 mod step;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 pub use super::statement::Statement;
