@@ -95,6 +95,17 @@ fn names_order_and_units_change_no_count_of_equilibria() {
 }
 
 #[test]
+fn an_interval_search_finds_the_same_equilibria_in_any_units() {
+    for [x, y] in [[0, 0], [-12, -12], [12, -12], [-18, 0]] {
+        let model = format!(
+            "real x, y\nu = x/1e{x}\nv = y/1e{y}\nx' = 1e{x}*(tanh(2*u - v) - u)\ny' = 1e{y}*(tanh(u + 0.3*v) - 3*v)"
+        );
+        let table = run_with(&["equilibria", "-", "--json"], &model).json();
+        assert_eq!((items(&table, "equilibria").len(), &table["complete"]), (3, &true.into()), "{model}");
+    }
+}
+
+#[test]
 fn the_regimes_of_an_exact_diagram_have_the_equilibria_found_inside_them() {
     let mut count = 0;
     for seed in seeds(40) {

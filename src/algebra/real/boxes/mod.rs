@@ -6,9 +6,10 @@
 mod certify;
 mod growth;
 mod program;
+mod units;
 
 use super::{Bounds, Real};
-use crate::algebra::{Expr, Signs, Sort, Var};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var, number};
 use certify::{Certified, Square};
 use program::IntervalProgram;
 use std::collections::VecDeque;
@@ -61,10 +62,31 @@ impl BoxProblem {
     /// `work` counts interval operations.
     pub fn search(&self, work: usize) -> Enclosed {
         let vars: Vec<Var> = self.unknowns.iter().map(|unknown| unknown.0).collect();
+        let units = units::units(&self.equations, &vars);
+        let unit_of = |var: Var| Some(Expr::number(units[vars.iter().position(|other| *other == var)?].clone()));
+        let rescaled = |expr: &Expr| expr.substitute(|var| Some(unit_of(var)? * Expr::var(var)));
+        let start = |start: &Vec<f64>| start.iter().zip(&units).map(|(x, unit)| x / number::to_f64(unit)).collect();
+        let moderate = BoxProblem {
+            unknowns: self.unknowns.clone(),
+            equations: self.equations.iter().map(rescaled).collect(),
+            conditions: self.conditions.iter().map(|(expr, signs)| (rescaled(expr), *signs)).collect(),
+            starts: self.starts.iter().map(start).collect(),
+        };
+        let Enclosed { roots, unresolved } = moderate.search_near_one(&vars, work);
+        let root = |root: Vec<Real>| root.iter().zip(&units).map(|(x, unit)| x * Real::from(unit.clone())).collect();
+        let side = |(side, unit): (Bounds, &Rat)| if unit.is_one() { side } else { side * Bounds::around(unit) };
+        Enclosed {
+            roots: roots.into_iter().map(root).collect(),
+            unresolved: unresolved.into_iter().map(|sides| sides.into_iter().zip(&units).map(side).collect()).collect(),
+        }
+    }
+
+    /// It finds roots of any size, but most easily those near one.
+    fn search_near_one(&self, vars: &[Var], work: usize) -> Enclosed {
         let zero = self.equations.iter().map(|equation| (equation.clone(), Signs::ZERO));
         let (tests, allowed): (Vec<Expr>, Vec<Signs>) = zero.chain(self.conditions.iter().cloned()).unzip();
-        let program = IntervalProgram::new(&tests, &vars);
-        let square = (self.equations.len() == vars.len()).then(|| Square::new(&self.equations, &vars));
+        let program = IntervalProgram::new(&tests, vars);
+        let square = (self.equations.len() == vars.len()).then(|| Square::new(&self.equations, vars));
         let cost = program.size() + square.as_ref().map_or(0, Square::cost) + 20;
         let is_excluded = |sides: &[Bounds]| {
             let signs =
@@ -114,7 +136,7 @@ impl BoxProblem {
             found.truncate(NEAREST_ROOTS);
             unresolved = vec![self.unknowns.iter().map(|unknown| range_of(unknown.1)).collect()];
         }
-        let roots = found.into_iter().map(|root| root.into_reals(&self.equations, &vars)).collect();
+        let roots = found.into_iter().map(|root| root.into_reals(&self.equations, vars)).collect();
         Enclosed { roots, unresolved }
     }
 }
