@@ -142,9 +142,13 @@ impl Tracer<'_> {
                 // Where a curve ends on a lower face, the crossing belongs to that face.
                 let gaps = [&points[0], &points[last]].map(|end| (end - &at).component_div(&face.scales(&at)).norm());
                 if gaps.iter().all(|gap| *gap > SAME) || points[0] == points[last] {
-                    let [earlier, later] = [place.saturating_sub(1), last.min(place + 2)].map(|k| value(&points[k]));
-                    let turns = (earlier < value(&at)) == (later < value(&at));
-                    bifurcations.extend(self.classify(face, &at, ends, rank, turns));
+                    let rose = place
+                        .checked_sub(1)
+                        .map_or(value(&ends[0]) < value(&at), |k| value(&points[k]) < value(&ends[0]));
+                    let rises = points
+                        .get(place + 2)
+                        .map_or(value(&at) < value(&ends[1]), |next| value(&ends[1]) < value(next));
+                    bifurcations.extend(self.classify(face, &at, ends, rank, rose != rises));
                     stretches.last_mut().into_iter().for_each(|stretch| stretch.push(at.clone()));
                     stretches.push(vec![at]);
                 }
@@ -190,7 +194,7 @@ impl Tracer<'_> {
     /// A stretch in pieces along which the parameter increases.
     fn branches(&self, face: &FaceEquations, stretch: &[Vector]) -> Vec<Branch> {
         let moves = |ends: &&[Vector]| {
-            (value(&ends[0]) - value(&ends[1])).abs() > 1e-14 * self.flow.magnitude(self.flow.size, value(&ends[0]))
+            (value(&ends[0]) - value(&ends[1])).abs() > 1e-10 * self.flow.magnitude(self.flow.size, value(&ends[0]))
         };
         let steps: Vec<&[Vector]> = stretch.windows(2).filter(moves).collect();
         let rises = |ends: &[Vector]| value(&ends[0]) < value(&ends[1]);

@@ -161,7 +161,7 @@ const NEWTON_STEPS: usize = 12;
 /// Newton steps that stop shrinking below this size are rounding noise.
 const ROUNDING: f64 = 1e-8;
 const LONGEST_STEP: f64 = 0.01;
-const SHORTEST_STEP: f64 = 1e-9;
+const SHORTEST_STEP: f64 = 1e-11;
 /// How far the curve may bend from the tangent in one step, as a share of the step.
 const STRAY: f64 = 0.08;
 /// The first step past a corner.
