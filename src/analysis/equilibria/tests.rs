@@ -55,7 +55,7 @@ fn radicals_and_corners_are_solved_exactly() {
     expect(
         "x' = x*(1 - x) - sqrt(x)*y\ny' = y*(sqrt(x) - 0.6)",
         true,
-        &[(0.0, "undecided"), (1.0, "saddle"), (0.36, "stable")],
+        &[(0.0, "saddle"), (1.0, "saddle"), (0.36, "stable")],
     );
     expect("x' = min(2*x, 1) - x", true, &[(0.0, "unstable"), (1.0, "stable")]);
     expect("x' = x^2.5/(9^2.5 + x^2.5) - 4.6*x", true, &[(0.0, "stable")]);

@@ -8,7 +8,7 @@
 use super::crossing::Crossing;
 use super::curves::{EquilibriumCurves, evaluator};
 use super::neighbours::place_among;
-use super::normal_form::{BranchShape, Criticality, Derivatives, Hopf, LocalKind, squared_frequency};
+use super::normal_form::{BranchShape, Criticality, Derivatives, Expansion, Hopf, LocalKind, squared_frequency};
 use super::system::ParametrisedSystem;
 use crate::algebra::matrix::{Matrix, blocks, characteristic, principal};
 use crate::algebra::real::solve::{Assignment, Chain, Solutions};
@@ -63,6 +63,17 @@ struct Candidate {
     pair: Option<(Vec<usize>, Real)>,
     /// Those two may not tell all, so its eigenvalues must be counted.
     is_irregular: bool,
+}
+
+/// What happens at a candidate.
+struct Events {
+    /// An eigenvalue reaches zero, or the point does not lie on just one branch.
+    is_branching: bool,
+    /// It has a Jacobian, with a zero eigenvalue.
+    is_singular: bool,
+    has_pair: bool,
+    /// Neither of those, yet the stability changes.
+    collides: bool,
 }
 
 /// What has been found, in increasing order of value.
@@ -120,9 +131,9 @@ impl Classifier<'_> {
             for value in curves.breaks.iter().filter(|_| spectrum.is_degenerate) {
                 for point in curve.chain.points(&curves.given_at(value))? {
                     // A second branch through it lies on another curve, or is another root of this one's constraints.
-                    let others = curves.curves.iter().filter(|other| !std::ptr::eq(*other, curve));
+                    let mut others = curves.curves.iter().filter(|other| !std::ptr::eq(*other, curve));
                     let may_meet = curve.chain.constraints().next().is_some()
-                        || others.into_iter().any(|other| other.chain.equations_hold(&point) != Some(false));
+                        || others.any(|other| other.chain.equations_hold(&point) != Some(false));
                     all.extend(may_meet.then(|| irregular(point)));
                 }
             }
@@ -212,81 +223,81 @@ impl Classifier<'_> {
     }
 
     fn classify(&mut self, candidate: Candidate) -> Option<()> {
-        let Candidate { point, mut has_zero, mut pair, is_irregular } = candidate;
+        let Candidate { point, has_zero, pair, is_irregular } = candidate;
         let (jacobian, rough) = (self.jacobian(&point)?, self.rough(&point)?);
-        let (mut has_pair, mut collides) = (pair.is_some(), false);
-        let is_on_continuum = self.is_on_continuum(&point)?;
-        if is_irregular {
-            let counts = jacobian.as_ref().map_or(Some(Inertia::default()), |jacobian| inertia(jacobian))?;
-            (has_zero, has_pair) = (counts.zero > 0, counts.imaginary > 0);
-            pair = jacobian.as_ref().filter(|_| has_pair).and_then(|jacobian| simple_pair(jacobian));
-            let may_be_usual = !counts.is_hyperbolic() && self.curves.spectra.iter().any(|curve| curve.is_degenerate);
-            if is_on_continuum {
-                has_zero = true;
-            } else if !rough.is_empty() || may_be_usual {
-                let sides = self.curves.neighbours(&point)?;
-                let mut nearby = Vec::new();
-                for near in sides.iter().flatten() {
-                    nearby.extend(self.jacobian(near)?.map_or(Some(None), |jacobian| inertia(&jacobian).map(Some))?);
-                }
-                // What lies on the axis all along a branch through it is no bifurcation.
-                let is_new =
-                    |count: fn(&Inertia) -> usize| count(&counts) > nearby.iter().map(count).min().unwrap_or(0);
-                let is_single = matches!(sides.each_ref().map(Vec::len), [1, 1] | [0, 1] | [1, 0]);
-                (has_zero, has_pair) = (!is_single || is_new(|all| all.zero), is_new(|all| all.imaginary));
-                collides = !has_zero && !has_pair && matches!(nearby[..], [before, after] if before != after);
-                if jacobian.is_none() && !nearby.is_empty() {
-                    self.found.corners.push(point[&self.system.parameter].clone());
-                }
+        let events = match is_irregular {
+            true => self.events(&point, jacobian.as_deref(), !rough.is_empty())?,
+            false => {
+                Events { is_branching: has_zero, is_singular: has_zero, has_pair: pair.is_some(), collides: false }
             }
-        }
+        };
         let expansion = self.derivatives.at(&mut evaluator(&point), rough.clone());
         let mut found = Vec::new();
-        if has_zero {
-            let is_singular =
-                |jacobian: &&Matrix<Real>| !is_irregular || inertia(jacobian).is_some_and(|all| all.zero > 0);
-            let absent = self.absent(&point)?;
-            let named =
-                jacobian.as_ref().filter(is_singular).and_then(|jacobian| expansion.zero_eigenvalue(jacobian, &absent));
-            let is_vague = |kind: &LocalKind| {
-                matches!(
-                    kind,
-                    LocalKind::Fold(Some(_))
-                        | LocalKind::Branch(Some(BranchShape::Degenerate | BranchShape::Multiple), _)
-                )
-            };
-            let kind = match named {
-                _ if is_on_continuum && named.as_ref().is_none_or(is_vague) => CONTINUUM,
+        if events.is_branching {
+            let (absent, singular) = (self.absent(&point)?, jacobian.as_ref().filter(|_| events.is_singular));
+            let kind = match singular.and_then(|jacobian| expansion.zero_eigenvalue(jacobian, &absent)) {
+                named if named.is_none_or(is_vague) && self.is_on_continuum(&point)? => CONTINUUM,
                 Some(kind) => kind,
                 None => self.by_neighbours(&point, !rough.is_empty())?,
             };
             found.push(self.bare(kind, &point));
         }
-        if let Some(jacobian) = jacobian.filter(|_| has_pair) {
-            let frequency = pair.as_ref().and_then(|(_, square)| square.root(2));
-            let coefficients = frequency.as_ref().and_then(|frequency| expansion.hopf(&jacobian, frequency));
-            let is_alone = match &pair {
-                Some((block, _)) => {
-                    let others: Vec<usize> = (0..jacobian.len()).filter(|state| !block.contains(state)).collect();
-                    inertia(&principal(&jacobian, &others))?.is_hyperbolic()
-                }
-                None => inertia(&jacobian).map(|counts| counts.zero + counts.imaginary == 2)?,
-            };
-            let criticality = if is_alone {
-                coefficients.as_ref().and_then(Hopf::criticality)
-            } else {
-                Some(Criticality::Degenerate)
-            };
-            found.push(ExactBifurcation {
-                jacobian,
-                frequency,
-                coefficients,
-                ..self.bare(LocalKind::Hopf(criticality), &point)
-            });
+        if let Some(jacobian) = jacobian.filter(|_| events.has_pair) {
+            let pair = if is_irregular { simple_pair(&jacobian) } else { pair };
+            found.push(self.hopf(&point, jacobian, pair, &expansion)?);
         }
-        found.extend(collides.then(|| self.bare(LocalKind::BorderCollision, &point)));
+        found.extend(events.collides.then(|| self.bare(LocalKind::BorderCollision, &point)));
         self.found.list.extend(found);
         Some(())
+    }
+
+    /// At an irregular point, by counting its eigenvalues, and if need be the branches beside it and theirs.
+    fn events(&mut self, point: &Assignment, jacobian: Option<&[Vec<Real>]>, is_rough: bool) -> Option<Events> {
+        let counts = jacobian.map_or(Some(Inertia::default()), inertia)?;
+        let is_singular = counts.zero > 0;
+        let own = Events { is_branching: is_singular, is_singular, has_pair: counts.imaginary > 0, collides: false };
+        if self.is_on_continuum(point)? {
+            return Some(Events { is_branching: true, ..own });
+        }
+        if !is_rough && (counts.is_hyperbolic() || self.curves.spectra.iter().all(|curve| !curve.is_degenerate)) {
+            return Some(own);
+        }
+        let (sides, mut nearby) = (self.curves.neighbours(point)?, Vec::new());
+        for near in sides.iter().flatten() {
+            if let Some(jacobian) = self.jacobian(near)? {
+                nearby.push(inertia(&jacobian)?);
+            }
+        }
+        if jacobian.is_none() && !nearby.is_empty() {
+            self.found.corners.push(point[&self.system.parameter].clone());
+        }
+        // What lies on the axis all along a branch through it is no bifurcation.
+        let is_new = |count: fn(&Inertia) -> usize| count(&counts) > nearby.iter().map(count).min().unwrap_or(0);
+        let is_single = matches!(sides.each_ref().map(Vec::len), [1, 1] | [0, 1] | [1, 0]);
+        let (is_branching, has_pair) = (!is_single || is_new(|all| all.zero), is_new(|all| all.imaginary));
+        let collides = !is_branching && !has_pair && matches!(nearby[..], [before, after] if before != after);
+        Some(Events { is_branching, is_singular, has_pair, collides })
+    }
+
+    fn hopf(
+        &self,
+        point: &Assignment,
+        jacobian: Matrix<Real>,
+        pair: Option<(Vec<usize>, Real)>,
+        expansion: &Expansion<Real>,
+    ) -> Option<ExactBifurcation> {
+        let frequency = pair.as_ref().and_then(|(_, square)| square.root(2));
+        let coefficients = frequency.as_ref().and_then(|frequency| expansion.hopf(&jacobian, frequency));
+        let is_alone = match &pair {
+            Some((block, _)) => {
+                let others: Vec<usize> = (0..jacobian.len()).filter(|state| !block.contains(state)).collect();
+                inertia(&principal(&jacobian, &others))?.is_hyperbolic()
+            }
+            None => inertia(&jacobian).map(|counts| counts.zero + counts.imaginary == 2)?,
+        };
+        let criticality =
+            if is_alone { coefficients.as_ref().and_then(Hopf::criticality) } else { Some(Criticality::Degenerate) };
+        Some(ExactBifurcation { jacobian, frequency, coefficients, ..self.bare(LocalKind::Hopf(criticality), point) })
     }
 
     fn by_neighbours(&self, point: &Assignment, is_rough: bool) -> Option<LocalKind> {
@@ -341,6 +352,14 @@ impl Classifier<'_> {
 }
 
 const CONTINUUM: LocalKind = LocalKind::Branch(Some(BranchShape::Continuum), None);
+
+/// Whether the normal form leaves room for a continuum through the point.
+fn is_vague(kind: LocalKind) -> bool {
+    matches!(
+        kind,
+        LocalKind::Fold(Some(_)) | LocalKind::Branch(Some(BranchShape::Degenerate | BranchShape::Multiple), _)
+    )
+}
 
 /// A block that has an imaginary pair and no other two eigenvalues that sum to zero, and the square of its frequency.
 fn simple_pair(jacobian: &[Vec<Real>]) -> Option<(Vec<usize>, Real)> {

@@ -1,7 +1,7 @@
 //! One branch of cycles, from its Hopf point to its end.
 
 use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
-use super::onset::Onset;
+use super::onset::{Onset, phasor};
 use super::results::{BranchEnd, Cycle, CycleBranch};
 use crate::algebra::number::square;
 use crate::algebra::{Expr, Signs, number};
@@ -172,7 +172,7 @@ impl<'a> BranchFollower<'a> {
         let times: Vec<f64> =
             (0..=8 * SEGMENTS).map(|j| j as f64 / (8 * SEGMENTS) as f64 * self.points[0].period).collect();
         let point = |time: &f64| {
-            let turn = Complex64::from_polar(FIRST_SIZE, frequency * time);
+            let turn = phasor(FIRST_SIZE, frequency * time);
             (0..n).map(|i| centre[i] + (onset.mode[i] * turn).re / (length * units[i])).collect()
         };
         let ellipse = Orbit { points: times.iter().map(point).collect(), times };
@@ -283,7 +283,7 @@ fn is_stable(multipliers: &[Complex64]) -> bool {
 /// through zero. Beyond that the branch is its own past.
 fn passes_double_loop(before: &Orbit, after: &Orbit) -> bool {
     let harmonic = |orbit: &Orbit, state: usize| {
-        let term = |k: usize| Complex64::from_polar(orbit.points[k][state], TAU * orbit.times[k] / orbit.period());
+        let term = |k: usize| phasor(orbit.points[k][state], TAU * orbit.times[k] / orbit.period());
         let trapezoid = |k: usize| (term(k - 1) + term(k)) * (orbit.times[k] - orbit.times[k - 1]);
         (1..orbit.times.len()).map(trapezoid).sum::<Complex64>()
     };

@@ -11,6 +11,11 @@ use num_complex::Complex64;
 /// The share of their full size at which the cycles are probed for what their squares drive.
 const PROBE: f64 = 1e-2;
 
+/// The complex number of this size at this angle.
+pub fn phasor(size: f64, angle: f64) -> Complex64 {
+    Complex64::new(libm::cos(angle), libm::sin(angle)) * size
+}
+
 /// Each has an entry for every state of the flow.
 pub struct Onset {
     pub centre: Vec<f64>,
@@ -35,12 +40,12 @@ impl Onset {
         let amplitude = predicted.into_iter().chain(started).find(|size| size.is_normal()).unwrap_or(1.0);
         // A state that the mode leaves alone may be driven by the squares of the others.
         let forces = [0.0, 1.0, 2.0].map(|phase: f64| {
-            let turn = Complex64::from_polar(PROBE * amplitude, phase);
+            let turn = phasor(PROBE * amplitude, phase);
             let moved = |(k, x): (usize, &f64)| x + mode.get(k).map_or(0.0, |part| (part * turn).re);
             flow.rates(&inputs.iter().enumerate().map(moved).collect::<Vec<_>>())
         });
         let size = |k: usize| {
-            let force = forces.iter().fold(0.0, |most: f64, rates| most.max(rates[k].abs())) / PROBE.powi(2);
+            let force = forces.iter().fold(0.0, |most: f64, rates| most.max(rates[k].abs())) / (PROBE * PROBE);
             let driven = force / (frequency + jacobian[k][k].abs());
             let inferred = flow.least_size(flow.vars[k].index());
             let sizes = [inputs[k].abs(), amplitude * modulus(mode[k]), driven].into_iter().chain(inferred);
