@@ -46,11 +46,11 @@ impl Statement {
 
     /// The operations in it that come from a Jacobian which may not exist. Where one has no value, its truth is unknown.
     pub fn doubtful(&self, model: &Model) -> Vec<Expr> {
-        self.equilibria
-            .iter()
-            .filter(|&&used| !model.is_smooth_at(used))
-            .flat_map(|&used| self.doubtful_at(model, used))
-            .collect()
+        if self.needed(model).iter().all(Expr::is_total) {
+            return Vec::new();
+        }
+        let rough = (0..model.equilibria.len()).filter(|&named| !model.is_smooth_at(named));
+        rough.flat_map(|named| self.doubtful_at(model, named)).collect()
     }
 
     pub fn doubtful_at(&self, model: &Model, equilibrium: usize) -> Vec<Expr> {

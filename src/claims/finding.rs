@@ -172,7 +172,6 @@ impl Finding {
         });
         let verdict = decision.verdict();
         let stands = verdict == Verdict::Proved || verdict == Verdict::Supported && !strict;
-        let is_firm = !strict || decision.evidence() == Some(Evidence::Exact);
         Finding {
             label: claim.label.clone(),
             line: claim.line,
@@ -180,7 +179,7 @@ impl Finding {
             proposition: claim.written.clone(),
             is_scoped: claim.scope.is_some(),
             expected,
-            passes: expected.map_or(stands, |expected| expected == verdict && is_firm),
+            passes: expected.map_or(stands, |expected| expected == verdict),
             model,
             decision,
         }

@@ -35,6 +35,8 @@ pub enum Reason {
     NoTrialSettled,
     /// The rates are not known to have a derivative at some equilibrium of this pattern.
     NoJacobian(usize),
+    /// The body of a `some` has no value at one of its equilibria.
+    NoValue,
     Unsettled(Option<Observation>),
 }
 

@@ -6,7 +6,6 @@
 mod counterexample;
 mod finding;
 mod grounds;
-mod no_jacobian;
 mod provers;
 mod range;
 mod refuter;
@@ -18,6 +17,7 @@ mod solutions;
 mod tests;
 mod trajectory;
 mod universal;
+mod untested;
 mod vacuity;
 
 pub use finding::*;

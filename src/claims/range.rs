@@ -38,11 +38,15 @@ impl<'m> Decider<'m> {
         let grid =
             grid(range, self.scaled(if is_algebraic || follows_one_solution { TRAJECTORY_GRID } else { GLOBAL_GRID }));
         let propose = |low: &Real, high: &Real, is_enough: bool| {
-            let is_inside = |x: &&Real| {
-                !is_enough && x.compare(low).is_some_and(|o| o.is_gt()) && x.compare(high).is_some_and(|o| o.is_lt())
-            };
-            let inside: Vec<Real> = grid.iter().filter(is_inside).cloned().collect();
-            if inside.is_empty() { middle(low, high).map(Real::from).into_iter().collect() } else { inside }
+            let lies_between =
+                |x: &Real| x.compare(low).is_some_and(|o| o.is_gt()) && x.compare(high).is_some_and(|o| o.is_lt());
+            let inside: Vec<Real> = grid.iter().filter(|x| !is_enough && lies_between(x)).cloned().collect();
+            let own = values.get(*var).cloned().map(Real::from).filter(|own| is_enough && lies_between(own));
+            if inside.is_empty() {
+                own.or_else(|| middle(low, high).map(Real::from)).into_iter().collect()
+            } else {
+                inside
+            }
         };
         let Some(RangeScan { mut stations, answer, extent, holds_on }) =
             question.scanned(self.model, &tests.theorems(), &propose)
@@ -52,13 +56,15 @@ impl<'m> Decider<'m> {
         if let Some(answer) = answer {
             return self.exhausted(answer, *var, &stations);
         }
+        let exact: Vec<bool> = stations.iter().map(|at| at.evaluation.fails()).collect();
         for at in stations.iter_mut().filter(|at| matches!(at.evaluation, Evaluation::Unknown)) {
             at.evaluation = self.by_simulation(statement, &at.point, &tests);
         }
 
         let name = self.model.name(*var).to_string();
-        if let Some(worst) =
-            stations.iter().filter(|at| at.evaluation.fails()).min_by_key(|at| complexity(at, range, values.get(*var)))
+        let failing = stations.iter().zip(exact).filter(|(at, _)| at.evaluation.fails());
+        if let Some((worst, _)) =
+            failing.min_by_key(|(at, is_exact)| (!is_exact, complexity(at, range, values.get(*var))))
         {
             let mut decision = self.failure(question, &worst.point, &worst.evaluation, &tests);
             decision.failure.iter_mut().for_each(|failure| failure.extent = extent);
@@ -89,7 +95,7 @@ impl<'m> Decider<'m> {
         }
         let unsettled = || stations.iter().filter(|at| !at.evaluation.stands());
         let lacking = |at: &Station| {
-            let cases = at.point.cases(&statement.essential(self.model).equilibria).0;
+            let cases = at.point.cases(&statement.equilibria).0;
             statement.equilibria.iter().copied().find(|&used| cases.iter().any(|case| case.lacks_jacobian(used)))
         };
         if let Some(used) = unsettled().filter(|_| is_algebraic).find_map(lacking) {
@@ -142,7 +148,7 @@ fn grid(range: &Range<Rat>, count: u64) -> Vec<Real> {
     (1..=count).filter_map(near).map(Real::from).collect()
 }
 
-/// The best counterexample is the file's own value; then one that is exact, away from thresholds, and simple.
+/// The best counterexample is the file's own value; then one that is rational, away from thresholds, and simple.
 fn complexity(station: &Station, range: &Range<Rat>, own: Option<&Rat>) -> (bool, usize) {
     match station.value.as_rational() {
         Some(value) if Some(value) == own => (false, 0),

@@ -68,16 +68,13 @@ impl Decider<'_> {
         }
         let question = Question::from(self.as_it_reads(statement));
         let statement = question.statement();
-        if is_evidently_false(self.model, statement) || self.may_be_vacuous(statement) {
+        let notation = self.notation(self.model);
+        let can_be_typed = statement.props().flat_map(Prop::exprs).all(|expr| notation.can_be_typed(expr));
+        if !can_be_typed || is_evidently_false(self.model, statement) || self.may_be_vacuous(statement) {
             return None;
         }
         let proof = question.derived(self.model, &self.derive(statement, SHARE)?)?;
-        Some(Repair {
-            kind,
-            statement: self.notation(self.model).prop(&implication(statement)),
-            difference: None,
-            proof,
-        })
+        Some(Repair { kind, statement: notation.prop(&implication(statement)), difference: None, proof })
     }
 
     /// What the statement means once it is written alone: it keeps only the premises that its text carries, and says

@@ -59,7 +59,7 @@ impl<'m> Decider<'m> {
                 explained(Decision::supported(1, Reason::Evaluated(tests.observations())))
             }
             (Evaluation::Unknown, None) => self.proved_in_scope(question, values).unwrap_or_else(|| {
-                let mut cases = point.cases(&statement.essential(self.model).equilibria).0.into_iter();
+                let mut cases = point.cases(&statement.equilibria).0.into_iter();
                 let lacking =
                     cases.find_map(|case| statement.equilibria.iter().copied().find(|&used| case.lacks_jacobian(used)));
                 lacking

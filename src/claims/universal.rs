@@ -71,8 +71,8 @@ impl<'m> Decider<'m> {
         if let Some(hit) = at_own_values().or_else(|| refuter.run(Budget::DEEP.times(self.options.effort), None)) {
             return self.refuted_and_repaired(question, hit, &mut refuter, values);
         }
-        if let Some(used) = self.without_jacobian(statement) {
-            return Decision::undecided(Reason::NoJacobian(used));
+        if let Some(reason) = self.untested(statement) {
+            return Decision::undecided(reason);
         }
         match (refuter.search.trials, refuter.doubts) {
             (0, _) => Decision::undecided(Reason::HypothesesUnmet),
@@ -131,7 +131,7 @@ impl<'m> Decider<'m> {
         let mut on_threshold = hit.on_threshold && lies_on_thin_set(statement, &hit.counterexample);
         let mut repairs = self.repairs(statement, hit.counterexample.point(), on_threshold);
         let mut earlier = None;
-        if on_threshold && repairs.iter().all(|repair| repair.kind != RepairKind::Threshold) {
+        if hit.on_threshold && repairs.iter().all(|repair| repair.kind != RepairKind::Threshold) {
             refuter.search.avoid_thresholds = true;
             if let Some(open) = refuter.run(Budget::DEEP.times(self.options.effort / 8.0), None) {
                 repairs = self.repairs(statement, open.counterexample.point(), false);

@@ -14,7 +14,7 @@ pub use claim::*;
 pub use infections::summands;
 pub use lower::{FUNCTIONS, STACK_BYTES, read_number};
 pub use notation::Notation;
-pub use reproduction::{Infection, NextGeneration, ReproductionError};
+pub use reproduction::{NextGeneration, ReproductionError};
 pub use system::*;
 
 #[cfg(test)]

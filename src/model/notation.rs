@@ -1,7 +1,7 @@
 //! Expressions and propositions as formulas, under the user's own names.
 
 use super::{Global, Local, Model, Prop, Quoted, Range, Trajectory};
-use crate::algebra::{Expr, Int, Rat, Signs, Var};
+use crate::algebra::{Expr, Function, Int, Node, Rat, Signs, Var};
 use crate::formula::{Connective, Formula};
 use rustc_hash::FxHashMap;
 
@@ -67,6 +67,15 @@ impl<'a> Notation<'a> {
     /// The right side of the expression's own definition: its parts go by name, but it does not.
     pub fn definition(&self, expr: &Expr) -> Formula {
         Formula::of(expr, &|part| if part == expr && expr.as_var().is_none() { None } else { self.name_of(part) })
+    }
+
+    /// Whether its text reads back as the same expression. Derivatives bring in functions that the language lacks.
+    pub fn can_be_typed(&self, expr: &Expr) -> bool {
+        use Function::*;
+        expr.fold(|part, operands: &[bool]| {
+            let is_internal = matches!(part.node(), Node::Call(If | Less | LessEqual | Equal | Slope | Polygamma, _));
+            self.names.contains_key(part) || !is_internal && !operands.contains(&false)
+        })
     }
 
     pub fn name_of(&self, expr: &Expr) -> Option<Formula> {

@@ -8,15 +8,6 @@ use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var, budget, number};
 const MAX_INFECTED: usize = 60;
 const RANK_WORK: u64 = 200_000;
 
-/// What the file says about who is infected, and how.
-#[derive(Clone, Debug, Default)]
-pub struct Infection {
-    /// `infected E, I`. When empty, the states absent at an equilibrium are taken.
-    pub infected: Vec<Var>,
-    /// `infections E = beta*S*I`: the new infections in each state. When empty, they are read from the equations.
-    pub new: Vec<(Var, Expr)>,
-}
-
 /// The linearisation of the infected states at an equilibrium without them, as `F - V`.
 #[derive(Clone, Debug)]
 pub struct NextGeneration {

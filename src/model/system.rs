@@ -1,6 +1,6 @@
 //! The resolved model.
 
-use super::{Claim, Infection, Prop};
+use super::{Claim, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
 use crate::formula::Formula;
 pub use crate::syntax::{Dialect, RunDefaults};
@@ -64,6 +64,15 @@ pub enum Role {
     },
     /// Bound by `positive_roots` or `forall`, or brought in by a proof.
     Bound,
+}
+
+/// What the file says about who is infected, and how.
+#[derive(Clone, Debug, Default)]
+pub struct Infection {
+    /// `infected E, I`. When empty, the states absent at an equilibrium are taken.
+    pub infected: Vec<Var>,
+    /// `infections E = beta*S*I`: the new infections in each state. When empty, they are read from the equations.
+    pub new: Vec<(Var, Expr)>,
 }
 
 /// Starting values and parameter values, indexed by [`Var`].

@@ -16,7 +16,18 @@ const MAX_SPLIT_STATES: usize = 6;
 /// More regions than this are left open as one that holds them all.
 const MAX_GAPS: usize = 8;
 
-pub fn search(problem: &EquilibriumEquations) -> EquilibriumSet {
+impl EquilibriumEquations {
+    pub fn solve(&self) -> EquilibriumSet {
+        if self.equations.iter().flat_map(Expr::vars).any(|var| var.index() >= self.pattern.len()) {
+            return self.unsolved();
+        }
+        let mut found = self.eliminate(self.work).unwrap_or_else(|| search(self));
+        found.sort();
+        found
+    }
+}
+
+fn search(problem: &EquilibriumEquations) -> EquilibriumSet {
     let faces = faces(problem);
     let share = problem.work / faces.len() as u64;
     let mut found = EquilibriumSet { searched: true, ..EquilibriumSet::default() };

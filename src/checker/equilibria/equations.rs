@@ -1,6 +1,6 @@
 //! The equilibrium equations, turned into a polynomial system and solved.
 
-use super::{ConservedTotal, enclose};
+use super::ConservedTotal;
 use crate::algebra::real::solve::{Assignment, Chain, Lifting, PolySystem, Solutions};
 use crate::algebra::real::{Bounds, Evaluator, Real};
 use crate::algebra::{Expr, Poly, Rat, Signs, Sort, Var, budget, number};
@@ -79,15 +79,6 @@ impl EquilibriumEquations {
 
     pub fn states(&self) -> impl Iterator<Item = Var> + use<> {
         (0..self.pattern.len()).map(Var::at)
-    }
-
-    pub fn solve(&self) -> EquilibriumSet {
-        if self.equations.iter().flat_map(Expr::vars).any(|var| var.index() >= self.pattern.len()) {
-            return self.unsolved();
-        }
-        let mut found = self.eliminate(self.work).unwrap_or_else(|| enclose::search(self));
-        found.sort();
-        found
     }
 
     /// By exact elimination alone, if the equations are algebraic and the work suffices.
@@ -215,7 +206,7 @@ impl EquilibriumSet {
     }
 
     /// By face, as papers list them, and within a face by the first state that differs.
-    fn sort(&mut self) {
+    pub(super) fn sort(&mut self) {
         self.points.order_by_key(|point| {
             let values: Vec<f64> = point.iter().map(Real::to_f64).collect();
             let present: Vec<usize> = (0..values.len()).filter(|&k| values[k] != 0.0).collect();

@@ -9,7 +9,7 @@ use crate::checker::statement::Statement;
 use crate::checker::theorems::region::is_invariant_face;
 use crate::model::{Local, Prop, Role};
 
-/// A point whose variables move a little, but for the pinned ones. Each answer is `false` if it cannot be told.
+/// A point whose variables move a little, but for those that are pinned, or held by a hypothesis such as `z == 0`. Each answer is `false` if it cannot be told.
 pub struct Neighbourhood<'m> {
     point: Point<'m>,
     pinned: Vec<Var>,
@@ -17,7 +17,13 @@ pub struct Neighbourhood<'m> {
 
 impl<'m> Point<'m> {
     pub fn varying(&self, statement: &Statement) -> Neighbourhood<'m> {
-        Neighbourhood { point: self.clone(), pinned: statement.pinned.iter().map(|pin| pin.0).collect() }
+        let held = statement.hypotheses.iter().filter_map(|prop| match prop {
+            Prop::Compare(left, Signs::ZERO, right) => {
+                left.as_var().filter(|&var| right.as_number().is_some() && var < self.model.time())
+            }
+            _ => None,
+        });
+        Neighbourhood { point: self.clone(), pinned: statement.pinned.iter().map(|pin| pin.0).chain(held).collect() }
     }
 }
 
@@ -97,7 +103,7 @@ impl<'m> Neighbourhood<'m> {
                 self.is_continuous(&model.jacobian_at(*pattern).concat())
                     && point.inertia(*pattern).is_some_and(is_kept)
             }
-            Prop::Compare(left, _, right) => {
+            Prop::Compare(left, signs, right) => {
                 // Regular solutions persist, but others may join them, so a count can only be bounded below.
                 let (difference, mut least) = (left - right, Vec::new());
                 for var in difference.vars() {
@@ -117,7 +123,9 @@ impl<'m> Neighbourhood<'m> {
                         .as_number()
                         .filter(|slope| !slope.is_zero() && difference.is_rational())
                         .map(number::sign);
-                    slope.is_some_and(|slope| point.has_sign(&bound, Signs::of(slope)) == Some(true))
+                    let reached =
+                        |slope| Some(Signs::of(point.value(&bound).ok()?.sign()?) + (Signs::of(slope) | Signs::ZERO));
+                    slope.and_then(reached).is_some_and(|reached| reached.within(if truth { *signs } else { !*signs }))
                 };
                 self.keeps_sign(&bound) && least.iter().all(recedes)
             }

@@ -1,4 +1,7 @@
 //! Values for the variables, and the values of expressions there.
+//!
+//! This file, `counting.rs`, `critical.rs` and `truth.rs` import each other: a value can hold a count, a count needs
+//! the equilibria at the point, and the point keeps them.
 
 use super::counting::{Count, Solved};
 use super::critical::PatternCurves;

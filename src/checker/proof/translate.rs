@@ -132,9 +132,13 @@ impl Translator<'_> {
             }
             Prop::SomeEquilibrium(index, body) => {
                 let named = &self.model.equilibria[*index];
-                let member = self.equations(&named.pattern, &named.point)?;
                 let bound: Vec<Var> = named.point.iter().filter_map(Expr::as_var).collect();
-                occupied(self.set(bound.clone(), &member, Some(body), (bound, SetKind::Instances))?, truth)
+                let mut size = Expr::zero();
+                for face in faces(&named.pattern) {
+                    let member = self.equations(&face, &named.point)?;
+                    size = size + self.set(bound.clone(), &member, Some(body), (bound.clone(), SetKind::Instances))?;
+                }
+                occupied(size, truth)
             }
             Prop::Global(_) | Prop::EquilibriumNear(..) | Prop::Near(..) | Prop::Trajectory(_) => {
                 self.atom(prop, truth)?
@@ -240,10 +244,9 @@ impl Translator<'_> {
         if let Some((_, size)) = self.patterns.iter().find(|(known, _)| known == pattern) {
             return Ok(size.clone());
         }
-        let wildcards: Vec<usize> = (0..pattern.len()).filter(|&i| pattern[i] == Signs::NON_NEGATIVE).collect();
-        let size = if (1..=MAX_WILDCARDS).contains(&wildcards.len()) {
-            let face = |signs| [&pattern[..wildcards[0]], &[signs], &pattern[wildcards[0] + 1..]].concat();
-            self.count(&face(Signs::ZERO))? + self.count(&face(Signs::POSITIVE))?
+        let faces = faces(pattern);
+        let size = if faces.len() > 1 {
+            faces.iter().map(|face| self.count(face)).sum::<Result<Expr, _>>()?
         } else {
             let coordinate =
                 |&signs: &Signs| if signs == Signs::ZERO { Expr::zero() } else { Expr::var(self.fresh(Signs::ANY)) };
@@ -296,6 +299,18 @@ impl Translator<'_> {
         self.variables.push(signs);
         Var::at(self.variables.len() - 1)
     }
+}
+
+/// The patterns into which its `*` for populations divide it.
+fn faces(pattern: &[Signs]) -> Vec<Vec<Signs>> {
+    let wildcards: Vec<usize> = (0..pattern.len()).filter(|&i| pattern[i] == Signs::NON_NEGATIVE).collect();
+    let split = |faces: Vec<Vec<Signs>>, &i: &usize| {
+        let both = |face: Vec<Signs>| {
+            [Signs::ZERO, Signs::POSITIVE].map(|signs| [&face[..i], &[signs], &face[i + 1..]].concat())
+        };
+        faces.into_iter().flat_map(both).collect()
+    };
+    wildcards.iter().filter(|_| wildcards.len() <= MAX_WILDCARDS).fold(vec![pattern.to_vec()], split)
 }
 
 /// `a < min(b, c)` is `a < b and a < c`, and so on, which saves splitting into cases.

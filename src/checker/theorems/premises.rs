@@ -2,7 +2,6 @@
 
 use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::add_equilibrium;
-use super::state_set::StateSet;
 use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::checker::proof::{Proof, Statement};
 use crate::formula::Formula;
@@ -91,11 +90,6 @@ impl<'a> Premises<'a> {
 
     pub fn arbitrary(&self) -> Var {
         self.arbitrary
-    }
-
-    /// Every point of the domain.
-    pub fn domain(&'a self) -> StateSet<'a> {
-        StateSet::new(self)
     }
 
     /// Whether the equilibrium, which exists, is the only one of its pattern.

@@ -90,7 +90,8 @@ fn face_of(model: &Model, expr: &Expr, signs: Signs) -> Option<Vec<Var>> {
         small.next().filter(|&var| is_population(model, var) && small.next().is_none())
     };
     (factor.evident_signs(of_var) != Signs::ANY).then_some(())?;
-    factor.terms().iter().map(|(monomial, _)| state_of(monomial)).collect()
+    let zero: Vec<Var> = factor.terms().iter().filter_map(|(monomial, _)| state_of(monomial)).collect();
+    factor.terms().iter().all(|(monomial, _)| zero.iter().any(|&state| monomial.exponent(state) > 0)).then_some(zero)
 }
 
 /// `-expr`, with a difference turned round.

@@ -14,11 +14,14 @@ pub struct StateSet<'a> {
     facts: Vec<Constraint>,
 }
 
-impl<'a> StateSet<'a> {
-    pub(super) fn new(setting: &'a Premises<'a>) -> StateSet<'a> {
-        StateSet { setting, values: vec![None; setting.model().dimension()], facts: Vec::new() }
+impl<'a> Premises<'a> {
+    /// Every point of the domain.
+    pub fn domain(&'a self) -> StateSet<'a> {
+        StateSet { setting: self, values: vec![None; self.model().dimension()], facts: Vec::new() }
     }
+}
 
+impl<'a> StateSet<'a> {
     pub fn setting(&self) -> &'a Premises<'a> {
         self.setting
     }

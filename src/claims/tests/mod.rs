@@ -1,5 +1,6 @@
 //! Verdicts on small models, and tests of their soundness.
 
+mod meaning;
 mod mutants;
 mod random;
 mod verdicts;
@@ -17,9 +18,9 @@ fn decide(equations: &str, claim: &str) -> Decision {
     check(&model(&format!("{equations}\nclaim \"c\" {scope} {claim}")), CheckSettings::default())[0].decision().clone()
 }
 
-/// Setting `NULLCLINE_SOUNDNESS` to a whole number multiplies the cases tried.
+/// Setting `NULLCLINE_SCALE` to a whole number multiplies the cases tried.
 fn scaled(cases: usize) -> usize {
-    cases * std::env::var("NULLCLINE_SOUNDNESS").map_or(1, |factor| factor.parse().expect("a whole number"))
+    cases * std::env::var("NULLCLINE_SCALE").map_or(1, |factor| factor.parse().expect("a whole number"))
 }
 
 fn pick<T: Clone>(rng: &mut fastrand::Rng, items: &[T]) -> T {

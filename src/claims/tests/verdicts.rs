@@ -19,7 +19,7 @@ const BRUSSELATOR: &str = "par a=1, b=1\nx' = a - (b + 1)*x + x^2*y\ny' = b*x - 
 const LINE: &str = "par a=1, b=2\nx' = (a - b)*x\nequilibrium E = (*)";
 
 #[track_caller]
-fn expect(verdict: Verdict, equations: &str, claim: &str) -> Decision {
+pub(super) fn expect(verdict: Verdict, equations: &str, claim: &str) -> Decision {
     let finding = decide(equations, claim);
     assert_eq!(finding.verdict(), verdict, "{claim}\n{finding:#?}");
     finding
@@ -34,7 +34,7 @@ fn conflict(finding: &Decision) -> Vec<String> {
     finding.conflict.iter().map(ToString::to_string).collect()
 }
 
-fn extent(finding: &Decision) -> Option<Extent> {
+pub(super) fn extent(finding: &Decision) -> Option<Extent> {
     Some(finding.failure.as_ref().unwrap().extent?.get())
 }
 

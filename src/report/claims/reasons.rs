@@ -66,6 +66,9 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
              some equilibrium of that pattern.",
             math(&model.equilibria[*at].name)
         ),
+        Reason::NoValue => {
+            say!("An expression inside `some` has no value at some equilibrium, so its truth is unknown there.")
+        }
         Reason::Unsettled(Some(seen)) => say!("It could not be settled: {}.", evidence::observation(model, seen)),
         Reason::Unsettled(None) => say!("Exact evaluation could not settle it."),
     }

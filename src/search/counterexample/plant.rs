@@ -1,5 +1,7 @@
 //! Goals about how many equilibria or roots there are. "At least three" plants three and keeps them apart; "at
 //! most one" vetoes a second.
+//!
+//! This file and `goal.rs` import each other: a count is made of goals, and the builder of goals keeps what is planted.
 
 use super::goal::{Goal, GoalBuilder, Purpose};
 use crate::algebra::{Expr, Signs, Sort, Var};
