@@ -64,13 +64,15 @@ pub struct Bounded<'a> {
     states: Vec<Var>,
     /// Whether they all end up below one bound.
     dissipative: bool,
+    /// Those that decay, wherever they are.
+    decaying: Vec<WeightedTotal>,
     notes: Inferences,
 }
 
 impl<'a> Bounded<'a> {
     pub fn new(flow: &'a InvariantRegion<'a>) -> Bounded<'a> {
         let states = flow.region().zero.clone();
-        Bounded { flow, states, dissipative: true, notes: flow.notes().clone() }
+        Bounded { flow, states, dissipative: true, decaying: Vec::new(), notes: flow.notes().clone() }
     }
 
     pub fn flow(&self) -> &'a InvariantRegion<'a> {
@@ -129,8 +131,19 @@ impl<'a> Bounded<'a> {
             bounds: added.clone(),
         });
         self.dissipative &= decays;
+        self.decaying
+            .extend((decays && total.beyond.is_none() && !total.uses(setting.arbitrary())).then(|| total.clone()));
         self.states.extend(added);
         Some(())
+    }
+
+    /// Upper limits of a state in the long run: each total ends up below its supply over its rate of decay.
+    pub fn eventual_bounds(&self, state: Var) -> impl Iterator<Item = Expr> {
+        let bound = move |total: &WeightedTotal| {
+            let share = total.shares.iter().find(|share| share.state == state).filter(|_| !total.supply.is_zero())?;
+            Some(&total.supply / (total.rate() * &share.weight))
+        };
+        self.decaying.iter().filter_map(bound)
     }
 
     pub fn fact(&self) -> Option<GlobalFact> {

@@ -71,7 +71,7 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
                 Formula::rounded(one.value, 6),
             ]);
         }
-        document.paragraph("At the given values it has one value for each such equilibrium:").table(table);
+        document.paragraph("At the given values, each such equilibrium that is found has its own:").table(table);
     }
     hypotheses(document, &equilibrium.name, &invasion.hypotheses, invasion.threshold.is_some());
     if !invasion.names.is_empty() {

@@ -2,11 +2,12 @@
 
 use super::{Comparison, EventualBound, GlobalAnalyser, GlobalAnalysis, OutwardPoint, PlanarFace, premises};
 use crate::algebra::{Expr, Frac, Signs, Var};
-use crate::checker::theorems::WeightedTotal;
 use crate::checker::theorems::region::{Region, invariant_faces, is_invariant_face, populations};
+use crate::checker::theorems::{Bounded, LimitSet, WeightedTotal};
 use crate::formula::{Connective, Formula};
 use crate::model::{Global, Notation, Prop};
 use crate::search::global::TheoremSearch;
+use crate::search::global::ceilings::Ceiling;
 use crate::search::global::screen::evaluate;
 use crate::search::global::terms::{StateMonomial, coefficient_of, over};
 use crate::study::statements::{StatedClaim, Topic};
@@ -26,7 +27,9 @@ impl GlobalAnalyser<'_> {
             let later = later.iter().flat_map(|total| &total.shares);
             found.bounded_in_turn = later.map(|share| self.model.name(share.state).into()).collect();
             found.totals = plain.iter().map(|total| self.comparison(total)).collect();
-            found.bounds = self.bounds(search, &plain, &search.ceilings(&mut bounded.limits()?));
+            let mut limits = bounded.limits()?;
+            let ceilings = search.ceilings(&mut limits);
+            found.bounds = self.bounds(search, &bounded, &limits, &ceilings);
             Some(())
         });
         if found.invariant.is_some() {
@@ -76,8 +79,9 @@ impl GlobalAnalyser<'_> {
     fn bounds(
         &self,
         search: &TheoremSearch,
-        totals: &[&WeightedTotal],
-        ceilings: &[crate::search::global::ceilings::Ceiling],
+        bounded: &Bounded,
+        limits: &LimitSet,
+        ceilings: &[Ceiling],
     ) -> Vec<EventualBound> {
         let bound = |of: &Expr, level: &Expr, attained: bool| EventualBound {
             of: self.show(of),
@@ -94,10 +98,8 @@ impl GlobalAnalyser<'_> {
                 .map(|ceiling| bound(&ceiling.of, &ceiling.level, ceiling.attained));
             let shared = ceilings.iter().filter(|ceiling| ceiling.of.as_var().is_none() && ceiling.of.uses(state));
             let shared = shared.map(|ceiling| tidy(&ceiling.level / ceiling.of.diff(state)));
-            let by_total = totals.iter().filter(|total| {
-                total.beyond.is_none() && total.sum().uses(state) && !total.rate().is_zero() && !total.supply.is_zero()
-            });
-            let by_total = by_total.map(|total| tidy(&total.supply / (total.rate() * total.sum().diff(state))));
+            let shared = shared.filter(|level| limits.points().has(&(level - Expr::var(state)), Signs::NON_NEGATIVE));
+            let by_total = bounded.eventual_bounds(state).map(tidy);
             let all = own.chain(shared.chain(by_total).map(|level| bound(&state.into(), &level, false)));
             all.reduce(|best, next| {
                 if next.value.zip(best.value).is_some_and(|(next, best)| next < best * (1.0 - 1e-9)) {

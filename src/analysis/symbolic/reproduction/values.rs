@@ -7,7 +7,7 @@ use crate::analysis::symbolic::membership::{value_at, with_starting_totals};
 use crate::analysis::symbolic::results::{Family, NamedTotal};
 use crate::checker::equilibria::EquilibriumEquations;
 use crate::model::{Model, Values};
-use crate::numeric::linear::eigenvalues;
+use crate::numeric::linear::{eigenvalues, modulus};
 use nalgebra::{DMatrix, DVector};
 use std::collections::BTreeSet;
 
@@ -64,7 +64,7 @@ impl<'a> Valuation<'a> {
             Some(r0) => Some(self.exactly(r0, point)?.to_f64()),
             None => eigenvalues(&self.matrix(|entry| self.exactly(entry, point))?)?
                 .iter()
-                .map(|z| z.norm())
+                .map(|&z| modulus(z))
                 .reduce(f64::max),
         }
     }
@@ -109,7 +109,8 @@ impl<'a> Valuation<'a> {
         let matrix = self.matrix(|entry| self.exactly(entry, point))?;
         let spectrum = eigenvalues(&matrix)?;
         let root = spectrum[0].re;
-        let is_beaten = spectrum[1..].iter().any(|z| (z - root).norm() <= TIE * root || z.norm() > (1.0 + TIE) * root);
+        let is_beaten =
+            spectrum[1..].iter().any(|z| modulus(z - root) <= TIE * root || modulus(*z) > (1.0 + TIE) * root);
         let size = Some(matrix.nrows()).filter(|_| !is_beaten)?;
         let shifted = DMatrix::identity(size, size) * (1.0 + TIE / 1e3) - matrix / root;
         let vector = |shifted: DMatrix<f64>| {
