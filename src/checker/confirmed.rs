@@ -66,7 +66,9 @@ fn open_requirements(model: &Model, statement: &Statement) -> Vec<Prop> {
         let mut valued: Vec<Expr> = statement.hypotheses.iter().flat_map(|prop| needed(model, prop)).collect();
         for &used in &statement.equilibria {
             valued.extend(model.rates.iter().map(|rate| model.at(used, rate)));
-            valued.extend(model.is_smooth_at(used).then(|| model.jacobian_at(used).concat()).unwrap_or_default());
+            if model.is_smooth_at(used) {
+                valued.extend(model.jacobian_at(used).concat());
+            }
         }
         let granted = requirements(&valued);
         open.retain(|formula| granted.iter().all(|known| known.necessary != *formula));

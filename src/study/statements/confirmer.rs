@@ -15,8 +15,8 @@ use rustc_hash::FxHashMap;
 const EFFORT: f64 = 0.05;
 /// For a proof in one piece, where there is another way.
 const BRIEF_EFFORT: f64 = 0.01;
-/// For a sign that is known to be true.
-const SIGN_EFFORT: f64 = 0.2;
+/// For a sign that is known to be true, or long formulas that only need multiplying out.
+const GREATER_EFFORT: f64 = 0.2;
 /// For all the statements about one equilibrium.
 const WORK: u64 = 12_000_000;
 
@@ -32,12 +32,15 @@ pub struct Context {
     pub may_be_empty: bool,
 }
 
+/// The equilibria, the hypotheses and the conclusion.
+type StatementKey = (Vec<usize>, Vec<Prop>, Prop);
+
 pub struct Confirmer<'a> {
     pub subject: &'a Subject,
     model: Model,
     claims: Vec<StatedClaim>,
-    /// By equilibria, hypotheses and conclusion. A failure is kept with the effort that it had.
-    proofs: FxHashMap<(Vec<usize>, Vec<Prop>, Prop), Result<Proof, f64>>,
+    /// A failure is kept with the effort that it had.
+    proofs: FxHashMap<StatementKey, Result<Proof, f64>>,
     /// Each conclusion that was confirmed, with what was given.
     known: Vec<(Formula, Vec<Formula>, Confirmed)>,
     work_left: u64,
@@ -72,7 +75,9 @@ impl<'a> Confirmer<'a> {
 
     /// That the conclusion has a value and holds, throughout the context.
     pub fn state(&mut self, context: &Context, topic: Topic, conclusion: Formula) -> Option<Confirmed> {
-        self.attempt(context, topic, conclusion, &[], EFFORT)
+        let is_identity = matches!(topic, Topic::Coordinates | Topic::Sufficient);
+        let mut efforts = [EFFORT].into_iter().chain(is_identity.then_some(GREATER_EFFORT));
+        efforts.find_map(|effort| self.attempt(context, topic, conclusion.clone(), &[], effort))
     }
 
     /// Each of them. After a failure the others are still stated.
@@ -106,7 +111,7 @@ impl<'a> Confirmer<'a> {
         sign: Formula,
         lemmas: impl FnOnce() -> Vec<Formula>,
     ) -> Option<Confirmed> {
-        let direct = self.attempt(context, Topic::Sign, sign.clone(), &[], SIGN_EFFORT);
+        let direct = self.attempt(context, Topic::Sign, sign.clone(), &[], GREATER_EFFORT);
         direct.or_else(|| self.by_lemmas(context, Topic::Sign, sign, lemmas()))
     }
 

@@ -16,7 +16,7 @@ const MAX_CUTS: usize = 12;
 /// Speaks of each equilibrium of the family.
 pub fn members(subject: &Subject, family: &Family) -> Context {
     let on_face = on_face(subject, &family.face, &family.name);
-    let own = (!family.alone).then(|| description(subject, family)).unwrap_or_default();
+    let own = if family.alone { Vec::new() } else { description(subject, family) };
     on_face.with(own.iter().map(|formula| subject.at(subject.face(&family.face), formula, &LocalNames::default())))
 }
 
