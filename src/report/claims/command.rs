@@ -1,6 +1,6 @@
 //! The command that shows a counterexample again, written to mean the same in sh, PowerShell and cmd.
 
-use crate::claims::{Failure, Finding};
+use crate::claims::{Cause, EvaluatedPart, Failure, Finding, Observation};
 
 /// How long the command that shows a solution follows it.
 const SIMULATED_TIME: &str = "2000";
@@ -8,9 +8,13 @@ const SIMULATED_TIME: &str = "2000";
 /// `source` is the words that name the model.
 pub fn reproducing_command(finding: &Finding, failure: &Failure, source: &[String]) -> String {
     let labels: Vec<&str> = finding.model.labels.iter().map(String::as_str).collect();
+    let is_backwards = |fact: &EvaluatedPart| matches!(&fact.cause, Some(Cause::Observed(Observation::Breaks(solution))) if solution.is_backwards);
+    let direction = if failure.facts.iter().any(is_backwards) { "-" } else { "" };
     // Irrational values cannot be typed, so only the check itself finds them again.
     let (verb, options) = match (&failure.start, finding.is_scoped && !failure.equilibria.is_empty()) {
-        (Some(_), _) if failure.reproducible => ("simulate", vec!["--to".into(), SIMULATED_TIME.into()]),
+        (Some(_), _) if failure.reproducible => {
+            ("simulate", vec!["--to".into(), format!("{direction}{SIMULATED_TIME}")])
+        }
         (None, true) if failure.reproducible => ("equilibria", Vec::new()),
         _ => ("check", selector(&finding.label, &labels).map_or(Vec::new(), |text| vec!["--only".into(), text.into()])),
     };
