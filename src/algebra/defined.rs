@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 /// What one operation needs of its operands.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Requirement {
+pub struct DomainCondition {
     pub operation: Expr,
     /// Where this holds and the operands have values, so has the operation.
     pub sufficient: SignFormula,
@@ -18,13 +18,13 @@ pub struct Requirement {
 }
 
 /// Of every operation that can fail, inner ones first. The branches of an `if` count only where they are taken.
-pub fn requirements<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<Requirement> {
-    let (mut found, mut seen) = (Vec::<Requirement>::new(), FxHashSet::default());
+pub fn requirements<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<DomainCondition> {
+    let (mut found, mut seen) = (Vec::<DomainCondition>::new(), FxHashSet::default());
     for root in exprs {
         let mut stack = vec![(root, false)];
         while let Some((expr, expanded)) = stack.pop() {
             if expanded {
-                let is_new = |new: &Requirement| found.iter().all(|known| known.sufficient != new.sufficient);
+                let is_new = |new: &DomainCondition| found.iter().all(|known| known.sufficient != new.sufficient);
                 found.extend(requirement(expr).filter(is_new));
             } else if !expr.is_total() && seen.insert(expr) {
                 let mut needed = expr.node().children();
@@ -37,7 +37,7 @@ pub fn requirements<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<Requir
     found
 }
 
-fn requirement(expr: &Expr) -> Option<Requirement> {
+fn requirement(expr: &Expr) -> Option<DomainCondition> {
     use Function::*;
     let is = |expr: &Expr, signs| SignFormula::Sign(expr.clone(), signs);
     let exactly = |formula: SignFormula| (formula.clone(), formula);
@@ -80,7 +80,7 @@ fn requirement(expr: &Expr) -> Option<Requirement> {
         },
         _ => return None,
     };
-    Some(Requirement { operation: expr.clone(), sufficient, necessary })
+    Some(DomainCondition { operation: expr.clone(), sufficient, necessary })
 }
 
 /// What holds wherever the expressions are defined.
@@ -91,7 +91,7 @@ pub fn defined(exprs: &[Expr]) -> SignFormula {
 /// What holds wherever one of the expressions is undefined, or `then` holds. Each requirement is tested only where
 /// those before it hold, so nothing is evaluated where it has no value.
 pub fn undefined_or(exprs: &[Expr], then: SignFormula) -> SignFormula {
-    requirements(exprs).into_iter().rev().fold(then, |rest, Requirement { sufficient, .. }| {
+    requirements(exprs).into_iter().rev().fold(then, |rest, DomainCondition { sufficient, .. }| {
         SignFormula::any([sufficient.negated(), SignFormula::all([sufficient, rest])])
     })
 }

@@ -33,7 +33,7 @@ pub enum RowFormat {
 /// Where a solution goes in the end. Lists are in the order of the states.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Outcome {
+pub enum SolutionOutcome {
     /// It comes to rest.
     #[non_exhaustive]
     Equilibrium {
@@ -106,14 +106,16 @@ impl Default for Tolerances {
     }
 }
 
-impl Outcome {
-    pub(super) fn of(fate: Fate) -> Outcome {
+impl SolutionOutcome {
+    pub(super) fn of(fate: Fate) -> SolutionOutcome {
         match fate {
-            Fate::Equilibrium { point, .. } => Outcome::Equilibrium { point },
-            Fate::Cycle { period, extent, .. } => Outcome::Cycle { period, min: extent.low, max: extent.high },
-            Fate::Chaos { exponent, extent, .. } => Outcome::Chaos { exponent, min: extent.low, max: extent.high },
-            Fate::Unbounded { state, .. } => Outcome::Unbounded { state },
-            Fate::Undecided { .. } => Outcome::Undecided,
+            Fate::Equilibrium { point, .. } => SolutionOutcome::Equilibrium { point },
+            Fate::Cycle { period, extent, .. } => SolutionOutcome::Cycle { period, min: extent.low, max: extent.high },
+            Fate::Chaos { exponent, extent, .. } => {
+                SolutionOutcome::Chaos { exponent, min: extent.low, max: extent.high }
+            }
+            Fate::Unbounded { state, .. } => SolutionOutcome::Unbounded { state },
+            Fate::Undecided { .. } => SolutionOutcome::Undecided,
         }
     }
 }

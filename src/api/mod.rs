@@ -38,7 +38,7 @@ pub use error::{Error, ErrorKind};
 pub use examples::Example;
 pub use export::{ExportFormat, ExportOptions};
 pub use figure::{Figure, FigureOptions};
-pub use integration::{Outcome, RowFormat, Tolerances};
+pub use integration::{RowFormat, SolutionOutcome, Tolerances};
 pub use model::Model;
 pub use phase::{PhaseAxis, PhaseOptions, PhasePortrait};
 pub use problems::{Position, Problem, Problems};

@@ -42,7 +42,7 @@ pub struct Canceller(Arc<AtomicBool>);
 /// The work's end of the line to its caller.
 pub(super) struct Job(SyncSender<JobEvent>);
 
-type Answer = Result<Box<dyn Any + Send>, Error>;
+type JobResult = Result<Box<dyn Any + Send>, Error>;
 
 /// Takes whole rows of text, and says whether more are wanted.
 pub(super) type RowSink<'a> = &'a mut dyn FnMut(&str) -> ControlFlow<()>;
@@ -52,7 +52,7 @@ enum JobEvent {
     Advanced(u64),
     Warned(Warning),
     Rows(String),
-    Ended(std::thread::Result<Answer>),
+    Ended(std::thread::Result<JobResult>),
 }
 
 /// Stops the threads of a call, however the caller leaves.
@@ -129,7 +129,7 @@ impl Runner {
         Ok(*answer.downcast().expect("the answer has the type that the work gave it"))
     }
 
-    fn wait_for(&self, rows: RowSink, work: Box<dyn FnOnce(&Job) -> Answer + Send>) -> Answer {
+    fn wait_for(&self, rows: RowSink, work: Box<dyn FnOnce(&Job) -> JobResult + Send>) -> JobResult {
         let stop = StopOnDrop::default();
         let pool = pool(self.threads, &stop.0).or_else(|_| pool(1, &stop.0));
         let pool = pool.or_fail(ErrorKind::Computation).map_err(|error| error.about("cannot start a thread"))?;

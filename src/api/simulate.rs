@@ -4,7 +4,9 @@ use super::error::Classify;
 use super::integration::{checked_end, require_room};
 use super::runner::Job;
 use super::values::{require_parameters, require_start};
-use super::{Error, ErrorKind, Figure, FigureOptions, Model, Outcome, RowFormat, Runner, Stage, Tolerances, Warning};
+use super::{
+    Error, ErrorKind, Figure, FigureOptions, Model, RowFormat, Runner, SolutionOutcome, Stage, Tolerances, Warning,
+};
 use crate::analysis::dynamics::{EvenGrid, Simulation, VectorField};
 use crate::analysis::portrait::TimeSeries;
 use crate::model;
@@ -56,7 +58,7 @@ pub struct Solution {
 #[non_exhaustive]
 pub struct LongRun {
     /// What it tends to.
-    pub outcome: Outcome,
+    pub outcome: SolutionOutcome,
     /// The largest Lyapunov exponents, if they were asked for or the solution is chaotic.
     pub spectrum: Option<Vec<f64>>,
     sentence: String,
@@ -190,7 +192,7 @@ impl<'a> InitialValueProblem<'a> {
 
     fn long_run(&self, (ending, spectrum): Limit) -> LongRun {
         let sentence = simulations::long_run(self.model, &ending, spectrum.as_deref()).plain();
-        LongRun { outcome: Outcome::of(ending.fate), spectrum, sentence }
+        LongRun { outcome: SolutionOutcome::of(ending.fate), spectrum, sentence }
     }
 }
 

@@ -5,7 +5,8 @@ use super::integration::{checked_end, require_room};
 use super::runner::Job;
 use super::values::{VariedRange, require_parameters, require_start, vary};
 use super::{
-    Error, ErrorKind, Figure, FigureOptions, Model, Outcome, RowFormat, Runner, Stage, Tolerances, ValueRange, Warning,
+    Error, ErrorKind, Figure, FigureOptions, Model, RowFormat, Runner, SolutionOutcome, Stage, Tolerances, ValueRange,
+    Warning,
 };
 use crate::algebra::Var;
 use crate::analysis::dynamics::{EvenGrid, GridPoint, Sweep, SweepAxis};
@@ -58,7 +59,7 @@ pub struct SweepRow {
     /// The value in each range.
     pub values: Vec<f64>,
     /// Where the solution goes.
-    pub outcome: Outcome,
+    pub outcome: SolutionOutcome,
     /// At the end time, or NaN if it was not reached. Without an end time: the limit, or else the last state seen.
     pub state: Vec<f64>,
 }
@@ -109,7 +110,7 @@ impl Runner {
             require_room(plan.points().len(), "sweep_to")?;
             let row = |point: GridPoint| SweepRow {
                 values: point.values.to_vec(),
-                outcome: Outcome::of(point.fate),
+                outcome: SolutionOutcome::of(point.fate),
                 state: point.state,
             };
             let mut rows = Vec::new();

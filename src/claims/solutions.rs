@@ -28,7 +28,7 @@ pub struct TestResult {
 }
 
 /// The values, the statement, and the equilibrium that it is about.
-type Test = (Values, Prop, Option<Vec<f64>>);
+type SolutionTrial = (Values, Prop, Option<Vec<f64>>);
 
 /// Tests each statement once at each point.
 pub struct SolutionTests<'a> {
@@ -37,7 +37,7 @@ pub struct SolutionTests<'a> {
     values: &'a Values,
     /// Whether to look for a proof at the point, before simulating.
     seeks_proofs: bool,
-    results: RefCell<Vec<(Test, TestResult)>>,
+    results: RefCell<Vec<(SolutionTrial, TestResult)>>,
 }
 
 impl<'a> SolutionTests<'a> {
@@ -98,7 +98,7 @@ impl<'a> SolutionTests<'a> {
         Some(result)
     }
 
-    fn run(&self, (values, prop, target): &Test) -> Option<TestResult> {
+    fn run(&self, (values, prop, target): &SolutionTrial) -> Option<TestResult> {
         let model = self.decider.model;
         let plain = |holds, observation| TestResult { holds, observation, start: None, argument: None };
         match prop {

@@ -1,7 +1,7 @@
 //! Expressions that derive from the equations. Claims and proofs build them here, so they are the same nodes.
 
 use super::Model;
-use crate::algebra::defined::{Requirement, requirements, switches};
+use crate::algebra::defined::{DomainCondition, requirements, switches};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::real::{Evaluator, NoValue};
 use crate::algebra::{Expr, Node, Place, SignFormula, Signs, Var};
@@ -77,7 +77,7 @@ impl Model {
     /// The same without the terms that vanish; `None` where its form shows it to be undefined.
     pub(super) fn slope_at(&self, expr: &Expr, by: Var, point: &[Expr]) -> Option<Expr> {
         let slope = self.derivative_at(expr, by, point);
-        let is_unmet = |requirement: &Requirement| match &requirement.sufficient {
+        let is_unmet = |requirement: &DomainCondition| match &requirement.sufficient {
             SignFormula::Sign(operand, signs) => operand.vanishes() && !signs.meets(Signs::ZERO),
             _ => {
                 matches!(requirement.operation.node(), Node::Pow(base, exponent) if base.vanishes() && !exponent.evident_signs(&|var| self.signs_of(var)).within(Signs::NON_NEGATIVE))

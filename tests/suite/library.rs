@@ -4,7 +4,7 @@ use crate::common::{run, run_with};
 use nullcline::{
     AnalyzeOptions, Assignments, BifurcateOptions, BifurcationKind, Canceller, CheckOptions, Criticality,
     DimensionlessOptions, EquilibriaOptions, Error, ErrorKind, Evidence, Example, ExportFormat, ExportOptions,
-    FigureOptions, Model, Outcome, PhaseOptions, R0Options, ReportOptions, RowFormat, Runner, SimulateOptions,
+    FigureOptions, Model, PhaseOptions, R0Options, ReportOptions, RowFormat, Runner, SimulateOptions, SolutionOutcome,
     SpecialKind, Stability, Stage, SweepOptions, ValueRange, Verdict, Warning,
 };
 use std::ops::ControlFlow;
@@ -96,14 +96,16 @@ fn solutions_and_bifurcations_are_typed() -> Result<(), Error> {
     let (runner, model) = (Runner::new(), model());
     let solution = runner.simulate(&model, &with(|it: &mut SimulateOptions| it.points = Some(3)))?;
     assert_eq!((solution.times, &solution.rows[0]), (vec![0.0, 50.0, 100.0], &vec![0.5, 0.5]));
-    let Outcome::Equilibrium { point, .. } = solution.long_run.unwrap().outcome else { panic!("it comes to rest") };
+    let SolutionOutcome::Equilibrium { point, .. } = solution.long_run.unwrap().outcome else {
+        panic!("it comes to rest")
+    };
     assert_near(&point, &[1.0, 1.0]);
 
     let grid = runner.sweep(&model, &[ValueRange::new("K", 2.0, 4.0, Some(2))?], &SweepOptions::default())?;
     assert_eq!(grid.rows[1].values, [4.0]);
     assert!(matches!(
         [&grid.rows[0].outcome, &grid.rows[1].outcome],
-        [Outcome::Equilibrium { .. }, Outcome::Cycle { .. }]
+        [SolutionOutcome::Equilibrium { .. }, SolutionOutcome::Cycle { .. }]
     ));
 
     let diagram = runner.bifurcate(&model, &range("K=0.5..3.2"), &BifurcateOptions::default())?;

@@ -13,6 +13,15 @@ fn written(folder: &Path, arguments: &[&str], input: &str) -> [String; 3] {
     paths.map(|path| std::fs::read_to_string(path).unwrap())
 }
 
+/// A formula that reached the typesetter as a string would be set as one long name.
+#[track_caller]
+fn assert_names_are_names(html: &str) {
+    let names: Vec<&str> = html.split("<mi>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
+    let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_ ".contains(c));
+    let strays: Vec<_> = names.iter().filter(|name| name.chars().count() > 1 && !is_name(name)).collect();
+    assert!(!names.is_empty() && strays.is_empty(), "{strays:?}");
+}
+
 #[test]
 fn it_follows_the_order_of_a_paper() {
     let folder = tempfile::tempdir().unwrap();
@@ -33,23 +42,18 @@ fn the_users_text_stays_text() {
     let folder = tempfile::tempdir().unwrap();
     let [html, tex, markdown] = written(folder.path(), &["tests/fixtures/awkward.ode"], "");
     assert!(html.contains("&lt;script&gt;") && !html.contains("<script") && !html.contains("<img"));
+    assert_names_are_names(&html);
     assert!(tex.contains("100\\%") && !tex.contains("\\input") && tex.matches("\\end{document}").count() == 1);
     assert!(markdown.starts_with("# &lt;script&gt;alert(1)&lt;/script&gt; \\\\input{x} 100% \\| a\\_b"));
 }
 
-/// A formula that reached the typesetter as a string would be set as one long name.
 #[test]
 fn every_formula_is_set_as_a_tree() {
     let continuum =
         "par k=2\nx' = k*y - x\ny' = x - k*y\nz' = z*(x - k*y)\ninit x=1, y=2, z=1\nclaim \"c\": k^2 > 1e-9";
     let folder = tempfile::tempdir().unwrap();
-    let files = [&[PREDATION, "K=0.1..4"][..], &["models/sir.ode"], &["tests/fixtures/awkward.ode"]];
-    for (arguments, input) in files.map(|file| (file, "")).into_iter().chain([(&["-"][..], continuum)]) {
-        let [html, ..] = written(folder.path(), arguments, input);
-        let names: Vec<&str> = html.split("<mi>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
-        let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_ ".contains(c));
-        let strays: Vec<_> = names.iter().filter(|name| name.chars().count() > 1 && !is_name(name)).collect();
-        assert!(!names.is_empty() && strays.is_empty(), "{arguments:?}: {strays:?}");
+    for (arguments, input) in [(&[PREDATION, "K=0.1..4"][..], ""), (&["models/sir.ode"], ""), (&["-"], continuum)] {
+        assert_names_are_names(&written(folder.path(), arguments, input)[0]);
     }
 }
 

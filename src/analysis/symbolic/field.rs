@@ -1,7 +1,7 @@
 //! A model's expressions as rational functions. A call such as `exp(-a*x)`, or a power that is not whole, stands
 //! for a variable of its own, an *atom*. Relations between atoms go unseen, which can hide a zero but never fakes one.
 
-use crate::algebra::defined::{self, Requirement};
+use crate::algebra::defined::{self, DomainCondition};
 use crate::algebra::real::{Evaluator, NoValue};
 use crate::algebra::{
     Converter, Expr, Frac, Function, Node, NotRational, Poly, Rat, SignFormula, Signs, Var, budget, number,
@@ -325,7 +325,7 @@ fn assumed_bounds(model: &Model) -> FxHashMap<Var, AssumedRange> {
 
 /// What makes the expressions defined, as far as single signs can say it; and whether each is also necessary.
 pub fn requirements(exprs: &[Expr]) -> Vec<(Expr, Signs, bool)> {
-    let each = |Requirement { operation, sufficient, necessary }: Requirement| {
+    let each = |DomainCondition { operation, sufficient, necessary }: DomainCondition| {
         let is_needed = sufficient == necessary;
         let parts = match (sufficient, operation.node()) {
             (SignFormula::Any(_), Node::Pow(base, _)) => vec![SignFormula::Sign(base.clone(), Signs::NON_NEGATIVE)],

@@ -55,7 +55,7 @@ impl ExactBifurcation {
 
 /// An equilibrium at which something may happen.
 #[derive(Default)]
-struct Candidate {
+struct CriticalCandidate {
     point: Assignment,
     /// An eigenvalue reaches zero here.
     has_zero: bool,
@@ -111,13 +111,13 @@ pub fn bifurcations(system: &ParametrisedSystem, curves: &EquilibriumCurves) -> 
     Some(found)
 }
 
-fn irregular(point: Assignment) -> Candidate {
-    Candidate { point, is_irregular: true, ..Candidate::default() }
+fn irregular(point: Assignment) -> CriticalCandidate {
+    CriticalCandidate { point, is_irregular: true, ..CriticalCandidate::default() }
 }
 
 impl Classifier<'_> {
     /// Each point once.
-    fn candidates(&mut self) -> Option<Vec<Candidate>> {
+    fn candidates(&mut self) -> Option<Vec<CriticalCandidate>> {
         let (curves, mut all) = (self.curves, Vec::new());
         for (curve, spectrum) in curves.curves.iter().zip(&curves.spectra) {
             for crossing in &spectrum.crossings {
@@ -147,7 +147,7 @@ impl Classifier<'_> {
             all.extend(points.into_iter().map(irregular));
             self.continua.extend(continua);
         }
-        let mut distinct: Vec<Candidate> = Vec::new();
+        let mut distinct: Vec<CriticalCandidate> = Vec::new();
         for new in all {
             let same: Vec<bool> =
                 distinct.iter().map(|old| self.coincide(&old.point, &new.point)).collect::<Option<_>>()?;
@@ -181,7 +181,7 @@ impl Classifier<'_> {
     }
 
     /// None at a neutral saddle.
-    fn at_crossing(&self, crossing: &Crossing, point: Assignment) -> Option<Option<Candidate>> {
+    fn at_crossing(&self, crossing: &Crossing, point: Assignment) -> Option<Option<CriticalCandidate>> {
         let Some(jacobian) = self.jacobian(&point)? else { return Some(Some(irregular(point))) };
         let coefficients = characteristic(&principal(&jacobian, &crossing.block));
         for higher in &coefficients[crossing.order + 1..] {
@@ -191,7 +191,7 @@ impl Classifier<'_> {
             }
         }
         if !crossing.is_pair {
-            return Some(Some(Candidate { point, has_zero: true, ..Candidate::default() }));
+            return Some(Some(CriticalCandidate { point, has_zero: true, ..CriticalCandidate::default() }));
         }
         let Some(square) = squared_frequency(&coefficients[..=crossing.order]) else {
             return Some(Some(irregular(point)));
@@ -200,10 +200,10 @@ impl Classifier<'_> {
             return Some(Some(irregular(point)));
         }
         let is_imaginary = square.sign()?.is_gt();
-        Some(is_imaginary.then(|| Candidate {
+        Some(is_imaginary.then(|| CriticalCandidate {
             point,
             pair: Some((crossing.block.clone(), square)),
-            ..Candidate::default()
+            ..CriticalCandidate::default()
         }))
     }
 
@@ -222,8 +222,8 @@ impl Classifier<'_> {
         Some(places)
     }
 
-    fn classify(&mut self, candidate: Candidate) -> Option<()> {
-        let Candidate { point, has_zero, pair, is_irregular } = candidate;
+    fn classify(&mut self, candidate: CriticalCandidate) -> Option<()> {
+        let CriticalCandidate { point, has_zero, pair, is_irregular } = candidate;
         let (jacobian, rough) = (self.jacobian(&point)?, self.rough(&point)?);
         let events = match is_irregular {
             true => self.events(&point, jacobian.as_deref(), !rough.is_empty())?,
