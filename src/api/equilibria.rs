@@ -52,7 +52,7 @@ impl Runner {
 impl Equilibria {
     /// Whether the list is proved to hold every equilibrium in the domain.
     pub fn is_complete(&self) -> bool {
-        self.0.complete
+        self.0.complete.is_some()
     }
 
     /// The states at each equilibrium.

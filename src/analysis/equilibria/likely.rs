@@ -10,7 +10,7 @@ use crate::numeric::{Ending, Fate};
 /// population absent, and the one on which the solution from the start settles.
 pub fn solve_with_likely_faces(model: &Model, values: &Values, problem: &EquilibriumEquations) -> EquilibriumSet {
     let mut found = problem.solve();
-    if found.complete {
+    if found.is_complete() {
         return found;
     }
     let is_population = |signs: &Signs| signs.within(Signs::NON_NEGATIVE);

@@ -4,6 +4,7 @@ use super::likely::solve_with_likely_faces;
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::{Inertia, Real, inertia};
 use crate::algebra::{Expr, Rat, Signs, Sort, budget, number};
+use crate::checker::equilibria::Complete;
 use crate::checker::equilibria::{
     ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, starting_levels,
     totals,
@@ -19,7 +20,8 @@ use serde::{Serialize, Serializer};
 pub struct EquilibriumTable {
     pub states: Vec<String>,
     /// It is proved that `equilibria` lists every one in the domain; never so beside a continuum.
-    pub complete: bool,
+    #[serde(serialize_with = "whether_some")]
+    pub complete: Option<Complete>,
     pub method: Method,
     /// With `totals`, only those that have the starting totals.
     pub equilibria: Vec<Equilibrium>,
@@ -182,10 +184,11 @@ impl EquilibriumTable {
         let is_inside =
             |point: &[Real]| signs_of(point).iter().zip(&domain).all(|(sign, allowed)| sign.meets(*allowed));
         let everywhere = EquilibriumEquations { pattern: vec![Signs::ANY; domain.len()], ..problem.clone() };
-        let mut outside = match everywhere.pattern == domain {
-            true => Some(EquilibriumSet::nothing()),
+        let is_everywhere = everywhere.pattern == domain;
+        let mut outside = match is_everywhere {
+            true => None,
             false if all => Some(everywhere.solve()),
-            false => found.complete.then(|| everywhere.eliminate(problem.work / 10)).flatten(),
+            false => found.is_complete().then(|| everywhere.eliminate(problem.work / 10)).flatten(),
         };
         if let Some(outside) = &mut outside {
             outside.points.retain(|point| !is_inside(point));
@@ -203,7 +206,7 @@ impl EquilibriumTable {
         let gap = |gap: &Gap| ByName::states(model, gap.iter().map(|side| [side.low, side.high]));
         EquilibriumTable {
             states: model.states().map(|state| model.name(state).into()).collect(),
-            complete: found.complete && is_finite && levels.is_empty(),
+            complete: found.completeness().filter(|_| is_finite && levels.is_empty()),
             method: if found.searched { Method::IntervalSearch } else { Method::Elimination },
             equilibria: found
                 .points
@@ -214,10 +217,17 @@ impl EquilibriumTable {
             continua,
             totals: totals.iter().enumerate().map(summarise).collect(),
             singular_points: problem.singular_points().iter().map(|point| rounded(model, point)).collect(),
-            outside_domain: outside.filter(|outside| outside.complete).map(|outside| outside.points.len()),
+            outside_domain: outside
+                .filter(EquilibriumSet::is_complete)
+                .map(|outside| outside.points.len())
+                .or(is_everywhere.then_some(0)),
             unresolved: found.gaps.iter().map(gap).collect(),
         }
     }
+}
+
+fn whether_some<S: Serializer>(complete: &Option<Complete>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bool(complete.is_some())
 }
 
 fn rounded(model: &Model, point: &[Real]) -> ByName<f64> {

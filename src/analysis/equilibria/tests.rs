@@ -21,7 +21,7 @@ fn expect(text: &str, complete: bool, expected: &[(f64, &str)]) {
         .collect();
     let agree = |(a, b): (&(f64, &str), &(f64, &str))| (a.0 - b.0).abs() <= 1e-12 * b.0.abs() && a.1 == b.1;
     assert!(found.len() == expected.len() && found.iter().zip(expected).all(agree), "{found:?}");
-    assert_eq!(survey.complete, complete);
+    assert_eq!(survey.complete.is_some(), complete);
 }
 
 #[test]
@@ -81,14 +81,14 @@ fn a_double_root_of_a_transcendental_equation_is_left_open() {
     let found =
         EquilibriumEquations { work: 500_000, ..EquilibriumEquations::new(&model, &model.values, &domain(&model)) }
             .solve();
-    assert!(!found.complete && found.gaps.iter().any(|gap| gap[0].contains(1.0)));
+    assert!(!found.is_complete() && found.gaps.iter().any(|gap| gap[0].contains(1.0)));
 }
 
 #[test]
 fn conserved_totals_pick_out_one_point_of_a_continuum() {
     let survey = survey("a' = 2*b - a^2\nb' = a^2/2 - b\ninit a=6, b=0");
     assert_eq!((survey.totals[0].total.to_string().as_str(), survey.totals[0].value), ("a + 2*b", Some(6.0)));
-    assert_eq!((survey.continua.len(), survey.continua[0].dimension, survey.complete), (1, 1, false));
+    assert_eq!((survey.continua.len(), survey.continua[0].dimension, survey.complete.is_some()), (1, 1, false));
     let [only] = &survey.equilibria[..] else { panic!() };
     assert_eq!((only.point.values().collect::<Vec<_>>(), only.stability), (vec![2.0, 2.0], Some(Stability::Stable)));
     assert_eq!(only.eigenvalues.iter().map(|z| z.re).collect::<Vec<_>>(), [0.0, -5.0]);
@@ -99,7 +99,7 @@ fn a_pattern_selects_its_equilibria() {
     let model = Model::parse("x' = x*(1 - x - y)\ny' = y*(1 - x - y)").unwrap();
     let count = |pattern: [Signs; 2]| {
         let found = find(&model, &model.values, &pattern);
-        (found.points.len(), found.continua.len(), found.complete)
+        (found.points.len(), found.continua.len(), found.is_complete())
     };
     assert_eq!(count([Signs::POSITIVE, Signs::ZERO]), (1, 0, true));
     assert_eq!(count([Signs::POSITIVE, Signs::POSITIVE]), (0, 1, true));
@@ -126,7 +126,7 @@ fn elimination_agrees_with_the_interval_search() {
         let rounded = |point: &[Real]| point.iter().map(Real::to_f64).collect::<Vec<f64>>();
         let is_near =
             |a: &[Real], b: &[Real]| rounded(a).iter().zip(rounded(b)).all(|(a, b)| (a - b).abs() <= 1e-12 * b.abs());
-        assert!(exact.complete && !exact.searched);
+        assert!(exact.is_complete() && !exact.searched);
         assert!(searched.roots.iter().all(|root| exact.points.iter().any(|point| is_near(root, point))));
         for point in exact.points.iter().filter(|point| !searched.roots.iter().any(|root| is_near(root, point))) {
             assert!(
@@ -151,7 +151,7 @@ fn beyond_the_budget_the_empty_state_and_the_attractor_are_still_found() {
         EquilibriumEquations { work: 4_000_000, ..EquilibriumEquations::new(&model, &model.values, &domain(&model)) };
     let found = solve_with_likely_faces(&model, &model.values, &problem);
     let points: Vec<Vec<f64>> = found.points.iter().map(|point| point.iter().map(Real::to_f64).collect()).collect();
-    assert!(!found.complete && points.contains(&vec![0.0; 20]));
+    assert!(!found.is_complete() && points.contains(&vec![0.0; 20]));
     assert!(points.contains(&[100.0 / 109.0, 0.0].repeat(10)), "{points:?}");
 }
 

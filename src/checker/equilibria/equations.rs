@@ -25,12 +25,16 @@ pub struct EquilibriumSet {
     pub points: Vec<Vec<Real>>,
     pub continua: Vec<Continuum>,
     /// It is proved that the points and the continua hold every equilibrium.
-    pub complete: bool,
+    pub(in crate::checker) complete: bool,
     /// Where others may lie, if it is not.
     pub gaps: Vec<Gap>,
     /// An interval search took part.
     pub searched: bool,
 }
+
+/// That a list holds every equilibrium. Only the solver makes one.
+#[derive(Clone, Copy, Debug)]
+pub struct Complete(());
 
 /// Bounds on each state.
 pub type Gap = Vec<Bounds>;
@@ -188,8 +192,17 @@ impl Polynomials {
 }
 
 impl EquilibriumSet {
+    /// Of the points and the continua together.
+    pub fn completeness(&self) -> Option<Complete> {
+        self.complete.then_some(Complete(()))
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
     /// The answer when there is provably none.
-    pub fn nothing() -> EquilibriumSet {
+    pub(in crate::checker) fn nothing() -> EquilibriumSet {
         EquilibriumSet { complete: true, ..EquilibriumSet::default() }
     }
 

@@ -5,7 +5,7 @@ mod enclose;
 mod equations;
 
 pub use conserved::{ConservedTotal, Reduced, on_level_set, solved_for_present, starting_levels, totals};
-pub use equations::{Continuum, EquilibriumEquations, EquilibriumSet, Gap, Polynomials};
+pub use equations::{Complete, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Polynomials};
 
 use crate::algebra::real::{Evaluator, Real};
 use crate::algebra::{Signs, Var};

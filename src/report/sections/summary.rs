@@ -31,7 +31,7 @@ pub fn document(model: &Model, contents: &ReportContents) -> Document {
     }
     opening.push(spans![" and ", counted(model.used_parameters().len(), "parameter", "parameters"), "."]);
     let table = contents.study.as_ref().and_then(|study| study.at_values.as_ref());
-    opening.push(table.filter(|table| table.complete).map(equilibria).unwrap_or_default());
+    opening.push(table.filter(|table| table.complete.is_some()).map(equilibria).unwrap_or_default());
     if let Some(run) = contents.runs.first().filter(|run| run.set.is_none()) {
         opening.push(spans![" Simulated from the given start, the solution ", describe(model, &run.ending), "."]);
     }

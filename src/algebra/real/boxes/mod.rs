@@ -110,12 +110,14 @@ impl BoxProblem {
             if found.iter().any(|root| root.covers(&sides)) || is_excluded(&sides) {
                 continue;
             }
-// Where the equations vanish throughout, as beyond a step, splitting would never end.
-let vanishes = |value: &Option<(Bounds, bool)>| value.is_some_and(|value| value.0.is_zero());
-if (visited < EAGER_BOXES || !unresolved.is_empty()) && program.run(&sides).iter().take(self.equations.len()).all(vanishes) {
-unresolved.push(sides);
-continue;
-}
+            // Where the equations vanish throughout, as beyond a step, splitting would never end.
+            let vanishes = |value: &Option<(Bounds, bool)>| value.is_some_and(|value| value.0.is_zero());
+            if (visited < EAGER_BOXES || !unresolved.is_empty())
+                && program.run(&sides).iter().take(self.equations.len()).all(vanishes)
+            {
+                unresolved.push(sides);
+                continue;
+            }
             let mut axes = (turn..turn + sides.len()).map(|turn| turn % sides.len());
             let split = axes.find_map(|axis| Some((axis, cut(sides[axis])?)));
             if let Some(square) = &square

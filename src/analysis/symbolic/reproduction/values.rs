@@ -53,7 +53,7 @@ impl<'a> Valuation<'a> {
             let levels = self.totals.iter().map(|total| self.model.pin(&(&total.value - Expr::var(total.var)), values));
             equations.equations.extend(levels);
             let found = equations.solve();
-            (found.points, found.complete && found.continua.is_empty())
+            (found.points, found.is_complete() && found.continua.is_empty())
         };
         points.retain(|point| family.contains(values, point));
         (points, is_all)
