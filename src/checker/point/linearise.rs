@@ -1,16 +1,10 @@
-//! The true Jacobian at an exact point.
+//! The true Jacobian of a model.
 
 use crate::algebra::matrix::Matrix;
-use crate::algebra::real::{Evaluator, NoValue, Real};
 use crate::algebra::{Expr, Place, Signs, Var};
 
 /// Of these rates by these states. It has a value only where they are differentiable, and also where the product rule
 /// gives `0*inf`, as for `x*(1 - sqrt(x))` at zero.
-pub fn linearisation(rates: &[Expr], states: &[Var], at: &mut Evaluator) -> Result<Matrix<Real>, NoValue> {
-    at.matrix(&true_jacobian(rates, states))
-}
-
-/// Formulas for [`linearisation`], which serve at any point.
 pub fn true_jacobian(rates: &[Expr], states: &[Var]) -> Matrix<Expr> {
     let place = Place { moves: &|var| states.contains(&var), signs: &|_| Signs::ANY };
     let row = |rate: &Expr| {

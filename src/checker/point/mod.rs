@@ -13,7 +13,7 @@ mod values;
 
 pub use super::statement::free_variables;
 pub use counting::Count;
-pub use linearise::{linearisation, true_jacobian};
+pub use linearise::true_jacobian;
 pub use truth::{Oracle, all_of, no_oracle};
 pub use values::Point;
 

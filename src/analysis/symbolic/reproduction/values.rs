@@ -53,7 +53,8 @@ impl<'a> Valuation<'a> {
             let levels = self.totals.iter().map(|total| self.model.pin(&(&total.value - Expr::var(total.var)), values));
             equations.equations.extend(levels);
             let found = equations.solve();
-            (found.points, found.is_complete() && found.continua.is_empty())
+            let is_all = found.is_complete() && found.continua.is_empty();
+            (found.points, is_all)
         };
         points.retain(|point| family.contains(values, point));
         (points, is_all)
