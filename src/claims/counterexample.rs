@@ -18,10 +18,10 @@ use std::sync::Arc;
 /// No more facts than this are listed for the hypotheses, nor for the conclusion.
 const MOST_FACTS: usize = 10;
 
-/// Collects the parts of propositions that settle their truth at a site.
+/// Collects the parts of propositions that settle their truth at a point.
 struct Facts<'a> {
-    site: &'a Point<'a>,
-    judge: Option<&'a SolutionTests<'a>>,
+    point: &'a Point<'a>,
+    tests: Option<&'a SolutionTests<'a>>,
     notation: Notation<'a>,
     listed: Vec<EvaluatedPart>,
     /// Equilibria that a listed fact counts or quotes.
@@ -38,11 +38,11 @@ impl Decider<'_> {
         question: &Question,
         statement: &Statement,
         found: &Counterexample,
-        judge: Option<&SolutionTests>,
+        tests: Option<&SolutionTests>,
     ) -> Decision {
-        let answer = question.refuted(self.model, found, &|point, atom| judge?.theorems()(point, atom));
+        let answer = question.refuted(self.model, found, &|point, atom| tests?.theorems()(point, atom));
         match answer.map(Outcome::Exact).or(statement.speaks_of_solutions().then_some(Outcome::RefutedBySimulation)) {
-            Some(outcome) => self.refutation(outcome, statement, found, judge),
+            Some(outcome) => self.refutation(outcome, statement, found, tests),
             None => Decision::undecided(Reason::Unconfirmed),
         }
     }
@@ -52,28 +52,28 @@ impl Decider<'_> {
         outcome: Outcome,
         statement: &Statement,
         found: &Counterexample,
-        judge: Option<&SolutionTests>,
+        tests: Option<&SolutionTests>,
     ) -> Decision {
-        let site = found.point();
-        let mut facts = Facts::new(self, site, judge);
+        let point = found.point();
+        let mut facts = Facts::new(self, point, tests);
         statement.hypotheses.iter().for_each(|prop| facts.explain(prop, true));
         let hypotheses = std::mem::take(&mut facts.listed);
         facts.explain(&statement.conclusion, false);
-        let equilibria = self.equilibria_shown(statement, site, &facts.mentioned);
+        let equilibria = self.equilibria_shown(statement, point, &facts.mentioned);
         let failure = Failure { equilibria, hypotheses, facts: facts.listed, ..Failure::default() };
-        Decision { outcome, ..located(statement, site, failure, facts.start) }
+        Decision { outcome, ..located(statement, point, failure, facts.start) }
     }
 
     /// How a statement is seen to hold at given values.
     pub(super) fn evaluation_steps(
         &self,
         statement: &Statement,
-        site: &Point,
-        judge: &SolutionTests,
+        point: &Point,
+        tests: &SolutionTests,
     ) -> Vec<Explanation> {
         let mut steps = Vec::new();
-        for case in site.cases(&statement.equilibria).0 {
-            let mut facts = Facts::new(self, &case, Some(judge));
+        for case in point.cases(&statement.equilibria).0 {
+            let mut facts = Facts::new(self, &case, Some(tests));
             statement.props().for_each(|prop| facts.explain(prop, true));
             let located = self.equilibria_shown(statement, &case, &facts.mentioned).into_iter();
             steps.extend(located.map(Explanation::Equilibrium).chain(facts.listed.into_iter().map(Explanation::Part)));
@@ -83,20 +83,20 @@ impl Decider<'_> {
     }
 
     /// The equilibria that the statement uses, and all those of the patterns mentioned.
-    fn equilibria_shown(&self, statement: &Statement, site: &Point, mentioned: &[usize]) -> Vec<EquilibriumShown> {
+    fn equilibria_shown(&self, statement: &Statement, point: &Point, mentioned: &[usize]) -> Vec<EquilibriumShown> {
         let with_spectrum = |pattern: usize| {
             let asks = |part: &Prop| matches!(part, Prop::Local(_, at) | Prop::Global(Global::GloballyStable(at)) if *at == pattern);
             statement.props().any(|prop| prop.any(&asks)) || pattern >= self.model.equilibria.len()
         };
         let of_pattern = |pattern: usize| {
             let cases = match (mentioned.contains(&pattern), statement.equilibria.contains(&pattern)) {
-                (true, _) => site.solved_cases(&[pattern]).0,
-                (false, true) => vec![site.clone()],
+                (true, _) => point.solved_cases(&[pattern]).0,
+                (false, true) => vec![point.clone()],
                 (false, false) => Vec::new(),
             };
             cases.into_iter().filter_map(move |case| equilibrium(&case, pattern, with_spectrum(pattern)))
         };
-        (0..site.model().equilibria.len()).flat_map(of_pattern).collect()
+        (0..point.model().equilibria.len()).flat_map(of_pattern).collect()
     }
 
     /// Puts a global statement, and the reason that it is false, ahead of the algebra that shows it.
@@ -108,10 +108,10 @@ impl Decider<'_> {
     }
 }
 
-fn located(statement: &Statement, site: &Point, mut failure: Failure, start: Option<Vec<Rat>>) -> Decision {
-    let model = site.model();
+fn located(statement: &Statement, point: &Point, mut failure: Failure, start: Option<Vec<Rat>>) -> Decision {
+    let model = point.model();
     let values: Vec<(Var, Real)> =
-        free_variables(model, statement).into_iter().filter_map(|var| Some((var, site.get(var)?.clone()))).collect();
+        free_variables(model, statement).into_iter().filter_map(|var| Some((var, point.get(var)?.clone()))).collect();
     let start: Option<Vec<(Var, Real)>> =
         start.map(|start| model.states().zip(start.into_iter().map(Real::from)).collect());
     let named = |values: &[(Var, Real)]| {
@@ -128,25 +128,25 @@ fn located(statement: &Statement, site: &Point, mut failure: Failure, start: Opt
     Decision { counterexample: Some(named(&values)), failure: Some(failure), ..Decision::default() }
 }
 
-fn equilibrium(site: &Point, pattern: usize, with_spectrum: bool) -> Option<EquilibriumShown> {
-    let point = site.coordinates(pattern)?.iter().map(Shown::from).collect();
-    let eigenvalues = with_spectrum.then(|| eigenvalues(site, pattern)).flatten().unwrap_or_default();
-    Some(EquilibriumShown { name: site.model().equilibria[pattern].name.clone(), point, eigenvalues })
+fn equilibrium(point: &Point, pattern: usize, with_spectrum: bool) -> Option<EquilibriumShown> {
+    let coordinates = point.coordinates(pattern)?.iter().map(Shown::from).collect();
+    let eigenvalues = with_spectrum.then(|| eigenvalues(point, pattern)).flatten().unwrap_or_default();
+    Some(EquilibriumShown { name: point.model().equilibria[pattern].name.clone(), point: coordinates, eigenvalues })
 }
 
 /// By falling real part. Those that are known to lie on the imaginary axis are put there.
-fn eigenvalues(site: &Point, pattern: usize) -> Option<Vec<Eigenvalue>> {
-    let rounded = |row: &Vec<Expr>| row.iter().map(|entry| Some(site.value(entry).ok()?.to_f64())).collect();
-    let matrix: Vec<Vec<f64>> = site.model().jacobian_at(pattern).iter().map(rounded).collect::<Option<_>>()?;
-    Some(spectrum(&matrix, site.inertia(pattern)))
+fn eigenvalues(point: &Point, pattern: usize) -> Option<Vec<Eigenvalue>> {
+    let rounded = |row: &Vec<Expr>| row.iter().map(|entry| Some(point.value(entry).ok()?.to_f64())).collect();
+    let matrix: Vec<Vec<f64>> = point.model().jacobian_at(pattern).iter().map(rounded).collect::<Option<_>>()?;
+    Some(spectrum(&matrix, point.inertia(pattern)))
 }
 
 impl<'a> Facts<'a> {
-    fn new(decider: &Decider, site: &'a Point<'a>, judge: Option<&'a SolutionTests<'a>>) -> Self {
+    fn new(decider: &Decider, point: &'a Point<'a>, tests: Option<&'a SolutionTests<'a>>) -> Self {
         Facts {
-            site,
-            judge,
-            notation: decider.notation(site.model()),
+            point,
+            tests,
+            notation: decider.notation(point.model()),
             listed: Vec::new(),
             mentioned: Vec::new(),
             start: None,
@@ -160,11 +160,11 @@ impl<'a> Facts<'a> {
             parts
                 .iter()
                 .copied()
-                .filter(|(part, holds)| self.site.truth(part, oracle) == Some(*holds))
+                .filter(|(part, holds)| self.point.truth(part, oracle) == Some(*holds))
                 .collect::<Vec<_>>()
         };
-        match (with(&no_oracle), self.judge) {
-            (found, Some(judge)) if found.is_empty() => with(&judge.oracle(Basis::Simulation)),
+        match (with(&no_oracle), self.tests) {
+            (found, Some(tests)) if found.is_empty() => with(&tests.oracle(Basis::Simulation)),
             (found, _) => found,
         }
     }
@@ -192,7 +192,7 @@ impl<'a> Facts<'a> {
 
     fn atom(&mut self, prop: &Prop, holds: bool) {
         let mut fact = EvaluatedPart { statement: self.notation.prop(prop), holds, sides: None, cause: None };
-        let model = self.site.model();
+        let model = self.point.model();
         match prop {
             // That a state lies in its domain goes without saying.
             Prop::Compare(left, signs, right)
@@ -202,7 +202,7 @@ impl<'a> Facts<'a> {
                 return;
             }
             Prop::Compare(left, _, right) => {
-                let side = |expr| self.site.value(expr).ok().as_ref().map(Shown::from);
+                let side = |expr| self.point.value(expr).ok().as_ref().map(Shown::from);
                 let is_given =
                     |expr: &Expr| expr.as_number().is_some() || expr.as_var().is_some_and(|var| var < model.time());
                 if !(holds && is_given(left) && is_given(right)) {
@@ -212,26 +212,26 @@ impl<'a> Facts<'a> {
                     if let Role::Count { equilibrium } = model.symbol(var).role {
                         self.mentioned.push(equilibrium);
                     }
-                    if self.site.count_of(var) == Some(Count::Continuum) {
+                    if self.point.count_of(var) == Some(Count::Continuum) {
                         fact.cause = Some(Cause::Continuum(self.notation.var(var)));
                     }
                 }
             }
             Prop::Near(expr, _) => {
-                let value = self.site.value(expr).ok();
+                let value = self.point.value(expr).ok();
                 fact.cause = value.map(|value| Cause::Value(value.to_f64()));
             }
-            Prop::Exists(pattern) if holds && self.site.coordinates(*pattern).is_none() => {
+            Prop::Exists(pattern) if holds && self.point.coordinates(*pattern).is_none() => {
                 self.mentioned.push(*pattern)
             }
             Prop::EquilibriumNear(pattern, _) | Prop::SomeEquilibrium(pattern, _) => self.mentioned.push(*pattern),
             Prop::Global(_) | Prop::Trajectory(_) => {
-                if let Some(ruling) = self.judge.and_then(|judge| judge.test(self.site, prop)) {
-                    if let Observation::Proved(argument) = &ruling.observation {
+                if let Some(result) = self.tests.and_then(|tests| tests.test(self.point, prop)) {
+                    if let Observation::Proved(argument) = &result.observation {
                         self.arguments.push(argument.clone());
                     }
-                    fact.cause = Some(Cause::Observed(ruling.observation));
-                    self.start = self.start.take().or(ruling.start);
+                    fact.cause = Some(Cause::Observed(result.observation));
+                    self.start = self.start.take().or(result.start);
                 }
             }
             _ => {}

@@ -64,7 +64,7 @@ impl<'a> Refuter<'a> {
         }
     }
 
-    /// For a statement that only simulation can judge, so that no margin leads the search to its failure.
+    /// For a statement that only simulation can decide, so that no margin leads the search to its failure.
     pub fn exploring(mut self) -> Self {
         self.search.explores = true;
         self
@@ -77,8 +77,8 @@ impl<'a> Refuter<'a> {
         is_new
     }
 
-    pub fn run(&mut self, budget: Budget, judge: Option<&SolutionTests>) -> Option<Hit<'a>> {
-        let oracle = |basis: Basis| move |site: &Point, prop: &Prop| judge?.oracle(basis)(site, prop);
+    pub fn run(&mut self, budget: Budget, tests: Option<&SolutionTests>) -> Option<Hit<'a>> {
+        let oracle = |basis: Basis| move |point: &Point, prop: &Prop| tests?.oracle(basis)(point, prop);
         let (firm, credulous) = (oracle(Basis::Simulation), oracle(Basis::NoException));
         let oracles: [Oracle; 2] = [&firm, &credulous];
         while self.search.attempts < budget.attempts
@@ -93,7 +93,7 @@ impl<'a> Refuter<'a> {
             for witness in &candidate.witnesses {
                 rejection = match refute(self.model, self.statement, witness, oracles[0]) {
                     Ok(counterexample) => return Some(Hit { counterexample, on_threshold: candidate.on_threshold }),
-                    Err(InvalidWitness::CannotTell) if judge.is_some() => {
+                    Err(InvalidWitness::CannotTell) if tests.is_some() => {
                         refute(self.model, self.statement, witness, oracles[1])
                             .err()
                             .unwrap_or(InvalidWitness::CannotTell)

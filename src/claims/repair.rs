@@ -17,12 +17,12 @@ const LONGEST_FORMULA: usize = 400;
 const MOST_FORMULAS: usize = 3;
 
 impl Decider<'_> {
-    /// `site` is the counterexample.
-    pub(super) fn repairs(&self, statement: &Statement, site: &Point, on_threshold: bool) -> Vec<Repair> {
+    /// `point` is the counterexample.
+    pub(super) fn repairs(&self, statement: &Statement, point: &Point, on_threshold: bool) -> Vec<Repair> {
         if statement.speaks_of_solutions() {
             return Vec::new();
         }
-        if let Some(repair) = on_threshold.then(|| self.without_threshold(statement, site)).flatten() {
+        if let Some(repair) = on_threshold.then(|| self.without_threshold(statement, point)).flatten() {
             return vec![repair];
         }
         if let Prop::Iff(a, b) = unnamed(&statement.conclusion) {
@@ -34,9 +34,9 @@ impl Decider<'_> {
             return [(&**a, &**b), (b, a)].into_iter().filter_map(direction).collect();
         }
         let parts = unnamed(&statement.conclusion).conjuncts().into_iter().map(unnamed);
-        let failed = parts.filter(|part| site.truth(part, &no_oracle) == Some(false));
+        let failed = parts.filter(|part| point.truth(part, &no_oracle) == Some(false));
         let repair = |part: &Prop| match part {
-            Prop::Compare(left, _, right) if uses_counts(site, &(left - right)) => None,
+            Prop::Compare(left, _, right) if uses_counts(point, &(left - right)) => None,
             Prop::Compare(left, Signs::ZERO, right) => self.right_formula(statement, left, right),
             Prop::Compare(left, signs, right) => self.offer(
                 RepairKind::Reversed,
@@ -131,7 +131,7 @@ impl Decider<'_> {
 
     /// The claim with `<` for `<=` in its hypotheses, or `<=` for `<` in its conclusion, or else with the
     /// threshold ruled out in so many words.
-    fn without_threshold(&self, statement: &Statement, site: &Point) -> Option<Repair> {
+    fn without_threshold(&self, statement: &Statement, point: &Point) -> Option<Repair> {
         let narrow = |prop: &Prop| moved_off_thresholds(prop, true, true);
         let widen = |prop: &Prop| moved_off_thresholds(prop, true, false);
         let mut forms =
@@ -149,7 +149,7 @@ impl Decider<'_> {
             conclusion => forms.push(statement.concluding(widen(conclusion))),
         }
         let mut thresholds = Vec::new();
-        statement.props().for_each(|prop| equalities_at(site, prop, &mut thresholds));
+        statement.props().for_each(|prop| equalities_at(point, prop, &mut thresholds));
         if !thresholds.is_empty() {
             forms.push(Statement {
                 hypotheses: [thresholds, statement.hypotheses.clone()].concat(),
@@ -176,8 +176,8 @@ fn has_term(text: &str, term: &str) -> bool {
     })
 }
 
-fn uses_counts(site: &Point, expr: &Expr) -> bool {
-    expr.vars().into_iter().any(|var| site.count_of(var).is_some())
+fn uses_counts(point: &Point, expr: &Expr) -> bool {
+    expr.vars().into_iter().any(|var| point.count_of(var).is_some())
 }
 
 fn unnamed(prop: &Prop) -> &Prop {
@@ -211,19 +211,19 @@ fn moved_off_thresholds(prop: &Prop, wanted: bool, strict: bool) -> Prop {
     }
 }
 
-/// For each inequality whose sides are equal at the site, that they differ.
-fn equalities_at(site: &Point, prop: &Prop, found: &mut Vec<Prop>) {
+/// For each inequality whose sides are equal at the point, that they differ.
+fn equalities_at(point: &Point, prop: &Prop, found: &mut Vec<Prop>) {
     match prop {
         Prop::Compare(left, signs, right) if !matches!(*signs, Signs::ZERO | Signs::NON_ZERO) => {
             let differ = Prop::Compare(left.clone(), Signs::NON_ZERO, right.clone());
-            if !uses_counts(site, &(left - right))
-                && site.truth(&differ, &no_oracle) == Some(false)
+            if !uses_counts(point, &(left - right))
+                && point.truth(&differ, &no_oracle) == Some(false)
                 && !found.contains(&differ)
             {
                 found.push(differ);
             }
         }
         Prop::ForAll(..) | Prop::SomeEquilibrium(..) => {}
-        _ => prop.parts().into_iter().for_each(|part| equalities_at(site, part, found)),
+        _ => prop.parts().into_iter().for_each(|part| equalities_at(point, part, found)),
     }
 }

@@ -5,7 +5,7 @@ use crate::algebra::Rat;
 use crate::checker::point::Point;
 use crate::checker::theorems::Argument;
 use crate::model::{Global, Prop, Values};
-use crate::search::global::{self, Judgement};
+use crate::search::global::{self, Behaviour};
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -110,20 +110,20 @@ impl<'a> SolutionTests<'a> {
                 })
             }
             Prop::Global(atom) => {
-                let test = if self.seeks_proofs { global::judge } else { global::simulate };
+                let test = if self.seeks_proofs { global::decide_at } else { global::simulate };
                 Some(match test(model, values, atom, target.as_deref()) {
-                    Judgement::Holds(argument) => TestResult {
+                    Behaviour::Holds(argument) => TestResult {
                         argument: Some(argument.clone()),
                         ..plain(Some(true), Observation::Proved(argument))
                     },
-                    Judgement::Fails { disproof, solution } => {
+                    Behaviour::Fails { disproof, solution } => {
                         let start = solution.as_ref().map(|solution| solution.start.clone());
                         let observation =
                             solution.map(Observation::Breaks).or(disproof.clone().map(Observation::Disproved))?;
                         TestResult { start, argument: disproof, ..plain(Some(false), observation) }
                     }
-                    Judgement::Unrefuted { starts } => plain(Some(true), Observation::BorneOut { starts }),
-                    Judgement::Unknown => plain(None, Observation::Open),
+                    Behaviour::Unrefuted { starts } => plain(Some(true), Observation::BorneOut { starts }),
+                    Behaviour::Unknown => plain(None, Observation::Open),
                 })
             }
             _ => None,

@@ -1,4 +1,4 @@
-//! The equilibria at a site, and how many equilibria and roots there are.
+//! The equilibria at a point, and how many equilibria and roots there are.
 
 use super::Point;
 use crate::algebra::real::Real;
@@ -51,14 +51,14 @@ impl<'m> Point<'m> {
         solved
     }
 
-    /// The site with each choice of one equilibrium from every pattern, and whether those are all the choices.
+    /// The point with each choice of one equilibrium from every pattern, and whether those are all the choices.
     /// A pattern whose coordinates have values here keeps them, once they are verified.
     pub fn cases(&self, patterns: &[usize]) -> (Vec<Point<'m>>, bool) {
         let (given, sought): (Vec<usize>, Vec<usize>) = patterns.iter().partition(|&&p| self.holds_equilibrium(p));
         let is_only_one = |&pattern: &usize| self.model.equilibria[pattern].point.iter().all(Expr::is_zero);
-        let mut site = self.clone();
-        site.chosen.extend(&given);
-        let (cases, complete) = site.solved_cases(&sought);
+        let mut point = self.clone();
+        point.chosen.extend(&given);
+        let (cases, complete) = point.solved_cases(&sought);
         (cases, complete && given.iter().all(is_only_one))
     }
 

@@ -83,7 +83,7 @@ impl Watched {
 
 impl Point<'_> {
     /// Values strictly inside the range, in order, and whether they are all those at which the statement's truth or
-    /// the existence of its equilibria can change. The site learns to solve for equilibria at any of them.
+    /// the existence of its equilibria can change. The point learns to solve for equilibria at any of them.
     pub(in crate::checker) fn critical_values(
         &mut self,
         statement: &Statement,

@@ -120,9 +120,9 @@ impl Point<'_> {
         let limits: Vec<(Expr, Signs)> =
             ends.iter().filter_map(|(end, signs)| Some((&x - end.as_ref()?, *signs))).collect();
         let holds_at = |value: Real| {
-            let site = self.with([(var, value)]);
-            let applies = all_of(limits.iter().map(|(gap, signs)| site.has_sign(gap, *signs)));
-            not(all_of([applies, site.is_defined(body), not(site.truth(body, oracle))]))
+            let point = self.with([(var, value)]);
+            let applies = all_of(limits.iter().map(|(gap, signs)| point.has_sign(gap, *signs)));
+            not(all_of([applies, point.is_defined(body), not(point.truth(body, oracle))]))
         };
         let gaps = || limits.iter().map(|(gap, _)| gap.clone()).collect::<Vec<_>>();
         let exact = differences(body).and_then(|exprs| self.cuts([exprs, gaps()].concat(), var));

@@ -76,15 +76,15 @@ pub fn refute<'m>(
     budget::limited(WORK, check).unwrap_or(Err(InvalidWitness::CannotTell))
 }
 
-/// Looks for a counterexample among the equilibria at a site. Any rejection but `CannotTell` is certain: the
+/// Looks for a counterexample among the equilibria at a point. Any rejection but `CannotTell` is certain: the
 /// statement has no counterexample with these parameters and free states.
 pub fn refute_at<'m>(
-    site: &Point<'m>,
+    point: &Point<'m>,
     statement: &Statement,
     oracle: Oracle,
 ) -> Result<Counterexample<'m>, InvalidWitness> {
-    require(is_in_domain(site, statement), InvalidWitness::OutsideDomain)?;
-    let (cases, complete) = site.cases(&statement.equilibria);
+    require(is_in_domain(point, statement), InvalidWitness::OutsideDomain)?;
+    let (cases, complete) = point.cases(&statement.equilibria);
     let mut rejection = if complete { InvalidWitness::NoEquilibrium } else { InvalidWitness::CannotTell };
     for case in cases {
         match fails_at(&case, statement, oracle) {
@@ -95,21 +95,21 @@ pub fn refute_at<'m>(
     Err(rejection)
 }
 
-fn is_in_domain(site: &Point, statement: &Statement) -> Option<bool> {
-    let model = site.model;
-    let in_domain = |var: Var| site.has_sign(&var.into(), model.symbol(var).signs);
-    let is_pinned = |(var, value): &(Var, Rat)| Some(site.get(*var)?.compare(&Real::from(value.clone()))?.is_eq());
+fn is_in_domain(point: &Point, statement: &Statement) -> Option<bool> {
+    let model = point.model;
+    let in_domain = |var: Var| point.has_sign(&var.into(), model.symbol(var).signs);
+    let is_pinned = |(var, value): &(Var, Rat)| Some(point.get(*var)?.compare(&Real::from(value.clone()))?.is_eq());
     let allowed = (free_variables(model, statement).into_iter().map(in_domain))
         .chain(statement.pinned.iter().map(is_pinned))
-        .chain(model.assumptions.iter().flat_map(|prop| [site.is_defined(prop), site.truth(prop, &no_oracle)]));
+        .chain(model.assumptions.iter().flat_map(|prop| [point.is_defined(prop), point.truth(prop, &no_oracle)]));
     all_of(allowed)
 }
 
 /// Whether the statement fails at the point, with the equilibria that are chosen there.
-pub(super) fn is_counterexample(site: &Point, statement: &Statement, oracle: Oracle) -> bool {
-    statement.equilibria.iter().all(|used| site.chosen.contains(used))
-        && is_in_domain(site, statement) == Some(true)
-        && fails_at(site, statement, oracle).is_ok()
+pub(super) fn is_counterexample(point: &Point, statement: &Statement, oracle: Oracle) -> bool {
+    statement.equilibria.iter().all(|used| point.chosen.contains(used))
+        && is_in_domain(point, statement) == Some(true)
+        && fails_at(point, statement, oracle).is_ok()
 }
 
 /// What becomes of a claim with a scope at one set of values.
@@ -133,19 +133,19 @@ impl Evaluation<'_> {
     }
 }
 
-pub fn evaluate<'m>(site: &Point<'m>, statement: &Statement, oracle: Oracle) -> Evaluation<'m> {
-    match is_in_domain(site, statement) {
+pub fn evaluate<'m>(point: &Point<'m>, statement: &Statement, oracle: Oracle) -> Evaluation<'m> {
+    match is_in_domain(point, statement) {
         Some(true) => {}
         Some(false) => return Evaluation::Silent(InvalidWitness::OutsideDomain),
         None => return Evaluation::Unknown,
     }
-    if let Some(&lacking) = statement.equilibria.iter().find(|&&used| site.exists(used) == Some(false)) {
+    if let Some(&lacking) = statement.equilibria.iter().find(|&&used| point.exists(used) == Some(false)) {
         return Evaluation::Lacks(lacking);
     }
-    match refute_at(site, &statement.essential(site.model), oracle) {
+    match refute_at(point, &statement.essential(point.model), oracle) {
         Ok(counterexample) => Evaluation::Fails(counterexample),
         Err(InvalidWitness::CannotTell) => Evaluation::Unknown,
-        Err(_) if statement.equilibria.iter().any(|&used| site.exists(used).is_none()) => Evaluation::Unknown,
+        Err(_) if statement.equilibria.iter().any(|&used| point.exists(used).is_none()) => Evaluation::Unknown,
         Err(InvalidWitness::ConclusionHolds) => Evaluation::Holds,
         Err(why) => Evaluation::Silent(why),
     }
@@ -156,17 +156,17 @@ pub fn is_false_alarm(model: &Model, statement: &Statement, witness: &Witness) -
     let is_cleared =
         |case: &Point| fails_at(case, statement, &no_oracle).is_err_and(|why| why != InvalidWitness::CannotTell);
     let check = || {
-        let cases = Point::new(model, witness).map(|site| site.cases(&statement.equilibria).0);
+        let cases = Point::new(model, witness).map(|point| point.cases(&statement.equilibria).0);
         cases.is_none_or(|cases| !cases.is_empty() && cases.iter().all(is_cleared))
     };
     budget::limited(WORK, check) == Some(true)
 }
 
-fn fails_at(site: &Point, statement: &Statement, oracle: Oracle) -> Result<(), InvalidWitness> {
-    let have_values = |exprs: Vec<Expr>| all_of(exprs.iter().map(|expr| site.has_value(expr)));
-    let defined = have_values(statement.needed(site.model));
-    if defined == Some(false) && have_values(statement.doubtful(site.model)) != Some(true) {
-        let fails = |prop| site.is_defined(prop) == Some(true) && site.truth(prop, &no_oracle) == Some(false);
+fn fails_at(point: &Point, statement: &Statement, oracle: Oracle) -> Result<(), InvalidWitness> {
+    let have_values = |exprs: Vec<Expr>| all_of(exprs.iter().map(|expr| point.has_value(expr)));
+    let defined = have_values(statement.needed(point.model));
+    if defined == Some(false) && have_values(statement.doubtful(point.model)) != Some(true) {
+        let fails = |prop| point.is_defined(prop) == Some(true) && point.truth(prop, &no_oracle) == Some(false);
         return Err(if statement.hypotheses.iter().any(fails) {
             InvalidWitness::HypothesisFails
         } else {
@@ -175,10 +175,10 @@ fn fails_at(site: &Point, statement: &Statement, oracle: Oracle) -> Result<(), I
     }
     require(defined, InvalidWitness::Undefined)?;
     // The oracle is costly, so it is asked last.
-    let met = |oracle: Oracle| all_of(statement.hypotheses.iter().map(|prop| site.truth(prop, oracle)));
+    let met = |oracle: Oracle| all_of(statement.hypotheses.iter().map(|prop| point.truth(prop, oracle)));
     let evident = met(&no_oracle);
     require(evident.or(Some(true)), InvalidWitness::HypothesisFails)?;
-    let holds = site.truth(&statement.conclusion, &no_oracle).or_else(|| site.truth(&statement.conclusion, oracle));
+    let holds = point.truth(&statement.conclusion, &no_oracle).or_else(|| point.truth(&statement.conclusion, oracle));
     let is_moot = (holds == Some(true)).then_some(true);
     require(evident.or_else(|| met(oracle)).or(is_moot), InvalidWitness::HypothesisFails)?;
     require(holds.map(|holds| !holds), InvalidWitness::ConclusionHolds)

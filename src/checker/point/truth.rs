@@ -1,4 +1,4 @@
-//! The truth of a proposition at a site, by Kleene's rules.
+//! The truth of a proposition at a point, by Kleene's rules.
 
 use super::Point;
 use crate::algebra::real::{Evaluator, Real};

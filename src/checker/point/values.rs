@@ -38,7 +38,7 @@ impl<'m> Point<'m> {
     pub fn new(model: &'m Model, witness: &Witness) -> Option<Point<'m>> {
         let evaluator = Rc::new(RefCell::new(Evaluator::new(|_| None)));
         let (values, formulas, solved, root_counts) = Default::default();
-        let mut site = Point {
+        let mut point = Point {
             model,
             values,
             formulas,
@@ -51,47 +51,47 @@ impl<'m> Point<'m> {
         };
         let mut formulas: FxHashMap<Var, Expr> = FxHashMap::default();
         for (var, given) in &witness.0 {
-            if site.get(*var).is_some() {
+            if point.get(*var).is_some() {
                 return None;
             }
             let value = match given {
                 Given::Formula(formula) => {
                     formulas.insert(*var, formula.substitute(|var| formulas.get(&var).cloned()));
-                    site.value(formula).ok()?
+                    point.value(formula).ok()?
                 }
                 Given::Root { polynomial, near } => {
                     let distance = |root: &Real| (root.to_f64() - near).abs();
-                    site.zeros(polynomial, *var)?.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?
+                    point.zeros(polynomial, *var)?.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?
                 }
             };
-            site = site.with([(*var, value)]);
+            point = point.with([(*var, value)]);
         }
-        site.formulas = Rc::new(formulas);
-        Some(site)
+        point.formulas = Rc::new(formulas);
+        Some(point)
     }
 
-    /// The same site with other values for some variables. New parameter values have equilibria of their own.
+    /// The same point with other values for some variables. New parameter values have equilibria of their own.
     pub fn with(&self, changes: impl IntoIterator<Item = (Var, Real)>) -> Point<'m> {
-        let mut site = Point { root_counts: Rc::default(), ..self.clone() };
+        let mut point = Point { root_counts: Rc::default(), ..self.clone() };
         for (var, value) in changes {
-            Rc::make_mut(&mut site.values).insert(var, value);
-            if site.formulas.contains_key(&var) {
-                Rc::make_mut(&mut site.formulas).remove(&var);
-                Rc::make_mut(&mut site.formulas).retain(|_, formula| !formula.uses(var));
+            Rc::make_mut(&mut point.values).insert(var, value);
+            if point.formulas.contains_key(&var) {
+                Rc::make_mut(&mut point.formulas).remove(&var);
+                Rc::make_mut(&mut point.formulas).retain(|_, formula| !formula.uses(var));
             }
             if let Some(Role::Coordinate { equilibrium, .. }) =
                 self.model.symbols.get(var.index()).map(|symbol| &symbol.role)
             {
-                site.chosen.retain(|chosen| chosen != equilibrium);
+                point.chosen.retain(|chosen| chosen != equilibrium);
             }
             if self.model.parameters().any(|parameter| parameter == var) {
-                (site.solved, site.chosen) = Default::default();
-                site.families.take_if(|families| families.parameter != var);
+                (point.solved, point.chosen) = Default::default();
+                point.families.take_if(|families| families.parameter != var);
             }
         }
-        let values = site.values.clone();
-        site.evaluator = Rc::new(RefCell::new(Evaluator::new(move |var| values.get(&var).cloned())));
-        site
+        let values = point.values.clone();
+        point.evaluator = Rc::new(RefCell::new(Evaluator::new(move |var| values.get(&var).cloned())));
+        point
     }
 
     /// With no value for the coordinates of any equilibrium.

@@ -70,7 +70,7 @@ pub fn argue(
     let mut closed = Vec::new();
     for case in &cases {
         let hypotheses = case.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
-        let premises = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
+        let assumed = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
         let atoms: Vec<(&Global, bool)> = case
             .iter()
             .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
@@ -79,18 +79,18 @@ pub fn argue(
             closed.push(clash);
             continue;
         }
-        let contradict = |premises: &Statement, atoms: &[(&Global, bool)]| {
-            let setting = Premises::new(model, premises, prover)?;
+        let contradict = |assumed: &Statement, atoms: &[(&Global, bool)]| {
+            let premises = Premises::new(model, assumed, prover)?;
             atoms.iter().rev().find_map(|&(atom, truth)| {
                 let closes = |fact: &GlobalFact| {
-                    fact.atom == *atom && fact.truth != truth && fact.premises == *setting.premises()
+                    fact.atom == *atom && fact.truth != truth && fact.assumed == *premises.assumed()
                 };
-                find(&setting, atom, !truth).filter(closes)
+                find(&premises, atom, !truth).filter(closes)
             })
         };
         // Every theorem that gives persistence also gives a common upper bound.
         let by_persistence = || {
-            let mut others = premises.clone();
+            let mut others = assumed.clone();
             others.hypotheses.remove(case.iter().position(denies_coexistence)?);
             let fact = contradict(&others, &[(&Global::Persistent, false)])?;
             Some(GlobalFact {
@@ -99,8 +99,8 @@ pub fn argue(
                 ..fact
             })
         };
-        let Some(fact) = contradict(&premises, &atoms).or_else(by_persistence) else {
-            is_proved(model, &premises, prover).then_some(())?;
+        let Some(fact) = contradict(&assumed, &atoms).or_else(by_persistence) else {
+            is_proved(model, &assumed, prover).then_some(())?;
             continue;
         };
         closed.push(ClosedCase::Fact(fact));

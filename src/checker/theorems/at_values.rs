@@ -26,9 +26,9 @@ impl Listed {
 impl Premises<'_> {
     /// Every equilibrium of the pattern, if the parameters are pinned and the list is proved complete.
     pub(super) fn listed(&self, pattern: &[Signs]) -> Option<Vec<Listed>> {
-        let (model, values) = (self.model(), Values::default().with(&self.premises().pinned));
+        let (model, values) = (self.model(), Values::default().with(&self.assumed().pinned));
         let is_pinned = model.used_parameters().into_iter().all(|var| values.get(var).is_some());
-        (is_pinned && !self.premises().pinned.is_empty() && model.rates.iter().all(Expr::is_rational)).then_some(())?;
+        (is_pinned && !self.assumed().pinned.is_empty() && model.rates.iter().all(Expr::is_rational)).then_some(())?;
         let found = find(model, &values, pattern);
         let listed = found.points.into_iter().map(|point| Listed { values: values.clone(), point });
         (found.complete && found.continua.is_empty()).then(|| listed.collect())

@@ -7,7 +7,7 @@ use crate::algebra::{Expr, Function, Signs, Var};
 use crate::model::{Global, Model};
 
 /// `W = sum of weight*state` obeys `W' + sum of decay*weight*state <= supply`. The states of earlier totals are
-/// taken to be below the setting's arbitrary number, on which every part of this one may depend.
+/// taken to be below the premises' arbitrary number, on which every part of this one may depend.
 #[derive(Clone, Debug)]
 pub struct WeightedTotal {
     pub shares: Vec<Share>,
@@ -97,12 +97,12 @@ impl<'a> Bounded<'a> {
 
     /// Adds the states of a total. With no supply, the rates of decay may be zero.
     pub fn add(&mut self, total: &WeightedTotal) -> Option<()> {
-        let (setting, everywhere) = (self.flow.setting(), self.flow.points());
-        let model = setting.model();
+        let (premises, everywhere) = (self.flow.premises(), self.flow.points());
+        let model = premises.model();
         let earlier: Vec<Var> =
             self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
         let below = |points: super::StateSet<'a>, &state: &Var| {
-            points.with(&(Expr::var(setting.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
+            points.with(&(Expr::var(premises.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
         };
         let mut points = earlier.iter().try_fold(everywhere.clone(), below)?;
         if let Some(level) = &total.beyond {
@@ -124,7 +124,7 @@ impl<'a> Bounded<'a> {
 
         let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
         self.notes.add(Inference::Comparison {
-            given: Ceilings { states: earlier, bound: setting.arbitrary() },
+            given: Ceilings { states: earlier, bound: premises.arbitrary() },
             total: total.sum(),
             decay: decays.then(|| (total.rate(), total.supply.clone())),
             beyond: total.beyond.clone(),
@@ -132,7 +132,7 @@ impl<'a> Bounded<'a> {
         });
         self.dissipative &= decays;
         self.decaying
-            .extend((decays && total.beyond.is_none() && !total.uses(setting.arbitrary())).then(|| total.clone()));
+            .extend((decays && total.beyond.is_none() && !total.uses(premises.arbitrary())).then(|| total.clone()));
         self.states.extend(added);
         Some(())
     }
@@ -148,7 +148,7 @@ impl<'a> Bounded<'a> {
 
     pub fn fact(&self) -> Option<GlobalFact> {
         let whole = self.is_complete() && *self.flow.region() == Region::default();
-        whole.then(|| self.flow.setting().fact(Global::Bounded, true, Theorem::WeightedTotal, self.notes.clone()))
+        whole.then(|| self.flow.premises().fact(Global::Bounded, true, Theorem::WeightedTotal, self.notes.clone()))
     }
 
     /// Where solutions end up.

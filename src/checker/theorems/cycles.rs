@@ -67,7 +67,7 @@ impl Stratum<'_> {
     }
 
     pub fn rest(&self, hints: &dyn Hints) -> Option<NoRecurrence> {
-        let setting = self.points.setting();
+        let premises = self.points.premises();
         let said = |barren: bool, step: Inference| NoRecurrence { notes: step.into(), attractor: None, barren };
         let face = self.zero.clone();
         if self.points.free().len() <= 1 {
@@ -75,19 +75,19 @@ impl Stratum<'_> {
         }
         let is_assumed = |prop: &Prop| {
             let Prop::Global(Global::NoCycles(region)) = prop else { return false };
-            let region = Region::parse(setting.model(), region.as_deref());
+            let region = Region::parse(premises.model(), region.as_deref());
             region.is_some_and(|region| {
                 region.walls.is_empty() && region.zero.iter().all(|state| self.zero.contains(state))
             })
         };
         // Only in the plane is every other recurrent orbit a cycle.
-        if self.points.free().len() == 2 && setting.premises().hypotheses.iter().any(is_assumed) {
+        if self.points.free().len() == 2 && premises.assumed().hypotheses.iter().any(is_assumed) {
             return Some(said(false, Inference::AssumedNoCycle { face }));
         }
         if let Some(multiplier) = dulac(&self.points, hints) {
             return Some(said(false, Inference::Dulac { multiplier, face: Some(face) }));
         }
-        let listed = || setting.listed(&super::region::pattern_of(setting.model(), &self.zero));
+        let listed = || premises.listed(&super::region::pattern_of(premises.model(), &self.zero));
         if self.points.free().len() == 2
             && listed().is_none_or(|listed| listed.is_empty())
             && has_no_equilibrium(&self.points)
@@ -97,10 +97,10 @@ impl Stratum<'_> {
         if let Some(h) = self.potential(&Expr::zero(), hints) {
             return Some(said(true, Inference::Monotone { function: h, face }));
         }
-        let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.premises == *setting.premises())?;
+        let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.assumed == *premises.assumed())?;
         let (attractor, region) = match &fact.atom {
             Global::GloballyStable(target) => (*target, Region::default()),
-            Global::StableWithin(target, region) => (*target, Region::parse(setting.model(), Some(region))?),
+            Global::StableWithin(target, region) => (*target, Region::parse(premises.model(), Some(region))?),
             _ => return None,
         };
         (region == Region::face(self.zero.clone())).then_some(NoRecurrence {
@@ -110,11 +110,11 @@ impl Stratum<'_> {
         })
     }
 
-    /// An equilibrium of the setting that has this stratum's pattern.
+    /// An equilibrium of the premises that has this stratum's pattern.
     pub fn named(&self) -> Option<usize> {
-        let (setting, model) = (self.points.setting(), self.points.model());
+        let (premises, model) = (self.points.premises(), self.points.model());
         let pattern = super::region::pattern_of(model, &self.zero);
-        setting.premises().equilibria.iter().copied().find(|&named| model.equilibria[named].pattern == pattern)
+        premises.assumed().equilibria.iter().copied().find(|&named| model.equilibria[named].pattern == pattern)
     }
 }
 
@@ -177,18 +177,18 @@ fn multiplied_out(multiplier: &Multiplier) -> Expr {
 
 /// No periodic orbit lies in the region. With a flow on its face, each stratum is taken alone.
 pub fn no_cycles<'a>(
-    setting: &'a Premises<'a>,
+    premises: &'a Premises<'a>,
     atom: &Global,
     flow: Option<&InvariantRegion<'a>>,
     hints: &dyn Hints,
 ) -> Option<GlobalFact> {
     let Global::NoCycles(prop) = atom else { return None };
-    let region = Region::parse(setting.model(), prop.as_deref())?;
+    let region = Region::parse(premises.model(), prop.as_deref())?;
     let flow = flow.filter(|flow| *flow.region() == Region::face(region.zero.clone()));
-    let face = flow.map_or_else(|| setting.domain().with_zero(&region.zero), |flow| flow.points().clone());
+    let face = flow.map_or_else(|| premises.domain().with_zero(&region.zero), |flow| flow.points().clone());
     let points = region.walls.iter().try_fold(face, |points, (wall, signs)| points.with(wall, *signs))?;
-    setting.model().rates.iter().all(|rate| points.is_lipschitz(rate)).then_some(())?;
-    let fact = |notes| Some(setting.fact(atom.clone(), true, Theorem::BendixsonDulac, notes));
+    premises.model().rates.iter().all(|rate| points.is_lipschitz(rate)).then_some(())?;
+    let fact = |notes| Some(premises.fact(atom.clone(), true, Theorem::BendixsonDulac, notes));
     if let Some(multiplier) = dulac(&points, hints) {
         return fact(Inferences::default().then(Inference::Dulac { multiplier, face: None }));
     }

@@ -1,41 +1,41 @@
-//! Statements about all solutions that are false throughout a setting.
+//! Statements about all solutions that are false wherever some premises hold.
 
 use super::at_values::Listed;
 use super::inference::{Inference, Inferences, Theorem};
-use super::obstacles::{Obstacle, add_equilibrium, obstacles, rival};
+use super::obstacles::{Obstacle, add_equilibrium, obstacles, other_equilibrium};
 use super::region::{Region, absent_at, is_invariant_face, is_population, on_face, pattern_of, populations};
 use super::{Bounded, GlobalFact, InvariantRegion, Premises, StateSet};
 use crate::algebra::{Expr, Node, Rat, Signs, Var, postorder};
 use crate::model::{Global, Prop};
 
-fn refuted(setting: &Premises, atom: &Global, obstacle: &Obstacle) -> GlobalFact {
+fn refuted(premises: &Premises, atom: &Global, obstacle: &Obstacle) -> GlobalFact {
     let step = Inference::Obstacle { kind: obstacle.kind.clone(), at: None };
-    setting.fact(atom.clone(), false, Theorem::Linearisation, step.into())
+    premises.fact(atom.clone(), false, Theorem::Linearisation, step.into())
 }
 
-fn is_smooth_at<'a>(setting: &'a Premises<'a>, equilibrium: usize) -> bool {
-    let there = StateSet::at(setting, equilibrium);
-    setting.premises().equilibria.contains(&equilibrium)
-        && setting.model().rates.iter().all(|rate| there.is_smooth(rate))
+fn is_smooth_at<'a>(premises: &'a Premises<'a>, equilibrium: usize) -> bool {
+    let there = StateSet::at(premises, equilibrium);
+    premises.assumed().equilibria.contains(&equilibrium)
+        && premises.model().rates.iter().all(|rate| there.is_smooth(rate))
 }
 
 /// The equilibrium that should be globally stable is not even locally so.
-pub fn unstable<'a>(setting: &'a Premises<'a>, atom: &Global) -> Option<GlobalFact> {
+pub fn unstable<'a>(premises: &'a Premises<'a>, atom: &Global) -> Option<GlobalFact> {
     let (Global::GloballyStable(target) | Global::StableWithin(target, _) | Global::Lyapunov(target, _)) = atom else {
         return None;
     };
-    let obstacle = super::obstacles::instability(setting.model(), atom)?;
-    (is_smooth_at(setting, *target) && setting.proves(Vec::new(), obstacle.prop.clone()))
-        .then(|| refuted(setting, atom, &obstacle))
+    let obstacle = super::obstacles::instability(premises.model(), atom)?;
+    (is_smooth_at(premises, *target) && premises.proves(Vec::new(), obstacle.prop.clone()))
+        .then(|| refuted(premises, atom, &obstacle))
 }
 
 /// An equilibrium with just these states absent exists, and is a positive start or attracts one.
-pub fn rivalled<'a>(setting: &'a Premises<'a>, atom: &Global, zero: &[Var]) -> Option<GlobalFact> {
-    if let Some(settled) = rivalled_at_values(setting, atom, zero) {
+pub fn by_other_equilibrium<'a>(premises: &'a Premises<'a>, atom: &Global, zero: &[Var]) -> Option<GlobalFact> {
+    if let Some(settled) = rivalled_at_values(premises, atom, zero) {
         return settled;
     }
     let by = |wider: &Premises, other: usize| {
-        let obstacle = rival(wider.model(), atom, other)?;
+        let obstacle = other_equilibrium(wider.model(), atom, other)?;
         let walls_are_defined = match atom {
             Global::StableWithin(_, region) => {
                 let walls = Region::parse(wider.model(), Some(region))?.walls;
@@ -44,21 +44,21 @@ pub fn rivalled<'a>(setting: &'a Premises<'a>, atom: &Global, zero: &[Var]) -> O
             _ => true,
         };
         let holds = walls_are_defined && is_smooth_at(wider, other) && wider.proves(Vec::new(), obstacle.prop.clone());
-        holds.then(|| refuted(setting, atom, &obstacle))
+        holds.then(|| refuted(premises, atom, &obstacle))
     };
-    let mut known = setting.premises().equilibria.iter().filter(|&&named| absent_at(setting.model(), named) == zero);
-    known.find_map(|&named| by(setting, named)).or_else(|| {
-        let (wider, other) = setting.with_equilibrium(zero)?;
+    let mut known = premises.assumed().equilibria.iter().filter(|&&named| absent_at(premises.model(), named) == zero);
+    known.find_map(|&named| by(premises, named)).or_else(|| {
+        let (wider, other) = premises.with_equilibrium(zero)?;
         by(&wider, other)
     })
 }
 
 /// `None` unless the equilibria can be listed, and the obstacle tested at each.
-fn rivalled_at_values(setting: &Premises, atom: &Global, zero: &[Var]) -> Option<Option<GlobalFact>> {
-    let listed = setting.listed(&pattern_of(setting.model(), zero))?;
-    let mut model = setting.model().clone();
+fn rivalled_at_values(premises: &Premises, atom: &Global, zero: &[Var]) -> Option<Option<GlobalFact>> {
+    let listed = premises.listed(&pattern_of(premises.model(), zero))?;
+    let mut model = premises.model().clone();
     let other = add_equilibrium(&mut model, zero, None);
-    let obstacle = rival(&model, atom, other)?;
+    let obstacle = other_equilibrium(&model, atom, other)?;
     let state = |var: Var| {
         model.equilibria[other]
             .point
@@ -75,12 +75,12 @@ fn rivalled_at_values(setting: &Premises, atom: &Global, zero: &[Var]) -> Option
         })
     };
     let outcomes: Vec<bool> = listed.iter().map(holds_at).collect::<Option<_>>()?;
-    Some(outcomes.contains(&true).then(|| refuted(setting, atom, &obstacle)))
+    Some(outcomes.contains(&true).then(|| refuted(premises, atom, &obstacle)))
 }
 
 /// The flow points out of the region at this point, which is given in terms of the parameters.
-pub fn exit<'a>(setting: &'a Premises<'a>, atom: &Global, point: &[Expr]) -> Option<GlobalFact> {
-    let (model, anywhere) = (setting.model(), setting.domain());
+pub fn exit<'a>(premises: &'a Premises<'a>, atom: &Global, point: &[Expr]) -> Option<GlobalFact> {
+    let (model, anywhere) = (premises.model(), premises.domain());
     let at = |expr: &Expr| expr.substitute(|var| point.get(var.index()).cloned());
     let in_domain = |state: Var| anywhere.has(&point[state.index()], model.symbol(state).signs);
     let fits = matches!(atom, Global::Invariant(_)) && point.len() == model.dimension();
@@ -91,7 +91,7 @@ pub fn exit<'a>(setting: &'a Premises<'a>, atom: &Global, point: &[Expr]) -> Opt
     let obstacle =
         obstacles(model, atom).list.into_iter().find(|obstacle| obstacle.prop.conjuncts().iter().all(holds))?;
     let step = Inference::Obstacle { kind: obstacle.kind, at: Some(point.to_vec()) };
-    Some(setting.fact(atom.clone(), false, Theorem::OutwardPoint, step.into()))
+    Some(premises.fact(atom.clone(), false, Theorem::OutwardPoint, step.into()))
 }
 
 /// A dissipative system that persists has a positive equilibrium (Hutson and Schmitt).
@@ -101,13 +101,13 @@ pub fn no_coexistence(bounded: &Bounded) -> Option<GlobalFact> {
     (bounded.is_dissipative() && flow.is_clear_with(&[]) && *flow.region() == Region::default()).then_some(())?;
     let positive = flow.points().with_positive(&populations(model));
     let alone = |state: Var| positive.at_rest([state]).is_some_and(|rest| rest.is_evidently_empty());
-    let is_empty = match flow.setting().listed(&pattern_of(model, &[])) {
+    let is_empty = match flow.premises().listed(&pattern_of(model, &[])) {
         Some(listed) => listed.is_empty(),
         None => model.states().any(alone) || positive.at_rest(model.states())?.is_empty(),
     };
     is_empty.then_some(())?;
     let notes = bounded.notes().then(Inference::HutsonSchmitt { is_absent: true });
-    Some(flow.setting().fact(Global::Persistent, false, Theorem::NoPositiveEquilibrium, notes))
+    Some(flow.premises().fact(Global::Persistent, false, Theorem::NoPositiveEquilibrium, notes))
 }
 
 /// A positively weighted total of populations never grows, so from a small start they cannot all pass a given bound.
@@ -125,7 +125,7 @@ pub fn non_increasing_total(flow: &InvariantRegion, weights: &[(Var, Expr)]) -> 
         && weights.iter().all(counts)
         && points.has(&model.ddt(&total), Signs::NON_POSITIVE);
     let notes = || flow.notes().then(Inference::NonIncreasingTotal(total));
-    holds.then(|| flow.setting().fact(Global::Persistent, false, Theorem::NonIncreasingTotal, notes()))
+    holds.then(|| flow.premises().fact(Global::Persistent, false, Theorem::NonIncreasingTotal, notes()))
 }
 
 /// A state decays exponentially throughout an invariant wedge, `state <= small*other`, and so from some positive starts.
@@ -136,7 +136,7 @@ pub fn collapse<'a>(
     [state, other]: [Var; 2],
     small: &Rat,
 ) -> Option<GlobalFact> {
-    let (setting, model) = (flow.setting(), flow.points().model());
+    let (premises, model) = (flow.premises(), flow.points().model());
     let needs_it = match atom {
         Global::GloballyStable(target) => model.equilibria[*target].pattern[state.index()] == Signs::POSITIVE,
         _ => *atom == Global::Persistent,
@@ -150,7 +150,7 @@ pub fn collapse<'a>(
         && flow.points().has(&(&model.rates[state.index()] + &rate), Signs::NON_POSITIVE);
     holds.then(|| {
         let step = Inference::Wedge { region: region.to_prop(), state, rate: -rate };
-        setting.fact(atom.clone(), false, Theorem::Wedge, flow.notes().then(step))
+        premises.fact(atom.clone(), false, Theorem::Wedge, flow.notes().then(step))
     })
 }
 
@@ -175,8 +175,8 @@ pub struct Runaway {
 /// Alone, the pair obeys `u' = -a*v^2 + ...` and `v' = b*u + ...`. Under the scaling `(L^3*u, L^2*v)` the rest
 /// fades as `L` grows, and from `(0, 1)` these two terms make both states negative. So a start `(0, L^2)` and its
 /// positive neighbours pass any given `(-K^3, -K^2)`. For large `K` the flow enters `u <= -K^3, v <= -K^2` strictly.
-pub fn runaway<'a>(setting: &'a Premises<'a>, atom: &Global, pair: &Runaway) -> Option<GlobalFact> {
-    let (model, anywhere) = (setting.model(), setting.domain());
+pub fn runaway<'a>(premises: &'a Premises<'a>, atom: &Global, pair: &Runaway) -> Option<GlobalFact> {
+    let (model, anywhere) = (premises.model(), premises.domain());
     let (u, v) = (pair.young, pair.adult);
     let covered = match atom {
         Global::Bounded
@@ -241,5 +241,5 @@ pub fn runaway<'a>(setting: &'a Premises<'a>, atom: &Global, pair: &Runaway) -> 
     holds.then_some(())?;
 
     let notes = Inferences::from(Inference::Feedback { young: u, adult: v }).then(Inference::Runaway { adult: v });
-    Some(setting.fact(atom.clone(), false, Theorem::Runaway, notes))
+    Some(premises.fact(atom.clone(), false, Theorem::Runaway, notes))
 }

@@ -8,7 +8,7 @@ use super::region::{has_states, is_population};
 use super::{InvariantRegion, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 
-/// The rate `u*(growth - crowding*u)`. Its constants may depend on the setting's arbitrary number.
+/// The rate `u*(growth - crowding*u)`. Its constants may depend on the premises' arbitrary number.
 #[derive(Clone, Debug)]
 pub struct Logistic {
     pub growth: Expr,
@@ -39,8 +39,8 @@ impl Logistic {
 impl LowerBound {
     /// Shows that the state ends up above a common positive bound, if all solutions end up below one.
     pub(super) fn establish<'a>(&self, flow: &InvariantRegion<'a>) -> Option<Inferences> {
-        let (setting, model) = (flow.setting(), flow.points().model());
-        let (state, bound) = (Expr::var(self.state), Expr::var(setting.arbitrary()));
+        let (premises, model) = (flow.premises(), flow.points().model());
+        let (state, bound) = (Expr::var(self.state), Expr::var(premises.arbitrary()));
         let present = flow.region().present(model);
         (present.contains(&self.state) && model.states().all(|state| is_population(model, state))).then_some(())?;
         let below =
@@ -49,7 +49,7 @@ impl LowerBound {
         let boxed = present.iter().try_fold(start, |points, &other| below(points, &bound, other))?;
 
         let (mut points, mut notes) = (boxed.clone(), Inferences::default());
-        let mut given = Ceilings { states: present, bound: setting.arbitrary() };
+        let mut given = Ceilings { states: present, bound: premises.arbitrary() };
         for (follower, most) in &self.followers {
             let ratio = Expr::var(*follower) / &state;
             let slack = most.rate(&ratio) - model.ddt(&ratio);

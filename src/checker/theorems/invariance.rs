@@ -27,16 +27,17 @@ pub struct InvariantRegion<'a> {
 
 impl<'a> InvariantRegion<'a> {
     pub fn establish(
-        setting: &'a Premises<'a>,
+        premises: &'a Premises<'a>,
         region: &Region,
         guards: &[SingularTotal],
     ) -> Option<InvariantRegion<'a>> {
-        let model = setting.model();
-        let mut regular = setting.domain();
+        let model = premises.model();
+        let mut regular = premises.domain();
         for SingularTotal { total, .. } in guards {
             let divides = |part: &&Expr| matches!(part.node(), Node::Div(_, divisor) if divisor == total);
             let is_divisor = postorder(&model.rates).iter().any(divides);
-            (is_divisor && is_affine(model, total) && setting.domain().has(total, Signs::NON_NEGATIVE)).then_some(())?;
+            (is_divisor && is_affine(model, total) && premises.domain().has(total, Signs::NON_NEGATIVE))
+                .then_some(())?;
             regular = regular.with(total, Signs::POSITIVE)?;
         }
         region.zero.iter().all(|&state| is_population(model, state)).then_some(())?;
@@ -85,8 +86,8 @@ impl<'a> InvariantRegion<'a> {
         })
     }
 
-    pub fn setting(&self) -> &'a Premises<'a> {
-        self.points.setting()
+    pub fn premises(&self) -> &'a Premises<'a> {
+        self.points.premises()
     }
 
     pub fn points(&self) -> &StateSet<'a> {
@@ -99,7 +100,7 @@ impl<'a> InvariantRegion<'a> {
 
     /// Whether solutions keep away from the singular points, given that they keep these states away from zero.
     pub(super) fn is_clear_with(&self, positive: &[Var]) -> bool {
-        self.hazards.iter().all(|total| self.setting().domain().with_positive(positive).has(total, Signs::POSITIVE))
+        self.hazards.iter().all(|total| self.premises().domain().with_positive(positive).has(total, Signs::POSITIVE))
     }
 
     pub(super) fn notes(&self) -> &Inferences {
@@ -110,6 +111,6 @@ impl<'a> InvariantRegion<'a> {
     pub fn invariance(&self, atom: &Global) -> Option<GlobalFact> {
         let Global::Invariant(prop) = atom else { return None };
         let same = Region::parse(self.points.model(), prop.as_deref())? == self.region;
-        same.then(|| self.setting().fact(atom.clone(), true, Theorem::Nagumo, self.notes.clone()))
+        same.then(|| self.premises().fact(atom.clone(), true, Theorem::Nagumo, self.notes.clone()))
     }
 }

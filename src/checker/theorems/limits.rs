@@ -25,9 +25,9 @@ impl<'a> LimitSet<'a> {
     /// Shows that `measure` is at most `level` there, because the excess falls wherever there is one.
     pub fn confine(&mut self, measure: &Expr, level: &Expr) -> Option<()> {
         let margin = &(level - measure);
-        let (setting, points) = (self.points.setting(), &self.points);
+        let (premises, points) = (self.points.premises(), &self.points);
         let beyond = points.with(margin, Signs::NEGATIVE)?;
-        (points.is_smooth(margin) && beyond.has(&setting.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
+        (points.is_smooth(margin) && beyond.has(&premises.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
         self.notes.add(Inference::Fluctuation { measure: measure.clone(), level: level.clone() });
         self.points = points.with(margin, Signs::NON_NEGATIVE)?;
         Some(())
@@ -35,8 +35,8 @@ impl<'a> LimitSet<'a> {
 
     /// Shows that a state has this value there, because it has wherever their difference is at rest.
     pub fn pin(&mut self, state: Var, value: &Expr) -> Option<()> {
-        let (setting, gap) = (self.points.setting(), Expr::var(state) - value);
-        let drift = setting.model().ddt(&gap);
+        let (premises, gap) = (self.points.premises(), Expr::var(state) - value);
+        let drift = premises.model().ddt(&gap);
         self.points.is_smooth(&gap).then_some(())?;
         self.points.with(&drift, Signs::ZERO)?.has(&gap, Signs::ZERO).then_some(())?;
         self.points = self.points.with_value(state, value).with(&drift, Signs::ZERO)?;

@@ -38,8 +38,8 @@ pub enum Loss {
 #[derive(Clone, Debug)]
 pub struct Lyapunov {
     /// With positive constant weights.
-    pub wells: Vec<(Expr, LyapunovTerm)>,
-    /// The function itself, if it is not the sum of the wells. It must rise at least as fast on each ray from the
+    pub summands: Vec<(Expr, LyapunovTerm)>,
+    /// The function itself, if it is not the sum of its summands. It must rise at least as fast on each ray from the
     /// equilibrium.
     pub function: Option<Expr>,
     pub losses: Vec<Loss>,
@@ -75,7 +75,7 @@ impl LyapunovTerm {
 
 impl Lyapunov {
     fn floor(&self) -> Expr {
-        self.wells.iter().map(|(weight, well)| weight * well.value()).sum()
+        self.summands.iter().map(|(weight, summand)| weight * summand.value()).sum()
     }
 
     pub fn value(&self) -> Expr {
@@ -84,19 +84,19 @@ impl Lyapunov {
 
     /// The states that it keeps away from zero.
     pub fn barriers(&self) -> Vec<Var> {
-        let barrier = |(_, well): &(Expr, LyapunovTerm)| match well {
+        let barrier = |(_, summand): &(Expr, LyapunovTerm)| match summand {
             LyapunovTerm::Volterra { state, .. } | LyapunovTerm::Reciprocal { state, .. } => Some(*state),
             _ => None,
         };
-        self.wells.iter().filter_map(barrier).collect()
+        self.summands.iter().filter_map(barrier).collect()
     }
 
-    /// Whether the wells, being bounded, bound every state but these.
+    /// Whether the summands, being bounded, bound every state but these.
     pub fn is_proper(&self, model: &Model, absent: &[Var]) -> bool {
         let mut bounded = absent.to_vec();
         for _ in 0..model.dimension() {
-            for (_, well) in &self.wells {
-                match well {
+            for (_, summand) in &self.summands {
+                match summand {
                     LyapunovTerm::Volterra { state, .. }
                     | LyapunovTerm::Reciprocal { state, .. }
                     | LyapunovTerm::Linear(state) => bounded.push(*state),
@@ -111,18 +111,18 @@ impl Lyapunov {
         model.states().all(|state| bounded.contains(&state))
     }
 
-    /// Whether on a convex set that holds the centre, the function is at least the sum of the wells and a constant.
-    pub(super) fn rests_on_wells(&self, convex: &StateSet, centre: &[Expr]) -> bool {
+    /// Whether on a convex set that holds the centre, the function is at least the sum of its summands and a constant.
+    pub(super) fn dominates_summands(&self, convex: &StateSet, centre: &[Expr]) -> bool {
         let model = convex.model();
-        let weighted = |(weight, well): &(Expr, LyapunovTerm)| {
-            !has_states(model, weight) && convex.has(weight, Signs::POSITIVE) && well.is_sound(convex)
+        let weighted = |(weight, summand): &(Expr, LyapunovTerm)| {
+            !has_states(model, weight) && convex.has(weight, Signs::POSITIVE) && summand.is_sound(convex)
         };
         let rises = |function: &Expr| {
             let excess = function - self.floor();
             let radial = model.states().map(|state| (Expr::var(state) - &centre[state.index()]) * excess.diff(state));
             convex.is_smooth(&excess) && convex.has(&radial.sum(), Signs::NON_NEGATIVE)
         };
-        !self.wells.is_empty() && self.wells.iter().all(weighted) && self.function.as_ref().is_none_or(rises)
+        !self.summands.is_empty() && self.summands.iter().all(weighted) && self.function.as_ref().is_none_or(rises)
     }
 
     /// Shows that the function does not increase at these points, and gives those at which it may be constant.

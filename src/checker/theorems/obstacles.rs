@@ -32,14 +32,14 @@ pub fn obstacles(model: &Model, atom: &Global) -> Obstacles {
     found.list.extend(instability(model, atom));
     match atom {
         Global::Invariant(region) => found.list.extend(exits(model, region.as_deref())),
-        Global::Persistent | Global::GloballyStable(_) => found.add_rivals(atom, &Region::default()),
+        Global::Persistent | Global::GloballyStable(_) => found.add_other_equilibria(atom, &Region::default()),
         Global::Lyapunov(target, function) => {
             found.list.extend(flaws(model, *target, function));
-            found.add_rivals(atom, &Region::default());
+            found.add_other_equilibria(atom, &Region::default());
         }
         Global::StableWithin(_, region) => {
             if let Some(region) = Region::parse(model, Some(region)) {
-                found.add_rivals(atom, &region);
+                found.add_other_equilibria(atom, &region);
             }
         }
         Global::Bounded | Global::NoCycles(_) => {}
@@ -54,11 +54,11 @@ impl Obstacle {
 }
 
 impl Obstacles {
-    fn add_rivals(&mut self, atom: &Global, region: &Region) {
+    fn add_other_equilibria(&mut self, atom: &Global, region: &Region) {
         for zero in invariant_faces(&self.model, &region.zero) {
             if !(zero.is_empty() && *atom == Global::Persistent) {
                 let other = add_equilibrium(&mut self.model, &zero, None);
-                self.list.extend(rival(&self.model, atom, other));
+                self.list.extend(other_equilibrium(&self.model, atom, other));
             }
         }
     }
@@ -93,7 +93,7 @@ pub fn add_equilibrium(model: &mut Model, zero: &[Var], name: Option<&str>) -> u
 ///
 /// Where the absent states' block of the Jacobian is stable and the rest does not feed it, the stable manifold
 /// projects onto all those states, so it holds positive points. That is so whatever happens within the face.
-pub(super) fn rival(model: &Model, atom: &Global, other: usize) -> Option<Obstacle> {
+pub(super) fn other_equilibrium(model: &Model, atom: &Global, other: usize) -> Option<Obstacle> {
     let (target, region) = match atom {
         Global::Persistent => (None, Region::default()),
         Global::GloballyStable(target) | Global::Lyapunov(target, _) => (Some(*target), Region::default()),

@@ -88,30 +88,30 @@ impl<'a> PersistentGroups<'a> {
     pub fn fact(&self) -> Option<GlobalFact> {
         let (flow, model) = (self.bounded.flow(), self.points.model());
         let all = *flow.region() == Region::default() && model.states().all(|state| self.includes(&[state]));
-        all.then(|| flow.setting().fact(Global::Persistent, true, Theorem::Invasion, self.notes.clone()))
+        all.then(|| flow.premises().fact(Global::Persistent, true, Theorem::Invasion, self.notes.clone()))
     }
 }
 
 /// If a positive equilibrium attracts every positive start, then every state ends up near its value there.
 pub fn persistence_by_attractor<'a>(
-    setting: &'a Premises<'a>,
+    premises: &'a Premises<'a>,
     find: &dyn for<'b> Fn(&'b Premises<'b>, &Global) -> Option<GlobalFact>,
 ) -> Option<GlobalFact> {
-    setting.model().states().all(|state| is_population(setting.model(), state)).then_some(())?;
-    let (wider, positive) = setting.with_equilibrium(&[])?;
+    premises.model().states().all(|state| is_population(premises.model(), state)).then_some(())?;
+    let (wider, positive) = premises.with_equilibrium(&[])?;
     let atom = Global::GloballyStable(positive);
     let fact =
-        find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.premises == *wider.premises())?;
+        find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.assumed == *wider.assumed())?;
     let mut notes = Inferences::from(Inference::PositiveEquilibrium(positive));
     notes.append(&fact.notes.then(Inference::NearAttractor));
-    Some(GlobalFact { model: fact.model, ..setting.fact(Global::Persistent, true, Theorem::GlobalAttractor, notes) })
+    Some(GlobalFact { model: fact.model, ..premises.fact(Global::Persistent, true, Theorem::GlobalAttractor, notes) })
 }
 
 /// Shows that the group grows along every recurrent orbit of the stratum.
 fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints: &dyn Hints) -> Option<Inferences> {
-    let (setting, model) = (stratum.points.setting(), stratum.points.model());
+    let (premises, model) = (stratum.points.premises(), stratum.points.model());
     let Some(growth) = growth else { return stratum.points.is_empty().then(Inferences::default) };
-    let listed = setting.listed(&pattern_of(model, &stratum.zero));
+    let listed = premises.listed(&pattern_of(model, &stratum.zero));
     let is_invaded =
         |point: &Listed| invades(growth, &|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
     let are_invaded = |points: &StateSet| invades(growth, &|choices| points.has_one_of(choices));
@@ -132,8 +132,8 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
         if listed.is_some() {
             return Some(rest.notes.then(everywhere));
         }
-        let sole = rest.attractor.or_else(|| stratum.named().filter(|&named| setting.is_unique(named)));
-        if let Some(named) = sole.filter(|&named| are_invaded(&StateSet::at(setting, named))) {
+        let sole = rest.attractor.or_else(|| stratum.named().filter(|&named| premises.is_unique(named)));
+        if let Some(named) = sole.filter(|&named| are_invaded(&StateSet::at(premises, named))) {
             return Some(rest.notes.then(Inference::InvadesOnly { group, face, equilibrium: named }));
         }
         let equilibria = stratum.points.at_rest(model.states())?;

@@ -16,7 +16,7 @@ pub type Prover<'a> = &'a dyn Fn(&Model, &Statement) -> Option<Proof>;
 /// A model, with hypotheses in which no state is free.
 pub struct Premises<'a> {
     model: Arc<Model>,
-    premises: Statement,
+    assumed: Statement,
     prover: Prover<'a>,
     /// A positive number of which nothing else is assumed.
     arbitrary: Var,
@@ -24,12 +24,12 @@ pub struct Premises<'a> {
     asked: RefCell<FxHashMap<(Vec<Prop>, Prop), bool>>,
 }
 
-/// A statement about all solutions, with its truth value throughout a setting. Only a theorem can make one.
+/// A statement about all solutions, with its truth value wherever some premises hold. Only a theorem can make one.
 #[derive(Clone, Debug)]
 pub struct GlobalFact {
     /// With the names that the argument has brought in.
     pub(super) model: Arc<Model>,
-    pub(super) premises: Statement,
+    pub(super) assumed: Statement,
     pub(super) atom: Global,
     pub(super) truth: bool,
     pub(super) method: Theorem,
@@ -67,7 +67,7 @@ impl<'a> Premises<'a> {
         }
         let hypotheses = statement.hypotheses.iter().flat_map(|prop| about_parameters(model, prop)).collect();
         let defined = statement.defined.iter().filter(|expr| !is_pointwise(model, expr)).cloned().collect();
-        let premises = Statement { hypotheses, defined, conclusion: Prop::FALSE, ..statement.clone() };
+        let assumed = Statement { hypotheses, defined, conclusion: Prop::FALSE, ..statement.clone() };
         let mut model = model.without_claims();
         for equilibrium in statement.equilibria.iter().copied() {
             if count_symbol(&model, equilibrium).is_none() {
@@ -77,15 +77,15 @@ impl<'a> Premises<'a> {
         }
         let name = Notation::expanded(&model).free_letter("B");
         let arbitrary = model.add_symbol(name, Role::Bound, Signs::POSITIVE);
-        Some(Premises { model: Arc::new(model), premises, prover, arbitrary, asked: RefCell::default() })
+        Some(Premises { model: Arc::new(model), assumed, prover, arbitrary, asked: RefCell::default() })
     }
 
     pub fn model(&self) -> &Model {
         &self.model
     }
 
-    pub fn premises(&self) -> &Statement {
-        &self.premises
+    pub fn assumed(&self) -> &Statement {
+        &self.assumed
     }
 
     pub fn arbitrary(&self) -> Var {
@@ -101,13 +101,13 @@ impl<'a> Premises<'a> {
             .is_some_and(|count| self.proves(Vec::new(), Prop::Compare(count.into(), Signs::NON_POSITIVE, Expr::one())))
     }
 
-    /// The setting with one more equilibrium, the last, if one with these absent states is proved to exist.
+    /// The premises with one more equilibrium, the last, if one with these absent states is proved to exist.
     pub(super) fn with_equilibrium(&self, zero: &[Var]) -> Option<(Premises<'a>, usize)> {
         let mut wider =
-            Premises { model: self.model.clone(), premises: self.premises.clone(), asked: RefCell::default(), ..*self };
+            Premises { model: self.model.clone(), assumed: self.assumed.clone(), asked: RefCell::default(), ..*self };
         let added = add_equilibrium(Arc::make_mut(&mut wider.model), zero, None);
         wider.proves(Vec::new(), Prop::Exists(added)).then(|| {
-            wider.premises.equilibria.push(added);
+            wider.assumed.equilibria.push(added);
             (wider, added)
         })
     }
@@ -118,15 +118,15 @@ impl<'a> Premises<'a> {
         if let Some(&known) = self.asked.borrow().get(&key) {
             return known;
         }
-        let hypotheses = [&self.premises.hypotheses[..], &key.0].concat();
-        let wanted = Statement { hypotheses, conclusion: key.1.clone(), ..self.premises.clone() };
+        let hypotheses = [&self.assumed.hypotheses[..], &key.0].concat();
+        let wanted = Statement { hypotheses, conclusion: key.1.clone(), ..self.assumed.clone() };
         let proved = is_proved(&self.model, &wanted, self.prover);
         self.asked.borrow_mut().insert(key, proved);
         proved
     }
 
     pub(super) fn fact(&self, atom: Global, truth: bool, method: Theorem, notes: Inferences) -> GlobalFact {
-        GlobalFact { model: self.model.clone(), premises: self.premises.clone(), atom, truth, method, notes }
+        GlobalFact { model: self.model.clone(), assumed: self.assumed.clone(), atom, truth, method, notes }
     }
 }
 

@@ -29,7 +29,7 @@ impl<'a> TrappingRegion<'a> {
         lyapunov: &Lyapunov,
         target: usize,
     ) -> Option<TrappingRegion<'a>> {
-        let (setting, model) = (flow.setting(), flow.points().model());
+        let (premises, model) = (flow.premises(), flow.points().model());
         let (barriers, zero) = (lyapunov.barriers(), &flow.region().zero);
         let mut notes = flow.notes().clone();
         if !lyapunov.is_proper(model, zero) {
@@ -40,7 +40,7 @@ impl<'a> TrappingRegion<'a> {
         let holds = flow.is_clear_with(&barriers)
             && barriers.iter().all(|state| named.pattern[state.index()] == Signs::POSITIVE)
             && zero.iter().all(|state| absent.contains(state))
-            && lyapunov.rests_on_wells(&setting.domain().with_zero(zero).with_positive(&barriers), &named.point);
+            && lyapunov.dominates_summands(&premises.domain().with_zero(zero).with_positive(&barriers), &named.point);
         holds.then_some(())?;
         let limits = LimitSet { points: flow.points().with_positive(&barriers), notes };
         let mut trap = TrappingRegion { flow, limits, function: None, descends: false };
@@ -49,8 +49,8 @@ impl<'a> TrappingRegion<'a> {
         Some(trap)
     }
 
-    pub fn of_survivors(survivors: &PersistentGroups<'a>) -> TrappingRegion<'a> {
-        let (bounded, points, notes) = survivors.parts();
+    pub fn of_persistent(persistent: &PersistentGroups<'a>) -> TrappingRegion<'a> {
+        let (bounded, points, notes) = persistent.parts();
         let limits = LimitSet { points: points.clone(), notes: notes.clone() };
         TrappingRegion { flow: bounded.flow(), limits, function: None, descends: false }
     }
@@ -92,7 +92,7 @@ impl<'a> TrappingRegion<'a> {
             equilibria.evident_signs(&equilibria.reduce(&state.into())).within(named.pattern[state.index()])
         };
         let there = |state: Var| equilibria.has(&(Expr::var(state) - &named.point[state.index()]), Signs::ZERO);
-        (model.states().all(within_pattern) && self.flow.setting().is_unique(target) || model.states().all(there))
+        (model.states().all(within_pattern) && self.flow.premises().is_unique(target) || model.states().all(there))
             .then_some(())?;
         let mut notes = self.limits.notes.then(Inference::OnlyEquilibrium(target));
         if free.len() == 1 {
@@ -129,7 +129,7 @@ impl<'a> TrappingRegion<'a> {
             && sources.has(&(entry(x, x) * entry(y, y) - entry(x, y) * entry(y, x)), Signs::POSITIVE);
         let step = Inference::Sources(free.clone());
         holds.then(|| {
-            self.flow.setting().fact(atom.clone(), false, Theorem::PoincareBendixson, self.limits.notes.then(step))
+            self.flow.premises().fact(atom.clone(), false, Theorem::PoincareBendixson, self.limits.notes.then(step))
         })
     }
 
@@ -148,35 +148,35 @@ impl<'a> TrappingRegion<'a> {
         let ours = self.flow.region();
         let covers = ours.zero == region.zero && ours.walls.iter().all(|wall| region.walls.contains(wall));
         let absent = absent_at(model, target);
-        let exists = self.flow.setting().premises().equilibria.contains(&target);
+        let exists = self.flow.premises().assumed().equilibria.contains(&target);
         // Closed walls could force a state to zero unseen, and so make the statement one about a smaller face.
-        let setting = self.flow.setting();
+        let premises = self.flow.premises();
         let all_have = |at: StateSet, signs| region.walls.iter().all(|(wall, _)| at.has(wall, signs));
         let is_of_this_face = || {
             region.walls.iter().all(|(_, signs)| *signs == Signs::POSITIVE)
-                || all_have(setting.domain().with_zero(&model.states().collect::<Vec<_>>()), Signs::POSITIVE)
-                || all_have(StateSet::at(setting, target), Signs::NON_NEGATIVE)
+                || all_have(premises.domain().with_zero(&model.states().collect::<Vec<_>>()), Signs::POSITIVE)
+                || all_have(StateSet::at(premises, target), Signs::NON_NEGATIVE)
         };
         (covers && exists && region.zero.iter().all(|state| absent.contains(state)) && is_of_this_face())
             .then_some(target)
     }
 
     fn conclude(&self, atom: &Global, target: usize, method: Theorem, notes: &Inferences) -> Option<GlobalFact> {
-        let setting = self.flow.setting();
+        let premises = self.flow.premises();
         // On a wall, stability within the region is less than stability within the face.
         let inside =
-            self.flow.region().walls.iter().all(|(wall, _)| StateSet::at(setting, target).has(wall, Signs::POSITIVE));
+            self.flow.region().walls.iter().all(|(wall, _)| StateSet::at(premises, target).has(wall, Signs::POSITIVE));
         (inside || self.is_linearly_stable(target)).then_some(())?;
         let step = Inference::OnlyInvariantSet(target);
-        Some(setting.fact(atom.clone(), true, method, notes.then(step)))
+        Some(premises.fact(atom.clone(), true, method, notes.then(step)))
     }
 
     fn is_linearly_stable(&self, target: usize) -> bool {
-        let (setting, zero) = (self.flow.setting(), &self.flow.region().zero);
-        let (model, there) = (setting.model(), StateSet::at(setting, target));
+        let (premises, zero) = (self.flow.premises(), &self.flow.region().zero);
+        let (model, there) = (premises.model(), StateSet::at(premises, target));
         let free: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
         model.rates.iter().all(|rate| there.is_smooth(rate))
-            && (setting.proves(Vec::new(), Prop::Local(Local::Stable, target))
+            && (premises.proves(Vec::new(), Prop::Local(Local::Stable, target))
                 || !zero.is_empty()
                     && stability_signs(model, target, &free).iter().all(|sign| there.has(sign, Signs::POSITIVE)))
     }

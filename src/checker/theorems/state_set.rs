@@ -8,7 +8,7 @@ use crate::model::{Model, Prop};
 /// The points of the domain that meet some constraints. Every expression kept here is defined on the set.
 #[derive(Clone)]
 pub struct StateSet<'a> {
-    setting: &'a Premises<'a>,
+    premises: &'a Premises<'a>,
     /// The states that are eliminated, each in terms of those that are not.
     values: Vec<Option<Expr>>,
     facts: Vec<Constraint>,
@@ -17,17 +17,17 @@ pub struct StateSet<'a> {
 impl<'a> Premises<'a> {
     /// Every point of the domain.
     pub fn domain(&'a self) -> StateSet<'a> {
-        StateSet { setting: self, values: vec![None; self.model().dimension()], facts: Vec::new() }
+        StateSet { premises: self, values: vec![None; self.model().dimension()], facts: Vec::new() }
     }
 }
 
 impl<'a> StateSet<'a> {
-    pub fn setting(&self) -> &'a Premises<'a> {
-        self.setting
+    pub fn premises(&self) -> &'a Premises<'a> {
+        self.premises
     }
 
     pub fn model(&self) -> &'a Model {
-        self.setting.model()
+        self.premises.model()
     }
 
     pub fn facts(&self) -> &[Constraint] {
@@ -84,10 +84,10 @@ impl<'a> StateSet<'a> {
         states.iter().fold(self.clone(), |points, &state| points.with_value(state, &Expr::zero()))
     }
 
-    /// The one point that is a named equilibrium, which must exist in the setting.
-    pub(super) fn at(setting: &'a Premises<'a>, equilibrium: usize) -> StateSet<'a> {
-        let values = setting.model().equilibria[equilibrium].point.iter().cloned().map(Some).collect();
-        StateSet { setting, values, facts: Vec::new() }
+    /// The one point that is a named equilibrium, which must exist under the premises.
+    pub(super) fn at(premises: &'a Premises<'a>, equilibrium: usize) -> StateSet<'a> {
+        let values = premises.model().equilibria[equilibrium].point.iter().cloned().map(Some).collect();
+        StateSet { premises, values, facts: Vec::new() }
     }
 
     /// Those at which these states are at rest.
@@ -172,7 +172,7 @@ impl<'a> StateSet<'a> {
     }
 
     fn proves(&self, conclusion: Prop) -> bool {
-        self.setting.proves(self.facts.iter().map(|(fact, signs)| comparison(fact, *signs)).collect(), conclusion)
+        self.premises.proves(self.facts.iter().map(|(fact, signs)| comparison(fact, *signs)).collect(), conclusion)
     }
 
     fn learn(&mut self, reduced: Expr, signs: Signs) {
@@ -183,7 +183,7 @@ impl<'a> StateSet<'a> {
 
     /// What the rules of signs show of a reduced expression, where it is defined.
     pub fn evident_signs(&self, reduced: &Expr) -> Signs {
-        let pinned = |var: Var| self.setting.premises().pinned.iter().find(|(pinned, _)| *pinned == var);
+        let pinned = |var: Var| self.premises.assumed().pinned.iter().find(|(pinned, _)| *pinned == var);
         reduced.fold(|part, of: &[Signs]| {
             let by_form = part.signs_from(of, &|var| {
                 pinned(var).map_or(self.model().symbol(var).signs, |(_, value)| Signs::of(number::sign(value)))

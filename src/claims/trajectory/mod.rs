@@ -27,9 +27,9 @@ pub fn decide(fates: &Fates, values: &Values, proposition: &Trajectory) -> (Opti
             let pattern = &fates.model.equilibria[*equilibrium].pattern;
             let fits = |signs: Vec<Signs>| signs.iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed));
             let verdict = fits(signs_of(point));
-            let rivals =
+            let others =
                 if *hyperbolic { Vec::new() } else { equilibria_near(fates.model, values, point, &ending.visited) };
-            rivals.iter().all(|rival| fits(signs_of(rival)) == verdict).then_some(verdict)
+            others.iter().all(|other| fits(signs_of(other)) == verdict).then_some(verdict)
         }
         (Fate::Cycle { .. }, Trajectory::Cycles) | (Fate::Chaos { .. }, Trajectory::Chaotic) => Some(true),
         _ => Some(false),

@@ -21,7 +21,7 @@ pub struct Attempt<'a> {
 }
 
 /// What the attempts of one search share.
-pub struct Workshop<'a> {
+pub struct SearchState<'a> {
     pub unknowns: &'a [Unknown],
     /// The file's value for each unknown, or one.
     pub centre: Vec<f64>,
@@ -41,7 +41,7 @@ pub struct Sampling {
     pub by_lot: bool,
 }
 
-impl Workshop<'_> {
+impl SearchState<'_> {
     /// A random value in the domain of an unknown.
     pub fn draw(&mut self, index: usize, spread: f64, zero_chance: f64) -> Split {
         let (signs, centre) = (self.unknowns[index].signs, self.centre[index]);
@@ -78,12 +78,12 @@ impl<'a> Attempt<'a> {
         self.vetoes.is_empty() && self.demands.iter().all(is_firm)
     }
 
-    pub fn margin(&self, demand: &Demand, shop: &mut Workshop) -> f64 {
-        demand.row.margin.at(&self.point, &mut shop.scratch)
+    pub fn margin(&self, demand: &Demand, shared: &mut SearchState) -> f64 {
+        demand.row.margin.at(&self.point, &mut shared.scratch)
     }
 
     /// Takes on a goal, one alternative for each `or`. False if it has none.
-    pub fn adopt(&mut self, goal: &'a Goal, style: Sampling, shop: &mut Workshop) -> bool {
+    pub fn adopt(&mut self, goal: &'a Goal, style: Sampling, shared: &mut SearchState) -> bool {
         match goal {
             Goal::Row(row) => {
                 let strict = row.signs & Signs::NON_ZERO;
@@ -95,10 +95,10 @@ impl<'a> Attempt<'a> {
             }
             Goal::Apart(rows) => {
                 let all = rows.iter().map(|row| Demand::new(row, row.signs));
-                let mut usable: Vec<Demand> = all.filter(|demand| self.margin(demand, shop) != 0.0).collect();
+                let mut usable: Vec<Demand> = all.filter(|demand| self.margin(demand, shared) != 0.0).collect();
                 // In one coordinate alone, a climb can cheat by making it too small to matter. But some may be equal.
-                if !usable.is_empty() && shop.rng.u32(..4) > 0 {
-                    usable = vec![usable[shop.rng.u32(..usable.len() as u32) as usize]];
+                if !usable.is_empty() && shared.rng.u32(..4) > 0 {
+                    usable = vec![usable[shared.rng.u32(..usable.len() as u32) as usize]];
                 }
                 self.demands.extend(&usable);
                 !usable.is_empty()
@@ -107,65 +107,65 @@ impl<'a> Attempt<'a> {
                 self.vetoes.push(veto);
                 true
             }
-            Goal::All(parts) => parts.iter().all(|part| self.adopt(part, style, shop)),
+            Goal::All(parts) => parts.iter().all(|part| self.adopt(part, style, shared)),
             Goal::Any(parts) if parts.is_empty() => false,
             Goal::Any(parts) => {
                 let choice = if parts.len() == 1 || style.by_lot {
                     // The earlier alternatives are the likelier.
-                    let longest = if shop.rng.bool() { parts.len() } else { parts.len().min(8) };
-                    shop.rng.u32(..longest as u32) as usize
+                    let longest = if shared.rng.bool() { parts.len() } else { parts.len().min(8) };
+                    shared.rng.u32(..longest as u32) as usize
                 } else {
-                    let mut rank = |part: &Goal| self.distance(part, shop) + 1e-9 * shop.rng.f64();
+                    let mut rank = |part: &Goal| self.distance(part, shared) + 1e-9 * shared.rng.f64();
                     let ranks: Vec<f64> = parts.iter().map(&mut rank).collect();
                     (0..parts.len()).min_by(|&a, &b| ranks[a].total_cmp(&ranks[b])).unwrap_or(0)
                 };
-                self.adopt(&parts[choice], style, shop)
+                self.adopt(&parts[choice], style, shared)
             }
         }
     }
 
-    fn distance(&self, goal: &Goal, shop: &mut Workshop) -> f64 {
+    fn distance(&self, goal: &Goal, shared: &mut SearchState) -> f64 {
         match goal {
             Goal::Row(row) => {
                 let demand = Demand::new(row, row.signs);
-                demand.shortfall(self.margin(&demand, shop))
+                demand.shortfall(self.margin(&demand, shared))
             }
             Goal::Apart(_) => 0.0,
             Goal::Veto(_) => 1.0,
-            Goal::All(parts) => parts.iter().map(|part| self.distance(part, shop)).sum(),
-            Goal::Any(parts) => parts.iter().map(|part| self.distance(part, shop)).fold(f64::INFINITY, f64::min),
+            Goal::All(parts) => parts.iter().map(|part| self.distance(part, shared)).sum(),
+            Goal::Any(parts) => parts.iter().map(|part| self.distance(part, shared)).fold(f64::INFINITY, f64::min),
         }
     }
 
     /// Turns one `<=` into `==`.
-    pub fn press_on_threshold(&mut self, shop: &mut Workshop) {
+    pub fn press_on_threshold(&mut self, shared: &mut SearchState) {
         let loose = |demand: &&mut Demand| demand.signs.meets(Signs::ZERO) && demand.signs != Signs::ZERO;
         let mut loose: Vec<&mut Demand> = self.demands.iter_mut().filter(loose).collect();
         if !loose.is_empty() {
-            let choice = shop.rng.u32(..loose.len() as u32);
+            let choice = shared.rng.u32(..loose.len() as u32);
             loose[choice as usize].signs = Signs::ZERO;
         }
     }
 
     /// A condition such as `x + y <= 0` cannot be approached by ratios, so its variables are set to zero.
     /// False if some condition stays out of reach.
-    fn settle_zeros(&mut self, shop: &mut Workshop) -> bool {
+    fn settle_zeros(&mut self, shared: &mut SearchState) -> bool {
         for demand in self.demands.clone() {
-            let is_hopeless = |this: &Self, shop: &mut Workshop| {
-                let margin = this.margin(&demand, shop);
+            let is_hopeless = |this: &Self, shared: &mut SearchState| {
+                let margin = this.margin(&demand, shared);
                 margin.abs() == BOUNDLESS && !demand.holds(margin)
             };
-            if !demand.row.signs.meets(Signs::ZERO) || !is_hopeless(self, shop) {
+            if !demand.row.signs.meets(Signs::ZERO) || !is_hopeless(self, shared) {
                 continue;
             }
             let may_vanish =
-                |var: &Var| shop.unknowns[var.index()].signs.meets(Signs::ZERO) && !self.frozen[var.index()];
+                |var: &Var| shared.unknowns[var.index()].signs.meets(Signs::ZERO) && !self.frozen[var.index()];
             let mut vars: Vec<Var> = demand.row.margin.vars.iter().copied().filter(may_vanish).collect();
-            while is_hopeless(self, shop) {
+            while is_hopeless(self, shared) {
                 if vars.is_empty() {
                     return false;
                 }
-                let var = vars.swap_remove(shop.rng.u32(..vars.len() as u32) as usize);
+                let var = vars.swap_remove(shared.rng.u32(..vars.len() as u32) as usize);
                 self.point[var.index()] = Split::default();
             }
         }
@@ -173,43 +173,43 @@ impl<'a> Attempt<'a> {
     }
 
     /// Moves what is not frozen until the demands hold.
-    pub fn climb(&mut self, steps: usize, shop: &mut Workshop) -> bool {
+    pub fn climb(&mut self, steps: usize, shared: &mut SearchState) -> bool {
         Climb::new(&self.demands, &self.point, |var| !self.frozen[var.index()]).run(
             &mut self.point,
             steps,
-            &mut shop.scratch,
+            &mut shared.scratch,
         )
     }
 
-    pub fn solve(&mut self, shop: &mut Workshop) -> bool {
-        self.solve_within(LONG_CLIMB, shop)
+    pub fn solve(&mut self, shared: &mut SearchState) -> bool {
+        self.solve_within(LONG_CLIMB, shared)
     }
 
     /// Several solutions at once may be reached only along a narrow valley.
-    pub fn solve_patiently(&mut self, shop: &mut Workshop) -> bool {
+    pub fn solve_patiently(&mut self, shared: &mut SearchState) -> bool {
         let plants_several = self.demands.iter().any(|demand| demand.row.purpose == Purpose::Apart);
-        self.solve_within(if plants_several { PATIENT_CLIMB } else { LONG_CLIMB }, shop)
+        self.solve_within(if plants_several { PATIENT_CLIMB } else { LONG_CLIMB }, shared)
     }
 
-    fn solve_within(&mut self, steps: usize, shop: &mut Workshop) -> bool {
-        self.settle_zeros(shop) && self.climb(steps, shop) && !self.is_vetoed(shop)
+    fn solve_within(&mut self, steps: usize, shared: &mut SearchState) -> bool {
+        self.settle_zeros(shared) && self.climb(steps, shared) && !self.is_vetoed(shared)
     }
 
     /// Whether it keeps solutions apart that the equations hardly fix, so that they may be one, or a continuum.
-    pub fn is_blurred(&self, is_solved_for: impl Fn(Var) -> bool, shop: &mut Workshop) -> bool {
+    pub fn is_blurred(&self, is_solved_for: impl Fn(Var) -> bool, shared: &mut SearchState) -> bool {
         let of = |purpose: Purpose| self.demands.iter().copied().filter(move |demand| demand.row.purpose == purpose);
         let equations: Vec<Demand> = of(Purpose::Equation).collect();
         of(Purpose::Apart).next().is_some()
-            && Climb::new(&equations, &self.point, is_solved_for).is_singular(&self.point, &mut shop.scratch)
+            && Climb::new(&equations, &self.point, is_solved_for).is_singular(&self.point, &mut shared.scratch)
     }
 
     /// After a small change.
-    pub fn mend(&mut self, shop: &mut Workshop) -> bool {
-        self.climb(SHORT_CLIMB, shop) && !self.is_vetoed(shop)
+    pub fn mend(&mut self, shared: &mut SearchState) -> bool {
+        self.climb(SHORT_CLIMB, shared) && !self.is_vetoed(shared)
     }
 
-    pub fn is_vetoed(&self, shop: &mut Workshop) -> bool {
-        let starts = shop.veto_starts;
+    pub fn is_vetoed(&self, shared: &mut SearchState) -> bool {
+        let starts = shared.veto_starts;
         let mut finds = |veto: &'a Veto, start: usize| {
             let style =
                 Sampling { spread: 0.5 + (start % 11) as f64, on_thresholds: start % 3 == 2, by_lot: start % 2 == 1 };
@@ -217,9 +217,9 @@ impl<'a> Attempt<'a> {
             inner.frozen.fill(true);
             for index in veto.unknowns.clone() {
                 inner.frozen[index] = false;
-                inner.point[index] = shop.draw(index, style.spread, if start == 0 { 0.0 } else { 0.3 });
+                inner.point[index] = shared.draw(index, style.spread, if start == 0 { 0.0 } else { 0.3 });
             }
-            inner.adopt(&veto.goal, style, shop) && inner.solve(shop)
+            inner.adopt(&veto.goal, style, shared) && inner.solve(shared)
         };
         self.vetoes.iter().any(|veto| (0..starts).any(|start| finds(veto, start)))
     }

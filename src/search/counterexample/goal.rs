@@ -257,7 +257,7 @@ impl<'m> GoalBuilder<'m> {
         Goal::all((-3..=3).map(|power| self.with_bindings(vec![(var, self.bound(&sample(power)))], body, true)))
     }
 
-    /// What a global statement needs locally: its equilibrium is stable, and no rival is.
+    /// What a global statement needs locally: its equilibrium is stable, and no other is.
     fn unobstructed(&mut self, global: &Global) -> Goal {
         let domain: Vec<Signs> = self.model.states().map(|state| self.model.symbol(state).signs).collect();
         let (own, target) = match global {
@@ -267,7 +267,7 @@ impl<'m> GoalBuilder<'m> {
             Global::Persistent => (Goal::TRUE, None),
             _ => return Goal::TRUE,
         };
-        let rival = |this: &mut Self| {
+        let another_is_stable = |this: &mut Self| {
             let (point, equations) = this.fresh_equilibrium(&domain);
             let elsewhere = match target {
                 Some(target) => super::plant::apart(&point, &target.iter().map(|x| this.bound(x)).collect::<Vec<_>>()),
@@ -275,7 +275,7 @@ impl<'m> GoalBuilder<'m> {
             };
             Goal::all([equations, elsewhere, this.local(Local::Stable, &point, true)])
         };
-        Goal::all([own, self.veto(rival)])
+        Goal::all([own, self.veto(another_is_stable)])
     }
 
     /// What keeps the statement's expressions defined, and the Jacobians of which it speaks, unless their form already does.

@@ -17,7 +17,7 @@ use crate::algebra::{Expr, Rat, Signs, Var, number, number_text};
 use crate::checker::point::{Given, Witness, free_variables};
 use crate::checker::proof::Statement;
 use crate::model::Model;
-use attempt::{Attempt, Sampling, Workshop};
+use attempt::{Attempt, Sampling, SearchState};
 use climb::Demand;
 pub use goal::Objective;
 use goal::Purpose;
@@ -70,7 +70,7 @@ pub struct CounterexampleSearch<'a> {
     problem: &'a Objective,
     /// The parameters and the free states that are not pinned.
     free: Vec<Var>,
-    shop: Workshop<'a>,
+    shared: SearchState<'a>,
     blurred: u32,
     pub attempts: u64,
     /// The attempts that met the hypotheses.
@@ -88,7 +88,7 @@ impl<'a> CounterexampleSearch<'a> {
         let centre = |(index, unknown): (usize, &goal::Unknown)| {
             model.values.get(unknown.state.unwrap_or(Var::at(index))).map_or(1.0, number::to_f64)
         };
-        let shop = Workshop {
+        let shared = SearchState {
             unknowns: &problem.unknowns,
             centre: problem.unknowns.iter().enumerate().map(centre).collect(),
             rng: fastrand::Rng::with_seed(1),
@@ -102,7 +102,7 @@ impl<'a> CounterexampleSearch<'a> {
             statement,
             problem,
             free,
-            shop,
+            shared,
             blurred: 0,
             attempts: 0,
             trials: 0,
@@ -114,12 +114,12 @@ impl<'a> CounterexampleSearch<'a> {
 
     /// The work done so far, in operations: some hundreds of millions a second.
     pub fn work(&self) -> u64 {
-        self.shop.scratch.work
+        self.shared.scratch.work
     }
 
     /// After a false alarm, which most often means that an equilibrium or a root was overlooked.
     pub fn look_harder(&mut self) {
-        self.shop.veto_starts = (2 * self.shop.veto_starts).min(8 * VETO_STARTS);
+        self.shared.veto_starts = (2 * self.shared.veto_starts).min(8 * VETO_STARTS);
     }
 
     /// Makes one more attempt.
@@ -132,29 +132,29 @@ impl<'a> CounterexampleSearch<'a> {
     pub fn failing_point(&mut self) -> Option<Attempt<'a>> {
         let (mut attempt, style) = self.trial()?;
         let met = attempt.demands.len();
-        if !attempt.adopt(&self.problem.failure, style, &mut self.shop) {
+        if !attempt.adopt(&self.problem.failure, style, &mut self.shared) {
             return None;
         }
         // What vanishes at a random point is an identity, and has no slope to climb.
         let is_identity =
-            |demand: &Demand| demand.signs == Signs::NON_ZERO && attempt.margin(demand, &mut self.shop).abs() < 1e-9;
+            |demand: &Demand| demand.signs == Signs::NON_ZERO && attempt.margin(demand, &mut self.shared).abs() < 1e-9;
         if attempt.demands[met..].iter().any(is_identity) {
             return None;
         }
-        if style.on_thresholds && self.attempts > AT_FILE_VALUES && self.shop.rng.bool() {
-            attempt.press_on_threshold(&mut self.shop);
+        if style.on_thresholds && self.attempts > AT_FILE_VALUES && self.shared.rng.bool() {
+            attempt.press_on_threshold(&mut self.shared);
         }
         let solve = if self.attempts > HASTY_ATTEMPTS { Attempt::solve_patiently } else { Attempt::solve };
-        if !solve(&mut attempt, &mut self.shop) {
+        if !solve(&mut attempt, &mut self.shared) {
             return None;
         }
-        let is_blurred = attempt.is_blurred(|var| var > self.model.time(), &mut self.shop);
+        let is_blurred = attempt.is_blurred(|var| var > self.model.time(), &mut self.shared);
         self.blurred += u32::from(is_blurred);
         (!is_blurred || self.blurred.is_power_of_two() && self.blurred <= MOST_BLURRED).then_some(attempt)
     }
 
     pub fn candidate(&mut self, mut attempt: Attempt<'a>) -> Option<Candidate> {
-        let on_threshold = attempt.leave_thresholds(&mut self.shop);
+        let on_threshold = attempt.leave_thresholds(&mut self.shared);
         if on_threshold && self.avoid_thresholds {
             return None;
         }
@@ -184,19 +184,19 @@ impl<'a> CounterexampleSearch<'a> {
             on_thresholds: at_file_values || !self.avoid_thresholds && self.attempts.is_multiple_of(3),
             by_lot: self.attempts.is_multiple_of(2),
         };
-        let shop = &mut self.shop;
-        shop.scratch.work += 20 * shop.unknowns.len() as u64;
+        let shared = &mut self.shared;
+        shared.scratch.work += 20 * shared.unknowns.len() as u64;
         let draw = |index: usize| {
             // Equilibria lie on faces as a rule, and other counterexamples as an exception.
-            let is_coordinate = shop.unknowns[index].state.is_some_and(|state| state.index() != index);
-            shop.draw(index, style.spread, if is_coordinate || style.on_thresholds { 0.3 } else { 0.0 })
+            let is_coordinate = shared.unknowns[index].state.is_some_and(|state| state.index() != index);
+            shared.draw(index, style.spread, if is_coordinate || style.on_thresholds { 0.3 } else { 0.0 })
         };
         let point: Vec<Split> = (0..self.problem.unknowns.len()).map(draw).collect();
         let mut attempt = Attempt::new(point);
         for &var in self.free.iter().filter(|_| at_file_values) {
-            attempt.freeze(var, shop.centre[var.index()]);
+            attempt.freeze(var, shared.centre[var.index()]);
         }
-        let met = attempt.adopt(&self.problem.hypotheses, style, shop) && attempt.solve(shop);
+        let met = attempt.adopt(&self.problem.hypotheses, style, shared) && attempt.solve(shared);
         self.trials += u64::from(met && (!at_file_values || self.trials == 0));
         self.has_sure_trial |= met && attempt.is_beyond_doubt();
         met.then_some((attempt, style))
@@ -205,8 +205,8 @@ impl<'a> CounterexampleSearch<'a> {
     /// First with as few equations solved as may be, so that the parameters are round and the checker finds the
     /// equilibria. Then with the equations turned round, so that it has only to verify them.
     fn witnesses(&mut self, mut attempt: Attempt<'a>) -> Vec<Witness> {
-        attempt.snap_to_zero(&self.shop);
-        attempt.settle_for_present_slack(&mut self.shop);
+        attempt.snap_to_zero(&self.shared);
+        attempt.settle_for_present_slack(&mut self.shared);
         let is_equation = |demand: &&Demand| demand.signs == Signs::ZERO && demand.row.purpose != Purpose::Hint;
         let (mut optional, mut needed): (Vec<Demand>, Vec<Demand>) =
             attempt.demands.iter().filter(is_equation).partition(|demand| demand.row.purpose == Purpose::Equation);
@@ -249,7 +249,7 @@ impl<'a> CounterexampleSearch<'a> {
         for preferred in if stays { vec![as_drawn] } else { preferences.to_vec() } {
             let mut attempt = attempt.clone();
             let preferred = |var: Var| if stays || is_involved(var) { preferred(var) } else { preferences[0](var) };
-            let Some(mut values) = attempt.round(&rounded, preferred, &mut self.shop) else { continue };
+            let Some(mut values) = attempt.round(&rounded, preferred, &mut self.shared) else { continue };
             values.extend(self.statement.pinned.iter().cloned());
             let witness = Witness(pivots.complete(values, &attempt));
             let length = |(var, given): &(Var, Given)| match given {

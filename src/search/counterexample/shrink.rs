@@ -1,6 +1,6 @@
 //! From a point in floating point to small rationals near the file's values.
 
-use super::attempt::{Attempt, Workshop};
+use super::attempt::{Attempt, SearchState};
 use super::climb::ROUNDING;
 use super::goal::Purpose;
 use super::margin::Split;
@@ -13,13 +13,13 @@ const ROOM: f64 = 0.02;
 
 impl Attempt<'_> {
     /// Moves off every threshold that the goal can do without. True if one remains.
-    pub fn leave_thresholds(&mut self, shop: &mut Workshop) -> bool {
+    pub fn leave_thresholds(&mut self, shared: &mut SearchState) -> bool {
         let mut tight = Vec::new();
         for index in 0..self.demands.len() {
             let demand = self.demands[index];
             let strict = demand.row.signs & Signs::NON_ZERO;
             if strict != Signs::NONE && demand.signs.meets(Signs::ZERO) {
-                let is_tight = self.margin(&demand, shop).abs() < 1e4 * ROUNDING;
+                let is_tight = self.margin(&demand, shared).abs() < 1e4 * ROUNDING;
                 self.demands[index].signs = if is_tight { Signs::ZERO } else { strict };
                 tight.extend(is_tight.then_some(index));
             }
@@ -34,11 +34,11 @@ impl Attempt<'_> {
                 demand.signs = demand.row.signs & Signs::NON_ZERO;
                 for var in &demand.row.margin.vars {
                     if moved.point[var.index()].size() == 0.0 {
-                        moved.point[var.index()] = shop.draw(var.index(), 0.0, 0.0).moved(-2.0);
+                        moved.point[var.index()] = shared.draw(var.index(), 0.0, 0.0).moved(-2.0);
                     }
                 }
             }
-            if moved.solve(shop) {
+            if moved.solve(shared) {
                 *self = moved;
             }
         }
@@ -54,34 +54,35 @@ impl Attempt<'_> {
         &mut self,
         vars: &[Var],
         preferred: impl Fn(Var) -> Option<Rat>,
-        shop: &mut Workshop,
+        shared: &mut SearchState,
     ) -> Option<Vec<(Var, Rat)>> {
         let mut left = vars.to_vec();
-        left.order_by(|a, b| self.remoteness(*a, shop).total_cmp(&self.remoteness(*b, shop)));
-        let (mut chosen, least_room) = (Vec::new(), self.room(shop).min(ROOM) / 2.0);
+        left.order_by(|a, b| self.remoteness(*a, shared).total_cmp(&self.remoteness(*b, shared)));
+        let (mut chosen, least_room) = (Vec::new(), self.room(shared).min(ROOM) / 2.0);
         // A bold change is taken only if it leaves the other values moderate, and room to round them too.
-        let mut try_value = |this: &mut Self, var: Var, value: Rat, is_bold: bool, shop: &mut Workshop| {
-            if !shop.unknowns[var.index()].signs.contains(number::sign(&value)) {
+        let mut try_value = |this: &mut Self, var: Var, value: Rat, is_bold: bool, shared: &mut SearchState| {
+            if !shared.unknowns[var.index()].signs.contains(number::sign(&value)) {
                 return false;
             }
             let mut changed = this.clone();
             changed.freeze(var, number::to_f64(&value));
             let is_unused = this.demands.iter().all(|demand| !demand.row.margin.vars.contains(&var));
             let fits = changed.value(var) == this.value(var)
-                || if is_unused { !changed.is_vetoed(shop) } else { changed.mend(shop) }
+                || if is_unused { !changed.is_vetoed(shared) } else { changed.mend(shared) }
                     && (!is_bold
-                        || changed.extremity(shop) <= this.extremity(shop) + 0.1 && changed.room(shop) >= least_room);
+                        || changed.extremity(shared) <= this.extremity(shared) + 0.1
+                            && changed.room(shared) >= least_room);
             if fits {
                 *this = changed;
                 chosen.push((var, value));
             }
             fits
         };
-        left.retain(|&var| !preferred(var).is_some_and(|value| try_value(self, var, value, true, shop)));
+        left.retain(|&var| !preferred(var).is_some_and(|value| try_value(self, var, value, true, shared)));
         // The extreme values go first, while there is most freedom to bring them in.
         for &var in left.iter().rev() {
             let mut candidates = simple_numbers_near(self.value(var)).into_iter().enumerate();
-            if !candidates.any(|(rank, simple)| try_value(self, var, simple, rank < 6, shop)) {
+            if !candidates.any(|(rank, simple)| try_value(self, var, simple, rank < 6, shared)) {
                 return None;
             }
         }
@@ -89,34 +90,35 @@ impl Attempt<'_> {
     }
 
     /// In a thin region, a climb that aims for more slack than there is would never quite meet its equations.
-    pub fn settle_for_present_slack(&mut self, shop: &mut Workshop) {
+    pub fn settle_for_present_slack(&mut self, shared: &mut SearchState) {
         for index in 0..self.demands.len() {
-            self.demands[index].enough = self.margin(&self.demands[index], shop).abs() / 2.0;
+            self.demands[index].enough = self.margin(&self.demands[index], shared).abs() / 2.0;
         }
     }
 
     /// How many powers of `e` a value lies from the file's.
-    fn remoteness(&self, var: Var, shop: &Workshop) -> f64 {
-        let centre = shop.centre[var.index()].abs();
+    fn remoteness(&self, var: Var, shared: &SearchState) -> f64 {
+        let centre = shared.centre[var.index()].abs();
         libm::log(self.value(var).abs() / if centre == 0.0 { 1.0 } else { centre }).abs()
     }
 
     /// How far the most extreme value lies from the file's, and from one.
-    fn extremity(&self, shop: &Workshop) -> f64 {
+    fn extremity(&self, shared: &SearchState) -> f64 {
         let vars =
             self.demands.iter().flat_map(|demand| &demand.row.margin.vars).filter(|var| self.value(**var) != 0.0);
-        vars.map(|&var| self.remoteness(var, shop).min(libm::log(self.value(var).abs()).abs())).fold(MODERATE, f64::max)
+        vars.map(|&var| self.remoteness(var, shared).min(libm::log(self.value(var).abs()).abs()))
+            .fold(MODERATE, f64::max)
     }
 
     /// The least margin of a strict inequality.
-    fn room(&self, shop: &mut Workshop) -> f64 {
+    fn room(&self, shared: &mut SearchState) -> f64 {
         let strict = self.demands.iter().filter(|demand| !demand.signs.meets(Signs::ZERO));
-        strict.map(|demand| self.margin(demand, shop).abs()).fold(f64::INFINITY, f64::min)
+        strict.map(|demand| self.margin(demand, shared).abs()).fold(f64::INFINITY, f64::min)
     }
 
     /// Sets to zero the values that may be zero and have all but reached it.
-    pub fn snap_to_zero(&mut self, shop: &Workshop) {
-        for (value, unknown) in self.point.iter_mut().zip(shop.unknowns) {
+    pub fn snap_to_zero(&mut self, shared: &SearchState) {
+        for (value, unknown) in self.point.iter_mut().zip(shared.unknowns) {
             if unknown.signs == Signs::ANY && value.value().abs() < 1e-10 * value.size() {
                 *value = Split::default();
             }

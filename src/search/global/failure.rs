@@ -11,7 +11,7 @@ use crate::model::Global;
 
 impl TheoremSearch<'_> {
     pub fn failure(&self, atom: &Global) -> Option<GlobalFact> {
-        let elsewhere = || self.rival(atom).or_else(|| self.collapse(atom));
+        let elsewhere = || self.by_other_equilibrium(atom).or_else(|| self.collapse(atom));
         match atom {
             Global::Invariant(_) => self.exit(atom).map(|(fact, ..)| fact),
             Global::Bounded => self.runaway(atom),
@@ -19,14 +19,15 @@ impl TheoremSearch<'_> {
                 let region = Region::parse(self.model(), region.as_deref())?;
                 let flow = self.flow(&region).filter(|_| self.model().dimension() == region.zero.len() + 2)?;
                 let (bounded, _) = self.bounded(&flow)?;
-                TrappingRegion::of_survivors(&self.survivors(&bounded, &region.present(self.model()))?).cycle(atom)
+                TrappingRegion::of_persistent(&self.persistent_groups(&bounded, &region.present(self.model()))?)
+                    .cycle(atom)
             }
             Global::Persistent => self
                 .no_coexistence()
                 .or_else(|| self.runaway(atom))
                 .or_else(elsewhere)
                 .or_else(|| self.non_increasing_total()),
-            _ => self.runaway(atom).or_else(|| failure::unstable(self.setting, atom)).or_else(elsewhere),
+            _ => self.runaway(atom).or_else(|| failure::unstable(self.premises, atom)).or_else(elsewhere),
         }
     }
 
@@ -37,7 +38,7 @@ impl TheoremSearch<'_> {
     /// Among the plain sums of linked states, and the totals that are conserved if every coefficient is a number.
     fn non_increasing_total(&self) -> Option<GlobalFact> {
         let (algebra, states) = (&self.algebra, populations(self.model()));
-        let rates = self.rates_on(&self.setting.domain(), &states)?;
+        let rates = self.rates_on(&self.premises.domain(), &states)?;
         let sum_of = |group: &Rates| -> Vec<Rat> {
             states.iter().map(|&state| Rat::from(u8::from(group.iter().any(|rate| rate.0 == state)))).collect()
         };
@@ -81,14 +82,14 @@ impl TheoremSearch<'_> {
     }
 
     /// The faces of the equilibria that the claim names come first.
-    fn rival(&self, atom: &Global) -> Option<GlobalFact> {
-        let (model, named) = (self.model(), &self.setting.premises().equilibria);
+    fn by_other_equilibrium(&self, atom: &Global) -> Option<GlobalFact> {
+        let (model, named) = (self.model(), &self.premises.assumed().equilibria);
         let mut faces = invariant_faces(model, &[]);
         faces.retain(|zero| !zero.is_empty() || *atom != Global::Persistent);
         faces.order_by_key(|zero| {
             (!named.iter().any(|&known| absent_at(model, known) == *zero), std::cmp::Reverse(zero.len()))
         });
-        faces.iter().find_map(|zero| failure::rivalled(self.setting, atom, zero))
+        faces.iter().find_map(|zero| failure::by_other_equilibrium(self.premises, atom, zero))
     }
 
     /// A point, for all parameters, at which a state is zero and falling: far enough along one axis, or at a corner.
@@ -97,7 +98,7 @@ impl TheoremSearch<'_> {
         let along = |(&falling, &axis): (&Var, &Var)| {
             let others: Vec<Var> = states.iter().copied().filter(|&state| state != axis || state == falling).collect();
             let terms =
-                self.algebra.terms(&self.setting.domain().with_zero(&others).reduce(&model.rates[falling.index()]))?;
+                self.algebra.terms(&self.premises.domain().with_zero(&others).reduce(&model.rates[falling.index()]))?;
             let leading = terms.iter().max_by_key(|term| term.shape.above.degree())?;
             self.algebra.is(&leading.coefficient, Signs::NEGATIVE).then_some(())?;
             let gains =
@@ -107,7 +108,7 @@ impl TheoremSearch<'_> {
                 .states()
                 .map(|state| if others.contains(&state) || state != axis { Expr::zero() } else { far.clone() })
                 .collect();
-            Some((failure::exit(self.setting, atom, &point)?, falling, point))
+            Some((failure::exit(self.premises, atom, &point)?, falling, point))
         };
         states.iter().flat_map(|falling| states.iter().map(move |axis| (falling, axis))).find_map(along)
     }
@@ -115,7 +116,7 @@ impl TheoremSearch<'_> {
     pub fn runaway(&self, atom: &Global) -> Option<GlobalFact> {
         let (model, algebra) = (self.model(), &self.algebra);
         let states: Vec<Var> = model.states().collect();
-        let rates = self.rates_on(&self.setting.domain(), &states)?;
+        let rates = self.rates_on(&self.premises.domain(), &states)?;
         let attempt = |(young, adult): (Var, Var)| {
             let terms = |state: Var| &rates[state.index()].1;
             let (crowding, maturing) = (StateMonomial::power(adult, 2), StateMonomial::power(young, 1));
@@ -137,7 +138,7 @@ impl TheoremSearch<'_> {
                     );
                 }
             }
-            failure::runaway(self.setting, atom, &Runaway { young, adult, capped, slack: algebra.expr(&slack) })
+            failure::runaway(self.premises, atom, &Runaway { young, adult, capped, slack: algebra.expr(&slack) })
         };
         states
             .iter()

@@ -26,7 +26,7 @@ impl TheoremSearch<'_> {
     /// A polynomial term's greatest value while each state is at most the arbitrary number.
     fn at_the_bound(&self, term: &RateTerm) -> Option<Frac> {
         let is_plain = term.shape.above.powers().all(|(var, _)| self.model().is_state(var));
-        let bound = Frac::var(self.setting.arbitrary());
+        let bound = Frac::var(self.premises.arbitrary());
         Some(&term.coefficient * bound.pow(term.shape.above.degree() as i32).filter(|_| is_plain)?)
     }
 

@@ -66,7 +66,7 @@ impl Hints for TheoremSearch<'_> {
 
     fn attractor(&self, zero: &[Var]) -> Option<GlobalFact> {
         let mut known =
-            self.setting.premises().equilibria.iter().filter(|&&named| absent_at(self.model(), named) == zero);
+            self.premises.assumed().equilibria.iter().filter(|&&named| absent_at(self.model(), named) == zero);
         known.find_map(|&named| self.stability(&stable_within(named, zero)))
     }
 }
@@ -90,7 +90,7 @@ impl TheoremSearch<'_> {
         {
             [constant, slope] => over(&-constant, slope),
             _ => {
-                let (model, known) = (self.model(), &self.setting.premises().equilibria);
+                let (model, known) = (self.model(), &self.premises.assumed().equilibria);
                 let is_inside = |named: &&usize| {
                     model.states().all(|state| {
                         absent_at(model, **named).contains(&state) == plane.reduce(&state.into()).is_zero()
@@ -130,11 +130,11 @@ impl TheoremSearch<'_> {
     }
 
     /// Shows as many of the wanted states to persist as it can, taking in others where they are needed.
-    pub fn survivors<'b>(&self, bounded: &'b Bounded<'b>, wanted: &[Var]) -> Option<PersistentGroups<'b>> {
+    pub fn persistent_groups<'b>(&self, bounded: &'b Bounded<'b>, wanted: &[Var]) -> Option<PersistentGroups<'b>> {
         let above = |&state: &Var| {
             self.floors(bounded.flow(), state).find_map(|floor| PersistentGroups::above(bounded, &floor))
         };
-        let (model, mut survivors) =
+        let (model, mut persistent) =
             (self.model(), PersistentGroups::new(bounded).or_else(|| wanted.iter().find_map(above))?);
         let absent = &bounded.flow().region().zero;
         let faces = invariant_faces(model, absent)
@@ -150,7 +150,7 @@ impl TheoremSearch<'_> {
                 groups.push(face);
             }
         }
-        groups.retain(|group| group.iter().any(|state| wanted.contains(state)) && !survivors.includes(group));
+        groups.retain(|group| group.iter().any(|state| wanted.contains(state)) && !persistent.includes(group));
         // Those that can grow when everything is rare come first, since the others depend on them.
         let at_origin = bounded.flow().points().with_zero(&Region::default().present(model));
         groups.order_by_key(|group| {
@@ -159,10 +159,10 @@ impl TheoremSearch<'_> {
                 && at_origin.evident_signs(&slope).within(Signs::NON_POSITIVE)
                 && at_origin.reduce(&model.rates[group[0].index()]).is_zero()
         });
-        while let Some(place) = groups.iter().position(|group| survivors.add(group, self).is_some()) {
+        while let Some(place) = groups.iter().position(|group| persistent.add(group, self).is_some()) {
             groups.remove(place);
-            groups.retain(|group| !survivors.includes(group));
+            groups.retain(|group| !persistent.includes(group));
         }
-        Some(survivors)
+        Some(persistent)
     }
 }

@@ -16,7 +16,7 @@ mod tests;
 mod totals;
 mod trial;
 
-pub use simulation::{BreakingSolution, Judgement, favouring_persistence, judge, simulate};
+pub use simulation::{Behaviour, BreakingSolution, decide_at, favouring_persistence, simulate};
 
 use crate::algebra::budget;
 use crate::checker::proof::Statement;
@@ -38,29 +38,31 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Argume
     let oracle = ObligationProver::new(effort * SHARE);
     let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
     let argued = || {
-        argue(model, statement, &prover, &|setting, atom, truth| TheoremSearch::new(setting, &oracle).find(atom, truth))
+        argue(model, statement, &prover, &|premises, atom, truth| {
+            TheoremSearch::new(premises, &oracle).find(atom, truth)
+        })
     };
     budget::limited((WORK * effort) as u64, argued)?
 }
 
-/// The search within one setting. Its methods are spread over the files of this module, by theorem.
+/// The search under one set of premises. Its methods are spread over the files of this module, by theorem.
 pub struct TheoremSearch<'a> {
-    pub setting: &'a Premises<'a>,
+    pub premises: &'a Premises<'a>,
     oracle: &'a ObligationProver,
     pub algebra: Algebra<'a>,
 }
 
 impl<'a> TheoremSearch<'a> {
-    pub fn new(setting: &'a Premises<'a>, oracle: &'a ObligationProver) -> TheoremSearch<'a> {
-        oracle.focus(setting.premises());
-        TheoremSearch { setting, oracle, algebra: Algebra::new(setting.domain()) }
+    pub fn new(premises: &'a Premises<'a>, oracle: &'a ObligationProver) -> TheoremSearch<'a> {
+        oracle.focus(premises.assumed());
+        TheoremSearch { premises, oracle, algebra: Algebra::new(premises.domain()) }
     }
 
     pub fn model(&self) -> &'a Model {
-        self.setting.model()
+        self.premises.model()
     }
 
-    /// Parameters and equilibria that meet the setting's hypotheses.
+    /// Parameters and equilibria that meet the premises.
     pub fn samples(&self) -> Rc<[Sample]> {
         self.oracle.samples(self.model())
     }
@@ -73,17 +75,18 @@ impl<'a> TheoremSearch<'a> {
             Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
             Global::Persistent => {
                 let flow = self.flow(&Region::default())?;
-                let by_invasion = || self.survivors(&self.bounded(&flow)?.0, &populations(self.model()))?.fact();
+                let by_invasion =
+                    || self.persistent_groups(&self.bounded(&flow)?.0, &populations(self.model()))?.fact();
                 by_invasion().or_else(|| {
-                    let fact = persistence_by_attractor(self.setting, &|wider, atom| {
+                    let fact = persistence_by_attractor(self.premises, &|wider, atom| {
                         TheoremSearch::new(wider, self.oracle).stability(atom)
                     });
-                    self.oracle.focus(self.setting.premises());
+                    self.oracle.focus(self.premises.assumed());
                     fact
                 })
             }
             Global::NoCycles(prop) => {
-                no_cycles(self.setting, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
+                no_cycles(self.premises, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
             }
             Global::GloballyStable(_) | Global::StableWithin(..) | Global::Lyapunov(..) => self.stability(atom),
         }

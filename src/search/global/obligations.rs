@@ -18,7 +18,7 @@ type SharedSamples = Rc<[Sample]>;
 
 pub struct ObligationProver {
     effort: f64,
-    /// The premises of the setting under study, with parameters and equilibria that meet them once these are needed.
+    /// The premises under study, with parameters and equilibria that meet them once these are needed.
     focus: RefCell<Option<(Statement, Option<SharedSamples>)>>,
 }
 

@@ -1,4 +1,4 @@
-//! Parameters and equilibria, in floating point, that meet a setting's hypotheses.
+//! Parameters and equilibria, in floating point, that meet the premises.
 
 use super::screen::{Sample, is_clearly};
 use crate::algebra::{Expr, Signs, Var, number};
@@ -9,7 +9,7 @@ use crate::search::counterexample;
 
 const SAMPLES: usize = 12;
 
-/// Every variable that is not a parameter, or a coordinate of one of the setting's equilibria, is NaN.
+/// Every variable that is not a parameter, or a coordinate of one of the premises' equilibria, is NaN.
 pub fn draw(model: &Model, premises: &Statement) -> Vec<Sample> {
     let hypotheses: Vec<&Prop> =
         premises.hypotheses.iter().flat_map(Prop::conjuncts).filter(|prop| !matches!(prop, Prop::Global(_))).collect();
@@ -72,7 +72,7 @@ fn instances(model: &Model, prop: &Prop, powers: &[f64]) -> Option<Prop> {
     }
 }
 
-/// The one sample of a setting whose parameters all have values, if it has one equilibrium of each pattern.
+/// The one sample of premises whose parameters all have values, if there is one equilibrium of each pattern.
 fn at_pinned_values(model: &Model, premises: &Statement) -> Option<Vec<Sample>> {
     let values = Values::default().with(&premises.pinned);
     model.used_parameters().into_iter().all(|var| values.get(var).is_some()).then_some(())?;

@@ -20,7 +20,7 @@ const EFFORT: f64 = 0.4;
 /// The search stops after this many solutions that do not settle, since each is costly.
 const MAX_UNSETTLED: usize = 3;
 
-pub enum Judgement {
+pub enum Behaviour {
     Holds(Arc<Argument>),
     /// By a theorem, by a solution, or by both.
     Fails {
@@ -60,27 +60,27 @@ pub fn favouring_persistence(model: &Model, statement: &Statement) -> Option<(Mo
 }
 
 /// `target` is the equilibrium that the atom names, which must exist.
-pub fn judge(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
+pub fn decide_at(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Behaviour {
     let (seen, _) = follow_solutions(model, values, atom, target);
-    if !matches!(seen, Judgement::Fails { .. })
+    if !matches!(seen, Behaviour::Fails { .. })
         && let Some(argument) = prove_at(model, values, atom, true)
     {
-        return Judgement::Holds(argument);
+        return Behaviour::Holds(argument);
     }
     match (seen, prove_at(model, values, atom, false)) {
         // A bound or a basin can lie beyond what a simulation is able to see.
-        (Judgement::Fails { .. }, None) if let Some(argument) = prove_at(model, values, atom, true) => {
-            Judgement::Holds(argument)
+        (Behaviour::Fails { .. }, None) if let Some(argument) = prove_at(model, values, atom, true) => {
+            Behaviour::Holds(argument)
         }
-        (Judgement::Fails { solution, .. }, disproof) => Judgement::Fails { disproof, solution },
+        (Behaviour::Fails { solution, .. }, disproof) => Behaviour::Fails { disproof, solution },
         (seen, disproof) => disproof.map_or(seen, disproved),
     }
 }
 
-/// As [`judge`], but a theorem is sought only to explain solutions that simulation cannot settle.
-pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Judgement {
+/// As [`decide_at`], but a theorem is sought only to explain solutions that simulation cannot settle.
+pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> Behaviour {
     match follow_solutions(model, values, atom, target) {
-        (seen @ Judgement::Fails { .. }, _) | (seen, 0) => seen,
+        (seen @ Behaviour::Fails { .. }, _) | (seen, 0) => seen,
         (seen, _) => prove_at(model, values, atom, false).map_or(seen, disproved),
     }
 }
@@ -99,8 +99,8 @@ fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Optio
     prove(model, &statement, EFFORT).map(Arc::new)
 }
 
-fn disproved(argument: Arc<Argument>) -> Judgement {
-    Judgement::Fails { disproof: Some(argument), solution: None }
+fn disproved(argument: Arc<Argument>) -> Behaviour {
+    Behaviour::Fails { disproof: Some(argument), solution: None }
 }
 
 /// The equilibria whose coordinates occur in its region or its function.
@@ -127,11 +127,11 @@ fn region_of(model: &Model, atom: &Global) -> Option<Region> {
 
 /// Looks for a start whose solution breaks the statement, large and lopsided starts included. Also counts the
 /// solutions that told nothing.
-fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> (Judgement, usize) {
-    let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return (Judgement::Unknown, 0) };
+fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Option<&[f64]>) -> (Behaviour, usize) {
+    let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return (Behaviour::Unknown, 0) };
     let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
-    let Some(forwards) = Follower::new(model, values) else { return (Judgement::Unknown, 0) };
-    let fails = |solution| Judgement::Fails { disproof: None, solution: Some(solution) };
+    let Some(forwards) = Follower::new(model, values) else { return (Behaviour::Unknown, 0) };
+    let fails = |solution| Behaviour::Fails { disproof: None, solution: Some(solution) };
     let (starts, mut endings) = (trial.starts(), Vec::new());
     let (mut settled, mut unsettled) = (0, 0);
     for start in &starts {
@@ -153,7 +153,7 @@ fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Optio
     }
     // Each member of a continuum may be positive, and yet they have no common lower bound.
     let is_borne_out = settled > unsettled && !(*atom == Global::Persistent && shows_continuum(&endings));
-    (if is_borne_out { Judgement::Unrefuted { starts: settled } } else { Judgement::Unknown }, unsettled)
+    (if is_borne_out { Behaviour::Unrefuted { starts: settled } } else { Behaviour::Unknown }, unsettled)
 }
 
 /// A cycle that repels within a face attracts when time runs backwards. It is sought from beside each limit, which it

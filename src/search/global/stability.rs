@@ -46,9 +46,9 @@ impl TheoremSearch<'_> {
     fn in_the_long_run(&self, bounded: &Bounded, atom: &Global, target: usize) -> Option<GlobalFact> {
         let (zero, absent) = (&bounded.flow().region().zero, absent_at(self.model(), target));
         let present: Vec<Var> = self.model().states().filter(|state| !absent.contains(state)).collect();
-        let survivors = self.survivors(bounded, &present).or_else(|| PersistentGroups::new(bounded))?;
+        let persistent = self.persistent_groups(bounded, &present).or_else(|| PersistentGroups::new(bounded))?;
         let narrowed = || {
-            let mut trap = TrappingRegion::of_survivors(&survivors);
+            let mut trap = TrappingRegion::of_persistent(&persistent);
             self.ceilings(trap.limits());
             trap
         };

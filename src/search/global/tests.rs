@@ -1,4 +1,4 @@
-use super::{Judgement, judge, prove, simulate};
+use super::{Behaviour, decide_at, prove, simulate};
 use crate::checker::proof::Statement;
 use crate::checker::theorems::{ClosedCase, Theorem};
 use crate::checker::verdict::Question;
@@ -65,8 +65,8 @@ fn a_proof_names_its_theorems() {
     assert!(["Nagumo", "Comparison", "LaSalle"].iter().all(|theorem| text.contains(theorem)), "{text}");
 }
 
-fn disproving_theorem(judgement: &Judgement) -> Option<Theorem> {
-    let Judgement::Fails { disproof: Some(argument), .. } = judgement else { return None };
+fn disproving_theorem(behaviour: &Behaviour) -> Option<Theorem> {
+    let Behaviour::Fails { disproof: Some(argument), .. } = behaviour else { return None };
     if let [ClosedCase::Fact(fact)] = argument.cases() { Some(fact.method()) } else { None }
 }
 
@@ -76,33 +76,33 @@ fn simulation_finds_a_cycle_around_a_stable_equilibrium() {
         "real x, y\ng = -(x^2 + y^2 - 1)*(x^2 + y^2 - 4)/10\nx' = x*g - y\ny' = y*g + x\nequilibrium E = (0, 0)\n\
          claim \"c\": globally_stable(E)",
     );
-    let judgement = judge(&model, &model.values, atom(&statement), Some(&[0.0, 0.0]));
+    let behaviour = decide_at(&model, &model.values, atom(&statement), Some(&[0.0, 0.0]));
     assert!(
-        matches!(judgement, Judgement::Fails { disproof: None, solution: Some(found) } if matches!(found.ending.fate, crate::numeric::Fate::Cycle { .. }))
+        matches!(behaviour, Behaviour::Fails { disproof: None, solution: Some(found) } if matches!(found.ending.fate, crate::numeric::Fate::Cycle { .. }))
     );
 }
 
 #[test]
 fn a_solution_that_leaves_the_domain_is_blamed_on_the_model() {
     let model = load("runaway");
-    let judgement = judge(&model, &model.values, &Global::Bounded, None);
-    assert_eq!(disproving_theorem(&judgement), Some(Theorem::Runaway));
+    let behaviour = decide_at(&model, &model.values, &Global::Bounded, None);
+    assert_eq!(disproving_theorem(&behaviour), Some(Theorem::Runaway));
 }
 
 #[test]
 fn simulation_alone_only_supports() {
     let model = load("sir");
-    let judgement = simulate(&model, &model.values, &Global::Persistent, None);
-    assert!(matches!(judgement, Judgement::Unrefuted { starts: 10.. }));
+    let behaviour = simulate(&model, &model.values, &Global::Persistent, None);
+    assert!(matches!(behaviour, Behaviour::Unrefuted { starts: 10.. }));
 }
 
 #[test]
 fn a_solution_that_sinks_into_a_singular_point_is_explained_by_a_theorem() {
     let model = load("ratio-dependent");
     let greedy = model.values.with(&[(model.parameters().find(|&var| model.name(var) == "c").unwrap(), 2.into())]);
-    let judgement = simulate(&model, &greedy, &Global::Persistent, None);
-    assert_eq!(disproving_theorem(&judgement), Some(Theorem::Wedge));
-    assert!(!matches!(simulate(&model, &model.values, &Global::Persistent, None), Judgement::Fails { .. }));
+    let behaviour = simulate(&model, &greedy, &Global::Persistent, None);
+    assert_eq!(disproving_theorem(&behaviour), Some(Theorem::Wedge));
+    assert!(!matches!(simulate(&model, &model.values, &Global::Persistent, None), Behaviour::Fails { .. }));
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn the_analysis_offers_a_region_where_the_domain_is_not_invariant() {
     assert_eq!((texts(&region.conditions), region.met), (vec!["4*d >= 1".to_string()], Some(true)));
 }
 
-fn simulated(text: &str) -> Judgement {
+fn simulated(text: &str) -> Behaviour {
     let (model, statement) = only_claim(text);
     simulate(&model, &model.values, atom(&statement), None)
 }
@@ -147,7 +147,7 @@ fn a_repelling_cycle_is_found_backwards_in_any_units() {
         let text = format!(
             "par r={radius}\nreal x, y\ng = (x^2 + y^2)/r^2 - 1\nx' = -y + x*g\ny' = x + y*g\nclaim \"c\": no_cycles"
         );
-        let Judgement::Fails { solution: Some(solution), .. } = simulated(&text) else { panic!("at {radius}") };
+        let Behaviour::Fails { solution: Some(solution), .. } = simulated(&text) else { panic!("at {radius}") };
         assert!(solution.is_backwards && solution.ending.fate.outcome() == "cycle");
     }
 }
@@ -158,7 +158,7 @@ fn simulation_refutes_nothing_that_it_cannot_see() {
         "real x, y\nx' = y\ny' = -x - y^5\ninit x=0.001, y=0\nclaim \"c\": no_cycles",
         "x' = 0.2*x - 0.003*x^1.005\nclaim \"c\": bounded",
     ] {
-        assert!(!matches!(simulated(text), Judgement::Fails { .. }), "{text}");
+        assert!(!matches!(simulated(text), Behaviour::Fails { .. }), "{text}");
     }
 }
 
@@ -167,10 +167,10 @@ fn a_continuum_does_not_bear_persistence_out() {
     let persistence = |equations: &str| simulated(&format!("{equations}\nclaim \"c\": persistent"));
     assert!(matches!(
         persistence("x' = x*(1 - x - y)\ny' = y*(1 - x - y)"),
-        Judgement::Unknown | Judgement::Fails { .. }
+        Behaviour::Unknown | Behaviour::Fails { .. }
     ));
-    assert!(matches!(persistence("x' = x*(1 - y)\ny' = y*(x - 1)"), Judgement::Unknown | Judgement::Fails { .. }));
-    assert!(matches!(persistence("x' = x*y*(1 - x)\ny' = y*(2*x - 1 - y)"), Judgement::Fails { .. }));
+    assert!(matches!(persistence("x' = x*(1 - y)\ny' = y*(x - 1)"), Behaviour::Unknown | Behaviour::Fails { .. }));
+    assert!(matches!(persistence("x' = x*y*(1 - x)\ny' = y*(2*x - 1 - y)"), Behaviour::Fails { .. }));
 }
 
 #[test]

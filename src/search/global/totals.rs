@@ -33,7 +33,7 @@ impl<'a> TheoremSearch<'a> {
             Some(SingularTotal { total, inflow: self.algebra.expr(&inflow), loss: self.algebra.expr(&loss) })
         };
         let guards: Option<Vec<SingularTotal>> = self.singular_totals().into_iter().map(guard).collect();
-        InvariantRegion::establish(self.setting, region, &guards?)
+        InvariantRegion::establish(self.premises, region, &guards?)
     }
 
     pub fn singular_totals(&self) -> Vec<Expr> {
@@ -157,7 +157,7 @@ impl<'a> TheoremSearch<'a> {
 
     /// A total whose inequality is proved throughout the domain, which solutions may yet leave.
     pub fn total_in_the_domain(&self) -> Option<WeightedTotal> {
-        let domain = self.setting.domain();
+        let domain = self.premises.domain();
         let rates = self.rates_on(&domain, &self.model().states().collect::<Vec<_>>())?;
         let holds =
             |total: &WeightedTotal| {
@@ -246,7 +246,7 @@ impl<'a> TheoremSearch<'a> {
     /// The rates of decay and the supply that go with these weights, if every gain is outweighed.
     fn total(&self, rates: &Rates, weights: &[Frac], known: &[Var]) -> Option<WeightedTotal> {
         let algebra = &self.algebra;
-        let bound = Frac::var(self.setting.arbitrary());
+        let bound = Frac::var(self.premises.arbitrary());
         let ceiling = |state: Var| known.contains(&state).then(|| bound.clone());
         let mut simple = Vec::new();
         for term in weighted(rates, weights) {

@@ -23,7 +23,7 @@ impl GlobalAnalyser<'_> {
             found.bounded = true;
             self.claim(None, Topic::Bounds, &[], Prop::Global(Global::Bounded));
             let (later, plain): (Vec<&WeightedTotal>, Vec<&WeightedTotal>) =
-                totals.iter().partition(|total| total.uses(search.setting.arbitrary()));
+                totals.iter().partition(|total| total.uses(search.premises.arbitrary()));
             let later = later.iter().flat_map(|total| &total.shares);
             found.bounded_in_turn = later.map(|share| self.model.name(share.state).into()).collect();
             found.totals = plain.iter().map(|total| self.comparison(total)).collect();
@@ -150,7 +150,7 @@ impl TheoremSearch<'_> {
         let within = |driver: Var| {
             let mut others = populations(model);
             others.retain(|&state| state != falling && state != driver);
-            let rates = self.rates_on(&self.setting.domain().with_zero(&others), &[falling, driver])?;
+            let rates = self.rates_on(&self.premises.domain().with_zero(&others), &[falling, driver])?;
             let [births, growth] = [&rates[0].1, &rates[1].1];
             let part = |terms, state, power| coefficient_of(terms, &StateMonomial::power(state, power));
             let top = over(&part(births, driver, 1), &-part(births, driver, 2));
@@ -161,7 +161,7 @@ impl TheoremSearch<'_> {
             let needed =
                 (!algebra.is(&margin, Signs::NON_NEGATIVE)).then(|| self.condition(&margin, Signs::NON_NEGATIVE));
 
-            let all = self.rates_on(&self.setting.domain(), &[falling, driver])?;
+            let all = self.rates_on(&self.premises.domain(), &[falling, driver])?;
             let feeds = |term: &crate::search::global::terms::RateTerm| {
                 others.iter().any(|&other| term.shape.uses(other))
                     && !algebra.is(&term.coefficient, Signs::NON_POSITIVE)

@@ -122,12 +122,12 @@ impl GlobalAnalyser<'_> {
     }
 
     /// Runs one search within its budget.
-    fn within<T>(&self, premises: Statement, job: impl for<'s> FnOnce(&TheoremSearch<'s>) -> Option<T>) -> Option<T> {
+    fn within<T>(&self, assumed: Statement, job: impl for<'s> FnOnce(&TheoremSearch<'s>) -> Option<T>) -> Option<T> {
         let oracle = ObligationProver::new(EFFORT);
         let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
         budget::limited(WORK, || {
-            let setting = Premises::new(&self.model, &premises, &prover)?;
-            job(&TheoremSearch::new(&setting, &oracle))
+            let premises = Premises::new(&self.model, &assumed, &prover)?;
+            job(&TheoremSearch::new(&premises, &oracle))
         })?
     }
 

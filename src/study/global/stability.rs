@@ -38,7 +38,7 @@ impl GlobalAnalyser<'_> {
             )
         };
         let functions: Vec<Lyapunov> = self.within(premises(&stable, &named), |search| {
-            let functions = search.functions(&search.setting.domain(), &[], place.named, Aim::Likeliest);
+            let functions = search.functions(&search.premises.domain(), &[], place.named, Aim::Likeliest);
             Some(functions.collect()).filter(|_| !search.samples().is_empty())
         })?;
         let by_function = |function: &Lyapunov| {
@@ -83,8 +83,8 @@ impl TheoremSearch<'_> {
             }
             Loss::Means(terms) => terms.iter().map(|term| term.0.clone()).collect(),
         };
-        let points = self.setting.domain().with_positive(&function.barriers());
-        let weights = function.wells.iter().map(|well| well.0.clone());
+        let points = self.premises.domain().with_positive(&function.barriers());
+        let weights = function.summands.iter().map(|summand| summand.0.clone());
         let mut open = Vec::new();
         for coefficient in weights.chain(function.losses.iter().flat_map(coefficients)) {
             if !points.has(&coefficient, Signs::NON_NEGATIVE) {

@@ -1,4 +1,4 @@
-//! The Lyapunov functions that one choice of wells gives, as its weights vary.
+//! The Lyapunov functions that one choice of summands gives, as its weights vary.
 
 use super::Chart;
 use super::parts::{DerivativeParts, Splitter, TermShape};
@@ -8,7 +8,7 @@ use crate::checker::theorems::{Loss, Lyapunov, LyapunovTerm};
 use crate::search::global::screen::{Rounded, Sample, evaluate};
 use crate::search::global::terms::{Algebra, RateTerm, StateMonomial, coefficient_of, collect};
 
-/// One value for each well, which enter a sum with the wells' weights.
+/// One value for each summand, which enter a sum with the summands' weights.
 pub type WeightedRow = Vec<Frac>;
 
 /// The parts of the derivative, each as a row.
@@ -25,7 +25,7 @@ pub struct Ansatz<'a> {
     absent: Vec<(usize, WeightedRow)>,
 }
 
-/// The rows of a family at some points: by row, then by well, then by point.
+/// The rows of a family at some points: by row, then by summand, then by point.
 pub struct SampledRows {
     form: Vec<Vec<Vec<Rounded>>>,
     others: Vec<Vec<Vec<Rounded>>>,
@@ -137,9 +137,9 @@ impl<'a> Ansatz<'a> {
     /// The function with these weights. A part that is zero at every point is left out, for the identity to confirm.
     pub fn function(&self, weights: &[Frac], points: &[Sample]) -> Lyapunov {
         let expr = |value: &Frac| self.chart.expr(self.algebra, value);
-        let loss = |by_well: Vec<Vec<Frac>>, share: Frac| {
+        let loss = |by_summand: Vec<Vec<Frac>>, share: Frac| {
             let weighted =
-                by_well.iter().zip(weights).flat_map(|(terms, weight)| terms.iter().map(move |term| term * weight));
+                by_summand.iter().zip(weights).flat_map(|(terms, weight)| terms.iter().map(move |term| term * weight));
             let terms = merged(self.algebra, weighted.map(|term| -(term * &share)));
             let apart: Expr = terms.iter().map(expr).sum();
             let vanishes = !points.is_empty() && evaluate(&apart, points).iter().all(|value| value.may_be(Signs::ZERO));
@@ -175,7 +175,7 @@ impl<'a> Ansatz<'a> {
             self.absent.iter().filter_map(|(j, _)| Some(Loss::Product(absent(*j)?, self.chart.states[*j].into()))),
         );
 
-        let well = |place: usize| match self.kinds[place] {
+        let summand = |place: usize| match self.kinds[place] {
             TermShape::Volterra | TermShape::Donor => {
                 LyapunovTerm::Volterra { state: self.chart.states[place], centre: self.chart.centre[place].to_expr() }
             }
@@ -185,12 +185,12 @@ impl<'a> Ansatz<'a> {
             TermShape::Square => LyapunovTerm::Square(self.chart.deviation(self.algebra, place)),
             TermShape::Linear => LyapunovTerm::Linear(self.chart.states[place]),
         };
-        let wells = weights
+        let summands = weights
             .iter()
             .enumerate()
             .filter(|(_, weight)| !weight.is_zero())
-            .map(|(place, weight)| (expr(weight), well(place)));
-        Lyapunov { wells: wells.collect(), function: None, losses }
+            .map(|(place, weight)| (expr(weight), summand(place)));
+        Lyapunov { summands: summands.collect(), function: None, losses }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The coordinates in which a Lyapunov function is a sum of wells.
+//! The coordinates in which a Lyapunov function splits into its summands.
 
 use crate::algebra::{Expr, Frac, Poly, Var};
 use crate::checker::theorems::StateSet;
@@ -38,7 +38,7 @@ impl Chart {
             };
             is_constant.then_some(fixed)
         };
-        let rates = search.rates_on(&search.setting.domain().with_zero(zero), &chart.states)?;
+        let rates = search.rates_on(&search.premises.domain().with_zero(zero), &chart.states)?;
         let is_rational =
             |term: &RateTerm| term.value().vars().into_iter().all(|var| model.is_state(var) || !algebra.varies(var));
         rates.iter().flat_map(|rate| &rate.1).all(is_rational).then_some(())?;

@@ -1,7 +1,7 @@
 //! The parts that come from an incidence `f(x, v)` which saturates in the state `x` that it draws on, as Holling's,
 //! Beddington and DeAngelis's, and Crowley and Martin's do.
 //!
-//! With `p = f(x, v)/f(X, V)` and `P = f(X, V)/f(x, V)`, Korobeinikov's well for `x` has the slope `1 - P`. For these
+//! With `p = f(x, v)/f(X, V)` and `P = f(X, V)/f(x, V)`, Korobeinikov's term for `x` has the slope `1 - P`. For these
 //! incidences that is a constant times the slope of Volterra's. Donor and receiver then share the term
 //! `(1 - P)*(p - 1)`, with opposite signs, and the right weights cancel it.
 

@@ -1,4 +1,4 @@
-//! The search for Lyapunov functions: sums of Volterra, linear and quadratic wells with weights in symbols.
+//! The search for Lyapunov functions: sums of Volterra, linear and quadratic terms with weights in symbols.
 
 mod ansatz;
 mod chart;
@@ -72,7 +72,7 @@ impl TheoremSearch<'_> {
         })
     }
 
-    /// Volterra wells wherever they fit; then squares for the states whose rates are linear, and for their total.
+    /// Volterra summands wherever they fit; then squares for the states whose rates are linear, and for their total.
     fn layouts(&self, chart: Chart, target: usize) -> Vec<(Chart, Vec<TermShape>)> {
         let pattern = &self.model().equilibria[target].pattern;
         let kinds = |chart: &Chart, squares: bool| {
@@ -88,7 +88,7 @@ impl TheoremSearch<'_> {
         if kinds(&chart, true) != layouts[0].1 {
             layouts.push((chart.clone(), kinds(&chart, true)));
         }
-        // A state that divides another's rate, as prey do in Leslie's model, needs a well that is steeper near zero.
+        // A state that divides another's rate, as prey do in Leslie's model, needs a summand that is steeper near zero.
         let divides = |state: Var| {
             chart
                 .rates
@@ -114,10 +114,10 @@ impl TheoremSearch<'_> {
         layouts
     }
 
-    /// The user's function, with the wells that its gradient shows, and its derivative in parts and then whole.
+    /// The user's function, with the summands that its gradient shows, and its derivative in parts and then whole.
     pub fn readings(&self, function: &Expr, target: usize) -> Vec<Lyapunov> {
         let (model, algebra) = (self.model(), &self.algebra);
-        let Some(plain) = Chart::new(self, &self.setting.domain(), &[], target) else { return Vec::new() };
+        let Some(plain) = Chart::new(self, &self.premises.domain(), &[], target) else { return Vec::new() };
         let reading = |chart: Chart| {
             let (mut kinds, mut weights) = (Vec::new(), Vec::new());
             for (place, &state) in chart.states.iter().enumerate() {

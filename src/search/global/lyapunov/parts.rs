@@ -1,4 +1,4 @@
-//! The derivative of each well, split into parts whose signs can be read.
+//! The derivative of each summand, split into parts whose signs can be read.
 //!
 //! With `u = x - X` and `H(r) = r - 1 - ln(r)`, it is a quadratic form in `u` whose entries are divided
 //! differences, plus multiples of `H` at ratios of terms to their values at the equilibrium, plus multiples of the
@@ -13,7 +13,7 @@ use crate::search::global::terms::{Algebra, RateTerm, StateMonomial, collect, ov
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TermShape {
     Volterra,
-    /// A Volterra well for a state that is lost by an incidence which saturates in it.
+    /// A Volterra summand for a state that is lost by an incidence which saturates in it.
     Donor,
     Reciprocal,
     Square,

@@ -11,7 +11,7 @@ const MAX_CHOICES: usize = 4000;
 /// The equations that fix some weights, and how those fared.
 pub struct Choice {
     rows: Vec<WeightedRow>,
-    /// The wells whose weight is not zero.
+    /// The summands whose weight is not zero.
     used: Vec<bool>,
     /// The share of the samples at all of whose points the derivative has the right sign.
     pub score: f64,
@@ -50,7 +50,7 @@ impl Echelon {
 }
 
 /// The choices whose weights are never negative, the best first. Point `k` belongs to sample `k % samples.len()`.
-/// Only the wells that are `allowed` get a weight.
+/// Only the summands that are `allowed` get a weight.
 pub fn choices(family: &Ansatz, samples: &[Sample], points: &[Sample], allowed: &[bool]) -> Vec<Choice> {
     let size = family.size();
     let only = |k: usize| (0..size).map(|place| Frac::number(i32::from(place == k))).collect::<WeightedRow>();
@@ -68,7 +68,7 @@ pub fn choices(family: &Ansatz, samples: &[Sample], points: &[Sample], allowed: 
         chosen.iter().try_fold(Echelon::default(), |sofar, &row| sofar.with(&values[row][sample]))
     };
 
-    // An equation is of use only if it has terms of both signs, or removes a well, and is not an earlier one again.
+    // An equation is of use only if it has terms of both signs, or removes a summand, and is not an earlier one again.
     let mut useful: Vec<usize> = Vec::new();
     for row in forced.len()..rows.len() {
         let entries = || values[row].iter().flatten();
