@@ -179,7 +179,8 @@ fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
     use crate::checker::theorems::failure::non_increasing_total;
     use crate::checker::theorems::region::Region;
     use crate::checker::theorems::{InvariantRegion, argue};
-    let is_disproved = |equations: &str, weights: &dyn Fn(&[Expr; 2]) -> Vec<(Var, Expr)>, region: Region| {
+    type Weights = Vec<(Var, Expr)>;
+    let is_disproved = |equations: &str, weights: &dyn Fn(&[Expr; 2]) -> Weights, region: Region| {
         let (model, statement) = only_claim(&format!("{equations}\nclaim \"c\": not persistent"));
         let weights = weights(&[0, 1].map(|state| Expr::var(Var::at(state))));
         let prover = |model: &Model, statement: &Statement| crate::search::proof::prove(model, statement, 1.0);
