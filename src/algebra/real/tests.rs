@@ -133,10 +133,14 @@ fn functions_agree_with_floating_point_and_lie_in_their_bounds() {
 fn enclosures_hold_identities_to_many_digits() {
     let x = Expr::var(Var(0));
     let mut at = Evaluator::new(|_| Some(number::ratio(37, 3).into()));
+    let (pi, two) = (Expr::call(Function::Pi, vec![]), Expr::number(2));
+    for exact in [x.apply(Function::Ln).apply(Function::Exp) - &x, pi.apply(Function::Sin)] {
+        assert_eq!(at.sign(&exact), Ok(std::cmp::Ordering::Equal));
+    }
     let identities = [
-        x.apply(Function::Ln).apply(Function::Exp) - &x,
+        (&two * x.apply(Function::Ln)).apply(Function::Exp) - x.powi(2),
         x.apply(Function::Atan).apply(Function::Tan) - &x,
-        Expr::call(Function::Pi, vec![]).apply(Function::Sin),
+        (pi + &two).apply(Function::Sin) + two.apply(Function::Sin),
     ];
     for identity in identities {
         let near = at.value(&identity).unwrap().enclose(600).unwrap();

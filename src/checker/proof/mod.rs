@@ -43,7 +43,7 @@ pub struct Certificate {
 #[derive(Clone, Debug)]
 pub struct Proof {
     signature: Arc<Signature>,
-    statement: Statement,
+    statement: Arc<Statement>,
     certificate: Arc<Certificate>,
 }
 
@@ -70,7 +70,7 @@ pub fn check(model: &Model, statement: &Statement, certificate: Certificate) -> 
     replayed.ok_or(InvalidStep::TooMuchWork)??;
     Ok(Proof {
         signature: Arc::new(Signature::of(model)),
-        statement: statement.clone(),
+        statement: Arc::new(statement.clone()),
         certificate: Arc::new(certificate),
     })
 }

@@ -26,7 +26,7 @@ pub enum ClosedCase {
     AmongHypotheses,
     /// This equilibrium attracts every positive start, which settles persistence.
     Attractor(usize),
-    Fact(GlobalFact),
+    Fact(Box<GlobalFact>),
 }
 
 impl Argument {
@@ -103,7 +103,7 @@ pub fn argue(
             is_proved(model, &assumed, prover).then_some(())?;
             continue;
         };
-        closed.push(ClosedCase::Fact(fact));
+        closed.push(ClosedCase::Fact(Box::new(fact)));
     }
     Some(Argument {
         signature: Signature::of(model),

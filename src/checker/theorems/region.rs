@@ -85,8 +85,7 @@ fn face_of(model: &Model, expr: &Expr, signs: Signs) -> Option<Vec<Var>> {
     let ([(factor, _)], Signs::ZERO) = (can_vanish.factors(), value.evident_signs(of_var) & signs) else { return None };
     // Its terms have one sign, so it vanishes just where each of them does.
     let state_of = |monomial: &Monomial| {
-        let mut small =
-            factor.vars().into_iter().filter(|&var| monomial.exponent(var) > 0 && of_var(var).meets(Signs::ZERO));
+        let mut small = factor.vars().filter(|&var| monomial.exponent(var) > 0 && of_var(var).meets(Signs::ZERO));
         small.next().filter(|&var| is_population(model, var) && small.next().is_none())
     };
     (factor.evident_signs(of_var) != Signs::ANY).then_some(())?;

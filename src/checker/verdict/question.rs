@@ -20,7 +20,7 @@ pub struct Question {
 /// An exact verdict on one question.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    question: Question,
+    question: Box<Question>,
     verdict: ExactVerdict,
 }
 
@@ -130,7 +130,7 @@ impl Question {
     }
 
     pub(super) fn answer(&self, verdict: ExactVerdict) -> Answer {
-        Answer { question: self.clone(), verdict }
+        Answer { question: Box::new(self.clone()), verdict }
     }
 
     /// Proved, or vacuous if what was derived is that no point meets the premises.
@@ -142,9 +142,9 @@ impl Question {
 
     /// From answers to [`Question::where_they_exist`] and [`Question::existence`].
     pub fn combined(&self, given: Option<&Answer>, existence: Option<&Answer>) -> Option<Answer> {
-        let given = given.filter(|answer| answer.question == self.where_they_exist()).map(Answer::verdict);
+        let given = given.filter(|answer| *answer.question == self.where_they_exist()).map(Answer::verdict);
         let existence = match self.existence() {
-            Some(asked) => existence.filter(|answer| answer.question == asked).map(Answer::verdict),
+            Some(asked) => existence.filter(|answer| *answer.question == asked).map(Answer::verdict),
             None => Some(ExactVerdict::Proved),
         };
         match (given, existence) {
