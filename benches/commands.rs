@@ -61,6 +61,8 @@ fn cases() -> Vec<Case> {
         Case { input: competitors(40), ..case("equilibria of 40 competitors, beyond the budget", "equilibria -", "") },
         Case { input: thresholds(200), ..case("check 200 claims", "check -", "") },
         Case { input: thresholds(2000), ..case("check 2,000 claims", "check -", "10 times as long") },
+        Case { input: reactions(1_500), ..case("import SBML of 1 MB", "import -", "0.2 s") },
+        Case { input: manuscript(3_000), ..case("import LaTeX of 0.5 MB", "import -", "") },
         case("check every model", &format!("check {}", every_model()), "30 s, 1 GB"),
         case("bifurcate in two parameters", &format!("bifurcate {holling} a=0.01..3 e1=0.05..0.95"), "30 s, 500 MB"),
         case("simulate one step", "simulate models/rosenzweig-macarthur.ode --to 0.001 --points 2", "10 ms"),
@@ -121,6 +123,43 @@ fn ring(patches: usize) -> String {
         );
     }
     model
+}
+
+/// A chain of saturating reactions. The file is all equations, with none of the notes that fill most of a real one.
+fn reactions(count: usize) -> String {
+    let species = |i| format!("<species id='s{i}' compartment='cell' initialConcentration='0.{i}'/>\n");
+    let reaction = |i: usize| {
+        format!(
+            "<reaction id='r{i}' name='step {i}' reversible='false'>\n\
+             <listOfReactants><speciesReference species='s{i}'/></listOfReactants>\n\
+             <listOfProducts><speciesReference species='s{}' stoichiometry='2'/></listOfProducts>\n\
+             <kineticLaw><math xmlns='http://www.w3.org/1998/Math/MathML'>\n\
+             <apply><divide/><apply><times/><ci> cell </ci><ci> V </ci><ci> s{i} </ci></apply>\n\
+             <apply><plus/><ci> K </ci><ci> s{i} </ci></apply></apply></math>\n\
+             <listOfParameters><parameter id='V' value='1.{i}'/><parameter id='K' value='2.{i}'/></listOfParameters>\n\
+             </kineticLaw></reaction>\n",
+            i + 1
+        )
+    };
+    format!(
+        "<sbml xmlns='http://www.sbml.org/sbml/level2/version4' level='2' version='4'><model>\
+         <listOfCompartments><compartment id='cell' size='2'/></listOfCompartments>\
+         <listOfSpecies>{}</listOfSpecies><listOfReactions>{}</listOfReactions></model></sbml>",
+        (0..=count).map(species).collect::<String>(),
+        (0..count).map(reaction).collect::<String>()
+    )
+}
+
+/// One system, and many paragraphs of other mathematics.
+fn manuscript(paragraphs: usize) -> String {
+    let paragraph = |i| {
+        format!(
+            "The next coefficient is positive for $x > {i}$, since\n\
+             \\[ A_{{{i}}} = \\frac{{\\beta (1 - x)}}{{\\mu + \\gamma}} + \\left(a + b\\right)^2 \\]\n\
+             is a sum of positive terms.\n\n"
+        )
+    };
+    format!("\\[ \\dot x = \\beta x (1 - x) - \\mu x \\]\n{}", (0..paragraphs).map(paragraph).collect::<String>())
 }
 
 impl Case {

@@ -67,6 +67,7 @@ mod checker;
 mod claims;
 mod cli;
 mod formula;
+mod import;
 mod model;
 mod numeric;
 mod report;

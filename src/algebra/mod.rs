@@ -11,6 +11,7 @@ mod expr;
 mod factor;
 mod frac;
 mod function;
+mod logic;
 pub mod matrix;
 mod monomial;
 pub mod number;

@@ -45,3 +45,12 @@ pub fn bits(value: &Rat) -> usize {
 pub fn square(value: f64) -> f64 {
     value * value
 }
+
+/// The shortest decimal that rounds to this double.
+pub fn shortest_decimal(value: f64) -> Option<Rat> {
+    let text = format!("{value:e}");
+    let (mantissa, exponent) = text.split_once('e')?;
+    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    let digits: i64 = mantissa.replace('.', "").parse().ok()?;
+    Some(Rat::from(digits) * power(&Rat::from(10), exponent.parse::<i32>().ok()? - places)?)
+}

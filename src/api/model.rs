@@ -4,8 +4,8 @@ use super::error::Classify;
 use super::values::{admit, require_state, variable};
 use super::{Assignments, Error, ErrorKind, Problems, Warning};
 use crate::algebra::{Rat, Var, number, number_text};
-use crate::model;
 use crate::syntax::limits;
+use crate::{import, model};
 use std::sync::Arc;
 
 /// A model file, read and checked, with its present values. It is cheap to clone.
@@ -23,7 +23,7 @@ impl Model {
     /// A larger file is refused.
     pub const MAX_BYTES: usize = limits::FILE_BYTES;
 
-    /// Reads the text or the bytes of a model file, in nullcline's language or XPPAUT's.
+    /// Reads the text or the bytes of a model file, in nullcline's language, XPPAUT's or SBML.
     pub fn parse(source: impl AsRef<[u8]>) -> Result<Model, Error> {
         Model::read(None, source.as_ref())
     }
@@ -35,7 +35,7 @@ impl Model {
 
     fn read(file: Option<&str>, source: &[u8]) -> Result<Model, Error> {
         let problems = |diagnostics| Problems::new(diagnostics, file.map(shown_name), source);
-        let (inner, warnings) = model::Model::read(source).map_err(|errors| Error::in_model(problems(errors)))?;
+        let (inner, warnings) = import::open(source).map_err(|errors| Error::in_model(problems(errors)))?;
         let (inner, file, warnings) = (Arc::new(inner), file.map(String::from), problems(warnings));
         Ok(Model { inner, file, sets: Vec::new(), changes: Vec::new(), warnings })
     }

@@ -1,6 +1,6 @@
 //! Errors and warnings about a model's text, with their places.
 
-use crate::syntax::{self, Diagnostic, Diagnostics, SourceMap};
+use crate::syntax::{self, Diagnostic, Diagnostics, SourceMap, Span};
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,6 +27,8 @@ pub struct Problem {
     pub help: Option<String>,
     /// The characters at fault, in the text as it was given. `None` if it concerns the whole file.
     pub span: Option<Range<Position>>,
+    /// The file that `span` is in, if that is one which a LaTeX document includes.
+    pub included_file: Option<String>,
 }
 
 /// A place in a model's text.
@@ -53,10 +55,19 @@ impl Problems {
     pub fn list(&self) -> Vec<Problem> {
         let map = SourceMap::new(&self.0.original);
         let position = |(line, column)| Position { line, column };
+        let verbatim = self.0.diagnostics.verbatim_text();
+        let locate = |span: Span| match verbatim {
+            Some(sources) => [span.start, span.end].map(|offset| sources.locate(offset).1),
+            None => map.locate(span),
+        };
         let problem = |found: &Diagnostic| Problem {
             message: found.message.clone(),
             help: found.help.clone(),
-            span: found.span.map(|span| map.locate(span)).map(|[start, end]| position(start)..position(end)),
+            span: found.span.map(locate).map(|[start, end]| position(start)..position(end)),
+            included_file: verbatim
+                .zip(found.span)
+                .and_then(|(text, span)| text.locate(span.start).0)
+                .map(String::from),
         };
         self.0.diagnostics.problems().iter().map(problem).collect()
     }

@@ -40,6 +40,8 @@ pub enum Stage {
     Reporting,
     /// Writing a model or its claims for another tool.
     Exporting,
+    /// Reading a model from another format.
+    Importing,
 }
 
 /// Something that the user should know, and that does not stop the work. It displays as the program's message does.

@@ -39,10 +39,7 @@ impl ModelArgs {
 
     /// A file to write, which must not be the model itself.
     pub fn output_file(&self, path: &Path) -> CommandResult<output::OutputFile> {
-        if path.canonicalize().is_ok_and(|target| self.path.canonicalize().is_ok_and(|model| model == target)) {
-            return Err(CommandError::input(format!("cannot write {}: it is the model file itself", path.display())));
-        }
-        output::OutputFile::new(path)
+        output_beside(&self.path, path)
     }
 
     /// See [`ModelOptions::runner`].
@@ -67,6 +64,14 @@ impl ModelOptions {
     pub fn runner(&self) -> Runner {
         Meter::new().runner(self.threads)
     }
+}
+
+/// A file to write, which must not be the one that is read.
+pub fn output_beside(model: &Path, path: &Path) -> CommandResult<output::OutputFile> {
+    if path.canonicalize().is_ok_and(|target| model.canonicalize().is_ok_and(|model| model == target)) {
+        return Err(CommandError::input(format!("cannot write {}: it is the model file itself", path.display())));
+    }
+    output::OutputFile::new(path)
 }
 
 /// The values of an option such as `-p a=1,b=2`.
@@ -101,7 +106,7 @@ fn display_name(path: &Path) -> String {
 }
 
 /// Reads no more than it takes to know that the file is too large.
-fn read(path: &Path) -> CommandResult<Vec<u8>> {
+pub fn read(path: &Path) -> CommandResult<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut fill = |source: &mut dyn Read| source.take(Model::MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
     let result = match path == Path::new("-") {

@@ -9,6 +9,7 @@ mod equilibria;
 mod examples;
 mod export;
 mod failure;
+mod import;
 mod input;
 mod integration;
 mod output;
@@ -32,6 +33,7 @@ const EXAMPLES: &str = "\
 Examples:
   nullcline examples                     list the models that come with the program
   nullcline new mine.ode                 write a commented model to start from
+  nullcline import paper.tex -o mine.ode or take the equations from LaTeX or SBML
   nullcline analyze mine.ode             equilibria and their stability, in symbols
   nullcline check mine.ode               prove or refute the file's claims
   nullcline report mine.ode -o mine.html everything, with plots
@@ -76,6 +78,8 @@ enum Command {
     Sweep(sweep::SweepArgs),
     /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
     Report(report::ReportArgs),
+    /// Write a model file from LaTeX, SBML, XPPAUT or bare equations
+    Import(import::ImportArgs),
     /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
     Export(export::ExportArgs),
     /// List the models that come with the program, or write one out
@@ -105,6 +109,7 @@ impl Command {
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),
             Command::Report(args) => report::run(args),
+            Command::Import(args) => args.run(),
             Command::Export(args) => export::run(args),
             Command::Completions { shell } => completions(shell),
         }

@@ -4,6 +4,7 @@
 //! language; `report/` typesets the same tree.
 
 mod build;
+mod choices;
 mod substitute;
 mod text;
 mod tree;

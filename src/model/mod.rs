@@ -12,7 +12,7 @@ mod values;
 
 pub use claim::*;
 pub use infections::summands;
-pub use lower::{FUNCTIONS, STACK_BYTES, read_number};
+pub use lower::{FUNCTIONS, STACK_BYTES, as_product, on_large_stack, read_number};
 pub use notation::Notation;
 pub use reproduction::{NextGeneration, ReproductionError};
 pub use system::*;

@@ -25,8 +25,59 @@ pub struct Diagnostic {
 /// What was wrong with a model file. It displays each problem with its line, its cause and the likely fix.
 #[derive(Clone, Debug, Default)]
 pub struct Diagnostics {
-    text: String,
+    text: Sources,
+    /// Whether the text is as it was given, and has not been cleaned.
+    is_verbatim: bool,
     problems: Vec<Diagnostic>,
+}
+
+/// A file's text, followed by that of each file that it includes. Spans count through them all.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    pub text: String,
+    /// Where each included file begins, and its name.
+    included: Vec<(usize, String)>,
+}
+
+impl Sources {
+    pub fn new(text: String) -> Sources {
+        Sources { text, included: Vec::new() }
+    }
+
+    /// Gives the offset at which it begins.
+    pub fn include(&mut self, name: &str, text: &str) -> usize {
+        self.text.push('\n');
+        let start = self.text.len();
+        self.included.push((start, name.into()));
+        self.text.push_str(text);
+        start
+    }
+
+    /// The extent of the file that holds an offset, and its name if it is an included one.
+    fn file_at(&self, offset: usize) -> (Span, Option<&str>) {
+        let next = self.included.partition_point(|(start, _)| *start <= offset);
+        let end = self.included.get(next).map_or(self.text.len(), |(start, _)| start - 1);
+        match next.checked_sub(1).map(|own| &self.included[own]) {
+            Some((start, name)) => (Span::new(*start, end), Some(name)),
+            None => (Span::new(0, end), None),
+        }
+    }
+
+    /// The name of the included file, if it is in one, and the line and the column, both counted from 1.
+    pub fn locate(&self, offset: usize) -> (Option<&str>, (usize, usize)) {
+        let (file, name) = self.file_at(offset);
+        let before = &self.text[file.start..self.text.floor_char_boundary(offset.min(file.end))];
+        let column = before.chars().rev().take_while(|&c| c != '\n').count();
+        (name, (1 + before.matches('\n').count(), 1 + column))
+    }
+
+    /// `line 3`, or `line 3 of model.tex`.
+    pub fn line(&self, span: Span) -> String {
+        match self.locate(span.start) {
+            (Some(name), (line, _)) => format!("line {line} of {name}"),
+            (None, (line, _)) => format!("line {line}"),
+        }
+    }
 }
 
 impl Span {
@@ -78,7 +129,9 @@ impl Diagnostic {
         }
     }
 
-    fn render(&self, text: &str, path: Option<&str>, renderer: &Renderer) -> String {
+    fn render(&self, sources: &Sources, path: Option<&str>, renderer: &Renderer) -> String {
+        let (file, name) = sources.file_at(self.span.map_or(0, |span| span.start));
+        let (text, path) = (file.of(&sources.text), name.or(path));
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let message = match (self.span, path) {
             (None, Some(path)) => format!("{path}: {}", self.message),
@@ -86,13 +139,14 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(message));
         let marked = |span: Span| {
+            let span = Span::new(span.start - file.start, span.end.saturating_sub(file.start));
             let start = text.floor_char_boundary(span.start);
             let lines = text[start..text.ceil_char_boundary(span.end.max(start))].split_inclusive('\n').take(4);
             start..start + lines.map(str::len).sum::<usize>()
         };
         if let Some(span) = self.span {
             let mut snippet = Snippet::source(text).path(path).annotation(AnnotationKind::Primary.span(marked(span)));
-            if let Some((span, label)) = self.related {
+            if let Some((span, label)) = self.related.filter(|(other, _)| sources.file_at(other.start).0 == file) {
                 snippet = snippet.annotation(AnnotationKind::Context.span(marked(span)).label(label));
             }
             group = group.element(snippet);
@@ -111,7 +165,16 @@ impl Diagnostics {
         }
         problems.order_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.message == b.message);
-        Diagnostics { text, problems }
+        Diagnostics { text: Sources::new(text), is_verbatim: false, problems }
+    }
+
+    /// For a format that is read without being cleaned.
+    pub(crate) fn verbatim(text: Sources, problems: Vec<Diagnostic>) -> Diagnostics {
+        Diagnostics { text, is_verbatim: true, ..Diagnostics::new(String::new(), problems) }
+    }
+
+    pub(crate) fn verbatim_text(&self) -> Option<&Sources> {
+        self.is_verbatim.then_some(&self.text)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

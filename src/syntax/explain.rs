@@ -60,7 +60,7 @@ pub fn latex(code: &str, offset: usize) -> Option<Diagnostic> {
             Diagnostic::error(span, "a `\\` joins lines, so it must end its line").help("to divide, write `/`"),
         );
     }
-    let help = "write plain formulas: `x' =` for `\\dot{x} =`, `a/(b + c)` for `\\frac{a}{b + c}`, `beta1` for `\\beta_{1}`, \
+    let help = "`nullcline import` turns it into a model file; or write plain formulas: `x' =` for `\\dot{x} =`, `a/(b + c)` for `\\frac{a}{b + c}`, `beta1` for `\\beta_{1}`, \
                 and `*` in every product";
     Some(Diagnostic::error(span, "this looks like LaTeX source").help(help))
 }

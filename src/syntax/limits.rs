@@ -24,6 +24,12 @@ pub const EXPANSION_WORK: usize = 2_000_000;
 /// The order of a matrix whose `coeff` or `hurwitz` a claim uses.
 pub const MATRIX_ORDER: usize = 20;
 pub const GRID_POINTS: usize = 100_000_000;
+/// Elements inside elements, in SBML.
+pub const XML_NESTING: usize = 1_000;
+/// Tokens that the macros of a LaTeX document may expand to.
+pub const MACRO_TOKENS: usize = 1_000_000;
+/// Files that a LaTeX document may include.
+pub const INCLUDED_FILES: usize = 200;
 /// Errors shown for one file.
 pub const ERRORS: usize = 20;
 /// Errors after which a file is read no further.

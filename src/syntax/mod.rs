@@ -11,10 +11,11 @@ mod tree;
 mod written;
 mod xppaut;
 
-pub use diagnostic::{Diagnostic, Diagnostics, Span, closest};
+pub use diagnostic::{Diagnostic, Diagnostics, Sources, Span, closest};
 pub use native::parse_term;
 pub use text::{SourceMap, clean, decode, is_legacy};
 pub use tree::*;
+pub use xppaut::is_marked as is_xppaut;
 
 /// Parses text that has been through [`clean`]. A statement with an error is left out, and the rest are read.
 pub fn parse(text: &str, problems: &mut Vec<Diagnostic>) -> File {

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the ground up.
-const FLOORS: [&str; 13] = [
-    "algebra", "formula", "syntax", "model", "numeric", "checker", "analysis", "search", "claims", "study", "report",
-    "api", "cli",
+const FLOORS: [&str; 14] = [
+    "algebra", "formula", "syntax", "model", "import", "numeric", "checker", "analysis", "search", "claims", "study",
+    "report", "api", "cli",
 ];
 
 /// The path of a module or of an item, from the root of the crate or as it is written.

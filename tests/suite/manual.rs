@@ -30,6 +30,9 @@ fn the_tutorial_runs_as_shown() {
             std::fs::write(folder.path().join("fishery.ode"), &model).unwrap();
             continue;
         }
+        if kind == "latex" {
+            std::fs::write(folder.path().join("paper.tex"), text).unwrap();
+        }
         for session in text.split("$ nullcline ").skip(1) {
             let (line, shown) = session.split_once('\n').unwrap();
             let arguments = words(line);

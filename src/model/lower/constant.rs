@@ -68,7 +68,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn round(&mut self, value: f64, term: &Term) -> Lowered<Rat> {
-        let Some(rounded) = shortest_decimal(value) else { return self.fail(term.span, "this is not a finite number") };
+        let Some(rounded) = number::shortest_decimal(value) else {
+            return self.fail(term.span, "this is not a finite number");
+        };
         if self.model.dialect == Dialect::Native {
             let warning = Diagnostic::warning(term.span, format!("this value is rounded to {value}"));
             self.report(warning.help("a definition, `name = formula`, stays exact"));
@@ -82,13 +84,4 @@ impl<'a> Lowering<'a> {
             None => self.fail(term.span, format!("expected a whole number from 1 to {most}")),
         }
     }
-}
-
-/// The shortest decimal that rounds to this double.
-fn shortest_decimal(value: f64) -> Option<Rat> {
-    let text = format!("{value:e}");
-    let (mantissa, exponent) = text.split_once('e')?;
-    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-    let digits: i64 = mantissa.replace('.', "").parse().ok()?;
-    Some(Rat::from(digits) * number::power(&Rat::from(10), exponent.parse::<i32>().ok()? - places)?)
 }

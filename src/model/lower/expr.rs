@@ -206,6 +206,10 @@ impl<'a> Lowering<'a> {
             let equilibrium = self.equilibrium_argument(&arguments[0])?;
             return self.reproduction_number(equilibrium, after, term);
         }
+        if key == "if" {
+            self.check_arity(name, arguments, 3)?;
+            return self.choice(arguments, locals);
+        }
         match builtin(&key) {
             Some(function @ (Function::Min | Function::Max)) if arguments.len() > 2 => {
                 self.check_operands(arguments, term.span)?;

@@ -1,6 +1,7 @@
 //! Resolves the names in a syntax tree and builds the [`Model`].
 
 mod bind;
+mod choice;
 mod claim;
 mod constant;
 mod declare;
@@ -13,7 +14,7 @@ mod series;
 mod terms;
 
 pub use constant::read_number;
-pub use names::FUNCTIONS;
+pub use names::{FUNCTIONS, as_product};
 
 use super::{Definition, Dialect, Model, Prop};
 use crate::algebra::{Expr, Var};
@@ -50,14 +51,16 @@ impl Model {
             let problems = Diagnostics::new(text, problems);
             if failed { Err(problems) } else { Ok((model, problems)) }
         };
-        // The caller's stack may be small. If no thread can be had, it has to do.
-        std::thread::scope(|scope| {
-            match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read) {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                Err(_) => read(),
-            }
-        })
+        on_large_stack(&read)
     }
+}
+
+/// Deep formulas need more stack than a caller's thread may have. If no thread can be had, that one has to do.
+pub fn on_large_stack<T: Send>(work: &(dyn Fn() -> T + Sync)) -> T {
+    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
 }
 
 /// An error that is already among the problems.
@@ -107,6 +110,8 @@ struct Lowering<'a> {
     equilibria: FxHashMap<String, usize>,
     /// Names that statements with errors declare, and unknown names that have been reported.
     excused: FxHashSet<String>,
+    /// The unknown names in the equations, in order, each with the place of its error among the problems.
+    undeclared: Vec<(String, usize)>,
     /// Names that only `forall` and `positive_roots` declare. A definition may use one; a claim must bind it.
     loose: FxHashMap<String, Var>,
     memo: FxHashMap<MemoKey, Lowered<(Denotation, Uses)>>,
@@ -133,6 +138,7 @@ impl<'a> Lowering<'a> {
             conditions: FxHashMap::default(),
             equilibria: FxHashMap::default(),
             excused: FxHashSet::default(),
+            undeclared: Vec::new(),
             loose: FxHashMap::default(),
             memo: FxHashMap::default(),
             expanding: Vec::new(),
@@ -150,6 +156,7 @@ impl<'a> Lowering<'a> {
         if self.declare(&file.statements).is_ok() {
             self.lower_statements(&file.statements);
         }
+        self.offer_declaration();
         self.model.definitions.append(&mut self.named_uses);
         (self.model, self.problems)
     }

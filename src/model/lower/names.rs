@@ -1,7 +1,7 @@
 //! Looks names up, and says what an unknown one was probably meant to be.
 
 use super::{Locals, Lowered, Lowering, Meaning, Reported};
-use crate::algebra::{Function, Var};
+use crate::algebra::{Function, Sort, Var};
 use crate::syntax::{Diagnostic, Name, Span, Term, TermKind, closest, limits};
 
 pub const FUNCTIONS: [Function; 29] = {
@@ -133,6 +133,9 @@ impl<'a> Lowering<'a> {
         if !self.excused.insert(key) {
             return Reported;
         }
+        if !self.has_rates {
+            self.undeclared.push((name.into(), self.problems.len()));
+        }
         let problem = Diagnostic::error(span, format!("unknown name `{name}`"));
         if !self.may_suggest() {
             return self.report(problem);
@@ -155,6 +158,20 @@ impl<'a> Lowering<'a> {
             _ => format!("declare it with `par {name}=...`, or give it an equation `{name}' = ...`"),
         };
         self.report(problem.help(help))
+    }
+
+    /// Adds one line that declares every unknown name to the last of their errors that will be shown.
+    pub(super) fn offer_declaration(&mut self) {
+        if self.undeclared.len() < 2 {
+            return;
+        }
+        let names: Vec<&str> = self.undeclared.iter().map(|(name, _)| name.as_str()).collect();
+        let offer = format!("if these are all parameters, one line declares them: `par {}`", names.join(", "));
+        let mut places: Vec<usize> = self.undeclared.iter().map(|(_, place)| *place).collect();
+        places.order_by_key(|&place| self.problems[place].span);
+        let place = if self.problems.len() > limits::ERRORS { places[0] } else { places[places.len() - 1] };
+        let help = &mut self.problems[place].help;
+        *help = Some(help.take().map_or(offer.clone(), |own| format!("{own}\n{offer}")));
     }
 
     pub(super) fn unknown_function(
@@ -230,7 +247,7 @@ pub(super) fn did_you_mean(written: &str, meant: &str) -> String {
 }
 
 /// Reads `rx` as `r*x`, in as few known names as may be.
-fn as_product(word: &str, known: &[&str]) -> Option<String> {
+pub fn as_product(word: &str, known: &[&str]) -> Option<String> {
     if word.len() > 40 {
         return None;
     }

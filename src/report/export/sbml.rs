@@ -4,7 +4,9 @@ use super::ExportError;
 use super::listing::{LONG_PART, Listing, Naming, float};
 use crate::algebra::number::{self, to_f64};
 use crate::algebra::{Expr, Function, Node, Rat};
+use crate::import::NAMESPACE;
 use crate::model::{Model, Values};
+use crate::report::sections::model_file;
 use crate::report::xml_text;
 
 /// The identifiers of this file, and the names that SBML's text form of mathematics would misread.
@@ -56,13 +58,37 @@ pub fn sbml(model: &Model, values: &Values) -> Result<String, ExportError> {
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <sbml xmlns=\"http://www.sbml.org/sbml/level3/version2/core\" level=\"3\" version=\"2\">\n  \
          <model id=\"model\"{title}>\n    <notes><pre xmlns=\"http://www.w3.org/1999/xhtml\">\n{}\n</pre></notes>\n\
-         {}{}{}{}  </model>\n</sbml>\n",
+         {}{}{}{}{}  </model>\n</sbml>\n",
         notes.join("\n"),
+        annotation(&listing, values),
         list("Compartments", &[compartment.into()]),
         list("Species", &species.collect::<Vec<_>>()),
         list("Parameters", &parameters),
         list("Rules", &rules),
     ))
+}
+
+/// What SBML cannot say, for nullcline to read back: names, fractions, signs, assumptions and sets.
+fn annotation(listing: &Listing, values: &Values) -> String {
+    let model = listing.model;
+    let mut rows = String::new();
+    for var in model.states().chain(model.parameters()) {
+        let (id, name) = (listing.name(var), model.name(var));
+        let exact = values.get(var).filter(|&value| number::shortest_decimal(to_f64(value)).as_ref() != Some(value));
+        if id != name || exact.is_some() {
+            let exact = exact.map(|value| format!(" exact=\"{value}\"")).unwrap_or_default();
+            rows += &format!("      <symbol ref=\"{id}\" name=\"{}\"{exact}/>\n", xml_text(name));
+        }
+    }
+    let source = model.source.iter().map(|source| format!("source \"{}\"", source.replace('"', "'")));
+    let domain = model_file::domain(model, &model.parameters().collect::<Vec<_>>());
+    for statement in source.chain(domain).chain(model_file::extras(model)) {
+        rows += &format!("      <statement>{}</statement>\n", xml_text(&statement));
+    }
+    match rows.is_empty() {
+        true => rows,
+        false => format!("    <annotation><nullcline xmlns=\"{NAMESPACE}\">\n{rows}    </nullcline></annotation>\n"),
+    }
 }
 
 fn list(kind: &str, items: &[String]) -> String {

@@ -11,7 +11,7 @@ pub mod existence;
 pub mod fate;
 pub mod global;
 pub mod model;
-mod model_file;
+pub mod model_file;
 mod omissions;
 pub mod plane;
 pub mod r0;

@@ -1,12 +1,10 @@
 //! A model, written in its own language.
 
 use super::model::{definitions, equations};
-use crate::algebra::{Expr, Function, Signs, Var, number_text};
-use crate::formula::Formula;
+use crate::algebra::{Expr, Signs, Var, number, number_text};
+use crate::import::listed;
 use crate::model::{Model, Notation, Prop};
 use crate::report::harmless;
-
-const WIDTH: usize = 100;
 
 /// Paragraphs of lines, without those that are empty.
 pub fn joined(parts: &[Vec<String>]) -> String {
@@ -17,10 +15,31 @@ pub fn title(model: &Model, suffix: &str) -> Vec<String> {
     Vec::from_iter(model.title.as_ref().map(|title| format!("title \"{}{suffix}\"", harmless(title).replace('"', "'"))))
 }
 
+/// An XPPAUT file in the model language. What that cannot hold is said in comments.
+pub fn whole(model: &Model) -> String {
+    let (mut shifted, start) = (model.clone(), model.run.start_time);
+    let mut remarks = Vec::new();
+    if let Some(shift) = number::shortest_decimal(start).filter(|shift| !shift.is_zero()) {
+        let later = |var| (var == model.time()).then(|| Expr::var(var) + Expr::number(shift.clone()));
+        let values = shifted.definitions.iter_mut().map(|named| &mut named.value);
+        values.chain(&mut shifted.rates).for_each(|expr| *expr = expr.substitute(later));
+        remarks.push(format!("# Time 0 here is t = {start} in the original."));
+    }
+    remarks.extend(model.run.duration.map(|total| format!("# The original runs as `simulate --to {total}` does.")));
+    remarks.extend(model.labels.iter().map(|label| format!("# The claim \"{}\" is not copied.", harmless(label))));
+    shifted.title.get_or_insert_with(|| "From XPPAUT".into());
+    let parameters: Vec<Var> = model.parameters().collect();
+    joined(&[title(&shifted, ""), remarks, declarations(model, &parameters), system(&shifted), extras(model)])
+}
+
 /// These parameters, the signs, and the assumptions.
 pub fn declarations(model: &Model, parameters: &[Var]) -> Vec<String> {
-    let notation = Notation::expanded(model);
-    let mut lines = listed("par", parameters.iter().map(|&var| assignment(model, var)).collect());
+    [listed("par", parameters.iter().map(|&var| assignment(model, var)).collect()), domain(model, parameters)].concat()
+}
+
+/// The signs of the states and of these parameters, and the assumptions.
+pub fn domain(model: &Model, parameters: &[Var]) -> Vec<String> {
+    let (notation, mut lines) = (Notation::expanded(model), Vec::new());
     let real =
         model.states().chain(parameters.iter().copied()).filter(|&var| model.symbol(var).signs.meets(Signs::NEGATIVE));
     lines.extend(listed("real", real.map(|var| model.name(var).into()).collect()));
@@ -37,7 +56,7 @@ pub fn declarations(model: &Model, parameters: &[Var]) -> Vec<String> {
     };
     let conditions = model.conditions.iter().filter(|(name, _)| is_used(name));
     lines.extend(conditions.map(|(name, prop)| format!("condition {name}: {}", notation.prop(prop))));
-    lines.extend(model.assumptions.iter().map(|prop| format!("assume {}", native(&notation.prop(prop)))));
+    lines.extend(model.assumptions.iter().map(|prop| format!("assume {}", notation.prop(prop).typable())));
     lines
 }
 
@@ -45,48 +64,14 @@ pub fn declarations(model: &Model, parameters: &[Var]) -> Vec<String> {
 pub fn system(model: &Model) -> Vec<String> {
     let notation = Notation::new(model);
     let formulas = [definitions(model, &notation, &model.rates), equations(model, &notation)];
-    let mut lines: Vec<String> = formulas.iter().flatten().map(|formula| native(formula).to_string()).collect();
+    let mut lines: Vec<String> = formulas.iter().flatten().map(|formula| formula.typable().to_string()).collect();
     let started = model.states().filter(|&state| model.values.get(state).is_some());
     lines.extend(listed("init", started.map(|state| assignment(model, state)).collect()));
     lines
 }
 
-/// With XPPAUT's comparisons and choices as steps, which the model language has.
-pub fn native(formula: &Formula) -> Formula {
-    use Function::{Abs, Equal, Heaviside, If, Less, LessEqual, Sign};
-    let call = |function: Function, operand: Formula| Formula::call(function.name(), [operand]);
-    let unless = |truth: Formula| Formula::numeral(1) - truth;
-    formula.substituted(&|part| {
-        let Formula::Call { name, arguments, .. } = part else { return None };
-        let function =
-            [Less, LessEqual, Equal, If].into_iter().find(|f| f.name() == name && f.arity() == arguments.len())?;
-        let [a, b] = [0, 1].map(|place| native(&arguments[place]));
-        Some(match function {
-            Less => unless(call(Heaviside, a - b)),
-            LessEqual => call(Heaviside, b - a),
-            Equal => unless(call(Abs, call(Sign, a - b))),
-            _ => {
-                let truth = call(Abs, call(Sign, a));
-                truth.clone() * b + unless(truth) * native(&arguments[2])
-            }
-        })
-    })
-}
-
 fn assignment(model: &Model, var: Var) -> String {
     model.values.get(var).map_or(model.name(var).into(), |value| format!("{}={}", model.name(var), number_text(value)))
-}
-
-/// As many statements as it takes to keep the lines short.
-fn listed(keyword: &str, items: Vec<String>) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for item in items {
-        match lines.last_mut().filter(|line| line.len() + item.len() + 2 <= WIDTH) {
-            Some(line) => *line += &format!(", {item}"),
-            None => lines.push(format!("{keyword} {item}")),
-        }
-    }
-    lines
 }
 
 /// Sets, named equilibria and infections.

@@ -1,7 +1,7 @@
 //! The confirmed statements of an analysis, as a model file with a claim for each.
 
 use super::model::definitions;
-use super::model_file::{declarations, extras, joined, native, system, title};
+use super::model_file::{declarations, extras, joined, system, title};
 use crate::algebra::{Function, Var};
 use crate::formula::Formula;
 use crate::model::{Definition, Model, Notation};
@@ -35,7 +35,7 @@ pub fn file(stated: &StatedClaims, aside: &[String]) -> String {
                 count => format!("{label} {count}"),
             };
             let scope = if claim.topic == Topic::PersistenceAtValues { " at {}" } else { "" };
-            let line = format!("claim \"{label}\"{scope}: {}", native(&claim.formula));
+            let line = format!("claim \"{label}\"{scope}: {}", claim.formula.typable());
             if aside.contains(&label) { later.push(format!("# {line}")) } else { lines.push(line) }
         }
         parts.push(lines);
@@ -64,7 +64,7 @@ fn further_definitions(model: &Model, claims: &[&StatedClaim]) -> Vec<String> {
     };
     let wanted = model.definitions.iter().filter(|named| !is_written(named) && is_used(named));
     wanted
-        .map(|named| native(&named.written.clone().equals(Notation::expanded(model).expr(&named.value))).to_string())
+        .map(|named| named.written.clone().equals(Notation::expanded(model).expr(&named.value)).typable().to_string())
         .collect()
 }
 
