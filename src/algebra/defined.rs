@@ -12,8 +12,8 @@ pub struct DomainCondition {
     pub operation: Expr,
     /// Where this holds and the operands have values, so has the operation.
     pub sufficient: SignFormula,
-    /// This holds wherever the operation has a value. It is the same, but for a power whose exponent may be whole
-    /// and for functions with poles on the negative axis.
+    /// This holds wherever the operation has a value. It is the same, but for a power whose exponent may be whole,
+    /// for functions with poles on the negative axis, and for a derivative that may exist where its formula fails.
     pub necessary: SignFormula,
 }
 
@@ -24,11 +24,14 @@ pub fn requirements<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<Domain
         let mut stack = vec![(root, false)];
         while let Some((expr, expanded)) = stack.pop() {
             if expanded {
-                let is_new = |new: &DomainCondition| found.iter().all(|known| known.sufficient != new.sufficient);
+                let is_new = |new: &DomainCondition| {
+                    found.iter().all(|known| (&known.sufficient, &known.necessary) != (&new.sufficient, &new.necessary))
+                };
                 found.extend(requirement(expr).filter(is_new));
             } else if !expr.is_total() && seen.insert(expr) {
                 let mut needed = expr.node().children();
-                needed.truncate(if matches!(expr.node(), Node::Call(Function::If, _)) { 1 } else { usize::MAX });
+                let is_lazy = matches!(expr.node(), Node::Call(Function::If | Function::Derived, _));
+                needed.truncate(if is_lazy { 1 } else { usize::MAX });
                 stack.push((expr, true));
                 stack.extend(needed.into_iter().rev().map(|operand| (operand, false)));
             }
@@ -49,11 +52,9 @@ fn requirement(expr: &Expr) -> Option<DomainCondition> {
                 let taken = |signs, k: usize| SignFormula::all([is(&u[0], signs), of(&u[k..=k])]);
                 SignFormula::any([taken(Signs::NON_ZERO, 1), taken(Signs::ZERO, 2)])
             };
-            (
-                branches(|branch| SignFormula::all(requirements(branch).into_iter().map(|r| r.sufficient))),
-                branches(defined),
-            )
+            (branches(surely_defined), branches(defined))
         }
+        Node::Call(Derived, u) => (surely_defined(&u[1..]), SignFormula::TRUE),
         node if node.is_total() => return None,
         Node::Div(_, divisor) => exactly(is(divisor, Signs::NON_ZERO)),
         Node::Pow(base, exponent) => match exponent.as_number() {
@@ -88,12 +89,58 @@ pub fn defined(exprs: &[Expr]) -> SignFormula {
     SignFormula::all(requirements(exprs).into_iter().map(|requirement| requirement.necessary))
 }
 
+fn surely_defined(exprs: &[Expr]) -> SignFormula {
+    SignFormula::all(requirements(exprs).into_iter().map(|requirement| requirement.sufficient))
+}
+
 /// What holds wherever one of the expressions is undefined, or `then` holds. Each requirement is tested only where
 /// those before it hold, so nothing is evaluated where it has no value.
 pub fn undefined_or(exprs: &[Expr], then: SignFormula) -> SignFormula {
     requirements(exprs).into_iter().rev().fold(then, |rest, DomainCondition { sufficient, .. }| {
         SignFormula::any([sufficient.negated(), SignFormula::all([sufficient, rest])])
     })
+}
+
+/// The operands of each [`Function::Derived`] in them, inner ones first.
+pub fn derivatives<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<[Expr; 2]> {
+    let operands = |expr: &Expr| match expr.node() {
+        Node::Call(Function::Derived, u) => Some([u[0].clone(), u[1].clone()]),
+        _ => None,
+    };
+    postorder(exprs.into_iter().filter(|expr| !expr.is_total())).into_iter().filter_map(operands).collect()
+}
+
+impl Expr {
+    /// This formula as a derivative, which is unknown where the formula has no value and all of `given` have one.
+    pub fn derived(self, given: &[Expr]) -> Expr {
+        let given = given.iter().filter(|expr| !expr.is_total()).cloned().sum();
+        Expr::call(Function::Derived, vec![given, self.by_formulas()])
+    }
+
+    /// With its formula for each derivative. It is the same wherever it has a value.
+    pub fn by_formulas(&self) -> Expr {
+        if derivatives([self]).is_empty() {
+            return self.clone();
+        }
+        self.fold(|part, operands: &[Expr]| match part.node() {
+            Node::Call(Function::Derived, _) => operands[1].clone(),
+            _ => part.with_children(operands),
+        })
+    }
+}
+
+impl SignFormula {
+    /// What follows in terms of formulas alone: a condition on a derivative says nothing where that is unknown.
+    pub fn by_formulas(&self) -> SignFormula {
+        match self {
+            SignFormula::Sign(expr, signs) => {
+                let formulas: Vec<Expr> = derivatives([expr]).into_iter().map(|[_, formula]| formula).collect();
+                undefined_or(&formulas, SignFormula::Sign(expr.by_formulas(), *signs))
+            }
+            SignFormula::All(parts) => SignFormula::All(parts.iter().map(SignFormula::by_formulas).collect()),
+            SignFormula::Any(parts) => SignFormula::Any(parts.iter().map(SignFormula::by_formulas).collect()),
+        }
+    }
 }
 
 /// An expression that is zero wherever this operation jumps, if it can.

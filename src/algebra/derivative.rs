@@ -70,6 +70,7 @@ fn chain_rule(call: &Expr, function: Function, arguments: &[Expr], d: &[Expr]) -
         BesselJ | BesselY => times(&((of_order(-1) - of_order(1)) / two), &d[1]),
         Mod => &d[0] - times(&(u / &arguments[1]).apply(Floor), &d[1]),
         If => Expr::call(If, vec![u.clone(), d[1].clone(), d[2].clone()]),
+        Derived => Expr::call(Derived, vec![call.clone(), d[1].clone()]),
         Pi | Slope | Sign | Heaviside | Floor | Less | LessEqual | Equal => Expr::zero(),
     }
 }

@@ -21,6 +21,7 @@ pub struct Place<'a> {
 enum Regularity {
     Constant,
     Smooth,
+    Lipschitz,
     Continuous,
     Jumping,
 }
@@ -35,27 +36,37 @@ impl Place<'_> {
     /// The partial derivative by a variable that moves. Where the expression and its derivatives by all of those have
     /// values, it is differentiable.
     pub fn derivative(&self, whole: &Expr, var: Var) -> Expr {
+        self.differentiate(whole, var, true)
+    }
+
+    /// The same with values at fewer points, but with no test for zero, which intervals can never pass.
+    pub fn plain_derivative(&self, whole: &Expr, var: Var) -> Expr {
+        self.differentiate(whole, var, false)
+    }
+
+    fn differentiate(&self, whole: &Expr, var: Var, tests_for_zero: bool) -> Expr {
         use Regularity::*;
         let parts = self.parts(std::slice::from_ref(whole));
         let choose = |test: &Expr, unless_zero: Expr, at_zero: Expr| match parts[test].1 {
-            signs if !signs.meets(Signs::ZERO) || unless_zero == at_zero => unless_zero,
+            signs if !tests_for_zero || !signs.meets(Signs::ZERO) || unless_zero == at_zero => unless_zero,
             _ => Expr::call(Function::If, vec![test.clone(), unless_zero, at_zero]),
         };
         let times = |a: &Expr, b: &Expr| if a.is_zero() || b.is_zero() { Expr::zero() } else { a * b };
+        let is_rough = |regularity: Regularity| matches!(regularity, Lipschitz | Continuous);
         whole.fold(|expr, d: &[Expr]| {
             let usual = expr.diff_from(var, d);
             // A factor that vanishes and is differentiable needs no more of the other than continuity.
             match expr.node() {
-                Node::Mul(a, b) if parts[a].0.max(parts[b].0) == Continuous && !usual.is_zero() => {
+                Node::Mul(a, b) if is_rough(parts[a].0.max(parts[b].0)) && !usual.is_zero() => {
                     let (first, second) = (times(&d[0], b), times(a, &d[1]));
-                    let value = if parts[a].0 == Continuous && parts[b].0 > Constant {
-                        choose(b, usual, second)
-                    } else {
-                        usual
-                    };
-                    if parts[b].0 == Continuous && parts[a].0 > Constant { choose(a, value, first) } else { value }
+                    let value =
+                        if is_rough(parts[a].0) && parts[b].0 > Constant { choose(b, usual, second) } else { usual };
+                    if is_rough(parts[b].0) && parts[a].0 > Constant { choose(a, value, first) } else { value }
                 }
-                Node::Div(a, b) if parts[a].0 == Smooth && parts[b].0 == Continuous => choose(a, usual, &d[0] / b),
+                Node::Div(a, b) if parts[a].0 == Smooth && is_rough(parts[b].0) => choose(a, usual, &d[0] / b),
+                Node::Pow(a, b) if parts[a].0 == Lipschitz && b.as_number().is_some_and(|b| *b > Rat::ONE) => {
+                    choose(a, usual, Expr::zero())
+                }
                 _ if parts[expr].0 == Jumping => {
                     let moving = switch(expr).filter(|switch| switch.vars().into_iter().any(self.moves));
                     let steps = expr.node().children().into_iter().zip(d).take(match expr.node() {
@@ -91,8 +102,10 @@ impl Place<'_> {
                 // `0^x` jumps at zero.
                 Node::Pow(..) if inner[1] > Regularity::Constant && signs[0] != Signs::POSITIVE => Regularity::Jumping,
                 Node::Pow(_, exponent) if exponent.as_number().is_some_and(|e| e.is_int() || *e > Rat::ONE) => worst,
-                Node::Pow(..) | Node::Call(Sqrt | Abs, _) if may_vanish => Regularity::Continuous,
-                Node::Call(Min | Max | Asin | Acos | Acosh, _) => Regularity::Continuous,
+                Node::Pow(..) | Node::Call(Sqrt, _) if may_vanish => Regularity::Continuous,
+                Node::Call(Abs, _) if may_vanish => Regularity::Lipschitz,
+                Node::Call(Min | Max, _) => Regularity::Lipschitz,
+                Node::Call(Asin | Acos | Acosh, _) => Regularity::Continuous,
                 _ => worst,
             };
             parts.insert(expr, (own.max(worst), expr.signs_from(&signs, self.signs)));

@@ -158,6 +158,7 @@ impl Expr {
             (LessEqual, Some(a), Some(b)) => truth(a <= b),
             (Equal, Some(a), Some(b)) => truth(a == b),
             (If, Some(a), _) => arguments[if a.is_zero() { 2 } else { 1 }].clone(),
+            (Derived, ..) if arguments.iter().all(Expr::is_total) => arguments[1].clone(),
             _ => Expr::intern(Node::Call(function, arguments)),
         }
     }

@@ -45,6 +45,9 @@ pub enum Function {
     Equal,
     /// Condition, value if true, value if false.
     If,
+    /// What must have a value for a derivative to be spoken of, and that derivative's formula. Where only the formula has
+    /// none, the derivative may exist all the same, and its value is unknown.
+    Derived,
 }
 
 use Function::*;
@@ -87,13 +90,14 @@ impl Function {
             LessEqual => "less_equal",
             Equal => "equal",
             If => "if",
+            Derived => "derived",
         }
     }
 
     pub fn arity(self) -> usize {
         match self {
             Pi => 0,
-            Min | Max | Atan2 | Polygamma | BesselJ | BesselY | Mod | Less | LessEqual | Equal => 2,
+            Min | Max | Atan2 | Polygamma | BesselJ | BesselY | Mod | Less | LessEqual | Equal | Derived => 2,
             If => 3,
             _ => 1,
         }
@@ -104,12 +108,12 @@ impl Function {
         !matches!(
             self,
             Sqrt | Ln | Log10 | Tan | Asin | Acos | Atan2 | Acosh | Atanh | LnGamma | Polygamma | BesselY | Slope | Mod
-        )
+        ) && self != Derived
     }
 
     /// Whether its value can jump. Derivatives ignore the jumps, so no proof may rest on them.
     pub fn jumps(self) -> bool {
-        matches!(self, Atan2 | Sign | Heaviside | Floor | Mod | Less | LessEqual | Equal | If)
+        matches!(self, Atan2 | Sign | Heaviside | Floor | Mod | Less | LessEqual | Equal | If | Derived)
     }
 
     /// The value at the first `arity` arguments; NaN or infinite where it is undefined.
@@ -155,6 +159,7 @@ impl Function {
             Equal => truth(a == b),
             If if a != 0.0 => b,
             If => c,
+            Derived => b,
         }
     }
 }

@@ -30,7 +30,7 @@ pub struct EquilibriumPoint {
     pub point: Vec<f64>,
     /// Whether every state has a sign that the model allows it.
     pub in_domain: bool,
-    /// Each as its real and imaginary part, the greatest real part first. None where the rates have no derivative.
+    /// Each as its real and imaginary part, the greatest real part first. None where the rates are not known to have a derivative.
     pub eigenvalues: Vec<(f64, f64)>,
     /// Among the points with the same conserved totals. `None` if it could not be decided.
     pub stability: Option<Stability>,

@@ -6,7 +6,7 @@ use crate::model::{Global, Model, Prop, Role};
 use std::collections::BTreeSet;
 
 /// "The hypotheses imply the conclusion", for all values that the model's signs and `assume` lines allow, and
-/// wherever the expressions in it are defined. An equilibrium is not passed over for lack of a Jacobian, though.
+/// wherever the expressions in it are defined. A point is not passed over because the formula of a derivative fails, though.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
     pub hypotheses: Vec<Prop>,
@@ -42,25 +42,6 @@ impl Statement {
     /// It speaks only of the points where all of these have values.
     pub fn needed(&self, model: &Model) -> Vec<Expr> {
         self.props().flat_map(|prop| needed(model, prop)).chain(self.defined.iter().cloned()).collect()
-    }
-
-    /// The operations in it that come from a Jacobian which may not exist. Where one has no value, its truth is unknown.
-    pub fn doubtful(&self, model: &Model) -> Vec<Expr> {
-        if self.needed(model).iter().all(Expr::is_total) {
-            return Vec::new();
-        }
-        let rough = (0..model.equilibria.len()).filter(|&named| !model.is_smooth_at(named));
-        rough.flat_map(|named| self.doubtful_at(model, named)).collect()
-    }
-
-    pub fn doubtful_at(&self, model: &Model, equilibrium: usize) -> Vec<Expr> {
-        let rates: Vec<Expr> = model.rates.iter().map(|rate| model.at(equilibrium, rate)).collect();
-        let [own, given] = [self.needed(model), rates]
-            .map(|exprs| requirements(&exprs).into_iter().map(|need| need.sufficient).collect::<Vec<_>>());
-        let all = requirements(&model.jacobian_at(equilibrium).concat()).into_iter();
-        all.filter(|need| own.contains(&need.sufficient) && !given.contains(&need.sufficient))
-            .map(|need| need.operation)
-            .collect()
     }
 
     /// Without the equilibria that need only exist, as in `converges(E)` and `E ~ (1, 2)`.

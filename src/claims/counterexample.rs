@@ -8,11 +8,12 @@ use super::{
 use crate::algebra::real::{Real, Shown};
 use crate::algebra::{Expr, Rat, Var, number_text};
 use crate::analysis::equilibria::{Eigenvalue, spectrum};
+use crate::checker::equilibria::{EquilibriumEquations, domain, totals};
 use crate::checker::point::{Count, Counterexample, Point, free_variables, no_oracle};
 use crate::checker::proof::Statement;
 use crate::checker::theorems::Argument;
 use crate::checker::verdict::{Obstruction, Question};
-use crate::model::{Global, Notation, Prop, Role};
+use crate::model::{Global, Notation, Prop, Role, Scope, Values};
 use std::sync::Arc;
 
 /// No more facts than this are listed for the hypotheses, nor for the conclusion.
@@ -62,6 +63,20 @@ impl Decider<'_> {
         let equilibria = self.equilibria_shown(statement, point, &facts.mentioned);
         let failure = Failure { equilibria, hypotheses, facts: facts.listed, ..Failure::default() };
         Decision { outcome, ..located(statement, point, failure, facts.start) }
+    }
+
+    /// A scope's starting values are changes too, and a negative one widens the domain.
+    pub(super) fn add_starts(&self, failure: &mut Failure, scope: &Scope) {
+        let model = self.model;
+        for (state, value) in scope.changes.iter().filter(|change| model.is_state(change.0) && failure.start.is_none())
+        {
+            let name = model.name(*state);
+            if failure.changes.0.iter().any(|change| change.0 == name) {
+                failure.is_tabled = false;
+            } else if model.values.get(*state) != Some(value) {
+                failure.changes.0.push((name.into(), number_text(value)));
+            }
+        }
     }
 
     /// How a statement is seen to hold at given values.
@@ -123,6 +138,12 @@ fn located(statement: &Statement, point: &Point, mut failure: Failure, start: Op
     changes.extend(start.iter().flatten().cloned());
     changes.retain(|(var, value)| value.as_rational().is_none() || value.as_rational() != model.values.get(*var));
     failure.reproducible = changes.iter().all(|(_, value)| value.as_rational().is_some());
+    // The table keeps to the starting totals, and a claim does not.
+    let has_totals = |values: Values| {
+        let problem = EquilibriumEquations::new(model, &values, &domain(model));
+        !totals(&problem.equations, problem.fresh).is_empty()
+    };
+    failure.is_tabled = !failure.equilibria.is_empty() && point.rational_values().is_some_and(|all| !has_totals(all));
     failure.changes = named(&changes);
     failure.start = start.as_deref().map(named);
     Decision { counterexample: Some(named(&values)), failure: Some(failure), ..Decision::default() }

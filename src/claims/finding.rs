@@ -95,6 +95,8 @@ pub struct Failure {
     /// Whether those values are all rational, so that `-p` gives the very point.
     pub reproducible: bool,
     pub equilibria: Vec<EquilibriumShown>,
+    /// Whether the table of equilibria at those values lists the same points, with the same stability.
+    pub is_tabled: bool,
     /// What holds there of the hypotheses.
     pub hypotheses: Vec<EvaluatedPart>,
     /// What makes the conclusion false.

@@ -35,6 +35,10 @@ pub enum Reason {
     NoTrialSettled,
     /// The rates are not known to have a derivative at some equilibrium of this pattern.
     NoJacobian(usize),
+    /// The formula of a derivative has no value at some point, where the derivative may exist all the same.
+    NoDerivative,
+    /// The reader's message on the claim, under signs that its scope or a given value has widened.
+    NoMeaning(String),
     /// The body of a `some` has no value at one of its equilibria.
     NoValue,
     Unsettled(Option<Observation>),

@@ -24,11 +24,11 @@ pub use finding::*;
 pub use grounds::*;
 pub use smtlib::smtlib;
 
-use crate::algebra::{Rat, Var, number};
 use crate::analysis::dynamics::Fates;
 use crate::checker::verdict::Question;
-use crate::model::{Claim, Model, Notation, Scope};
+use crate::model::{Claim, Model, Notation};
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// In nodes.
@@ -69,13 +69,19 @@ pub fn check_with_progress(model: &Model, options: CheckSettings, done: &(dyn Fn
     let shared = Arc::new(Model { claims: Vec::new(), ..model.clone() });
     let fates = Fates::new(&shared);
     let decide = |claim: &Claim| {
-        let decide_in = |model: &Arc<Model>, fates: &Fates| {
+        let decide_in = |model: &Arc<Model>, fates: &Fates, claim: &Claim| {
             let decision = Decider { model, options, fates, text: &claim.text }.decide(claim);
             Finding::new(model.clone(), claim, decision, options.strict)
         };
-        match claim.scope.as_ref().and_then(|scope| widened_for(&shared, scope)).map(Arc::new) {
-            Some(widened) => decide_in(&widened, &Fates::new(&widened)),
-            None => decide_in(&shared, &fates),
+        match shared.posing(claim) {
+            Ok((Cow::Borrowed(_), claim)) => decide_in(&shared, &fates, &claim),
+            Ok((Cow::Owned(widened), claim)) => {
+                let widened = Arc::new(widened);
+                decide_in(&widened, &Fates::new(&widened), &claim)
+            }
+            Err(why) => {
+                Finding::new(shared.clone(), claim, Decision::undecided(Reason::NoMeaning(why)), options.strict)
+            }
         }
     };
     model.claims.par_iter().with_max_len(1).map(decide).inspect(|_| done()).collect()
@@ -85,7 +91,11 @@ impl Decider<'_> {
     fn decide(&self, claim: &Claim) -> Decision {
         let (question, witness) = (Question::of(self.model, claim), claim.witness.as_deref());
         match &claim.scope {
-            Some(scope) => self.scoped(&question, &self.model.values.with(&scope.changes), witness),
+            Some(scope) => {
+                let mut decision = self.scoped(&question, &self.model.values.with(&scope.changes), witness);
+                decision.failure.iter_mut().for_each(|failure| self.add_starts(failure, scope));
+                decision
+            }
             None => self.universal(&question, &self.model.values, witness),
         }
     }
@@ -103,14 +113,4 @@ impl Decider<'_> {
     fn scaled(&self, budget: u64) -> u64 {
         (budget as f64 * self.options.effort).ceil() as u64
     }
-}
-
-/// The model with its signs widened to hold a scope's values, if they lie outside them.
-fn widened_for(model: &Model, scope: &Scope) -> Option<Model> {
-    let ends = scope.running.iter().flat_map(|(var, range)| [(*var, range.low.clone()), (*var, range.high.clone())]);
-    let is_outside = |(var, value): &(Var, Rat)| !model.symbol(*var).signs.contains(number::sign(value));
-    let outside: Vec<(Var, Rat)> = scope.changes.iter().cloned().chain(ends).filter(is_outside).collect();
-    let mut widened = (!outside.is_empty()).then(|| model.clone())?;
-    outside.iter().for_each(|(var, value)| _ = widened.admit(*var, value));
-    Some(widened)
 }

@@ -62,9 +62,10 @@ impl<'m> Decider<'m> {
                 let mut cases = point.cases(&statement.equilibria).0.into_iter();
                 let lacking =
                     cases.find_map(|case| statement.equilibria.iter().copied().find(|&used| case.lacks_jacobian(used)));
-                lacking
-                    .filter(|_| !statement.speaks_of_solutions())
-                    .map_or_else(|| left_open(&tests), |used| Decision::undecided(Reason::NoJacobian(used)))
+                let reason = lacking.map(Reason::NoJacobian).filter(|_| !statement.speaks_of_solutions());
+                reason
+                    .or_else(|| self.unknown_derivative(statement))
+                    .map_or_else(|| left_open(&tests), Decision::undecided)
             }),
             _ => self.failure(question, &point, &evaluation, &tests),
         }

@@ -3,7 +3,7 @@
 //! Every quantifier is written as `exists`, and those that can be are made constants, so that most claims are
 //! free of quantifiers.
 
-use crate::algebra::defined::requirements;
+use crate::algebra::defined::{derivatives, requirements};
 use crate::algebra::matrix;
 use crate::algebra::{Expr, Function, Node, Rat, SignFormula, Signs, Var, number, postorder};
 use crate::checker::verdict::Question;
@@ -40,6 +40,11 @@ struct SmtWriter<'m> {
 }
 
 pub fn smtlib(model: &Model, claim: &Claim) -> Text {
+    let (model, claim) = model.posing(claim).or(Err(Inexpressible("a claim that has no meaning at these values")))?;
+    let (model, claim) = (&*model, &*claim);
+    if !derivatives(claim.prop.exprs().into_iter().chain(&claim.defined)).is_empty() {
+        return Err(Inexpressible("a derivative that may exist where its formula has no value"));
+    }
     let mut writer = SmtWriter {
         model,
         binders: vec![Binder::default()],

@@ -1,52 +1,75 @@
-//! Trials say nothing of an equilibrium at which a claim's truth is unknown, so those are sought apart.
+//! Trials say nothing of a point at which a claim's truth is unknown, so those are sought apart.
 
 use super::refuter::is_evidently_false;
 use super::{Decider, Reason};
-use crate::algebra::defined::undefined_or;
-use crate::algebra::{Expr, SignFormula};
+use crate::algebra::defined::{derivatives, undefined_or};
+use crate::algebra::{Expr, SignFormula, postorder};
 use crate::checker::proof::Statement;
-use crate::checker::statement::needed;
-use crate::model::Prop;
+use crate::checker::statement::{needed, patterns_in};
+use crate::model::{Prop, Role};
+use std::slice::from_ref;
 
 impl Decider<'_> {
-    /// If values are found at which an equilibrium lacks a Jacobian that the statement needs, or at which the body of a
-    /// `some` has no value.
+    /// If values are found at which an equilibrium lacks a Jacobian that the statement needs, or at which the formula of a
+    /// derivative, or the body of a `some`, has no value.
     pub(super) fn untested(&self, statement: &Statement) -> Option<Reason> {
         let model = self.model;
         let linearises = |prop: &Prop, used: usize| prop.any(&|part| matches!(part, Prop::Local(_, at) if *at == used));
         let lacks_jacobian = |&used: &usize| {
-            let exprs = match statement.props().any(|prop| linearises(prop, used)) {
-                true => model.jacobian_at(used).concat(),
-                false => statement.doubtful_at(model, used),
-            };
-            // Only the hypotheses that have values there can rule such a point out.
-            self.can_be_undefined(statement, used, &exprs, |prop| {
-                !linearises(prop, used) && statement.plainly(prop.clone()).doubtful_at(model, used).is_empty()
-            })
+            statement.props().any(|prop| linearises(prop, used))
+                && self.can_be_undefined(statement, &[used], &model.jacobian_at(used).concat(), &[], |prop| {
+                    !linearises(prop, used)
+                })
         };
         let rough = (0..model.equilibria.len()).filter(|&used| !model.is_smooth_at(used)).find(lacks_jacobian);
         let lacks_value = |part: &Prop| {
             let Prop::SomeEquilibrium(used, body) = part else { return false };
-            self.can_be_undefined(statement, *used, &needed(model, body), |prop| !prop.any(&|other| other == part))
+            self.can_be_undefined(statement, &[*used], &needed(model, body), &[], |prop| {
+                !prop.any(&|other| other == part)
+            })
         };
-        rough
-            .map(Reason::NoJacobian)
+        (rough.map(Reason::NoJacobian).or_else(|| self.unknown_derivative(statement)))
             .or_else(|| statement.props().any(|prop| prop.any(&lacks_value)).then_some(Reason::NoValue))
     }
 
+    pub(super) fn unknown_derivative(&self, statement: &Statement) -> Option<Reason> {
+        let model = self.model;
+        let all = derivatives(statement.props().flat_map(Prop::exprs).chain(&statement.defined));
+        let [_, formula] = all.into_iter().find(|[given, formula]| {
+            let at = Vec::from_iter(patterns_in(model, &(given + formula)));
+            // The search cannot give a bound variable a value.
+            formula.vars().into_iter().any(|var| model.symbol(var).role == Role::Bound)
+                || self.can_be_undefined(statement, &at, from_ref(formula), &[given.by_formulas()], |_| true)
+        })?;
+        let is_its_jacobian = |&used: &usize| {
+            let (entries, parts) = (model.jacobian_at(used).concat(), postorder([&formula]));
+            !model.is_smooth_at(used) && entries.iter().any(|entry| !entry.is_total() && parts.contains(&entry))
+        };
+        Some(
+            statement.equilibria.iter().copied().find(is_its_jacobian).map_or(Reason::NoDerivative, Reason::NoJacobian),
+        )
+    }
+
+    /// At equilibria of these patterns, and where all of `given` have values. Only the hypotheses that have values there
+    /// can rule such a point out.
     fn can_be_undefined(
         &self,
         statement: &Statement,
-        at: usize,
+        at: &[usize],
         exprs: &[Expr],
+        given: &[Expr],
         is_kept: impl Fn(&Prop) -> bool,
     ) -> bool {
-        let kept: Vec<Prop> = statement.hypotheses.iter().filter(|prop| is_kept(prop)).cloned().collect();
+        let is_known = |prop: &&Prop| is_kept(prop) && derivatives(prop.exprs()).is_empty();
+        let kept: Vec<Prop> = statement.hypotheses.iter().filter(is_known).cloned().collect();
         let equilibria: Vec<usize> =
-            statement.equilibria.iter().copied().filter(|&other| other != at).chain([at]).collect();
+            statement.equilibria.iter().filter(|other| !at.contains(other)).chain(at).copied().collect();
         ways(&undefined_or(exprs, SignFormula::FALSE)).into_iter().any(|way| {
-            let (hypotheses, equilibria) = ([&kept[..], &way].concat(), equilibria.clone());
-            is_evidently_false(self.model, &Statement { hypotheses, equilibria, ..statement.plainly(Prop::FALSE) })
+            let (hypotheses, equilibria, defined) = ([&kept[..], &way].concat(), equilibria.clone(), given.to_vec());
+            is_evidently_false(
+                self.model,
+                &Statement { hypotheses, equilibria, defined, ..statement.plainly(Prop::FALSE) },
+            )
         })
     }
 }

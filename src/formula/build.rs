@@ -102,6 +102,7 @@ impl Formula {
             Node::Mul(a, b) => of(a) * of(b),
             Node::Div(a, b) => of(a) / of(b),
             Node::Pow(a, b) => of(a).pow(of(b)),
+            Node::Call(Function::Derived, arguments) => of(&arguments[1]),
             Node::Call(function, arguments) if arguments.is_empty() => Formula::name(function.name()),
             Node::Call(function, arguments) => {
                 let mut arguments: Vec<&Expr> = arguments.iter().collect();

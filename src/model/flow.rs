@@ -101,7 +101,7 @@ impl Model {
         self.symbols.get(var.index()).map_or(Signs::ANY, |symbol| symbol.signs)
     }
 
-    fn at_place<T>(&self, point: &[Expr], also: Option<Var>, job: impl FnOnce(Place) -> T) -> T {
+    pub(super) fn at_place<T>(&self, point: &[Expr], also: Option<Var>, job: impl FnOnce(Place) -> T) -> T {
         let signs = |var: Var| match point.get(var.index()) {
             Some(value) if value.as_var() != Some(var) => value.evident_signs(&|var| self.signs_of(var)),
             // The point may lie outside the domain.

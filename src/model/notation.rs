@@ -73,7 +73,8 @@ impl<'a> Notation<'a> {
     pub fn can_be_typed(&self, expr: &Expr) -> bool {
         use Function::*;
         expr.fold(|part, operands: &[bool]| {
-            let is_internal = matches!(part.node(), Node::Call(If | Less | LessEqual | Equal | Slope | Polygamma, _));
+            let is_internal =
+                matches!(part.node(), Node::Call(If | Derived | Less | LessEqual | Equal | Slope | Polygamma, _));
             self.names.contains_key(part) || !is_internal && !operands.contains(&false)
         })
     }

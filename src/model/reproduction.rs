@@ -30,7 +30,9 @@ pub enum ReproductionError {
     NotInfected(String),
     #[error("no term makes new infections at this equilibrium; name them, as in `infections I = beta*S*I`")]
     NoInfections,
-    #[error("the equation of `{0}` has no derivative at this equilibrium")]
+    #[error(
+        "the equation of `{0}` is not known to have a derivative at this equilibrium for all values of the parameters"
+    )]
     NotSmooth(String),
     #[error("V is singular: nothing leaves `{0}`; choose the new infections, as in `infections I = beta*S*I`")]
     Singular(String),

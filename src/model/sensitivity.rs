@@ -9,6 +9,10 @@ pub struct Drift {
     pub slopes: Vec<Expr>,
     /// The theorem applies just where all of these have values.
     pub defined: Vec<Expr>,
+    /// Whether the slopes have values wherever the equilibrium has derivatives on its face.
+    pub is_smooth: bool,
+    /// The coordinates for a `*` that stay zero once they are.
+    pub staying: Vec<Var>,
 }
 
 impl Model {
@@ -23,15 +27,31 @@ impl Model {
         };
         // The last column holds the derivatives by the parameter.
         let mut rows: Matrix<Expr> = present.iter().map(|&i| row(i)).collect();
-        for (k, &i) in present.iter().enumerate().filter(|(_, i)| named.pattern[**i] == Signs::NON_NEGATIVE) {
-            // Where a `*` is zero and stays so, the equilibrium lies on a smaller face.
-            if on_face(i).substitute(|var| (var.index() == i).then(Expr::zero)).without_zeros().is_zero() {
-                rows[k][k] = Expr::call(Function::If, vec![named.point[i].clone(), rows[k][k].clone(), Expr::one()]);
-            }
+        // Where a `*` is zero and stays so, the equilibrium lies on a smaller face.
+        let stays = |i: usize, zero: &[usize]| {
+            on_face(i).substitute(|var| zero.contains(&var.index()).then(Expr::zero)).without_zeros().is_zero()
+        };
+        let mut stars: Vec<usize> =
+            present.iter().copied().filter(|&i| named.pattern[i] == Signs::NON_NEGATIVE).collect();
+        while let Some(leaving) = stars.iter().position(|&i| !stays(i, &stars)) {
+            stars.remove(leaving);
         }
-        let mut defined = rows.concat();
+        let (alone, together): (Vec<usize>, Vec<usize>) = stars.iter().partition(|&&i| stays(i, &[i]));
+        for (k, &i) in present.iter().enumerate().filter(|(_, i)| alone.contains(i)) {
+            rows[k][k] = Expr::call(Function::If, vec![named.point[i].clone(), rows[k][k].clone(), Expr::one()]);
+        }
+        let rates: Vec<Expr> = (0..self.dimension()).map(on_face).collect();
+        let is_smooth = self.at_place(&named.point, Some(parameter), |place| place.is_smooth(&rates));
+        let known = |formula: Expr| if is_smooth { formula } else { formula.derived(&[]) };
+        let mut defined: Vec<Expr> = rows.concat().into_iter().map(known).collect();
         rows.iter_mut().flatten().for_each(|entry| *entry = entry.without_zeros());
-        let mut solution = solve(&rows, &mut defined);
+        let (mut solution, divisors) = solve(&rows);
+        // On a face that several make together, the theorem may apply though the whole matrix is singular.
+        let off_those: Expr = together.iter().map(|&i| named.point[i].clone()).product();
+        defined.extend(divisors.into_iter().map(|divisor| {
+            let inverse = Expr::one() / known(divisor);
+            Expr::call(Function::If, vec![off_those.clone(), inverse.clone(), inverse.derived(&[])])
+        }));
 
         let mut slopes = vec![Expr::zero(); self.dimension()];
         present.iter().zip(&solution).for_each(|(&i, slope)| slopes[i] = slope.clone());
@@ -39,15 +59,17 @@ impl Model {
         // The absent states must stay at rest as it moves.
         for i in absent.iter().copied().filter(|&i| !on_face(i).without_zeros().is_zero()) {
             let push: Expr = row(i).iter().zip(&solution).map(|(entry, slope)| entry * slope).sum();
+            let push = if is_smooth && together.is_empty() { push } else { push.derived(&[]) };
             defined.push((-push.powi(2)).apply(Function::Sqrt));
         }
-        Drift { slopes, defined }
+        let staying = alone.iter().filter_map(|&i| named.point[i].as_var()).collect();
+        Drift { slopes, defined, is_smooth: is_smooth && together.is_empty(), staying }
     }
 }
 
-/// The `x` that makes `rows*(x, 1)` zero, by Cramer's rule on each diagonal block.
-fn solve(rows: &Matrix<Expr>, defined: &mut Vec<Expr>) -> Vec<Expr> {
-    let size = rows.len();
+/// The `x` that makes `rows*(x, 1)` zero, by Cramer's rule on each diagonal block, and the blocks' determinants.
+fn solve(rows: &Matrix<Expr>) -> (Vec<Expr>, Vec<Expr>) {
+    let (size, mut divisors) = (rows.len(), Vec::new());
     let mut pending = blocks(&principal(rows, &Vec::from_iter(0..size)));
     let mut known: Vec<Option<Expr>> = vec![None; size];
     while let Some(ready) = pending.iter().position(|block| {
@@ -60,12 +82,12 @@ fn solve(rows: &Matrix<Expr>, defined: &mut Vec<Expr>) -> Vec<Expr> {
         };
         let (matrix, right): (_, Vec<Expr>) = (principal(rows, &block), block.iter().map(rest).collect());
         let divisor = determinant(&matrix);
-        defined.push(Expr::one() / &divisor);
+        divisors.push(divisor.clone());
         for (column, &j) in block.iter().enumerate() {
             let mut replaced = matrix.clone();
             replaced.iter_mut().zip(&right).for_each(|(row, value)| row[column] = value.clone());
             known[j] = Some((determinant(&replaced) / &divisor).without_zeros());
         }
     }
-    known.into_iter().flatten().collect()
+    (known.into_iter().flatten().collect(), divisors)
 }

@@ -4,6 +4,7 @@ use super::{Claim, Prop};
 use crate::algebra::{Expr, Rat, Signs, Var};
 use crate::formula::Formula;
 pub use crate::syntax::{Dialect, RunDefaults};
+use std::sync::Arc;
 
 /// A system of ODEs, with what its file says about it.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +33,15 @@ pub struct Model {
     pub infection: Infection,
     pub run: RunDefaults,
     pub dialect: Dialect,
+    /// What [`Model::posing`] needs, if there are claims.
+    pub reading: Option<Arc<Reading>>,
+}
+
+/// A file's text, and the signs of its states and parameters with which it was read.
+#[derive(Debug)]
+pub struct Reading {
+    pub(super) text: String,
+    pub(super) signs: Vec<Signs>,
 }
 
 #[derive(Clone, Debug)]

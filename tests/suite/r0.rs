@@ -79,7 +79,7 @@ fn each_of_several_equilibria_has_its_own_value() {
 #[test]
 fn there_is_none_where_the_rates_jump() {
     let model = "par L, b, m, r\nS' = L - b*S*I - m*S\nI' = b*S*I - m*I - r*(1 - heav(-I))\ninfected I";
-    run_with(&["r0", "-"], model).fails(2, "has no derivative");
+    run_with(&["r0", "-"], model).fails(2, "is not known to have a derivative");
 }
 
 #[test]

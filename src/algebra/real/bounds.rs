@@ -177,7 +177,7 @@ impl Bounds {
             If if a.is_zero() => (c, true),
             If => (b.hull(c), false),
             Atan2 => (Bounds::new(-PI.next_up(), PI.next_up()), false),
-            Tan | LnGamma | Polygamma | BesselJ | BesselY => (Bounds::ALL, false),
+            Tan | Derived | LnGamma | Polygamma | BesselJ | BesselY => (Bounds::ALL, false),
         })
     }
 

@@ -90,6 +90,9 @@ impl<'a> Evaluator<'a> {
         if let Node::Call(Function::If, _) = expr.node() {
             return operands[if sign(&operands[0].clone()?)?.is_ne() { 1 } else { 2 }].clone();
         }
+        if let Node::Call(Function::Derived, _) = expr.node() {
+            return operands[0].clone().and(operands[1].clone().or(Err(NoValue::Unknown)));
+        }
         if operands.iter().any(|operand| matches!(operand, Err(NoValue::Undefined))) {
             return Err(NoValue::Undefined);
         }
@@ -196,6 +199,6 @@ fn call(function: Function, a: &Real, b: &Real) -> Evaluated {
         Less => truth(sign(&(a - b))?.is_lt()),
         LessEqual => truth(sign(&(a - b))?.is_le()),
         Equal => truth(sign(&(a - b))?.is_eq()),
-        If | LnGamma | Polygamma | BesselJ | BesselY => Err(NoValue::Unknown),
+        If | Derived | LnGamma | Polygamma | BesselJ | BesselY => Err(NoValue::Unknown),
     }
 }

@@ -4,11 +4,11 @@ use super::flow::{CompiledFlow, FaceEquations, Seed};
 use super::path::{ImplicitCurve, Vector};
 use super::perturbed::NormalForms;
 use super::results::{
-    Bifurcation, BifurcationKind, Branch, BranchPoint, DiagramParts, NotIsolated, Regime, RegimeEquilibrium,
-    rounded_signs,
+    Bifurcation, BifurcationKind, Branch, BranchPoint, DiagramParts, EquilibriumLabel, NotIsolated, Regime,
+    RegimeEquilibrium, rounded_signs,
 };
 use crate::algebra::real::Real;
-use crate::algebra::{Expr, Rat, Sort, Var, number};
+use crate::algebra::{Expr, Rat, Signs, Sort, Var, number};
 use crate::analysis::equilibria::ByName;
 use crate::checker::branches::{BranchShape, LocalKind, ParametrisedSystem};
 use crate::checker::equilibria::EquilibriumEquations;
@@ -21,6 +21,8 @@ const MAX_SEEDS: usize = 40;
 const SEED_SHARE: u64 = 40;
 /// Two located points that agree to this share are one.
 const SAME: f64 = 1e-6;
+/// A zero within this share of a step from its end is taken to lie there.
+const NEAR_END: f64 = 1e-4;
 
 /// The isolated equilibria with these values for the free parameters, as far as a short search finds them.
 pub fn equilibria_at(equations: &EquilibriumEquations, values: &[(Var, Rat)]) -> Result<Vec<Vec<f64>>, NotIsolated> {
@@ -128,7 +130,8 @@ impl Tracer<'_> {
 
     /// Splits a curve wherever the number of eigenvalues on the right changes.
     fn split(&self, face: &FaceEquations, points: &[Vector]) -> (Vec<Bifurcation>, Vec<Branch>) {
-        let unstable = |at: &Vector| self.flow.inertia(&face.inputs(at)).map(|counts| counts.positive);
+        let inertia = |at: &Vector| self.flow.inertia(&face.inputs(at));
+        let unstable = |at: &Vector| inertia(at).map(|counts| counts.positive);
         let (mut bifurcations, mut stretches) = (Vec::new(), vec![vec![points[0].clone()]]);
         let last = points.len() - 1;
         for (place, ends) in points.windows(2).enumerate() {
@@ -148,7 +151,17 @@ impl Tracer<'_> {
                     let rises = points
                         .get(place + 2)
                         .map_or(value(&at) < value(&ends[1]), |next| value(&ends[1]) < value(next));
-                    bifurcations.extend(self.classify(face, &at, ends, rank, rose != rises));
+                    // An eigenvalue that only sinks into rounding noise, as on an asymptote, has not crossed the axis.
+                    let (high, low): (&Vector, Vec<&Vector>) = match after < before {
+                        true => (&from, points[place + 1..].iter().collect()),
+                        false => (&ends[1], points[..=place].iter().rev().collect()),
+                    };
+                    let crosses = inertia(high).is_some_and(|high| {
+                        let mut side =
+                            low.into_iter().filter_map(inertia).take_while(|low| low.positive < high.positive);
+                        side.any(|low| low.negative > high.negative)
+                    });
+                    bifurcations.extend(crosses.then(|| self.classify(face, &at, ends, rank, rose != rises)).flatten());
                     stretches.last_mut().into_iter().for_each(|stretch| stretch.push(at.clone()));
                     stretches.push(vec![at]);
                 }
@@ -156,7 +169,52 @@ impl Tracer<'_> {
             }
             stretches.last_mut().into_iter().for_each(|stretch| stretch.push(ends[1].clone()));
         }
-        (bifurcations, stretches.iter().flat_map(|stretch| self.branches(face, stretch)).collect())
+        let mut branches: Vec<Branch> =
+            stretches.iter().flat_map(|stretch| self.branches(face, &self.with_zeros(face, stretch))).collect();
+        // For the same reason, only a curve that is nowhere hyperbolic is said not to be.
+        if points.iter().filter_map(inertia).any(|counts| counts.is_hyperbolic()) {
+            for one in branches.iter_mut().map(|branch| &mut branch.equilibrium) {
+                if one.inertia.is_some_and(|counts| !counts.is_hyperbolic()) {
+                    (one.stability, one.inertia) = (None, None);
+                }
+            }
+        }
+        (bifurcations, branches)
+    }
+
+    /// With each point added at which a state changes its sign.
+    fn with_zeros(&self, face: &FaceEquations, stretch: &[Vector]) -> Vec<Vector> {
+        let state = |at: &Vector, k: usize| self.flow.point(&face.inputs(at))[k];
+        let mut points = vec![stretch[0].clone()];
+        for ends in stretch.windows(2) {
+            let [from, to] = [0, 1].map(|end| self.flow.point(&face.inputs(&ends[end])));
+            // At a branch point, the zero is the end itself.
+            let changes = |&k: &usize| (-1.0 / NEAR_END..-NEAR_END).contains(&(from[k] / to[k]));
+            let zero = |k: usize| face.locate(&ends[0], &ends[1], |at| state(at, k)).map(|[at, _]| at);
+            let mut zeros: Vec<Vector> = (0..from.len()).filter(changes).filter_map(zero).collect();
+            let way = |at: &Vector| (at - &ends[0]).component_div(&face.scales(&ends[0])).norm();
+            zeros.order_by(|a, b| way(a).total_cmp(&way(b)));
+            points.extend(zeros.into_iter().chain([ends[1].clone()]));
+        }
+        points
+    }
+
+    /// The signs along each step. A state that is present anywhere on them is taken to be so throughout.
+    fn signs(&self, face: &FaceEquations, steps: &[&[Vector]]) -> Vec<Vec<Signs>> {
+        let along = |ends: &&[Vector]| {
+            let [from, to] = [0, 1].map(|end| self.flow.equilibrium(&face.inputs(&ends[end])));
+            rounded_signs(&from.iter().zip(to).map(|(from, to)| from + to).collect::<Vec<_>>())
+        };
+        let mut signs: Vec<Vec<Signs>> = steps.iter().map(along).collect();
+        for state in 0..self.model.dimension() {
+            let mut last =
+                signs.iter().map(|step| step[state]).find(|sign| *sign != Signs::ZERO).unwrap_or(Signs::ZERO);
+            for step in &mut signs {
+                last = if step[state] == Signs::ZERO { last } else { step[state] };
+                step[state] = last;
+            }
+        }
+        signs
     }
 
     /// Positive if more than `rank` eigenvalues lie right of the axis.
@@ -191,31 +249,29 @@ impl Tracer<'_> {
         Some(Bifurcation::local(self.model, kind, value(at), &self.flow.point(&inputs)))
     }
 
-    /// A stretch in pieces along which the parameter increases.
+    /// A stretch in pieces along which the parameter increases, and the name stays the same.
     fn branches(&self, face: &FaceEquations, stretch: &[Vector]) -> Vec<Branch> {
         let moves = |ends: &&[Vector]| {
             (value(&ends[0]) - value(&ends[1])).abs() > 1e-10 * self.flow.magnitude(self.flow.size, value(&ends[0]))
         };
         let steps: Vec<&[Vector]> = stretch.windows(2).filter(moves).collect();
         let rises = |ends: &[Vector]| value(&ends[0]) < value(&ends[1]);
-        let branch = |steps: &[&[Vector]]| {
-            let ends = steps[steps.len() / 2];
+        let steps: Vec<(&[Vector], Vec<Signs>)> = steps.iter().copied().zip(self.signs(face, &steps)).collect();
+        let branch = |steps: &[(&[Vector], Vec<Signs>)]| {
+            let (ends, signs) = &steps[steps.len() / 2];
             let middle = face.inputs(&face.between(&ends[0], &ends[1], 0.5).unwrap_or_else(|| ends[0].clone()));
-            let equilibrium = RegimeEquilibrium::new(
-                self.model,
-                &rounded_signs(&self.flow.point(&middle)),
-                self.flow.inertia(&middle),
-            );
+            let equilibrium = RegimeEquilibrium::new(self.model, signs, self.flow.inertia(&middle));
             let point = |at: &Vector| BranchPoint {
                 value: value(at),
-                point: ByName::states(self.model, self.flow.point(&face.inputs(at))),
+                point: ByName::states(self.model, self.flow.equilibrium(&face.inputs(at))),
             };
             let mut points: Vec<BranchPoint> =
-                [&steps[0][0]].into_iter().chain(steps.iter().map(|ends| &ends[1])).map(point).collect();
+                [&steps[0].0[0]].into_iter().chain(steps.iter().map(|step| &step.0[1])).map(point).collect();
             points.order_by(|a, b| a.value.total_cmp(&b.value));
             Branch { equilibrium, points }
         };
-        steps.chunk_by(|a, b| rises(a) == rises(b)).map(branch).collect()
+        let name = |signs: &[Signs]| EquilibriumLabel::new(self.model, signs);
+        steps.chunk_by(|a, b| rises(a.0) == rises(b.0) && name(&a.1) == name(&b.1)).map(branch).collect()
     }
 
     /// The ends of the range, the bifurcations, and the other ends of branches.

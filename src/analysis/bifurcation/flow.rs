@@ -20,6 +20,8 @@ const NOISE: f64 = 1e-14;
 const FARTHEST: f64 = 1e6;
 /// Steps in a state do not shrink with it below this share of its largest size, and a value this far below that is zero.
 const NEGLIGIBLE: f64 = 1e-10;
+/// A state whose error is below this share of it is not zero.
+const RESOLVED: f64 = 1e-3;
 
 /// The flow as a function of the states that remain and then the free parameters.
 pub struct CompiledFlow {
@@ -34,6 +36,8 @@ pub struct CompiledFlow {
     slopes: Tape,
     /// The size of each diagonal entry of the Jacobian before its terms cancel.
     diagonal: Tape,
+    /// The same of each rate.
+    gross: Tape,
     whole: Tape,
     /// The smallest and the largest size but zero of each of the model's states at a seed, if there is one.
     sizes: Vec<Option<[f64; 2]>>,
@@ -74,8 +78,9 @@ impl CompiledFlow {
         let jacobian = true_jacobian(&reduced.rates, &reduced.states);
         let slopes: Vec<Expr> = jacobian.into_iter().zip(&reduced.rates).flat_map(row).collect();
         let diagonal = slopes.iter().step_by(vars.len() + 1).map(uncancelled).collect();
-        let [rates, slopes, diagonal, whole] =
-            [&reduced.rates, &slopes, &diagonal, &reduced.whole].map(|exprs| Tape::new(exprs, &vars));
+        let gross = reduced.rates.iter().map(uncancelled).collect();
+        let [rates, slopes, diagonal, gross, whole] =
+            [&reduced.rates, &slopes, &diagonal, &gross, &reduced.whole].map(|exprs| Tape::new(exprs, &vars));
         let mut flow = CompiledFlow {
             size: reduced.states.len(),
             pattern: system.equations.pattern.clone(),
@@ -86,6 +91,7 @@ impl CompiledFlow {
             rates,
             slopes,
             diagonal,
+            gross,
             whole,
         };
         for (state, x) in seeds.iter().flat_map(|seed| seed.0.iter().map(|x| x.abs()).enumerate()) {
@@ -147,6 +153,23 @@ impl CompiledFlow {
     pub fn point(&self, inputs: &[f64]) -> Vec<f64> {
         let is_noise = |state: usize, x: f64| self.least_size(state).is_some_and(|size| x.abs() < NEGLIGIBLE * size);
         self.whole.values(inputs).into_iter().enumerate().map(|(k, x)| if is_noise(k, x) { 0.0 } else { x }).collect()
+    }
+
+    /// The same at an equilibrium, where a state however small is kept if its own equation tells it from zero.
+    pub fn equilibrium(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut point = self.point(inputs);
+        let small: Vec<usize> = (0..self.size).filter(|&k| inputs[k] != point[self.vars[k].index()]).collect();
+        if !small.is_empty() {
+            let [rates, slopes, gross] = [&self.rates, &self.slopes, &self.gross].map(|tape| tape.values(inputs));
+            for k in small {
+                if rates[k].abs() + f64::EPSILON * gross[k]
+                    < RESOLVED * (inputs[k] * slopes[k * inputs.len() + k]).abs()
+                {
+                    point[self.vars[k].index()] = inputs[k];
+                }
+            }
+        }
+        point
     }
 
     pub fn rates(&self, inputs: &[f64]) -> Vec<f64> {
@@ -225,9 +248,17 @@ impl ImplicitCurve for FaceEquations<'_> {
         Vector::from_iterator(at.len(), self.places.iter().zip(at).map(|(&k, &x)| self.flow.scale(k, x)))
     }
 
+    /// The equilibria of a smaller face solve these equations too.
+    fn is_resolved(&self, at: &Vector) -> bool {
+        let (flow, inputs) = (self.flow, self.inputs(at));
+        let rounded = flow.inputs(&flow.equilibrium(&inputs), &inputs[flow.size..]);
+        self.places.iter().all(|&k| k >= flow.size || rounded[k] != 0.0)
+            || flow.face(&rounded).places.len() >= self.places.len()
+    }
+
     fn is_inside(&self, at: &Vector) -> bool {
         let inputs = self.inputs(at);
-        let point = self.flow.point(&inputs);
+        let point = self.flow.equilibrium(&inputs);
         rounded_signs(&point).iter().zip(&self.flow.pattern).all(|(sign, allowed)| sign.within(*allowed))
             && inputs[self.flow.size..]
                 .iter()

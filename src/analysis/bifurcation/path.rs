@@ -13,6 +13,11 @@ pub trait ImplicitCurve {
     fn scales(&self, at: &Vector) -> Vector;
     fn is_inside(&self, at: &Vector) -> bool;
 
+    /// Whether a point to which Newton's method has come is on this curve, and not on another too near to tell apart.
+    fn is_resolved(&self, _at: &Vector) -> bool {
+        true
+    }
+
     /// A Newton step this short, in the scales, ends the iteration.
     fn last_newton_step(&self) -> f64 {
         1e-13
@@ -36,7 +41,9 @@ pub trait ImplicitCurve {
             let residual = residuals.component_div(weights).norm();
             let step = bordered(slopes, &scales, &normal, residuals.push(0.0))?;
             at -= step.component_mul(&scales);
-            if step.norm() < self.last_newton_step() || (step.norm() > previous / 2.0 && step.norm() < ROUNDING) {
+            let is_last =
+                step.norm() < self.last_newton_step() || (step.norm() > previous / 2.0 && step.norm() < ROUNDING);
+            if is_last && self.is_resolved(&at) {
                 return Some(at);
             }
             // Near a bifurcation the parameter is found last, so a step may grow while the residual falls.

@@ -3,13 +3,13 @@
 use super::likely::solve_with_likely_faces;
 use crate::algebra::matrix::{blocks, principal};
 use crate::algebra::real::{Inertia, Real, inertia};
-use crate::algebra::{Expr, Rat, Signs, Sort, budget, number};
+use crate::algebra::{Rat, Signs, Sort, budget, number};
 use crate::checker::equilibria::Complete;
 use crate::checker::equilibria::{
     ConservedTotal, Continuum, EquilibriumEquations, EquilibriumSet, Gap, Reduced, domain, evaluator, starting_levels,
     totals,
 };
-use crate::checker::point::true_jacobian;
+use crate::checker::point::true_jacobian_at;
 use crate::formula::Formula;
 use crate::model::{Model, Notation, Values};
 use crate::numeric::linear::eigenvalues;
@@ -52,7 +52,7 @@ pub struct Equilibrium {
     #[serde(skip)]
     pub coordinates: Vec<Real>,
     pub in_domain: bool,
-    /// Greatest real part first; none where the equations have no derivative.
+    /// Greatest real part first; none where the equations are not known to have a derivative.
     pub eigenvalues: Vec<Eigenvalue>,
     /// Among the points with the same totals, like `inertia`. `None` if it could not be decided.
     pub stability: Option<Stability>,
@@ -196,8 +196,10 @@ impl EquilibriumTable {
         }
         let listed = outside.as_ref().filter(|_| all);
         continua.extend(listed.map(|outside| summaries(model, outside, false, !levels.is_empty())).unwrap_or_default());
-        let jacobian = true_jacobian(&reduced.rates, &reduced.states);
-        let describe = |point: &Vec<Real>| Equilibrium::new(model, values, &jacobian, point, is_inside(point));
+        let jacobian = true_jacobian_at(&reduced.rates, &reduced.states);
+        let describe = |point: &Vec<Real>| {
+            Equilibrium::new(model, jacobian(&mut evaluator(values, point)).ok(), point, is_inside(point))
+        };
         let notation = Notation::expanded(model);
         let summarise = |(place, total): (usize, &ConservedTotal)| TotalSummary {
             total: notation.expr(&total.expr()),
@@ -252,15 +254,14 @@ fn summaries(
 }
 
 impl Equilibrium {
-    /// `jacobian` is that of the flow with its totals held; each total adds an eigenvalue of zero.
-    fn new(model: &Model, values: &Values, jacobian: &[Vec<Expr>], point: &[Real], in_domain: bool) -> Equilibrium {
-        let matrix = evaluator(values, point).matrix(jacobian);
-        let counts = matrix.as_ref().ok().and_then(|matrix| budget::limited(EIGENVALUE_WORK, || inertia(matrix))?);
+    /// `matrix` is the Jacobian of the flow with its totals held; each total adds an eigenvalue of zero.
+    fn new(model: &Model, matrix: Option<Vec<Vec<Real>>>, point: &[Real], in_domain: bool) -> Equilibrium {
+        let counts = matrix.as_ref().and_then(|matrix| budget::limited(EIGENVALUE_WORK, || inertia(matrix))?);
         let eigenvalues = matrix.map_or(Vec::new(), |matrix| {
             let rounded: Vec<Vec<f64>> = matrix.iter().map(|row| row.iter().map(Real::to_f64).collect()).collect();
             let mut all = spectrum(&rounded, counts);
             let place = all.partition_point(|z| z.re > 0.0);
-            all.splice(place..place, vec![Eigenvalue { re: 0.0, im: 0.0 }; point.len() - jacobian.len()]);
+            all.splice(place..place, vec![Eigenvalue { re: 0.0, im: 0.0 }; point.len() - matrix.len()]);
             all
         });
         let fractions: Option<Vec<String>> =

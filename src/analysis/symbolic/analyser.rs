@@ -142,7 +142,10 @@ impl<'a> Analyser<'a> {
         let free: Vec<&FaceSolution> = found.branches.iter().map(|(_, branch)| branch).filter(is_free).collect();
         let of = |branch: &&FaceSolution| {
             let point: Vec<Expr> = branch.point.iter().map(|value| field.expr(value)).collect();
-            model.next_generation(&point, &[]).and_then(|generation| generation.dominant_eigenvalue()).ok()
+            let generation = model.next_generation(&point, &[]).ok()?;
+            // With a negative entry, the formula is not the spectral radius.
+            let is_negative = |entry: &Expr| model.pin(entry, &model.values).eval(|_| f64::NAN) < 0.0;
+            generation.dominant_eigenvalue().ok().filter(|_| !generation.k.iter().flatten().any(is_negative))
         };
         if !infected.is_empty()
             && !self.simplifier.is_taken("R0")

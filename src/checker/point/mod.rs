@@ -13,7 +13,7 @@ mod values;
 
 pub use super::statement::free_variables;
 pub use counting::Count;
-pub use linearise::true_jacobian;
+pub use linearise::{true_jacobian, true_jacobian_at};
 pub use truth::{Oracle, all_of, no_oracle};
 pub use values::Point;
 
@@ -163,15 +163,10 @@ pub fn is_false_alarm(model: &Model, statement: &Statement, witness: &Witness) -
 }
 
 fn fails_at(point: &Point, statement: &Statement, oracle: Oracle) -> Result<(), InvalidWitness> {
-    let have_values = |exprs: Vec<Expr>| all_of(exprs.iter().map(|expr| point.has_value(expr)));
-    let defined = have_values(statement.needed(point.model));
-    if defined == Some(false) && have_values(statement.doubtful(point.model)) != Some(true) {
-        let fails = |prop| point.is_defined(prop) == Some(true) && point.truth(prop, &no_oracle) == Some(false);
-        return Err(if statement.hypotheses.iter().any(fails) {
-            InvalidWitness::HypothesisFails
-        } else {
-            InvalidWitness::CannotTell
-        });
+    let defined = all_of(statement.needed(point.model).iter().map(|expr| point.has_value(expr)));
+    let fails = |prop| point.is_defined(prop) == Some(true) && point.truth(prop, &no_oracle) == Some(false);
+    if defined.is_none() && statement.hypotheses.iter().any(fails) {
+        return Err(InvalidWitness::HypothesisFails);
     }
     require(defined, InvalidWitness::Undefined)?;
     // The oracle is costly, so it is asked last.

@@ -4,7 +4,7 @@ use super::{Point, all_of, no_oracle};
 use crate::algebra::defined::{requirements, switches};
 use crate::algebra::matrix::principal;
 use crate::algebra::real::inertia;
-use crate::algebra::{Expr, Signs, Var, number};
+use crate::algebra::{Expr, Node, Signs, Var, number, postorder};
 use crate::checker::statement::Statement;
 use crate::checker::theorems::region::is_invariant_face;
 use crate::model::{Local, Prop, Role};
@@ -34,16 +34,26 @@ impl<'m> Neighbourhood<'m> {
 
     /// For a continuous expression.
     fn keeps_sign(&self, expr: &Expr) -> bool {
-        expr.vanishes()
-            || expr.vars().iter().all(|var| self.pinned.contains(var))
-            || self.point.has_sign(expr, Signs::NON_ZERO) == Some(true)
+        self.is_fixed(expr) || self.point.has_sign(expr, Signs::NON_ZERO) == Some(true)
+    }
+
+    fn is_fixed(&self, expr: &Expr) -> bool {
+        expr.vanishes() || expr.vars().iter().all(|var| self.pinned.contains(var))
     }
 
     /// And defined.
     pub fn is_continuous(&self, exprs: &[Expr]) -> bool {
         let needs = requirements(exprs);
         let edges = needs.iter().flat_map(|need| need.sufficient.exprs()).cloned().chain(switches(exprs));
+        // A negative base has a power only while the exponent stays whole.
+        let keeps_value = |part: &Expr| match part.node() {
+            Node::Pow(base, exponent) if !self.is_fixed(exponent) => {
+                self.point.has_sign(base, Signs::NON_NEGATIVE) == Some(true)
+            }
+            _ => true,
+        };
         all_of(exprs.iter().map(|expr| self.point.has_value(expr))) == Some(true)
+            && postorder(exprs).into_iter().all(keeps_value)
             && edges.into_iter().all(|edge| self.keeps_sign(&edge))
     }
 

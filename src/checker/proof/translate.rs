@@ -53,13 +53,8 @@ pub fn translate(model: &Model, statement: &Statement) -> Result<Negation, Inval
         met: vec![],
     };
     let mut rest = vec![translator.prop(&statement.conclusion, false)?];
-    // Each hypothesis as it stands where its own expressions may have no value.
-    let mut where_defined = Vec::new();
     for hypothesis in statement.hypotheses.iter().chain(&model.assumptions) {
-        let before = translator.met.len();
-        let formula = translator.prop(hypothesis, true)?;
-        where_defined.push((formula.clone(), before..translator.met.len()));
-        rest.push(formula);
+        rest.push(translator.prop(hypothesis, true)?);
     }
     for expr in &statement.defined {
         translator.expr(expr)?;
@@ -70,15 +65,8 @@ pub fn translate(model: &Model, statement: &Statement) -> Result<Negation, Inval
         let (equations, rates) = translator.equilibrium(&named.pattern, &named.point)?;
         setting.extend([equations, defined(&rates)]);
     }
-    let doubtful: Vec<Expr> = statement.doubtful(model).iter().map(|expr| translator.pin(expr)).collect();
     let Translator { variables, sets, met, .. } = translator;
-    let mut defined = defined(&met);
-    if !doubtful.is_empty() {
-        let hypotheses = where_defined.into_iter().map(|(formula, own)| undefined_or(&met[own], formula));
-        let unknown = SignFormula::all([undefined_or(&doubtful, SignFormula::FALSE)].into_iter().chain(hypotheses));
-        rest.insert(0, std::mem::replace(&mut defined, SignFormula::TRUE));
-        rest = vec![SignFormula::any([SignFormula::all(rest), unknown])];
-    }
+    let (defined, rest) = (defined(&met).by_formulas(), rest.iter().map(SignFormula::by_formulas).collect());
     Ok(Negation { variables, sets, setting: SignFormula::all(setting), defined, rest })
 }
 
@@ -92,7 +80,13 @@ impl Translator<'_> {
         };
         Ok(match prop {
             Prop::Compare(left, signs, right) => {
-                compare(&self.expr(left)?, if truth { *signs } else { !*signs }, &self.expr(right)?)
+                let (left, right) = (self.expr(left)?, self.expr(right)?);
+                // An infinite size is a large number, and a quantified variable could be larger.
+                let uses = |var: Var| left.uses(var) || right.uses(var);
+                let outgrows =
+                    self.enclosing.iter().any(|&var| uses(var)) && self.sets.iter().any(|set| uses(set.size));
+                require(!outgrows, InvalidStep::NestedQuantifiers)?;
+                compare(&left, if truth { *signs } else { !*signs }, &right)
             }
             Prop::Named(_, inner) => self.prop(inner, truth)?,
             Prop::Not(inner) => self.prop(inner, !truth)?,
@@ -284,7 +278,8 @@ impl Translator<'_> {
         }
         self.enclosing.truncate(depth);
         self.met = outer;
-        let (inside, outside) = (SignFormula::all([inside, defined(&met)]), undefined_or(&met, outside));
+        let [inside, outside] =
+            [SignFormula::all([inside, defined(&met)]), undefined_or(&met, outside)].map(|side| side.by_formulas());
         // A size is one number, so it cannot vary with the variable of an enclosing quantifier.
         require(
             !self.enclosing.iter().any(|&outer| inside.uses(outer) || outside.uses(outer)),

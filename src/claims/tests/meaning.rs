@@ -5,6 +5,7 @@ use super::verdicts::{expect, extent};
 use crate::checker::verdict::Extent;
 use crate::claims::Verdict::{Proved, Refuted, Supported, Undecided, Vacuous};
 use crate::claims::{Emptiness, Reason};
+use crate::model::Model;
 
 const HARVEST: &str = "par r=2, K=3, h=1\nx' = r*x*(1 - x/K) - h*x\nequilibrium E = (+)\nequilibrium A = (*)";
 const SIR: &str = "par L=1, b=3, m=1, g=1\nS' = L - b*S*I - m*S\nI' = b*S*I - (m + g)*I\nR' = g*I - m*R
@@ -31,6 +32,69 @@ fn a_derivative_at_a_star_is_taken_on_its_own_face() {
     expect(Proved, HARVEST, "at {}: diff(A.x, h) == 0 or diff(A.x, h) == -1.5");
     // At a fold the theorem does not apply.
     expect(Vacuous, "par h=0.25\nx' = x*(1 - x) - h\nequilibrium E = (+)", "at {}: diff(E.x, h) < 0");
+}
+
+#[test]
+fn a_star_that_is_zero_keeps_its_derivatives() {
+    for claim in ["diff(A.J[x,x], r) < 0", "at {}: diff(A.J[x,x], r) < 0"] {
+        expect(Refuted, THETA, claim);
+    }
+    expect(Proved, THETA, "at {}: diff(A.J[x,x], r) == 1 or diff(A.J[x,x], r) == -1/2");
+    let square = "par a=1\nx' = x*(a^2 - x)\nequilibrium A = (*)";
+    for scope in ["", "at {}: ", "for a in 1..2: "] {
+        expect(Refuted, square, &format!("{scope}diff(diff(A.x, a), a) > 0"));
+    }
+    expect(Proved, square, "diff(diff(A.x, a), a) == 2 <=> A.x > 0");
+    // The two are zero together, and on that face the theorem applies at the threshold too.
+    let stages = "par L=1\nS' = L - S - S*I\nE' = S*I - E\nI' = E - I\nequilibrium A = (+, *, *)";
+    expect(Undecided, stages, "at {}: diff(A.S, L) < 0");
+}
+
+#[test]
+fn a_point_is_not_passed_over_where_the_formula_of_a_derivative_fails() {
+    let free = "real v\npar b=2\nv' = -v\nx' = -x";
+    expect(Refuted, free, "diff(abs(v)^2, v) != 0");
+    expect(Refuted, free, "diff(max(0, x - 1)^2, x) == 0 => x < 1");
+    expect(Proved, free, "v == 0 => ddt(abs(v)^3) == 0");
+    for claim in [
+        "x < 1 => diff(x^b, b) < 0",
+        "diff(cos(abs(v)), v)^2 + v^2 > 0",
+        "v == 0 => diff(cos(abs(v)), v) == 1",
+        "at {}: forall(z in -1..1: diff(sqrt(z^4), z) != 0)",
+    ] {
+        assert!(matches!(expect(Undecided, free, claim).reason, Some(Reason::NoDerivative)), "{claim}");
+    }
+    expect(Undecided, CONE, "forall(z in 0..1: O.J[x,x] < z)");
+    expect(Proved, free, "x > 0 => diff(sqrt(x), x) > 0");
+    expect(Proved, free, "diff(sqrt(x) + ln(x), x) > 0");
+    expect(Proved, free, "v != 0 => ddt(abs(v)) < 0");
+}
+
+#[test]
+fn a_claim_is_read_with_the_signs_of_its_scope() {
+    let model = "par b=2, g=1, a=1\nS' = 1 - S\nI' = b*S*I - g*I\ninfections I = b*S*I\nequilibrium D = (+, 0)";
+    expect(Proved, model, "at {b=-1}: R0(D) == 1");
+    expect(Refuted, model, "for b in -1..1: R0(D) == b/g");
+    expect(Undecided, model, "at {a=0}: diff(heav(a), a) == 0");
+    expect(Undecided, model, "at {}: forall(S in -2..0: diff(heav(S + 1), S) == 0)");
+    expect(Undecided, "par a=1\nreal y\ny' = -y + sign(y^2 + a)\nequilibrium O = (0)", "at {a=0}: O.J[y,y] == -1");
+}
+
+#[test]
+fn a_count_is_not_differentiated_by_what_changes_it() {
+    for term in ["diff(count(A), h)", "diff(positive_roots(z - A.x, z), h)", "ddt(positive_roots(z - x + 1, z))"] {
+        let errors = Model::parse(format!("{HARVEST}\nclaim \"c\": {term} == 0")).unwrap_err();
+        assert!(format!("{errors:?}").contains("changes by jumps"), "{term}");
+    }
+    expect(Proved, HARVEST, "at {}: diff(x*count(A), x) == 2");
+}
+
+#[test]
+fn a_continuum_is_more_than_any_number() {
+    let line = "x' = -x*y + y\ny' = x*y - y\nequilibrium E = (+, +)";
+    expect(Proved, line, "at {}: count(E) > 1000");
+    assert_ne!(decide(line, "not forall(z in (0, inf): count(E) > z)").verdict(), Proved);
+    assert_ne!(decide(line, "some(E: E.y > count(E))").verdict(), Proved);
 }
 
 #[test]
@@ -148,6 +212,7 @@ fn an_extent_is_given_only_where_it_is_so() {
         assert!(matches!(extent(&expect(Refuted, logistic, claim)), None | Some(Extent::Open)), "{claim}");
     }
     assert_ne!(extent(&expect(Refuted, logistic, "positive_roots((z - a)^2*(z - 1), z) == 2")), Some(Extent::Open));
+    assert_ne!(extent(&expect(Refuted, logistic, "(b - 1.5)^a > 0")), Some(Extent::Open));
     assert_eq!(extent(&expect(Refuted, logistic, "positive_roots((z - a)*(z - b), z) < 2")), Some(Extent::Open));
 }
 

@@ -111,6 +111,7 @@ impl<'a> Lowering<'a> {
         self.declare_binders(statements);
         self.lower_values(statements);
         self.lower_domains(statements);
+        self.widen();
         for statement in statements {
             if let StatementSyntax::Equation(name, body) = statement {
                 _ = self.lower_equation(name, body);
@@ -126,12 +127,17 @@ impl<'a> Lowering<'a> {
                 _ => Ok(()),
             };
         }
+        // These lines can widen a parameter's signs, so nothing in them may rest on those.
+        let signs: Vec<(Var, Signs)> = self.model.parameters().map(|var| (var, self.model.signs_of(var))).collect();
+        signs.iter().for_each(|(var, _)| self.model.symbols[var.index()].signs = Signs::ANY);
         for statement in statements {
             if let StatementSyntax::Assume(term, text) = statement {
                 _ = self.lower_assumption(term, text);
             }
         }
+        signs.iter().for_each(|(var, signs)| self.model.symbols[var.index()].signs = *signs);
         self.apply_bounds(statements);
+        self.widen();
         for statement in statements {
             _ = self.tracked(|this| this.lower_named(statement));
         }
@@ -152,6 +158,9 @@ impl<'a> Lowering<'a> {
         }
         for name in binders {
             let key = self.key(&name.text);
+            if let Some(&(_, Meaning::Variable(state))) = self.names.get(&key) {
+                self.rebound.insert(state);
+            }
             if key != "t" && !self.names.contains_key(&key) && !self.loose.contains_key(&key) {
                 self.loose.insert(key, self.model.add_symbol(name.text, Role::Bound, Signs::ANY));
             }

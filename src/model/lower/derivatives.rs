@@ -1,20 +1,85 @@
 //! `diff` and `ddt`.
+//!
+//! A derivative may exist where its formula has no value. Unless the form of an expression rules that out, the formula is
+//! marked as [`Function::Derived`], so that such a point is unknown and not passed over.
 
 use super::{Locals, Lowered, Lowering, Uses};
-use crate::algebra::{Expr, Place, Var, postorder};
+use crate::algebra::defined::derivatives;
+use crate::algebra::{Expr, Function, Place, Signs, Var, postorder};
 use crate::model::Role;
 use crate::syntax::{Diagnostic, Span, Term, limits};
 use std::collections::BTreeSet;
+
+/// For how many `*` a derivative is taken apart on the face where each is zero.
+const STARS_APART: usize = 3;
 
 impl<'a> Lowering<'a> {
     pub(super) fn along_flow(&mut self, term: &'a Term, span: Span, locals: &Locals) -> Lowered<Expr> {
         self.require_rates(span)?;
         let value = self.differentiated(term, locals)?;
+        self.refuse_counts(&value, term.span, |this, var| this.model.is_state(var))?;
         let states: Vec<Var> = value.vars().into_iter().filter(|&var| self.model.is_state(var)).collect();
         self.spend(states.len() * postorder([&value]).len(), span)?;
-        let model = &self.model;
-        let place = Place { moves: &|var| model.is_state(var), signs: &|var| model.signs_of(var) };
-        Ok(states.into_iter().map(|state| place.derivative(&value, state) * &model.rates[state.index()]).sum())
+        let slopes: Vec<(Var, Expr)> = states.iter().map(|&x| (x, self.model.rates[x.index()].clone())).collect();
+        let rates: Vec<Expr> = slopes.iter().map(|slope| slope.1.clone()).collect();
+        Ok(self.along(&value, &slopes, &rates))
+    }
+
+    pub(super) fn partial(&self, value: &Expr, by: Var) -> Expr {
+        self.along(value, &[(by, Expr::one())], &[])
+    }
+
+    /// The derivative as these variables move at these rates, which have values where all of `given` do.
+    fn along(&self, value: &Expr, slopes: &[(Var, Expr)], given: &[Expr]) -> Expr {
+        let formula = self.chain_rule(&value.by_formulas(), slopes, &[], &[]);
+        match self.is_smooth(value, slopes) {
+            true => formula,
+            false => formula.derived(&[std::slice::from_ref(value), given].concat()),
+        }
+    }
+
+    fn is_smooth(&self, value: &Expr, slopes: &[(Var, Expr)]) -> bool {
+        let moves = |var: Var| slopes.iter().any(|slope| slope.0 == var);
+        let place = Place { moves: &moves, signs: &|var| self.signs_anywhere(var) };
+        derivatives([value]).is_empty() && place.is_smooth(std::slice::from_ref(value))
+    }
+
+    /// Each of `staying` is either zero, and then does not move, or positive.
+    fn chain_rule(&self, value: &Expr, slopes: &[(Var, Expr)], staying: &[Var], positive: &[Var]) -> Expr {
+        if let [star, rest @ ..] = staying {
+            let on_face = value.substitute(|var| (var == *star).then(Expr::zero));
+            let inside = self.chain_rule(value, slopes, rest, &[positive, &[*star]].concat());
+            let on_face = self.chain_rule(&on_face, slopes, rest, positive);
+            return Expr::call(Function::If, vec![(*star).into(), inside, on_face]);
+        }
+        let moves = |var: Var| slopes.iter().any(|slope| slope.0 == var);
+        let signs = |var: Var| if positive.contains(&var) { Signs::POSITIVE } else { self.signs_anywhere(var) };
+        let place = Place { moves: &moves, signs: &signs };
+        slopes
+            .iter()
+            .filter(|slope| value.uses(slope.0))
+            .map(|(var, slope)| place.derivative(value, *var) * slope)
+            .sum()
+    }
+
+    /// A `forall` can take a state out of its domain.
+    fn signs_anywhere(&self, var: Var) -> Signs {
+        if self.rebound.contains(&var) { Signs::ANY } else { self.model.signs_of(var) }
+    }
+
+    /// A count is constant but for jumps, and nothing here tells where those are.
+    fn refuse_counts(&mut self, value: &Expr, span: Span, moves: impl Fn(&Self, Var) -> bool) -> Lowered<()> {
+        let changes = |var: &Var| {
+            let depends = |inner: Var| match self.model.symbol(inner).role {
+                Role::Count { .. } | Role::Coordinate { .. } => self.model.parameters().any(|one| moves(self, one)),
+                _ => moves(self, inner),
+            };
+            matches!(self.model.symbol(*var).role, Role::Count { .. } | Role::PositiveRoots { .. })
+                && self.free_variables(&(*var).into()).into_iter().any(depends)
+        };
+        let Some(count) = value.vars().into_iter().find(changes) else { return Ok(()) };
+        let message = format!("`{}` changes by jumps, so it cannot be differentiated", self.model.name(count));
+        self.fail_with(span, message, "state its value on a range, with `for`")
     }
 
     pub(super) fn derivative(&mut self, term: &'a Term, by: &'a Term, locals: &Locals) -> Lowered<Expr> {
@@ -32,10 +97,11 @@ impl<'a> Lowering<'a> {
                 warning.help("a function is differentiated before its arguments go in; write `diff` in the claim"),
             );
         }
+        self.refuse_counts(&value, term.span, |_, other| other == var)?;
         match role {
             _ if !self.has_rates => Ok(value.diff(var)),
             Role::Parameter => self.following_equilibria(&value, var, term.span),
-            _ => Ok(self.model.derivative(&value, var)),
+            _ => Ok(self.partial(&value, var)),
         }
     }
 
@@ -46,6 +112,7 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         let mut slopes = vec![(parameter, Expr::one())];
+        let (mut given, mut staying, mut is_smooth) = (vec![value.clone()], Vec::new(), true);
         for equilibrium in value.vars().into_iter().filter_map(|var| owner(self, var)).collect::<BTreeSet<_>>() {
             let point = self.model.equilibria[equilibrium].point.clone();
             let order = point.iter().filter(|coordinate| !coordinate.is_zero()).count();
@@ -59,13 +126,17 @@ impl<'a> Lowering<'a> {
             let drift = self.cache.drifts.entry((equilibrium, parameter));
             let drift = drift.or_insert_with(|| self.model.drift(equilibrium, parameter));
             slopes.extend(point.iter().zip(&drift.slopes).filter_map(|(x, slope)| Some((x.as_var()?, slope.clone()))));
-            self.uses.absorb(Uses { defined: drift.defined.clone(), ..Uses::default() });
+            given.extend(drift.defined.iter().cloned());
+            staying.extend(drift.staying.iter().filter(|star| value.uses(**star)));
+            is_smooth &= drift.is_smooth;
         }
         slopes.retain(|(var, slope)| !slope.is_zero() && value.uses(*var));
-        self.spend(slopes.len() * postorder([value]).len(), span)?;
-        let moves = |var: Var| slopes.iter().any(|slope| slope.0 == var);
-        let place = Place { moves: &moves, signs: &|var| self.model.signs_of(var) };
-        Ok(slopes.iter().map(|(var, slope)| place.derivative(value, *var) * slope).sum())
+        self.uses.absorb(Uses { defined: given.clone(), ..Uses::default() });
+        let is_plain = self.is_smooth(value, &slopes);
+        staying.truncate(if is_plain { 0 } else { STARS_APART });
+        self.spend((slopes.len() * postorder([value]).len()) << staying.len(), span)?;
+        let formula = self.chain_rule(&value.by_formulas(), &slopes, &staying, &[]);
+        Ok(if is_smooth && is_plain { formula } else { formula.derived(&given) })
     }
 
     fn differentiated(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {

@@ -12,12 +12,13 @@ mod names;
 mod prop;
 mod series;
 mod terms;
+mod widen;
 
 pub use constant::read_number;
 pub use names::{FUNCTIONS, as_product};
 
 use super::{Definition, Dialect, Model, Prop};
-use crate::algebra::{Expr, Var};
+use crate::algebra::{Expr, Signs, Var};
 use crate::syntax::{self, Diagnostic, Diagnostics, File, Name, Span, Term, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -114,6 +115,10 @@ struct Lowering<'a> {
     undeclared: Vec<(String, usize)>,
     /// Names that only `forall` and `positive_roots` declare. A definition may use one; a claim must bind it.
     loose: FxHashMap<String, Var>,
+    /// The states that `forall` or `positive_roots` binds.
+    rebound: BTreeSet<Var>,
+    /// Signs for the states and the parameters, in place of the file's.
+    widened: Vec<Signs>,
     memo: FxHashMap<MemoKey, Lowered<(Denotation, Uses)>>,
     /// The definitions, functions and conditions that are being expanded, outermost first.
     expanding: Vec<&'a Name>,
@@ -140,6 +145,8 @@ impl<'a> Lowering<'a> {
             excused: FxHashSet::default(),
             undeclared: Vec::new(),
             loose: FxHashMap::default(),
+            rebound: BTreeSet::new(),
+            widened: Vec::new(),
             memo: FxHashMap::default(),
             expanding: Vec::new(),
             uses: Uses::default(),
@@ -158,6 +165,7 @@ impl<'a> Lowering<'a> {
         }
         self.offer_declaration();
         self.model.definitions.append(&mut self.named_uses);
+        self.model.reading = self.reading();
         (self.model, self.problems)
     }
 

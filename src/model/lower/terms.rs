@@ -71,7 +71,8 @@ impl<'a> Lowering<'a> {
         }
         self.require_rates(name.span)?;
         let (row, column) = (self.state(row), self.state(column));
-        self.entry(row?, column?, at, name.span)
+        let entry = self.entry(row?, column?, at, name.span)?;
+        Ok(if at.is_none_or(|at| self.model.is_smooth_at(at)) { entry } else { entry.derived(&[]) })
     }
 
     /// The same nodes as in `Model::jacobian_at`.
@@ -82,7 +83,7 @@ impl<'a> Lowering<'a> {
             let entry = match at {
                 _ if !rate.uses(column) => Expr::zero(),
                 Some(at) => self.model.derivative_at(&rate, column, &self.model.equilibria[at].point),
-                None => self.model.derivative(&rate, column),
+                None => self.partial(&rate, column),
             };
             self.cache.entries.insert((row, column, at), entry);
         }
@@ -95,14 +96,14 @@ impl<'a> Lowering<'a> {
         Ok(self.cache.entries[&(row, column, at)].clone())
     }
 
-    /// A value that is worked out from these rows and columns of the Jacobian has none where they have none.
+    /// A value that is worked out from these rows and columns of the Jacobian is unknown where they have none.
     fn resting_on(&mut self, value: Expr, at: usize, states: &[Var], span: Span) -> Lowered<Expr> {
         if self.model.is_smooth_at(at) {
             return Ok(value);
         }
         let pairs = states.iter().flat_map(|&row| states.iter().map(move |&column| (row, column)));
         let entries = self.each(pairs, |this, (row, column)| this.entry(row, column, Some(at), span))?;
-        Ok(value + Expr::zero() * entries.into_iter().sum::<Expr>())
+        Ok((value + Expr::zero() * entries.into_iter().sum::<Expr>()).derived(&[]))
     }
 
     /// `E.member`.

@@ -11,7 +11,7 @@ pub fn reproducing_command(finding: &Finding, failure: &Failure, source: &[Strin
     let is_backwards = |fact: &EvaluatedPart| matches!(&fact.cause, Some(Cause::Observed(Observation::Breaks(solution))) if solution.is_backwards);
     let direction = if failure.facts.iter().any(is_backwards) { "-" } else { "" };
     // Irrational values cannot be typed, so only the check itself finds them again.
-    let (verb, options) = match (&failure.start, finding.is_scoped && !failure.equilibria.is_empty()) {
+    let (verb, options) = match (&failure.start, finding.is_scoped && failure.is_tabled) {
         (Some(_), _) if failure.reproducible => {
             ("simulate", vec!["--to".into(), format!("{direction}{SIMULATED_TIME}")])
         }

@@ -66,6 +66,11 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
              some equilibrium of that pattern.",
             math(&model.equilibria[*at].name)
         ),
+        Reason::NoDerivative => say!(
+            "The formula of a derivative in it has no value at some point, where the derivative may exist all the same. A \
+             hypothesis can leave that point out."
+        ),
+        Reason::NoMeaning(why) => say!("With the signs that these values allow, {}.", why.clone()),
         Reason::NoValue => {
             say!("An expression inside `some` has no value at some equilibrium, so its truth is unknown there.")
         }

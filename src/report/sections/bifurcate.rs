@@ -25,7 +25,7 @@ pub fn document(diagram: &Diagram) -> Document {
             say!("The critical values are roots of exact polynomials, so nothing is missing.")
         }
         DiagramMethod::Exact => say!(
-            "The critical values are roots of exact polynomials. {} the equations have no derivative at {}, so a change \
+            "The critical values are roots of exact polynomials. {} the equations may have no derivative at {}, so a change \
              of stability there cannot be seen.",
             warning("This may not be complete:"),
             Line::series(diagram.without_jacobian().iter().map(name), "and"),

@@ -100,7 +100,11 @@ fn statement(finding: &Finding) -> Line {
 fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
     if let Some(Named(values)) = &finding.decision().counterexample {
         let changed = |name: &String| failure.changes.0.iter().any(|(other, _)| other == name);
-        let (new, kept): (Vec<_>, Vec<_>) = values.iter().cloned().partition(|(name, _)| changed(name));
+        let (mut new, kept): (Vec<_>, Vec<_>) = values.iter().cloned().partition(|(name, _)| changed(name));
+        // A scope may change starting values too.
+        new.extend(
+            failure.changes.0.iter().filter(|change| failure.start.is_none() && !values.contains(change)).cloned(),
+        );
         body.paragraph(match (new.is_empty(), kept.is_empty()) {
             (true, true) => Line::default(),
             (true, false) if finding.is_scoped => "It fails at the file's own values.".into(),

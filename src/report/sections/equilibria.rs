@@ -175,7 +175,7 @@ fn entry(document: &mut Document, found: &Equilibrium) {
 fn eigenvalues(found: &Equilibrium) -> Line {
     let upper = found.eigenvalues.iter().filter(|z| z.im >= 0.0);
     match found.eigenvalues[..] {
-        [] => "none: the equations have no derivative here".into(),
+        [] => "unknown: the equations may have no derivative here".into(),
         _ => Line::join(upper.map(|z| math(complex(z.re, z.im, true))), ", "),
     }
 }

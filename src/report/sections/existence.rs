@@ -276,7 +276,7 @@ fn polynomial(body: &mut Document, polynomial: &Polynomial) {
         solutions.iter().for_each(|solution| _ = body.equation(unknown, solution));
     }
     if let Some(fold) = fold {
-        body.paragraph(spans!["Two roots meet in a fold where ", place(fold), "."]);
+        body.paragraph(spans!["Two roots meet where ", place(fold), "."]);
     }
 }
 

@@ -36,7 +36,7 @@ pub fn sentence(omission: &Omission) -> Line {
         Omission::Formulas(name) => say!("The formulas of {}: they outgrew their budget.", math(name)),
         Omission::Stability(name, why) => say!("The stability of {} in symbols: {}.", math(name), no_stability(why)),
         Omission::Switches => say!(
-            "Stability at a point where `abs`, `min`, `max` or a step switches: the equations have no derivative there."
+            "Stability at a point where `abs`, `min`, `max` or a step switches: the equations may have no derivative there."
         ),
     }
 }

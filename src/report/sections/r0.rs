@@ -54,10 +54,20 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
         };
     }
     let here = invasion.value.map(|value| format!("{} at the given values", decimal(value)));
+    let decides_signs =
+        |one: &&Hypothesis| matches!(one.statement, HypothesisKind::FNotNegative | HypothesisKind::VIsMMatrix);
+    let lead = match invasion.hypotheses.iter().filter(decides_signs).all(|one| one.status == Status::Holds) {
+        true => say!("Its dominant eigenvalue{} is", caveat(&invasion.confirmed)),
+        false => say!("Where it has no negative entry, its dominant eigenvalue{} is", caveat(&invasion.confirmed)),
+    };
     match (&invasion.r0, here) {
-        (Some(formula), here) => document
-            .paragraph(say!("Its dominant eigenvalue{} is", caveat(&invasion.confirmed)))
-            .remarked(Formula::name("R0").equals(formula), here.unwrap_or_default()),
+        (Some(formula), Some(here)) if invasion.has_negative_entry => document
+            .paragraph(lead)
+            .equation("R0", formula)
+            .paragraph(say!("$R0$ is its spectral radius, which is {}, where it has a negative entry.", here)),
+        (Some(formula), here) => {
+            document.paragraph(lead).remarked(Formula::name("R0").equals(formula), here.unwrap_or_default())
+        }
         (None, Some(here)) => {
             document.paragraph(say!("Its dominant eigenvalue, $R0$, has no closed form. It is {}.", here))
         }
@@ -129,7 +139,7 @@ fn sensitivities(document: &mut Document, invasion: &ReproductionNumber) {
         ))
         .table(table);
     if valued && all.iter().any(|one| one.value.is_none()) {
-        document.paragraph(say!("Where a number is missing, $R0$ has no derivative at the given values."));
+        document.paragraph(say!("Where a number is missing, $R0$ may have no derivative at the given values."));
     }
 }
 

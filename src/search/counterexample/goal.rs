@@ -148,7 +148,8 @@ impl<'m> GoalBuilder<'m> {
     }
 
     pub fn bound(&self, expr: &Expr) -> Expr {
-        if self.bindings.is_empty() { expr.clone() } else { expr.substitute(|var| self.bindings.get(&var).cloned()) }
+        let expr = expr.by_formulas();
+        if self.bindings.is_empty() { expr } else { expr.substitute(|var| self.bindings.get(&var).cloned()) }
     }
 
     pub fn sign(&self, expr: Expr, signs: Signs) -> Goal {

@@ -1,14 +1,13 @@
 //! Invariance and bounds.
 
-use super::{Comparison, EventualBound, GlobalAnalyser, GlobalAnalysis, OutwardPoint, PlanarFace, premises};
-use crate::algebra::{Expr, Frac, Signs, Var};
+use super::{Comparison, EventualBound, GlobalAnalyser, GlobalAnalysis, OutwardPoint, PlanarFace, WORK, premises};
+use crate::algebra::{Expr, Frac, Signs, Var, budget};
 use crate::checker::theorems::region::{Region, invariant_faces, is_invariant_face, populations};
 use crate::checker::theorems::{Bounded, LimitSet, WeightedTotal};
 use crate::formula::{Connective, Formula};
 use crate::model::{Global, Notation, Prop};
 use crate::search::global::TheoremSearch;
 use crate::search::global::ceilings::Ceiling;
-use crate::search::global::screen::evaluate;
 use crate::search::global::terms::{StateMonomial, coefficient_of, over};
 use crate::study::statements::{StatedClaim, Topic};
 
@@ -87,7 +86,9 @@ impl GlobalAnalyser<'_> {
             of: self.show(of),
             bound: self.show_short(level),
             attained,
-            value: Some(evaluate(level, &[self.at_values()])[0].value).filter(|value| value.is_finite()),
+            value: budget::limited(WORK, || Some(self.evaluator(&[]).value(level).ok()?.to_f64()))
+                .flatten()
+                .filter(|value| value.is_finite()),
         };
         let tidy = |level: Expr| search.algebra.frac(&level).map_or(level, |level| search.algebra.expr(&level));
         let of_state = |state: Var| {

@@ -19,7 +19,6 @@ use crate::formula::{Connective, Formula};
 use crate::model::{Local, Model, Notation, Prop, Role, Values};
 use crate::search::global::TheoremSearch;
 use crate::search::global::obligations::ObligationProver;
-use crate::search::global::screen::Sample;
 use crate::study::statements::{StatedClaim, Topic};
 use std::cell::RefCell;
 
@@ -71,9 +70,8 @@ struct FaceEquilibria {
     zero: Vec<Var>,
     /// Each coordinate in the parameters, where it has such a formula.
     formulas: Vec<Option<Expr>>,
-    /// Each of them at the file's values, exactly and in floating point.
+    /// Each of them at the file's values.
     points: Vec<Vec<Real>>,
-    samples: Vec<Sample>,
 }
 
 impl GlobalAnalyser<'_> {
@@ -101,24 +99,7 @@ impl GlobalAnalyser<'_> {
             family.coordinates.iter().map(|coordinate| Some(&coordinate.value).filter(is_explicit).cloned()).collect();
         let has_values = self.model.used_parameters().into_iter().all(|var| self.values.get(var).is_some());
         let points = if has_values { equilibria::find(&self.model, self.values, &pattern).points } else { Vec::new() };
-        let sample = |point: &Vec<Real>| {
-            let mut sample = self.at_values();
-            for (coordinate, value) in self.model.equilibria[named].point.iter().zip(point) {
-                coordinate.as_var().into_iter().for_each(|var| sample[var.index()] = value.to_f64());
-            }
-            sample
-        };
-        self.places.push(FaceEquilibria {
-            named,
-            zero,
-            formulas,
-            samples: points.iter().map(sample).collect(),
-            points,
-        });
-    }
-
-    fn at_values(&self) -> Sample {
-        (0..self.model.symbols.len()).map(|k| self.values.get(Var::at(k)).map_or(f64::NAN, number::to_f64)).collect()
+        self.places.push(FaceEquilibria { named, zero, formulas, points });
     }
 
     /// Runs one search within its budget.
@@ -162,24 +143,24 @@ impl GlobalAnalyser<'_> {
         self.claims.borrow_mut().push(StatedClaim { subject: subject.map(String::from), topic, formula });
     }
 
-    /// Whether a condition holds at the file's values, with this point for the equilibrium that it uses.
-    fn holds(&self, condition: &Prop, point: &[Real]) -> Option<bool> {
-        let value = |var: Var| match self.model.symbol(var).role {
+    /// At the file's values, with this point for the equilibrium that an expression uses.
+    fn evaluator<'p>(&'p self, point: &'p [Real]) -> Evaluator<'p> {
+        Evaluator::new(move |var: Var| match self.model.symbols.get(var.index())?.role {
             Role::Coordinate { state, .. } => point.get(state).cloned(),
             _ => self.values.get(var).cloned().map(Real::from),
-        };
-        let has_values =
-            |exprs: &[Expr]| exprs.iter().flat_map(Expr::vars).all(|var| value(var).is_some()).then_some(());
+        })
+    }
+
+    /// Whether a condition holds there.
+    fn holds(&self, condition: &Prop, point: &[Real]) -> Option<bool> {
         match condition {
             Prop::And(parts) => all_of(parts.iter().map(|part| self.holds(part, point))),
             Prop::Compare(left, signs, right) => {
-                has_values(&[left - right])?;
-                Some(signs.contains(Evaluator::new(value).sign(&(left - right)).ok()?))
+                Some(signs.contains(self.evaluator(point).sign(&(left - right)).ok()?))
             }
             Prop::Local(Local::Stable, at) => {
                 let jacobian = self.model.jacobian_at(*at);
-                has_values(&jacobian.concat())?;
-                Some(inertia(&Evaluator::new(value).matrix(&jacobian).ok()?)?.negative == jacobian.len())
+                Some(inertia(&self.evaluator(point).matrix(&jacobian).ok()?)?.negative == jacobian.len())
             }
             _ => None,
         }

@@ -4,3 +4,4 @@ mod analysis;
 mod claims;
 mod diagrams;
 mod families;
+mod statements;

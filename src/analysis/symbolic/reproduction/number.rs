@@ -2,6 +2,7 @@
 
 use super::hypotheses::{Hypothesis, hypotheses};
 use super::values::Valuation;
+use crate::algebra::defined::switches;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::real::Real;
 use crate::algebra::{Expr, Function, Node, Signs, Var, budget, number};
@@ -54,8 +55,11 @@ pub struct ReproductionNumber {
     pub v: Matrix<Formula>,
     /// `F` times the inverse of `V`.
     pub next_generation: Matrix<Formula>,
-    /// `None` if it has no closed form.
+    /// The spectral radius wherever that matrix has no negative entry. `None` if it has no closed form.
     pub r0: Option<Formula>,
+    /// Whether it has one at the model's values, so that `value` need not be that of the formula.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_negative_entry: bool,
     pub names: Vec<Abbreviation>,
     /// At the model's values, if the equilibrium is found there just once.
     pub value: Option<f64>,
@@ -146,7 +150,9 @@ impl<'a> Analyser<'a> {
         let valuation = Valuation::new(model, &totals, &equilibrium, &generation.k, closed.as_ref());
         let (points, is_all) = valuation.points();
         let only = points.first().filter(|_| is_all && points.len() == 1);
+        let has_negative_entry = points.iter().any(|point| valuation.has_negative_entry(point));
         let smooth = closed.as_ref().filter(|r0| !implicit && !r0.calls(|function| function == Function::Max));
+        let smooth = smooth.filter(|_| !has_negative_entry);
         let indices = only.map(|point| valuation.indices(point, &parameters)).unwrap_or_default();
         let sensitivity = |(place, &var): (usize, &Var)| Sensitivity {
             parameter: model.name(var).into(),
@@ -168,6 +174,7 @@ impl<'a> Analyser<'a> {
                 [whole] => simplifier.form(whole).formula(),
                 terms => simplifier.sum(terms).formula(),
             }),
+            has_negative_entry,
             value,
             values,
             sensitivities: parameters.iter().enumerate().map(sensitivity).collect(),
@@ -181,8 +188,9 @@ impl<'a> Analyser<'a> {
         })
     }
 
-    /// An index has a formula where R0 has one in the parameters alone, without `max`.
+    /// An index has a formula where R0 has one in the parameters alone, without `max` or a step in that parameter.
     fn index_formula(&self, r0: &Expr, parameter: Var) -> Option<Formula> {
+        switches([r0]).iter().all(|switch| !switch.uses(parameter)).then_some(())?;
         let (simplifier, (base, power)) = (self.simplifier, as_power(r0));
         let index = simplifier.field.frac(&(power * base.diff(parameter) * Expr::var(parameter) / base))?;
         (simplifier.bounded_cost(&index) <= UNREADABLE / 3.0).then(|| simplifier.form(&index).formula())

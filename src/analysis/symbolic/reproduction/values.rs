@@ -2,13 +2,14 @@
 
 use crate::algebra::matrix::{Matrix, determinant};
 use crate::algebra::real::Real;
-use crate::algebra::{Expr, Var};
+use crate::algebra::{Expr, Place, Signs, Var};
 use crate::analysis::symbolic::membership::{value_at, with_starting_totals};
 use crate::analysis::symbolic::results::{Family, NamedTotal};
 use crate::checker::equilibria::EquilibriumEquations;
 use crate::model::{Model, Values};
 use crate::numeric::linear::{eigenvalues, modulus};
 use nalgebra::{DMatrix, DVector};
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 /// Two eigenvalues that differ by less than this share of their size tie for the lead.
@@ -60,8 +61,18 @@ impl<'a> Valuation<'a> {
         (points, is_all)
     }
 
+    /// The closed form is the spectral radius only where there is none.
+    pub fn has_negative_entry(&self, point: &[Real]) -> bool {
+        let sign = |entry: &Expr| self.exactly(entry, point)?.sign();
+        self.next_generation.iter().flatten().any(|entry| sign(entry).is_some_and(Ordering::is_lt))
+    }
+
+    fn closed_at(&self, point: &[Real]) -> Option<&Expr> {
+        self.closed.filter(|_| !self.has_negative_entry(point))
+    }
+
     pub fn value(&self, point: &[Real]) -> Option<f64> {
-        match self.closed {
+        match self.closed_at(point) {
             Some(r0) => Some(self.exactly(r0, point)?.to_f64()),
             None => eigenvalues(&self.matrix(|entry| self.exactly(entry, point))?)?
                 .iter()
@@ -72,10 +83,11 @@ impl<'a> Valuation<'a> {
 
     /// `p/R0` times the derivative of R0 by each `p`, as the equilibrium moves with it.
     pub fn indices(&self, point: &[Real], parameters: &BTreeSet<Var>) -> Vec<Option<f64>> {
-        let perron = self.closed.is_none().then(|| self.perron(point)).flatten();
+        let closed = self.closed_at(point);
+        let perron = closed.is_none().then(|| self.perron(point)).flatten();
         let index = |&parameter: &Var| {
             let change = |value: &Expr| Expr::var(parameter) * self.derivative(value, parameter);
-            let Some(r0) = self.closed else {
+            let Some(r0) = closed else {
                 let (root, left, right) = perron.as_ref()?;
                 let moved = self.matrix(|entry| self.exactly(&change(entry), point))?;
                 return Some(left.dot(&(moved * right)) / (root * left.dot(right))).filter(|index| index.is_finite());
@@ -91,18 +103,21 @@ impl<'a> Valuation<'a> {
         let is_unknown =
             |state: &Var| !residuals.is_empty() && self.family.coordinates[state.index()].formula.is_none();
         let unknowns: Vec<Var> = self.model.states().filter(is_unknown).collect();
+        let moves = |var: Var| var == parameter || unknowns.contains(&var);
+        let place = Place { moves: &moves, signs: &|_| Signs::ANY };
+        let slope = |expr: &Expr, by: Var| place.plain_derivative(expr, by);
         let slopes = |by: &dyn Fn(Var) -> Var| {
             let rows: Matrix<Expr> = residuals
                 .iter()
-                .map(|residual| unknowns.iter().map(|&unknown| residual.diff(by(unknown))).collect())
+                .map(|residual| unknowns.iter().map(|&unknown| slope(residual, by(unknown))).collect())
                 .collect();
             // Where they do not fix the unknowns, there is no derivative.
             if rows.len() == unknowns.len() { determinant(&rows) } else { Expr::zero() }
         };
         let through = |&moving: &Var| {
-            value.diff(moving) * slopes(&|var| if var == moving { parameter } else { var }) / slopes(&|var| var)
+            slope(value, moving) * slopes(&|var| if var == moving { parameter } else { var }) / slopes(&|var| var)
         };
-        value.diff(parameter) - unknowns.iter().filter(|&&unknown| value.uses(unknown)).map(through).sum::<Expr>()
+        slope(value, parameter) - unknowns.iter().filter(|&&unknown| value.uses(unknown)).map(through).sum::<Expr>()
     }
 
     /// The leading eigenvalue with its left and right eigenvectors, by inverse iteration. `None` if another ties.
