@@ -13,6 +13,7 @@ mod frac;
 mod function;
 mod logic;
 pub mod matrix;
+pub mod metzler;
 mod monomial;
 pub mod number;
 mod poly;

@@ -11,14 +11,11 @@ impl Decider<'_> {
     /// `share` is the part of the usual budget that it may use.
     pub(super) fn derive(&self, statement: &Statement, share: f64) -> Option<Derivation> {
         let effort = share * self.options.effort;
-        let by_theorems = || Some(Derivation::Theorems(Arc::new(global::prove(self.model, statement, effort)?)));
-        if statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Global(_)))) {
-            return by_theorems();
+        let is_global = statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Global(_))));
+        match is_global || share >= 1.0 && statement.conclusion != Prop::FALSE {
+            true => Some(Derivation::Theorems(Arc::new(global::prove(self.model, statement, effort)?))),
+            false => proof::prove(self.model, statement, effort).map(Derivation::Algebra),
         }
-        // Persistence can show that an equilibrium exists, but it is the longer way.
-        proof::prove(self.model, statement, effort)
-            .map(Derivation::Algebra)
-            .or_else(|| (share >= 1.0).then(by_theorems)?)
     }
 
     pub(super) fn proved(&self, question: &Question, share: f64) -> Option<Decision> {

@@ -189,3 +189,9 @@ impl Prop {
         }
     }
 }
+
+impl From<Global> for Prop {
+    fn from(atom: Global) -> Prop {
+        Prop::Global(atom)
+    }
+}

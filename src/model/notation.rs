@@ -36,14 +36,17 @@ impl<'a> Notation<'a> {
 
     /// The first of these letters that means nothing in the model, for something that an argument brings in.
     pub fn free_letter(&self, letters: &str) -> String {
+        self.free_name(&Vec::from_iter(letters.chars().map(String::from)))
+    }
+
+    pub fn free_name(&self, wanted: &[String]) -> String {
         let is_taken = |name: &String| {
             let Model { symbols, definitions, equilibria, .. } = self.model;
             let names = symbols.iter().map(|symbol| &symbol.name).chain(definitions.iter().map(|known| &known.name));
             let mut names = names.chain(equilibria.iter().map(|named| &named.name));
             names.any(|taken| taken.split('(').next() == Some(name))
         };
-        let marked =
-            (0..).flat_map(|marks| letters.chars().map(move |letter| format!("{letter}{}", "_b".repeat(marks))));
+        let marked = (0..).flat_map(|marks| wanted.iter().map(move |name| format!("{name}{}", "_b".repeat(marks))));
         marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
     }
 

@@ -1,51 +1,123 @@
 //! Statements about eigenvalues, as signs of characteristic coefficients and Hurwitz determinants.
 
 use super::SignFormula;
-use crate::algebra::matrix::{self, hurwitz};
-use crate::algebra::{Expr, Signs};
+use crate::algebra::matrix::{self, Matrix, hurwitz};
+use crate::algebra::metzler::deciding_minors;
+use crate::algebra::{Expr, Signs, Var};
 use crate::model::Local;
+
+/// Hurwitz determinants are not written for a larger block.
+const MAX_HURWITZ: usize = 12;
+
+/// An irreducible diagonal block of a Jacobian.
+struct Block<'a> {
+    entries: Matrix<Expr>,
+    /// Whether its entries off the diagonal are expected not to be negative. Absent states cooperate wherever
+    /// solutions stay in the domain.
+    cooperates: bool,
+    /// Whether a paper could speak of its characteristic coefficients.
+    has_coefficients: bool,
+    of_var: &'a dyn Fn(Var) -> Signs,
+}
 
 /// A formula that follows if the Jacobian has the property (or lacks it, when `truth` is false).
 /// `None` for a property that the eigenvalues do not settle.
-pub fn implied(jacobian: &[Vec<Expr>], property: Local, truth: bool, absent: &[usize]) -> Option<SignFormula> {
-    let blocks: Vec<Vec<Expr>> = matrix::blocks(jacobian)
-        .iter()
-        .map(|block| matrix::characteristic(&matrix::principal(jacobian, block)))
-        .collect();
-    let reflect = |a: &Vec<Expr>| a.iter().enumerate().map(|(k, a)| if k % 2 == 1 { -a } else { a.clone() }).collect();
-    let reflected: Vec<Vec<Expr>> = blocks.iter().map(reflect).collect();
-    // What follows from "a root lies to the right of the axis", or from its negation.
-    let right_of_axis = |blocks: &[Vec<Expr>]| match truth {
-        true => {
-            SignFormula::any(blocks.iter().map(|a| if a.len() <= 4 { closed_left(a) } else { open_left(a) }.negated()))
-        }
-        false => SignFormula::all(blocks.iter().map(|a| closed_left(a))),
+pub fn implied(
+    jacobian: &[Vec<Expr>],
+    property: Local,
+    truth: bool,
+    absent: &[usize],
+    of_var: &dyn Fn(Var) -> Signs,
+) -> Option<SignFormula> {
+    let block = |states: Vec<usize>| {
+        let (entries, size) = (matrix::principal(jacobian, &states), states.len());
+        let is_metzler = || off_diagonal(&entries).all(|entry| entry.evident_signs(of_var).within(Signs::NON_NEGATIVE));
+        let cooperates = size > 2 && (states.iter().all(|state| absent.contains(state)) || size > 3 && is_metzler());
+        let has_coefficients = size <= MAX_HURWITZ && (!cooperates || size == 3 || size == jacobian.len());
+        (cooperates || has_coefficients).then_some(Block { entries, cooperates, has_coefficients, of_var })
     };
-    let exactly = |formula: SignFormula| if truth { formula } else { formula.negated() };
+    let blocks: Vec<Block> = matrix::blocks(jacobian).into_iter().map(block).collect::<Option<_>>()?;
+    let polynomials = || {
+        let polynomial =
+            |block: &Block| (block.entries.len() <= MAX_HURWITZ).then(|| matrix::characteristic(&block.entries));
+        blocks.iter().map(polynomial).collect::<Option<Vec<_>>>()
+    };
+    let either = |all: bool, parts: Vec<SignFormula>| if all { SignFormula::all(parts) } else { SignFormula::any(parts) };
+    let unstable = || either(!truth, blocks.iter().map(|block| block.unstable(truth)).collect());
     Some(match property {
-        Local::Stable if truth => SignFormula::all(blocks.iter().map(|a| all_signs(a, Signs::POSITIVE))),
-        Local::Stable => {
-            let unstable = |(a, block): (&Vec<Expr>, Vec<usize>)| {
-                // Absent states cooperate wherever solutions stay in the domain.
-                let is_absent = block.len() > 2 && block.iter().all(|state| absent.contains(state));
-                let by_minors = is_absent.then(|| m_matrix(&matrix::principal(jacobian, &block)).negated());
-                SignFormula::all(by_minors.into_iter().chain([open_left(a).negated()]))
-            };
-            SignFormula::any(blocks.iter().zip(matrix::blocks(jacobian)).map(unstable))
+        Local::Stable => either(truth, blocks.iter().map(|block| block.stable(truth)).collect()),
+        Local::Unstable => unstable(),
+        Local::Saddle => {
+            let reflected =
+                |a: &Vec<Expr>| Vec::from_iter(a.iter().enumerate().map(|(k, a)| if k % 2 == 1 { -a } else { a.clone() }));
+            let left_of_axis = polynomials()?.iter().map(|a| right_of_axis(&reflected(a), truth)).collect();
+            either(truth, vec![unstable(), either(!truth, left_of_axis)])
         }
-        Local::Unstable => right_of_axis(&blocks),
-        Local::Saddle if truth => SignFormula::all([right_of_axis(&blocks), right_of_axis(&reflected)]),
-        Local::Saddle => SignFormula::any([right_of_axis(&blocks), right_of_axis(&reflected)]),
         Local::Hopf => {
+            let polynomials = polynomials()?;
             let only = |k: usize| {
-                SignFormula::all(
-                    blocks.iter().enumerate().map(|(i, a)| if i == k { pair_on_axis(a) } else { open_left(a) }),
-                )
+                let each = polynomials.iter().enumerate();
+                SignFormula::all(each.map(|(i, a)| if i == k { pair_on_axis(a) } else { open_left(a) }))
             };
-            exactly(SignFormula::any((0..blocks.len()).filter(|&k| blocks[k].len() > 2).map(only)))
+            let hopf = SignFormula::any((0..blocks.len()).filter(|&k| polynomials[k].len() > 2).map(only));
+            if truth { hopf } else { hopf.negated() }
         }
         Local::Transversal(_) | Local::Supercritical | Local::Subcritical => return None,
     })
+}
+
+impl Block<'_> {
+    fn stable(&self, truth: bool) -> SignFormula {
+        let by_minors = (self.cooperates && (!truth || self.entries.len() > 3)).then(|| {
+            let positive = self.minors_have(Signs::POSITIVE, Signs::POSITIVE);
+            self.if_metzler(if truth { positive } else { positive.negated() })
+        });
+        let by_coefficients = self.coefficients().map(|a| match truth {
+            true => all_signs(&a, Signs::POSITIVE),
+            false => open_left(&a).negated(),
+        });
+        SignFormula::all(by_minors.into_iter().chain(by_coefficients))
+    }
+
+    fn unstable(&self, truth: bool) -> SignFormula {
+        let by_minors = (self.cooperates && self.entries.len() > 3).then(|| {
+            self.if_metzler(match truth {
+                true => self.minors_have(Signs::POSITIVE, Signs::NON_NEGATIVE).negated(),
+                false => self.minors_have(Signs::NON_NEGATIVE, Signs::NON_NEGATIVE),
+            })
+        });
+        SignFormula::all(by_minors.into_iter().chain(self.coefficients().map(|a| right_of_axis(&a, truth))))
+    }
+
+    fn coefficients(&self) -> Option<Vec<Expr>> {
+        self.has_coefficients.then(|| matrix::characteristic(&self.entries))
+    }
+
+    fn minors_have(&self, earlier: Signs, last: Signs) -> SignFormula {
+        let minors = deciding_minors(&self.entries, self.of_var);
+        let signs = |order: usize| if order + 1 == minors.len() { last } else { earlier };
+        SignFormula::all(minors.iter().enumerate().map(|(order, minor)| SignFormula::Sign(minor.clone(), signs(order))))
+    }
+
+    fn if_metzler(&self, formula: SignFormula) -> SignFormula {
+        let doubtful =
+            off_diagonal(&self.entries).filter(|entry| !entry.evident_signs(self.of_var).within(Signs::NON_NEGATIVE));
+        SignFormula::any(doubtful.map(|entry| SignFormula::Sign(entry.clone(), Signs::NEGATIVE)).chain([formula]))
+    }
+}
+
+fn off_diagonal(matrix: &[Vec<Expr>]) -> impl Iterator<Item = &Expr> {
+    let size = matrix.len();
+    (0..size).flat_map(move |i| (0..size).filter(move |&j| j != i).map(move |j| &matrix[i][j]))
+}
+
+/// What follows from "a root lies to the right of the axis", or from its negation.
+fn right_of_axis(a: &[Expr], truth: bool) -> SignFormula {
+    match truth {
+        true if a.len() <= 4 => closed_left(a).negated(),
+        true => open_left(a).negated(),
+        false => closed_left(a),
+    }
 }
 
 /// Every coefficient and every Hurwitz determinant has one of these signs.
@@ -63,27 +135,6 @@ fn closed_left(a: &[Expr]) -> SignFormula {
 fn open_left(a: &[Expr]) -> SignFormula {
     SignFormula::all(
         lienard_chipart(a.len() - 1).into_iter().map(|term| SignFormula::Sign(term.of(a), Signs::POSITIVE)),
-    )
-}
-
-/// Enough for stability: no entry off the diagonal is negative, and with some state put last, the leading principal minors
-/// of `-J` are positive. Then `-J` is a non-singular M-matrix.
-fn m_matrix(block: &[Vec<Expr>]) -> SignFormula {
-    let size = block.len();
-    let off_diagonal = (0..size).flat_map(|i| (0..size).filter(move |&j| j != i).map(move |j| &block[i][j]));
-    let cooperates = off_diagonal
-        .filter(|entry| !entry.vanishes())
-        .map(|entry| SignFormula::Sign(entry.clone(), Signs::NON_NEGATIVE));
-    let is_positive = |states: &[usize]| {
-        let minor = matrix::determinant(&matrix::principal(block, states));
-        SignFormula::Sign(minor, Signs::NEGATIVE.pow(states.len() as i32))
-    };
-    let without = |last: usize| {
-        let others: Vec<usize> = (0..size).filter(|&state| state != last).collect();
-        SignFormula::all((1..size).map(|order| is_positive(&others[..order])))
-    };
-    SignFormula::all(
-        cooperates.chain([is_positive(&Vec::from_iter(0..size)), SignFormula::any((0..size).map(without))]),
     )
 }
 

@@ -9,7 +9,7 @@ use crate::model::{Local, Model, Prop, Role};
 /// A pattern with more `*` than this is counted as a whole, and not face by face.
 const MAX_WILDCARDS: usize = 5;
 /// Beyond this many states, stability is left uninterpreted.
-const MAX_STATES: usize = 12;
+const MAX_STATES: usize = 60;
 
 pub struct Negation {
     /// The model's symbols, then the variables that the translation adds.
@@ -196,7 +196,7 @@ impl Translator<'_> {
             self.model.jacobian_at(index).iter().map(|row| row.iter().map(|entry| self.pin(entry)).collect()).collect();
         let pattern = &self.model.equilibria[index].pattern;
         let absent: Vec<usize> = (0..pattern.len()).filter(|&state| pattern[state] == Signs::ZERO).collect();
-        let formula = spectrum::implied(&jacobian, property, truth, &absent)?;
+        let formula = spectrum::implied(&jacobian, property, truth, &absent, &|var| self.model.signs_of(var))?;
         // A rational function is differentiable wherever it is defined, and at an equilibrium it is.
         let smooth = self.model.rates.iter().all(Expr::is_rational)
             && self.statement.equilibria.contains(&index)

@@ -1,32 +1,41 @@
 //! From facts about single atoms to a whole statement.
 
-use super::inference::{Inference, Theorem};
-use super::premises::is_proved;
+use super::census::Counts;
 use super::region::absent_at;
 use super::{GlobalFact, Premises, Prover};
 use crate::algebra::Signs;
-use crate::checker::proof::Statement;
+use crate::checker::proof::{Proof, Statement};
 use crate::checker::signature::Signature;
-use crate::model::{Global, Model, Prop};
+use crate::model::{Global, Local, Model, Prop};
 
 const MAX_CASES: usize = 64;
 
-/// How [`argue`] has proved a statement with global atoms.
+/// How [`argue`] has proved a statement, case by case.
 #[derive(Clone, Debug)]
 pub struct Argument {
     signature: Signature,
     statement: Statement,
-    is_split: bool,
     cases: Vec<ClosedCase>,
 }
 
-/// Why the statement cannot fail in one way. The cases that algebra alone closes are not listed.
+/// Why the statement cannot fail in one way.
 #[derive(Clone, Debug)]
 pub enum ClosedCase {
     AmongHypotheses,
     /// This equilibrium attracts every positive start, which settles persistence.
     Attractor(usize),
     Fact(Box<GlobalFact>),
+    Algebra(Proof),
+}
+
+/// What the search offers for a case, in the order in which it is asked.
+pub struct Tactics<'a> {
+    pub quick_algebra: Prover<'a>,
+    /// Looks for a fact that gives an atom this truth value.
+    pub theorems: &'a dyn for<'p> Fn(&'p Premises<'p>, &Prop, bool) -> Option<GlobalFact>,
+    /// For the hypotheses of those theorems.
+    pub obligations: Prover<'a>,
+    pub algebra: Prover<'a>,
 }
 
 impl Argument {
@@ -39,11 +48,6 @@ impl Argument {
         self.signature.fits(model) && self.statement.implies(model, wanted)
     }
 
-    /// Whether the statement could fail in more ways than one.
-    pub fn is_split(&self) -> bool {
-        self.is_split
-    }
-
     pub fn cases(&self) -> &[ClosedCase] {
         &self.cases
     }
@@ -52,70 +56,52 @@ impl Argument {
 /// Propositions that are all true in one way for the statement to fail.
 type Conjunction = Vec<(Prop, bool)>;
 
-/// Splits the ways in which the statement could fail by the truth of its global atoms, and closes each: by a fact
-/// that gives one atom the other value, which `find` is asked for, or by algebra alone. A statement without such
-/// atoms is split by the existence of a positive equilibrium, which persistence can show.
-pub fn argue(
-    model: &Model,
-    statement: &Statement,
-    prover: Prover,
-    find: &dyn for<'a> Fn(&'a Premises<'a>, &Global, bool) -> Option<GlobalFact>,
-) -> Option<Argument> {
-    let failure = Prop::And([statement.hypotheses.clone(), vec![statement.conclusion.clone().negated()]].concat());
+/// Splits the ways in which the statement could fail by the parts of its conclusion and the truth of its atoms, and
+/// closes each: by a fact that gives one atom the other value, or by algebra alone.
+pub fn argue(model: &Model, statement: &Statement, tactics: &Tactics) -> Option<Argument> {
     let is_global = |part: &Prop| matches!(part, Prop::Global(_));
-    let is_algebraic = !failure.any(&is_global);
-    let cases = cases(&failure, true, &|part| is_global(part) || is_algebraic && is_coexistence(model, part))?;
-    let denies_coexistence = |(prop, truth): &(Prop, bool)| !truth && is_coexistence(model, prop);
-    (!is_algebraic || cases.iter().flatten().any(denies_coexistence)).then_some(())?;
-    let mut closed = Vec::new();
-    for case in &cases {
-        let hypotheses = case.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() }).collect();
-        let assumed = Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() };
-        let atoms: Vec<(&Global, bool)> = case
-            .iter()
-            .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
-            .collect();
-        if let Some(clash) = clash(model, &atoms) {
-            closed.push(clash);
-            continue;
-        }
-        let contradict = |assumed: &Statement, atoms: &[(&Global, bool)]| {
-            let premises = Premises::new(model, assumed, prover)?;
-            atoms.iter().rev().find_map(|&(atom, truth)| {
-                let closes = |fact: &GlobalFact| {
-                    fact.atom == *atom && fact.truth != truth && fact.assumed == *premises.assumed()
-                };
-                find(&premises, atom, !truth).filter(closes)
-            })
-        };
-        // Every theorem that gives persistence also gives a common upper bound.
-        let by_persistence = || {
-            let mut others = assumed.clone();
-            others.hypotheses.remove(case.iter().position(denies_coexistence)?);
-            let fact = contradict(&others, &[(&Global::Persistent, false)])?;
-            Some(GlobalFact {
-                method: Theorem::Persistence,
-                notes: fact.notes.then(Inference::HutsonSchmitt { is_absent: false }),
-                ..fact
-            })
-        };
-        let Some(fact) = contradict(&assumed, &atoms).or_else(by_persistence) else {
-            is_proved(model, &assumed, prover).then_some(())?;
-            continue;
-        };
-        closed.push(ClosedCase::Fact(Box::new(fact)));
-    }
-    Some(Argument {
-        signature: Signature::of(model),
-        statement: statement.clone(),
-        is_split: cases.len() > 1,
-        cases: closed,
-    })
+    let split = |is_part: &dyn Fn(&Prop) -> bool| {
+        let mut given = statement.hypotheses.iter().map(|prop| cases(prop, true, &is_global));
+        let given = given.try_fold(vec![Conjunction::new()], |sofar, more| product(&sofar, &more?))?;
+        product(&given, &cases(&statement.conclusion, false, is_part)?)
+    };
+    let closed = |case: &Conjunction| close(model, statement, case, tactics);
+    let cases = split(&|_| true).or_else(|| split(&is_global))?.iter().map(closed).collect::<Option<_>>()?;
+    Some(Argument { signature: Signature::of(model), statement: statement.clone(), cases })
 }
 
-/// Whether it is the existence of an equilibrium whose pattern any positive point fits.
-fn is_coexistence(model: &Model, prop: &Prop) -> bool {
-    matches!(prop, Prop::Exists(named) if model.equilibria[*named].pattern.iter().all(|signs| signs.meets(Signs::POSITIVE)))
+fn close(model: &Model, statement: &Statement, case: &Conjunction, tactics: &Tactics) -> Option<ClosedCase> {
+    let globals: Vec<(&Global, bool)> = case
+        .iter()
+        .filter_map(|(prop, truth)| if let Prop::Global(atom) = prop { Some((atom, *truth)) } else { None })
+        .collect();
+    let assuming = |parts: &[(Prop, bool)]| {
+        let hypotheses = parts.iter().cloned().map(|(prop, truth)| if truth { prop } else { prop.negated() });
+        let hypotheses = hypotheses.flat_map(|prop| Vec::from_iter(prop.conjuncts().into_iter().cloned())).collect();
+        Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() }
+    };
+    let by_algebra = |prover: Prover| {
+        // The last part is stated as a conclusion, which is what a reader expects.
+        let ((last, truth), earlier) = case.split_last()?;
+        let defined = statement.needed(model).into_iter().filter(|expr| !expr.is_total()).collect();
+        let conclusion = if *truth { last.clone().negated() } else { last.clone() };
+        let wanted = Statement { conclusion, defined, ..assuming(earlier) };
+        prover(model, &wanted).filter(|proof| proof.shows(model, &wanted)).map(ClosedCase::Algebra)
+    };
+    let contradicted = |(atom, truth): &(Prop, bool)| {
+        let counted = |prop: &Prop| Counts::wanted(model, prop, true).map(|(named, _)| named);
+        let has_theorems = matches!((atom, truth), (Prop::Global(_), _) | (Prop::Local(Local::Stable, _), false));
+        (has_theorems || counted(atom).is_some()).then_some(())?;
+        let is_apart = |other: &Prop| other != atom && (counted(atom).is_none() || counted(other) != counted(atom));
+        let others: Conjunction = case.iter().filter(|(other, _)| is_apart(other)).cloned().collect();
+        let premises = Premises::new(model, &assuming(&others), tactics.obligations)?;
+        let closes = |fact: &GlobalFact| fact.atom == *atom && fact.truth != *truth && fact.assumed == *premises.assumed();
+        (tactics.theorems)(&premises, atom, !truth).filter(closes).map(|fact| ClosedCase::Fact(Box::new(fact)))
+    };
+    clash(model, &globals)
+        .or_else(|| by_algebra(Some(tactics.quick_algebra).filter(|_| globals.is_empty())?))
+        .or_else(|| case.iter().rev().find_map(contradicted))
+        .or_else(|| by_algebra(tactics.algebra))
 }
 
 /// Why these truth values cannot go together, whatever the equations.
@@ -133,14 +119,15 @@ fn clash(model: &Model, atoms: &[(&Global, bool)]) -> Option<ClosedCase> {
     })
 }
 
+fn product(first: &[Conjunction], second: &[Conjunction]) -> Option<Vec<Conjunction>> {
+    let pairs = first.iter().flat_map(|start| second.iter().map(move |end| [&start[..], end].concat()));
+    (first.len() * second.len() <= MAX_CASES).then(|| pairs.collect())
+}
+
 /// A disjunctive normal form in which a part without atoms stays whole.
 fn cases(prop: &Prop, truth: bool, is_atom: &dyn Fn(&Prop) -> bool) -> Option<Vec<Conjunction>> {
     let all = |parts: &[(&Prop, bool)]| {
-        parts.iter().try_fold(vec![Conjunction::new()], |sofar, &(part, truth)| {
-            let more = cases(part, truth, is_atom)?;
-            let product = sofar.iter().flat_map(|first| more.iter().map(move |second| [&first[..], second].concat()));
-            (sofar.len() * more.len() <= MAX_CASES).then(|| product.collect::<Vec<Conjunction>>())
-        })
+        parts.iter().try_fold(vec![Conjunction::new()], |sofar, &(part, truth)| product(&sofar, &cases(part, truth, is_atom)?))
     };
     let any = |choices: &[&[(&Prop, bool)]]| {
         Some(choices.iter().map(|choice| all(choice)).collect::<Option<Vec<_>>>()?.concat())

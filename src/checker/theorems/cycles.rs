@@ -1,10 +1,13 @@
 //! Recurrence, face by face: Bendixson-Dulac, monotone functions, and faces too small for a cycle.
 
 use super::inference::{Inference, Inferences, Theorem};
-use super::region::{Region, has_states, subsets};
+use super::region::{Region, has_states};
 use super::{GlobalFact, InvariantRegion, LimitSet, Premises, StateSet};
 use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::model::{Global, Prop};
+
+/// So many sets of states are looked at, in the search for strata.
+const MAX_VISITS: usize = 2048;
 
 /// The product of `base^exponent`, with positive bases and constant exponents.
 pub type Multiplier = Vec<(Expr, Expr)>;
@@ -41,19 +44,27 @@ pub(super) struct NoRecurrence {
 pub(super) fn strata<'a>(points: &StateSet<'a>, absent: &[Var]) -> Option<Vec<Stratum<'a>>> {
     let model = points.model();
     let others = Region::face(absent.to_vec()).present(model);
-    let mut strata = Vec::new();
-    for present in subsets(&others)? {
-        let mut zero: Vec<Var> =
-            others.iter().filter(|state| !present.contains(state)).chain(absent).copied().collect();
-        zero.order();
-        let points = points.with_zero(&zero).with_positive(&present);
+    let (mut strata, mut pending) = (Vec::new(), vec![(0, absent.to_vec(), points.with_zero(absent))]);
+    for _ in 0..MAX_VISITS {
+        let Some((settled, mut zero, points)) = pending.pop() else {
+            let rank = |state: &Var| 1u128 << state.index().min(100);
+            strata.order_by_key(|one: &Stratum| std::cmp::Reverse((one.zero.len(), one.zero.iter().map(rank).sum::<u128>())));
+            return Some(strata);
+        };
         let drifts =
             |rate: &Expr| [Signs::POSITIVE, Signs::NEGATIVE].contains(&points.evident_signs(&points.reduce(rate)));
-        if !points.is_evidently_empty() && !model.rates.iter().any(drifts) {
+        if points.is_evidently_empty() || model.rates.iter().any(drifts) {
+            continue;
+        }
+        if let Some(&state) = others.get(settled) {
+            pending.push((settled + 1, [&zero[..], &[state]].concat(), points.with_zero(&[state])));
+            pending.push((settled + 1, zero, points.with_positive(&[state])));
+        } else {
+            zero.order();
             strata.push(Stratum { points: points.at_rest(zero.clone())?, zero });
         }
     }
-    Some(strata)
+    None
 }
 
 impl Stratum<'_> {
@@ -99,8 +110,8 @@ impl Stratum<'_> {
         }
         let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.assumed == *premises.assumed())?;
         let (attractor, region) = match &fact.atom {
-            Global::GloballyStable(target) => (*target, Region::default()),
-            Global::StableWithin(target, region) => (*target, Region::parse(premises.model(), Some(region))?),
+            Prop::Global(Global::GloballyStable(target)) => (*target, Region::default()),
+            Prop::Global(Global::StableWithin(target, region)) => (*target, Region::parse(premises.model(), Some(region))?),
             _ => return None,
         };
         (region == Region::face(self.zero.clone())).then_some(NoRecurrence {

@@ -1,6 +1,7 @@
 //! The record of an argument: which theorem gave what. No verdict rests on it.
 
-use crate::algebra::{Expr, Var};
+use super::Counts;
+use crate::algebra::{Expr, Signs, Var};
 use crate::model::Prop;
 
 /// The main theorem of an argument.
@@ -13,6 +14,8 @@ pub enum Theorem {
     PhaseLine,
     Lyapunov,
     Fluctuation,
+    Comparison,
+    ForceOfInfection,
     Invasion,
     GlobalAttractor,
     Persistence,
@@ -49,6 +52,12 @@ pub enum Inference {
         state: Var,
         value: Expr,
     },
+    LinearComparison(ComparisonRecord),
+
+    Forces(Vec<(Var, Expr)>),
+    RootsCounted(RootsRecord),
+    Sublinear,
+    NoSuchEquilibrium(usize),
 
     AssumedNoCycle {
         face: Vec<Var>,
@@ -107,7 +116,18 @@ pub enum Inference {
 
     LyapunovFunction(Expr),
     LyapunovDerivative(Expr),
+    MatrixTree(Vec<PartRecord>),
     LaSalle,
+    /// `ddt(gap) = -decay*gap`.
+    Relaxes {
+        gap: Expr,
+        decay: Expr,
+    },
+    /// The block of `others` is stable by itself.
+    NoLastingMode {
+        at: usize,
+        others: Vec<Var>,
+    },
     OnlyEquilibrium(usize),
     PhaseLine,
     DulacWithoutLoops(Expr),
@@ -134,6 +154,35 @@ pub enum Inference {
     Runaway {
         adult: Var,
     },
+}
+
+/// Each state's rate is at most a linear one, and those rest at the levels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ComparisonRecord {
+    pub levels: Vec<(Var, Expr)>,
+    pub rates: Vec<Expr>,
+    /// Their signs show the linear system to be stable, or at the threshold, not to grow.
+    pub minors: Vec<Expr>,
+    pub is_exact: bool,
+    pub at_threshold: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RootsRecord {
+    pub unknown: Var,
+    /// From the constant term up.
+    pub coefficients: Vec<Expr>,
+    /// A quadratic has one more, that of its discriminant.
+    pub signs: Vec<Signs>,
+    pub counts: Counts,
+}
+
+/// One part of a Lyapunov function. Each inflow is a constant, with the ratio of the part that it comes from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PartRecord {
+    pub function: Expr,
+    pub ratio: Expr,
+    pub inflows: Vec<(Expr, Expr)>,
 }
 
 /// These states are taken to be at most `bound`.

@@ -8,6 +8,7 @@ use super::inference::{Inference, Inferences};
 use crate::algebra::{Expr, Signs, Var};
 
 /// A set that holds every compact invariant set under study.
+#[derive(Clone)]
 pub struct LimitSet<'a> {
     pub(super) points: StateSet<'a>,
     pub(super) notes: Inferences,
@@ -26,6 +27,9 @@ impl<'a> LimitSet<'a> {
     pub fn confine(&mut self, measure: &Expr, level: &Expr) -> Option<()> {
         let margin = &(level - measure);
         let (premises, points) = (self.points.premises(), &self.points);
+        if points.facts().contains(&(points.reduce(margin), Signs::NON_NEGATIVE)) {
+            return Some(());
+        }
         let beyond = points.with(margin, Signs::NEGATIVE)?;
         (points.is_smooth(margin) && beyond.has(&premises.model().ddt(margin), Signs::POSITIVE)).then_some(())?;
         self.notes.add(Inference::Fluctuation { measure: measure.clone(), level: level.clone() });

@@ -3,7 +3,7 @@
 use super::StateSet;
 use super::region::{Constraint, has_states, is_affine, is_population};
 use crate::algebra::matrix::Matrix;
-use crate::algebra::{Expr, Function, Poly, Rat, Signs, Var};
+use crate::algebra::{Expr, Frac, Function, Poly, Rat, Signs, Var};
 use crate::model::Model;
 
 /// A part of a Lyapunov function. None is negative.
@@ -61,7 +61,19 @@ impl LyapunovTerm {
         }
     }
 
-    fn is_sound(&self, points: &StateSet) -> bool {
+    /// Some multiple of the rates at an equilibrium, which is therefore zero.
+    fn rate_at_rest(&self, model: &Model, named: usize) -> Expr {
+        let rate = |of: &Expr| model.at(named, &model.ddt(of));
+        match self {
+            LyapunovTerm::Volterra { state, centre } | LyapunovTerm::Reciprocal { state, centre } => {
+                self.value().diff(*state) * Expr::var(*state) / centre * rate(&Expr::var(*state))
+            }
+            LyapunovTerm::Linear(_) => Expr::zero(),
+            LyapunovTerm::Square(form) => form * rate(form),
+        }
+    }
+
+    pub(super) fn is_sound(&self, points: &StateSet) -> bool {
         let model = points.model();
         match self {
             LyapunovTerm::Volterra { state, centre } | LyapunovTerm::Reciprocal { state, centre } => {
@@ -125,18 +137,49 @@ impl Lyapunov {
         !self.summands.is_empty() && self.summands.iter().all(weighted) && self.function.as_ref().is_none_or(rises)
     }
 
-    /// Shows that the function does not increase at these points, and gives those at which it may be constant.
-    pub(super) fn stationary<'a>(&self, points: &StateSet<'a>) -> Option<StateSet<'a>> {
-        let function = self.value();
+    /// Shows that its derivative at these points is `-(losses + sum of weight*H(ratio))` over the terms of `exchange`,
+    /// where `H(r) = r - 1 - ln(r)`. Gives what holds where the losses are zero.
+    pub(super) fn vanishing(&self, points: &StateSet, exchange: &[(Expr, Expr)]) -> Option<Vec<Constraint>> {
+        let (function, model) = (self.value(), points.model());
         points.is_smooth(&function).then_some(())?;
-        let mut vanishing = Vec::new();
+        let (mut vanishing, mut means) = (Vec::new(), exchange.to_vec());
         for loss in &self.losses {
             vanishing.extend(loss.vanishing(points)?);
+            if let Loss::Means(terms) = loss {
+                means.extend_from_slice(terms);
+            }
         }
-        let balance = points.model().ddt(&function) + self.losses.iter().map(Loss::value).sum::<Expr>();
-        points.has(&balance, Signs::ZERO).then_some(())?;
-        vanishing.iter().try_fold(points.clone(), |points, (expr, signs)| points.with(expr, *signs))
+        let losses = self.losses.iter().map(Loss::value).sum::<Expr>() + Loss::Means(exchange.to_vec()).value();
+        let balance = model.ddt(&function) + losses;
+        // With the right multiples of the rates at an equilibrium, which are zero, it is often a plain identity.
+        let is_identity = |&named: &usize| {
+            let zeros = self.summands.iter().map(|(weight, term)| weight * term.rate_at_rest(model, named));
+            points.evidently_has(&(&balance - zeros.sum::<Expr>()), Signs::ZERO)
+        };
+        let balances =
+            || points.premises().assumed().equilibria.iter().any(is_identity) || points.has(&balance, Signs::ZERO);
+        (logarithms_cancel(&means, points) && balances()).then_some(vanishing)
     }
+}
+
+/// Whether the sum of `weight*ln(ratio)` is zero.
+fn logarithms_cancel(terms: &[(Expr, Expr)], points: &StateSet) -> bool {
+    let mut logarithms: Vec<(Poly, Expr)> = Vec::new();
+    for (weight, ratio) in terms {
+        let is_plain = |factored: &Frac| [Rat::ONE, Rat::NEG_ONE].contains(factored.unit());
+        let Some(factored) = ratio.to_frac().ok().filter(|value| is_plain(value) && points.has(ratio, Signs::POSITIVE))
+        else {
+            return false;
+        };
+        for (factor, power) in factored.factors() {
+            let share = Expr::number(*power) * weight;
+            match logarithms.iter_mut().find(|(known, _)| known == factor) {
+                Some((_, sum)) => *sum = &*sum + share,
+                None => logarithms.push((factor.clone(), share)),
+            }
+        }
+    }
+    logarithms.iter().all(|(_, sum)| points.has(sum, Signs::ZERO))
 }
 
 impl Loss {
@@ -154,7 +197,7 @@ impl Loss {
         }
     }
 
-    /// Shows that it is not negative, and gives what holds where it is zero.
+    /// Shows that it is not negative, given that the logarithms cancel, and gives what holds where it is zero.
     fn vanishing(&self, points: &StateSet) -> Option<Vec<Constraint>> {
         let zero_of = |coefficient: &Expr, factor: Expr| match points.has(coefficient, Signs::POSITIVE) {
             true => Some((factor, Signs::ZERO)),
@@ -179,24 +222,7 @@ impl Loss {
                         .collect(),
                 )
             }
-            Loss::Means(terms) => {
-                let mut logarithms: Vec<(Poly, Expr)> = Vec::new();
-                for (weight, ratio) in terms {
-                    let factored = ratio.to_frac().ok()?;
-                    let plain = [Rat::ONE, Rat::NEG_ONE].contains(factored.unit());
-                    (plain && points.has(ratio, Signs::POSITIVE)).then_some(())?;
-                    for (factor, power) in factored.factors() {
-                        let share = Expr::number(*power) * weight;
-                        match logarithms.iter_mut().find(|(known, _)| known == factor) {
-                            Some((_, sum)) => *sum = &*sum + share,
-                            None => logarithms.push((factor.clone(), share)),
-                        }
-                    }
-                }
-                let each =
-                    terms.iter().map(|(weight, ratio)| zero_of(weight, ratio - Expr::one())).collect::<Option<_>>()?;
-                logarithms.iter().all(|(_, sum)| points.has(sum, Signs::ZERO)).then_some(each)
-            }
+            Loss::Means(terms) => terms.iter().map(|(weight, ratio)| zero_of(weight, ratio - Expr::one())).collect(),
         }
     }
 }

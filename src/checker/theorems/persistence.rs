@@ -5,11 +5,12 @@
 //! test of their own, since only their equilibria are recurrent.
 
 use super::at_values::Listed;
+use super::cooperative::{Cooperative, OneHolds};
 use super::cycles::{Stratum, strata};
 use super::inference::{Inference, Inferences, Theorem};
-use super::region::{Constraint, Region, is_invariant_face, is_population, pattern_of, subsets};
+use super::region::{Region, is_invariant_face, is_population, pattern_of};
 use super::{Bounded, GlobalFact, Hints, LimitSet, LowerBound, Premises, StateSet};
-use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
+use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::Global;
 
@@ -101,7 +102,7 @@ pub fn persistence_by_attractor<'a>(
     let (wider, positive) = premises.with_equilibrium(&[])?;
     let atom = Global::GloballyStable(positive);
     let fact =
-        find(&wider, &atom).filter(|fact| fact.atom == atom && fact.truth && fact.assumed == *wider.assumed())?;
+        find(&wider, &atom).filter(|fact| fact.atom == atom.into() && fact.truth && fact.assumed == *wider.assumed())?;
     let mut notes = Inferences::from(Inference::PositiveEquilibrium(positive));
     notes.append(&fact.notes.then(Inference::NearAttractor));
     Some(GlobalFact { model: fact.model, ..premises.fact(Global::Persistent, true, Theorem::GlobalAttractor, notes) })
@@ -112,9 +113,11 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
     let (premises, model) = (stratum.points.premises(), stratum.points.model());
     let Some(growth) = growth else { return stratum.points.is_empty().then(Inferences::default) };
     let listed = premises.listed(&pattern_of(model, &stratum.zero));
-    let is_invaded =
-        |point: &Listed| invades(growth, &|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
-    let are_invaded = |points: &StateSet| invades(growth, &|choices| points.has_one_of(choices));
+    let invades = |one_holds: OneHolds| {
+        Cooperative::new(growth, one_holds, &|var| premises.signs_of(var)).is_some_and(|growth| growth.grows())
+    };
+    let is_invaded = |point: &Listed| invades(&|choices| choices.iter().any(|(expr, signs)| point.has(expr, *signs)));
+    let are_invaded = |points: &StateSet| invades(&|choices| points.has_one_of(choices));
     if listed.as_ref().is_some_and(|listed| !listed.iter().all(is_invaded)) {
         return None;
     }
@@ -145,26 +148,4 @@ fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints
         Some(Inference::AverageGrowth { group: group.to_vec(), face: stratum.zero.clone(), rate, potential }.into())
     };
     at_equilibria().or_else(on_average)
-}
-
-/// Whether the matrix has a positive eigenvalue with a positive left eigenvector (Perron-Frobenius). Its entries
-/// off the diagonal must link every stage to every other, and some principal minor of its negative is negative.
-/// `one_holds` says whether one of some constraints is proved to hold.
-fn invades(growth: &Matrix<Expr>, one_holds: &dyn Fn(&[Constraint]) -> bool) -> bool {
-    let has = |expr: &Expr, signs| one_holds(&[(expr.clone(), signs)]);
-    let size = growth.len();
-    let mut links = vec![vec![0.0; size]; size];
-    for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-        if !has(&growth[i][j], Signs::NON_NEGATIVE) {
-            return false;
-        }
-        links[i][j] = f64::from(!growth[i][j].vanishes() && has(&growth[i][j], Signs::POSITIVE));
-    }
-    let opposite: Matrix<Expr> = growth.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
-    let minors = subsets(&(0..size).map(Var::at).collect::<Vec<_>>()).unwrap_or_default().into_iter().skip(1);
-    let minors: Vec<Constraint> = minors
-        .map(|rows| rows.iter().map(|row| row.index()).collect::<Vec<_>>())
-        .map(|rows| (determinant(&principal(&opposite, &rows)), Signs::NEGATIVE))
-        .collect();
-    blocks(&links).len() == 1 && (has(&determinant(&opposite), Signs::NEGATIVE) || size > 1 && one_holds(&minors))
 }

@@ -1,13 +1,15 @@
 //! What is assumed of the parameters, and the one door through which obligations reach the prover.
 
+use super::given::GivenSigns;
 use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::add_equilibrium;
-use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Var, number};
 use crate::checker::proof::{Proof, Statement};
 use crate::formula::Formula;
 use crate::model::{Global, Model, Notation, Prop, Role};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// Looks for an algebraic proof of a statement, or of one with fewer premises.
@@ -20,24 +22,25 @@ pub struct Premises<'a> {
     prover: Prover<'a>,
     /// A positive number of which nothing else is assumed.
     arbitrary: Var,
+    given: Rc<GivenSigns>,
     /// The outcome of each obligation so far, by its further hypotheses and its conclusion.
     asked: RefCell<FxHashMap<(Vec<Prop>, Prop), bool>>,
 }
 
-/// A statement about all solutions, with its truth value wherever some premises hold. Only a theorem can make one.
+/// A statement about all solutions or about an equilibrium, with its truth value wherever some premises hold. Only a theorem can make one.
 #[derive(Clone, Debug)]
 pub struct GlobalFact {
     /// With the names that the argument has brought in.
     pub(super) model: Arc<Model>,
     pub(super) assumed: Statement,
-    pub(super) atom: Global,
+    pub(super) atom: Prop,
     pub(super) truth: bool,
     pub(super) method: Theorem,
     pub(super) notes: Inferences,
 }
 
 impl GlobalFact {
-    pub fn atom(&self) -> &Global {
+    pub fn atom(&self) -> &Prop {
         &self.atom
     }
 
@@ -69,6 +72,10 @@ impl<'a> Premises<'a> {
         let defined = statement.defined.iter().filter(|expr| !is_pointwise(model, expr)).cloned().collect();
         let assumed = Statement { hypotheses, defined, conclusion: Prop::FALSE, ..statement.clone() };
         let mut model = model.without_claims();
+        for (parameter, value) in special_values(&model, &assumed) {
+            let special = |rate: &Expr| rate.substitute(|var| (var == parameter).then(|| value.clone()));
+            model.rates = model.rates.iter().map(special).collect();
+        }
         for equilibrium in statement.equilibria.iter().copied() {
             if count_symbol(&model, equilibrium).is_none() {
                 let name = Formula::call("count", [Formula::name(&model.equilibria[equilibrium].name)]);
@@ -77,7 +84,8 @@ impl<'a> Premises<'a> {
         }
         let name = Notation::expanded(&model).free_letter("B");
         let arbitrary = model.add_symbol(name, Role::Bound, Signs::POSITIVE);
-        Some(Premises { model: Arc::new(model), assumed, prover, arbitrary, asked: RefCell::default() })
+        let given = Rc::new(GivenSigns::new(&model, &assumed));
+        Some(Premises { model: Arc::new(model), assumed, prover, arbitrary, given, asked: RefCell::default() })
     }
 
     pub fn model(&self) -> &Model {
@@ -103,13 +111,40 @@ impl<'a> Premises<'a> {
 
     /// The premises with one more equilibrium, the last, if one with these absent states is proved to exist.
     pub(super) fn with_equilibrium(&self, zero: &[Var]) -> Option<(Premises<'a>, usize)> {
-        let mut wider =
-            Premises { model: self.model.clone(), assumed: self.assumed.clone(), asked: RefCell::default(), ..*self };
+        let mut wider = self.copy();
         let added = add_equilibrium(Arc::make_mut(&mut wider.model), zero, None);
         wider.proves(Vec::new(), Prop::Exists(added)).then(|| {
             wider.assumed.equilibria.push(added);
             (wider, added)
         })
+    }
+
+    /// The premises with more positive numbers of which nothing else is assumed.
+    pub(super) fn with_unknowns(&self, names: impl Iterator<Item = String>) -> (Premises<'a>, Vec<Var>) {
+        let mut wider = self.copy();
+        let model = Arc::make_mut(&mut wider.model);
+        let mut add = |name: String| {
+            let name = Notation::expanded(model).free_name(&[name]);
+            model.add_symbol(name, Role::Bound, Signs::POSITIVE)
+        };
+        let unknowns = names.map(&mut add).collect();
+        (wider, unknowns)
+    }
+
+    fn copy(&self) -> Premises<'a> {
+        let (model, assumed, given) = (self.model.clone(), self.assumed.clone(), self.given.clone());
+        Premises { model, assumed, given, asked: RefCell::default(), ..*self }
+    }
+
+    /// The signs of a variable, wherever the premises hold.
+    pub fn signs_of(&self, var: Var) -> Signs {
+        let pinned = self.assumed.pinned.iter().find(|(pinned, _)| *pinned == var);
+        pinned.map_or(self.model.signs_of(var), |(_, value)| Signs::of(number::sign(value)))
+    }
+
+    /// What the factors of an expression show of its signs, where it is defined.
+    pub fn signs_by_factors(&self, expr: &Expr) -> Signs {
+        self.given.signs(expr, &|var| self.signs_of(var))
     }
 
     /// The prover is silent where an expression is undefined, so callers must first show that none is.
@@ -120,18 +155,29 @@ impl<'a> Premises<'a> {
         }
         let hypotheses = [&self.assumed.hypotheses[..], &key.0].concat();
         let wanted = Statement { hypotheses, conclusion: key.1.clone(), ..self.assumed.clone() };
-        let proved = is_proved(&self.model, &wanted, self.prover);
+        let proved = (self.prover)(&self.model, &wanted).is_some_and(|proof| proof.shows(&self.model, &wanted));
         self.asked.borrow_mut().insert(key, proved);
         proved
     }
 
-    pub(super) fn fact(&self, atom: Global, truth: bool, method: Theorem, notes: Inferences) -> GlobalFact {
-        GlobalFact { model: self.model.clone(), assumed: self.assumed.clone(), atom, truth, method, notes }
+    pub(super) fn fact(&self, atom: impl Into<Prop>, truth: bool, method: Theorem, notes: Inferences) -> GlobalFact {
+        GlobalFact { model: self.model.clone(), assumed: self.assumed.clone(), atom: atom.into(), truth, method, notes }
     }
 }
 
-pub(super) fn is_proved(model: &Model, wanted: &Statement, prover: Prover) -> bool {
-    prover(model, wanted).is_some_and(|proof| proof.shows(model, wanted))
+/// The parameters that are pinned to zero or assumed equal to something, as in `delta == 0`. Written into the rates,
+/// they show the structure of the special case.
+fn special_values(model: &Model, assumed: &Statement) -> Vec<(Var, Expr)> {
+    let is_parameter = |var: &Var| model.parameters().any(|known| known == *var);
+    let equation = |prop: &Prop| match prop {
+        Prop::Compare(left, Signs::ZERO, value) if value.is_total() && value.vars().iter().all(is_parameter) => {
+            let is_plain = value.as_number().is_some() || value.as_var().is_some();
+            Some((left.as_var().filter(|var| is_plain && is_parameter(var))?, value.clone()))
+        }
+        _ => None,
+    };
+    let zeros = assumed.pinned.iter().filter(|(_, value)| value.is_zero()).map(|(var, _)| (*var, Expr::zero()));
+    zeros.chain(assumed.hypotheses.iter().flat_map(Prop::conjuncts).filter_map(equation)).collect()
 }
 
 fn count_symbol(model: &Model, equilibrium: usize) -> Option<Var> {
@@ -165,7 +211,7 @@ fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
 }
 
 /// Whether a state, or time, is free in it.
-fn is_pointwise(model: &Model, expr: &Expr) -> bool {
+pub(super) fn is_pointwise(model: &Model, expr: &Expr) -> bool {
     expr.vars().into_iter().any(|var| match &model.symbol(var).role {
         Role::State | Role::Time => true,
         Role::PositiveRoots { polynomial, .. } => is_pointwise(model, polynomial),

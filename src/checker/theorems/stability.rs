@@ -8,11 +8,12 @@ use super::cycles::{dulac, has_no_equilibrium};
 use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::stability_signs;
 use super::region::{Region, absent_at};
-use super::{Bounded, GlobalFact, Hints, InvariantRegion, LimitSet, Lyapunov, PersistentGroups, StateSet};
+use super::{Bounded, GlobalFact, Hints, InvariantRegion, LimitSet, LyapunovSum, PersistentGroups, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Local, Prop};
 
 /// A set that holds every positive start of a flow, and in which every solution has a compact closure.
+#[derive(Clone)]
 pub struct TrappingRegion<'a> {
     flow: &'a InvariantRegion<'a>,
     limits: LimitSet<'a>,
@@ -26,26 +27,28 @@ impl<'a> TrappingRegion<'a> {
     pub fn of_function(
         flow: &'a InvariantRegion<'a>,
         bounded: Option<&Bounded<'a>>,
-        lyapunov: &Lyapunov,
+        lyapunov: &LyapunovSum,
         target: usize,
     ) -> Option<TrappingRegion<'a>> {
         let (premises, model) = (flow.premises(), flow.points().model());
-        let (barriers, zero) = (lyapunov.barriers(), &flow.region().zero);
+        let summands = lyapunov.summands();
+        let (barriers, zero) = (summands.barriers(), &flow.region().zero);
         let mut notes = flow.notes().clone();
-        if !lyapunov.is_proper(model, zero) {
+        if !summands.is_proper(model, zero) {
             notes
                 .append(bounded.filter(|bounded| bounded.is_complete() && std::ptr::eq(bounded.flow(), flow))?.notes());
         }
         let (named, absent) = (&model.equilibria[target], absent_at(model, target));
+        let convex = premises.domain().with_zero(zero).with_positive(&barriers);
         let holds = flow.is_clear_with(&barriers)
             && barriers.iter().all(|state| named.pattern[state.index()] == Signs::POSITIVE)
             && zero.iter().all(|state| absent.contains(state))
-            && lyapunov.dominates_summands(&premises.domain().with_zero(zero).with_positive(&barriers), &named.point);
+            && lyapunov.0.iter().all(|part| part.function.dominates_summands(&convex, &named.point));
         holds.then_some(())?;
         let limits = LimitSet { points: flow.points().with_positive(&barriers), notes };
         let mut trap = TrappingRegion { flow, limits, function: None, descends: false };
         trap.descend(lyapunov)?;
-        trap.function = Some(lyapunov.value());
+        trap.function = lyapunov.single().map(|function| function.value());
         Some(trap)
     }
 
@@ -61,12 +64,11 @@ impl<'a> TrappingRegion<'a> {
 
     /// LaSalle's principle. Both ends of a bounded orbit lie where the function is constant; if only the
     /// equilibrium is invariant there, the function is constant on the whole orbit, which is then that equilibrium.
-    pub fn descend(&mut self, lyapunov: &Lyapunov) -> Option<()> {
-        self.limits.points = lyapunov.stationary(&self.limits.points)?;
-        let notes = &mut self.limits.notes;
-        notes.add(Inference::LyapunovFunction(lyapunov.value()));
-        notes.add(Inference::LyapunovDerivative(-lyapunov.losses.iter().map(super::Loss::value).sum::<Expr>()));
-        notes.add(Inference::LaSalle);
+    pub fn descend(&mut self, lyapunov: &LyapunovSum) -> Option<()> {
+        let (points, mut notes) = (&self.limits.points, self.limits.notes.clone());
+        let vanishing = lyapunov.vanishing(points, &mut notes)?;
+        let points = vanishing.iter().try_fold(points.clone(), |points, (expr, signs)| points.with(expr, *signs))?;
+        self.limits = LimitSet { points, notes: notes.then(Inference::LaSalle) };
         (self.function, self.descends) = (None, true);
         Some(())
     }
@@ -77,7 +79,12 @@ impl<'a> TrappingRegion<'a> {
         let point = &points.model().equilibria[target].point;
         let there = |state: Var| points.has(&(Expr::var(state) - &point[state.index()]), Signs::ZERO);
         (points.free().is_empty() && points.model().states().all(there)).then_some(())?;
-        let method = if self.descends { Theorem::Lyapunov } else { Theorem::Fluctuation };
+        let compares = |step: &Inference| matches!(step, Inference::LinearComparison(it) if !it.is_exact);
+        let method = match self.descends {
+            true => Theorem::Lyapunov,
+            false if self.limits.notes.steps().iter().any(compares) => Theorem::Comparison,
+            false => Theorem::Fluctuation,
+        };
         self.conclude(atom, target, method, &self.limits.notes)
     }
 

@@ -2,8 +2,13 @@
 
 use super::Premises;
 use super::region::{Constraint, comparison, has_states, is_affine, is_population};
-use crate::algebra::{Expr, Function, Node, Signs, Var, number, postorder};
+use crate::algebra::{Expr, Function, Node, Signs, Var, postorder};
 use crate::model::{Model, Prop};
+
+/// In nodes. The factors of a larger expression are read only if it should vanish, or has no states.
+const SMALL: usize = 120;
+/// Of a difference of constants, such as `1 - p`, within a rate.
+const TINY: usize = 7;
 
 /// The points of the domain that meet some constraints. Every expression kept here is defined on the set.
 #[derive(Clone)]
@@ -109,6 +114,23 @@ impl<'a> StateSet<'a> {
         self.is_lipschitz(expr) && self.shows(expr, signs)
     }
 
+    /// The same, without asking the prover.
+    pub fn evidently_has(&self, expr: &Expr, signs: Signs) -> bool {
+        self.is_evident(&self.reduce(expr), signs) && self.is_lipschitz(expr)
+    }
+
+    /// The fewest signs that it is shown to have.
+    pub fn signs_of(&self, expr: &Expr) -> Signs {
+        let choices = [Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO, Signs::NON_NEGATIVE, Signs::NON_POSITIVE];
+        let evident = choices.into_iter().find(|&signs| self.evidently_has(expr, signs));
+        evident.or_else(|| choices.into_iter().find(|&signs| self.has(expr, signs))).unwrap_or(Signs::ANY)
+    }
+
+    /// Whether it is free of states, and has these signs.
+    pub fn has_constant(&self, expr: &Expr, signs: Signs) -> bool {
+        !has_states(self.model(), expr) && self.has(expr, signs)
+    }
+
     /// Whether at every point one of them holds, at least.
     pub(super) fn has_one_of(&self, choices: &[Constraint]) -> bool {
         if let [(expr, signs)] = choices {
@@ -166,9 +188,14 @@ impl<'a> StateSet<'a> {
     /// For an expression that is known to be defined.
     fn shows(&self, expr: &Expr, signs: Signs) -> bool {
         let reduced = self.reduce(expr);
-        self.evident_signs(&reduced).within(signs)
-            || self.is_evidently_empty()
-            || self.proves(Prop::sign(reduced, signs))
+        self.is_evident(&reduced, signs) || self.is_evidently_empty() || self.proves(Prop::sign(reduced, signs))
+    }
+
+    fn is_evident(&self, reduced: &Expr, signs: Signs) -> bool {
+        let by_form = self.evident_signs(reduced);
+        let is_worth_factoring =
+            || by_form.meets(signs) && (signs == Signs::ZERO || reduced.size() <= SMALL || !has_states(self.model(), reduced));
+        by_form.within(signs) || is_worth_factoring() && self.premises.signs_by_factors(reduced).within(signs)
     }
 
     fn proves(&self, conclusion: Prop) -> bool {
@@ -183,11 +210,11 @@ impl<'a> StateSet<'a> {
 
     /// What the rules of signs show of a reduced expression, where it is defined.
     pub fn evident_signs(&self, reduced: &Expr) -> Signs {
-        let pinned = |var: Var| self.premises.assumed().pinned.iter().find(|(pinned, _)| *pinned == var);
         reduced.fold(|part, of: &[Signs]| {
-            let by_form = part.signs_from(of, &|var| {
-                pinned(var).map_or(self.model().symbol(var).signs, |(_, value)| Signs::of(number::sign(value)))
-            });
+            let mut by_form = part.signs_from(of, &|var| self.premises.signs_of(var));
+            if by_form == Signs::ANY && matches!(part.node(), Node::Sub(..)) && part.size() <= TINY && !has_states(self.model(), part) {
+                by_form = self.premises.signs_by_factors(part);
+            }
             self.facts.iter().filter(|(fact, _)| fact == part).fold(by_form, |signs, fact| signs & fact.1)
         })
     }

@@ -1,23 +1,29 @@
 //! An argument about all solutions, in words.
 
 use super::proof_names::ProofLine;
+use super::{epidemic, proof};
 use crate::algebra::{Expr, Signs, Var};
 use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
+use crate::checker::theorems::region::has_states;
 use crate::formula::{Formula, Operation};
 use crate::model::{Model, Notation, Prop};
 use crate::report::{Line, math, say};
 
 /// The main theorems, as a phrase to follow "by".
 pub fn method(argument: &Argument) -> Line {
-    let mut names = Vec::new();
+    let (mut names, mut proofs) = (Vec::new(), Vec::new());
     for case in argument.cases() {
-        if let ClosedCase::Fact(fact) = case
-            && !names.contains(&theorem(fact.method()))
-        {
-            names.push(theorem(fact.method()));
+        match case {
+            ClosedCase::Fact(fact) if !names.contains(&theorem(fact.method())) => names.push(theorem(fact.method())),
+            ClosedCase::Algebra(proof) => proofs.push(proof),
+            _ => {}
         }
     }
-    if names.is_empty() { "logic and algebra".into() } else { Line::series(names, "and") }
+    match (&names[..], &proofs[..]) {
+        ([], []) => "logic".into(),
+        ([], _) => proof::method(&proofs),
+        _ => Line::series(names, "and"),
+    }
 }
 
 fn theorem(theorem: Theorem) -> &'static str {
@@ -29,6 +35,8 @@ fn theorem(theorem: Theorem) -> &'static str {
         Theorem::PhaseLine => "the phase line",
         Theorem::Lyapunov => "a Lyapunov function",
         Theorem::Fluctuation => "the fluctuation lemma",
+        Theorem::Comparison => "comparison with a linear system",
+        Theorem::ForceOfInfection => "the force of infection",
         Theorem::Invasion => "invasion of every boundary",
         Theorem::GlobalAttractor => "a globally stable equilibrium",
         Theorem::Persistence => "persistence",
@@ -43,21 +51,24 @@ fn theorem(theorem: Theorem) -> &'static str {
 
 pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
     let (notation, mut lines) = (Notation::new(model), Vec::new());
-    let mut add = |depth: usize, text: Line| lines.push(ProofLine { depth, text });
+    let is_split = argument.cases().len() > 1;
     for case in argument.cases() {
-        match case {
-            ClosedCase::AmongHypotheses => add(0, say!("The conclusion is among the hypotheses.")),
+        let line = |text: Line| ProofLine { depth: 0, text };
+        let (needed, steps) = match case {
+            ClosedCase::AmongHypotheses => (None, vec![line(say!("The conclusion is among the hypotheses."))]),
             ClosedCase::Attractor(at) => {
-                add(0, say!("Every positive start tends to {}, which settles persistence.", notation.equilibrium(*at)))
+                let name = notation.equilibrium(*at);
+                (None, vec![line(say!("Every positive start tends to {}, which settles persistence.", name))])
             }
             ClosedCase::Fact(fact) => {
-                if argument.is_split() {
-                    let atom = notation.global(fact.atom());
-                    add(0, say!("Where the claim needs {}:", if fact.truth() { atom } else { atom.negation() }));
-                }
-                fact_steps(fact).into_iter().for_each(|text| add(argument.is_split().into(), text));
+                let atom = notation.prop(fact.atom());
+                (Some(if fact.truth() { atom } else { atom.negation() }), fact_steps(fact).into_iter().map(line).collect())
             }
-        }
+            ClosedCase::Algebra(found) => (Some(notation.prop(&found.statement().conclusion)), proof::steps(model, found)),
+        };
+        let heading = needed.filter(|_| is_split).map(|part| line(say!("Where the claim needs {}:", part)));
+        let indent = usize::from(heading.is_some());
+        lines.extend(heading.into_iter().chain(steps.into_iter().map(|step| ProofLine { depth: step.depth + indent, ..step })));
     }
     lines
 }
@@ -65,7 +76,7 @@ pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
 /// Each sentence once.
 pub fn fact_steps(fact: &GlobalFact) -> Vec<Line> {
     let (words, mut lines) = (ArgumentWriter::new(fact.model()), Vec::<Line>::new());
-    for line in fact.steps().iter().map(|step| words.sentence(step)) {
+    for line in fact.steps().iter().flat_map(|step| words.sentences(step)) {
         lines.extend(lines.iter().all(|known| known.plain() != line.plain()).then_some(line));
     }
     lines
@@ -98,6 +109,13 @@ struct ArgumentWriter<'a> {
 impl<'a> ArgumentWriter<'a> {
     fn new(model: &'a Model) -> Self {
         ArgumentWriter { model, notation: Notation::new(model) }
+    }
+
+    fn sentences(&self, step: &Inference) -> Vec<Line> {
+        match step {
+            Inference::MatrixTree(parts) => epidemic::matrix_tree(&self.notation, parts),
+            _ => vec![self.sentence(step)],
+        }
     }
 
     fn sentence(&self, step: &Inference) -> Line {
@@ -144,11 +162,25 @@ impl<'a> ArgumentWriter<'a> {
                     self.list(bounds)
                 )
             }
+            Fluctuation { measure, level } if !has_states(self.model, measure) => {
+                say!("Fluctuation lemma: in the long run {}.", show(level).compared(Signs::NON_NEGATIVE, show(measure)))
+            }
             Fluctuation { measure, level } => {
                 say!("Fluctuation lemma: in the long run {}.", show(measure).compared(Signs::NON_POSITIVE, show(level)))
             }
             Limit { state, value } => {
                 say!("In the long run {}.", notation.var(*state).compared(Signs::ZERO, show(value)))
+            }
+            LinearComparison(comparison) => epidemic::comparison(notation, comparison),
+
+            Forces(forces) => epidemic::forces(notation, forces),
+            RootsCounted(roots) => epidemic::roots(notation, roots),
+            Sublinear => say!(
+                "There each force rises with the others, and less than in proportion to them all, so there is at most \
+                 one positive fixed point (Krasnoselskii)."
+            ),
+            NoSuchEquilibrium(at) => {
+                say!("An equilibrium is its own long run, so none has the pattern of {}.", notation.equilibrium(*at))
             }
 
             AssumedNoCycle { face } => say!("By hypothesis there is no cycle {}.", self.face(face)),
@@ -218,6 +250,21 @@ impl<'a> ArgumentWriter<'a> {
                 say!("Lyapunov function: {}.", Formula::name(notation.lyapunov_letter()).equals(show(function)))
             }
             LyapunovDerivative(rate) => say!("Its derivative is {}, which is never positive.", show(rate)),
+            MatrixTree(parts) => Line::join(epidemic::matrix_tree(notation, parts), " "),
+            Relaxes { gap, decay } => say!(
+                "Since {}, only the solutions with {} need be studied.",
+                changes(show(gap), Signs::ZERO, &-(decay * gap)),
+                self.is_zero(gap)
+            ),
+            NoLastingMode { at, others } => say!(
+                "Along an eigenvector at {} that does not decay, that derivative must vanish to second order. With the \
+                 rows of the Jacobian, that makes the eigenvector zero{}.",
+                notation.equilibrium(*at),
+                match others.is_empty() {
+                    true => Line::default(),
+                    false => say!(" except in {}, whose own block is stable", self.list(others)),
+                }
+            ),
             LaSalle => say!(
                 "LaSalle's principle: solutions end in the largest invariant set on which that derivative is zero."
             ),

@@ -2,6 +2,7 @@
 
 mod argument;
 mod command;
+mod epidemic;
 mod evidence;
 mod json;
 mod proof;

@@ -9,9 +9,9 @@ use crate::report::{Line, math, say};
 
 const WORK: u64 = 200_000_000;
 
-/// The kinds of argument that it uses, in a few words.
-pub fn method(proof: &Proof) -> Line {
-    let (mut methods, mut pending) = (Vec::new(), vec![proof.certificate()]);
+/// The kinds of argument that they use, in a few words.
+pub fn method(proofs: &[&Proof]) -> Line {
+    let (mut methods, mut pending) = (Vec::new(), Vec::from_iter(proofs.iter().map(|proof| proof.certificate())));
     while let Some(certificate) = pending.pop() {
         pending.extend(&certificate.branches);
         pending.extend(

@@ -19,7 +19,7 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
     let (model, decision) = (&*finding.model, finding.decision());
     let (trials, is_exact) = (decision.trials().unwrap_or(0) as usize, decision.evidence() == Some(Evidence::Exact));
     match reason {
-        Reason::Derived(Derivation::Algebra(found)) => say!("By {}.", proof::method(found)),
+        Reason::Derived(Derivation::Algebra(found)) => say!("By {}.", proof::method(&[found])),
         Reason::Derived(Derivation::Theorems(found)) => say!("By {}.", argument::method(found)),
         Reason::Evaluated(seen) if seen.is_empty() => {
             if is_exact {

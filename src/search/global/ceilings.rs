@@ -33,10 +33,11 @@ impl TheoremSearch<'_> {
                 alone.chain(groups.filter_map(|group| self.total_ceiling(&group))).collect();
             candidates.retain(|new| found.iter().all(|known| known.of != new.of || new.attained && !known.attained));
             candidates.order_by_key(|ceiling| !ceiling.attained);
-            let Some(next) = candidates.into_iter().find(|ceiling| self.impose(limits, ceiling).is_some()) else {
-                return found;
-            };
-            found.push(next);
+            match candidates.into_iter().find(|ceiling| self.impose(limits, ceiling).is_some()) {
+                Some(next) => found.push(next),
+                None if self.settle_linear_block(limits).is_some() => {}
+                None => return found,
+            }
         }
     }
 
@@ -68,7 +69,7 @@ impl TheoremSearch<'_> {
     }
 
     /// Compares a rate with `supply + growth*x - crowding*x^2`.
-    fn logistic_ceiling(
+    pub(super) fn logistic_ceiling(
         &self,
         limits: &LimitSet,
         state: Var,
@@ -140,7 +141,7 @@ impl TheoremSearch<'_> {
     }
 
     /// A total whose rate is at most a supply less a multiple of itself.
-    fn total_ceiling(&self, group: &Rates) -> Option<Ceiling> {
+    pub(super) fn total_ceiling(&self, group: &Rates) -> Option<Ceiling> {
         let algebra = &self.algebra;
         self.weightings(group).into_iter().rev().find_map(|weights| {
             let terms = weighted(group, &weights);

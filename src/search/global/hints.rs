@@ -3,7 +3,7 @@
 use super::TheoremSearch;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
 use crate::algebra::{Expr, Frac, Signs, Sort, Var};
-use crate::checker::theorems::region::{Region, absent_at, invariant_faces, is_population};
+use crate::checker::theorems::region::{Region, absent_at, is_population};
 use crate::checker::theorems::{
     Bounded, GlobalFact, Hints, LimitSet, Multiplier, PersistentGroups, StateSet, stable_within,
 };
@@ -137,19 +137,9 @@ impl TheoremSearch<'_> {
         let (model, mut persistent) =
             (self.model(), PersistentGroups::new(bounded).or_else(|| wanted.iter().find_map(above))?);
         let absent = &bounded.flow().region().zero;
-        let faces = invariant_faces(model, absent)
-            .into_iter()
-            .map(|zero| zero.into_iter().filter(|state| !absent.contains(state)).collect());
         let mut groups: Vec<Vec<Var>> =
             Region::face(absent.clone()).present(model).into_iter().map(|state| vec![state]).collect();
-        for face in faces.filter(|face: &Vec<Var>| face.len() > 1).collect::<Vec<_>>() {
-            let is_closed = |group: &Vec<Var>| {
-                crate::checker::theorems::region::is_invariant_face(model, &[&group[..], absent].concat())
-            };
-            if !groups.iter().any(|group| group.iter().all(|state| face.contains(state)) && is_closed(group)) {
-                groups.push(face);
-            }
-        }
+        groups.extend(self.siphons(absent).into_iter().filter(|stages| stages.len() > 1));
         groups.retain(|group| group.iter().any(|state| wanted.contains(state)) && !persistent.includes(group));
         // Those that can grow when everything is rare come first, since the others depend on them.
         let at_origin = bounded.flow().points().with_zero(&Region::default().present(model));

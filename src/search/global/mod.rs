@@ -1,14 +1,18 @@
 //! The search for proofs of statements about all solutions, and for solutions that refute them.
 
 pub mod ceilings;
+mod census;
+mod extinction;
 mod failure;
 mod floors;
 mod hints;
 pub mod lyapunov;
 pub mod obligations;
+mod linear;
 mod samples;
 pub mod screen;
 mod simulation;
+mod siphons;
 mod stability;
 pub mod terms;
 #[cfg(test)]
@@ -21,28 +25,34 @@ pub use simulation::{Behaviour, BreakingSolution, decide_at, favouring_persisten
 use crate::algebra::budget;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{Region, populations};
-use crate::checker::theorems::{Argument, GlobalFact, Premises, argue, no_cycles, persistence_by_attractor};
-use crate::model::{Global, Model};
+use crate::checker::theorems::{Argument, GlobalFact, Premises, Tactics, argue, no_cycles, persistence_by_attractor};
+use crate::model::{Global, Local, Model, Prop};
+use crate::search::proof;
 use obligations::ObligationProver;
 use screen::Sample;
 use std::rc::Rc;
 use terms::Algebra;
 
-/// The symbolic work that one statement may take at an effort of 1, its obligations included.
+/// The symbolic work that one fact may take at an effort of 1, its obligations included.
 const WORK: f64 = 3e7;
 /// The effort for each obligation, as a share of that for the statement.
 const SHARE: f64 = 0.25;
+/// The same, for algebra alone before any theorem is tried.
+const QUICK_SHARE: f64 = 0.02;
 
-/// Proves a statement in which global atoms occur, in either polarity.
+/// Proves a statement part by part, by theorems and by algebra.
 pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Argument> {
     let oracle = ObligationProver::new(effort * SHARE);
-    let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
-    let argued = || {
-        argue(model, statement, &prover, &|premises, atom, truth| {
-            TheoremSearch::new(premises, &oracle).find(atom, truth)
-        })
+    let share = if statement.speaks_of_solutions() { SHARE } else { 1.0 };
+    let tactics = Tactics {
+        quick_algebra: &|model, part| proof::prove(model, part, effort * QUICK_SHARE),
+        theorems: &|premises, atom, truth| {
+            budget::limited((WORK * effort) as u64, || TheoremSearch::new(premises, &oracle).find(atom, truth))?
+        },
+        obligations: &|model, obligation| oracle.prove(model, obligation),
+        algebra: &|model, part| proof::prove(model, part, effort * share),
     };
-    budget::limited((WORK * effort) as u64, argued)?
+    argue(model, statement, &tactics)
 }
 
 /// The search under one set of premises. Its methods are spread over the files of this module, by theorem.
@@ -67,7 +77,15 @@ impl<'a> TheoremSearch<'a> {
         self.oracle.samples(self.model())
     }
 
-    pub fn find(&self, atom: &Global, truth: bool) -> Option<GlobalFact> {
+    pub fn find(&self, atom: &Prop, truth: bool) -> Option<GlobalFact> {
+        match atom {
+            Prop::Global(atom) => self.about_solutions(atom, truth),
+            Prop::Local(Local::Stable, target) if truth => self.local_stability(*target),
+            _ => self.counted(atom, truth),
+        }
+    }
+
+    pub fn about_solutions(&self, atom: &Global, truth: bool) -> Option<GlobalFact> {
         let region = |prop: &Option<Box<_>>| Region::parse(self.model(), prop.as_deref());
         match atom {
             _ if !truth => self.failure(atom),

@@ -1,10 +1,10 @@
-//! The search for a proof of global stability.
+//! The search for a proof of stability, global or local.
 
 use super::TheoremSearch;
 use super::lyapunov::Aim;
 use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::checker::theorems::region::{Region, absent_at};
-use crate::checker::theorems::{Bounded, GlobalFact, InvariantRegion, Lyapunov, PersistentGroups, TrappingRegion};
+use crate::checker::theorems::{Bounded, GlobalFact, InvariantRegion, LastingModes, LyapunovSum, PersistentGroups, TrappingRegion};
 use crate::model::Global;
 
 impl TheoremSearch<'_> {
@@ -23,22 +23,46 @@ impl TheoremSearch<'_> {
     pub fn by_function(
         &self,
         flow: &InvariantRegion,
-        function: &Lyapunov,
+        function: &LyapunovSum,
         atom: &Global,
         target: usize,
     ) -> Option<GlobalFact> {
-        let is_proper = function.is_proper(self.model(), &flow.region().zero);
+        let is_proper = function.summands().is_proper(self.model(), &flow.region().zero);
         let bounded = if is_proper { None } else { Some(self.bounded(flow)?.0) };
         self.settle(TrappingRegion::of_function(flow, bounded.as_ref(), function, target)?, atom, target)
     }
 
     fn stability_in(&self, flow: &InvariantRegion, atom: &Global, target: usize) -> Option<GlobalFact> {
-        let by_function = |function: Lyapunov| self.by_function(flow, &function, atom, target);
+        let by_function = |function: LyapunovSum| self.by_function(flow, &function, atom, target);
         if let Global::Lyapunov(_, function) = atom {
-            return self.readings(function, target).into_iter().find_map(by_function);
+            return self.readings(function, target).into_iter().map(LyapunovSum::from).find_map(by_function);
         }
-        let mut functions = self.functions(flow.points(), &flow.region().zero, target, Aim::Everywhere);
-        functions.find_map(by_function).or_else(|| self.in_the_long_run(&self.bounded(flow)?.0, atom, target))
+        self.by_comparison(flow, atom, target)
+            .or_else(|| self.decreasing_functions(flow.points(), &flow.region().zero, target).find_map(by_function))
+            .or_else(|| self.in_the_long_run(&self.bounded(flow)?.0, atom, target))
+    }
+
+    /// For an equilibrium at which an infection with several stages is absent.
+    fn by_comparison(&self, flow: &InvariantRegion, atom: &Global, target: usize) -> Option<GlobalFact> {
+        let absent = absent_at(self.model(), target);
+        self.feeding_blocks(flow.points(), &absent).iter().any(|block| block.len() > 1).then_some(())?;
+        let bounded = self.bounded(flow)?.0;
+        let mut trap = TrappingRegion::of_persistent(&PersistentGroups::new(&bounded)?);
+        self.extinguish(trap.limits(), &absent).then(|| self.settle(trap, atom, target))?
+    }
+
+    /// By a Lyapunov function on the equilibrium's own face, where any total that divides a rate is at its limit.
+    pub(super) fn local_stability(&self, target: usize) -> Option<GlobalFact> {
+        let (mut modes, model) = (LastingModes::new(self.premises, target)?, self.model());
+        let rates = self.rates_on(modes.points(), &modes.points().free()).filter(|rates| rates.len() > 2)?;
+        let totals = self.linked(&rates).into_iter().filter(|_| !self.singular_totals().is_empty());
+        for (state, total) in totals.filter_map(|group| Some((group.first()?.0, self.total_ceiling(&group)?))) {
+            let gap = (&total.of - &total.level) / total.of.diff(state);
+            let simplified = |expr: Expr| Some(self.algebra.expr(&self.algebra.frac(&modes.points().reduce(&expr))?));
+            let (value, decay) = (simplified(Expr::var(state) - &gap)?, simplified(-model.ddt(&gap) / &gap)?);
+            modes.hold(state, &value, &decay);
+        }
+        self.decreasing_functions(modes.points(), &absent_at(model, target), target).find_map(|function| modes.stable(&function))
     }
 
     /// With bounded solutions, it is enough to study where they end up: first anywhere, and then once the states
@@ -47,24 +71,30 @@ impl TheoremSearch<'_> {
         let (zero, absent) = (&bounded.flow().region().zero, absent_at(self.model(), target));
         let present: Vec<Var> = self.model().states().filter(|state| !absent.contains(state)).collect();
         let persistent = self.persistent_groups(bounded, &present).or_else(|| PersistentGroups::new(bounded))?;
-        let narrowed = || {
+        let narrowed = |compares: bool| {
             let mut trap = TrappingRegion::of_persistent(&persistent);
+            (!compares || self.extinguish(trap.limits(), &absent)).then_some(())?;
             self.ceilings(trap.limits());
-            trap
+            Some(trap)
         };
-        let mut first = narrowed();
-        let points = first.limits().points().clone();
-        if points.free().len() <= 1 {
-            return self.settle(first, atom, target);
-        }
-        let mut functions =
-            [Aim::Extinction, Aim::Everywhere].into_iter().flat_map(|aim| self.functions(&points, zero, target, aim));
-        let by_function = |function: Lyapunov| {
-            let mut trap = narrowed();
-            trap.descend(&function)?;
-            self.settle(trap, atom, target)
+        let from = |mut trap: TrappingRegion| {
+            let points = trap.limits().points().clone();
+            if points.free().len() <= 1 {
+                return self.settle(trap, atom, target);
+            }
+            let zero: Vec<Var> =
+                absent.iter().copied().filter(|&state| zero.contains(&state) || points.reduce(&state.into()).is_zero()).collect();
+            let by_function = |function: LyapunovSum| {
+                let mut trap = trap.clone();
+                trap.descend(&function)?;
+                self.settle(trap, atom, target)
+            };
+            trap.planar(atom, self).or_else(|| {
+                let totals = self.functions(&points, &zero, target, Aim::Extinction).map(LyapunovSum::from);
+                totals.chain(self.decreasing_functions(&points, &zero, target)).find_map(by_function)
+            })
         };
-        first.planar(atom, self).or_else(|| functions.find_map(by_function))
+        narrowed(false).and_then(from).or_else(|| from(narrowed(true)?))
     }
 
     /// Pins one state after another to the equilibrium.

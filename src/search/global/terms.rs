@@ -29,6 +29,10 @@ impl StateMonomial {
         *self == StateMonomial::default()
     }
 
+    pub fn is_affine(&self) -> bool {
+        self.below.is_empty() && self.above.degree() <= 1
+    }
+
     /// The variable and the exponent, if it is a power of one.
     pub fn as_power(&self) -> Option<(Var, u32)> {
         let mut powers = self.above.powers();

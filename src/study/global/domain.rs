@@ -48,7 +48,7 @@ impl GlobalAnalyser<'_> {
             found.totals.extend(total.as_ref().map(|total| self.comparison(total)));
             let (region, conditions) = search.invariant_box(falling)?;
             let atom = Global::Invariant(Some(Box::new(region.to_prop())));
-            let fact = self.within(premises(&conditions, &[]), |search| search.find(&atom, true))?;
+            let fact = self.within(premises(&conditions, &[]), |search| search.about_solutions(&atom, true))?;
             found.region = Some(self.conditional(&fact, &conditions, None));
             self.claim(None, Topic::Invariance, &conditions, Prop::Global(atom));
             Some(())
@@ -121,7 +121,7 @@ impl GlobalAnalyser<'_> {
     pub(super) fn planes(&self) -> Vec<PlanarFace> {
         let plane = |zero: Vec<Var>| {
             let atom = Global::NoCycles((!zero.is_empty()).then(|| Box::new(Region::face(zero.clone()).to_prop())));
-            let fact = self.within(premises(&[], &[]), |search| search.find(&atom, true));
+            let fact = self.within(premises(&[], &[]), |search| search.about_solutions(&atom, true));
             if fact.is_some() {
                 self.claim(None, Topic::NoCycles, &[], Prop::Global(atom));
             }

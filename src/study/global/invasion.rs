@@ -35,7 +35,7 @@ impl GlobalAnalyser<'_> {
             return;
         }
         let fact = self.within(premises(&conditions, &[]), |search| {
-            search.find(&Global::Persistent, true).filter(|_| !search.samples().is_empty())
+            search.about_solutions(&Global::Persistent, true).filter(|_| !search.samples().is_empty())
         });
         found.persistence = fact.map(|fact| self.conditional(&fact, &conditions, None));
         if found.persistence.is_some() {
@@ -46,7 +46,7 @@ impl GlobalAnalyser<'_> {
         {
             let pinned = self.model.parameters().filter_map(|var| Some((var, self.values.get(var)?.clone()))).collect();
             let decided = self.within(Statement { pinned, ..premises(&[], &[]) }, |search| {
-                search.find(&Global::Persistent, !attracts)
+                search.about_solutions(&Global::Persistent, !attracts)
             });
             found.persistent_at_values = decided.map(|_| !attracts);
             if let Some(persists) = found.persistent_at_values {

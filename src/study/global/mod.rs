@@ -174,7 +174,7 @@ impl GlobalAnalyser<'_> {
         let truths: Vec<Option<bool>> =
             points.iter().map(|point| budget::limited(WORK, || self.holds(&all, point))?).collect();
         Conditional {
-            statement: notation.prop(&Prop::Global(fact.atom().clone())),
+            statement: notation.prop(fact.atom()),
             conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
             met: if truths.contains(&Some(true)) {
                 Some(true)

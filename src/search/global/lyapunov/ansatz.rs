@@ -18,9 +18,9 @@ pub struct Ansatz<'a> {
     kinds: Vec<TermShape>,
     parts: Vec<DerivativeParts>,
     /// The coefficient of `u_i*u_j` for `i <= j`.
-    form: Vec<(usize, usize, WeightedRow)>,
+    pub form: Vec<(usize, usize, WeightedRow)>,
     /// A ratio, and the coefficient of `H` at it.
-    means: Vec<(Frac, WeightedRow)>,
+    pub means: Vec<(Frac, WeightedRow)>,
     /// The place of an absent state, and its coefficient.
     absent: Vec<(usize, WeightedRow)>,
 }

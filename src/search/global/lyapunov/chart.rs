@@ -55,7 +55,7 @@ impl Chart {
         let place = self.rates.iter().position(|terms| terms.iter().any(|term| term.shape.is_one()))?;
         let mut rates = self.rates.clone();
         rates[place] = collect(self.rates.concat());
-        (self.states.len() > 1 && rates[place].iter().all(is_linear)).then_some(())?;
+        (self.states.len() > 1 && rates[place].iter().all(|term| term.shape.is_affine())).then_some(())?;
         let others: Frac =
             self.states.iter().filter(|&&state| state != self.states[place]).map(|&state| Frac::var(state)).sum();
         let replaced = Frac::var(self.states[place]) - others;
@@ -78,7 +78,7 @@ impl Chart {
     }
 
     pub fn has_linear_rate(&self, place: usize) -> bool {
-        self.rates[place].iter().all(is_linear)
+        self.rates[place].iter().all(|term| term.shape.is_affine())
     }
 
     pub fn at_centre(&self, value: &Frac) -> Option<Frac> {
@@ -104,8 +104,4 @@ impl Chart {
     pub fn deviation(&self, algebra: &Algebra, place: usize) -> Expr {
         self.expr(algebra, &Frac::var(self.states[place])) - self.centre[place].to_expr()
     }
-}
-
-fn is_linear(term: &RateTerm) -> bool {
-    term.shape.below.is_empty() && term.shape.above.degree() <= 1
 }

@@ -3,6 +3,7 @@
 mod ansatz;
 mod chart;
 mod incidence;
+mod network;
 mod parts;
 mod weights;
 
@@ -10,7 +11,7 @@ use super::TheoremSearch;
 use super::screen::{Sample, scatter};
 use super::terms::{StateMonomial, coefficient_of, over};
 use crate::algebra::{Expr, Frac, Signs, Var};
-use crate::checker::theorems::{Loss, Lyapunov, StateSet};
+use crate::checker::theorems::{Loss, Lyapunov, LyapunovSum, StateSet};
 use ansatz::Ansatz;
 use chart::Chart;
 use parts::TermShape;
@@ -18,6 +19,9 @@ use parts::TermShape;
 const POINTS: usize = 240;
 /// How many weightings of one family go to the checker.
 const TRIES: usize = 3;
+
+/// With more states than this, weights are not sought one equation at a time before the matrix-tree theorem is tried.
+const FEW_STATES: usize = 4;
 
 /// Which functions are wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +35,26 @@ pub enum Aim {
 }
 
 impl TheoremSearch<'_> {
+    /// Every candidate that seems never to increase, with explicit weights first where those are easily found.
+    pub fn decreasing_functions(
+        &self,
+        points: &StateSet,
+        zero: &[Var],
+        target: usize,
+    ) -> impl Iterator<Item = LyapunovSum> + use<'_> {
+        let chart = Chart::new(self, points, zero, target).filter(|chart| !chart.absent.contains(&true));
+        let is_small = chart.as_ref().is_none_or(|chart| chart.states.len() <= FEW_STATES);
+        let layouts = chart.map(|chart| self.layouts(chart, target)).unwrap_or_default().into_iter();
+        let of_volterra = |kinds: &Vec<TermShape>| kinds.iter().all(|kind| matches!(kind, TermShape::Volterra | TermShape::Donor));
+        let networks = layouts.filter(move |layout| of_volterra(&layout.1)).filter_map(move |(chart, kinds)| {
+            Ansatz::new(&self.algebra, chart, kinds)?.network(&scatter(self.model(), &self.samples(), |_, _| 1.0, POINTS / 8))
+        });
+        let explicit = self.functions(points, zero, target, Aim::Everywhere).map(LyapunovSum::from);
+        let mut both: [Box<dyn Iterator<Item = LyapunovSum>>; 2] = [Box::new(networks), Box::new(explicit)];
+        both.rotate_left(is_small.into());
+        both.into_iter().flatten()
+    }
+
     /// Candidates for the face on which `zero` are absent. They are built as they are asked for.
     pub fn functions(
         &self,
