@@ -171,3 +171,11 @@ fn is_step(expr: &Expr) -> bool {
         _ => !operands.contains(&false),
     })
 }
+
+/// Whether the rules of signs show that it has a value.
+pub fn is_evidently_defined(expr: &Expr, of_var: &dyn Fn(super::Var) -> Signs) -> bool {
+    requirements([expr]).iter().all(|need| match &need.sufficient {
+        SignFormula::Sign(operand, signs) => operand.evident_signs(of_var).within(*signs),
+        _ => false,
+    })
+}

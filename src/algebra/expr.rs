@@ -181,6 +181,14 @@ impl Expr {
         }
     }
 
+    /// `-self`, with a difference turned round.
+    pub fn opposite(&self) -> Expr {
+        match self.node() {
+            Node::Sub(left, right) => right - left,
+            _ => -self,
+        }
+    }
+
     pub fn powi(&self, exponent: i32) -> Expr {
         self.pow(&Expr::number(exponent))
     }

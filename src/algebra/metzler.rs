@@ -13,7 +13,8 @@ use super::{Converter, Expr, Frac, Ring, Signs, Sort, Var};
 /// - if no eigenvalue has a positive real part, none is negative;
 /// - none has if the last is not negative and the others are positive. If it is irreducible, the converse holds.
 pub fn deciding_minors(matrix: &[Vec<Expr>], of_var: &dyn Fn(Var) -> Signs) -> Vec<Expr> {
-    let mut rest: Matrix<Expr> = matrix.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
+    // Losses stand on the diagonal and gains off it, so that no formula is full of minus signs.
+    let mut rest = with_signs_turned(matrix, |i, j| i == j);
     let (mut left, mut converter) = (Vec::from_iter(0..matrix.len()), Converter::default());
     let mut is_positive = |pivot: &Expr| {
         pivot.evident_signs(of_var) == Signs::POSITIVE
@@ -24,10 +25,20 @@ pub fn deciding_minors(matrix: &[Vec<Expr>], of_var: &dyn Fn(Var) -> Signs) -> V
     {
         left.retain(|&k| k != pivot);
         for (i, j) in fill_in(&rest, &left, pivot) {
-            rest[i][j] = &rest[i][j] - &rest[i][pivot] * &rest[pivot][j] / &rest[pivot][pivot];
+            let by_way_of_pivot = &rest[i][pivot] * &rest[pivot][j] / &rest[pivot][pivot];
+            rest[i][j] = if i == j { &rest[i][j] - by_way_of_pivot } else { &rest[i][j] + by_way_of_pivot };
         }
     }
+    if let [i, j] = left[..] {
+        return vec![rest[i][i].clone(), &rest[i][i] * &rest[j][j] - &rest[i][j] * &rest[j][i]];
+    }
+    let rest = with_signs_turned(&rest, |i, j| i != j);
     (1..=left.len()).map(|order| determinant(&principal(&rest, &left[..order]))).collect()
+}
+
+fn with_signs_turned(matrix: &[Vec<Expr>], is_turned: fn(usize, usize) -> bool) -> Matrix<Expr> {
+    let entry = |i: usize, j: usize| if is_turned(i, j) { matrix[i][j].opposite() } else { matrix[i][j].clone() };
+    (0..matrix.len()).map(|i| (0..matrix.len()).map(|j| entry(i, j)).collect()).collect()
 }
 
 /// The `x` with `matrix*x + constants = 0`. A stable Metzler matrix has no zero pivot, in any order.

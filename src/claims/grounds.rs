@@ -77,10 +77,15 @@ pub enum Observation {
 pub enum Note {
     NoCounterexample(InvalidWitness),
     WitnessLacks(Var),
-    NearMisses { all: u64, unsettled: u64 },
+    NearMisses {
+        all: u64,
+        unsettled: u64,
+    },
     MayBeVacuous,
     OnlyAlgebraicConditions,
     WhereEquilibriaExist,
+    /// What it says of one solution was proved of all.
+    GloballyStable,
     UnsettledAt(Var, Vec<Shown>),
 }
 

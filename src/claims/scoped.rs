@@ -9,17 +9,33 @@ use crate::checker::proof::Statement;
 use crate::checker::verdict::{Answer, Question};
 use crate::model::{Prop, Values};
 
+/// The part of the usual budget for a theorem that a claim does not itself name.
+const ATTRACTION_SHARE: f64 = 0.2;
+
 impl<'m> Decider<'m> {
     /// `values` are the file's, with the changes of the scope.
     pub(super) fn scoped(&self, question: &Question, values: &Values, witness: Option<&[(Var, Rat)]>) -> Decision {
         match (question.is_fixed(self.model), question.range()) {
-            (true, None) => self.at_values(question, values),
-            (true, Some(_)) => self.along_range(question, values),
+            (true, range) => {
+                let seen =
+                    if range.is_some() { self.along_range(question, values) } else { self.at_values(question, values) };
+                let is_open = matches!(seen.verdict(), Verdict::Supported | Verdict::Undecided);
+                is_open.then(|| self.by_attraction(question, values)).flatten().unwrap_or(seen)
+            }
             (false, _) => {
                 let given = self.universal(&question.where_they_exist(), values, witness);
                 self.with_existence(question, given, values)
             }
         }
+    }
+
+    /// Where a solution ends, by the global stability of that equilibrium.
+    fn by_attraction(&self, question: &Question, values: &Values) -> Option<Decision> {
+        let [attracts, others] = question.by_attraction(self.model)?;
+        let decision = self.proved(&attracts, ATTRACTION_SHARE)?;
+        let answer =
+            question.attracted(self.model, [decision.answer()?, self.scoped(&others, values, None).answer()?])?;
+        Some(Decision { outcome: Outcome::Exact(answer), notes: vec![Note::GloballyStable], ..decision })
     }
 
     /// `given` is about the values at which the equilibria exist.

@@ -42,14 +42,16 @@ pub fn implied(
             |block: &Block| (block.entries.len() <= MAX_HURWITZ).then(|| matrix::characteristic(&block.entries));
         blocks.iter().map(polynomial).collect::<Option<Vec<_>>>()
     };
-    let either = |all: bool, parts: Vec<SignFormula>| if all { SignFormula::all(parts) } else { SignFormula::any(parts) };
+    let either =
+        |all: bool, parts: Vec<SignFormula>| if all { SignFormula::all(parts) } else { SignFormula::any(parts) };
     let unstable = || either(!truth, blocks.iter().map(|block| block.unstable(truth)).collect());
     Some(match property {
         Local::Stable => either(truth, blocks.iter().map(|block| block.stable(truth)).collect()),
         Local::Unstable => unstable(),
         Local::Saddle => {
-            let reflected =
-                |a: &Vec<Expr>| Vec::from_iter(a.iter().enumerate().map(|(k, a)| if k % 2 == 1 { -a } else { a.clone() }));
+            let reflected = |a: &Vec<Expr>| {
+                Vec::from_iter(a.iter().enumerate().map(|(k, a)| if k % 2 == 1 { -a } else { a.clone() }))
+            };
             let left_of_axis = polynomials()?.iter().map(|a| right_of_axis(&reflected(a), truth)).collect();
             either(truth, vec![unstable(), either(!truth, left_of_axis)])
         }

@@ -95,7 +95,8 @@ fn close(model: &Model, statement: &Statement, case: &Conjunction, tactics: &Tac
         let is_apart = |other: &Prop| other != atom && (counted(atom).is_none() || counted(other) != counted(atom));
         let others: Conjunction = case.iter().filter(|(other, _)| is_apart(other)).cloned().collect();
         let premises = Premises::new(model, &assuming(&others), tactics.obligations)?;
-        let closes = |fact: &GlobalFact| fact.atom == *atom && fact.truth != *truth && fact.assumed == *premises.assumed();
+        let closes =
+            |fact: &GlobalFact| fact.atom == *atom && fact.truth != *truth && fact.assumed == *premises.assumed();
         (tactics.theorems)(&premises, atom, !truth).filter(closes).map(|fact| ClosedCase::Fact(Box::new(fact)))
     };
     clash(model, &globals)
@@ -127,7 +128,9 @@ fn product(first: &[Conjunction], second: &[Conjunction]) -> Option<Vec<Conjunct
 /// A disjunctive normal form in which a part without atoms stays whole.
 fn cases(prop: &Prop, truth: bool, is_atom: &dyn Fn(&Prop) -> bool) -> Option<Vec<Conjunction>> {
     let all = |parts: &[(&Prop, bool)]| {
-        parts.iter().try_fold(vec![Conjunction::new()], |sofar, &(part, truth)| product(&sofar, &cases(part, truth, is_atom)?))
+        parts
+            .iter()
+            .try_fold(vec![Conjunction::new()], |sofar, &(part, truth)| product(&sofar, &cases(part, truth, is_atom)?))
     };
     let any = |choices: &[&[(&Prop, bool)]]| {
         Some(choices.iter().map(|choice| all(choice)).collect::<Option<Vec<_>>>()?.concat())

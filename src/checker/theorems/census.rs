@@ -80,7 +80,8 @@ impl<'a> Census<'a> {
 
     fn learn(&mut self, counts: Counts, method: Theorem, notes: &Inferences) {
         if !self.possible.within(counts) {
-            (self.possible, self.method) = (Counts(self.possible.0 & counts.0), method);
+            self.method = if self.possible == Counts::ANY { method } else { self.method };
+            self.possible = Counts(self.possible.0 & counts.0);
             self.notes.append(notes);
         }
     }
@@ -113,7 +114,8 @@ impl<'a> Census<'a> {
         }
         let mut left = patterns(&signs);
         let is_impossible = |one: &Vec<Signs>| {
-            let points = values.iter().zip(one).try_fold(constants.clone(), |points, (value, sign)| points.with(value, *sign));
+            let points =
+                values.iter().zip(one).try_fold(constants.clone(), |points, (value, sign)| points.with(value, *sign));
             points.is_some_and(|points| points.is_empty())
         };
         if let unwanted = misfits(&signs)
@@ -145,7 +147,9 @@ impl<'a> Census<'a> {
             && *region == Region::face(region.zero.clone())
             && bounded.is_dissipative()
             && model.states().all(fits);
-        holds.then(|| self.learn(Counts(!1), Theorem::Persistence, &notes.then(Inference::HutsonSchmitt { is_absent: false })))
+        holds.then(|| {
+            self.learn(Counts(!1), Theorem::Persistence, &notes.then(Inference::HutsonSchmitt { is_absent: false }))
+        })
     }
 
     /// An equilibrium is a compact invariant set, so there is none if those are narrowed to nothing.
@@ -155,7 +159,8 @@ impl<'a> Census<'a> {
             is_population(model, *state) && model.equilibria[self.named].pattern[state.index()] == Signs::POSITIVE
         };
         let positive: Vec<Var> = model.states().filter(is_positive).collect();
-        let mut limits = LimitSet::new(self.premises.domain().with_zero(&absent_at(model, self.named)).with_positive(&positive));
+        let mut limits =
+            LimitSet::new(self.premises.domain().with_zero(&absent_at(model, self.named)).with_positive(&positive));
         narrow(&mut limits);
         let notes = limits.notes.then(Inference::NoSuchEquilibrium(self.named));
         limits.points.is_evidently_empty().then(|| self.learn(Counts(1), Theorem::Comparison, &notes))

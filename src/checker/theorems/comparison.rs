@@ -50,7 +50,8 @@ impl LinearBound {
         let model = points.model();
         let inside = points.with_positive(&Vec::from_iter(self.levels.iter().map(|level| level.0)));
         let products = self.slack.iter().flatten();
-        let factors: Vec<&Expr> = products.filter(|(_, second)| inside.has(second, Signs::POSITIVE)).map(|pair| &pair.0).collect();
+        let factors: Vec<&Expr> =
+            products.filter(|(_, second)| inside.has(second, Signs::POSITIVE)).map(|pair| &pair.0).collect();
         let never_stays_zero = |factor: &&Expr| {
             let stays = || inside.with(factor, Signs::ZERO)?.with(&model.ddt(factor), Signs::ZERO);
             inside.is_smooth(factor) && stays().is_some_and(|stays| stays.is_empty())
@@ -72,10 +73,11 @@ impl LimitSet<'_> {
             None => None,
         })?;
         let is_exact = bound.slack.iter().all(Vec::is_empty);
-        self.points = bound.levels.iter().try_fold(points.clone(), |points, (state, level)| match is_exact || dies_out {
-            true => points.with_value(*state, level).at_rest([*state]),
-            false => points.with(&(level - Expr::var(*state)), Signs::NON_NEGATIVE),
-        })?;
+        self.points =
+            bound.levels.iter().try_fold(points.clone(), |points, (state, level)| match is_exact || dies_out {
+                true => points.with_value(*state, level).at_rest([*state]),
+                false => points.with(&(level - Expr::var(*state)), Signs::NON_NEGATIVE),
+            })?;
         let (levels, rates) = (bound.levels.clone(), bound.rates());
         self.notes.add(Inference::LinearComparison(ComparisonRecord { levels, rates, minors, is_exact, at_threshold }));
         Some(())

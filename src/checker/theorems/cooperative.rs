@@ -19,7 +19,8 @@ pub(super) struct Cooperative<'a> {
 impl<'a> Cooperative<'a> {
     pub fn new(matrix: &'a [Vec<Expr>], one_holds: OneHolds<'a>, of_var: &'a dyn Fn(Var) -> Signs) -> Option<Self> {
         let cooperative = Cooperative { matrix, one_holds, of_var };
-        let cooperates = |i: usize, j: usize| cooperative.has(&matrix[i][j], if i == j { Signs::ANY } else { Signs::NON_NEGATIVE });
+        let cooperates =
+            |i: usize, j: usize| cooperative.has(&matrix[i][j], if i == j { Signs::ANY } else { Signs::NON_NEGATIVE });
         (0..matrix.len()).all(|i| (0..matrix.len()).all(|j| cooperates(i, j))).then_some(cooperative)
     }
 
@@ -53,7 +54,9 @@ impl<'a> Cooperative<'a> {
     /// Shows that some positive row `w` has `w*matrix <= 0`, and that every state is linked to every other.
     pub fn not_growing(&self) -> Option<Vec<Expr>> {
         let minors = deciding_minors(self.matrix, self.of_var);
-        let holds = with_signs(&minors, Signs::POSITIVE, Signs::NON_NEGATIVE).iter().all(|(minor, signs)| self.has(minor, *signs));
+        let holds = with_signs(&minors, Signs::POSITIVE, Signs::NON_NEGATIVE)
+            .iter()
+            .all(|(minor, signs)| self.has(minor, *signs));
         (holds && blocks(&self.links()).len() == 1).then_some(minors)
     }
 
@@ -71,8 +74,13 @@ fn with_signs(minors: &[Expr], earlier: Signs, last: Signs) -> Vec<Constraint> {
 
 impl StateSet<'_> {
     /// Applies a test to a matrix that is cooperative throughout the set.
-    pub(super) fn of_cooperative<T>(&self, matrix: &[Vec<Expr>], test: impl FnOnce(Cooperative) -> Option<T>) -> Option<T> {
-        let (one_holds, of_var) = (|choices: &[Constraint]| self.has_one_of(choices), |var| self.premises().signs_of(var));
+    pub(super) fn of_cooperative<T>(
+        &self,
+        matrix: &[Vec<Expr>],
+        test: impl FnOnce(Cooperative) -> Option<T>,
+    ) -> Option<T> {
+        let (one_holds, of_var) =
+            (|choices: &[Constraint]| self.has_one_of(choices), |var| self.premises().signs_of(var));
         test(Cooperative::new(matrix, &one_holds, &of_var)?)
     }
 }

@@ -48,7 +48,9 @@ pub(super) fn strata<'a>(points: &StateSet<'a>, absent: &[Var]) -> Option<Vec<St
     for _ in 0..MAX_VISITS {
         let Some((settled, mut zero, points)) = pending.pop() else {
             let rank = |state: &Var| 1u128 << state.index().min(100);
-            strata.order_by_key(|one: &Stratum| std::cmp::Reverse((one.zero.len(), one.zero.iter().map(rank).sum::<u128>())));
+            strata.order_by_key(|one: &Stratum| {
+                std::cmp::Reverse((one.zero.len(), one.zero.iter().map(rank).sum::<u128>()))
+            });
             return Some(strata);
         };
         let drifts =
@@ -111,7 +113,9 @@ impl Stratum<'_> {
         let fact = hints.attractor(&self.zero).filter(|fact| fact.truth && fact.assumed == *premises.assumed())?;
         let (attractor, region) = match &fact.atom {
             Prop::Global(Global::GloballyStable(target)) => (*target, Region::default()),
-            Prop::Global(Global::StableWithin(target, region)) => (*target, Region::parse(premises.model(), Some(region))?),
+            Prop::Global(Global::StableWithin(target, region)) => {
+                (*target, Region::parse(premises.model(), Some(region))?)
+            }
             _ => return None,
         };
         (region == Region::face(self.zero.clone())).then_some(NoRecurrence {

@@ -5,12 +5,13 @@
 //! which a state is positive if some supply reaches it. So the equilibria correspond one to one to the positive fixed
 //! points of the map that takes `lambda` to the forces at that rest point.
 
+use super::Premises;
 use super::inference::{Inference, Inferences};
 use super::region::{absent_at, is_invariant_face, is_population};
-use super::Premises;
 use crate::algebra::matrix::Matrix;
 use crate::algebra::metzler::rest_point;
-use crate::algebra::{Converter, Expr, Frac, Signs, Var};
+use crate::algebra::{Converter, Expr, Frac, Signs, Var, number};
+use crate::model::Model;
 
 #[derive(Clone, Debug)]
 pub struct Force {
@@ -28,8 +29,6 @@ pub struct ForceMap<'a> {
     pub(super) named: usize,
     /// The forces that are not functions of the others, each with its image.
     images: Vec<(Var, Frac)>,
-    /// Each state, in the forces.
-    point: Vec<Frac>,
     pub(super) notes: Inferences,
 }
 
@@ -54,7 +53,8 @@ impl<'a> ForceMap<'a> {
 
         let (mut matrix, mut supplies): (Matrix<Frac>, Vec<Frac>) = Default::default();
         for state in &states {
-            let change = |(force, &unknown): (&Force, &Var)| (Expr::var(unknown) - &force.value) * &force.effects[state.index()];
+            let change =
+                |(force, &unknown): (&Force, &Var)| (Expr::var(unknown) - &force.value) * &force.effects[state.index()];
             let rate = &model.rates[state.index()] + forces.iter().zip(&unknowns).map(change).sum::<Expr>();
             let rate = points.reduce(&rate).to_frac().ok()?;
             let row: Vec<Frac> = states.iter().map(|&by| rate.diff(by)).collect();
@@ -65,7 +65,8 @@ impl<'a> ForceMap<'a> {
         let (constants, entries): (_, Matrix<Expr>) =
             (premises.domain(), matrix.iter().map(|row| row.iter().map(Frac::to_expr).collect()).collect());
         let links = constants.of_cooperative(&entries, |matrix| matrix.stable().map(|_| matrix.links()))?;
-        let supplied = |signs| supplies.iter().map(|supply| constants.has(&supply.to_expr(), signs)).collect::<Vec<bool>>();
+        let supplied =
+            |signs| supplies.iter().map(|supply| constants.has(&supply.to_expr(), signs)).collect::<Vec<bool>>();
         let mut reached = supplied(Signs::POSITIVE);
         for _ in 0..states.len() {
             let is_fed = |row: &Vec<f64>| row.iter().zip(&reached).any(|(&link, &from)| from && link > 0.0);
@@ -77,7 +78,7 @@ impl<'a> ForceMap<'a> {
         let mut point = vec![Frac::default(); model.dimension()];
         states.iter().zip(rest_point(&matrix, &supplies)?).for_each(|(state, value)| point[state.index()] = value);
         let mut there = Converter::default();
-        there.known.extend(model.states().map(Expr::var).zip(point.iter().cloned()));
+        there.known.extend(model.states().map(Expr::var).zip(point));
         let image = |(force, &unknown): (&Force, &Var)| Some((unknown, there.convert(&force.value).ok()?));
         let mut images: Vec<(Var, Frac)> = forces.iter().zip(&unknowns).map(image).collect::<Option<_>>()?;
         while images.len() > 1
@@ -89,15 +90,11 @@ impl<'a> ForceMap<'a> {
             }
         }
         let named_forces = unknowns.into_iter().zip(forces.iter().map(|force| force.value.clone())).collect();
-        Some(ForceMap { original, premises, named, images, point, notes: Inference::Forces(named_forces).into() })
+        Some(ForceMap { original, premises, named, images, notes: Inference::Forces(named_forces).into() })
     }
 
-    pub fn model(&self) -> &crate::model::Model {
+    pub fn model(&self) -> &Model {
         self.premises.model()
-    }
-
-    pub fn point(&self) -> &[Frac] {
-        &self.point
     }
 
     /// With one force left: its name, and from the constant term up, the coefficients of a polynomial whose positive
@@ -105,7 +102,7 @@ impl<'a> ForceMap<'a> {
     pub fn polynomial(&self) -> Option<(Var, Vec<Frac>)> {
         let [(unknown, image)] = &self.images[..] else { return None };
         let (gap, constants) = (Frac::var(*unknown) - image, self.premises.domain());
-        let mut kept = Frac::number(crate::algebra::number::sign(gap.unit()) as i32);
+        let mut kept = Frac::number(number::sign(gap.unit()) as i32);
         for (factor, power) in gap.factors() {
             let factor = Frac::unsplit(factor);
             let has = |signs| constants.evidently_has(&factor.to_expr(), signs);

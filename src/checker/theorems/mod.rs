@@ -28,6 +28,8 @@ mod premises;
 pub mod region;
 mod stability;
 mod state_set;
+#[cfg(test)]
+mod tests;
 
 pub use argument::{Argument, ClosedCase, Tactics, argue};
 pub use bounds::{Bounded, Share, WeightedTotal};

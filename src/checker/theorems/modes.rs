@@ -69,8 +69,11 @@ impl<'a> LastingModes<'a> {
             };
             is_least && term.is_sound(&self.points) && self.points.has_constant(weight, Signs::POSITIVE)
         };
-        (lyapunov.0.iter().all(|part| part.function.function.is_none() && part.function.summands.iter().all(is_centred)))
-            .then_some(())?;
+        (lyapunov
+            .0
+            .iter()
+            .all(|part| part.function.function.is_none() && part.function.summands.iter().all(is_centred)))
+        .then_some(())?;
         let vanishing = lyapunov.vanishing(&self.points, &mut notes)?.into_iter().map(|(expr, _)| expr);
         let level = self.level.iter().cloned().chain(vanishing.filter(|expr| there.is_smooth(expr)));
         let still = self.still_states(&there, level)?;
@@ -91,13 +94,17 @@ impl<'a> LastingModes<'a> {
         let (model, zero) = (there.model(), absent_at(there.model(), self.target));
         let free: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
         let gradient = |expr: &Expr| {
-            let slope = |&state: &Var| Some(model.at(self.target, &expr.diff(state)).to_frac().ok()? * Frac::var(state));
+            let slope =
+                |&state: &Var| Some(model.at(self.target, &expr.diff(state)).to_frac().ok()? * Frac::var(state));
             Some(free.iter().map(slope).collect::<Option<Vec<Frac>>>()?.into_iter().sum::<Frac>())
         };
         let rows: Vec<Frac> = free.iter().map(|state| gradient(&model.rates[state.index()])).collect::<Option<_>>()?;
-        let mut forms: VecDeque<Frac> = level.filter(|expr| has_states(model, expr)).filter_map(|expr| gradient(&expr)).collect();
+        let mut forms: VecDeque<Frac> =
+            level.filter(|expr| has_states(model, expr)).filter_map(|expr| gradient(&expr)).collect();
         let mut mode: Vec<Frac> = free.iter().map(|&state| Frac::var(state)).collect();
-        let applied = |form: &Frac, to: &[Frac]| free.iter().zip(to).map(|(&state, entry)| form.diff(state) * entry).sum::<Frac>();
+        let applied = |form: &Frac, to: &[Frac]| {
+            free.iter().zip(to).map(|(&state, entry)| form.diff(state) * entry).sum::<Frac>()
+        };
         let mut passed_over = 0;
         while passed_over < forms.len()
             && let Some(form) = forms.pop_front()

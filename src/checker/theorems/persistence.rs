@@ -101,8 +101,8 @@ pub fn persistence_by_attractor<'a>(
     premises.model().states().all(|state| is_population(premises.model(), state)).then_some(())?;
     let (wider, positive) = premises.with_equilibrium(&[])?;
     let atom = Global::GloballyStable(positive);
-    let fact =
-        find(&wider, &atom).filter(|fact| fact.atom == atom.into() && fact.truth && fact.assumed == *wider.assumed())?;
+    let fact = find(&wider, &atom)
+        .filter(|fact| fact.atom == atom.into() && fact.truth && fact.assumed == *wider.assumed())?;
     let mut notes = Inferences::from(Inference::PositiveEquilibrium(positive));
     notes.append(&fact.notes.then(Inference::NearAttractor));
     Some(GlobalFact { model: fact.model, ..premises.fact(Global::Persistent, true, Theorem::GlobalAttractor, notes) })

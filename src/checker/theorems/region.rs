@@ -1,7 +1,7 @@
 //! Regions of the state space, and the invariant faces of the domain.
 
-use crate::algebra::defined::requirements;
-use crate::algebra::{Expr, Function, Monomial, Node, SignFormula, Signs, Sort, Var};
+use crate::algebra::defined::is_evidently_defined;
+use crate::algebra::{Expr, Function, Monomial, Node, Signs, Sort, Var};
 use crate::model::{Model, Prop};
 
 /// Faces are enumerated for this many states at most, since there are 2^n.
@@ -59,7 +59,7 @@ impl Region {
             _ if expr.calls(Function::jumps) || expr.uses(model.time()) => return None,
             Signs::ZERO => self.walls.extend([(-&expr, Signs::NON_NEGATIVE), (expr, Signs::NON_NEGATIVE)]),
             Signs::POSITIVE | Signs::NON_NEGATIVE => self.walls.push((expr, signs)),
-            Signs::NEGATIVE | Signs::NON_POSITIVE => self.walls.push((opposite(&expr), -signs)),
+            Signs::NEGATIVE | Signs::NON_POSITIVE => self.walls.push((expr.opposite(), -signs)),
             _ => return None,
         }
         Some(())
@@ -79,7 +79,7 @@ impl Region {
 /// The populations that are zero, if the constraint says just that: `y <= 0`, `y + 2*z == 0` or `y^2 == 0`.
 fn face_of(model: &Model, expr: &Expr, signs: Signs) -> Option<Vec<Var>> {
     let of_var = |var: Var| model.signs_of(var);
-    let is_defined = requirements([expr]).iter().all(|need| matches!(&need.sufficient, SignFormula::Sign(operand, signs) if operand.evident_signs(&of_var).within(*signs)));
+    let is_defined = is_evidently_defined(expr, &of_var);
     let value = (is_defined && signs != Signs::NON_ZERO).then(|| expr.to_frac().ok())??;
     let can_vanish = value.select(|factor, _| factor.evident_signs(of_var).meets(Signs::ZERO));
     let ([(factor, _)], Signs::ZERO) = (can_vanish.factors(), value.evident_signs(of_var) & signs) else { return None };
@@ -91,14 +91,6 @@ fn face_of(model: &Model, expr: &Expr, signs: Signs) -> Option<Vec<Var>> {
     (factor.evident_signs(of_var) != Signs::ANY).then_some(())?;
     let zero: Vec<Var> = factor.terms().iter().filter_map(|(monomial, _)| state_of(monomial)).collect();
     factor.terms().iter().all(|(monomial, _)| zero.iter().any(|&state| monomial.exponent(state) > 0)).then_some(zero)
-}
-
-/// `-expr`, with a difference turned round.
-fn opposite(expr: &Expr) -> Expr {
-    match expr.node() {
-        Node::Sub(left, right) => right - left,
-        _ => -expr,
-    }
 }
 
 /// `expr` has these signs, with a difference split between the two sides.

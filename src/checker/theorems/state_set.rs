@@ -193,8 +193,10 @@ impl<'a> StateSet<'a> {
 
     fn is_evident(&self, reduced: &Expr, signs: Signs) -> bool {
         let by_form = self.evident_signs(reduced);
-        let is_worth_factoring =
-            || by_form.meets(signs) && (signs == Signs::ZERO || reduced.size() <= SMALL || !has_states(self.model(), reduced));
+        let is_worth_factoring = || {
+            by_form.meets(signs)
+                && (signs == Signs::ZERO || reduced.size() <= SMALL || !has_states(self.model(), reduced))
+        };
         by_form.within(signs) || is_worth_factoring() && self.premises.signs_by_factors(reduced).within(signs)
     }
 
@@ -212,7 +214,11 @@ impl<'a> StateSet<'a> {
     pub fn evident_signs(&self, reduced: &Expr) -> Signs {
         reduced.fold(|part, of: &[Signs]| {
             let mut by_form = part.signs_from(of, &|var| self.premises.signs_of(var));
-            if by_form == Signs::ANY && matches!(part.node(), Node::Sub(..)) && part.size() <= TINY && !has_states(self.model(), part) {
+            if by_form == Signs::ANY
+                && matches!(part.node(), Node::Sub(..))
+                && part.size() <= TINY
+                && !has_states(self.model(), part)
+            {
                 by_form = self.premises.signs_by_factors(part);
             }
             self.facts.iter().filter(|(fact, _)| fact == part).fold(by_form, |signs, fact| signs & fact.1)

@@ -1,5 +1,6 @@
 //! The boundary. A claim becomes a [`Question`], and only the methods of that question can make its [`Answer`].
 
+mod attraction;
 mod extent;
 mod obstruction;
 mod question;

@@ -6,15 +6,17 @@ use crate::checker::proof::Proof;
 use crate::checker::signature::Signature;
 use crate::checker::statement::{Statement, free_variables};
 use crate::checker::theorems::Argument;
-use crate::model::{Claim, Global, Model, Prop, Range};
+use crate::model::{Claim, Global, Model, Prop, Range, Values};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
-    statement: Statement,
+    pub(super) statement: Statement,
     range: Option<(Var, Range<Rat>)>,
+    /// Those of its scope, with the start of the solution of which it may speak.
+    pub(super) values: Values,
     /// In a scope, the equilibria that a claim uses must exist.
-    asserts_existence: bool,
+    pub(super) asserts_existence: bool,
 }
 
 /// An exact verdict on one question.
@@ -69,7 +71,7 @@ impl Answer {
 
 impl From<Statement> for Question {
     fn from(statement: Statement) -> Question {
-        Question { statement, range: None, asserts_existence: false }
+        Question { statement, range: None, values: Values::default(), asserts_existence: false }
     }
 }
 
@@ -86,7 +88,7 @@ impl Question {
             defined: claim.defined.clone(),
             pinned: fixed.filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
         };
-        Question { statement, range, asserts_existence: claim.scope.is_some() && !claim.equilibria.is_empty() }
+        Question { statement, range, values, asserts_existence: claim.scope.is_some() && !claim.equilibria.is_empty() }
     }
 
     /// Without the range of its running parameter.

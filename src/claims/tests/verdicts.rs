@@ -210,3 +210,27 @@ fn a_very_slow_spiral_is_not_taken_for_a_cycle() {
     expect(Undecided, &predation("1e-9"), "at {}: converges(E)");
     expect(Refuted, &predation("0"), "at {}: converges(E)");
 }
+
+#[test]
+fn a_solution_converges_where_the_equilibrium_of_its_face_is_globally_stable() {
+    const SEIR: &str = "par b=3\nS' = 1 - b*S*I - S\nE' = b*S*I - E\nI' = E - I\ninit S=1, E=0, I=0.1
+        equilibrium free = (+, 0, 0)\nequilibrium endemic = (+, +, +)";
+    expect(Proved, SEIR, "at {}: converges(endemic)");
+    expect(Proved, SEIR, "at {}: limit ~ (0.33, 0.67, 0.67) and b > 1");
+    expect(Proved, SEIR, "for b in 2..5: converges(endemic)");
+    expect(Proved, SEIR, "at {b=0.5}: converges(free)");
+    expect(Proved, SEIR, "at {I=0}: converges(free)");
+    expect(Refuted, SEIR, "at {I=0}: converges(endemic)");
+    expect(Refuted, SEIR, "for b in 0.5..5: converges(endemic)");
+
+    let is_implied = |equations: &str, claim: &str| {
+        let model = super::model(&format!("{equations}\nclaim \"c\" {claim}"));
+        let both = crate::checker::verdict::Question::of(&model, &model.claims[0]).by_attraction(&model);
+        both.is_some_and(|[attracts, _]| crate::search::global::prove(&model, &attracts.whole(), 1.0).is_some())
+    };
+    assert!(is_implied(SEIR, "at {}: converges(endemic)"));
+    assert!(!is_implied(SEIR, "at {I=0}: converges(endemic)"));
+    assert!(!is_implied(SEIR, "at {I=-0.1}: converges(endemic)"));
+    assert!(!is_implied(SEIR, "at {}: not converges(endemic)"));
+    assert!(!is_implied("x' = 1 - x*x/x\ninit x=0\nequilibrium E = (+)", "at {}: converges(E)"));
+}

@@ -3,8 +3,8 @@
 use super::proof_names::ProofLine;
 use super::{epidemic, proof};
 use crate::algebra::{Expr, Signs, Var};
-use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
 use crate::checker::theorems::region::has_states;
+use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
 use crate::formula::{Formula, Operation};
 use crate::model::{Model, Notation, Prop};
 use crate::report::{Line, math, say};
@@ -62,13 +62,20 @@ pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
             }
             ClosedCase::Fact(fact) => {
                 let atom = notation.prop(fact.atom());
-                (Some(if fact.truth() { atom } else { atom.negation() }), fact_steps(fact).into_iter().map(line).collect())
+                (
+                    Some(if fact.truth() { atom } else { atom.negation() }),
+                    fact_steps(fact).into_iter().map(line).collect(),
+                )
             }
-            ClosedCase::Algebra(found) => (Some(notation.prop(&found.statement().conclusion)), proof::steps(model, found)),
+            ClosedCase::Algebra(found) => {
+                (Some(notation.prop(&found.statement().conclusion)), proof::steps(model, found))
+            }
         };
         let heading = needed.filter(|_| is_split).map(|part| line(say!("Where the claim needs {}:", part)));
         let indent = usize::from(heading.is_some());
-        lines.extend(heading.into_iter().chain(steps.into_iter().map(|step| ProofLine { depth: step.depth + indent, ..step })));
+        lines.extend(
+            heading.into_iter().chain(steps.into_iter().map(|step| ProofLine { depth: step.depth + indent, ..step })),
+        );
     }
     lines
 }
@@ -76,10 +83,22 @@ pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
 /// Each sentence once.
 pub fn fact_steps(fact: &GlobalFact) -> Vec<Line> {
     let (words, mut lines) = (ArgumentWriter::new(fact.model()), Vec::<Line>::new());
-    for line in fact.steps().iter().flat_map(|step| words.sentences(step)) {
+    for line in fact.steps().chunk_by(are_told_together).flat_map(|steps| words.sentences(steps)) {
         lines.extend(lines.iter().all(|known| known.plain() != line.plain()).then_some(line));
     }
     lines
+}
+
+fn are_told_together(first: &Inference, next: &Inference) -> bool {
+    match (first, next) {
+        (Inference::Without(ours, first), Inference::Without(theirs, next)) => {
+            ours == theirs && are_told_together(first, next)
+        }
+        _ => matches!(
+            (first, next),
+            (Inference::Limit { .. }, Inference::Limit { .. }) | (Inference::NeverZero(_), Inference::NeverZero(_))
+        ),
+    }
 }
 
 /// A clause.
@@ -111,10 +130,31 @@ impl<'a> ArgumentWriter<'a> {
         ArgumentWriter { model, notation: Notation::new(model) }
     }
 
-    fn sentences(&self, step: &Inference) -> Vec<Line> {
-        match step {
-            Inference::MatrixTree(parts) => epidemic::matrix_tree(&self.notation, parts),
-            _ => vec![self.sentence(step)],
+    /// For one step, or for several of a kind that are told together.
+    fn sentences(&self, steps: &[Inference]) -> Vec<Line> {
+        let each = |part: &dyn Fn(&Inference) -> Option<Line>| Line::series(steps.iter().filter_map(part), "and");
+        match steps {
+            [Inference::MatrixTree(parts)] => epidemic::matrix_tree(&self.notation, parts),
+            [Inference::Without(group, _), _, ..] => {
+                let inner = |step: &Inference| {
+                    if let Inference::Without(_, inner) = step { (**inner).clone() } else { step.clone() }
+                };
+                let told = self.sentences(&Vec::from_iter(steps.iter().map(inner))).into_iter();
+                told.map(|line| say!("Without {}: {}", self.list(group), line.into_clause().then("."))).collect()
+            }
+            [Inference::Limit { .. }, _, ..] => vec![say!(
+                "In the long run, one after another, {}.",
+                each(&|step| match step {
+                    Inference::Limit { state, value } =>
+                        Some(math(self.notation.var(*state).compared(Signs::ZERO, self.notation.expr(value)))),
+                    _ => None,
+                })
+            )],
+            [Inference::NeverZero(_), _, ..] => vec![say!(
+                "No solution can keep any of {} at zero, so they persist too.",
+                each(&|step| if let Inference::NeverZero(group) = step { Some(self.list(group)) } else { None })
+            )],
+            _ => steps.iter().map(|step| self.sentence(step)).collect(),
         }
     }
 

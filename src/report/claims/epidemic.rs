@@ -19,7 +19,8 @@ pub fn comparison(notation: &Notation, step: &ComparisonRecord) -> Line {
     let ends = |(state, level): &(Var, Expr)| {
         notation.var(*state).compared(if dies_out { Signs::ZERO } else { relation }, notation.expr(level))
     };
-    let (system, limits) = (Line::series(levels.iter().zip(rates).map(obeys), "and"), Line::series(levels.iter().map(ends), "and"));
+    let (system, limits) =
+        (Line::series(levels.iter().zip(rates).map(obeys), "and"), Line::series(levels.iter().map(ends), "and"));
     if minors.is_empty() && levels.len() == 1 {
         return say!("Then {}, so in the long run {}.", system, limits);
     }
@@ -29,7 +30,9 @@ pub fn comparison(notation: &Notation, step: &ComparisonRecord) -> Line {
     };
     let reason = match &minors[..] {
         [] => say!("each column of its matrix has a negative sum"),
-        _ if minors.iter().any(|minor| minor.size() > LONGEST) => say!("its leading minors have the signs of an M-matrix's"),
+        _ if minors.iter().any(|minor| minor.size() > LONGEST) => {
+            say!("its leading minors have the signs of an M-matrix's")
+        }
         _ => say!("elimination leaves {}", Line::series(minors.iter().enumerate().map(sign), "and")),
     };
     match at_threshold {
@@ -51,13 +54,13 @@ pub fn comparison(notation: &Notation, step: &ComparisonRecord) -> Line {
 
 pub fn forces(notation: &Notation, forces: &[(Var, Expr)]) -> Line {
     let named = |(unknown, value): &(Var, Expr)| notation.var(*unknown).equals(notation.expr(value));
-    let (them, each) = if forces.len() == 1 { ("it", "value") } else { ("them", "set of values") };
+    let names = Line::series(forces.iter().map(|(unknown, _)| notation.var(*unknown)), "and");
     say!(
-        "Put {}. Given {}, the equations are linear, cooperative and stable, with one rest point. So each equilibrium \
-         is a positive {} that its rest point gives back.",
+        "Put {}. With {} held fixed the equations are linear, cooperative and stable, so they have one rest point. It is \
+         an equilibrium exactly when it gives the same {} back.",
         Line::series(forces.iter().map(named), "and"),
-        them,
-        each
+        names.clone(),
+        names
     )
 }
 

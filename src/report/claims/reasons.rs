@@ -141,6 +141,9 @@ pub fn note(model: &Model, note: &Note) -> Line {
             "Those trials met the algebraic conditions that a hypothesis about all solutions implies, and perhaps not \
              that hypothesis itself."
         ),
+        Note::GloballyStable => {
+            say!("The equilibrium is globally stable, and this solution is among those that it attracts.")
+        }
         Note::WhereEquilibriaExist => say!("It holds wherever its equilibria exist."),
         Note::UnsettledAt(var, values) => {
             let each = values.iter().map(|value| model.symbol(*var).written.clone().equals(evidence::value(value)));

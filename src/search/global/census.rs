@@ -11,6 +11,8 @@ use crate::model::Prop;
 struct Outflow {
     donor: Var,
     rate: Frac,
+    /// The same, as a sum over its divisors.
+    terms: Vec<Frac>,
     shares: Vec<Frac>,
 }
 
@@ -54,7 +56,7 @@ impl<'a> TheoremSearch<'a> {
 
     /// Takes each term that is not linear for a loss from one state. Rates per head that are proportional, as those of
     /// the vaccinated and the unvaccinated are, make one force.
-    fn forces(&self, zero: &[Var]) -> Option<Vec<Force>> {
+    pub fn forces(&self, zero: &[Var]) -> Option<Vec<Force>> {
         let (model, algebra) = (self.model(), &self.algebra);
         let rates = self.rates_on(&self.premises.domain().with_zero(zero), &Vec::from_iter(model.states()))?;
         let mut shapes: Vec<&StateMonomial> = Vec::new();
@@ -73,23 +75,31 @@ impl<'a> TheoremSearch<'a> {
             let shares: Vec<Frac> = gains.iter().map(|gain| over(gain, &loss)).collect();
             let rate = over(&(loss * shape.value()), &Frac::var(donor));
             match outflows.iter_mut().find(|known| known.donor == donor && known.shares == shares) {
-                Some(known) => known.rate = &known.rate + rate,
-                None => outflows.push(Outflow { donor, rate, shares }),
+                Some(known) => {
+                    known.rate = &known.rate + &rate;
+                    let divisor = |term: &Frac| term.select(|_, power| power < 0);
+                    match known.terms.iter_mut().find(|term| divisor(term) == divisor(&rate)) {
+                        Some(term) => *term = &*term + rate,
+                        None => known.terms.push(rate),
+                    }
+                }
+                None => outflows.push(Outflow { donor, terms: vec![rate.clone()], rate, shares }),
             }
         }
         outflows.order_by_key(|outflow| outflow.rate.size());
-        let mut forces: Vec<(Frac, Vec<Expr>)> = Vec::new();
-        for Outflow { donor, rate, shares } in outflows {
-            let place = forces.iter().position(|force| algebra.is_constant(&over(&rate, &force.0))).unwrap_or_else(|| {
-                forces.push((rate.clone(), vec![Expr::zero(); shares.len()]));
-                forces.len() - 1
-            });
-            let (value, effects) = &mut forces[place];
-            for (effect, share) in effects.iter_mut().zip(shares) {
+        let mut forces: Vec<(Frac, Force)> = Vec::new();
+        for Outflow { donor, rate, terms, shares } in outflows {
+            let place =
+                forces.iter().position(|force| algebra.is_constant(&over(&rate, &force.0))).unwrap_or_else(|| {
+                    let value = terms.iter().map(|term| algebra.expr(term)).sum();
+                    forces.push((rate.clone(), Force { value, effects: vec![Expr::zero(); shares.len()] }));
+                    forces.len() - 1
+                });
+            let (value, force) = &mut forces[place];
+            for (effect, share) in force.effects.iter_mut().zip(shares) {
                 *effect = &*effect + algebra.expr(&(share * over(&rate, value) * Frac::var(donor)));
             }
         }
-        let force = |(value, effects): (Frac, Vec<Expr>)| Force { value: algebra.expr(&value), effects };
-        (!forces.is_empty()).then(|| forces.into_iter().map(force).collect())
+        (!forces.is_empty()).then(|| forces.into_iter().map(|(_, force)| force).collect())
     }
 }

@@ -56,7 +56,8 @@ impl TheoremSearch<'_> {
             let (populations, mut tried) = (self.populations(&rates), Vec::new());
             let narrowed = [Estimate::Share, Estimate::Ceilings, Estimate::Total].into_iter().find_map(|estimate| {
                 let (rates, populations, limits) = (&rates, &populations[..], limits.clone());
-                let mut bounding = Bounding { search: self, rates, populations, estimate, limits, ceilings: Vec::new() };
+                let mut bounding =
+                    Bounding { search: self, rates, populations, estimate, limits, ceilings: Vec::new() };
                 let bound = bounding.above(&block).filter(|bound| !tried.contains(&bound.matrix))?;
                 tried.push(bound.matrix.clone());
                 bounding.limits.compare(&bound).map(|()| bounding.limits)
@@ -95,7 +96,8 @@ impl TheoremSearch<'_> {
 
     /// One of the values that is at least every other.
     fn largest(&self, values: &[Frac]) -> Option<Frac> {
-        let beats = |test: &dyn Fn(&Frac) -> bool| values.iter().find(|&top| values.iter().all(|other| test(&(top - other))));
+        let beats =
+            |test: &dyn Fn(&Frac) -> bool| values.iter().find(|&top| values.iter().all(|other| test(&(top - other))));
         let evident = beats(&|gap| self.algebra.evident(gap).within(Signs::NON_NEGATIVE));
         evident.or_else(|| beats(&|gap| self.algebra.is(gap, Signs::NON_NEGATIVE))).cloned()
     }
@@ -159,7 +161,8 @@ impl Bounding<'_, '_, '_> {
     }
 
     fn by_total(&mut self, terms: &[RateTerm]) -> Option<Frac> {
-        let (population, share) = self.populations.iter().find_map(|one| Some((one, self.as_share(terms, &one.sum())?)))?;
+        let (population, share) =
+            self.populations.iter().find_map(|one| Some((one, self.as_share(terms, &one.sum())?)))?;
         let least = self.least_divisor(&terms[0].shape)?;
         Some(over(&(share * self.total_ceiling(population)?), &least))
     }
@@ -188,7 +191,8 @@ impl Bounding<'_, '_, '_> {
 
     fn least_divisor(&mut self, shape: &StateMonomial) -> Option<Frac> {
         let reciprocal = StateMonomial { below: shape.below.clone(), ..StateMonomial::default() };
-        self.floor_of(&shape.denominator()).or_else(|| self.search.algebra.dominating(&reciprocal).first()?.coefficient.pow(-1))
+        self.floor_of(&shape.denominator())
+            .or_else(|| self.search.algebra.dominating(&reciprocal).first()?.coefficient.pow(-1))
     }
 
     /// For a divisor that is a whole population.
@@ -218,10 +222,10 @@ impl Bounding<'_, '_, '_> {
     /// Of a state by itself, with those that feed it, or within its population.
     fn ceiling(&mut self, state: Var) -> Option<Frac> {
         if self.ceilings.iter().all(|known| known.0 != state) {
-            let population = self.populations.iter().find(|one| one.states.contains(&state));
-            let total = population.and_then(|one| Some((one, self.total_ceiling(one)?)));
-            let own = self.own_ceiling(state).or_else(|| self.joint_ceiling(state));
-            let level = own.or_else(|| total.map(|(population, level)| self.refilled(state, population, level)))?;
+            let level = self.own_ceiling(state).or_else(|| self.joint_ceiling(state)).or_else(|| {
+                let population = self.populations.iter().find(|one| one.states.contains(&state))?;
+                self.total_ceiling(population).map(|total| self.refilled(state, population, total))
+            })?;
             self.ceilings.push((state, level));
         }
         Some(self.ceilings.iter().find(|known| known.0 == state)?.1.clone())
@@ -255,7 +259,8 @@ impl Bounding<'_, '_, '_> {
     /// With what flows back to the state taken to come from all the rest of its population.
     fn refilled(&mut self, state: Var, population: &Population, total: Frac) -> Frac {
         let coefficient = |of: Var| coefficient_of(self.terms(state), &StateMonomial::power(of, 1));
-        let back: Frac = population.states.iter().filter(|&&other| other != state).map(|&other| coefficient(other)).sum();
+        let back: Frac =
+            population.states.iter().filter(|&&other| other != state).map(|&other| coefficient(other)).sum();
         let supply = coefficient_of(self.terms(state), &StateMonomial::default()) + &back * &total;
         let (level, algebra) = (over(&supply, &(back - coefficient(state))), &self.search.algebra);
         let is_lower = !(&total - &level).is_zero() && algebra.is(&(&total - &level), Signs::NON_NEGATIVE);

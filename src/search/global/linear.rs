@@ -14,7 +14,8 @@ pub fn in_order_of_flow(rates: &Rates, feeds: &dyn Fn(&RateTerm, Var) -> bool) -
     let links: Matrix<f64> = rates.iter().map(|to| rates.iter().map(|from| link(&to.1, from.0)).collect()).collect();
     let sources = |block: &Vec<usize>| {
         let mut seen = block.clone();
-        while let Some(more) = (0..rates.len()).find(|j| !seen.contains(j) && seen.iter().any(|&i| links[i][*j] > 0.0)) {
+        while let Some(more) = (0..rates.len()).find(|j| !seen.contains(j) && seen.iter().any(|&i| links[i][*j] > 0.0))
+        {
             seen.push(more);
         }
         seen.len()
@@ -30,7 +31,8 @@ impl TheoremSearch<'_> {
         let rates = self.rates_on(limits.points(), &limits.points().free())?;
         let blocks = in_order_of_flow(&rates, &|term, from| term.shape.uses(from));
         blocks.iter().filter(|block| block.len() > 1).find_map(|block| {
-            let (bound, _) = self.linear_bound(&rates, block).filter(|(bound, _)| bound.slack.iter().all(Vec::is_empty))?;
+            let (bound, _) =
+                self.linear_bound(&rates, block).filter(|(bound, _)| bound.slack.iter().all(Vec::is_empty))?;
             limits.compare(&bound)
         })
     }

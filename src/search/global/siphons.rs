@@ -11,7 +11,10 @@ impl TheoremSearch<'_> {
         let least_with = |&seed: &Var| {
             all.iter().rev().fold(all.clone(), |kept, &state| {
                 let fewer = || self.closed_part(kept.iter().copied().filter(|&other| other != state).collect(), absent);
-                (state != seed && kept.contains(&state)).then(fewer).filter(|fewer| fewer.contains(&seed)).unwrap_or(kept)
+                (state != seed && kept.contains(&state))
+                    .then(fewer)
+                    .filter(|fewer| fewer.contains(&seed))
+                    .unwrap_or(kept)
             })
         };
         let mut found: Vec<Vec<Var>> = all.iter().map(least_with).collect();

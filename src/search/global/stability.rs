@@ -4,7 +4,9 @@ use super::TheoremSearch;
 use super::lyapunov::Aim;
 use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::checker::theorems::region::{Region, absent_at};
-use crate::checker::theorems::{Bounded, GlobalFact, InvariantRegion, LastingModes, LyapunovSum, PersistentGroups, TrappingRegion};
+use crate::checker::theorems::{
+    Bounded, GlobalFact, InvariantRegion, LastingModes, LyapunovSum, PersistentGroups, TrappingRegion,
+};
 use crate::model::Global;
 
 impl TheoremSearch<'_> {
@@ -62,7 +64,8 @@ impl TheoremSearch<'_> {
             let (value, decay) = (simplified(Expr::var(state) - &gap)?, simplified(-model.ddt(&gap) / &gap)?);
             modes.hold(state, &value, &decay);
         }
-        self.decreasing_functions(modes.points(), &absent_at(model, target), target).find_map(|function| modes.stable(&function))
+        self.decreasing_functions(modes.points(), &absent_at(model, target), target)
+            .find_map(|function| modes.stable(&function))
     }
 
     /// With bounded solutions, it is enough to study where they end up: first anywhere, and then once the states
@@ -82,8 +85,11 @@ impl TheoremSearch<'_> {
             if points.free().len() <= 1 {
                 return self.settle(trap, atom, target);
             }
-            let zero: Vec<Var> =
-                absent.iter().copied().filter(|&state| zero.contains(&state) || points.reduce(&state.into()).is_zero()).collect();
+            let zero: Vec<Var> = absent
+                .iter()
+                .copied()
+                .filter(|&state| zero.contains(&state) || points.reduce(&state.into()).is_zero())
+                .collect();
             let by_function = |function: LyapunovSum| {
                 let mut trap = trap.clone();
                 trap.descend(&function)?;

@@ -178,16 +178,16 @@ fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
     use crate::algebra::{Expr, Var};
     use crate::checker::theorems::failure::non_increasing_total;
     use crate::checker::theorems::region::Region;
-    use crate::checker::theorems::{InvariantRegion, argue};
+    use crate::checker::theorems::{InvariantRegion, Premises};
+    use crate::search::proof;
     type Weights = Vec<(Var, Expr)>;
     let is_disproved = |equations: &str, weights: &dyn Fn(&[Expr; 2]) -> Weights, region: Region| {
         let (model, statement) = only_claim(&format!("{equations}\nclaim \"c\": not persistent"));
         let weights = weights(&[0, 1].map(|state| Expr::var(Var::at(state))));
-        let prover = |model: &Model, statement: &Statement| crate::search::proof::prove(model, statement, 1.0);
-        argue(&model, &statement, &prover, &|premises, _, _| {
-            non_increasing_total(&InvariantRegion::establish(premises, &region, &[])?, &weights)
-        })
-        .is_some()
+        let premises = Premises::new(&model, &statement, &|model, asked| proof::prove(model, asked, 1.0)).unwrap();
+        InvariantRegion::establish(&premises, &region, &[])
+            .and_then(|flow| non_increasing_total(&flow, &weights))
+            .is_some()
     };
     let (x, y, whole) = (Var::at(0), Var::at(1), Region::default);
     let both = |_: &[Expr; 2]| vec![(x, Expr::one()), (y, Expr::one())];

@@ -48,7 +48,9 @@ impl GlobalAnalyser<'_> {
             needs.into_iter().find_map(|conditions| {
                 let fact = self.within(premises(&conditions, &named), |search| {
                     let flow = search.flow(&Region::default())?;
-                    search.by_function(&flow, &function.clone().into(), &atom, place.named).filter(|_| !search.samples().is_empty())
+                    search
+                        .by_function(&flow, &function.clone().into(), &atom, place.named)
+                        .filter(|_| !search.samples().is_empty())
                 })?;
                 Some(finding(fact, &conditions, Some(function)))
             })
@@ -60,7 +62,11 @@ impl GlobalAnalyser<'_> {
                 let flow = search.flow(&Region::default())?;
                 let mut functions = search.functions(flow.points(), &[], place.named, Aim::Everywhere);
                 functions.find_map(|function| {
-                    Some(finding(search.by_function(&flow, &function.clone().into(), &atom, place.named)?, &stable, Some(&function)))
+                    Some(finding(
+                        search.by_function(&flow, &function.clone().into(), &atom, place.named)?,
+                        &stable,
+                        Some(&function),
+                    ))
                 })
             })
         };

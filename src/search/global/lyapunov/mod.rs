@@ -45,9 +45,15 @@ impl TheoremSearch<'_> {
         let chart = Chart::new(self, points, zero, target).filter(|chart| !chart.absent.contains(&true));
         let is_small = chart.as_ref().is_none_or(|chart| chart.states.len() <= FEW_STATES);
         let layouts = chart.map(|chart| self.layouts(chart, target)).unwrap_or_default().into_iter();
-        let of_volterra = |kinds: &Vec<TermShape>| kinds.iter().all(|kind| matches!(kind, TermShape::Volterra | TermShape::Donor));
+        let of_volterra =
+            |kinds: &Vec<TermShape>| kinds.iter().all(|kind| matches!(kind, TermShape::Volterra | TermShape::Donor));
         let networks = layouts.filter(move |layout| of_volterra(&layout.1)).filter_map(move |(chart, kinds)| {
-            Ansatz::new(&self.algebra, chart, kinds)?.network(&scatter(self.model(), &self.samples(), |_, _| 1.0, POINTS / 8))
+            Ansatz::new(&self.algebra, chart, kinds)?.network(&scatter(
+                self.model(),
+                &self.samples(),
+                |_, _| 1.0,
+                POINTS / 8,
+            ))
         });
         let explicit = self.functions(points, zero, target, Aim::Everywhere).map(LyapunovSum::from);
         let mut both: [Box<dyn Iterator<Item = LyapunovSum>>; 2] = [Box::new(networks), Box::new(explicit)];

@@ -15,8 +15,10 @@ impl Ansatz<'_> {
         let ratio = |place: usize| Frac::var(chart.states[place]).over(&Frac::from(&chart.centre[place]));
         let ratios: Vec<Frac> = (0..size).map(ratio).collect::<Option<_>>()?;
         let passed = |ratio: &Frac| self.means.iter().find(|mean| mean.0 == *ratio).map(|mean| mean.1.clone());
-        let passed: Vec<WeightedRow> = ratios.iter().map(|ratio| passed(ratio).unwrap_or(vec![Frac::default(); size])).collect();
-        let links: Matrix<f64> = passed.iter().map(|row| row.iter().map(|entry| f64::from(!entry.is_zero())).collect()).collect();
+        let passed: Vec<WeightedRow> =
+            ratios.iter().map(|ratio| passed(ratio).unwrap_or(vec![Frac::default(); size])).collect();
+        let links: Matrix<f64> =
+            passed.iter().map(|row| row.iter().map(|entry| f64::from(!entry.is_zero())).collect()).collect();
         let cycle = blocks(&links).into_iter().max_by_key(Vec::len).filter(|cycle| cycle.len() > 1)?;
         let crossed = self.form.iter().filter(|(i, j, _)| i != j);
         let crossed: Vec<WeightedRow> = crossed
@@ -27,7 +29,8 @@ impl Ansatz<'_> {
             let flow = |(part, &from): (usize, &usize)| (part, weighted(&passed[from], &weights));
             let inflows = cycle.iter().enumerate().filter(|(_, from)| **from != own).map(flow);
             let inflows: Vec<(usize, Frac)> = inflows.filter(|inflow| !inflow.1.is_zero()).collect();
-            let unpassed = -weighted(&passed[own], &weights) - inflows.iter().map(|inflow| inflow.1.clone()).sum::<Frac>();
+            let unpassed =
+                -weighted(&passed[own], &weights) - inflows.iter().map(|inflow| inflow.1.clone()).sum::<Frac>();
             let (mut function, expr) = (self.function(&weights, points), |value: &Frac| self.algebra.expr(value));
             for loss in &mut function.losses {
                 if let Loss::Means(terms) = loss {
@@ -42,7 +45,13 @@ impl Ansatz<'_> {
     }
 
     /// Weight 1 for one state of the cycle, and for each state outside it, what cancels a term of no fixed sign.
-    fn with_satellites(&self, own: usize, cycle: &[usize], crossed: &[WeightedRow], passed: &[WeightedRow]) -> Vec<Frac> {
+    fn with_satellites(
+        &self,
+        own: usize,
+        cycle: &[usize],
+        crossed: &[WeightedRow],
+        passed: &[WeightedRow],
+    ) -> Vec<Frac> {
         let mut weights: Vec<Frac> = (0..self.size()).map(|place| Frac::number(i32::from(place == own))).collect();
         loop {
             let unweighted = || (0..self.size()).filter(|place| !cycle.contains(place) && weights[*place].is_zero());
