@@ -107,7 +107,7 @@ impl<'a> Census<'a> {
             let is_misfit = |one: &Vec<Signs>| !Counts(possible.0 & descartes(one, degree).0).within(wanted);
             patterns(signs).into_iter().filter(is_misfit).collect::<Vec<_>>()
         };
-        for k in [0, degree].into_iter().chain(1..degree) {
+        for k in [0, degree].into_iter().chain(1..degree).chain(degree + 1..values.len()) {
             if !misfits(&signs).is_empty() {
                 signs[k] = constants.signs_of(&values[k]);
             }

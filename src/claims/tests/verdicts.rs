@@ -207,7 +207,7 @@ fn a_very_slow_spiral_is_not_taken_for_a_cycle() {
     let predation = |crowding: &str| {
         format!("x' = x*(1 - {crowding}*x - y)\ny' = y*(x - 1)\ninit x=2, y=1\nequilibrium E = (+, +)")
     };
-    expect(Undecided, &predation("1e-9"), "at {}: converges(E)");
+    expect(Proved, &predation("1e-9"), "at {}: converges(E)");
     expect(Refuted, &predation("0"), "at {}: converges(E)");
 }
 
