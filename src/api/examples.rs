@@ -27,6 +27,8 @@ impl Example {
         "rosenzweig-macarthur",
         "sir",
         "seir",
+        "sars",
+        "dengue",
         "brusselator",
         "rossler",
         "jawad2022",

@@ -4,16 +4,17 @@
 use super::proof::{Proof, Statement};
 use super::signature::Signature;
 use super::statement::needed;
+use super::theorems::GlobalFact;
 use crate::algebra::defined::requirements;
 use crate::algebra::{Expr, SignFormula};
-use crate::model::{Model, Prop};
+use crate::model::{Local, Model, Prop};
 use std::sync::Arc;
 
 /// Looks for a proof of a statement.
 pub type FindProof<'a> = &'a mut dyn FnMut(&Statement) -> Option<Proof>;
 
 /// Wherever the statement's hypotheses have values and hold, its conclusion has a value and holds. Only [`confirm`]
-/// makes one.
+/// and the theorems make one.
 #[derive(Clone, Debug)]
 pub struct Confirmed {
     signature: Arc<Signature>,
@@ -22,6 +23,14 @@ pub struct Confirmed {
 }
 
 impl Confirmed {
+    /// A theorem shows the rates to be smooth where it speaks of stability.
+    pub fn stable_by(fact: &GlobalFact) -> Option<Confirmed> {
+        let statement = Arc::new(fact.assumed().concluding(fact.atom().clone()));
+        let is_stability = fact.truth() && matches!(fact.atom(), Prop::Local(Local::Stable, _));
+        let signature = Arc::new(Signature::of(fact.model()));
+        is_stability.then_some(Confirmed { signature, statement, requirements: Vec::new() })
+    }
+
     /// What was proved from the hypotheses, to show that the conclusion has a value.
     pub fn requirements(&self) -> &[Prop] {
         &self.requirements

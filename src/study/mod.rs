@@ -49,6 +49,7 @@ impl Study {
             );
             let too_large = || Omission::TooLargeForGlobal(global::MAX_STATES);
             study.symbolic.left_out.extend((model.dimension() > global::MAX_STATES).then(too_large));
+            global.inform(&mut study.symbolic);
             study.stated.extend(&global.equilibria, &global.claims);
             Study { global: Some(global), ..study }
         };

@@ -154,9 +154,14 @@ impl<'a> Analyser<'a> {
             ratios.push(("R0", only.clone()));
         }
         let adopt = |(name, value): &(&str, Expr)| {
-            Some((self.simplifier.add_ratio(name, &field.frac(value)?)?, (name.to_string(), value.clone())))
+            let written = model
+                .definitions
+                .iter()
+                .any(|named| named.name == *name)
+                .then(|| Notation::new(model).definition(value));
+            Some((self.simplifier.add_ratio(name, &field.frac(value)?, written)?, (name.to_string(), value.clone())))
         };
-        ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 20, || adopt(ratio)).flatten()).collect()
+        ratios.iter().filter_map(|ratio| budget::limited(PART_WORK / 8, || adopt(ratio)).flatten()).collect()
     }
 
     pub fn total(&self, total: &Conserved) -> NamedTotal {

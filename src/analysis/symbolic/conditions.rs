@@ -3,7 +3,8 @@
 use super::results::Condition;
 use super::signs::{SignContext, Test};
 use super::writing::Simplifier;
-use crate::algebra::{Frac, Signs, Var};
+use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::checker::theorems::region::{is_affine, on_face, populations};
 use crate::formula::Formula;
 
 /// A formula that costs more than this gives way to one in the entries or the coefficients.
@@ -19,7 +20,8 @@ pub fn condition(simplifier: &Simplifier, test: &Test) -> Condition {
 }
 
 /// `p == ...`, for a parameter in which the value's one factor is linear with a coefficient that is not zero. One that
-/// the file's claims vary comes first, then the one with the shortest formula.
+/// the file's claims vary comes first; then, in a model with recruitment, a rate of transmission; then the one with the
+/// shortest formula.
 pub fn solved_for_a_parameter(simplifier: &Simplifier, context: &SignContext, value: &Frac) -> Option<Formula> {
     let (field, model) = (simplifier.field, simplifier.field.model);
     let open = context.simplified(&Test { value: value.clone(), signs: Signs::POSITIVE }).value;
@@ -44,7 +46,16 @@ pub fn solved_for_a_parameter(simplifier: &Simplifier, context: &SignContext, va
             .iter()
             .any(|claim| claim.scope.as_ref().and_then(|s| s.running.as_ref()).is_some_and(|r| r.0 == var))
     };
-    let length = |(var, _, length): &(Var, Frac, f64)| (!varied(*var), length.round() as u32);
+    let at_origin = |rate: &Expr| on_face(rate, &populations(model)).without_zeros();
+    let is_epidemic = !model.infection.infected.is_empty() || model.rates.iter().any(|rate| !at_origin(rate).is_zero());
+    let transmits = |var: Var, solution: &Frac| {
+        let effects =
+            || model.rates.iter().map(|rate| rate.diff(var).without_zeros()).filter(|effect| !effect.is_zero());
+        let needs_contact = |effect: Expr| !is_affine(model, &effect) && !effect.uses(var);
+        is_epidemic && effects().all(needs_contact) && !context.evident(solution).meets(Signs::NEGATIVE)
+    };
+    let length =
+        |(var, solution, length): &(Var, Frac, f64)| (!varied(*var), !transmits(*var, solution), length.round() as u32);
     let (var, solution, _) =
         factor.vars().filter(|&var| field.atom(var).is_none()).filter_map(solution).min_by_key(length)?;
     Some(model.symbol(var).written.clone().compared(Signs::ZERO, simplifier.plain_form(&solution).formula()))

@@ -3,6 +3,7 @@
 
 use crate::algebra::{Expr, Rat, Signs, Var};
 use crate::checker::confirmed::Confirmed;
+use crate::checker::theorems::GlobalFact;
 use crate::formula::Formula;
 use serde::Serialize;
 
@@ -323,6 +324,9 @@ pub struct LinearStability {
     pub confirmed: Confirmation,
     /// The Jacobian and the factors.
     pub formulas_confirmed: Confirmation,
+    /// The argument that makes the Routh-Hurwitz conditions of the present states needless.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_function: Option<GlobalFact>,
     pub slope: Option<Slope>,
     pub thresholds: Vec<Threshold>,
     pub names: Vec<Abbreviation>,

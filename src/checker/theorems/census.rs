@@ -89,7 +89,11 @@ impl<'a> Census<'a> {
     fn learn_from(&mut self, map: &ForceMap, counts: Counts, step: Inference) -> Option<()> {
         (std::ptr::eq(map.original, self.premises) && map.named == self.named).then_some(())?;
         self.model = Some(Arc::new(map.model().clone()));
-        self.learn(counts, Theorem::ForceOfInfection, &map.notes.then(step));
+        self.learn(
+            counts,
+            Theorem::ForceOfInfection,
+            &Inferences::from(Inference::Forces(map.forces().to_vec())).then(step),
+        );
         Some(())
     }
 

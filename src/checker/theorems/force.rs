@@ -6,7 +6,6 @@
 //! points of the map that takes `lambda` to the forces at that rest point.
 
 use super::Premises;
-use super::inference::{Inference, Inferences};
 use super::region::{absent_at, is_invariant_face, is_population};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::metzler::rest_point;
@@ -29,7 +28,7 @@ pub struct ForceMap<'a> {
     pub(super) named: usize,
     /// The forces that are not functions of the others, each with its image.
     images: Vec<(Var, Frac)>,
-    pub(super) notes: Inferences,
+    forces: Vec<(Var, Expr)>,
 }
 
 impl<'a> ForceMap<'a> {
@@ -90,11 +89,16 @@ impl<'a> ForceMap<'a> {
             }
         }
         let named_forces = unknowns.into_iter().zip(forces.iter().map(|force| force.value.clone())).collect();
-        Some(ForceMap { original, premises, named, images, notes: Inference::Forces(named_forces).into() })
+        Some(ForceMap { original, premises, named, images, forces: named_forces })
     }
 
     pub fn model(&self) -> &Model {
         self.premises.model()
+    }
+
+    /// Each by its name.
+    pub fn forces(&self) -> &[(Var, Expr)] {
+        &self.forces
     }
 
     /// With one force left: its name, and from the constant term up, the coefficients of a polynomial whose positive

@@ -44,6 +44,10 @@ impl GlobalFact {
         &self.atom
     }
 
+    pub fn assumed(&self) -> &Statement {
+        &self.assumed
+    }
+
     pub fn truth(&self) -> bool {
         self.truth
     }

@@ -1,6 +1,6 @@
 //! The whole study of a model, in the order of a paper.
 
-use super::{equilibria, existence, global, omissions, stability};
+use super::{epidemic, equilibria, existence, global, omissions, stability};
 use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
 use crate::analysis::symbolic::StabilityClass;
 use crate::formula::Formula;
@@ -31,6 +31,10 @@ pub fn standalone(model: &Model, study: &Study, explain: bool) -> Document {
 pub fn document(model: &Model, study: &Study) -> Document {
     let mut document = Document::new();
     let parts = [
+        (
+            "The epidemic",
+            study.global.as_ref().map(|global| epidemic::document(&study.symbolic, global)).unwrap_or_default(),
+        ),
         ("The domain", existence::domain(&study.symbolic)),
         ("Equilibria", existence::equilibria(&study.symbolic)),
         ("Local stability", stability::document(model, &study.symbolic)),

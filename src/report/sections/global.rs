@@ -13,7 +13,7 @@ pub fn document(found: &GlobalAnalysis) -> Document {
         escapes(document.section("Leaving the domain"), found);
     }
     bounds(document.section("Bounds"), found);
-    if !found.runaway {
+    if !found.runaway && (found.epidemic.is_none() || !found.stability.is_empty()) {
         stability(document.section("Global stability"), found);
     }
     if !found.planes.is_empty() {
@@ -45,12 +45,16 @@ fn escapes(document: &mut Document, found: &GlobalAnalysis) {
         );
     }
     if let Some(region) = &found.region {
-        let walls = match &region.statement {
-            Formula::Call { arguments, .. } => &arguments[0],
-            whole => whole,
-        };
-        theorem(document, say!("The region {} is invariant", walls), region);
+        invariant_region(document, region);
     }
+}
+
+pub(super) fn invariant_region(document: &mut Document, region: &Conditional) {
+    let walls = match &region.statement {
+        Formula::Call { arguments, .. } => &arguments[0],
+        whole => whole,
+    };
+    theorem(document, say!("The region {} is invariant", walls), region);
 }
 
 fn bounds(document: &mut Document, found: &GlobalAnalysis) {
@@ -152,7 +156,7 @@ fn persistence(document: &mut Document, found: &GlobalAnalysis) {
 }
 
 /// `claim` is a sentence with no full stop.
-fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
+pub(super) fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
     let verdict = match theorem.met {
         _ if theorem.conditions.is_empty() => "",
         Some(true) => " That holds at these values.",

@@ -10,6 +10,7 @@ use crate::analysis::symbolic::{
 };
 use crate::formula::Formula;
 use crate::model::Model;
+use crate::report::claims::fact_steps;
 use crate::report::{Document, Line, bad, good, math, say, spans, warning};
 
 /// Of a larger Jacobian, only blocks up to this size are shown, and equal eigenvalues are told once.
@@ -33,12 +34,24 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
     }
     for (family, stability) in analysed(symbolic) {
         let body = verdict(&mut document, family, stability);
+        if let Some(proof) = &stability.by_function {
+            body.fold("A Lyapunov function settles the block of the states that are present.").steps(fact_steps(proof));
+        }
         if !stability.formulas_confirmed.is_confirmed() {
             body.paragraph(spans!["The formulas that follow are ", warning("derived, not confirmed"), "."]);
         }
         jacobian(body, stability, &symbolic.jacobian);
         eigenvalues(body, stability);
-        for factor in stability.factors.iter().filter(|factor| factor.eigenvalue.is_none()) {
+        let is_needed = |factor: &&Factor| {
+            let is_absent = |state: &String| {
+                family
+                    .coordinates
+                    .iter()
+                    .any(|one| one.state == *state && one.formula.as_ref().is_some_and(Formula::is_zero))
+            };
+            factor.eigenvalue.is_none() && (stability.by_function.is_none() || factor.states.iter().all(is_absent))
+        };
+        for factor in stability.factors.iter().filter(is_needed) {
             self::factor(body, stability, factor, &symbolic.unknown);
         }
         if !stability.names.is_empty() {

@@ -141,7 +141,7 @@ impl TheoremSearch<'_> {
     }
 
     /// A total whose rate is at most a supply less a multiple of itself.
-    pub(super) fn total_ceiling(&self, group: &Rates) -> Option<Ceiling> {
+    pub fn total_ceiling(&self, group: &Rates) -> Option<Ceiling> {
         let algebra = &self.algebra;
         self.weightings(group).into_iter().rev().find_map(|weights| {
             let terms = weighted(group, &weights);

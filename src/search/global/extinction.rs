@@ -4,6 +4,7 @@ use super::TheoremSearch;
 use super::linear::in_order_of_flow;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, over};
 use super::totals::{Rates, weighted};
+use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Frac, Monomial, Signs, Var};
 use crate::checker::theorems::{LimitSet, LinearBound, StateSet};
 
@@ -17,6 +18,8 @@ enum Estimate {
     /// Together they are at most the ceiling of their total.
     Total,
 }
+
+const ESTIMATES: [Estimate; 3] = [Estimate::Share, Estimate::Ceilings, Estimate::Total];
 
 /// States between which individuals move, with the rate of their sum.
 struct Population {
@@ -54,7 +57,7 @@ impl TheoremSearch<'_> {
         for block in self.feeding_blocks(limits.points(), states) {
             let Some(rates) = self.rates_on(limits.points(), &limits.points().free()) else { break };
             let (populations, mut tried) = (self.populations(&rates), Vec::new());
-            let narrowed = [Estimate::Share, Estimate::Ceilings, Estimate::Total].into_iter().find_map(|estimate| {
+            let narrowed = ESTIMATES.into_iter().find_map(|estimate| {
                 let (rates, populations, limits) = (&rates, &populations[..], limits.clone());
                 let mut bounding =
                     Bounding { search: self, rates, populations, estimate, limits, ceilings: Vec::new() };
@@ -67,6 +70,20 @@ impl TheoremSearch<'_> {
             }
         }
         limits.points().free().len() < before
+    }
+
+    /// The matrices of the linear systems that lie above a block.
+    pub fn bounding_matrices(&self, limits: &LimitSet, block: &[Var]) -> Vec<Matrix<Expr>> {
+        let rates = &self.rates_on(limits.points(), &limits.points().free()).unwrap_or_default();
+        let populations = &self.populations(rates);
+        let above = |estimate| {
+            let limits = limits.clone();
+            Bounding { search: self, rates, populations, estimate, limits, ceilings: Vec::new() }.above(block)
+        };
+        let mut matrices: Vec<Matrix<Expr>> =
+            ESTIMATES.into_iter().filter_map(above).map(|bound| bound.matrix).collect();
+        matrices.dedup();
+        matrices
     }
 
     /// Those of the states that are still free, in groups that feed one another.

@@ -45,7 +45,7 @@ impl TheoremSearch<'_> {
     }
 
     /// For an equilibrium at which an infection with several stages is absent.
-    fn by_comparison(&self, flow: &InvariantRegion, atom: &Global, target: usize) -> Option<GlobalFact> {
+    pub fn by_comparison(&self, flow: &InvariantRegion, atom: &Global, target: usize) -> Option<GlobalFact> {
         let absent = absent_at(self.model(), target);
         self.feeding_blocks(flow.points(), &absent).iter().any(|block| block.len() > 1).then_some(())?;
         let bounded = self.bounded(flow)?.0;
@@ -54,7 +54,7 @@ impl TheoremSearch<'_> {
     }
 
     /// By a Lyapunov function on the equilibrium's own face, where any total that divides a rate is at its limit.
-    pub(super) fn local_stability(&self, target: usize) -> Option<GlobalFact> {
+    pub fn local_stability(&self, target: usize) -> Option<GlobalFact> {
         let (mut modes, model) = (LastingModes::new(self.premises, target)?, self.model());
         let rates = self.rates_on(modes.points(), &modes.points().free()).filter(|rates| rates.len() > 2)?;
         let totals = self.linked(&rates).into_iter().filter(|_| !self.singular_totals().is_empty());

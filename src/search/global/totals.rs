@@ -286,7 +286,18 @@ impl<'a> TheoremSearch<'a> {
             supply = supply + peak;
             shares.push(Share { state: *state, weight: algebra.expr(weight), decay: algebra.expr(&decay) });
         }
+        self.level_decays(&mut shares);
         Some(WeightedTotal { shares, supply: algebra.expr(&supply), beyond: None, room })
+    }
+
+    /// Only the least rate of decay counts, so `mu + delta` gives way to `mu`.
+    fn level_decays(&self, shares: &mut [Share]) {
+        for (i, j) in (0..shares.len()).flat_map(|i| (0..shares.len()).map(move |j| (i, j))).collect::<Vec<_>>() {
+            let gap = self.algebra.frac(&(&shares[i].decay - &shares[j].decay));
+            if gap.is_some_and(|gap| self.algebra.evident(&gap).within(Signs::NON_NEGATIVE)) {
+                shares[i].decay = shares[j].decay.clone();
+            }
+        }
     }
 
     /// Raises a polynomial, with these coefficients of `x`, `x^2`, ..., to a quadratic, and gives what it has added:

@@ -1,7 +1,10 @@
 //! The global analysis that needs no claim: each theorem is tried, and what it still needs becomes a condition.
 
 mod domain;
+mod endemic;
+mod epidemic;
 mod invasion;
+mod local;
 mod results;
 mod stability;
 
@@ -19,14 +22,18 @@ use crate::formula::{Connective, Formula};
 use crate::model::{Local, Model, Notation, Prop, Role, Values};
 use crate::search::global::TheoremSearch;
 use crate::search::global::obligations::ObligationProver;
-use crate::study::statements::{StatedClaim, Topic};
+use crate::study::statements::{StatedClaim, Topic, is_formula_for};
 use std::cell::RefCell;
 
 /// The symbolic work for one finding.
 const WORK: u64 = 1_200_000;
 const EFFORT: f64 = 0.02;
+/// How many times as much a theorem on compartments may take, since it has no candidates to try.
+const STRUCTURED: u64 = 5;
+/// With more states than this, no Lyapunov function is searched for conditions of its own.
+const FEW_STATES: usize = 4;
 /// With more states or more equilibria than this, only the domain and the bounds are studied.
-pub const MAX_STATES: usize = 8;
+pub const MAX_STATES: usize = 16;
 const MAX_PLACES: usize = 16;
 /// A formula with more nodes than this is of no use to a reader.
 const MAX_SIZE: usize = 160;
@@ -45,13 +52,17 @@ pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAna
     analyser.domain(&mut found);
     if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
         families.iter().for_each(|family| analyser.add_place(family, families));
-        found.planes = analyser.planes();
+        found.epidemic = symbolic.totals.is_empty().then(|| analyser.epidemic()).flatten();
+        if found.epidemic.is_none() || model.dimension() <= 3 {
+            found.planes = analyser.planes();
+        }
         analyser.invasions(&mut found);
         if !found.runaway {
-            found.stability = analyser.places.iter().filter_map(|place| analyser.stability(place)).collect();
+            analyser.stabilities(families, &mut found);
         }
     }
-    GlobalAnalysis { claims: analyser.claims.into_inner(), equilibria: analyser.model.equilibria, ..found }
+    let equilibria = analyser.model.equilibria.into_iter().filter(|named| !named.name.is_empty()).collect();
+    GlobalAnalysis { claims: analyser.claims.into_inner(), equilibria, ..found }
 }
 
 struct GlobalAnalyser<'a> {
@@ -89,10 +100,20 @@ impl GlobalAnalyser<'_> {
             })
             .count()
             == 1;
+        // The family has the user's name only if it is all that the pattern holds, so the pattern can be made exact.
+        for named in self.model.equilibria.iter_mut().filter(|named| alone && named.pattern != pattern) {
+            if named.name == family.name {
+                named.name.clear();
+            }
+        }
         let own_name = Some(family.name.as_str())
             .filter(|name| alone && self.model.equilibria.iter().all(|named| named.name != *name));
         let named = self.model.equilibria.iter().position(|named| named.pattern == pattern);
         let named = named.unwrap_or_else(|| add_equilibrium(&mut self.model, &zero, own_name));
+        if self.model.symbols.iter().all(|symbol| symbol.role != Role::Count { equilibrium: named }) {
+            let count = Formula::call("count", [Formula::name(&self.model.equilibria[named].name)]);
+            self.model.add_symbol(count, Role::Count { equilibrium: named }, Signs::NON_NEGATIVE);
+        }
         let is_explicit =
             |value: &&Expr| alone && value.vars().iter().all(|var| self.model.parameters().any(|known| known == *var));
         let formulas =
@@ -104,9 +125,18 @@ impl GlobalAnalyser<'_> {
 
     /// Runs one search within its budget.
     fn within<T>(&self, assumed: Statement, job: impl for<'s> FnOnce(&TheoremSearch<'s>) -> Option<T>) -> Option<T> {
-        let oracle = ObligationProver::new(EFFORT);
+        self.within_times(if self.model.dimension() > FEW_STATES { STRUCTURED } else { 1 }, assumed, job)
+    }
+
+    fn within_times<T>(
+        &self,
+        times: u64,
+        assumed: Statement,
+        job: impl for<'s> FnOnce(&TheoremSearch<'s>) -> Option<T>,
+    ) -> Option<T> {
+        let oracle = ObligationProver::new(EFFORT * times as f64);
         let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
-        budget::limited(WORK, || {
+        budget::limited(WORK * times, || {
             let premises = Premises::new(&self.model, &assumed, &prover)?;
             job(&TheoremSearch::new(&premises, &oracle))
         })?
@@ -119,6 +149,13 @@ impl GlobalAnalyser<'_> {
     /// In the shortest form found.
     fn show_short(&self, expr: &Expr) -> Formula {
         shorter(self.show(expr), || short_formula(&self.model, self.ratios, expr))
+    }
+
+    /// The shortest form found of a rational expression, once it has been read back and found equal.
+    fn checked(&self, expr: &Expr, ratios: &[(String, Expr)]) -> Option<Formula> {
+        let short =
+            short_formula(&self.model, ratios, expr).filter(|short| is_formula_for(&self.model, ratios, short, expr));
+        short.or_else(|| Some(self.show(expr)).filter(|_| expr.size() <= MAX_SIZE))
     }
 
     fn show_condition(&self, condition: &Prop) -> Formula {
@@ -168,14 +205,24 @@ impl GlobalAnalyser<'_> {
 
     /// The conditions are tried at the equilibria of `place`, if they speak of one.
     fn conditional(&self, fact: &GlobalFact, conditions: &[Prop], place: Option<&FaceEquilibria>) -> Conditional {
+        self.conditional_as(fact, conditions, conditions.iter().map(|one| self.show_condition(one)).collect(), place)
+    }
+
+    fn conditional_as(
+        &self,
+        fact: &GlobalFact,
+        conditions: &[Prop],
+        shown: Vec<Formula>,
+        place: Option<&FaceEquilibria>,
+    ) -> Conditional {
         let notation = Notation::new(&self.model);
         let all = Prop::And(conditions.to_vec());
         let points = place.map_or_else(|| vec![Vec::new()], |place| place.points.clone());
         let truths: Vec<Option<bool>> =
             points.iter().map(|point| budget::limited(WORK, || self.holds(&all, point))?).collect();
         Conditional {
-            statement: notation.prop(fact.atom()),
-            conditions: conditions.iter().map(|condition| self.show_condition(condition)).collect(),
+            statement: if fact.truth() { notation.prop(fact.atom()) } else { notation.prop(fact.atom()).negation() },
+            conditions: shown,
             met: if truths.contains(&Some(true)) {
                 Some(true)
             } else {

@@ -1,5 +1,6 @@
 //! What the global analysis finds unaided.
 
+use crate::analysis::symbolic::{Abbreviation, Condition, Confirmation, Quantity};
 use crate::checker::theorems::GlobalFact;
 use crate::formula::Formula;
 use crate::model::NamedEquilibrium;
@@ -28,6 +29,11 @@ pub struct GlobalAnalysis {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bounded_in_turn: Vec<String>,
     pub bounds: Vec<EventualBound>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub epidemic: Option<Epidemic>,
+    /// What theorems add to the analysis in symbols.
+    #[serde(skip)]
+    pub local: Vec<StableByFunction>,
     pub stability: Vec<GlobalStability>,
     pub planes: Vec<PlanarFace>,
     pub invasions: Vec<InvasionRate>,
@@ -106,4 +112,60 @@ pub struct InvasionRate {
     pub rate: Formula,
     /// The largest real part among the block's eigenvalues, at each such equilibrium of the file's values.
     pub values: Vec<f64>,
+}
+
+/// An equilibrium is stable wherever the absent states cannot invade.
+#[derive(Clone, Debug)]
+pub struct StableByFunction {
+    pub equilibrium: String,
+    pub conditions: Vec<Condition>,
+    pub proof: GlobalFact,
+}
+
+/// The theorems of a paper on an epidemic model.
+#[derive(Clone, Debug, Serialize)]
+pub struct Epidemic {
+    pub infected: Vec<String>,
+    /// The equilibrium without them.
+    pub free: String,
+    pub region: Option<Conditional>,
+    pub number: ThresholdNumber,
+    /// That `free` is stable exactly when the number is below 1, and unstable when it is above.
+    pub decides: Confirmation,
+    #[serde(skip)]
+    pub below_one: Condition,
+    /// Conditions under which `free` is globally stable.
+    pub extinction: Option<Conditional>,
+    pub endemic: Option<Endemic>,
+}
+
+/// The number that is compared with 1.
+#[derive(Clone, Debug, Serialize)]
+pub struct ThresholdNumber {
+    /// The user's name for it, or `R0(E)`.
+    pub name: Formula,
+    /// Whether that is the square of the spectral radius.
+    pub is_square: bool,
+    /// If it is short.
+    pub formula: Option<Formula>,
+    pub value: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Endemic {
+    pub name: String,
+    pub forces: Vec<Abbreviation>,
+    /// The one force that is left, if the others are functions of it.
+    pub unknown: Option<String>,
+    /// From the highest power down, of the polynomial whose positive roots give the equilibria.
+    pub coefficients: Vec<Quantity>,
+    pub counts: Vec<EndemicCount>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct EndemicCount {
+    /// `None` for at least one.
+    pub count: Option<usize>,
+    #[serde(flatten)]
+    pub theorem: Conditional,
 }

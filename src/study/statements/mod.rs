@@ -15,6 +15,7 @@ mod subject;
 
 pub use claim::{StatedClaim, StatedClaims, Topic};
 pub use reproduction::confirm_reproduction;
+pub use subject::is_formula_for;
 
 use crate::analysis::symbolic::{Family, NoStability, Omission, Symbolic};
 use crate::model::Model;

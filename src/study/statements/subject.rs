@@ -1,7 +1,7 @@
 //! The model of which the statements speak: the user's, with every name that the analysis brought in.
 
 use super::reading::Reader;
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::analysis::symbolic::{Abbreviation, Family, NamedTotal, Symbolic};
 use crate::formula::Formula;
 use crate::model::{Definition, Model, NamedEquilibrium, Notation, Role};
@@ -139,4 +139,19 @@ impl Subject {
         let notation = Notation::expanded(&self.model);
         self.totals.iter().map(|total| notation.expr(&total.value).compared(Signs::ZERO, &total.name)).collect()
     }
+}
+
+/// Whether a formula in the model's names, and in these further ones, is the same rational function as the expression.
+pub fn is_formula_for(model: &Model, further: &[(String, Expr)], formula: &Formula, expr: &Expr) -> bool {
+    let Subject { mut model, mut names, .. } = Subject::new(model, &[], Vec::new());
+    names.extend(further.iter().map(|(name, value)| (Formula::name(name), value.clone())));
+    let under_roots = |expr: Expr| match expr.node() {
+        Node::Call(Function::Sqrt, inner) => inner[0].clone(),
+        _ => expr,
+    };
+    let read = Reader::new(&mut model, &names).expr(formula);
+    read.is_some_and(|read| {
+        let are_alike = matches!(read.node(), Node::Call(..)) == matches!(expr.node(), Node::Call(..));
+        are_alike && (under_roots(read) - under_roots(expr.clone())).to_frac().is_ok_and(|gap| gap.is_zero())
+    })
 }

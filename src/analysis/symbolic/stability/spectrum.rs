@@ -15,6 +15,8 @@ use crate::formula::Formula;
 const FORM_WORK: u64 = 100_000;
 /// The coefficients of a larger block are not multiplied out.
 const MAX_EXPANDED: usize = 6;
+/// Nor are those of a larger factor written or signed: no paper does.
+const MAX_WRITTEN: usize = 4;
 /// Nor are they written in its entries, beyond this many terms.
 const MAX_ENTRY_TERMS: usize = 9;
 const MAX_TERMS: usize = 100;
@@ -77,12 +79,14 @@ impl Measure {
             let bonus = bonus * if self.forms.first() == Some(form) { 1.0 } else { branch.price_of(form) };
             bonus * simplifier.sum(&simplifier.spread(form)).cost()
         };
-        let candidates = self.forms.iter().filter(|form| form.size() <= MAX_TERMS).map(|form| (length(form), form));
         let limit = match &self.outline {
             Some(outline) if self.in_entries => (outline.length() as f64).clamp(0.6 * LONG, LONG),
             Some(_) => 0.25 * LONG,
             None => 3.0 * LONG,
         };
+        // Tidying is slow, and seldom saves more than this.
+        let has_a_chance = |form: &&Frac| form.size() <= MAX_TERMS.min((1.5 * limit) as usize + 8);
+        let candidates = self.forms.iter().filter(has_a_chance).map(|form| (length(form), form));
         let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 <= limit);
         match best.map(|(_, form)| simplifier.spread(form)).as_deref() {
             Some([whole]) => Some(simplifier.formula(whole)),
@@ -144,7 +148,7 @@ impl Spectrum<'_, '_> {
             let degree = piece.coefficients.len();
             // Of the second determinant of a quartic, neither criterion has any need.
             let determinants = piece.hurwitz.iter_mut().skip(usize::from(degree == 4));
-            for measure in piece.coefficients.iter_mut().chain(determinants).filter(|_| degree <= MAX_EXPANDED) {
+            for measure in piece.coefficients.iter_mut().chain(determinants).filter(|_| degree <= MAX_WRITTEN) {
                 measure.settle(&self.branch.context);
             }
         }
@@ -191,9 +195,10 @@ impl Spectrum<'_, '_> {
         if let Some(pieces) = budget::limited(FORM_WORK, || self.split(&states, &coefficients)).flatten() {
             return Some(pieces);
         }
-        if block.len() <= MAX_EXPANDED {
+        if block.len() <= MAX_WRITTEN {
             self.outline(&states, &entries, &mut coefficients);
         } else {
+            coefficients.iter_mut().for_each(|coefficient| coefficient.forms.clear());
             let diagonal = (0..block.len()).map(|i| -self.branch.context.evident(&entries[i][i].value));
             coefficients[0].signs = diagonal.fold(Signs::ZERO, |sum, signs| sum + signs);
         }

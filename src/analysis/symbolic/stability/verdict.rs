@@ -93,6 +93,7 @@ pub fn stability(
         thresholds: if verdict == StabilityClass::When { thresholds(simplifier, branch, &open) } else { Vec::new() },
         slope: open.iter().find_map(|requirement| slope(branch, requirement)),
         verdict,
+        by_function: None,
         confirmed: Confirmation::default(),
         formulas_confirmed: Confirmation::default(),
         conditions: open.into_iter().map(|requirement| requirement.condition).collect(),

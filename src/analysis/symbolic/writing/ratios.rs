@@ -7,6 +7,9 @@ use crate::analysis::symbolic::results::Abbreviation;
 use crate::formula::Formula;
 use std::rc::Rc;
 
+/// In terms.
+const MAX_REWRITTEN: usize = 40;
+
 impl Ratio {
     fn less_one(&self, power: i32) -> SumOfProducts {
         let ratio = Product { scale: Rat::ONE, factors: vec![(self.name.clone(), power)] };
@@ -20,7 +23,8 @@ impl Ratio {
 
 impl Simplifier<'_> {
     /// Uses the name from now on, where that is shorter. `None` if the value does not pass 1 at a single factor.
-    pub fn add_ratio(&self, name: &str, given: &Frac) -> Option<Abbreviation> {
+    /// The user's own way of writing it is kept if it has many terms.
+    pub fn add_ratio(&self, name: &str, given: &Frac, written: Option<Formula>) -> Option<Abbreviation> {
         let atom = |var| self.field.atom(var);
         let roots = given.vars().into_iter().filter_map(|var| Some((var, atom(var)?)));
         let (power, value) = match &roots.collect::<Vec<_>>()[..] {
@@ -38,7 +42,9 @@ impl Simplifier<'_> {
         {
             return None;
         }
-        let abbreviation = Abbreviation { name: name.into(), formula: self.plain_form(given).formula() };
+        let formula =
+            written.filter(|_| given.size() > MAX_REWRITTEN).unwrap_or_else(|| self.plain_form(given).formula());
+        let abbreviation = Abbreviation { name: name.into(), formula };
         self.taken.borrow_mut().insert(name.into());
         let name = ProductFactor { body: Body::word(name, 1.5), rank: (1, u32::MAX) };
         self.ratios.borrow_mut().push(Ratio { name, power, value, excess, factor: factor.clone() });

@@ -35,7 +35,7 @@ fn written(
         // A name made here could clash with one that the reader has met already.
         simplifier.take_names().is_empty().then_some(())?;
         for (name, value) in ratios {
-            simplifier.add_ratio(name, &field.frac(value)?);
+            simplifier.add_ratio(name, &field.frac(value)?, Some(Formula::name(name)));
         }
         Some(write(&simplifier, &field.frac(expr)?))
     })?

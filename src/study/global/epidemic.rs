@@ -1,0 +1,165 @@
+//! An epidemic model as its paper would treat it: the region, R0, and the disease-free state in terms of R0.
+
+use super::{
+    Conditional, EFFORT, Epidemic, FaceEquilibria, GlobalAnalyser, MAX_SIZE, STRUCTURED, ThresholdNumber, premises,
+};
+use crate::algebra::metzler::deciding_minors;
+use crate::algebra::real::Evaluator;
+use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::analysis::symbolic::{Condition, Confirmation, MAX_FORMULA};
+use crate::checker::confirmed::{Confirmed, confirm};
+use crate::checker::theorems::GlobalFact;
+use crate::checker::theorems::region::{Region, on_face, populations};
+use crate::formula::Formula;
+use crate::model::{Global, Local, Notation, Prop};
+use crate::search::proof::prove;
+use crate::study::statements::Topic;
+
+/// A reproduction number, in the parameters.
+pub(super) struct Threshold {
+    pub name: Formula,
+    /// The number itself, or its square if it is a square root.
+    pub value: Expr,
+    pub power: usize,
+}
+
+impl Threshold {
+    /// That its excess over 1 has these signs, and how that is written.
+    pub fn is(&self, signs: Signs) -> (Prop, Formula) {
+        (Prop::Compare(self.value.clone(), signs, Expr::one()), self.name.clone().compared(signs, Formula::numeral(1)))
+    }
+}
+
+impl GlobalAnalyser<'_> {
+    pub(super) fn epidemic(&self) -> Option<Epidemic> {
+        let siphons = self.within(premises(&[], &[]), |search| Some(search.siphons(&[])))?;
+        let infected = self.infected(&siphons)?;
+        let lacks_them = |place: &&FaceEquilibria| infected.iter().all(|state| place.zero.contains(state));
+        let free = self.places.iter().filter(lacks_them).min_by_key(|place| place.zero.len())?;
+        let (threshold, number) = self.reproduction_number(free, &infected)?;
+        let (strains, others): (Vec<_>, Vec<_>) =
+            siphons.into_iter().partition(|stages| stages.iter().all(|state| infected.contains(state)));
+        let region = self.region();
+        let (below, formula) = threshold.is(Signs::NEGATIVE);
+        let stable = Prop::Iff(Box::new(Prop::Local(Local::Stable, free.named)), Box::new(below));
+        let unstable = threshold.is(Signs::POSITIVE).0.implies(Prop::Local(Local::Unstable, free.named));
+        let decides: Confirmation =
+            [stable, unstable].into_iter().map(|prop| self.stated(free, Topic::Stability, prop)).collect();
+        let absent: Vec<Var> = others.concat().into_iter().filter(|state| free.zero.contains(state)).collect();
+        Some(Epidemic {
+            infected: infected.iter().map(|&state| self.model.name(state).into()).collect(),
+            free: self.model.equilibria[free.named].name.clone(),
+            region,
+            number,
+            decides,
+            below_one: Condition {
+                formula,
+                value: &threshold.value - Expr::one(),
+                signs: Signs::NEGATIVE,
+                source: None,
+            },
+            extinction: self.extinction(free, &threshold, &strains),
+            endemic: (strains.len() == 1).then(|| self.endemic(&absent, &threshold)).flatten(),
+        })
+    }
+
+    /// The file's infected states; failing those, in a model with recruitment, the stages that stay zero together.
+    fn infected(&self, siphons: &[Vec<Var>]) -> Option<Vec<Var>> {
+        let is_supplied = |rate: &Expr| !on_face(rate, &populations(&self.model)).without_zeros().is_zero();
+        let staged = siphons.iter().filter(|stages| stages.len() > 1 && self.model.rates.iter().any(is_supplied));
+        let declared = &self.model.infection.infected;
+        let infected = if declared.is_empty() { staged.flatten().copied().collect() } else { declared.clone() };
+        (!infected.is_empty()).then_some(infected)
+    }
+
+    fn stated(&self, place: &FaceEquilibria, topic: Topic, prop: Prop) -> Option<Confirmed> {
+        let (statement, effort) =
+            (premises(&[], &[place.named]).concluding(prop.clone()), 4.0 * EFFORT * STRUCTURED as f64);
+        let confirmed = confirm(&self.model, &statement, &[], &mut |asked| prove(&self.model, asked, effort))?;
+        self.claim(Some(&self.model.equilibria[place.named].name), topic, &[], prop);
+        Some(confirmed)
+    }
+
+    /// Under the name that the reader has met, if there is one for it or for its square.
+    fn reproduction_number(&self, free: &FaceEquilibria, infected: &[Var]) -> Option<(Threshold, ThresholdNumber)> {
+        let radius = self.model.reproduction_number(free.named, infected).ok()?.0;
+        let squared = |value: &Expr| match value.node() {
+            Node::Call(Function::Sqrt, inner) => (inner[0].clone(), 2),
+            _ => (value.clone(), 1),
+        };
+        let (at_rest, power) = squared(&radius);
+        let own = self.in_parameters(free, &at_rest);
+        own.vars().iter().all(|&var| var < self.model.time()).then_some(())?;
+        let is_it = |value: &Expr| (&squared(value).0 - &own).to_frac().is_ok_and(|gap| gap.is_zero());
+        let named = self.ratios.iter().find(|(_, value)| is_it(value));
+        let call = Formula::call("R0", [Formula::name(&self.model.equilibria[free.named].name)]);
+        let whole = named.map_or_else(|| self.in_parameters(free, &radius), |(_, value)| value.clone());
+        let (value, named_power) = squared(&whole);
+        self.stated(free, Topic::Threshold, Prop::Compare(at_rest, Signs::ZERO, value.clone()))?;
+        let as_defined = Notation::new(&self.model).definition(&whole);
+        let is_defined = self.model.definitions.iter().any(|known| known.value == whole);
+        let formula = if is_defined { as_defined } else { self.checked(&whole, &[]).unwrap_or(as_defined) };
+        let name = named.map_or(call, |(name, _)| Formula::name(name));
+        let number = ThresholdNumber {
+            name: name.clone(),
+            is_square: power > named_power,
+            formula: Some(formula).filter(|formula| formula.length() <= MAX_FORMULA),
+            value: Evaluator::new(|var| self.values.get(var).cloned().map(Into::into))
+                .value(&whole)
+                .ok()
+                .map(|value| value.to_f64()),
+        };
+        Some((Threshold { name, value, power: named_power }, number))
+    }
+
+    /// Each population below the ceiling of its total.
+    fn region(&self) -> Option<Conditional> {
+        let fact = self.within(premises(&[], &[]), |search| {
+            let rates = search.rates_on(&search.premises.domain(), &populations(&self.model))?;
+            let totals = search.linked(&rates).into_iter().filter(|group| group.len() > 1);
+            let walls = totals.filter_map(|group| search.total_ceiling(&group));
+            let walls: Vec<Prop> =
+                walls.map(|total| Prop::Compare(total.of, Signs::NON_POSITIVE, total.level)).collect();
+            let region = Some(Prop::And(walls)).filter(|all| !all.parts().is_empty())?;
+            search.about_solutions(&Global::Invariant(Some(Box::new(region))), true)
+        })?;
+        self.claim(None, Topic::Invariance, &[], fact.atom().clone());
+        Some(self.conditional(&fact, &[], None))
+    }
+
+    /// Up to the threshold if that can be shown. Otherwise, while a linear system above the infected states is stable.
+    fn extinction(&self, free: &FaceEquilibria, threshold: &Threshold, strains: &[Vec<Var>]) -> Option<Conditional> {
+        let attracts = |condition: &Prop| -> Option<GlobalFact> {
+            let (conditions, atom) = (std::slice::from_ref(condition), Global::GloballyStable(free.named));
+            let fact = self.within_times(STRUCTURED, premises(conditions, &[free.named]), |search| {
+                match self.model.dimension() {
+                    ..=super::FEW_STATES => search.stability(&atom),
+                    _ => search.by_comparison(&search.flow(&Region::default())?, &atom, free.named),
+                }
+            })?;
+            self.claim(Some(&self.model.equilibria[free.named].name), Topic::GlobalStability, conditions, atom.into());
+            Some(fact)
+        };
+        let by_threshold = [Signs::NON_POSITIVE, Signs::NEGATIVE].into_iter().find_map(|signs| {
+            let (condition, shown) = threshold.is(signs);
+            Some(self.conditional_as(&attracts(&condition)?, &[condition], vec![shown], None))
+        });
+        by_threshold.or_else(|| {
+            let [stages] = strains else { return None };
+            let conditions: Vec<Prop> = self.within(premises(&[], &[]), |search| {
+                let flow = search.flow(&Region::default())?;
+                let matrices = search.bounding_matrices(&search.bounded(&flow)?.0.limits()?, stages);
+                let condition =
+                    |matrix: &Vec<Vec<Expr>>| match &deciding_minors(matrix, &|var| self.model.signs_of(var))[..] {
+                        [minor] => Some(search.condition(&search.algebra.frac(minor)?, Signs::POSITIVE)),
+                        _ => None,
+                    };
+                Some(matrices.iter().filter_map(condition).collect())
+            })?;
+            conditions.into_iter().find_map(|condition| {
+                let shown = Some(self.show_condition(&condition)).filter(|shown| shown.length() <= MAX_SIZE)?;
+                Some(self.conditional_as(&attracts(&condition)?, &[condition], vec![shown], None))
+            })
+        })
+    }
+}
