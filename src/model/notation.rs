@@ -36,18 +36,30 @@ impl<'a> Notation<'a> {
 
     /// The first of these letters that means nothing in the model, for something that an argument brings in.
     pub fn free_letter(&self, letters: &str) -> String {
-        self.free_name(&Vec::from_iter(letters.chars().map(String::from)))
+        let is_taken = |name: &String| self.taken().any(|taken| taken == name);
+        let marked =
+            (0..).flat_map(|marks| letters.chars().map(move |letter| format!("{letter}{}", "_b".repeat(marks))));
+        marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
     }
 
-    pub fn free_name(&self, wanted: &[String]) -> String {
-        let is_taken = |name: &String| {
-            let Model { symbols, definitions, equilibria, .. } = self.model;
-            let names = symbols.iter().map(|symbol| &symbol.name).chain(definitions.iter().map(|known| &known.name));
-            let mut names = names.chain(equilibria.iter().map(|named| &named.name));
-            names.any(|taken| taken.split('(').next() == Some(name))
+    /// The first of these names that the model uses neither alone nor with a number.
+    pub fn free_stem(&self, stems: &[&str]) -> String {
+        let is_free = |stem: &String| {
+            self.taken().all(|name| name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_') != stem)
         };
-        let marked = (0..).flat_map(|marks| wanted.iter().map(move |name| format!("{name}{}", "_b".repeat(marks))));
-        marked.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
+        let marked = (0..).flat_map(|marks| stems.iter().map(move |stem| format!("{stem}{}", "_b".repeat(marks))));
+        marked.into_iter().find(is_free).unwrap_or_default()
+    }
+
+    /// What the coefficients of a polynomial are called, with a number.
+    pub fn coefficient_stem(&self) -> String {
+        self.free_stem(&["a", "c", "q", "p", "u", "w", "C"])
+    }
+
+    fn taken(&self) -> impl Iterator<Item = &str> {
+        let Model { symbols, definitions, equilibria, .. } = self.model;
+        let names = symbols.iter().map(|symbol| &symbol.name).chain(definitions.iter().map(|known| &known.name));
+        names.chain(equilibria.iter().map(|named| &named.name)).filter_map(|name| name.split('(').next())
     }
 
     /// What a weighted total of the states is called.

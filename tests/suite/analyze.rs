@@ -33,6 +33,28 @@ fn every_model_has_its_snapshot() {
 }
 
 #[test]
+fn an_epidemic_reads_like_its_paper() {
+    for name in ["sars", "dengue"] {
+        let text = run(&["analyze", &format!("models/{name}.ode")]).ok();
+        let section = &text[text.find("The epidemic").unwrap()..text.find("The domain").unwrap()];
+        let mut settings = insta::Settings::new();
+        settings.set_snapshot_path("../../snapshots");
+        settings.set_prepend_module_to_snapshot(false);
+        settings.set_omit_expression(true);
+        settings.set_snapshot_suffix(name);
+        settings.bind(|| insta::assert_snapshot!("epidemic", section));
+    }
+}
+
+#[test]
+fn a_backward_bifurcation_has_its_range_and_thresholds_are_solved_for_transmission() {
+    let text = prose(&run(&["analyze", "tests/theorems/reinfection.ode"]).ok());
+    assert!(text.contains("There are exactly 2 such equilibria if Rv < 1, a_1 < 0 and a_1^2 > 4*a_2*a_0"), "{text}");
+    assert!(text.contains("E0 is globally stable if Rmax < 1"), "{text}");
+    assert!(text.contains("E0 has a zero eigenvalue at Rv = 1, that is b ="), "{text}");
+}
+
+#[test]
 fn kadhims_interior_equilibrium_is_never_stable() {
     let found = symbolic("models/kadhim2015.ode");
     assert_eq!(found["equilibria"][4]["stability"]["verdict"], json!({"kind": "unstable", "because": "det(J) < 0"}));

@@ -1,6 +1,6 @@
 //! From facts about single atoms to a whole statement.
 
-use super::census::Counts;
+use super::counts::Counts;
 use super::region::absent_at;
 use super::{GlobalFact, Premises, Prover};
 use crate::algebra::Signs;

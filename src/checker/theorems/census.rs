@@ -1,62 +1,18 @@
 //! How many equilibria of one pattern there can be.
 
+use super::counts::{Counts, descartes};
 use super::force::ForceMap;
 use super::inference::{Inference, Inferences, RootsRecord, Theorem};
 use super::region::{Region, absent_at, is_population};
 use super::{GlobalFact, LimitSet, PersistentGroups, Premises};
-use crate::algebra::{Expr, Frac, Rat, Signs, Var, number};
-use crate::model::{Model, Prop, Role};
+use crate::algebra::{Expr, Frac, Signs, Var};
+use crate::model::{Model, Prop};
 use std::sync::Arc;
 
 /// Descartes' rule is tried on every pattern of signs up to this degree.
 const MAX_DEGREE: usize = 5;
 /// So many patterns of signs may be left for the prover to rule out.
 const MAX_PATTERNS: usize = 6;
-
-/// A set of counts. The last stands for all larger ones, and for a continuum.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Counts(u16);
-
-impl Counts {
-    const MANY: usize = 15;
-    const ANY: Counts = Counts(u16::MAX);
-
-    pub fn between(least: usize, most: usize) -> Counts {
-        Counts((least..=most.min(Counts::MANY)).map(|count| 1 << count).sum())
-    }
-
-    pub fn members(self) -> impl Iterator<Item = usize> {
-        (0..Counts::MANY).filter(move |count| self.0 >> count & 1 == 1)
-    }
-
-    pub fn is_finite(self) -> bool {
-        self.0 >> Counts::MANY == 0
-    }
-
-    pub fn without(self, other: Counts) -> Counts {
-        Counts(self.0 & !other.0)
-    }
-
-    pub fn within(self, other: Counts) -> bool {
-        self.0 & !other.0 == 0
-    }
-
-    /// The pattern that a proposition counts, and the counts that certainly give it this truth value.
-    pub fn wanted(model: &Model, atom: &Prop, truth: bool) -> Option<(usize, Counts)> {
-        let counted = |expr: &Expr| match model.symbol(expr.as_var()?).role {
-            Role::Count { equilibrium } => Some(equilibrium),
-            _ => None,
-        };
-        let (named, signs, limit) = match atom {
-            Prop::Exists(named) => return Some((*named, if truth { Counts(!1) } else { Counts(1) })),
-            Prop::Compare(left, signs, right) if let Some(named) = counted(left) => (named, *signs, right.as_number()?),
-            Prop::Compare(left, signs, right) => (counted(right)?, -*signs, left.as_number()?),
-            _ => return None,
-        };
-        let fits = |&count: &usize| signs.contains(number::sign(&(Rat::from(count) - limit))) == truth;
-        Some((named, Counts((0..Counts::MANY).filter(fits).map(|count| 1 << count).sum())))
-    }
-}
 
 pub struct Census<'a> {
     premises: &'a Premises<'a>,
@@ -81,7 +37,7 @@ impl<'a> Census<'a> {
     fn learn(&mut self, counts: Counts, method: Theorem, notes: &Inferences) {
         if !self.possible.within(counts) {
             self.method = if self.possible == Counts::ANY { method } else { self.method };
-            self.possible = Counts(self.possible.0 & counts.0);
+            self.possible = self.possible.and(counts);
             self.notes.append(notes);
         }
     }
@@ -108,7 +64,7 @@ impl<'a> Census<'a> {
         let mut signs = vec![Signs::ANY; values.len()];
         let possible = self.possible;
         let misfits = |signs: &[Signs]| {
-            let is_misfit = |one: &Vec<Signs>| !Counts(possible.0 & descartes(one, degree).0).within(wanted);
+            let is_misfit = |one: &Vec<Signs>| !possible.and(descartes(one, degree)).within(wanted);
             patterns(signs).into_iter().filter(is_misfit).collect::<Vec<_>>()
         };
         for k in [0, degree].into_iter().chain(1..degree).chain(degree + 1..values.len()) {
@@ -128,7 +84,7 @@ impl<'a> Census<'a> {
         {
             left.retain(|one| !unwanted.contains(one));
         }
-        let counts = Counts(left.iter().fold(0, |all, one| all | descartes(one, degree).0));
+        let counts = left.iter().map(|one| descartes(one, degree)).reduce(Counts::or).unwrap_or(Counts::NONE);
         let seen = |k: usize| left.iter().fold(Signs::NONE, |all, one| all | one[k]);
         let (coefficients, signs) = (values[..=degree].to_vec(), (0..values.len()).map(seen).collect());
         self.learn_from(map, counts, Inference::RootsCounted(RootsRecord { unknown, coefficients, signs, counts }))
@@ -152,7 +108,7 @@ impl<'a> Census<'a> {
             && bounded.is_dissipative()
             && model.states().all(fits);
         holds.then(|| {
-            self.learn(Counts(!1), Theorem::Persistence, &notes.then(Inference::HutsonSchmitt { is_absent: false }))
+            self.learn(Counts::SOME, Theorem::Persistence, &notes.then(Inference::HutsonSchmitt { is_absent: false }))
         })
     }
 
@@ -167,7 +123,7 @@ impl<'a> Census<'a> {
             LimitSet::new(self.premises.domain().with_zero(&absent_at(model, self.named)).with_positive(&positive));
         narrow(&mut limits);
         let notes = limits.notes.then(Inference::NoSuchEquilibrium(self.named));
-        limits.points.is_evidently_empty().then(|| self.learn(Counts(1), Theorem::Comparison, &notes))
+        limits.points.is_evidently_empty().then(|| self.learn(Counts::NONE, Theorem::Comparison, &notes))
     }
 
     pub fn fact(&self, atom: &Prop, truth: bool) -> Option<GlobalFact> {
@@ -183,16 +139,4 @@ fn patterns(signs: &[Signs]) -> Vec<Vec<Signs>> {
     signs.iter().fold(vec![Vec::new()], |sofar, choices| {
         sofar.iter().flat_map(|start| choices.each().map(move |sign| [&start[..], &[sign]].concat())).collect()
     })
-}
-
-/// The distinct positive roots, from the signs of the coefficients and then, for a quadratic, of its discriminant.
-fn descartes(signs: &[Signs], degree: usize) -> Counts {
-    let nonzero: Vec<Signs> = signs[..=degree].iter().copied().filter(|sign| *sign != Signs::ZERO).collect();
-    match (nonzero.windows(2).filter(|pair| pair[0] != pair[1]).count(), signs.get(degree + 1)) {
-        _ if nonzero.is_empty() => Counts(1 << Counts::MANY),
-        (2, Some(&Signs::NEGATIVE)) => Counts::between(0, 0),
-        (2, Some(&Signs::ZERO)) => Counts::between(1, 1),
-        (2, Some(&Signs::POSITIVE)) => Counts::between(2, 2),
-        (changes, _) => Counts::between(changes % 2, changes),
-    }
 }

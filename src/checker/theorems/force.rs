@@ -14,6 +14,7 @@ use crate::model::Model;
 
 #[derive(Clone, Debug)]
 pub struct Force {
+    pub name: String,
     /// A positive function of the states.
     pub value: Expr,
     /// What each state's rate gains for each unit of it.
@@ -33,8 +34,7 @@ pub struct ForceMap<'a> {
 
 impl<'a> ForceMap<'a> {
     pub fn new(original: &'a Premises<'a>, named: usize, forces: &[Force]) -> Option<ForceMap<'a>> {
-        let name = |k: usize| if forces.len() == 1 { "lambda".into() } else { format!("lambda_{}", k + 1) };
-        let (premises, unknowns) = original.with_unknowns((0..forces.len()).map(name));
+        let (premises, unknowns) = original.with_unknowns(forces.iter().map(|force| force.name.clone()));
         let (model, zero) = (premises.model(), absent_at(premises.model(), named));
         let states: Vec<Var> = model.states().filter(|state| !zero.contains(state)).collect();
         let pattern = |state: &Var| model.equilibria[named].pattern[state.index()];

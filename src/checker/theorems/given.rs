@@ -1,6 +1,6 @@
 //! Signs that can be read from the factors of an expression, without a proof of their own.
 
-use super::premises::is_pointwise;
+use super::region::is_pointwise;
 use crate::algebra::{Converter, Expr, Frac, Poly, Signs, Var, budget};
 use crate::checker::proof::Statement;
 use crate::model::{Model, Prop, Values};

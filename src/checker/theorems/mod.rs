@@ -11,6 +11,7 @@ mod bounds;
 mod census;
 mod comparison;
 mod cooperative;
+mod counts;
 mod cycles;
 pub mod failure;
 mod floors;
@@ -33,8 +34,9 @@ mod tests;
 
 pub use argument::{Argument, ClosedCase, Tactics, argue};
 pub use bounds::{Bounded, Share, WeightedTotal};
-pub use census::{Census, Counts};
+pub use census::Census;
 pub use comparison::LinearBound;
+pub use counts::Counts;
 pub use cycles::{Hints, Multiplier, no_cycles, stable_within};
 pub use floors::{Logistic, LowerBound};
 pub use force::{Force, ForceMap};

@@ -3,6 +3,7 @@
 use super::given::GivenSigns;
 use super::inference::{Inference, Inferences, Theorem};
 use super::obstacles::add_equilibrium;
+use super::region::is_pointwise;
 use crate::algebra::{Expr, Function, Node, Signs, Var, number};
 use crate::checker::proof::{Proof, Statement};
 use crate::formula::Formula;
@@ -127,11 +128,7 @@ impl<'a> Premises<'a> {
     pub(super) fn with_unknowns(&self, names: impl Iterator<Item = String>) -> (Premises<'a>, Vec<Var>) {
         let mut wider = self.copy();
         let model = Arc::make_mut(&mut wider.model);
-        let mut add = |name: String| {
-            let name = Notation::expanded(model).free_name(&[name]);
-            model.add_symbol(name, Role::Bound, Signs::POSITIVE)
-        };
-        let unknowns = names.map(&mut add).collect();
+        let unknowns = names.map(|name| model.add_symbol(name, Role::Bound, Signs::POSITIVE)).collect();
         (wider, unknowns)
     }
 
@@ -212,13 +209,4 @@ fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
         }
         _ => Vec::new(),
     }
-}
-
-/// Whether a state, or time, is free in it.
-pub(super) fn is_pointwise(model: &Model, expr: &Expr) -> bool {
-    expr.vars().into_iter().any(|var| match &model.symbol(var).role {
-        Role::State | Role::Time => true,
-        Role::PositiveRoots { polynomial, .. } => is_pointwise(model, polynomial),
-        _ => false,
-    })
 }

@@ -2,7 +2,7 @@
 
 use crate::algebra::defined::is_evidently_defined;
 use crate::algebra::{Expr, Function, Monomial, Node, Signs, Sort, Var};
-use crate::model::{Model, Prop};
+use crate::model::{Model, Prop, Role};
 
 /// Faces are enumerated for this many states at most, since there are 2^n.
 pub const MAX_STATES: usize = 10;
@@ -168,4 +168,13 @@ pub fn pattern_of(model: &Model, zero: &[Var]) -> Vec<Signs> {
 pub fn absent_at(model: &Model, equilibrium: usize) -> Vec<Var> {
     let pattern = &model.equilibria[equilibrium].pattern;
     populations(model).into_iter().filter(|state| pattern[state.index()] == Signs::ZERO).collect()
+}
+
+/// Whether a state, or time, is free in it.
+pub(super) fn is_pointwise(model: &Model, expr: &Expr) -> bool {
+    expr.vars().into_iter().any(|var| match &model.symbol(var).role {
+        Role::State | Role::Time => true,
+        Role::PositiveRoots { polynomial, .. } => is_pointwise(model, polynomial),
+        _ => false,
+    })
 }

@@ -175,8 +175,11 @@ fn stability_by_a_function_needs_each_hypothesis() {
 fn counts(equations: &str, forces: &[(&str, &str)]) -> Option<[Option<Vec<usize>>; 2]> {
     let pattern = vec!["+"; equations.matches('\'').count()].join(", ");
     with(&format!("{equations}\nequilibrium E = ({pattern})"), "exists(E)", |setting| {
-        let force =
-            |(value, effects): &(&str, &str)| Force { value: setting.expr(value), effects: setting.each(effects, ',') };
+        let force = |(value, effects): &(&str, &str)| Force {
+            name: "phi".into(),
+            value: setting.expr(value),
+            effects: setting.each(effects, ','),
+        };
         let map = ForceMap::new(setting.premises, 0, &Vec::from_iter(forces.iter().map(force)))?;
         let [mut roots, mut sublinear] = [(); 2].map(|()| Census::new(setting.premises, 0));
         roots.by_roots(&map, Counts::between(9, 9));

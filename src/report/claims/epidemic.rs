@@ -53,7 +53,7 @@ pub fn comparison(notation: &Notation, step: &ComparisonRecord) -> Line {
 }
 
 pub fn forces(notation: &Notation, forces: &[(Var, Expr)]) -> Line {
-    let named = |(unknown, value): &(Var, Expr)| notation.var(*unknown).equals(notation.expr(value));
+    let named = |(unknown, value): &(Var, Expr)| notation.var(*unknown).equals(notation.definition(value));
     let names = Line::series(forces.iter().map(|(unknown, _)| notation.var(*unknown)), "and");
     say!(
         "Put {}. With {} held fixed the equations are linear, cooperative and stable, so they have one rest point. It is \
@@ -65,7 +65,7 @@ pub fn forces(notation: &Notation, forces: &[(Var, Expr)]) -> Line {
 }
 
 pub fn roots(notation: &Notation, RootsRecord { unknown, coefficients, signs, counts }: &RootsRecord) -> Line {
-    let letter = notation.free_letter("acq");
+    let letter = notation.coefficient_stem();
     let name = |power: usize| Formula::name(format!("{letter}_{power}"));
     let term = |power: usize| match power {
         0 => name(0),
@@ -103,7 +103,8 @@ fn positive_roots(counts: Counts) -> String {
 }
 
 pub fn matrix_tree(notation: &Notation, parts: &[PartRecord]) -> Vec<Line> {
-    let (letter, gap, ratio) = (notation.lyapunov_letter(), notation.free_letter("GHK"), notation.free_letter("uqz"));
+    let (letter, gap, ratio) =
+        (notation.free_stem(&["V", "L", "W", "U"]), notation.free_letter("GHK"), notation.free_letter("uqz"));
     let name = |letter: &str, part: usize| Formula::name(format!("{letter}_{}", part + 1));
     let at = |ratio: &Expr| Formula::call(&gap, [notation.expr(ratio)]);
     let (u, one) = (Formula::name(ratio), Formula::numeral(1));

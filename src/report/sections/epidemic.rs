@@ -1,12 +1,13 @@
 //! The theorems of a paper on an epidemic model.
 
-use super::global::{invariant_region, theorem};
+use super::global::invariant_region;
 use super::symbols::{define, names, quantity, term};
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{StabilityClass, Symbolic};
 use crate::formula::Formula;
+use crate::report::claims::fact_steps;
 use crate::report::{Document, Line, math, say};
-use crate::study::global::{Endemic, EndemicCount, Epidemic, GlobalAnalysis, ThresholdNumber};
+use crate::study::global::{Conditional, Endemic, EndemicCount, Epidemic, GlobalAnalysis, ThresholdNumber};
 
 pub fn document(symbolic: &Symbolic, global: &GlobalAnalysis) -> Document {
     let mut document = Document::new();
@@ -30,11 +31,22 @@ pub fn document(symbolic: &Symbolic, global: &GlobalAnalysis) -> Document {
         Some(found) => theorem(&mut document, say!("{} is globally stable", free), found),
         None => _ = document.paragraph(say!("The global stability of {} is left open.", free)),
     }
+    if let Some(found) = &epidemic.persistence {
+        theorem(&mut document, say!("The disease persists"), found);
+    }
     if let Some(found) = &epidemic.endemic {
         endemic(&mut document, found);
         document.paragraph(endemic_stability(symbolic, global, &found.name));
     }
     document
+}
+
+/// `claim` is a sentence with no full stop.
+fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
+    let met = if theorem.met == Some(true) { ", as at these values" } else { "" };
+    document
+        .fold(say!("{} if {}{}.", claim, Line::series(&theorem.conditions, "and"), met))
+        .steps(fact_steps(&theorem.proof));
 }
 
 fn reproduction_number(document: &mut Document, epidemic: &Epidemic) {
@@ -83,7 +95,7 @@ fn endemic(document: &mut Document, Endemic { name, forces, unknown, coefficient
             None => say!("{} exists", name.clone()),
             Some(0) => say!("{} does not exist", name.clone()),
             Some(1) => say!("{} exists and is unique", name.clone()),
-            Some(count) => say!("There are {} equilibria {}", count.to_string(), name.clone()),
+            Some(count) => say!("There are exactly {} such equilibria", count.to_string()),
         };
         theorem(document, claim, found);
     }

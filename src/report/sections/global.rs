@@ -156,7 +156,7 @@ fn persistence(document: &mut Document, found: &GlobalAnalysis) {
 }
 
 /// `claim` is a sentence with no full stop.
-pub(super) fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
+fn theorem(document: &mut Document, claim: Line, theorem: &Conditional) {
     let verdict = match theorem.met {
         _ if theorem.conditions.is_empty() => "",
         Some(true) => " That holds at these values.",

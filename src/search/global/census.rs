@@ -5,7 +5,7 @@ use super::terms::{StateMonomial, coefficient_of, over};
 use crate::algebra::{Expr, Frac, Signs, Sort, Var, budget};
 use crate::checker::theorems::region::{Region, absent_at};
 use crate::checker::theorems::{Census, Counts, Force, ForceMap, GlobalFact};
-use crate::model::Prop;
+use crate::model::{Definition, Notation, Prop};
 
 /// What leaves one state by one route: the rate per head, and the share of it that each state gains.
 struct Outflow {
@@ -26,7 +26,7 @@ impl<'a> TheoremSearch<'a> {
     /// Narrows the possible counts, until they are among the wanted ones.
     pub fn census(&self, named: usize, wanted: Counts) -> Census<'a> {
         let (mut census, zero) = (Census::new(self.premises, named), absent_at(self.model(), named));
-        let (none, few) = (Counts::between(0, 0), Counts::between(0, 1));
+        let (none, few) = (Counts::NONE, Counts::between(0, 1));
         let is_open = |census: &Census| !census.possible().within(wanted);
         if let Some(map) = budget::limited(budget::left() / 2, || self.force_map(named)).flatten() {
             budget::limited(budget::left() / 2, || census.by_roots(&map, wanted));
@@ -56,7 +56,7 @@ impl<'a> TheoremSearch<'a> {
 
     /// Takes each term that is not linear for a loss from one state. Rates per head that are proportional, as those of
     /// the vaccinated and the unvaccinated are, make one force.
-    pub fn forces(&self, zero: &[Var]) -> Option<Vec<Force>> {
+    fn forces(&self, zero: &[Var]) -> Option<Vec<Force>> {
         let (model, algebra) = (self.model(), &self.algebra);
         let rates = self.rates_on(&self.premises.domain().with_zero(zero), &Vec::from_iter(model.states()))?;
         let mut shapes: Vec<&StateMonomial> = Vec::new();
@@ -92,7 +92,10 @@ impl<'a> TheoremSearch<'a> {
             let place =
                 forces.iter().position(|force| algebra.is_constant(&over(&rate, &force.0))).unwrap_or_else(|| {
                     let value = terms.iter().map(|term| algebra.expr(term)).sum();
-                    forces.push((rate.clone(), Force { value, effects: vec![Expr::zero(); shares.len()] }));
+                    forces.push((
+                        rate.clone(),
+                        Force { name: String::new(), value, effects: vec![Expr::zero(); shares.len()] },
+                    ));
                     forces.len() - 1
                 });
             let (value, force) = &mut forces[place];
@@ -100,6 +103,17 @@ impl<'a> TheoremSearch<'a> {
                 *effect = &*effect + algebra.expr(&(share * over(&rate, value) * Frac::var(donor)));
             }
         }
-        (!forces.is_empty()).then(|| forces.into_iter().map(|(_, force)| force).collect())
+        let (stem, is_single) = (Notation::new(model).free_stem(&["phi", "psi", "chi"]), forces.len() == 1);
+        let named = |(place, (rate, force)): (usize, (Frac, Force))| {
+            let is_it = |known: &&Definition| {
+                known.value.vars() == force.value.vars()
+                    && algebra.frac(&known.value).is_some_and(|value| (value - &rate).is_zero())
+            };
+            match model.definitions.iter().find(is_it) {
+                Some(known) => Force { name: known.name.clone(), value: known.value.clone(), ..force },
+                None => Force { name: if is_single { stem.clone() } else { format!("{stem}_{}", place + 1) }, ..force },
+            }
+        };
+        (!forces.is_empty()).then(|| forces.into_iter().enumerate().map(named).collect())
     }
 }

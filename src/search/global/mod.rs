@@ -25,7 +25,9 @@ pub use simulation::{Behaviour, BreakingSolution, decide_at, favouring_persisten
 use crate::algebra::budget;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{Region, populations};
-use crate::checker::theorems::{Argument, GlobalFact, Premises, Tactics, argue, no_cycles, persistence_by_attractor};
+use crate::checker::theorems::{
+    Argument, GlobalFact, InvariantRegion, Premises, Tactics, argue, no_cycles, persistence_by_attractor,
+};
 use crate::model::{Global, Local, Model, Prop};
 use crate::search::proof;
 use obligations::ObligationProver;
@@ -85,24 +87,23 @@ impl<'a> TheoremSearch<'a> {
         }
     }
 
+    pub fn by_invasion(&self, flow: &InvariantRegion) -> Option<GlobalFact> {
+        self.persistent_groups(&self.bounded(flow)?.0, &populations(self.model()))?.fact()
+    }
+
     pub fn about_solutions(&self, atom: &Global, truth: bool) -> Option<GlobalFact> {
         let region = |prop: &Option<Box<_>>| Region::parse(self.model(), prop.as_deref());
         match atom {
             _ if !truth => self.failure(atom),
             Global::Invariant(prop) => self.flow(&region(prop)?)?.invariance(atom),
             Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
-            Global::Persistent => {
-                let flow = self.flow(&Region::default())?;
-                let by_invasion =
-                    || self.persistent_groups(&self.bounded(&flow)?.0, &populations(self.model()))?.fact();
-                by_invasion().or_else(|| {
-                    let fact = persistence_by_attractor(self.premises, &|wider, atom| {
-                        TheoremSearch::new(wider, self.oracle).stability(atom)
-                    });
-                    self.oracle.focus(self.premises.assumed());
-                    fact
-                })
-            }
+            Global::Persistent => self.by_invasion(&self.flow(&Region::default())?).or_else(|| {
+                let fact = persistence_by_attractor(self.premises, &|wider, atom| {
+                    TheoremSearch::new(wider, self.oracle).stability(atom)
+                });
+                self.oracle.focus(self.premises.assumed());
+                fact
+            }),
             Global::NoCycles(prop) => {
                 no_cycles(self.premises, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
             }

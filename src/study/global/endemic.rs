@@ -1,6 +1,6 @@
 //! The endemic state, through one polynomial in the force of infection.
 
-use super::epidemic::Threshold;
+use super::epidemic::DecidingNumber;
 use super::{Endemic, EndemicCount, GlobalAnalyser, STRUCTURED, premises};
 use crate::algebra::{Expr, Frac, Signs, Var};
 use crate::analysis::symbolic::{Abbreviation, Quantity, Sign};
@@ -13,11 +13,11 @@ use crate::study::statements::Topic;
 /// A coefficient with more terms is not written.
 const MAX_TERMS: usize = 150;
 
-type Shown = (Prop, Formula);
+type WrittenProp = (Prop, Formula);
 
 impl GlobalAnalyser<'_> {
     /// `absent` are the other species, such as immune cells, that the infection does not need.
-    pub(super) fn endemic(&self, absent: &[Var], threshold: &Threshold) -> Option<Endemic> {
+    pub(super) fn endemic(&self, absent: &[Var], threshold: &DecidingNumber) -> Option<Endemic> {
         let named = self.places.iter().find(|place| place.zero == absent)?.named;
         let name = self.model.equilibria[named].name.clone();
         let mut endemic = Endemic { name, forces: vec![], unknown: None, coefficients: vec![], counts: vec![] };
@@ -26,7 +26,7 @@ impl GlobalAnalyser<'_> {
             let map = search.force_map(named)?;
             let force = |(unknown, value): &(Var, Expr)| Abbreviation {
                 name: map.model().name(*unknown).into(),
-                formula: self.show(value),
+                formula: Notation::new(&self.model).definition(value),
             };
             endemic.forces = map.forces().iter().map(force).collect();
             (endemic.coefficients, values) = self.coefficients(search, &map, threshold)?;
@@ -63,7 +63,7 @@ impl GlobalAnalyser<'_> {
         &self,
         search: &TheoremSearch,
         map: &ForceMap,
-        threshold: &Threshold,
+        threshold: &DecidingNumber,
     ) -> Option<(Vec<Quantity>, Vec<Expr>)> {
         let (algebra, (_, coefficients)) = (&search.algebra, map.polynomial()?);
         let (last, higher) = coefficients.split_first().filter(|(_, higher)| !higher.is_empty())?;
@@ -80,7 +80,7 @@ impl GlobalAnalyser<'_> {
         let mut shortest = choices.min_by_key(|all| all.iter().map(Frac::size).sum::<usize>())?;
         let multiple = shortest.pop()?;
 
-        let letter = Notation::new(&self.model).free_letter("acq");
+        let letter = Notation::new(&self.model).coefficient_stem();
         let written =
             |value: &Frac| (value.size() <= MAX_TERMS).then(|| self.checked(&algebra.expr(value), self.ratios))?;
         let quantity = |(place, value): (usize, &Frac)| Quantity {
@@ -103,7 +103,7 @@ impl GlobalAnalyser<'_> {
         Some((shortest.iter().enumerate().map(quantity).chain([last]).collect(), values))
     }
 
-    fn count(&self, equilibrium: usize, count: Option<usize>, conditions: &[Shown]) -> Option<EndemicCount> {
+    fn count(&self, equilibrium: usize, count: Option<usize>, conditions: &[WrittenProp]) -> Option<EndemicCount> {
         let counter = self.model.symbols.iter().position(|symbol| symbol.role == Role::Count { equilibrium })?;
         let (atom, truth) = match count {
             Some(count @ 1..) => (Prop::Compare(Var::at(counter).into(), Signs::ZERO, Expr::number(count)), true),

@@ -1,7 +1,8 @@
 //! An epidemic model as its paper would treat it: the region, R0, and the disease-free state in terms of R0.
 
 use super::{
-    Conditional, EFFORT, Epidemic, FaceEquilibria, GlobalAnalyser, MAX_SIZE, STRUCTURED, ThresholdNumber, premises,
+    Conditional, EFFORT, Epidemic, FEW_STATES, FaceEquilibria, GlobalAnalyser, MAX_SIZE, STRUCTURED, ThresholdNumber,
+    premises,
 };
 use crate::algebra::metzler::deciding_minors;
 use crate::algebra::real::Evaluator;
@@ -16,14 +17,14 @@ use crate::search::proof::prove;
 use crate::study::statements::Topic;
 
 /// A reproduction number, in the parameters.
-pub(super) struct Threshold {
+pub(super) struct DecidingNumber {
     pub name: Formula,
     /// The number itself, or its square if it is a square root.
     pub value: Expr,
     pub power: usize,
 }
 
-impl Threshold {
+impl DecidingNumber {
     /// That its excess over 1 has these signs, and how that is written.
     pub fn is(&self, signs: Signs) -> (Prop, Formula) {
         (Prop::Compare(self.value.clone(), signs, Expr::one()), self.name.clone().compared(signs, Formula::numeral(1)))
@@ -59,6 +60,7 @@ impl GlobalAnalyser<'_> {
                 source: None,
             },
             extinction: self.extinction(free, &threshold, &strains),
+            persistence: others.is_empty().then(|| self.persistence(&threshold)).flatten(),
             endemic: (strains.len() == 1).then(|| self.endemic(&absent, &threshold)).flatten(),
         })
     }
@@ -81,19 +83,28 @@ impl GlobalAnalyser<'_> {
     }
 
     /// Under the name that the reader has met, if there is one for it or for its square.
-    fn reproduction_number(&self, free: &FaceEquilibria, infected: &[Var]) -> Option<(Threshold, ThresholdNumber)> {
+    fn reproduction_number(
+        &self,
+        free: &FaceEquilibria,
+        infected: &[Var],
+    ) -> Option<(DecidingNumber, ThresholdNumber)> {
         let radius = self.model.reproduction_number(free.named, infected).ok()?.0;
+        // Where a sign is not evident the radius is a modulus. That it equals what is inside is proved below.
+        let bare = radius.fold(|part, of: &[Expr]| match part.node() {
+            Node::Call(Function::Abs, _) => of[0].clone(),
+            _ => part.with_children(of),
+        });
         let squared = |value: &Expr| match value.node() {
             Node::Call(Function::Sqrt, inner) => (inner[0].clone(), 2),
             _ => (value.clone(), 1),
         };
         let (at_rest, power) = squared(&radius);
-        let own = self.in_parameters(free, &at_rest);
+        let own = self.in_parameters(free, &squared(&bare).0);
         own.vars().iter().all(|&var| var < self.model.time()).then_some(())?;
         let is_it = |value: &Expr| (&squared(value).0 - &own).to_frac().is_ok_and(|gap| gap.is_zero());
         let named = self.ratios.iter().find(|(_, value)| is_it(value));
         let call = Formula::call("R0", [Formula::name(&self.model.equilibria[free.named].name)]);
-        let whole = named.map_or_else(|| self.in_parameters(free, &radius), |(_, value)| value.clone());
+        let whole = named.map_or_else(|| self.in_parameters(free, &bare), |(_, value)| value.clone());
         let (value, named_power) = squared(&whole);
         self.stated(free, Topic::Threshold, Prop::Compare(at_rest, Signs::ZERO, value.clone()))?;
         let as_defined = Notation::new(&self.model).definition(&whole);
@@ -109,7 +120,17 @@ impl GlobalAnalyser<'_> {
                 .ok()
                 .map(|value| value.to_f64()),
         };
-        Some((Threshold { name, value, power: named_power }, number))
+        Some((DecidingNumber { name, value, power: named_power }, number))
+    }
+
+    fn persistence(&self, threshold: &DecidingNumber) -> Option<Conditional> {
+        let (above, shown) = threshold.is(Signs::POSITIVE);
+        let (conditions, atom) = ([above], Global::Persistent);
+        (self.model.dimension() > FEW_STATES).then_some(())?;
+        let fact =
+            self.within(premises(&conditions, &[]), |search| search.by_invasion(&search.flow(&Region::default())?))?;
+        self.claim(None, Topic::Persistence, &conditions, atom.into());
+        Some(self.conditional_as(&fact, &conditions, vec![shown], None))
     }
 
     /// Each population below the ceiling of its total.
@@ -128,12 +149,17 @@ impl GlobalAnalyser<'_> {
     }
 
     /// Up to the threshold if that can be shown. Otherwise, while a linear system above the infected states is stable.
-    fn extinction(&self, free: &FaceEquilibria, threshold: &Threshold, strains: &[Vec<Var>]) -> Option<Conditional> {
+    fn extinction(
+        &self,
+        free: &FaceEquilibria,
+        threshold: &DecidingNumber,
+        strains: &[Vec<Var>],
+    ) -> Option<Conditional> {
         let attracts = |condition: &Prop| -> Option<GlobalFact> {
             let (conditions, atom) = (std::slice::from_ref(condition), Global::GloballyStable(free.named));
             let fact = self.within_times(STRUCTURED, premises(conditions, &[free.named]), |search| {
                 match self.model.dimension() {
-                    ..=super::FEW_STATES => search.stability(&atom),
+                    ..=FEW_STATES => search.stability(&atom),
                     _ => search.by_comparison(&search.flow(&Region::default())?, &atom, free.named),
                 }
             })?;

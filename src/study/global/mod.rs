@@ -56,7 +56,10 @@ pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAna
         if found.epidemic.is_none() || model.dimension() <= 3 {
             found.planes = analyser.planes();
         }
-        analyser.invasions(&mut found);
+        match found.epidemic.as_ref().and_then(|epidemic| epidemic.persistence.clone()) {
+            Some(theorem) => found.persistence = Some(theorem),
+            None => analyser.invasions(&mut found),
+        }
         if !found.runaway {
             analyser.stabilities(families, &mut found);
         }

@@ -136,6 +136,8 @@ pub struct Epidemic {
     pub below_one: Condition,
     /// Conditions under which `free` is globally stable.
     pub extinction: Option<Conditional>,
+    /// For a large model, in which it takes the place of the invasion rates.
+    pub persistence: Option<Conditional>,
     pub endemic: Option<Endemic>,
 }
 

@@ -42,13 +42,14 @@ pub fn requirement<'p>(
     measure: &'p Measure,
     signs: Signs,
 ) -> Requirement<'p> {
-    let short = measure
-        .forms
-        .iter()
-        .filter(|form| context.simplified(&Test { value: (*form).clone(), signs }).value.size() <= 40);
-    let mut tests: Vec<Test> = short.map(|form| context.simplified(&Test { value: form.clone(), signs })).collect();
-    let length = |test: &Test| {
-        simplifier.bounded_cost(&test.value) * if simplifier.field.has_states(&test.value) { 1.0 } else { 0.35 }
+    let is_threshold = |test: &Test| simplifier.against_one(&test.value, test.signs).is_some();
+    let simplified = measure.forms.iter().map(|form| context.simplified(&Test { value: form.clone(), signs }));
+    let mut tests: Vec<Test> = simplified.filter(|test| test.value.size() <= 40 || is_threshold(test)).collect();
+    let length = |test: &Test| match is_threshold(test) {
+        true => 0.0,
+        false => {
+            simplifier.bounded_cost(&test.value) * if simplifier.field.has_states(&test.value) { 1.0 } else { 0.35 }
+        }
     };
     tests.order_by(|a, b| length(a).total_cmp(&length(b)));
     let test = tests.first().map(|test| context.decided(test)).filter(|test| length(test) <= 0.5 * LONG);
