@@ -42,12 +42,13 @@ fn cases() -> Vec<Case> {
     };
     for_each_paper("analyze", false, "1 s, 200 MB");
     for_each_paper("equilibria", false, "50 ms");
-    for_each_paper("check", false, "5 s for its algebraic claims, 1 GB");
+    for_each_paper("check", false, "3 s");
     for_each_paper("bifurcate", true, "10 s with cycles, 500 MB");
     for_each_paper("report", false, "2 s more than analyze and check");
     for report in cases.iter_mut().filter(|case| case.arguments[0] == "report") {
         report.arguments.extend(["-o".into(), format!("{}/report.html", env!("CARGO_TARGET_TMPDIR"))]);
     }
+    cases.extend(epidemics());
     let holling = "models/naji-holling4.ode";
     let sweep = |points: usize, threads: usize| {
         format!("sweep {holling} a=0.01..3:{points} e1=0.05..0.95:128 --to 2000 --atol 1e-9 --threads {threads}")
@@ -74,6 +75,20 @@ fn cases() -> Vec<Case> {
         case("sweep 16,384 fates", &format!("sweep {holling} a=0.01..3:128 e1=0.05..0.95:128"), ""),
     ]);
     cases
+}
+
+/// The bundled ones, and each model file in the folders that `NULLCLINE_MODELS` lists as `PATH` would.
+fn epidemics() -> Vec<Case> {
+    let folders = std::env::var_os("NULLCLINE_MODELS").unwrap_or_default();
+    let entries = std::env::split_paths(&folders).filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten();
+    let more = entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|end| end == "ode"));
+    let both = |path: std::path::PathBuf| {
+        [("check", "2 s, 300 MB"), ("analyze", "1 s")].map(|(verb, target)| Case {
+            arguments: vec![verb.into(), path.display().to_string()],
+            ..case(format!("{verb} published {}", path.file_stem().unwrap_or_default().display()), "", target)
+        })
+    };
+    ["models/sars.ode", "models/dengue.ode"].map(Into::into).into_iter().chain(more).flat_map(both).collect()
 }
 
 fn every_model() -> String {
@@ -176,12 +191,12 @@ impl Case {
         child
     }
 
-    /// `None` if the command fails.
+    /// `None` if the command fails. A refuted claim is no failure here.
     fn least_time(&self) -> Option<Duration> {
         let mut times = Vec::new();
         while times.len() < MAX_REPEATS && times.iter().sum::<Duration>() < ENOUGH {
             let began = Instant::now();
-            self.start().wait().ok().filter(|status| status.success())?;
+            self.start().wait().ok().filter(|status| matches!(status.code(), Some(0 | 1)))?;
             times.push(began.elapsed());
         }
         times.into_iter().min()
