@@ -80,7 +80,8 @@ fn cases() -> Vec<Case> {
 /// The bundled ones, and each model file in the folders that `NULLCLINE_MODELS` lists as `PATH` would.
 fn epidemics() -> Vec<Case> {
     let folders = std::env::var_os("NULLCLINE_MODELS").unwrap_or_default();
-    let entries = std::env::split_paths(&folders).filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten();
+    let entries =
+        std::env::split_paths(&folders).filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten();
     let more = entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|end| end == "ode"));
     let both = |path: std::path::PathBuf| {
         [("check", "2 s, 300 MB"), ("analyze", "1 s")].map(|(verb, target)| Case {

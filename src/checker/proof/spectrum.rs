@@ -10,7 +10,7 @@ use crate::model::Local;
 const MAX_HURWITZ: usize = 12;
 
 /// An irreducible diagonal block of a Jacobian.
-struct JacobianBlock<'a> {
+struct DiagonalBlock<'a> {
     entries: Matrix<Expr>,
     /// Whether its entries off the diagonal are expected not to be negative. Absent states cooperate wherever
     /// solutions stay in the domain.
@@ -34,11 +34,11 @@ pub fn implied(
         let is_metzler = || off_diagonal(&entries).all(|entry| entry.evident_signs(of_var).within(Signs::NON_NEGATIVE));
         let cooperates = size > 2 && (states.iter().all(|state| absent.contains(state)) || size > 3 && is_metzler());
         let has_coefficients = size <= MAX_HURWITZ && (!cooperates || size == 3 || size == jacobian.len());
-        (cooperates || has_coefficients).then_some(JacobianBlock { entries, cooperates, has_coefficients, of_var })
+        (cooperates || has_coefficients).then_some(DiagonalBlock { entries, cooperates, has_coefficients, of_var })
     };
-    let blocks: Vec<JacobianBlock> = matrix::blocks(jacobian).into_iter().map(block).collect::<Option<_>>()?;
+    let blocks: Vec<DiagonalBlock> = matrix::blocks(jacobian).into_iter().map(block).collect::<Option<_>>()?;
     let polynomials = || {
-        let polynomial = |block: &JacobianBlock| {
+        let polynomial = |block: &DiagonalBlock| {
             (block.entries.len() <= MAX_HURWITZ).then(|| matrix::characteristic(&block.entries))
         };
         blocks.iter().map(polynomial).collect::<Option<Vec<_>>>()
@@ -69,7 +69,7 @@ pub fn implied(
     })
 }
 
-impl JacobianBlock<'_> {
+impl DiagonalBlock<'_> {
     fn stable(&self, truth: bool) -> SignFormula {
         let by_minors = (self.cooperates && (!truth || self.entries.len() > 3)).then(|| {
             let positive = self.minors_have(Signs::POSITIVE, Signs::POSITIVE);

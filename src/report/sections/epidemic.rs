@@ -15,6 +15,10 @@ pub fn document(symbolic: &Symbolic, global: &GlobalAnalysis) -> Document {
     if let Some(region) = &epidemic.region {
         invariant_region(&mut document, region);
     }
+    let family = symbolic.equilibria.iter().find(|family| family.name == epidemic.free);
+    if family.is_none_or(|family| !family.conditions.is_empty()) {
+        document.paragraph(say!("What is said of {} holds where it exists.", math(&epidemic.free)));
+    }
     reproduction_number(&mut document, epidemic);
     let (free, number) = (math(&epidemic.free), &epidemic.number.name);
     if epidemic.decides.is_confirmed() {
@@ -86,7 +90,7 @@ fn endemic(document: &mut Document, Endemic { name, forces, unknown, coefficient
             .enumerate()
             .map(|(place, one)| term(&one.name, unknown, coefficients.len() - 1 - place));
         let polynomial = terms.reduce(|sum, term| sum + term).unwrap_or_else(|| Formula::numeral(0));
-        document.paragraph(say!("There is one such equilibrium for each positive root {} of", math(unknown)));
+        document.paragraph("There is one such equilibrium for each positive root of");
         document.equation(polynomial, Formula::numeral(0));
         coefficients.iter().for_each(|coefficient| quantity(document, coefficient));
     }

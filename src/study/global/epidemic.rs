@@ -6,7 +6,7 @@ use super::{
 };
 use crate::algebra::metzler::deciding_minors;
 use crate::algebra::real::Evaluator;
-use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Sort, Var};
 use crate::analysis::symbolic::{Condition, Confirmation, MAX_FORMULA};
 use crate::checker::confirmed::{Confirmed, confirm};
 use crate::checker::theorems::GlobalFact;
@@ -182,8 +182,10 @@ impl GlobalAnalyser<'_> {
                     };
                 Some(matrices.iter().filter_map(condition).collect())
             })?;
-            conditions.into_iter().find_map(|condition| {
-                let shown = Some(self.show_condition(&condition)).filter(|shown| shown.length() <= MAX_SIZE)?;
+            let mut conditions: Vec<(Formula, Prop)> =
+                conditions.into_iter().map(|condition| (self.show_condition(&condition), condition)).collect();
+            conditions.order_by_key(|(shown, _)| shown.length());
+            conditions.into_iter().filter(|(shown, _)| shown.length() <= MAX_SIZE).find_map(|(shown, condition)| {
                 Some(self.conditional_as(&attracts(&condition)?, &[condition], vec![shown], None))
             })
         })
