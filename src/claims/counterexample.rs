@@ -91,7 +91,11 @@ impl Decider<'_> {
             let mut facts = Facts::new(self, &case, Some(tests));
             statement.props().for_each(|prop| facts.explain(prop, true));
             let located = self.equilibria_shown(statement, &case, &facts.mentioned).into_iter();
-            steps.extend(located.map(Explanation::Equilibrium).chain(facts.listed.into_iter().map(Explanation::Part)));
+            steps.extend(
+                located
+                    .map(Explanation::Equilibrium)
+                    .chain(facts.listed.into_iter().map(Box::new).map(Explanation::Part)),
+            );
             steps.extend(facts.arguments.into_iter().map(Explanation::OfPart));
         }
         steps

@@ -93,7 +93,7 @@ pub enum Note {
 pub enum Explanation {
     Derivation(Derivation),
     Equilibrium(EquilibriumShown),
-    Part(EvaluatedPart),
+    Part(Box<EvaluatedPart>),
     /// The proof of a part that was listed before it.
     OfPart(Arc<Argument>),
     CriticalValues {

@@ -34,12 +34,12 @@ pub struct Model {
     pub run: RunDefaults,
     pub dialect: Dialect,
     /// What [`Model::posing`] needs, if there are claims.
-    pub reading: Option<Arc<Reading>>,
+    pub reading: Option<Arc<SourceText>>,
 }
 
 /// A file's text, and the signs of its states and parameters with which it was read.
 #[derive(Debug)]
-pub struct Reading {
+pub struct SourceText {
     pub(super) text: String,
     pub(super) signs: Vec<Signs>,
 }

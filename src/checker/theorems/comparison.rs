@@ -34,15 +34,16 @@ impl LinearBound {
     fn holds(&self, points: &StateSet) -> bool {
         let (model, size) = (points.model(), self.levels.len());
         let is_constant = |expr: &Expr| points.has_constant(expr, Signs::ANY);
-        let balances = |(((state, _), rate), slack): ((&(Var, Expr), Expr), &Vec<(Expr, Expr)>)| {
+        let balances = |(row, rate): (usize, &Expr)| {
+            let (own, slack) = (&model.rates[self.levels[row].0.index()], &self.slack[row]);
             let lost: Expr = slack.iter().map(|(first, second)| first * second).sum();
             slack.iter().all(|(first, second)| [first, second].iter().all(|part| points.has(part, Signs::NON_NEGATIVE)))
-                && points.has(&(rate - lost - &model.rates[state.index()]), Signs::ZERO)
+                && points.has(&(rate - lost - own), Signs::ZERO)
         };
         [self.matrix.len(), self.slack.len()] == [size, size]
             && self.matrix.iter().all(|row| row.len() == size && row.iter().all(is_constant))
             && self.levels.iter().all(|(state, level)| model.is_state(*state) && is_constant(level))
-            && self.levels.iter().zip(self.rates()).zip(&self.slack).all(balances)
+            && self.rates().iter().enumerate().all(balances)
     }
 
     /// Whether no orbit on which all its states are positive is free of slack.

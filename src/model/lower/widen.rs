@@ -5,7 +5,7 @@
 
 use super::{Lowering, on_large_stack};
 use crate::algebra::{Rat, Signs, Var, number};
-use crate::model::system::Reading;
+use crate::model::system::SourceText;
 use crate::model::{Claim, Model};
 use crate::syntax::{self, StatementSyntax};
 use std::borrow::Cow;
@@ -24,7 +24,7 @@ impl Model {
             }
         }
         let signs = model.declared_signs();
-        let Some(Reading { text, .. }) = self.reading.as_deref().filter(|reading| reading.signs != signs) else {
+        let Some(SourceText { text, .. }) = self.reading.as_deref().filter(|reading| reading.signs != signs) else {
             return Ok((model, Cow::Borrowed(claim)));
         };
         let (mut anew, problems) = on_large_stack(&|| {
@@ -48,8 +48,8 @@ impl Lowering<'_> {
         self.model.symbols.iter_mut().zip(&self.widened).for_each(|(symbol, signs)| symbol.signs = *signs);
     }
 
-    pub(super) fn reading(&self) -> Option<Arc<Reading>> {
+    pub(super) fn reading(&self) -> Option<Arc<SourceText>> {
         let has_claims = !self.model.claims.is_empty();
-        has_claims.then(|| Arc::new(Reading { text: self.text.into(), signs: self.model.declared_signs() }))
+        has_claims.then(|| Arc::new(SourceText { text: self.text.into(), signs: self.model.declared_signs() }))
     }
 }
