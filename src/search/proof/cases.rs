@@ -33,6 +33,9 @@ impl ProofSearch<'_> {
                 if self.abstract_entries(&mut path) || self.bound_sets(&mut path) {
                     continue;
                 }
+                if let Some(rest) = self.bound_by_cases(&mut path) {
+                    return Ok(path.then(rest));
+                }
                 if let Some(step) = self.members_to_name(&mut path) {
                     return self.count(path, step);
                 }

@@ -21,7 +21,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn elimination(&self) -> Elimination {
+    pub fn elimination(&self) -> Elimination {
         let remaining = self.equation.clone().zip(self.free.first().copied());
         Elimination { solving: self.solving.clone(), remaining, discriminant: false }
     }

@@ -4,8 +4,8 @@
 use super::path::{PartialProof, is_strict};
 use super::{Opening, ProofSearch};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, postorder};
-use crate::checker::proof::{Case, SignFormula, Step};
-use crate::model::Role;
+use crate::checker::proof::{Case, SignFormula, Statement, Step};
+use crate::model::{Model, Prop, Role};
 
 /// `poly = constant + slope * var`.
 pub struct Linear {
@@ -48,6 +48,23 @@ pub fn equations(case: &Case) -> Vec<Poly> {
         .map(Poly::var);
     let facts = case.facts().filter(|(fact, signs)| *signs == Signs::ZERO && fact.factors().len() == 1);
     zeros.chain(facts.map(|(fact, _)| fact.factors()[0].0.clone())).collect()
+}
+
+/// If the conclusion is an inequality that is linear in several coordinates of the one equilibrium: that the same
+/// combination of the rates is zero.
+pub fn weighted_sum(model: &Model, statement: &Statement, case: &Case) -> Option<Step> {
+    let (&[named], Prop::Compare(left, signs, right)) = (&statement.equilibria[..], &statement.conclusion) else {
+        return None;
+    };
+    (*signs != Signs::ZERO && statement.pinned.is_empty()).then_some(())?;
+    let coordinates: Vec<Option<Var>> = model.equilibria[named].point.iter().map(Expr::as_var).collect();
+    let mut terms = Vec::new();
+    for (coordinate, rate) in coordinates.iter().zip(&model.rates).filter_map(|(var, rate)| Some(((*var)?, rate))) {
+        let weight = case.value(&(left - right).diff(coordinate))?;
+        (!coordinates.iter().flatten().any(|&var| weight.uses(var))).then_some(())?;
+        terms.extend(Some(weight * case.value(&model.at(named, rate))?).filter(|term| !term.is_zero()));
+    }
+    (terms.len() > 1).then(|| Step::Sum { total: Frac::sum_of(&terms), terms })
 }
 
 /// The logarithm of how much the facts would grow if a value with so many terms replaced `var`.

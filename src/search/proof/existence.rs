@@ -2,8 +2,10 @@
 
 use super::ProofSearch;
 use super::counting::{Plan, plans, size};
+use super::descartes::meeting_inequalities;
 use super::equations::{equations, linear_readings};
 use super::path::{Closed, DeadEnd, PartialProof, Task, is_strict, side};
+use super::samples::CaseSamples;
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, budget};
 use crate::checker::proof::{Case, Cubic, SetKind, SignFormula, SolutionSet, Step};
 use crate::model::Role;
@@ -148,6 +150,9 @@ impl ProofSearch<'_> {
             (first_new.0..first_new.0 + set.bound.len() as u32).map(Var).filter(unsolved).collect::<Vec<Var>>()
         };
         plans.order_by_key(|plan| (unknowns(plan).len(), plan.equation.as_ref().map_or(usize::MAX, Frac::size)));
+        if let Some(marked) = plans.iter().position(|plan| count == 1 && marked_range(&path.case, plan).is_some()) {
+            plans.swap(0, marked);
+        }
         let Some(plan) = plans.first() else { return self.close(path) };
         let target = Target { index, plan, first_new, z: unknowns(plan).first().copied().unwrap_or(first_new) };
         let ends = match obstacle(&path.case, plan)
@@ -184,11 +189,16 @@ impl ProofSearch<'_> {
                 let is_root = |value: &Frac| {
                     equation.substitute(target.z, value).is_some_and(|rest| path.case.signs(&rest) == Signs::ZERO)
                 };
-                if let Some(root) = self.named_values(&path.case).into_iter().find(is_root) {
-                    path.take(target.offer(&[root.to_expr()]));
+                let mut roots: Vec<Frac> = Vec::new();
+                for root in self.named_values(&path.case).into_iter().filter(is_root) {
+                    roots.extend((!roots.contains(&root)).then_some(root));
+                }
+                if !roots.is_empty() {
+                    roots.iter().take(MAX_MEMBERS).for_each(|root| _ = path.take(target.offer(&[root.to_expr()])));
                     return self.close(path);
                 }
-                let mut ranges = vec![ends];
+                let mut ranges = Vec::from_iter(marked_range(&path.case, plan));
+                ranges.push(ends);
                 for point in namesakes.into_iter().filter(|point| point.len() == 1) {
                     ranges.push([path.case.value(&point[0]), None]);
                     path.take(Step::Try { set: index, points: vec![point] });
@@ -387,6 +397,24 @@ impl ProofSearch<'_> {
             _ => vec![],
         }
     }
+}
+
+/// The range from zero to a variable that only the hypotheses mention, if the plan's equation seems to change sign over
+/// it and not between zero and infinity. A theorem may bring in such a number for just this purpose.
+fn marked_range(case: &Case, plan: &Plan) -> Option<Ends> {
+    let (poly, &[z]) = (plan.equation.as_ref()?.numerator(), &plan.free[..]) else { return None };
+    let is_spare = |var: &Var| {
+        !poly.uses(*var) && case.var_signs(*var) == Signs::POSITIVE && case.sets().iter().all(|set| set.size != *var)
+    };
+    let spare: Vec<Var> = case.facts().flat_map(|(fact, _)| fact.vars()).filter(is_spare).collect();
+    (!spare.is_empty()).then_some(())?;
+    let samples = CaseSamples::new(case, 1);
+    let inside = meeting_inequalities(case, &samples);
+    let side_of = |value: &Poly| side(case.signs(&value.into())).or_else(|| samples.poly(value).side(inside));
+    let at_zero = side_of(poly.coefficients(z).first()?)?;
+    (side_of(&poly.leading(z)) != Some(-at_zero)).then_some(())?;
+    let changes = |var: &Var| side_of(&poly.renamed(|own| if own == z { *var } else { own })) == Some(-at_zero);
+    Some([Some(Frac::default()), Some(Frac::var(spare.into_iter().find(changes)?))])
 }
 
 /// The point that `some(E: E.x == a and E.y == b*E.x)` spells out.

@@ -2,6 +2,7 @@
 
 mod cases;
 mod counting;
+mod descartes;
 mod equations;
 mod existence;
 mod exponentials;
@@ -35,6 +36,8 @@ enum Opening {
     BySigns,
     /// The equations of the equilibria are set aside.
     Unsolved,
+    /// The conclusion bounds a weighted total at an equilibrium, and only the sum of the equations with those weights is kept.
+    Summed,
     /// Square roots stay as variables; otherwise their equations are solved for something else.
     KeepRoots,
     /// Equations are solved for variables whose signs then follow.
@@ -54,12 +57,14 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
     let entries: Vec<Expr> =
         jacobians.filter(|entry| entry.size() > 3 && !entry.vanishes() && parts.contains(&entry)).collect();
     let coefficients = budget::limited(most, || coefficients_in(model, statement)).unwrap_or_default();
+    let summed = budget::limited(most / FIRST_ROUND, || equations::weighted_sum(model, statement, &start)).flatten();
     let applies = |style: &Opening| match style {
         Opening::ByCoefficients => !coefficients.is_empty(),
         Opening::BySigns => entries.len() > 2,
         Opening::KeepRoots => parts.iter().any(|expr| matches!(expr.node(), Node::Call(Function::Sqrt, _))),
         Opening::Sparing => !statement.equilibria.is_empty() || !start.sets().is_empty(),
         Opening::Unsolved => !statement.equilibria.is_empty(),
+        Opening::Summed => summed.is_some(),
         Opening::Plain | Opening::Wandering => true,
     };
     let mut styles: Vec<Opening> = [
@@ -68,6 +73,7 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
         Opening::KeepRoots,
         Opening::Plain,
         Opening::Unsolved,
+        Opening::Summed,
         Opening::Sparing,
         Opening::Wandering,
     ]
@@ -90,8 +96,9 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
                 noise,
             };
             let mut path = PartialProof::new(start.clone());
+            summed.iter().filter(|_| style == Opening::Summed).for_each(|sum| _ = path.take(sum.clone()));
             for (equation, _) in start.facts().filter(|(_, signs)| {
-                matches!(style, Opening::Unsolved | Opening::ByCoefficients) && *signs == Signs::ZERO
+                matches!(style, Opening::Unsolved | Opening::ByCoefficients | Opening::Summed) && *signs == Signs::ZERO
             }) {
                 path.forget(&equation);
             }

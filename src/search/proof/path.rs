@@ -18,6 +18,7 @@ pub type Closed = Result<Certificate, DeadEnd>;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Task {
     Bound(usize),
+    Descartes,
     Count(usize, u32),
     Exhibit(usize),
     Exponential(Vec<i32>),
