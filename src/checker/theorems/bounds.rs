@@ -2,12 +2,12 @@
 
 use super::inference::{Ceilings, Inference, Inferences, Theorem};
 use super::region::{Region, has_states, is_population};
-use super::{GlobalFact, InvariantRegion, LimitSet};
-use crate::algebra::{Expr, Function, Signs, Var};
+use super::{GlobalFact, InvariantRegion, LimitSet, StateSet, YoungBound};
+use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::model::{Global, Model};
 
-/// `W = sum of weight*state` obeys `W' + sum of decay*weight*state <= supply`. The states of earlier totals are
-/// taken to be below the premises' arbitrary number, on which every part of this one may depend.
+/// `W`, the sum of the shares, obeys `W' + sum of decay*share <= supply`. The states of earlier totals are
+/// taken to be no larger than the premises' arbitrary number, on which every part of this one may depend.
 #[derive(Clone, Debug)]
 pub struct WeightedTotal {
     pub shares: Vec<Share>,
@@ -16,28 +16,50 @@ pub struct WeightedTotal {
     pub beyond: Option<Expr>,
     /// Something non-negative by which the inequality holds with room to spare. It cuts the proof in two.
     pub room: Expr,
+    /// More room, from straight lines that bound powers.
+    pub powers: Vec<YoungBound>,
 }
 
+/// `weight*state` for a population, or `weight*(state - centre)^2`.
 #[derive(Clone, Debug)]
 pub struct Share {
     pub state: Var,
     pub weight: Expr,
     pub decay: Expr,
+    pub centre: Option<Expr>,
+}
+
+impl Share {
+    fn size(&self) -> Expr {
+        let state = Expr::var(self.state);
+        match self.centre.as_ref().map(|centre| (centre, centre.node())) {
+            None => state,
+            Some((_, Node::Neg(opposite))) => (state + opposite).powi(2),
+            Some((centre, _)) => (state - centre).powi(2),
+        }
+    }
 }
 
 impl WeightedTotal {
     pub fn sum(&self) -> Expr {
-        self.shares.iter().map(|share| &share.weight * Expr::var(share.state)).sum()
+        self.shares.iter().map(|share| &share.weight * share.size()).sum()
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = Var> {
+        self.shares.iter().map(|share| share.state)
     }
 
     pub fn uses(&self, var: Var) -> bool {
         self.beyond.iter().chain([&self.supply]).any(|expr| expr.uses(var))
-            || self.shares.iter().any(|share| share.weight.uses(var) || share.decay.uses(var))
+            || self
+                .shares
+                .iter()
+                .any(|share| share.centre.iter().chain([&share.weight, &share.decay]).any(|expr| expr.uses(var)))
     }
 
     /// What must not be positive.
     pub fn excess(&self, model: &Model) -> Expr {
-        let loss: Expr = self.shares.iter().map(|share| &share.decay * &share.weight * Expr::var(share.state)).sum();
+        let loss: Expr = self.shares.iter().map(|share| &share.decay * &share.weight * share.size()).sum();
         model.ddt(&self.sum()) + loss - &self.supply
     }
 
@@ -54,6 +76,43 @@ impl WeightedTotal {
             _ => Expr::call(Function::Min, vec![a, b]),
         };
         rates.into_iter().reduce(least).unwrap_or_else(Expr::zero)
+    }
+
+    /// Shows that its states are bounded along each solution within these points, if the earlier ones are. With no
+    /// supply, the rates of decay may be zero.
+    pub(super) fn verify<'a>(&self, everywhere: &StateSet<'a>, earlier: Vec<Var>) -> Option<Inference> {
+        let (model, bound) = (everywhere.model(), everywhere.premises().arbitrary());
+        let within = |points: StateSet<'a>, &state: &Var| {
+            let below = points.with(&(Expr::var(bound) - Expr::var(state)), Signs::NON_NEGATIVE)?;
+            match is_population(model, state) {
+                true => Some(below),
+                false => below.with(&(Expr::var(bound) + Expr::var(state)), Signs::NON_NEGATIVE),
+            }
+        };
+        let mut points = earlier.iter().try_fold(everywhere.clone(), within)?;
+        if let Some(level) = &self.beyond {
+            points = points.with(&(self.sum() - level), Signs::NON_NEGATIVE).filter(|_| !has_states(model, level))?;
+        }
+        let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
+        let decays = self.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
+        let conserves =
+            || self.supply.is_zero() && self.shares.iter().all(|share| constant(&share.decay, Signs::NON_NEGATIVE));
+        let grows_with_state = |share: &Share| {
+            share.centre.as_ref().map_or(is_population(model, share.state), |centre| constant(centre, Signs::ANY))
+                && constant(&share.weight, Signs::POSITIVE)
+        };
+        (self.shares.iter().all(grows_with_state) && !has_states(model, &self.supply) && (decays || conserves()))
+            .then_some(())?;
+        let more_room: Expr = self.powers.iter().map(|power| power.room(everywhere)).sum::<Option<_>>()?;
+        let holds = points.has(&self.room, Signs::NON_NEGATIVE)
+            && points.has_continuously(&(self.excess(model) + &self.room + more_room), Signs::NON_POSITIVE);
+        holds.then(|| Inference::Comparison {
+            bounds: self.states().filter(|state| !earlier.contains(state)).collect(),
+            given: Ceilings { states: earlier, bound },
+            total: self.sum(),
+            decay: decays.then(|| (self.rate(), self.supply.clone())),
+            beyond: self.beyond.clone(),
+        })
     }
 }
 
@@ -79,10 +138,6 @@ impl<'a> Bounded<'a> {
         self.flow
     }
 
-    pub fn states(&self) -> &[Var] {
-        &self.states
-    }
-
     pub fn is_complete(&self) -> bool {
         self.flow.points().model().states().all(|state| self.states.contains(&state))
     }
@@ -95,44 +150,16 @@ impl<'a> Bounded<'a> {
         &self.notes
     }
 
-    /// Adds the states of a total. With no supply, the rates of decay may be zero.
+    /// Adds the states of a total.
     pub fn add(&mut self, total: &WeightedTotal) -> Option<()> {
-        let (premises, everywhere) = (self.flow.premises(), self.flow.points());
-        let model = premises.model();
-        let earlier: Vec<Var> =
-            self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
-        let below = |points: super::StateSet<'a>, &state: &Var| {
-            points.with(&(Expr::var(premises.arbitrary()) - Expr::var(state)), Signs::NON_NEGATIVE)
-        };
-        let mut points = earlier.iter().try_fold(everywhere.clone(), below)?;
-        if let Some(level) = &total.beyond {
-            points = points.with(&(total.sum() - level), Signs::NON_NEGATIVE).filter(|_| !has_states(model, level))?;
-        }
-        let constant = |expr: &Expr, signs| !has_states(model, expr) && everywhere.has(expr, signs);
-        let decays = total.shares.iter().all(|share| constant(&share.decay, Signs::POSITIVE));
-        let conserves =
-            || total.supply.is_zero() && total.shares.iter().all(|share| constant(&share.decay, Signs::NON_NEGATIVE));
-        let holds = total
-            .shares
-            .iter()
-            .all(|share| is_population(model, share.state) && constant(&share.weight, Signs::POSITIVE))
-            && !has_states(model, &total.supply)
-            && (decays || conserves())
-            && points.has(&total.room, Signs::NON_NEGATIVE)
-            && points.has(&(total.excess(model) + &total.room), Signs::NON_POSITIVE);
-        holds.then_some(())?;
-
-        let added: Vec<Var> = total.shares.iter().map(|share| share.state).collect();
-        self.notes.add(Inference::Comparison {
-            given: Ceilings { states: earlier, bound: premises.arbitrary() },
-            total: total.sum(),
-            decay: decays.then(|| (total.rate(), total.supply.clone())),
-            beyond: total.beyond.clone(),
-            bounds: added.clone(),
-        });
+        let earlier = self.states.iter().copied().filter(|state| !self.flow.region().zero.contains(state)).collect();
+        let step = total.verify(self.flow.points(), earlier)?;
+        let decays = matches!(step, Inference::Comparison { decay: Some(_), .. });
+        self.notes.add(step);
         self.dissipative &= decays;
-        self.decaying
-            .extend((decays && total.beyond.is_none() && !total.uses(premises.arbitrary())).then(|| total.clone()));
+        let stands_alone = total.beyond.is_none() && !total.uses(self.flow.premises().arbitrary());
+        self.decaying.extend((decays && stands_alone).then(|| total.clone()));
+        let added: Vec<Var> = total.states().filter(|state| !self.states.contains(state)).collect();
         self.states.extend(added);
         Some(())
     }
@@ -141,7 +168,7 @@ impl<'a> Bounded<'a> {
     pub fn eventual_bounds(&self, state: Var) -> impl Iterator<Item = Expr> {
         let bound = move |total: &WeightedTotal| {
             let share = total.shares.iter().find(|share| share.state == state).filter(|_| !total.supply.is_zero())?;
-            Some(&total.supply / (total.rate() * &share.weight))
+            share.centre.is_none().then(|| &total.supply / (total.rate() * &share.weight))
         };
         self.decaying.iter().filter_map(bound)
     }

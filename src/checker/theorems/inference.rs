@@ -24,6 +24,8 @@ pub enum Theorem {
     NoPositiveEquilibrium,
     Wedge,
     NonIncreasingTotal,
+    FiniteTime,
+    Escape,
     Runaway,
 }
 
@@ -32,6 +34,9 @@ pub enum Theorem {
 pub enum Inference {
     /// The domain is invariant, or this region of it.
     Nagumo(Option<Prop>),
+    /// The domain is invariant, though these powers may not be Lipschitz.
+    NagumoWithPowers(Vec<Expr>),
+    WallsHold(Prop),
     Singular {
         total: Expr,
         repels: bool,
@@ -107,6 +112,13 @@ pub enum Inference {
         potential: Expr,
     },
     Hutson(Vec<Var>),
+    Product(Expr),
+    /// At the face's equilibria, or throughout it once the derivative of `potential` is added.
+    ProductGrows {
+        face: Vec<Var>,
+        potential: Option<Expr>,
+    },
+    ProductPersists(Vec<Var>),
     PositiveEquilibrium(usize),
     NearAttractor,
     /// Persistence gives a positive equilibrium; `is_absent` says that there is none.
@@ -142,6 +154,14 @@ pub enum Inference {
         at: Option<Vec<Expr>>,
     },
     NonIncreasingTotal(Expr),
+    FiniteTime {
+        state: Var,
+        power: Expr,
+    },
+    Escape {
+        measure: Expr,
+        start: Vec<Expr>,
+    },
     Wedge {
         region: Prop,
         state: Var,

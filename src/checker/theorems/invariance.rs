@@ -32,14 +32,7 @@ impl<'a> InvariantRegion<'a> {
         guards: &[SingularTotal],
     ) -> Option<InvariantRegion<'a>> {
         let model = premises.model();
-        let mut regular = premises.domain();
-        for SingularTotal { total, .. } in guards {
-            let divides = |part: &&Expr| matches!(part.node(), Node::Div(_, divisor) if divisor == total);
-            let is_divisor = postorder(&model.rates).iter().any(divides);
-            (is_divisor && is_affine(model, total) && premises.domain().has(total, Signs::NON_NEGATIVE))
-                .then_some(())?;
-            regular = regular.with(total, Signs::POSITIVE)?;
-        }
+        let regular = regular_points(premises, guards.iter().map(|guard| &guard.total))?;
         region.zero.iter().all(|&state| is_population(model, state)).then_some(())?;
 
         // On a polyhedron Nagumo's condition is that no flat edge is crossed. A curved one must be crossed inwards.
@@ -113,4 +106,18 @@ impl<'a> InvariantRegion<'a> {
         let same = Region::parse(self.points.model(), prop.as_deref())? == self.region;
         same.then(|| self.premises().fact(atom.clone(), true, Theorem::Nagumo, self.notes.clone()))
     }
+}
+
+/// The domain, less the zeros of some totals that divide a rate.
+pub(super) fn regular_points<'a, 'e>(
+    premises: &'a Premises<'a>,
+    divisors: impl IntoIterator<Item = &'e Expr>,
+) -> Option<StateSet<'a>> {
+    let model = premises.model();
+    divisors.into_iter().try_fold(premises.domain(), |regular, total| {
+        let divides = |part: &&Expr| matches!(part.node(), Node::Div(_, divisor) if divisor == total);
+        let is_divisor = postorder(&model.rates).iter().any(divides);
+        (is_divisor && is_affine(model, total) && premises.domain().has(total, Signs::NON_NEGATIVE)).then_some(())?;
+        regular.with(total, Signs::POSITIVE)
+    })
 }

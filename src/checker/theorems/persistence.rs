@@ -86,6 +86,16 @@ impl<'a> PersistentGroups<'a> {
         Some(())
     }
 
+    /// Adds several species at once, by their product with these exponents.
+    pub fn add_product(&mut self, weights: &[(Var, Expr)], hints: &dyn Hints) -> Option<()> {
+        self.bounded.is_dissipative().then_some(())?;
+        self.notes.append(&super::products::product_repels(self.bounded.flow(), &self.points, weights, hints)?);
+        let states: Vec<Var> = weights.iter().map(|(state, _)| *state).collect();
+        self.points = self.points.with_positive(&states);
+        self.groups.extend(states.into_iter().map(|state| vec![state]));
+        Some(())
+    }
+
     pub fn fact(&self) -> Option<GlobalFact> {
         let (flow, model) = (self.bounded.flow(), self.points.model());
         let all = *flow.region() == Region::default() && model.states().all(|state| self.includes(&[state]));
@@ -109,7 +119,12 @@ pub fn persistence_by_attractor<'a>(
 }
 
 /// Shows that the group grows along every recurrent orbit of the stratum.
-fn repels(stratum: &Stratum, group: &[Var], growth: Option<&Matrix<Expr>>, hints: &dyn Hints) -> Option<Inferences> {
+pub(super) fn repels(
+    stratum: &Stratum,
+    group: &[Var],
+    growth: Option<&Matrix<Expr>>,
+    hints: &dyn Hints,
+) -> Option<Inferences> {
     let (premises, model) = (stratum.points.premises(), stratum.points.model());
     let Some(growth) = growth else { return stratum.points.is_empty().then(Inferences::default) };
     let listed = premises.listed(&pattern_of(model, &stratum.zero));

@@ -164,7 +164,7 @@ impl<'a> StateSet<'a> {
     }
 
     /// One operation, whose operands are already known to be regular.
-    fn is_regular_at(&self, part: &Expr) -> bool {
+    pub(super) fn is_regular_at(&self, part: &Expr) -> bool {
         use Function::*;
         let positive = |operand| self.shows(operand, Signs::POSITIVE);
         match part.node() {
@@ -186,7 +186,7 @@ impl<'a> StateSet<'a> {
     }
 
     /// For an expression that is known to be defined.
-    fn shows(&self, expr: &Expr, signs: Signs) -> bool {
+    pub(super) fn shows(&self, expr: &Expr, signs: Signs) -> bool {
         let reduced = self.reduce(expr);
         self.is_evident(&reduced, signs) || self.is_evidently_empty() || self.proves(Prop::sign(reduced, signs))
     }

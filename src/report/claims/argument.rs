@@ -44,6 +44,8 @@ fn theorem(theorem: Theorem) -> &'static str {
         Theorem::OutwardPoint => "an outward point",
         Theorem::NoPositiveEquilibrium => "the lack of a positive equilibrium",
         Theorem::NonIncreasingTotal => "a total that never grows",
+        Theorem::FiniteTime => "extinction in finite time",
+        Theorem::Escape => "a comparison from below",
         Theorem::Wedge => "an invariant wedge",
         Theorem::Runaway => "a solution that leaves the domain for ever",
     }
@@ -178,6 +180,16 @@ impl<'a> ArgumentWriter<'a> {
                  of that region, so solutions stay in it.",
                 notation.prop(region)
             ),
+            NagumoWithPowers(powers) => say!(
+                "Nagumo's theorem: the rates are continuous, and locally Lipschitz but for {}. No state's rate is \
+                 negative where that state is zero, so solutions stay in the domain, though they need not be unique.",
+                Line::series(powers.iter().map(|power| say!("{}", show(power))), "and")
+            ),
+            WallsHold(region) => say!(
+                "At each edge of the region {} the flow points inwards, or beyond it never outwards, so no solution \
+                 leaves that region.",
+                notation.prop(region)
+            ),
             Singular { total, repels } => {
                 let fate = if *repels { "which solutions keep away from" } else { "which no solution can pass" };
                 say!("The equations are undefined where {}, {}.", self.is_zero(total), fate)
@@ -279,6 +291,24 @@ impl<'a> ArgumentWriter<'a> {
                     self.list(group)
                 )
             }
+            Product(product) => say!("Take the product {} as an average Lyapunov function.", show(product)),
+            ProductGrows { face, potential: None } => {
+                say!("The product's growth rate is positive at every equilibrium {}.", self.face(face))
+            }
+            ProductGrows { face, potential: Some(potential) } if potential.is_zero() => {
+                say!("The product's growth rate is positive {}.", self.face(face))
+            }
+            ProductGrows { face, potential: Some(potential) } => say!(
+                "The product's growth rate has a positive average {}: it is positive once {} is added.",
+                self.face(face),
+                Formula::call("ddt", [show(potential)])
+            ),
+            ProductPersists(states) => {
+                say!(
+                    "Hutson's theorem: nothing else recurs where the product is zero, so {} persist.",
+                    self.list(states)
+                )
+            }
             PositiveEquilibrium(at) => say!("There is a positive equilibrium, {}.", notation.equilibrium(*at)),
             NearAttractor => say!("Every state therefore ends up above half its value there."),
             HutsonSchmitt { is_absent } => say!(
@@ -336,6 +366,18 @@ impl<'a> ArgumentWriter<'a> {
             NonIncreasingTotal(total) => say!(
                 "The total {} never grows, and can start as small as one likes, so there is no common lower bound.",
                 notation.expr(total)
+            ),
+            FiniteTime { state, power } => say!(
+                "Where {} is small and every other state is near 1, it is lost at a rate proportional to {}, whose \
+                 exponent is below 1. So from some positive starts it reaches zero in finite time, and can stay there.",
+                notation.var(*state),
+                show(power)
+            ),
+            Escape { measure, start } => say!(
+                "There {} rises wherever it is positive. Along a bounded solution it would come to rest, so the \
+                 solution from {} is unbounded.",
+                show(measure),
+                Formula::tuple(start.iter().map(show))
             ),
             Wedge { region, state, rate } => {
                 let (name, falls) = (notation.var(*state), changes(notation.var(*state), Signs::NON_POSITIVE, rate));

@@ -11,10 +11,14 @@ use crate::model::Global;
 
 impl TheoremSearch<'_> {
     pub fn failure(&self, atom: &Global) -> Option<GlobalFact> {
-        let elsewhere = || self.by_other_equilibrium(atom).or_else(|| self.collapse(atom));
+        let elsewhere = || {
+            self.extinction_in_finite_time(atom)
+                .or_else(|| self.by_other_equilibrium(atom))
+                .or_else(|| self.collapse(atom))
+        };
         match atom {
             Global::Invariant(_) => self.exit(atom).map(|(fact, ..)| fact),
-            Global::Bounded => self.runaway(atom),
+            Global::Bounded => self.runaway(atom).or_else(|| self.escape(atom)),
             Global::NoCycles(region) => {
                 let region = Region::parse(self.model(), region.as_deref())?;
                 let flow = self.flow(&region).filter(|_| self.model().dimension() == region.zero.len() + 2)?;

@@ -153,6 +153,7 @@ impl TheoremSearch<'_> {
             groups.remove(place);
             groups.retain(|group| !persistent.includes(group));
         }
+        self.persist_together(&mut persistent, &groups, absent);
         Some(persistent)
     }
 }

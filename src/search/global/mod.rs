@@ -2,6 +2,7 @@
 
 pub mod ceilings;
 mod census;
+mod escape;
 mod extinction;
 mod failure;
 mod floors;
@@ -9,6 +10,9 @@ mod hints;
 mod linear;
 pub mod lyapunov;
 pub mod obligations;
+mod powers;
+mod products;
+mod quadratic;
 mod samples;
 pub mod screen;
 mod simulation;
@@ -95,6 +99,7 @@ impl<'a> TheoremSearch<'a> {
         let region = |prop: &Option<Box<_>>| Region::parse(self.model(), prop.as_deref());
         match atom {
             _ if !truth => self.failure(atom),
+            _ if let Some(fact) = self.without_uniqueness(atom) => Some(fact),
             Global::Invariant(prop) => self.flow(&region(prop)?)?.invariance(atom),
             Global::Bounded => self.bounded(&self.flow(&Region::default())?)?.0.fact(),
             Global::Persistent => self.by_invasion(&self.flow(&Region::default())?).or_else(|| {

@@ -123,7 +123,8 @@ impl<'a> Algebra<'a> {
         self.converter.borrow_mut().known.insert(expr.clone(), Frac::var(var));
     }
 
-    fn hidden(&self, var: Var) -> Option<(Expr, Signs)> {
+    /// What a new variable stands for, and its signs.
+    pub fn hidden(&self, var: Var) -> Option<(Expr, Signs)> {
         self.opaque.borrow().get(var.index().checked_sub(self.domain.model().symbols.len())?).cloned()
     }
 

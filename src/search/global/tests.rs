@@ -1,4 +1,5 @@
 use super::{Behaviour, decide_at, prove, simulate};
+use crate::algebra::{Expr, Var};
 use crate::checker::proof::Statement;
 use crate::checker::theorems::{ClosedCase, Theorem};
 use crate::checker::verdict::Question;
@@ -175,7 +176,6 @@ fn a_continuum_does_not_bear_persistence_out() {
 
 #[test]
 fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
-    use crate::algebra::{Expr, Var};
     use crate::checker::theorems::failure::non_increasing_total;
     use crate::checker::theorems::region::Region;
     use crate::checker::theorems::{InvariantRegion, Premises};
@@ -205,4 +205,101 @@ fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
         whole()
     ));
     assert!(!is_disproved("real x\nx' = 0*x\ny' = 1 - y", &|_| vec![(x, Expr::one())], whole()));
+}
+
+/// Whether a theorem, given data that no search would offer, proves the one claim.
+fn is_proved_by(
+    text: &str,
+    theorem: &dyn for<'a> Fn(&'a super::Premises<'a>, &Global, [Expr; 3]) -> Option<super::GlobalFact>,
+) -> bool {
+    let (model, statement) = only_claim(text);
+    let prover = |model: &Model, statement: &Statement| crate::search::proof::prove(model, statement, 0.2);
+    let states = || [0, 1, 2].map(|state| Expr::var(Var::at(state)));
+    let tactics = super::Tactics {
+        quick_algebra: &|_, _| None,
+        theorems: &|premises, atom, _| {
+            if let Prop::Global(atom) = atom { theorem(premises, atom, states()) } else { None }
+        },
+        obligations: &prover,
+        algebra: &|_, _| None,
+    };
+    super::argue(&model, &statement, &tactics).is_some()
+}
+
+#[test]
+fn each_hypothesis_on_an_escape_is_needed() {
+    use crate::checker::theorems::{InvariantRegion, escape};
+    type Data = fn(&Expr) -> (Option<Expr>, Expr, i32);
+    let escapes = |rate: &str, data: Data| {
+        is_proved_by(&format!("x' = {rate}\nclaim \"c\": not bounded"), &|premises, atom, [x, ..]| {
+            let (wall, measure, start) = data(&x);
+            let walls = Vec::from_iter(wall.map(|wall| (wall, crate::algebra::Signs::NON_NEGATIVE)));
+            let flow = InvariantRegion::establish(premises, &super::Region { zero: Vec::new(), walls }, &[])?;
+            escape(&flow, atom, &measure, &[Expr::number(start)])
+        })
+    };
+    assert!(escapes("x*(x - 1)", |x| (Some(x - Expr::number(2)), x.clone(), 3)));
+    // In each of these, solutions are bounded.
+    assert!(!escapes("0*x", |x| (None, x.clone(), 1)));
+    assert!(!escapes("-x", |x| (None, -x - Expr::one(), 1)));
+    assert!(!escapes("1 - x", |x| (None, -x - Expr::one(), -2)));
+    assert!(!escapes("1 - x", |x| (Some(x - Expr::one()), Expr::one() - x, 2)));
+    assert!(!escapes("x*(1 - x)", |x| (Some(-x), x.clone(), 1)));
+    assert!(!escapes("-x", |x| (None, Expr::one() / x, 1)));
+}
+
+#[test]
+fn each_hypothesis_on_squares_and_powers_in_a_total_is_needed() {
+    use crate::checker::theorems::{ContinuousFlow, Share, StatePower, WeightedTotal, YoungBound};
+    let is_bounded = |equation: &str, change: &dyn Fn(&mut WeightedTotal, &Model, &Expr)| {
+        is_proved_by(&format!("{equation}\nclaim \"c\": bounded"), &|premises, _, [x, ..]| {
+            let share = Share { state: Var::at(0), weight: Expr::one(), decay: Expr::one(), centre: None };
+            let (supply, room) = (Expr::zero(), Expr::zero());
+            let mut total = WeightedTotal { shares: vec![share], supply, beyond: None, room, powers: Vec::new() };
+            change(&mut total, premises.model(), &x);
+            let mut flow = ContinuousFlow::establish(premises, &[])?;
+            flow.bound(&total)?;
+            flow.boundedness()
+        })
+    };
+    let by_line = |equation: &str, is_convex: bool, weight: i32| {
+        is_bounded(equation, &|total, model, _| {
+            let power = StatePower::all_in(model, &model.rates).remove(0);
+            let (slope, weight) = (Expr::number(2), Expr::number(weight));
+            let bound = YoungBound { power: power.value.clone(), times_base: false, slope, is_convex, weight };
+            (total.supply, total.powers) = (&bound.weight * bound.offset(&power), vec![bound]);
+        })
+    };
+    assert!(by_line("x' = x - x^1.5", true, 1));
+    assert!(by_line("x' = sqrt(x) - 3*x", false, 1));
+    assert!(is_bounded("real x\nx' = -x", &|total, _, _| total.shares[0].centre = Some(Expr::zero())));
+    // In each of these, some solution is unbounded.
+    assert!(!by_line("x' = x - sqrt(x)", true, 1));
+    assert!(!by_line("x' = x^1.5 - 3*x", false, 1));
+    assert!(!by_line("x' = x^1.5 - 3*x", true, -1));
+    assert!(!is_bounded("real x\nx' = -x - 1 - x^2", &|_, _, _| {}));
+    assert!(!is_bounded("real x\nx' = x", &|total, _, x| total.shares[0].centre = Some(x.clone())));
+}
+
+#[test]
+fn each_hypothesis_on_a_product_is_needed() {
+    let persists = |equations: &str, weights: fn([Expr; 3]) -> [Expr; 3]| {
+        is_proved_by(&format!("{equations}\nclaim \"c\": persistent"), &|premises, _, states| {
+            let oracle = super::ObligationProver::new(0.2);
+            let search = super::TheoremSearch::new(premises, &oracle);
+            let flow = search.flow(&super::Region::default())?;
+            let (bounded, _) = search.bounded(&flow)?;
+            let mut persistent = crate::checker::theorems::PersistentGroups::new(&bounded)?;
+            persistent.add_product(&Vec::from_iter((0..3).map(Var::at).zip(weights(states))), &search)?;
+            persistent.fact()
+        })
+    };
+    let third = |rate: &str| format!("x' = x*(1 - x)\ny' = y*(1 - y)\nz' = {rate}");
+    let ones = |_| [1, 1, 1].map(Expr::number);
+    assert!(persists(&third("z*(1 - z)"), ones));
+    // None of these persists.
+    assert!(!persists(&third("-z"), ones));
+    assert!(!persists(&third("-z"), |_| [1, 1, -1].map(Expr::number)));
+    assert!(!persists(&third("0*z"), ones));
+    assert!(!persists(&third("-z^2"), ones));
 }

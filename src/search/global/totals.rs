@@ -3,7 +3,7 @@
 use super::TheoremSearch;
 use super::terms::{RateTerm, StateMonomial, coefficient_of, collect, over};
 use crate::algebra::{Expr, Frac, Monomial, Node, Signs, Var, number, postorder};
-use crate::checker::theorems::region::{Region, has_states, is_affine, on_face, populations};
+use crate::checker::theorems::region::{Region, has_states, is_affine, is_population, on_face, populations};
 use crate::checker::theorems::{Bounded, InvariantRegion, Share, SingularTotal, StateSet, WeightedTotal};
 
 /// The terms of each state's rate.
@@ -59,31 +59,47 @@ impl<'a> TheoremSearch<'a> {
     }
 
     pub fn bounded<'b>(&self, flow: &'b InvariantRegion<'b>) -> Option<(Bounded<'b>, Vec<WeightedTotal>)> {
-        self.bounded_in_stages(flow).or_else(|| {
-            let (mut bounded, absent) = (Bounded::new(flow), &flow.region().zero);
-            let present: Vec<Var> = self.model().states().filter(|state| !absent.contains(state)).collect();
-            let rates = self.without_saturation(&self.rates_on(flow.points(), &present)?)?;
-            let mut totals =
-                self.weightings(&rates).into_iter().filter_map(|weights| self.total(&rates, &weights, &[]));
-            let total = totals.find(|total| bounded.add(total).is_some())?;
-            Some((bounded, vec![total]))
-        })
+        self.bounding(flow.points(), &flow.region().zero, || Some(Bounded::new(flow)), Bounded::add)
+    }
+
+    /// Totals that bound every state that is not absent, each of which `add` has taken.
+    pub fn bounding<T>(
+        &self,
+        points: &StateSet,
+        absent: &[Var],
+        start: impl Fn() -> Option<T>,
+        add: impl Fn(&mut T, &WeightedTotal) -> Option<()>,
+    ) -> Option<(T, Vec<WeightedTotal>)> {
+        let present: Vec<Var> = self.model().states().filter(|state| !absent.contains(state)).collect();
+        let (rates, mut bounds) = (self.rates_on(points, &present)?, start()?);
+        if let Some(totals) = self.in_stages(&rates, &mut |total| add(&mut bounds, total).is_some()) {
+            return Some((bounds, totals));
+        }
+        let (rates, mut bounds) = (self.without_saturation(&rates)?, start()?);
+        let mut totals = self.weightings(&rates).into_iter().filter_map(|weights| self.total(&rates, &weights, &[]));
+        let total = totals.find(|total| add(&mut bounds, total).is_some())?;
+        Some((bounds, vec![total]))
     }
 
     /// Bounds all the states at once if it can, and otherwise a few at a time.
-    fn bounded_in_stages<'b>(&self, flow: &'b InvariantRegion<'b>) -> Option<(Bounded<'b>, Vec<WeightedTotal>)> {
-        let (mut bounded, mut totals) = (Bounded::new(flow), Vec::new());
-        while !bounded.is_complete() {
-            let known = bounded.states().to_vec();
-            let left: Vec<Var> = self.model().states().filter(|state| !known.contains(state)).collect();
-            let rates = self.rates_on(flow.points(), &left)?;
+    fn in_stages(&self, all: &Rates, is_taken: &mut dyn FnMut(&WeightedTotal) -> bool) -> Option<Vec<WeightedTotal>> {
+        let mut totals: Vec<WeightedTotal> = Vec::new();
+        loop {
+            let known: Vec<Var> = totals.iter().flat_map(WeightedTotal::states).collect();
+            let rates: Rates = all.iter().filter(|rate| !known.contains(&rate.0)).cloned().collect();
+            if rates.is_empty() {
+                return Some(totals);
+            }
             let mut groups = vec![rates.clone()];
             groups.extend(self.linked(&rates).into_iter().filter(|group| group.len() > 1));
             groups.extend(rates.iter().map(|rate| vec![rate.clone()]));
             groups.dedup_by_key(|group| group.iter().map(|rate| rate.0).collect::<Vec<_>>());
-            let plain = groups.iter().flat_map(|group| {
-                self.weightings(group).into_iter().filter_map(|weights| self.total(group, &weights, &known))
-            });
+            let of_group = |group: &Rates| {
+                self.weightings(group)
+                    .iter()
+                    .filter_map(|weights| self.total(group, weights, &known))
+                    .collect::<Vec<_>>()
+            };
             let saturated = rates.iter().filter_map(|(state, terms)| {
                 let (rest, level) = self.without_saturating(*state, terms)?;
                 let total = self.total(&vec![(*state, rest)], &[Frac::number(1)], &known)?;
@@ -92,16 +108,23 @@ impl<'a> TheoremSearch<'a> {
             let pairs =
                 rates.iter().enumerate().flat_map(|(i, first)| rates[..i].iter().map(move |other| [other, first]));
             let mutual = pairs.filter_map(|pair| self.mutualists(pair, &known));
-            totals.push(plain.chain(saturated).chain(mutual).find(|total| bounded.add(total).is_some())?);
+            // A predator needs its prey in the total, though that is bounded already.
+            let with_donors = (!known.is_empty()).then_some(all).into_iter().flat_map(of_group);
+            let has_real = |group: &&Rates| group.iter().any(|rate| !is_population(self.model(), rate.0));
+            let plain = groups.iter().filter(|group| !has_real(group)).flat_map(of_group);
+            let quadratic = groups.iter().filter(has_real).flat_map(|group| self.quadratic_totals(group, &known));
+            let mut candidates = plain.chain(saturated).chain(mutual).chain(with_donors).chain(quadratic);
+            let total = candidates.find(|total| is_taken(total))?;
+            totals.push(total);
         }
-        Some((bounded, totals))
     }
 
-    /// A rate without its gains of the form `(level - state)*other`, as when a state is a share of a population, and a
-    /// level beyond which they are all losses.
+    /// A rate without its gains of the form `(level - state)*other`, as when a state is a share of a population or
+    /// fear damps logistic growth, and a level beyond which they are all losses.
     pub fn without_saturating(&self, state: Var, terms: &[RateTerm]) -> Option<(Vec<RateTerm>, Frac)> {
         let (mut rest, mut levels) = (terms.to_vec(), Vec::new());
-        for gain in terms.iter().filter(|term| !term.shape.is_one() && !term.shape.uses(state)) {
+        let is_of_others = |shape: &StateMonomial| !shape.is_one() && !shape.uses(state) || !shape.below.is_empty();
+        for gain in terms.iter().filter(|term| is_of_others(&term.shape)) {
             let crowded =
                 StateMonomial { above: gain.shape.above.times(&Monomial::power(state, 1)), ..gain.shape.clone() };
             let loss = -coefficient_of(terms, &crowded);
@@ -248,13 +271,17 @@ impl<'a> TheoremSearch<'a> {
         let algebra = &self.algebra;
         let bound = Frac::var(self.premises.arbitrary());
         let ceiling = |state: Var| known.contains(&state).then(|| bound.clone());
-        let mut simple = Vec::new();
+        let (mut simple, mut curved) = (Vec::new(), Vec::new());
         for term in weighted(rates, weights) {
             let is_ours = |shape: &StateMonomial| {
                 shape.as_power().is_some_and(|(state, _)| rates.iter().any(|rate| rate.0 == state))
             };
             if term.shape.is_one() || is_ours(&term.shape) {
                 simple.push(term);
+            } else if let Some(curve) =
+                self.curve(&term).filter(|curve| rates.iter().any(|rate| rate.0 == curve.state()))
+            {
+                curved.push(curve);
             } else if algebra.is(&term.coefficient, Signs::NON_POSITIVE) {
                 // A loss still counts if only known states, in its divisor, can weaken it.
                 let weakest =
@@ -274,7 +301,13 @@ impl<'a> TheoremSearch<'a> {
                 simple.push(above.scaled(&gain.coefficient));
             }
         }
-        let simple = collect(simple);
+        let (mut simple, mut powers) = (collect(simple), Vec::new());
+        for curve in curved {
+            let weight = &weights[rates.iter().position(|rate| rate.0 == curve.state())?];
+            let Some((bound, line)) = self.straightened(&curve, &simple, weight) else { continue };
+            simple = collect(simple.into_iter().chain(line));
+            powers.push(bound);
+        }
         let mut supply = algebra.positive_part(&coefficient_of(&simple, &StateMonomial::default()));
         let (mut shares, mut room) = (Vec::new(), Expr::zero());
         for ((state, _), weight) in rates.iter().zip(weights) {
@@ -282,12 +315,24 @@ impl<'a> TheoremSearch<'a> {
             let mut coefficients =
                 (1..=degree).map(|power| coefficient_of(&simple, &StateMonomial::power(*state, power))).collect();
             room = room + self.lower_degree(*state, &mut coefficients)?;
-            let (decay, peak) = self.outweigh(&coefficients, weight)?;
+            let at_ceiling = || {
+                let most = |(c, power): (&Frac, i32)| Some(algebra.positive_part(c) * bound.pow(power)?);
+                let peak = coefficients.iter().zip(1..).map(most).sum::<Option<Frac>>()? + weight * &bound;
+                known.contains(state).then(|| (Frac::number(1), peak))
+            };
+            let own = self.outweigh(&coefficients, weight);
+            let is_enough = |(decay, _): &(Frac, Frac)| !known.contains(state) || algebra.is(decay, Signs::POSITIVE);
+            let (decay, peak) = own.filter(is_enough).or_else(at_ceiling)?;
             supply = supply + peak;
-            shares.push(Share { state: *state, weight: algebra.expr(weight), decay: algebra.expr(&decay) });
+            shares.push(Share {
+                state: *state,
+                weight: algebra.expr(weight),
+                decay: algebra.expr(&decay),
+                centre: None,
+            });
         }
         self.level_decays(&mut shares);
-        Some(WeightedTotal { shares, supply: algebra.expr(&supply), beyond: None, room })
+        Some(WeightedTotal { shares, supply: algebra.expr(&supply), beyond: None, room, powers })
     }
 
     /// Only the least rate of decay counts, so `mu + delta` gives way to `mu`.
