@@ -24,7 +24,9 @@ impl Budget {
     /// Finds what lies in the open, in a few milliseconds.
     pub const GLANCE: Budget = Budget { attempts: 24, work: 1_500_000, rejections: 2 };
     pub const LOOK: Budget = Budget { attempts: 300, work: 20_000_000, rejections: 5 };
-    pub const DEEP: Budget = Budget { attempts: 2500, work: 400_000_000, rejections: 16 };
+    /// For a counterexample off the threshold, once one on it is known.
+    pub const OFF_THRESHOLD: Budget = Budget { attempts: 313, work: 50_000_000, rejections: 2 };
+    pub const DEEP: Budget = Budget { attempts: 2500, work: 150_000_000, rejections: 16 };
 
     pub fn times(self, effort: f64) -> Budget {
         let scaled = |limit: u64| (limit as f64 * effort).ceil() as u64;

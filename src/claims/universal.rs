@@ -133,7 +133,7 @@ impl<'m> Decider<'m> {
         let mut earlier = None;
         if hit.on_threshold && repairs.iter().all(|repair| repair.kind != RepairKind::Threshold) {
             refuter.search.avoid_thresholds = true;
-            if let Some(open) = refuter.run(Budget::DEEP.times(self.options.effort / 8.0), None) {
+            if let Some(open) = refuter.run(Budget::OFF_THRESHOLD.times(self.options.effort), None) {
                 repairs = self.repairs(statement, open.counterexample.point(), false);
                 earlier = Some(std::mem::replace(&mut hit, open).counterexample);
                 on_threshold = false;

@@ -82,3 +82,17 @@ fn bad_usage_is_named() {
     run_with(&["check", "-"], "x' = t - x\nclaim \"c\": x >= 0").fails(2, "time");
     assert!(run_with(&["check", "-"], "x' = -x").ok().contains("There are no claims"));
 }
+
+#[test]
+fn an_oscillation_that_grows_only_at_remote_values_is_found() {
+    let model = "par L=10, m=0.01, b=0.001, e=0.5, q=0.1, g=0.1, h=0.2, k=0.05, w=0.01
+S' = L - m*S - b*S*(I + e*Q) + w*R
+I' = b*S*(I + e*Q) - (q + m)*I
+Q' = q*I - (k + g + m)*Q
+H' = k*Q - (h + m)*H
+R' = g*Q + h*H - (w + m)*R
+equilibrium E = (+, +, +, +, +)
+claim \"c\": globally_stable(E)";
+    let found = run_with(&["check", "-", "--json"], model).json()["claims"][0].take();
+    assert_eq!([&found["verdict"], &found["evidence"]], ["refuted", "exact"]);
+}

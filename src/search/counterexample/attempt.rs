@@ -191,6 +191,18 @@ impl<'a> Attempt<'a> {
         self.solve_within(if plants_several { PATIENT_CLIMB } else { LONG_CLIMB }, shared)
     }
 
+    /// Climbs on the leads, if there are any, and the first `met` demands.
+    pub fn follow_leads(&mut self, met: usize, shared: &mut SearchState) -> bool {
+        if self.demands.iter().all(|demand| demand.row.purpose != Purpose::Lead) {
+            return true;
+        }
+        let others: Vec<Demand> =
+            self.demands.extract_if(met.., |demand| demand.row.purpose != Purpose::Lead).collect();
+        let has_arrived = self.climb(PATIENT_CLIMB, shared);
+        self.demands.splice(met.., others);
+        has_arrived
+    }
+
     fn solve_within(&mut self, steps: usize, shared: &mut SearchState) -> bool {
         self.settle_zeros(shared) && self.climb(steps, shared) && !self.is_vetoed(shared)
     }

@@ -26,6 +26,8 @@ pub enum Purpose {
     Guard,
     /// It leads towards points where something that cannot be written as signs is likely to hold.
     Hint,
+    /// A hint that is followed before the failure is sought, and then dropped.
+    Lead,
 }
 
 pub struct GoalCondition {

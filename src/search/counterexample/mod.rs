@@ -8,6 +8,7 @@ mod attempt;
 mod climb;
 mod goal;
 mod margin;
+mod oscillation;
 mod pivot;
 mod plant;
 mod shrink;
@@ -133,6 +134,9 @@ impl<'a> CounterexampleSearch<'a> {
         let (mut attempt, style) = self.trial()?;
         let met = attempt.demands.len();
         if !attempt.adopt(&self.problem.failure, style, &mut self.shared) {
+            return None;
+        }
+        if !attempt.follow_leads(met, &mut self.shared) {
             return None;
         }
         // What vanishes at a random point is an identity, and has no slope to climb.

@@ -1,10 +1,15 @@
 //! Goals about eigenvalues, as signs of characteristic coefficients and Hurwitz determinants.
 
 use super::goal::{Goal, GoalBuilder};
+use super::oscillation;
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Signs};
+use crate::algebra::{Expr, Signs, budget};
 use crate::checker::proof::{HurwitzTerm, lienard_chipart, liu};
 use crate::model::Local;
+
+/// From this order on, the determinants alone seldom lead to a growing oscillation.
+const LARGE_BLOCK: usize = 5;
+const SIMPLIFYING_WORK: u64 = 50_000;
 
 /// A diagonal block of the Jacobian, by its characteristic coefficients `[1, A_1, ..., A_n]`.
 struct JacobianBlock(Vec<Expr>);
@@ -35,6 +40,12 @@ impl GoalBuilder<'_> {
         let block = |states: &Vec<usize>| JacobianBlock(matrix::characteristic(&matrix::principal(&jacobian, states)));
         let blocks: Vec<JacobianBlock> = matrix::blocks(&jacobian).iter().map(block).collect();
         match local {
+            Local::Stable | Local::Unstable
+                if wanted == (local == Local::Unstable) && blocks.iter().any(|block| block.order() >= LARGE_BLOCK) =>
+            {
+                let signs = if wanted { Signs::NON_NEGATIVE } else { Signs::POSITIVE };
+                Goal::any([self.all_tests(blocks.iter(), signs, false), self.oscillating(jacobian, point)])
+            }
             Local::Stable => self.all_tests(blocks.iter(), Signs::POSITIVE, wanted),
             Local::Unstable => self.all_tests(blocks.iter(), Signs::NON_NEGATIVE, !wanted),
             Local::Saddle => {
@@ -46,6 +57,24 @@ impl GoalBuilder<'_> {
             _ if wanted => self.hopf(&blocks, true),
             _ => Goal::TRUE,
         }
+    }
+
+    /// Ways for a large block to hold a growing oscillation.
+    fn oscillating(&self, mut jacobian: Matrix<Expr>, point: &[Expr]) -> Goal {
+        let signs_of = |expr: &Expr| expr.evident_signs(&|var| self.unknowns[var.index()].signs);
+        // Where a state's gains and losses nearly cancel in its own entry, its equation says what is left.
+        for (state, value) in point.iter().enumerate().filter(|(_, value)| signs_of(value) == Signs::POSITIVE) {
+            let entry = &mut jacobian[state][state];
+            if signs_of(entry) == Signs::ANY {
+                let rest = &*entry - self.at(point, &self.model.rates[state]) / value;
+                let simplified = budget::limited(SIMPLIFYING_WORK, || Some(rest.to_frac().ok()?.to_expr())).flatten();
+                *entry = simplified.filter(|rest| signs_of(rest) != Signs::ANY).unwrap_or(entry.clone());
+            }
+        }
+        let large = matrix::blocks(&jacobian).into_iter().filter(|states| states.len() >= LARGE_BLOCK);
+        Goal::any(
+            large.map(|states| oscillation::growing(&matrix::principal(&jacobian, &states), &signs_of, self.purpose)),
+        )
     }
 
     /// The goal that "every test of these blocks has these signs" has the wanted truth value.
