@@ -11,6 +11,7 @@ use crate::analysis::equilibria::{Eigenvalue, spectrum};
 use crate::checker::equilibria::{EquilibriumEquations, domain, totals};
 use crate::checker::point::{Count, Counterexample, Point, free_variables, no_oracle};
 use crate::checker::proof::Statement;
+use crate::checker::statement::patterns_in;
 use crate::checker::theorems::Argument;
 use crate::checker::verdict::{Obstruction, Question};
 use crate::model::{Global, Notation, Prop, Role, Scope, Values};
@@ -199,6 +200,7 @@ impl<'a> Facts<'a> {
             parts.iter().map(|part| (part, holds)).collect()
         }
         let parts = match (prop, holds) {
+            _ if let Some(written) = self.point.model().as_written(prop) => return self.atom(written, holds),
             (Prop::Not(inner), _) => vec![(&**inner, !holds)],
             (Prop::Named(_, inner), _) => vec![(&**inner, holds)],
             (Prop::And(parts), true) | (Prop::Or(parts), false) => each(parts, holds),
@@ -215,6 +217,18 @@ impl<'a> Facts<'a> {
         parts.into_iter().for_each(|(part, holds)| self.explain(part, holds));
     }
 
+    /// Each R0 without a closed form is the largest root of its polynomial, at the chosen equilibrium or the only one.
+    fn value(&self, expr: &Expr) -> Option<Real> {
+        let (model, mut point) = (self.point.model(), self.point.clone());
+        for radius in model.radii.iter().filter(|radius| expr.uses(radius.var)) {
+            let polynomial = radius.polynomial()?;
+            let open = patterns_in(model, &polynomial).into_iter().filter(|pattern| !point.chosen().contains(pattern));
+            let [case] = <[Point; 1]>::try_from(point.solved_cases(&Vec::from_iter(open)).0).ok()?;
+            point = case.with([(radius.var, case.cuts(vec![polynomial], radius.var)?.pop()?)]);
+        }
+        point.value(expr).ok()
+    }
+
     fn atom(&mut self, prop: &Prop, holds: bool) {
         let mut fact = EvaluatedPart { statement: self.notation.prop(prop), holds, sides: None, cause: None };
         let model = self.point.model();
@@ -227,7 +241,7 @@ impl<'a> Facts<'a> {
                 return;
             }
             Prop::Compare(left, _, right) => {
-                let side = |expr| self.point.value(expr).ok().as_ref().map(Shown::from);
+                let side = |expr| self.value(expr).as_ref().map(Shown::from);
                 let is_given =
                     |expr: &Expr| expr.as_number().is_some() || expr.as_var().is_some_and(|var| var < model.time());
                 if !(holds && is_given(left) && is_given(right)) {
@@ -243,7 +257,7 @@ impl<'a> Facts<'a> {
                 }
             }
             Prop::Near(expr, _) => {
-                let value = self.point.value(expr).ok();
+                let value = self.value(expr);
                 fact.cause = value.map(|value| Cause::Value(value.to_f64()));
             }
             Prop::Exists(pattern) if holds && self.point.coordinates(*pattern).is_none() => {

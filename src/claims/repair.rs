@@ -22,7 +22,10 @@ impl Decider<'_> {
         if statement.speaks_of_solutions() {
             return Vec::new();
         }
-        if let Some(repair) = on_threshold.then(|| self.without_threshold(statement, point)).flatten() {
+        // A repair within the conditions that stand for a comparison of R0 would be unreadable.
+        let has_radius = statement.props().any(|prop| prop.any(&|part| self.model.as_written(part).is_some()));
+        if let Some(repair) = (on_threshold && !has_radius).then(|| self.without_threshold(statement, point)).flatten()
+        {
             return vec![repair];
         }
         if let Prop::Iff(a, b) = unnamed(&statement.conclusion) {
@@ -34,7 +37,7 @@ impl Decider<'_> {
             return [(&**a, &**b), (b, a)].into_iter().filter_map(direction).collect();
         }
         let parts = unnamed(&statement.conclusion).conjuncts().into_iter().map(unnamed);
-        let failed = parts.filter(|part| point.truth(part, &no_oracle) == Some(false));
+        let failed = parts.filter(|part| !has_radius && point.truth(part, &no_oracle) == Some(false));
         let repair = |part: &Prop| match part {
             Prop::Compare(left, _, right) if uses_counts(point, &(left - right)) => None,
             Prop::Compare(left, Signs::ZERO, right) => self.right_formula(statement, left, right),

@@ -118,6 +118,7 @@ impl<'a> Notation<'a> {
             Prop::Not(inner) => self.prop(inner).negation(),
             Prop::Implies(a, b) => self.prop(a).joined(Connective::Implies, self.prop(b)),
             Prop::Iff(a, b) => self.prop(a).joined(Connective::Iff, self.prop(b)),
+            _ if let Some(written) = self.model.as_written(prop) => self.prop(written),
             Prop::Named(name, _) => Formula::name(name),
             Prop::ForAll(var, range, body) => {
                 binder("forall", self.var(*var).joined(Connective::In, self.range(range)), body)

@@ -1,7 +1,7 @@
 //! The next-generation matrix and the basic reproduction number (van den Driessche and Watmough, 2002).
 
 use super::infections::new_infections;
-use super::{Model, Prop};
+use super::{Model, Prop, RadiusBlock};
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var, budget, number};
 
@@ -42,6 +42,9 @@ pub enum ReproductionError {
     NoClosedForm(usize),
 }
 
+/// R0 in closed form, or else the blocks of `K` whose spectral radius it is.
+pub type FormulaOrBlocks = Result<Expr, Vec<RadiusBlock>>;
+
 impl Model {
     /// R0 at a named equilibrium, in its coordinates, and the infected states. With none given, the file's or the absent
     /// ones serve.
@@ -49,13 +52,21 @@ impl Model {
         &self,
         equilibrium: usize,
         infected: &[Var],
-    ) -> Result<(Expr, Vec<Var>), ReproductionError> {
+    ) -> Result<(FormulaOrBlocks, Vec<Var>), ReproductionError> {
         let generation = self.next_generation(&self.equilibria[equilibrium].point, infected)?;
-        Ok((generation.largest_root(&|entry| self.is_non_negative(entry))?, generation.infected))
+        let block = |entries: Matrix<Expr>| {
+            let links = entries.iter().flatten().filter(|entry| !entry.is_zero());
+            RadiusBlock {
+                signs: links.fold(Signs::POSITIVE, |signs, entry| signs | self.assumed_signs(entry)),
+                entries,
+            }
+        };
+        let formula = generation.largest_root(&|entry| self.assumed_signs(entry).within(Signs::NON_NEGATIVE));
+        Ok((formula.map_err(|_| generation.blocks().map(block).collect()), generation.infected))
     }
 
-    /// Whether the signs of its factors show it, with the comparisons of the `assume` lines.
-    fn is_non_negative(&self, expr: &Expr) -> bool {
+    /// As its factors show them, with the comparisons of the `assume` lines.
+    fn assumed_signs(&self, expr: &Expr) -> Signs {
         let assumed = |factor: &Poly| {
             let comparisons = self.assumptions.iter().flat_map(Prop::conjuncts).filter_map(|prop| match prop {
                 Prop::Compare(left, signs, right) => Some(((left - right).to_frac().ok()?, *signs)),
@@ -68,8 +79,10 @@ impl Model {
         };
         let by_factors = || Some(expr.to_frac().ok()?.signs(assumed));
         let signs = expr.evident_signs(&|var| self.signs_of(var));
-        signs.within(Signs::NON_NEGATIVE)
-            || budget::limited(RANK_WORK, by_factors).flatten().is_some_and(|signs| signs.within(Signs::NON_NEGATIVE))
+        if signs == Signs::POSITIVE {
+            return signs;
+        }
+        signs & budget::limited(RANK_WORK, by_factors).flatten().unwrap_or(Signs::ANY)
     }
 
     /// `point` has each state at the equilibrium: the number zero where it is absent.
@@ -136,11 +149,16 @@ impl NextGeneration {
         self.largest_root(&|_| true)
     }
 
+    /// The diagonal blocks of `K` that are not zero.
+    fn blocks(&self) -> impl Iterator<Item = Matrix<Expr>> {
+        let blocks = matrix::blocks(&self.k).into_iter().map(|block| matrix::principal(&self.k, &block));
+        blocks.filter(|block| block.len() > 1 || !block[0][0].is_zero())
+    }
+
     /// The spectral radius of `K`, if the test passes only entries that are never negative.
     fn largest_root(&self, is_non_negative: &dyn Fn(&Expr) -> bool) -> Result<Expr, ReproductionError> {
-        let blocks = matrix::blocks(&self.k).into_iter().map(|block| matrix::principal(&self.k, &block));
         let mut roots = Vec::new();
-        for block in blocks.filter(|block| block.len() > 1 || !block[0][0].is_zero()) {
+        for block in self.blocks() {
             let root = spectral_radius(&block, block.iter().flatten().all(is_non_negative))
                 .ok_or(ReproductionError::NoClosedForm(block.len()))?;
             roots.extend((!roots.contains(&root)).then_some(root));

@@ -1,6 +1,6 @@
 //! The resolved model.
 
-use super::{Claim, Prop};
+use super::{Claim, Prop, RadiusComparison, SpectralRadius};
 use crate::algebra::{Expr, Rat, Signs, Var};
 use crate::formula::Formula;
 pub use crate::syntax::{Dialect, RunDefaults};
@@ -21,6 +21,9 @@ pub struct Model {
     pub definitions: Vec<Definition>,
     /// Each derivative or coefficient in a claim, such as `ddt(V)` or `E.J[x,y]`, as it was written.
     pub terms: Vec<Definition>,
+    /// Each `R0(E)` in the file that has no closed form, and the comparisons that use one.
+    pub radii: Vec<SpectralRadius>,
+    pub comparisons: Vec<RadiusComparison>,
     pub assumptions: Vec<Prop>,
     /// Each of `assumptions` as written.
     pub assumption_texts: Vec<Formula>,
@@ -142,6 +145,12 @@ impl Values {
 }
 
 impl Model {
+    /// The comparison for which it stands, if that uses a radius.
+    pub fn as_written(&self, prop: &Prop) -> Option<&Prop> {
+        let Prop::Named(name, _) = prop else { return None };
+        self.comparisons.iter().find(|comparison| comparison.name == *name).map(|comparison| &comparison.written)
+    }
+
     pub fn dimension(&self) -> usize {
         self.rates.len()
     }

@@ -105,3 +105,43 @@ fn indices_without_a_closed_form_match_finite_differences() {
     assert!(found["r0"].is_null());
     assert_near(&found["sensitivities"][2]["value"], (value(2.0002) - value(1.9998)) / 2e-4 / value(2.0));
 }
+
+/// `K` is the matrix of the `b`s and `c`s. With `a = 1` its eigenvalues are `1 + 2*cos(k*pi/4)*b`, for `k` from 1 to 3.
+const THREE_GROUPS: &str = "par a=1, b=0.5, s=1
+S' = s - S
+x' = S*(a*x + b*y) - x
+y' = S*(b*x + y + b*z) - y
+z' = S*(b*y + z) - z
+infections x = S*(a*x + b*y), y = S*(b*x + y + b*z), z = S*(b*y + z)
+equilibrium E = (+, 0, 0, 0)
+";
+
+#[test]
+fn claims_compare_an_r0_that_has_no_closed_form() {
+    let signed = THREE_GROUPS.replace("par a=1,", "real a\npar a=-3,");
+    for (model, claim, verdict) in [
+        (THREE_GROUPS, ": R0(E) < 1 => stable(E)", "proved"),
+        (THREE_GROUPS, ": R0(E) > s*a", "proved"),
+        (THREE_GROUPS, ": 1 - R0(E) > 0 => s < 1", "proved"),
+        (THREE_GROUPS, ": R0(E) <= 1 => stable(E)", "refuted"),
+        (THREE_GROUPS, ": R0(E) < s*(a + 2)", "refuted"),
+        (THREE_GROUPS, " at {}: R0(E) == 1 + sqrt(1/2) and R0(E) >= 1 + sqrt(1/2) and R0(E) != 1", "proved"),
+        (THREE_GROUPS, " at {}: R0(E) ~ 1.7071 and 1 - 1/R0(E) ~ 0.4142 and (R0(E) - 1)^2 == 1/2", "proved"),
+        (THREE_GROUPS, " at {}: R0(E) ~ 1.7073", "refuted"),
+        (THREE_GROUPS, " at {}: diff(R0(E), b) ~ 1.4142 and diff(R0(E), s)*s/R0(E) == 1", "proved"),
+        (THREE_GROUPS, " for b in 0.1..0.7: R0(E) < 2", "proved"),
+        (THREE_GROUPS, " for b in 0.1..0.71: R0(E) < 2", "refuted"),
+        (THREE_GROUPS, " at {b=0, a=0.5}: R0(E) <= 1 and R0(E) == 1 and not R0(E) < 1", "proved"),
+        // The eigenvalue of greatest modulus is then negative.
+        (&signed, " at {}: 3.06 < R0(E) < 3.07", "proved"),
+        (&signed, " at {}: R0(E) <= 3", "refuted"),
+    ] {
+        let run = run_with(&["check", "-", "--json"], format!("{model}claim \"c\"{claim}"));
+        assert_eq!(run.json()["claims"][0]["verdict"], verdict, "{claim}");
+    }
+    let check = |claim: &str| run_with(&["check", "-"], format!("{THREE_GROUPS}claim \"c\"{claim}"));
+    assert!(check(" at {}: R0(E) ~ 2.5").stdout.contains("R0(E) ~ 2.5 is false: the value is 1.7071"));
+    check(": 1/(R0(E) - 1) > 0").fails(2, "`R0(E)` has no closed form, and cannot be used in this way");
+    check(": lyapunov(E, x + R0(E)*y)").fails(2, "cannot be used in this way");
+    check(" at {}: some(E: R0(E) ~ 1.7)").fails(2, "cannot be quoted");
+}

@@ -3,6 +3,8 @@
 //! Along a recurrent orbit, the growth rate of a species that is present averages to zero. So on each face the product
 //! grows at the weighted sum of the rates of those that are absent. That can be positive all round a heteroclinic cycle,
 //! at whose corners each species in turn declines.
+//!
+//! This file and `persistence.rs` import each other: a product is one more way to add species, by the same test of a face.
 
 use super::cycles::strata;
 use super::inference::{Inference, Inferences};

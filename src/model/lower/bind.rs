@@ -158,6 +158,10 @@ impl<'a> Lowering<'a> {
         let index = self.equilibrium(name)?;
         let is_coordinate = |this: &Self, var: Var| matches!(this.model.symbol(var).role, Role::Coordinate { equilibrium, .. } if equilibrium == index);
         let (prop, mut uses) = self.tracked(|this| this.confined(body, locals, is_coordinate))?;
+        if self.quotes_radius_at(&prop, index) {
+            let message = "an R0 without a closed form cannot be quoted with `~` inside `some`";
+            return self.fail_with(body.span, message, "give its bounds, as in `2.3 < R0(E) < 2.4`");
+        }
         uses.equilibria.remove(&index);
         self.uses.absorb(uses);
         Ok(Prop::SomeEquilibrium(index, Box::new(prop)))

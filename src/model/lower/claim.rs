@@ -39,6 +39,7 @@ impl<'a> Lowering<'a> {
         }
         let exprs = prop.exprs();
         self.check_bound(exprs.iter().copied().chain(&uses.defined), syntax.body.span)?;
+        self.check_radii(exprs.iter().copied().chain(&uses.defined), syntax.body.span)?;
         let time = self.model.time();
         let nodes = crate::algebra::postorder(exprs);
         self.spend(nodes.len() / 16, syntax.body.span)?;

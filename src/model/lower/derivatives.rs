@@ -100,13 +100,14 @@ impl<'a> Lowering<'a> {
         self.refuse_counts(&value, term.span, |_, other| other == var)?;
         match role {
             _ if !self.has_rates => Ok(value.diff(var)),
-            Role::Parameter => self.following_equilibria(&value, var, term.span),
+            Role::Parameter => self.following_equilibria(&value, var, None, term.span),
             _ => Ok(self.partial(&value, var)),
         }
     }
 
-    /// `E.x` is a function of the parameters, so the chain rule takes in the motion of each equilibrium.
-    fn following_equilibria(&mut self, value: &Expr, parameter: Var, span: Span) -> Lowered<Expr> {
+    /// `E.x` is a function of the parameters, so the chain rule takes in the motion of each equilibrium. So it
+    /// does that of each R0 without a closed form, but for the one that is `held`.
+    fn following_equilibria(&mut self, value: &Expr, parameter: Var, held: Option<Var>, span: Span) -> Lowered<Expr> {
         let owner = |this: &Self, var: Var| match this.model.symbol(var).role {
             Role::Coordinate { equilibrium, .. } => Some(equilibrium),
             _ => None,
@@ -130,6 +131,19 @@ impl<'a> Lowering<'a> {
             staying.extend(drift.staying.iter().filter(|star| value.uses(**star)));
             is_smooth &= drift.is_smooth;
         }
+        for radius in self.radii_in(value).into_iter().filter(|radius| Some(radius.var) != held) {
+            let Some(polynomial) = radius.perron_block().and_then(|_| radius.polynomial()) else {
+                let name = self.model.name(radius.var);
+                let message = format!("`{name}` has no closed form, and may have no derivative");
+                return self.fail_with(
+                    span,
+                    message,
+                    "it has one if every infected state is sure to lead to every other",
+                );
+            };
+            let change = self.following_equilibria(&polynomial, parameter, Some(radius.var), span)?;
+            slopes.push((radius.var, -change / polynomial.diff(radius.var)));
+        }
         slopes.retain(|(var, slope)| !slope.is_zero() && value.uses(*var));
         self.uses.absorb(Uses { defined: given.clone(), ..Uses::default() });
         let is_plain = self.is_smooth(value, &slopes);
@@ -142,7 +156,7 @@ impl<'a> Lowering<'a> {
     fn differentiated(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         let value = self.expr(term, locals)?;
         self.spend(4 * postorder([&value]).len(), term.span)?;
-        self.uses.absorb(Uses { defined: vec![value.clone()], derived: self.has_rates, ..Uses::default() });
+        self.uses.absorb(Uses { defined: self.needs(&value), derived: self.has_rates, ..Uses::default() });
         Ok(value)
     }
 }

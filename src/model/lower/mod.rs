@@ -10,6 +10,7 @@ mod expr;
 mod functions;
 mod names;
 mod prop;
+mod radii;
 mod series;
 mod terms;
 mod widen;

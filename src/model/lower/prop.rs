@@ -17,10 +17,9 @@ impl<'a> Lowering<'a> {
             TermKind::Compare(first, rest) => {
                 let sides = [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
                 let sides = self.each(sides, |this, side| this.expr(side, locals))?;
-                let link = |(pair, (signs, _)): (&[_], &(_, _))| {
-                    Prop::Compare(Clone::clone(&pair[0]), *signs, Clone::clone(&pair[1]))
-                };
-                let mut links: Vec<Prop> = sides.windows(2).zip(rest).map(link).collect();
+                let links = sides.windows(2).zip(rest);
+                let mut links = self
+                    .each(links, |this, (pair, (signs, _))| this.comparison(&pair[0], *signs, &pair[1], term.span))?;
                 Ok(if links.len() == 1 { links.remove(0) } else { Prop::And(links) })
             }
             TermKind::Not(inner) => Ok(self.prop(inner, locals)?.negated()),
@@ -160,7 +159,7 @@ impl<'a> Lowering<'a> {
         });
         let Some(name) = point else {
             let (value, quoted) = (self.expr(subject, locals), self.quoted(target));
-            return Ok(Prop::Near(value?, quoted?));
+            return self.quotation(&value?, quoted?, subject.span.to(target.span));
         };
         let written = if let TermKind::Tuple(terms) = &target.form { terms } else { std::slice::from_ref(target) };
         if written.len() != self.model.dimension() {

@@ -167,6 +167,7 @@ impl<'a> Lowering<'a> {
         self.spend(order.pow(4) + postorder(&self.model.rates).len(), span)?;
         let value = self.model.reproduction_number(at, &key.1);
         let (value, infected) = value.or_else(|error| self.fail(span, format!("there is no R0 here: {error}")))?;
+        let value = value.unwrap_or_else(|blocks| self.new_radius(blocks, term));
         let value = self.resting_on(value, at, &infected, span)?;
         self.name_use(term, &value);
         self.cache.reproduction.insert(key, value.clone());

@@ -292,6 +292,9 @@ impl<'a> ArgumentWriter<'a> {
                 )
             }
             Product(product) => say!("Take the product {} as an average Lyapunov function.", show(product)),
+            ProductGrows { face, .. } if face.len() == self.model.dimension() => {
+                say!("The product's growth rate is positive at the origin.")
+            }
             ProductGrows { face, potential: None } => {
                 say!("The product's growth rate is positive at every equilibrium {}.", self.face(face))
             }

@@ -88,7 +88,7 @@ impl GlobalAnalyser<'_> {
         free: &FaceEquilibria,
         infected: &[Var],
     ) -> Option<(DecidingNumber, ThresholdNumber)> {
-        let radius = self.model.reproduction_number(free.named, infected).ok()?.0;
+        let radius = self.model.reproduction_number(free.named, infected).ok()?.0.ok()?;
         // Where a sign is not evident the radius is a modulus. That it equals what is inside is proved below.
         let bare = radius.fold(|part, of: &[Expr]| match part.node() {
             Node::Call(Function::Abs, _) => of[0].clone(),
