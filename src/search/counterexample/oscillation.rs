@@ -97,7 +97,7 @@ fn driven(block: &Matrix<Expr>, pair: [usize; 2], signs_of: &dyn Fn(&Expr) -> Si
     let mut loops = loops_through(block, pair);
     loops.retain(|states| *states != pair);
     let goal = |driver: &Vec<usize>| {
-        let drive = if (driver.len() - 1) / 2 % 2 == 0 { gain(driver) } else { -gain(driver) };
+        let drive = if matches!(driver.len() % 4, 1 | 2) { gain(driver) } else { -gain(driver) };
         (driver.len() > 2 && signs_of(&drive).meets(Signs::POSITIVE)).then_some(())?;
         let decays: Expr = driver.iter().map(decay).sum();
         // A loop of even length only shifts the frequency, but for the decay along it.

@@ -210,7 +210,7 @@ fn each_hypothesis_on_a_total_that_never_grows_is_needed() {
 /// Whether a theorem, given data that no search would offer, proves the one claim.
 fn is_proved_by(
     text: &str,
-    theorem: &dyn for<'a> Fn(&'a super::Premises<'a>, &Global, [Expr; 3]) -> Option<super::GlobalFact>,
+    theorem: impl for<'a> Fn(&'a super::Premises<'a>, &Global, [Expr; 3]) -> Option<super::GlobalFact>,
 ) -> bool {
     let (model, statement) = only_claim(text);
     let prover = |model: &Model, statement: &Statement| crate::search::proof::prove(model, statement, 0.2);
@@ -231,7 +231,7 @@ fn each_hypothesis_on_an_escape_is_needed() {
     use crate::checker::theorems::{InvariantRegion, escape};
     type Data = fn(&Expr) -> (Option<Expr>, Expr, i32);
     let escapes = |rate: &str, data: Data| {
-        is_proved_by(&format!("x' = {rate}\nclaim \"c\": not bounded"), &|premises, atom, [x, ..]| {
+        is_proved_by(&format!("x' = {rate}\nclaim \"c\": not bounded"), |premises, atom, [x, ..]| {
             let (wall, measure, start) = data(&x);
             let walls = Vec::from_iter(wall.map(|wall| (wall, crate::algebra::Signs::NON_NEGATIVE)));
             let flow = InvariantRegion::establish(premises, &super::Region { zero: Vec::new(), walls }, &[])?;
@@ -252,7 +252,7 @@ fn each_hypothesis_on_an_escape_is_needed() {
 fn each_hypothesis_on_squares_and_powers_in_a_total_is_needed() {
     use crate::checker::theorems::{ContinuousFlow, Share, StatePower, WeightedTotal, YoungBound};
     let is_bounded = |equation: &str, change: &dyn Fn(&mut WeightedTotal, &Model, &Expr)| {
-        is_proved_by(&format!("{equation}\nclaim \"c\": bounded"), &|premises, _, [x, ..]| {
+        is_proved_by(&format!("{equation}\nclaim \"c\": bounded"), |premises, _, [x, ..]| {
             let share = Share { state: Var::at(0), weight: Expr::one(), decay: Expr::one(), centre: None };
             let (supply, room) = (Expr::zero(), Expr::zero());
             let mut total = WeightedTotal { shares: vec![share], supply, beyond: None, room, powers: Vec::new() };
@@ -284,7 +284,7 @@ fn each_hypothesis_on_squares_and_powers_in_a_total_is_needed() {
 #[test]
 fn each_hypothesis_on_a_product_is_needed() {
     let persists = |equations: &str, weights: fn([Expr; 3]) -> [Expr; 3]| {
-        is_proved_by(&format!("{equations}\nclaim \"c\": persistent"), &|premises, _, states| {
+        is_proved_by(&format!("{equations}\nclaim \"c\": persistent"), |premises, _, states| {
             let oracle = super::ObligationProver::new(0.2);
             let search = super::TheoremSearch::new(premises, &oracle);
             let flow = search.flow(&super::Region::default())?;
