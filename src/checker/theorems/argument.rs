@@ -2,8 +2,9 @@
 
 use super::counts::Counts;
 use super::region::absent_at;
+use super::squaring::{roots, squared};
 use super::{GlobalFact, Premises, Prover};
-use crate::algebra::Signs;
+use crate::algebra::{Expr, Signs};
 use crate::checker::proof::{Proof, Statement};
 use crate::checker::signature::Signature;
 use crate::model::{Global, Local, Model, Prop};
@@ -80,7 +81,16 @@ fn close(model: &Model, statement: &Statement, case: &Conjunction, tactics: &Tac
         let hypotheses = hypotheses.flat_map(|prop| Vec::from_iter(prop.conjuncts().into_iter().cloned())).collect();
         Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() }
     };
-    let by_algebra = |prover: Prover| {
+    // A root that other parts use too is what links them, and stays.
+    let without_root = |(prop, truth): &(Prop, bool)| {
+        let is_own = |root: &Expr| case.iter().filter(|(other, _)| roots(other).contains(root)).count() == 1;
+        let Prop::Compare(left, signs, right) = prop else { return None };
+        let stated = Prop::Compare(left.clone(), if *truth { *signs } else { !*signs }, right.clone());
+        Some((squared(model, &stated).filter(|_| roots(prop).iter().all(is_own))?, true))
+    };
+    let (written, case) =
+        (case, &Vec::from_iter(case.iter().map(|part| without_root(part).unwrap_or_else(|| part.clone()))));
+    let by_algebra = |prover: Prover, case: &Conjunction| {
         // The last part is stated as a conclusion, which is what a reader expects.
         let ((last, truth), earlier) = case.split_last()?;
         let defined = statement.needed(model).into_iter().filter(|expr| !expr.is_total()).collect();
@@ -100,9 +110,9 @@ fn close(model: &Model, statement: &Statement, case: &Conjunction, tactics: &Tac
         (tactics.theorems)(&premises, atom, !truth).filter(closes).map(|fact| ClosedCase::Fact(Box::new(fact)))
     };
     clash(model, &globals)
-        .or_else(|| by_algebra(Some(tactics.quick_algebra).filter(|_| globals.is_empty())?))
+        .or_else(|| by_algebra(Some(tactics.quick_algebra).filter(|_| globals.is_empty())?, written))
         .or_else(|| case.iter().rev().find_map(contradicted))
-        .or_else(|| by_algebra(tactics.algebra))
+        .or_else(|| by_algebra(tactics.algebra, case))
 }
 
 /// Why these truth values cannot go together, whatever the equations.

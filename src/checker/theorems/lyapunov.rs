@@ -197,6 +197,17 @@ impl Loss {
         }
     }
 
+    /// What must not be negative.
+    pub fn coefficients(&self) -> Vec<Expr> {
+        match self {
+            Loss::Product(coefficient, _) => vec![coefficient.clone()],
+            Loss::Form { bases, matrix } => {
+                completed_squares(bases, matrix).into_iter().map(|square| square.0).collect()
+            }
+            Loss::Means(terms) => terms.iter().map(|term| term.0.clone()).collect(),
+        }
+    }
+
     /// Shows that it is not negative, given that the logarithms cancel, and gives what holds where it is zero.
     fn vanishing(&self, points: &StateSet) -> Option<Vec<Constraint>> {
         let zero_of = |coefficient: &Expr, factor: Expr| match points.has(coefficient, Signs::POSITIVE) {
@@ -228,7 +239,7 @@ impl Loss {
 }
 
 /// Pivots and bases such that the form is the sum of `pivot*base^2`. Only the upper triangle is read.
-pub fn completed_squares(bases: &[Expr], matrix: &Matrix<Expr>) -> Vec<(Expr, Expr)> {
+fn completed_squares(bases: &[Expr], matrix: &Matrix<Expr>) -> Vec<(Expr, Expr)> {
     let (size, mut rest) = (bases.len(), matrix.clone());
     let mut squares = Vec::new();
     for k in 0..size {

@@ -31,6 +31,7 @@ mod powers;
 mod premises;
 mod products;
 pub mod region;
+mod squaring;
 mod stability;
 mod state_set;
 #[cfg(test)]
@@ -49,7 +50,7 @@ pub use force::{Force, ForceMap};
 pub use inference::{Ceilings, ComparisonRecord, Inference, ObstacleKind, PartRecord, RootsRecord, Theorem};
 pub use invariance::{InvariantRegion, SingularTotal};
 pub use limits::LimitSet;
-pub use lyapunov::{Loss, Lyapunov, LyapunovTerm, completed_squares};
+pub use lyapunov::{Loss, Lyapunov, LyapunovTerm};
 pub use modes::LastingModes;
 pub use network::{LinkedPart, LyapunovSum};
 pub use obstacles::{add_equilibrium, obstacles};

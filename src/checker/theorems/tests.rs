@@ -238,3 +238,30 @@ fn a_special_value_is_written_into_the_rates_without_losing_a_divisor() {
     assert!(is_invariant("par a=0\nx' = -x - a"));
     assert!(!is_invariant("par a=0\nx' = -x - a/(x - 1)"));
 }
+
+#[test]
+fn squaring_keeps_the_truth_of_a_comparison() {
+    use crate::checker::point::{Point, Witness, no_oracle};
+    let forms = ["sqrt(a) - b", "(b + 2*sqrt(a))/3 - 1", "b - a*sqrt(a + 3)", "-sqrt(a)/a - b"];
+    for (form, relation) in
+        forms.iter().flat_map(|form| ["<", "<=", "==", "!=", ">=", ">"].map(|relation| (form, relation)))
+    {
+        let model = Model::parse(format!("real b\npar a, b\nx' = a + b\nclaim \"c\": {form} {relation} 0")).unwrap();
+        let written = &model.claims[0].prop;
+        let squared = squaring::squared(&model, written).unwrap();
+        for (a, b) in [1, 4].into_iter().flat_map(|a| (-3..=3).map(move |b| (a, b))) {
+            let values =
+                model.parameters().zip([a, b]).map(|(var, value)| (var, crate::algebra::Rat::from(value).into()));
+            let point = Point::new(&model, &Witness(values.collect())).unwrap();
+            assert_eq!(
+                point.truth(&squared, &no_oracle),
+                point.truth(written, &no_oracle),
+                "{form} {relation} at {a}, {b}"
+            );
+        }
+    }
+    for form in ["b*sqrt(a)", "1/sqrt(a)", "sqrt(a)*sqrt(a + 1)", "(sqrt(a) - 1)^2"] {
+        let model = Model::parse(format!("real b\npar a, b\nx' = a + b\nclaim \"c\": {form} < 1")).unwrap();
+        assert_eq!(squaring::squared(&model, &model.claims[0].prop), None, "{form}");
+    }
+}

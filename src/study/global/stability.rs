@@ -3,7 +3,7 @@
 use super::{FaceEquilibria, GlobalAnalyser, GlobalStability, MAX_SIZE, premises};
 use crate::algebra::{Expr, Signs};
 use crate::checker::theorems::region::Region;
-use crate::checker::theorems::{GlobalFact, Loss, Lyapunov, completed_squares};
+use crate::checker::theorems::{GlobalFact, Loss, Lyapunov};
 use crate::model::{Global, Local, Prop};
 use crate::search::global::TheoremSearch;
 use crate::search::global::lyapunov::Aim;
@@ -82,17 +82,10 @@ impl GlobalAnalyser<'_> {
 impl TheoremSearch<'_> {
     /// Conditions that give each coefficient of the derivative its sign at every state: lenient ones, then strict.
     fn needs(&self, function: &Lyapunov, in_parameters: &dyn Fn(&Expr) -> Expr) -> Option<Vec<Vec<Prop>>> {
-        let coefficients = |loss: &Loss| match loss {
-            Loss::Product(coefficient, _) => vec![coefficient.clone()],
-            Loss::Form { bases, matrix } => {
-                completed_squares(bases, matrix).into_iter().map(|square| square.0).collect()
-            }
-            Loss::Means(terms) => terms.iter().map(|term| term.0.clone()).collect(),
-        };
         let points = self.premises.domain().with_positive(&function.barriers());
         let weights = function.summands.iter().map(|summand| summand.0.clone());
         let mut open = Vec::new();
-        for coefficient in weights.chain(function.losses.iter().flat_map(coefficients)) {
+        for coefficient in weights.chain(function.losses.iter().flat_map(Loss::coefficients)) {
             if !points.has(&coefficient, Signs::NON_NEGATIVE) {
                 let value = self.deciding_part(&self.algebra.frac(&in_parameters(&coefficient))?);
                 let terms = self.algebra.split(&value);

@@ -51,8 +51,8 @@ impl TheoremSearch<'_> {
             Ansatz::new(&self.algebra, chart, kinds)?.network(&scatter(
                 self.model(),
                 &self.samples(),
-                |_, _| 1.0,
-                POINTS / 8,
+                self.coordinates(target),
+                POINTS / 2,
             ))
         });
         let explicit = self.functions(points, zero, target, Aim::Everywhere).map(LyapunovSum::from);
@@ -70,9 +70,7 @@ impl TheoremSearch<'_> {
         aim: Aim,
     ) -> impl Iterator<Item = Lyapunov> + use<'_> {
         let (model, samples) = (self.model(), self.samples());
-        let coordinate = move |sample: &Sample, state: usize| {
-            model.equilibria[target].point[state].as_var().map_or(0.0, |var| sample[var.index()])
-        };
+        let coordinate = self.coordinates(target);
         let layouts =
             Chart::new(self, points, zero, target).map(|chart| self.layouts(chart, target)).unwrap_or_default();
         let layouts = layouts.into_iter().take(if aim == Aim::Extinction { 1 } else { usize::MAX });
@@ -100,6 +98,12 @@ impl TheoremSearch<'_> {
                 in_pairs(&function).filter(|_| aim != Aim::Likeliest).into_iter().chain([function])
             })
         })
+    }
+
+    /// The value of each state at an equilibrium, in a sample.
+    fn coordinates(&self, target: usize) -> impl Fn(&Sample, usize) -> f64 + Copy + use<'_> {
+        let point = &self.model().equilibria[target].point;
+        move |sample: &Sample, state: usize| point[state].as_var().map_or(0.0, |var| sample[var.index()])
     }
 
     /// Volterra summands wherever they fit; then squares for the states whose rates are linear, and for their total.

@@ -7,7 +7,7 @@ use super::ansatz::{Ansatz, WeightedRow};
 use crate::algebra::matrix::{Matrix, blocks};
 use crate::algebra::{Frac, Signs};
 use crate::checker::theorems::{LinkedPart, Loss, LyapunovSum};
-use crate::search::global::screen::Sample;
+use crate::search::global::screen::{Sample, evaluate};
 
 impl Ansatz<'_> {
     pub fn network(&self, points: &[Sample]) -> Option<LyapunovSum> {
@@ -41,7 +41,8 @@ impl Ansatz<'_> {
             let inflows = inflows.iter().map(|(part, flow)| (*part, expr(flow))).collect();
             LinkedPart { function, ratio: expr(&ratios[own]), inflows }
         };
-        Some(LyapunovSum(cycle.iter().map(part).collect()))
+        let parts = cycle.iter().map(part).map(|part| seems_to_fall(&part, points).then_some(part));
+        parts.collect::<Option<_>>().map(LyapunovSum)
     }
 
     /// Weight 1 for one state of the cycle, and for each state outside it, what cancels a term of no fixed sign.
@@ -66,6 +67,12 @@ impl Ansatz<'_> {
             }
         }
     }
+}
+
+fn seems_to_fall(part: &LinkedPart, points: &[Sample]) -> bool {
+    let coefficients = part.function.losses.iter().flat_map(Loss::coefficients);
+    let mut values = coefficients.flat_map(|coefficient| evaluate(&coefficient, points));
+    values.all(|value| value.may_be(Signs::NON_NEGATIVE))
 }
 
 fn weighted(row: &WeightedRow, weights: &[Frac]) -> Frac {
