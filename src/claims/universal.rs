@@ -86,7 +86,7 @@ impl<'m> Decider<'m> {
     }
 
     /// A counterexample with the file's parameters. Its free states are the file's, or else those of `other`.
-    fn at_own_values(
+    pub(super) fn at_own_values(
         &self,
         statement: &Statement,
         values: &Values,

@@ -15,6 +15,8 @@ const MOST_ENUMERATED: usize = 8;
 /// The smaller conflicts that may be put to the prover in vain, and its share of the budget for each.
 const FAILED_PROOFS: usize = 4;
 const SHARE: f64 = 0.25;
+/// With more states, the file's own equilibria are quicker to find than exact ones at other values.
+const FEW_STATES: usize = 4;
 
 impl Decider<'_> {
     pub(super) fn may_be_vacuous(&self, statement: &Statement) -> bool {
@@ -23,7 +25,10 @@ impl Decider<'_> {
         let is_algebraic = |prop: &&Prop| !prop.any(&|part| matches!(part, Prop::Global(_) | Prop::Trajectory(_)));
         let algebraic: Vec<Prop> = conditions.iter().filter(is_algebraic).cloned().collect();
         let whole = self.where_defined(statement, &algebraic);
+        let is_met_by_the_file =
+            || self.model.dimension() > FEW_STATES && self.at_own_values(&whole, &self.model.values, None).is_some();
         (!conditions.is_empty() || !whole.defined.is_empty() || !self.model.assumptions.is_empty())
+            && !is_met_by_the_file()
             && !is_evidently_false(self.model, &whole)
     }
 
