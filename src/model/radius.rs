@@ -35,7 +35,7 @@ impl RadiusBlock {
     }
 
     /// The leading principal minors of `level*I - K` are positive, but for the last, which has these signs.
-    fn minors(&self, level: &Expr, last: Signs) -> Prop {
+    pub fn minors(&self, level: &Expr, last: Signs) -> Prop {
         let shifted = self.shifted(level);
         let minor = |order: usize| {
             let value = matrix::determinant(&matrix::principal(&shifted, &Vec::from_iter(0..order)));

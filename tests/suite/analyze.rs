@@ -55,6 +55,24 @@ fn a_backward_bifurcation_has_its_range_and_thresholds_are_solved_for_transmissi
 }
 
 #[test]
+fn r0_decides_though_it_is_the_root_of_a_quadratic_or_has_no_closed_form() {
+    let patch = |k: usize| {
+        format!(
+            "S{k}' = 1 - b*(2*I{k} + I{})*S{k} - S{k}\nI{k}' = b*(2*I{k} + I{})*S{k} - {k}*I{k}\n",
+            k % 3 + 1,
+            k % 3 + 1
+        )
+    };
+    let ring = format!("par b=1\n{}equilibrium E0 = (+, 0, +, 0, +, 0)\n", (1..=3).map(patch).collect::<String>());
+    for model in [&ring, include_str!("../theorems/two-routes.ode")] {
+        let text = prose(&run_with(&["analyze", "-"], model).ok());
+        assert!(text.contains("E0 is stable exactly when R0(E0) < 1"), "{text}");
+        assert!(text.contains("E0 is globally stable if R0(E0) <= 1"), "{text}");
+        assert!(text.contains("exists and is unique if R0(E0) > 1"), "{text}");
+    }
+}
+
+#[test]
 fn kadhims_interior_equilibrium_is_never_stable() {
     let found = symbolic("models/kadhim2015.ode");
     assert_eq!(found["equilibria"][4]["stability"]["verdict"], json!({"kind": "unstable", "because": "det(J) < 0"}));

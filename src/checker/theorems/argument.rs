@@ -2,7 +2,7 @@
 
 use super::counts::Counts;
 use super::region::absent_at;
-use super::squaring::{roots, squared};
+use super::squaring::{roots, without_root};
 use super::{GlobalFact, Premises, Prover};
 use crate::algebra::{Expr, Signs};
 use crate::checker::proof::{Proof, Statement};
@@ -82,14 +82,14 @@ fn close(model: &Model, statement: &Statement, case: &Conjunction, tactics: &Tac
         Statement { hypotheses, conclusion: Prop::FALSE, ..statement.clone() }
     };
     // A root that other parts use too is what links them, and stays.
-    let without_root = |(prop, truth): &(Prop, bool)| {
+    let squared = |(prop, truth): &(Prop, bool)| {
         let is_own = |root: &Expr| case.iter().filter(|(other, _)| roots(other).contains(root)).count() == 1;
         let Prop::Compare(left, signs, right) = prop else { return None };
         let stated = Prop::Compare(left.clone(), if *truth { *signs } else { !*signs }, right.clone());
-        Some((squared(model, &stated).filter(|_| roots(prop).iter().all(is_own))?, true))
+        Some((without_root(model, &stated).filter(|_| roots(prop).iter().all(is_own))?, true))
     };
     let (written, case) =
-        (case, &Vec::from_iter(case.iter().map(|part| without_root(part).unwrap_or_else(|| part.clone()))));
+        (case, &Vec::from_iter(case.iter().map(|part| squared(part).unwrap_or_else(|| part.clone()))));
     let by_algebra = |prover: Prover, case: &Conjunction| {
         // The last part is stated as a conclusion, which is what a reader expects.
         let ((last, truth), earlier) = case.split_last()?;

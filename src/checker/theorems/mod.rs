@@ -57,5 +57,6 @@ pub use obstacles::{add_equilibrium, obstacles};
 pub use persistence::{PersistentGroups, persistence_by_attractor};
 pub use powers::{StatePower, YoungBound};
 pub use premises::{GlobalFact, Premises, Prover};
+pub use squaring::without_root;
 pub use stability::TrappingRegion;
 pub use state_set::StateSet;

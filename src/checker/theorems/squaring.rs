@@ -12,7 +12,7 @@ pub(super) fn roots(prop: &Prop) -> Vec<Expr> {
 }
 
 /// It says the same wherever the comparison has a value. `None` unless that is linear in its root.
-pub(super) fn squared(model: &Model, prop: &Prop) -> Option<Prop> {
+pub fn without_root(model: &Model, prop: &Prop) -> Option<Prop> {
     let (Prop::Compare(left, signs, right), [root]) = (prop, &roots(prop)[..]) else { return None };
     let value = left - right;
     // Each part as `rest + slope*root`.

@@ -248,7 +248,7 @@ fn squaring_keeps_the_truth_of_a_comparison() {
     {
         let model = Model::parse(format!("real b\npar a, b\nx' = a + b\nclaim \"c\": {form} {relation} 0")).unwrap();
         let written = &model.claims[0].prop;
-        let squared = squaring::squared(&model, written).unwrap();
+        let squared = without_root(&model, written).unwrap();
         for (a, b) in [1, 4].into_iter().flat_map(|a| (-3..=3).map(move |b| (a, b))) {
             let values =
                 model.parameters().zip([a, b]).map(|(var, value)| (var, crate::algebra::Rat::from(value).into()));
@@ -262,6 +262,6 @@ fn squaring_keeps_the_truth_of_a_comparison() {
     }
     for form in ["b*sqrt(a)", "1/sqrt(a)", "sqrt(a)*sqrt(a + 1)", "(sqrt(a) - 1)^2"] {
         let model = Model::parse(format!("real b\npar a, b\nx' = a + b\nclaim \"c\": {form} < 1")).unwrap();
-        assert_eq!(squaring::squared(&model, &model.claims[0].prop), None, "{form}");
+        assert_eq!(without_root(&model, &model.claims[0].prop), None, "{form}");
     }
 }

@@ -67,7 +67,8 @@ impl GlobalAnalyser<'_> {
     ) -> Option<(Vec<Quantity>, Vec<Expr>)> {
         let (algebra, (_, coefficients)) = (&search.algebra, map.polynomial()?);
         let (last, higher) = coefficients.split_first().filter(|(_, higher)| !higher.is_empty())?;
-        let multiple = last.over(&algebra.frac(&(Expr::one() - &threshold.value))?)?;
+        let shortfall = Expr::one() - threshold.value.as_ref()?;
+        let multiple = last.over(&algebra.frac(&shortfall)?)?;
         let sign =
             [1, -1].map(Frac::number).into_iter().find(|sign| algebra.is(&(sign * &multiple), Signs::POSITIVE))?;
         let is_shared = |factor: &_| higher.iter().all(|other| other.factors().iter().any(|known| known.0 == *factor));
@@ -99,7 +100,7 @@ impl GlobalAnalyser<'_> {
         };
         let last = Quantity { name: format!("{letter}_0"), formula, sign: Sign::Open };
         let values = shortest.iter().map(|value| algebra.expr(value));
-        let values = values.chain([algebra.expr(&multiple) * (Expr::one() - &threshold.value)]).collect();
+        let values = values.chain([algebra.expr(&multiple) * shortfall]).collect();
         Some((shortest.iter().enumerate().map(quantity).chain([last]).collect(), values))
     }
 

@@ -5,29 +5,49 @@ use super::{
     premises,
 };
 use crate::algebra::metzler::deciding_minors;
-use crate::algebra::real::Evaluator;
 use crate::algebra::{Expr, Function, Node, Signs, Sort, Var};
 use crate::analysis::symbolic::{Condition, Confirmation, MAX_FORMULA};
 use crate::checker::confirmed::{Confirmed, confirm};
-use crate::checker::theorems::GlobalFact;
 use crate::checker::theorems::region::{Region, on_face, populations};
+use crate::checker::theorems::{GlobalFact, without_root};
 use crate::formula::Formula;
-use crate::model::{Global, Local, Notation, Prop};
+use crate::model::{Global, Local, Notation, Prop, RadiusBlock};
 use crate::search::proof::prove;
 use crate::study::statements::Topic;
 
 /// A reproduction number, in the parameters.
 pub(super) struct DecidingNumber {
     pub name: Formula,
-    /// The number itself, or its square if it is a square root.
-    pub value: Expr,
+    /// The number itself, or its square if it is a square root. `None` if it has no closed form.
+    pub value: Option<Expr>,
     pub power: usize,
+    /// Conditions without roots under which it is below 1, and at most 1.
+    below: Prop,
+    at_most: Prop,
 }
 
 impl DecidingNumber {
-    /// That its excess over 1 has these signs, and how that is written.
+    /// That it is below 1, at most 1 or else above, and how that is written.
     pub fn is(&self, signs: Signs) -> (Prop, Formula) {
-        (Prop::Compare(self.value.clone(), signs, Expr::one()), self.name.clone().compared(signs, Formula::numeral(1)))
+        let prop = match (signs, &self.at_most) {
+            (Signs::NEGATIVE, _) => self.below.clone(),
+            (Signs::NON_POSITIVE, at_most) => at_most.clone(),
+            (_, Prop::Compare(left, signs, right)) => Prop::Compare(left.clone(), !*signs, right.clone()),
+            (_, at_most) => at_most.clone().negated(),
+        };
+        (prop, self.name.clone().compared(signs, Formula::numeral(1)))
+    }
+
+    /// Something that is negative just where the number is below 1.
+    fn excess(&self) -> Option<Expr> {
+        let excess = |prop: &Prop| match prop {
+            Prop::Compare(left, signs, right) => {
+                Some(if signs.meets(Signs::NEGATIVE) { left - right } else { right - left })
+            }
+            _ => None,
+        };
+        let each: Vec<Expr> = self.below.conjuncts().into_iter().map(excess).collect::<Option<_>>()?;
+        each.into_iter().reduce(|a, b| Expr::call(Function::Max, vec![a, b]))
     }
 }
 
@@ -53,12 +73,7 @@ impl GlobalAnalyser<'_> {
             region,
             number,
             decides,
-            below_one: Condition {
-                formula,
-                value: &threshold.value - Expr::one(),
-                signs: Signs::NEGATIVE,
-                source: None,
-            },
+            below_one: Condition { formula, value: threshold.excess()?, signs: Signs::NEGATIVE, source: None },
             extinction: self.extinction(free, &threshold, &strains),
             persistence: others.is_empty().then(|| self.persistence(&threshold)).flatten(),
             endemic: (strains.len() == 1).then(|| self.endemic(&absent, &threshold)).flatten(),
@@ -78,7 +93,9 @@ impl GlobalAnalyser<'_> {
         let (statement, effort) =
             (premises(&[], &[place.named]).concluding(prop.clone()), 4.0 * EFFORT * STRUCTURED as f64);
         let confirmed = confirm(&self.model, &statement, &[], &mut |asked| prove(&self.model, asked, effort))?;
-        self.claim(Some(&self.model.equilibria[place.named].name), topic, &[], prop);
+        if !prop.conjuncts().is_empty() {
+            self.claim(Some(&self.model.equilibria[place.named].name), topic, &[], prop);
+        }
         Some(confirmed)
     }
 
@@ -88,7 +105,11 @@ impl GlobalAnalyser<'_> {
         free: &FaceEquilibria,
         infected: &[Var],
     ) -> Option<(DecidingNumber, ThresholdNumber)> {
-        let radius = self.model.reproduction_number(free.named, infected).ok()?.0.ok()?;
+        let call = Formula::call("R0", [Formula::name(&self.model.equilibria[free.named].name)]);
+        let radius = match self.model.reproduction_number(free.named, infected).ok()?.0 {
+            Ok(formula) => formula,
+            Err(blocks) => return self.without_closed_form(free, blocks, call),
+        };
         // Where a sign is not evident the radius is a modulus. That it equals what is inside is proved below.
         let bare = radius.fold(|part, of: &[Expr]| match part.node() {
             Node::Call(Function::Abs, _) => of[0].clone(),
@@ -103,10 +124,13 @@ impl GlobalAnalyser<'_> {
         own.vars().iter().all(|&var| var < self.model.time()).then_some(())?;
         let is_it = |value: &Expr| (&squared(value).0 - &own).to_frac().is_ok_and(|gap| gap.is_zero());
         let named = self.ratios.iter().find(|(_, value)| is_it(value));
-        let call = Formula::call("R0", [Formula::name(&self.model.equilibria[free.named].name)]);
         let whole = named.map_or_else(|| self.in_parameters(free, &bare), |(_, value)| value.clone());
         let (value, named_power) = squared(&whole);
-        self.stated(free, Topic::Threshold, Prop::Compare(at_rest, Signs::ZERO, value.clone()))?;
+        if named.is_some() || bare != radius {
+            self.stated(free, Topic::Threshold, Prop::Compare(at_rest, Signs::ZERO, value.clone()))?;
+        } else {
+            self.state_coordinates(free)?;
+        }
         let as_defined = Notation::new(&self.model).definition(&whole);
         let is_defined = self.model.definitions.iter().any(|known| known.value == whole);
         let formula = if is_defined { as_defined } else { self.checked(&whole, &[]).unwrap_or(as_defined) };
@@ -115,12 +139,37 @@ impl GlobalAnalyser<'_> {
             name: name.clone(),
             is_square: power > named_power,
             formula: Some(formula).filter(|formula| formula.length() <= MAX_FORMULA),
-            value: Evaluator::new(|var| self.values.get(var).cloned().map(Into::into))
-                .value(&whole)
-                .ok()
-                .map(|value| value.to_f64()),
+            value: self.evaluator(&[]).value(&whole).ok().map(|value| value.to_f64()),
         };
-        Some((DecidingNumber { name, value, power: named_power }, number))
+        let [below, at_most] = [Signs::NEGATIVE, Signs::NON_POSITIVE].map(|signs| {
+            let written = Prop::Compare(value.clone(), signs, Expr::one());
+            without_root(&self.model, &written).unwrap_or(written)
+        });
+        Some((DecidingNumber { name, value: Some(value), power: named_power, below, at_most }, number))
+    }
+
+    /// By the minors of `1 - K`.
+    fn without_closed_form(
+        &self,
+        free: &FaceEquilibria,
+        mut blocks: Vec<RadiusBlock>,
+        name: Formula,
+    ) -> Option<(DecidingNumber, ThresholdNumber)> {
+        let [block] = &mut blocks[..] else { return None };
+        block.entries.iter_mut().flatten().for_each(|entry| *entry = self.in_parameters(free, entry));
+        let is_explicit = block.entries.iter().flatten().flat_map(Expr::vars).all(|var| var < self.model.time());
+        (is_explicit && block.signs == Signs::POSITIVE).then(|| self.state_coordinates(free))??;
+        let [below, at_most] = [Signs::POSITIVE, Signs::NON_NEGATIVE].map(|last| block.minors(&Expr::one(), last));
+        let number = ThresholdNumber { name: name.clone(), is_square: false, formula: None, value: None };
+        Some((DecidingNumber { name, value: None, power: 1, below, at_most }, number))
+    }
+
+    /// That the formulas which take the place of the coordinates are right.
+    fn state_coordinates(&self, free: &FaceEquilibria) -> Option<Confirmed> {
+        let point = self.model.equilibria[free.named].point.iter().filter(|coordinate| !coordinate.is_zero());
+        let each = point
+            .map(|coordinate| Prop::Compare(coordinate.clone(), Signs::ZERO, self.in_parameters(free, coordinate)));
+        self.stated(free, Topic::Coordinates, Prop::And(each.collect()))
     }
 
     fn persistence(&self, threshold: &DecidingNumber) -> Option<Conditional> {
