@@ -73,6 +73,22 @@ fn r0_decides_though_it_is_the_root_of_a_quadratic_or_has_no_closed_form() {
 }
 
 #[test]
+fn the_epidemic_says_no_more_than_was_proved() {
+    let sir = |incidence: &str, more: &str| {
+        let model = format!(
+            "par L=1, b=4, m=1, d=2, c=1\nassume c >= 0\nS' = L - m*S - {incidence}\nI' = {incidence} - d*I\n\
+             infected I\nequilibrium free = (+, 0)\nequilibrium en = (+, +)\n{more}"
+        );
+        prose(&run_with(&["analyze", "-"], &model).ok())
+    };
+    let text = sir("b*S*I", "R0 = sqrt(b*L/(m*d))");
+    assert!(text.contains("next-generation matrix is R0(free) = L*b/(m*d) # 2 at"), "{text}");
+    // At c = 0 and b = d there is a line of equilibria.
+    let text = sir("b*S*I/(S + c*I)", "");
+    assert!(text.contains("en is not shown to be stable") && text.contains("Nothing is said of the further"), "{text}");
+}
+
+#[test]
 fn kadhims_interior_equilibrium_is_never_stable() {
     let found = symbolic("models/kadhim2015.ode");
     assert_eq!(found["equilibria"][4]["stability"]["verdict"], json!({"kind": "unstable", "because": "det(J) < 0"}));

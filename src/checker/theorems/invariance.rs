@@ -34,6 +34,9 @@ impl<'a> InvariantRegion<'a> {
         let model = premises.model();
         let regular = regular_points(premises, guards.iter().map(|guard| &guard.total))?;
         region.zero.iter().all(|&state| is_population(model, state)).then_some(())?;
+        // A face on which a guard vanishes has no solutions, and every theorem would hold of it.
+        let inside = premises.domain().with_zero(&region.zero).with_positive(&region.present(model));
+        guards.iter().all(|guard| inside.has(&guard.total, Signs::POSITIVE)).then_some(())?;
 
         // On a polyhedron Nagumo's condition is that no flat edge is crossed. A curved one must be crossed inwards.
         let (flat, curved): (Vec<Expr>, Vec<Expr>) =

@@ -107,7 +107,7 @@ fn endemic(document: &mut Document, Endemic { name, forces, unknown, coefficient
 
 /// What the later sections prove of it.
 fn endemic_stability(symbolic: &Symbolic, global: &GlobalAnalysis, name: &str) -> Line {
-    let family = symbolic.equilibria.iter().find(|family| family.name == name);
+    let family = symbolic.equilibria.iter().find(|family| family.name == name && family.alone);
     let local = family.and_then(|family| family.stability.as_ref()).filter(|local| local.confirmed.is_confirmed());
     let is_stable = local.is_some_and(|local| local.verdict == StabilityClass::Always);
     let attracts = global.stability.iter().find(|found| found.equilibrium == name).is_some_and(|found| {

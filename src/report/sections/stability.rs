@@ -5,8 +5,8 @@ use super::symbols::{
 };
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{
-    Condition, Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope, StabilityClass,
-    Symbolic, Threshold, ThresholdKind,
+    Condition, Exception, Factor, Family, LinearStability, MAX_FORMULA, Polynomial, Quantity, Sign, Slope,
+    StabilityClass, Symbolic, Threshold, ThresholdKind,
 };
 use crate::formula::Formula;
 use crate::model::Model;
@@ -31,6 +31,10 @@ pub fn document(model: &Model, symbolic: &Symbolic) -> Document {
             "Below, each state has its value at the equilibrium, which is taken to exist. Stable means that every \
              eigenvalue has a negative real part; the Routh-Hurwitz conditions that always hold are dropped.",
         );
+        let shares_a_face = |one: &Exception| symbolic.equilibria.iter().any(|family| family.face == one.face);
+        if symbolic.exceptions.iter().any(shares_a_face) {
+            document.paragraph("Nothing is said of the further equilibria at the special values above.");
+        }
     }
     for (family, stability) in analysed(symbolic) {
         let body = verdict(&mut document, family, stability);

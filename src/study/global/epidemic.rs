@@ -123,7 +123,7 @@ impl GlobalAnalyser<'_> {
         let own = self.in_parameters(free, &squared(&bare).0);
         own.vars().iter().all(|&var| var < self.model.time()).then_some(())?;
         let is_it = |value: &Expr| (&squared(value).0 - &own).to_frac().is_ok_and(|gap| gap.is_zero());
-        let named = self.ratios.iter().find(|(_, value)| is_it(value));
+        let named = self.ratios.iter().find(|(_, value)| squared(value).1 <= power && is_it(value));
         let whole = named.map_or_else(|| self.in_parameters(free, &bare), |(_, value)| value.clone());
         let (value, named_power) = squared(&whole);
         if named.is_some() || bare != radius {
