@@ -119,6 +119,7 @@ equilibrium E = (+, 0, 0, 0)
 #[test]
 fn claims_compare_an_r0_that_has_no_closed_form() {
     let signed = THREE_GROUPS.replace("par a=1,", "real a\npar a=-3,");
+    let divided = THREE_GROUPS.replace("s=1", "s=1, g=1").replace("b*y) - x", "b*y) - g*x");
     for (model, claim, verdict) in [
         (THREE_GROUPS, ": R0(E) < 1 => stable(E)", "proved"),
         (THREE_GROUPS, ": R0(E) > s*a", "proved"),
@@ -132,6 +133,7 @@ fn claims_compare_an_r0_that_has_no_closed_form() {
         (THREE_GROUPS, " for b in 0.1..0.7: R0(E) < 2", "proved"),
         (THREE_GROUPS, " for b in 0.1..0.71: R0(E) < 2", "refuted"),
         (THREE_GROUPS, " at {b=0, a=0.5}: R0(E) <= 1 and R0(E) == 1 and not R0(E) < 1", "proved"),
+        (&divided, " at {}: diff(R0(E), b) ~ 1.4142", "proved"),
         // The eigenvalue of greatest modulus is then negative.
         (&signed, " at {}: 3.06 < R0(E) < 3.07", "proved"),
         (&signed, " at {}: R0(E) <= 3", "refuted"),

@@ -145,7 +145,8 @@ impl<'a> Lowering<'a> {
             slopes.push((radius.var, -change / polynomial.diff(radius.var)));
         }
         slopes.retain(|(var, slope)| !slope.is_zero() && value.uses(*var));
-        self.uses.absorb(Uses { defined: given.clone(), ..Uses::default() });
+        let defined = given.iter().flat_map(|expr| self.needs(expr)).collect();
+        self.uses.absorb(Uses { defined, ..Uses::default() });
         let is_plain = self.is_smooth(value, &slopes);
         staying.truncate(if is_plain { 0 } else { STARS_APART });
         self.spend((slopes.len() * postorder([value]).len()) << staying.len(), span)?;
