@@ -207,7 +207,10 @@ fn over(f: &Matrix<Expr>, v: &Matrix<Expr>) -> Result<Matrix<Expr>, usize> {
             }
         }
     }
-    Ok(rows.split_off(size))
+    // Where states exchange, a pivot can vanish although `V` is not singular.
+    let has_exchange = matrix::blocks(v).len() < size;
+    let entry = |entry: Expr| if has_exchange { cancelled(entry) } else { entry };
+    Ok(rows.split_off(size).into_iter().map(|row| row.into_iter().map(entry).collect()).collect())
 }
 
 /// Of an irreducible block whose eigenvalues other than zero solve a quadratic in a power. If no entry is negative, it is

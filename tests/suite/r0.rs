@@ -116,6 +116,15 @@ infections x = S*(a*x + b*y), y = S*(b*x + y + b*z), z = S*(b*y + z)
 equilibrium E = (+, 0, 0, 0)
 ";
 
+/// The first pivot of `V` is zero. `K` is `[[1, 1, 1], [-1, 1, 0], [-1, 0, 3]]`, whose trace is 5.
+const ZERO_PIVOT: &str = "par a=1, b=1
+x' = x + z - (a - b)*x + y
+y' = 2*y + x - x - y
+z' = 3*z + y - z
+infections x = x + z, y = 2*y + x, z = 3*z + y
+equilibrium E = (0, 0, 0)
+";
+
 #[test]
 fn claims_compare_an_r0_that_has_no_closed_form() {
     let signed = THREE_GROUPS.replace("par a=1,", "real a\npar a=-3,");
@@ -134,6 +143,8 @@ fn claims_compare_an_r0_that_has_no_closed_form() {
         (THREE_GROUPS, " for b in 0.1..0.71: R0(E) < 2", "refuted"),
         (THREE_GROUPS, " at {b=0, a=0.5}: R0(E) <= 1 and R0(E) == 1 and not R0(E) < 1", "proved"),
         (&divided, " at {}: diff(R0(E), b) ~ 1.4142", "proved"),
+        (THREE_GROUPS, " at {}: forall(x in -3..0: (1 + x)*R0(E) > 0)", "refuted"),
+        (ZERO_PIVOT, " at {}: R0(E) < 0.1", "refuted"),
         // The eigenvalue of greatest modulus is then negative.
         (&signed, " at {}: 3.06 < R0(E) < 3.07", "proved"),
         (&signed, " at {}: R0(E) <= 3", "refuted"),
@@ -144,6 +155,8 @@ fn claims_compare_an_r0_that_has_no_closed_form() {
     let check = |claim: &str| run_with(&["check", "-"], format!("{THREE_GROUPS}claim \"c\"{claim}"));
     assert!(check(" at {}: R0(E) ~ 2.5").stdout.contains("R0(E) ~ 2.5 is false: the value is 1.7071"));
     check(": 1/(R0(E) - 1) > 0").fails(2, "`R0(E)` has no closed form, and cannot be used in this way");
+    check(": if(a > b, R0(E), -1) > 0").fails(2, "cannot be used in this way");
+    check(": diff(positive_roots(w - R0(E) + 1, w), a) == 0").fails(2, "changes by jumps");
     check(": lyapunov(E, x + R0(E)*y)").fails(2, "cannot be used in this way");
     check(" at {}: some(E: R0(E) ~ 1.7)").fails(2, "cannot be quoted");
 }

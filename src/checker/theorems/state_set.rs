@@ -172,7 +172,10 @@ impl<'a> StateSet<'a> {
             Node::Pow(base, exponent) => match exponent.as_i32() {
                 Some(whole) => whole >= 0 || self.shows(base, Signs::NON_ZERO),
                 None => {
-                    let gentle = || !has_states(self.model(), exponent) && self.shows(base, Signs::NON_NEGATIVE);
+                    // A base that is zero must not turn negative nearby, even outside this set.
+                    let gentle = || {
+                        !has_states(self.model(), exponent) && self.premises.domain().shows(base, Signs::NON_NEGATIVE)
+                    };
                     positive(base) || gentle() && self.shows(&(exponent - Expr::one()), Signs::NON_NEGATIVE)
                 }
             },

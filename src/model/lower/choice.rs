@@ -7,7 +7,10 @@ use crate::syntax::{Term, TermKind};
 impl<'a> Lowering<'a> {
     pub(super) fn choice(&mut self, arguments: &'a [Term], locals: &Locals) -> Lowered<Expr> {
         let (test, values) = (self.truth(&arguments[0], locals), self.exprs(&arguments[1..], locals));
-        Ok(Expr::call(Function::If, [vec![test?], values?].concat()))
+        let operands = [vec![test?], values?].concat();
+        // The matrix of an R0 without a closed form would need values even where its branch is not taken.
+        self.check_radii(&operands, arguments[0].span)?;
+        Ok(Expr::call(Function::If, operands))
     }
 
     /// 1 where the condition holds, and 0 elsewhere.

@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A `forall` can take a state out of its domain.
-    fn signs_anywhere(&self, var: Var) -> Signs {
+    pub(super) fn signs_anywhere(&self, var: Var) -> Signs {
         if self.rebound.contains(&var) { Signs::ANY } else { self.model.signs_of(var) }
     }
 
@@ -72,6 +72,9 @@ impl<'a> Lowering<'a> {
         let changes = |var: &Var| {
             let depends = |inner: Var| match self.model.symbol(inner).role {
                 Role::Count { .. } | Role::Coordinate { .. } => self.model.parameters().any(|one| moves(self, one)),
+                _ if self.model.radii.iter().any(|radius| radius.var == inner) => {
+                    self.model.parameters().any(|one| moves(self, one))
+                }
                 _ => moves(self, inner),
             };
             matches!(self.model.symbol(*var).role, Role::Count { .. } | Role::PositiveRoots { .. })

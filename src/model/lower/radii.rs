@@ -34,7 +34,7 @@ impl Lowering<'_> {
         let signs_of = |operand: &Expr| {
             operand.fold(|part, of| match slopes.contains(part) {
                 true => Signs::POSITIVE,
-                false => part.signs_from(of, &|var| self.model.signs_of(var)),
+                false => part.signs_from(of, &|var| self.signs_anywhere(var)),
             })
         };
         let mut needs: Vec<Expr> =
@@ -126,7 +126,7 @@ impl Lowering<'_> {
             }
         });
         let slope = value.diff(radius.var);
-        let direction = slope.evident_signs(&|var| self.model.signs_of(var));
+        let direction = slope.evident_signs(&|var| self.signs_anywhere(var));
         let model = &mut self.model;
         let mut fresh = || model.add_symbol(model.symbol(radius.var).written.clone(), Role::Bound, Signs::ANY);
         if is_linear.is_some() && [Signs::POSITIVE, Signs::NEGATIVE].contains(&direction) {
