@@ -71,7 +71,7 @@ pub fn implied(
 
 impl DiagonalBlock<'_> {
     fn stable(&self, truth: bool) -> SignFormula {
-        let by_minors = (self.cooperates && (!truth || self.entries.len() > 3)).then(|| {
+        let by_minors = self.cooperates.then(|| {
             let positive = self.minors_have(Signs::POSITIVE, Signs::POSITIVE);
             self.if_metzler(if truth { positive } else { positive.negated() })
         });
@@ -83,7 +83,7 @@ impl DiagonalBlock<'_> {
     }
 
     fn unstable(&self, truth: bool) -> SignFormula {
-        let by_minors = (self.cooperates && self.entries.len() > 3).then(|| {
+        let by_minors = self.cooperates.then(|| {
             self.if_metzler(match truth {
                 true => self.minors_have(Signs::POSITIVE, Signs::NON_NEGATIVE).negated(),
                 false => self.minors_have(Signs::NON_NEGATIVE, Signs::NON_NEGATIVE),
