@@ -13,7 +13,13 @@ type Edge = ([usize; 2], bool);
 /// The zero curves within the unit square. A pole or a jump also changes the sign, but is left out.
 pub fn zero_curves(function: impl Fn([f64; 2]) -> f64) -> Vec<Vec<[f64; 2]>> {
     // The grid stays just inside the square, where a factor such as x does not yet hide the others' signs.
-    let place = |corner: [usize; 2]| corner.map(|index| (index as f64 / CELLS as f64).clamp(1e-9, 1.0 - 1e-9));
+    // Its inner lines keep off the round numbers: along a zero curve the signs are those of rounding errors.
+    let line = |index: usize, shift: f64| match index {
+        0 => 1e-9,
+        CELLS => 1.0 - 1e-9,
+        _ => (index as f64 + shift) / CELLS as f64,
+    };
+    let place = |[i, j]: [usize; 2]| [line(i, 0.137_035_9), line(j, -0.161_803_4)];
     let grid: Vec<Vec<f64>> = (0..=CELLS).map(|i| (0..=CELLS).map(|j| function(place([i, j]))).collect()).collect();
     let crossing = |([i, j], upright): Edge| {
         let far = [i + usize::from(!upright), j + usize::from(upright)];
@@ -64,6 +70,12 @@ mod tests {
         let curves = zero_curves(|[x, y]| (x - 0.5).powi(2) + (y - 0.5).powi(2) - 0.1);
         assert_eq!((curves.len(), curves[0].first()), (1, curves[0].last()));
         assert!(curves[0].iter().all(|[x, y]| ((x - 0.5).powi(2) + (y - 0.5).powi(2) - 0.1).abs() < 1e-5));
+    }
+
+    #[test]
+    fn a_line_at_a_round_value_has_no_gap() {
+        let curves = zero_curves(|[x, y]| 0.5 * (4.0 * x - 1.0) * y - 0.4 * y);
+        assert!(curves.len() == 1 && curves[0].len() == CELLS + 1, "{} curves", curves.len());
     }
 
     #[test]
