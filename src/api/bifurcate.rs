@@ -5,7 +5,9 @@ use super::runner::Job;
 use super::text::shown_as_document;
 use super::values::{VariedRange, require_parameters, require_state, variable, vary};
 use super::{Error, ErrorKind, Figure, Model, Runner, Stage, ValueRange};
-use crate::analysis::bifurcation::{BifurcationKind, Criticality, Diagram, SpecialKind, TwoParameterDiagram};
+use crate::analysis::bifurcation::{
+    BifurcationKind, Criticality, Diagram, MAX_CYCLE_STATES, SpecialKind, TwoParameterDiagram,
+};
 use crate::analysis::equilibria::Stability;
 use crate::model;
 use crate::report::{Document, figures, rows, sections};
@@ -16,7 +18,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BifurcateOptions {
-    /// Do not follow the cycles that are born at Hopf points.
+    /// Do not follow cycles. A forced model has nothing else to follow, so there it has no effect.
     pub no_cycles: bool,
 }
 
@@ -116,7 +118,12 @@ impl Runner {
     ) -> Result<BifurcationDiagram, Error> {
         let (mut model, range, options) = (model.inner.clone(), range.clone(), options.clone());
         self.run(move |job| {
-            let VariedRange { var, ends, .. } = followed(job, Arc::make_mut(&mut model), &[range])?.remove(0);
+            let VariedRange { var, ends, .. } = followed(job, Arc::make_mut(&mut model), &[range], true)?.remove(0);
+            if !model.is_autonomous() {
+                job.begin(Stage::FollowingCycles, None);
+                let diagram = Diagram::forced(&model, &model.values, var, ends).or_fail(ErrorKind::NotApplicable)?;
+                return Ok(BifurcationDiagram { diagram, model });
+            }
             job.begin(Stage::FollowingEquilibria, None);
             let mut diagram = Diagram::new(&model, &model.values, var, ends.clone()).or_fail(ErrorKind::Computation)?;
             if !options.no_cycles {
@@ -131,7 +138,7 @@ impl Runner {
     pub fn bifurcation_map(&self, model: &Model, ranges: &[ValueRange; 2]) -> Result<BifurcationMap, Error> {
         let (mut model, ranges) = (model.inner.clone(), ranges.clone());
         self.run(move |job| {
-            let ranges = followed(job, Arc::make_mut(&mut model), &ranges)?;
+            let ranges = followed(job, Arc::make_mut(&mut model), &ranges, false)?;
             let axes = [0, 1].map(|axis| (ranges[axis].var, ranges[axis].ends.clone()));
             job.begin(Stage::FollowingBifurcations, Some(TwoParameterDiagram::STEPS));
             let diagram = TwoParameterDiagram::new(&model, &model.values, axes, &|| job.advance(1));
@@ -140,9 +147,24 @@ impl Runner {
     }
 }
 
-/// Checks that equilibria can be followed over these ranges, and widens the model's signs to hold them.
-pub(super) fn followed(job: &Job, model: &mut model::Model, ranges: &[ValueRange]) -> Result<Vec<VariedRange>, Error> {
-    model.require_solvable("bifurcations").or_fail(ErrorKind::NotApplicable)?;
+/// Checks that solutions can be followed over these ranges, and widens the model's signs to hold them.
+pub(super) fn followed(
+    job: &Job,
+    model: &mut model::Model,
+    ranges: &[ValueRange],
+    takes_forcing: bool,
+) -> Result<Vec<VariedRange>, Error> {
+    model.drop_idle_forcing(&ranges.iter().filter_map(|range| variable(model, range.name()).ok()).collect::<Vec<_>>());
+    if model.is_autonomous() || !takes_forcing {
+        let what = if ranges.len() == 2 { "diagrams in two parameters" } else { "bifurcations" };
+        model.require_solvable(what).or_fail(ErrorKind::NotApplicable)?;
+    } else if model.dimension() > MAX_CYCLE_STATES {
+        let size = model.dimension();
+        let fault = format!(
+            "the model has {size} states, and the limit for a forced one is {MAX_CYCLE_STATES}; `sweep` applies"
+        );
+        return Err(ErrorKind::NotApplicable.saying(fault));
+    }
     let ranges = vary(job, model, ranges)?;
     for range in &ranges {
         let name = model.name(range.var);
@@ -180,6 +202,21 @@ impl BifurcationDiagram {
         points.collect()
     }
 
+    /// The ends of branches of cycles at a homoclinic orbit, a heteroclinic cycle or a saddle-node, each with its first
+    /// equilibrium.
+    pub fn global_bifurcations(&self) -> Vec<BifurcationPoint> {
+        let limits =
+            self.diagram.cycles.iter().flat_map(|branch| &branch.points).filter_map(|cycle| cycle.limit.as_ref());
+        let points = limits.map(|limit| BifurcationPoint {
+            kind: limit.kind,
+            value: limit.value,
+            on: limit.on[0].to_string(),
+            point: limit.points[0].values().collect(),
+            criticality: None,
+        });
+        points.collect()
+    }
+
     /// The branches of equilibria.
     pub fn branches(&self) -> Vec<EquilibriumBranch> {
         let branches = self.diagram.branches.iter().map(|branch| EquilibriumBranch {
@@ -190,7 +227,7 @@ impl BifurcationDiagram {
         branches.collect()
     }
 
-    /// Each branch of cycles, in order from the Hopf point at which it is born.
+    /// Each branch of cycles, in order from the Hopf point or the period doubling at which it is born, if there is one.
     pub fn cycles(&self) -> Vec<Vec<PeriodicOrbit>> {
         let branches = self.diagram.cycles.iter().map(|branch| {
             let orbits = branch.points.iter().map(|cycle| PeriodicOrbit {
@@ -205,9 +242,9 @@ impl BifurcationDiagram {
         branches.collect()
     }
 
-    /// The branches of equilibria, as the program's CSV.
+    /// The branches of equilibria, or of a forced model's periodic solutions, as the program's CSV.
     pub fn to_csv(&self) -> String {
-        rows::branches(&self.diagram)
+        if self.diagram.forced { rows::cycles(&self.diagram) } else { rows::branches(&self.diagram) }
     }
 
     /// One state against the parameter.

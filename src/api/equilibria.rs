@@ -39,8 +39,9 @@ pub struct EquilibriumPoint {
 impl Runner {
     /// Every equilibrium at the model's values, with its eigenvalues.
     pub fn equilibria(&self, model: &Model, options: &EquilibriaOptions) -> Result<Equilibria, Error> {
-        let (model, all) = (model.inner.clone(), options.all);
+        let (mut model, all) = (model.inner.clone(), options.all);
         self.run(move |job| {
+            std::sync::Arc::make_mut(&mut model).drop_idle_forcing(&[]);
             model.require_solvable("equilibria").or_fail(ErrorKind::NotApplicable)?;
             require_parameters(&model, &[])?;
             job.begin(Stage::Solving, None);

@@ -14,7 +14,7 @@ pub struct Tolerances {
     /// The relative error allowed in a step. It is `1e-9` by default.
     pub relative: f64,
     /// The absolute error allowed in a step. By default there is none for a state that cannot go negative, and it is a
-    /// thousandth of `relative` for any other.
+    /// thousandth of `relative` for any other, times that state's largest size if that is below 1.
     pub absolute: Option<f64>,
     /// The most steps that a solution may take. The default depends on the command and on the size of the model.
     pub max_steps: Option<u64>,
@@ -55,10 +55,18 @@ pub enum SolutionOutcome {
     Chaos {
         /// The largest Lyapunov exponent.
         exponent: f64,
+        /// Its standard error.
+        error: f64,
         /// The least value of each state on the attractor.
         min: Vec<f64>,
         /// The greatest.
         max: Vec<f64>,
+    },
+    /// It tends to a heteroclinic cycle: it visits some saddles in turn, and stays ever longer at each.
+    #[non_exhaustive]
+    Heteroclinic {
+        /// In the order in which they are visited.
+        saddles: Vec<Vec<f64>>,
     },
     /// It grows without bound.
     #[non_exhaustive]
@@ -111,9 +119,10 @@ impl SolutionOutcome {
         match fate {
             Fate::Equilibrium { point, .. } => SolutionOutcome::Equilibrium { point },
             Fate::Cycle { period, extent, .. } => SolutionOutcome::Cycle { period, min: extent.low, max: extent.high },
-            Fate::Chaos { exponent, extent, .. } => {
-                SolutionOutcome::Chaos { exponent, min: extent.low, max: extent.high }
+            Fate::Chaos { exponent, error, extent } => {
+                SolutionOutcome::Chaos { exponent, error, min: extent.low, max: extent.high }
             }
+            Fate::Heteroclinic { saddles } => SolutionOutcome::Heteroclinic { saddles },
             Fate::Unbounded { state, .. } => SolutionOutcome::Unbounded { state },
             Fate::Undecided { .. } => SolutionOutcome::Undecided,
         }

@@ -90,6 +90,7 @@ impl PhasePortrait {
 /// Widens the model's signs to hold the ranges and the starts.
 fn request(job: &Job, model: &mut model::Model, options: &PhaseOptions) -> Result<Request, Error> {
     require_parameters(model, &[])?;
+    model.drop_idle_forcing(&[]);
     if options.axes.len() > 3 {
         return Err(ErrorKind::InvalidOption.saying("a phase portrait has at most three axes"));
     }

@@ -79,6 +79,16 @@ pub enum Warning {
         /// How many more.
         count: usize,
     },
+    /// The formula of the forcing could not be searched for narrow pulses.
+    #[error(
+        "from t = {} the forcing cannot be bounded between steps, so a pulse much shorter than a thousandth of the run \
+         may be missed",
+        significant(*time, 4)
+    )]
+    UnseenForcing {
+        /// When the search first failed.
+        time: f64,
+    },
     /// The Lyapunov spectrum was asked for, and the solution has none.
     #[error("no Lyapunov spectrum: it needs a bounded solution, forwards in time, of rates that do not jump")]
     NoSpectrum,

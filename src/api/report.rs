@@ -49,7 +49,7 @@ impl Runner {
             for range in options.ranges {
                 // A range may widen a parameter's signs, which must not change what the claims say.
                 let mut widened = (*model.inner).clone();
-                let range = followed(job, &mut widened, &[range])?.remove(0);
+                let range = followed(job, &mut widened, &[range], false)?.remove(0);
                 diagrams.push(DiagramRequest { model: widened, parameter: range.var, range: range.ends });
             }
             job.begin(Stage::Reporting, None);

@@ -10,7 +10,7 @@ use super::{
 use crate::analysis::dynamics::{EvenGrid, Simulation, VectorField};
 use crate::analysis::portrait::TimeSeries;
 use crate::model;
-use crate::numeric::{Ending, Fate, Settings, StepFailure};
+use crate::numeric::{Ending, Exponent, Fate, Settings, StepFailure};
 use crate::report::figures;
 use crate::report::rows::SolutionTable;
 use crate::report::sections::simulations;
@@ -74,7 +74,7 @@ struct InitialValueProblem<'a> {
 }
 
 /// An ending, and its Lyapunov spectrum.
-type Limit = (Ending, Option<Vec<f64>>);
+type Limit = (Ending, Option<Vec<Exponent>>);
 
 impl Runner {
     /// Integrates from the model's starting point. A solution that cannot be followed to the end is an error.
@@ -177,13 +177,14 @@ impl<'a> InitialValueProblem<'a> {
         if let count @ 1.. = simulation.departures.len().saturating_sub(MAX_DEPARTURES) {
             job.warn(Warning::MoreBelowZero { count });
         }
+        simulation.blind_from().into_iter().for_each(|time| job.warn(Warning::UnseenForcing { time }));
         failure.map_or(Ok(()), |failure| Err(simulations::failure(self.model, simulation, failure)))
     }
 
     fn limit(&self, job: &Job, simulation: &Simulation) -> Option<Limit> {
-        let ending = if self.options.rows_only { None } else { simulation.ending() };
-        let wants_spectrum = |ending: &&Ending| self.options.lyapunov || matches!(ending.fate, Fate::Chaos { .. });
-        let spectrum = ending.as_ref().filter(wants_spectrum).and_then(|ending| simulation.spectrum(ending));
+        let mut ending = if self.options.rows_only { None } else { simulation.ending() };
+        let wants_spectrum = |ending: &&mut Ending| self.options.lyapunov || matches!(ending.fate, Fate::Chaos { .. });
+        let spectrum = ending.as_mut().filter(wants_spectrum).and_then(|ending| simulation.spectrum(ending));
         if self.options.lyapunov && spectrum.is_none() {
             job.warn(Warning::NoSpectrum);
         }
@@ -192,6 +193,7 @@ impl<'a> InitialValueProblem<'a> {
 
     fn long_run(&self, (ending, spectrum): Limit) -> LongRun {
         let sentence = simulations::long_run(self.model, &ending, spectrum.as_deref()).plain();
+        let spectrum = spectrum.map(|all| all.iter().map(|exponent| exponent.value).collect());
         LongRun { outcome: SolutionOutcome::of(ending.fate), spectrum, sentence }
     }
 }

@@ -33,6 +33,9 @@ pub struct SweepOptions {
     pub shard: Option<Shard>,
     /// Also draw the result. Over two ranges it is a map of outcomes, and its options must be the default.
     pub figure: Option<FigureOptions>,
+    /// Make that figure an orbit diagram: every maximum on the attractor or, under periodic forcing, the state once in
+    /// each period. It takes one range, and by default shows the first state.
+    pub orbit_diagram: bool,
 }
 
 /// One of several equal parts of a grid, whose rows, joined in order, are the whole. It parses from `2/8`.
@@ -153,14 +156,19 @@ impl SweepPlan {
         let fault = match (ranges.len(), &options.figure) {
             (0 | 3.., _) => Some("a sweep has one range or two"),
             (_, Some(_)) if options.shard.is_some() => Some("a figure needs the whole grid, and a shard is a part"),
+            (2, _) if options.orbit_diagram => Some("an orbit diagram has one range"),
+            (_, None) if options.orbit_diagram => Some("an orbit diagram is a figure, and none was asked for"),
             (2, Some(figure)) if !figure.states.is_empty() || figure.logarithmic => {
                 Some("a map over two ranges shows outcomes, so --show and --log do not apply")
             }
             _ => None,
         };
         fault.map_or(Ok(()), Err).or_fail(ErrorKind::InvalidOption)?;
-        let figure =
+        let mut figure =
             options.figure.as_ref().map(|it| it.shown(&model).map(|shown| (shown, it.logarithmic))).transpose()?;
+        if options.orbit_diagram && options.figure.as_ref().is_some_and(|it| it.states.is_empty()) {
+            figure.iter_mut().for_each(|(shown, _)| shown.truncate(1));
+        }
         let ranges = vary(job, &mut model, ranges)?;
         let swept: Vec<Var> = ranges.iter().map(|range| range.var).collect();
         require_parameters(&model, &swept)?;
@@ -170,7 +178,8 @@ impl SweepPlan {
         }
         let end = options.end.map(|end| checked_end(model.run.start_time, end)).transpose()?;
         let (axes, settings) = (ranges.iter().map(axis).collect(), options.tolerances.settings(MAX_STEPS)?);
-        let sweep = Sweep::new(&model, &model.values, axes, end, settings).or_fail(ErrorKind::MissingValue)?;
+        let mut sweep = Sweep::new(&model, &model.values, axes, end, settings).or_fail(ErrorKind::MissingValue)?;
+        sweep.with_marks = options.orbit_diagram;
         Ok(SweepPlan { model, sweep, shard: options.shard.unwrap_or(Shard { part: 1, parts: 1 }), figure })
     }
 
@@ -181,8 +190,7 @@ impl SweepPlan {
     /// Writes the rows if there is a table, and else gives the points to `keep`.
     fn run(&self, job: &Job, table: Option<&SweepTable>, keep: &mut dyn FnMut(Vec<GridPoint>)) -> Option<Figure> {
         job.begin(Stage::Sweeping, Some(self.points().len()));
-        let mut plot =
-            self.figure.clone().map(|(shown, log)| (SweepPlot::new(&self.model, &self.sweep.axes, shown), log));
+        let mut plot = self.figure.clone().map(|(shown, log)| (SweepPlot::new(&self.model, &self.sweep, shown), log));
         // Each batch is put into words, and freed if it can be, by the thread that made it.
         let prepare = |first: usize, batch: Vec<GridPoint>| {
             let text = table.map(|table| table.rows(first, &batch));

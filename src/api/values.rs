@@ -84,6 +84,10 @@ impl ValueRange {
         format!("{name}={low:?}..{high:?}{}", points.map_or(String::new(), |points| format!(":{points}"))).parse()
     }
 
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
     fn read(text: &str) -> Result<ValueRange, String> {
         const FORM: &str = "a range is written `name=low..high`, or `name=low..high:points`";
         let cleaned = clean(text);

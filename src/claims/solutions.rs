@@ -118,8 +118,9 @@ impl<'a> SolutionTests<'a> {
                     },
                     Behaviour::Fails { disproof, solution } => {
                         let start = solution.as_ref().map(|solution| solution.start.clone());
-                        let observation =
-                            solution.map(Observation::Breaks).or(disproof.clone().map(Observation::Disproved))?;
+                        let observation = solution
+                            .map(|it| Observation::Breaks(*it))
+                            .or(disproof.clone().map(Observation::Disproved))?;
                         TestResult { start, argument: disproof, ..plain(Some(false), observation) }
                     }
                     Behaviour::Unrefuted { starts } => plain(Some(true), Observation::BorneOut { starts }),

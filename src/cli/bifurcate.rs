@@ -27,7 +27,7 @@ pub struct BifurcateArgs {
     /// Write the branches, or the curves, as CSV
     #[arg(long, conflicts_with = "json")]
     csv: bool,
-    /// Do not follow the cycles that are born at Hopf points
+    /// Follow only the equilibria
     #[arg(long)]
     no_cycles: bool,
     #[command(flatten)]

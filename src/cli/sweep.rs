@@ -12,6 +12,7 @@ Examples:
   nullcline sweep model.ode K=1..4:300 > fates.csv          where the solution goes, for each K
   nullcline sweep model.ode x=0..2:200 y=0..2:200           basins of attraction
   nullcline sweep model.ode K=1..4:300 --to 2000            the state at t = 2000
+  nullcline sweep model.ode K=1..4:300 --orbit --plot o.svg the orbit diagram, for a route to chaos
   nullcline sweep model.ode K=1..4:300 --shard 2/8 > 2.csv  the second eighth; the parts join end to end";
 
 #[derive(clap::Args)]
@@ -35,6 +36,9 @@ pub struct SweepArgs {
     json: bool,
     #[command(flatten)]
     plot: PlotOptions,
+    /// Draw an orbit diagram: every maximum, or under periodic forcing the state once a period
+    #[arg(long, requires = "plot")]
+    orbit: bool,
 }
 
 impl SweepArgs {
@@ -46,6 +50,7 @@ impl SweepArgs {
             tolerances: self.tolerances.tolerances(),
             shard: self.shard,
             figure: plot_file.as_ref().map(|_| self.plot.figure()),
+            orbit_diagram: self.orbit,
         };
         let (meter, mut out) = (Meter::new(), RowOutput::new(plot_file.is_some()));
         let write = &mut |rows: &str| meter.aside(|| out.write(rows));

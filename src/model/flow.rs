@@ -16,6 +16,27 @@ impl Model {
         !self.rates.iter().any(|rate| rate.uses(time))
     }
 
+    /// Drops the terms in the time that vanish at the model's values, as `season*cos(t)` does at `season = 0`. The model
+    /// then holds only at those values, and for any values of the `varied` parameters.
+    pub fn drop_idle_forcing(&mut self, varied: &[Var]) {
+        let (time, mut values) = (self.time(), self.values.clone());
+        values.0.iter_mut().enumerate().filter(|(at, _)| varied.contains(&Var::at(*at))).for_each(|(_, it)| *it = None);
+        // Each node goes with its value at those values, and whether it uses the time as it is written and there.
+        let step = |expr: &Expr, of: &[(Expr, Expr, [bool; 2])]| {
+            let (written, pinned): (Vec<Expr>, Vec<Expr>) = of.iter().map(|it| (it.0.clone(), it.1.clone())).unzip();
+            let pinned = if of.is_empty() { self.pin(expr, &values) } else { expr.with_children(&pinned) };
+            let pinned = if pinned.vanishes() { Expr::zero() } else { pinned };
+            let uses = |which: usize| expr.as_var() == Some(time) || of.iter().any(|it| it.2[which]);
+            match [uses(0), uses(1) && pinned.uses(time)] {
+                [true, false] => (pinned.clone(), pinned, [false; 2]),
+                uses => (expr.with_children(&written), pinned, uses),
+            }
+        };
+        if !self.is_autonomous() {
+            self.rates = self.rates.iter().map(|rate| rate.fold(step).0).collect();
+        }
+    }
+
     /// Fails if the equations use the time. `what` is plural: "equilibria", "claims".
     pub fn require_autonomous(&self, what: &str) -> Result<(), String> {
         let problem = || format!("the equations use the time `t`, and {what} need a model that does not; {OTHERS}");

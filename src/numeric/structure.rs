@@ -1,13 +1,20 @@
 //! What the form of the equations shows: states that cannot go negative, faces that solutions cannot
 //! leave, and the times at which a rate jumps.
 
-use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, number, postorder};
+use super::cancellation::SmallCall;
+use crate::algebra::real::Bounds;
+use crate::algebra::{Expr, Function, Node, Rat, Signs, Var, budget, number, postorder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The signs that one operation can give, where it is defined.
 fn operation_signs(expr: &Expr, operands: &[Signs], of_var: &impl Fn(Var) -> Signs) -> Signs {
     use Function::*;
     match (expr.node(), operands) {
+        _ if let Some(call) = SmallCall::of(expr) => {
+            let argument = signs(call.argument, of_var);
+            if call.is_reflected { -argument } else { argument }
+        }
+        (Node::Call(Sin | Tan | Asin | Atanh, _), &[Signs::ZERO]) => Signs::ZERO,
         (Node::Number(value), _) => Signs::of(number::sign(value)),
         (Node::Var(var), _) => of_var(*var),
         (Node::Neg(_), &[a]) => -a,
@@ -40,13 +47,14 @@ fn signs(expr: &Expr, of_var: &impl Fn(Var) -> Signs) -> Signs {
 }
 
 /// The largest set among the candidates that the flow holds within `kept`, which is zero or non-negative:
-/// while all members are within it, so is each one's rate where that member is zero.
+/// while all members are within it, so is each one's rate where that member is zero. Some parameters have ranges.
 pub(super) fn held_states(
     rates: &[Expr],
     states: &[Var],
     mut members: Vec<bool>,
     kept: Signs,
     of_others: impl Fn(Var) -> Signs,
+    ranges: &[(Var, [f64; 2])],
 ) -> Vec<bool> {
     let places: FxHashMap<Var, usize> = states.iter().copied().zip(0..).collect();
     let mut readers = vec![Vec::new(); states.len()];
@@ -63,13 +71,43 @@ pub(super) fn held_states(
             Some(_) => Signs::ANY,
             None => of_others(var),
         };
-        if !signs(&rates[state], &of_var).within(kept) {
+        if !signs(&rates[state], &of_var).within(kept)
+            && (kept == Signs::ZERO || !closer_signs(&rates[state], &of_var, ranges).within(kept))
+        {
             members[state] = false;
             let affected = readers[state].iter().filter(|&&reader| members[reader]);
             pending.extend(affected.filter(|&&reader| !std::mem::replace(&mut queued[reader], true)));
         }
     }
     members
+}
+
+/// With more work: `1 + 0.3*cos(t)` shows its sign by its bounds, and `1 - 0.9*y/(k + y)` over one denominator.
+fn closer_signs(rate: &Expr, of_var: &impl Fn(Var) -> Signs, ranges: &[(Var, [f64; 2])]) -> Signs {
+    const MAX_NODES: usize = 200;
+    const MAX_WORK: u64 = 5000;
+    let is_quotient = |part: &&Expr| matches!(part.node(), Node::Div(_, by) if by.as_number().is_none());
+    let step = |expr: &Expr, of: &[(Signs, Bounds)]| {
+        let (operands, enclosures): (Vec<Signs>, Vec<Bounds>) = of.iter().copied().unzip();
+        let signs = operation_signs(expr, &operands, of_var);
+        let bounds = match ranges.iter().find(|range| expr.as_var() == Some(range.0)) {
+            Some(&(_, [low, high])) => Bounds::new(low, high),
+            None => Bounds::of_node(expr.node(), &enclosures).map_or(Bounds::ALL, |(bounds, _)| bounds),
+        };
+        let signs = match expr.node() {
+            _ if signs != Signs::ANY => signs,
+            _ if bounds.low >= 0.0 => Signs::NON_NEGATIVE,
+            _ if bounds.high <= 0.0 => Signs::NON_POSITIVE,
+            Node::Sub(..) if expr.size() <= MAX_NODES && postorder([expr]).iter().any(is_quotient) => {
+                let expanded = budget::limited(MAX_WORK, || Some(expr.to_frac().ok()?.evident_signs(of_var)));
+                expanded.flatten().unwrap_or(signs)
+            }
+            _ => signs,
+        };
+        let low = if signs.meets(Signs::NEGATIVE) { bounds.low } else { bounds.low.max(0.0) };
+        (signs, Bounds::new(low, if signs.meets(Signs::POSITIVE) { bounds.high } else { bounds.high.min(0.0) }))
+    };
+    rate.fold(step).0
 }
 
 /// The bases of roots and powers that are evidently non-negative.
@@ -87,9 +125,21 @@ pub(super) fn non_negative_bases(rates: &[Expr], of_var: impl Fn(Var) -> Signs) 
     bases
 }
 
-/// The rate divided by its state, if the state is a factor of every term.
+/// The rate divided by its state, if every term vanishes in proportion to that state.
 pub(super) fn per_capita(rate: &Expr, state: Var) -> Option<Expr> {
+    use Function::*;
+    // `f(u)/u` has its limit to the last bit long before `u` is this small, and so is never `0/0`.
+    let ratio = |argument: &Expr, function: &dyn Fn(&Expr) -> Expr| {
+        let argument = argument + Expr::number(number::ratio(1, number::Int::from(10).pow(100)));
+        function(&argument) / argument
+    };
     rate.fold(|expr, quotients: &[Option<Expr>]| match (expr.node(), quotients) {
+        _ if let Some(call) = SmallCall::of(expr) => {
+            Some(per_capita(call.argument, state)? * ratio(call.argument, &|argument| call.at(argument)))
+        }
+        (Node::Call(function @ (Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh | Erf), operands), [Some(a)]) => {
+            Some(a * ratio(&operands[0], &|argument| argument.apply(*function)))
+        }
         (Node::Var(var), _) if *var == state => Some(Expr::one()),
         (Node::Neg(_), [Some(a)]) => Some(-a),
         (Node::Add(..), [Some(a), Some(b)]) => Some(a + b),
@@ -100,6 +150,17 @@ pub(super) fn per_capita(rate: &Expr, state: Var) -> Option<Expr> {
             Some(a * base.pow(&(exponent - Expr::one())))
         }
         _ => None,
+    })
+}
+
+/// Whether a state could reach zero in finite time under this rate, or be raised from it all at once.
+pub(super) fn is_abrupt(rate: &Expr) -> bool {
+    postorder([rate]).into_iter().any(|expr| match expr.node() {
+        Node::Pow(_, exponent) => exponent.as_i32().is_none(),
+        Node::Call(function, _) => {
+            function.jumps() || matches!(function, Function::Sqrt | Function::Min | Function::Max)
+        }
+        _ => false,
     })
 }
 

@@ -3,18 +3,19 @@
 //! A system keeps its compiled step and its variational equations, which are made from it, so this file,
 //! `variational.rs` and those of `integrate/` import each other.
 
+use super::cancellation::without_cancellation;
 use super::compile::{CompileHints, Kernel, Program, lower};
+use super::forcing::{Pulses, forcing_period};
+use super::logarithms::LogarithmicChart;
+use super::surfaces::Surfaces;
 use super::{Tape, Variational, integrate, structure};
-use crate::algebra::{Expr, Function, Signs, Var, number, postorder};
-use rustc_hash::FxHashMap;
+use crate::algebra::{Expr, Signs, Var, postorder};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::sync::OnceLock;
 
 /// Above this many node visits, the Jacobian is taken by differences instead of symbolically.
 const MAX_DIFFERENTIATION_WORK: usize = 2_000_000;
-
-/// The logarithm that stands for a state that is exactly zero.
-pub(super) const LOG_OF_ZERO: f64 = -1e300;
 
 #[derive(Clone)]
 pub struct Equations {
@@ -41,19 +42,37 @@ pub(super) enum ZeroBarrier {
 pub struct OdeSystem {
     pub(super) equations: Equations,
     pub(super) floors: Vec<ZeroBarrier>,
+    /// The states that are the logarithms of another system's. It is empty if there are none.
+    pub(super) logarithms: Vec<bool>,
     /// The rates, of the states, time and the parameters in that order; so are the inputs of each kernel here.
     pub(super) program: Program,
     pub(super) cost: usize,
     pub(super) rates: Kernel,
     pub(super) jumps_with_state: bool,
     pub(super) switches: Option<Tape>,
+    pub(super) pulses: Option<Pulses>,
     autonomous: bool,
     lowering: CompileHints,
     derivatives: OnceLock<Option<JacobianEntries>>,
     step: OnceLock<Option<Kernel>>,
-    logarithmic: OnceLock<Box<OdeSystem>>,
+    populations: OnceLock<Vec<bool>>,
+    charts: OnceLock<Box<ChartList>>,
+    sliding: OnceLock<Option<SlidingFlows>>,
     monodromy: OnceLock<Box<Variational>>,
     tangent: OnceLock<Box<Variational>>,
+}
+
+/// The logarithmic forms that have been asked for so far.
+struct ChartList {
+    chosen: Vec<bool>,
+    system: OdeSystem,
+    next: OnceLock<Box<ChartList>>,
+}
+
+struct SlidingFlows {
+    surfaces: Surfaces,
+    heights: Tape,
+    flows: Vec<OnceLock<(Tape, OdeSystem)>>,
 }
 
 /// The entries of the Jacobian that are not identically zero; column `n` is the derivative by time.
@@ -75,10 +94,31 @@ impl Equations {
 
 impl OdeSystem {
     pub fn new(equations: Equations) -> OdeSystem {
+        OdeSystem::within(equations, &[])
+    }
+
+    /// Some of the parameters will keep to these ranges.
+    pub fn within(mut equations: Equations, ranges: &[(Var, [f64; 2])]) -> OdeSystem {
+        let states: FxHashSet<Var> = equations.states.iter().copied().collect();
+        equations.rates.iter_mut().for_each(|rate| *rate = without_cancellation(rate, &|var| states.contains(&var)));
+        OdeSystem::compiled(equations, Vec::new(), ranges)
+    }
+
+    pub(super) fn as_written(equations: Equations, logarithms: Vec<bool>) -> OdeSystem {
+        OdeSystem::compiled(equations, logarithms, &[])
+    }
+
+    fn compiled(equations: Equations, logarithms: Vec<bool>, ranges: &[(Var, [f64; 2])]) -> OdeSystem {
         let Equations { rates, states, time, .. } = &equations;
         let candidates = states.iter().map(|&state| equations.signs_of(state).within(Signs::NON_NEGATIVE)).collect();
-        let held =
-            structure::held_states(rates, states, candidates, Signs::NON_NEGATIVE, |var| equations.signs_of(var));
+        let held = structure::held_states(
+            rates,
+            states,
+            candidates,
+            Signs::NON_NEGATIVE,
+            |var| equations.signs_of(var),
+            ranges,
+        );
         let floor = |i: usize| match held[i] {
             false => ZeroBarrier::None,
             true if structure::per_capita(&rates[i], states[i]).is_some() => ZeroBarrier::Factor,
@@ -102,13 +142,19 @@ impl OdeSystem {
             switches: switches
                 .filter(|switches| !switches.is_empty())
                 .map(|switches| Tape::new(&switches, &equations.inputs()[states.len()..])),
+            pulses: (!autonomous)
+                .then(|| Pulses::new(rates, *time, &equations.inputs(), &|var| held.contains_key(&var)))
+                .flatten(),
+            logarithms,
             autonomous,
             cost: program.cost(),
             program,
             lowering,
             derivatives: OnceLock::new(),
             step: OnceLock::new(),
-            logarithmic: OnceLock::new(),
+            populations: OnceLock::new(),
+            charts: OnceLock::new(),
+            sliding: OnceLock::new(),
             monodromy: OnceLock::new(),
             tangent: OnceLock::new(),
             equations,
@@ -121,6 +167,48 @@ impl OdeSystem {
 
     pub fn is_autonomous(&self) -> bool {
         self.autonomous
+    }
+
+    /// The rates as they are computed, with no cancellation as a state tends to zero.
+    pub fn formulas(&self) -> &[Expr] {
+        &self.equations.rates
+    }
+
+    /// Whether the equations keep this state from going negative.
+    pub fn has_floor(&self, state: usize) -> bool {
+        self.floors[state] != ZeroBarrier::None
+    }
+
+    /// Whether this state is also a factor of its rate.
+    pub fn is_factor(&self, state: usize) -> bool {
+        self.floors[state] == ZeroBarrier::Factor
+    }
+
+    /// The times strictly between zero and `end` at which time alone makes a rate jump or turn a corner.
+    pub fn switching_times(&self, parameters: &[f64], end: f64) -> Vec<f64> {
+        const PROBES: u32 = 8191;
+        let Some(switches) = &self.switches else { return Vec::new() };
+        let at = |time: f64| switches.values(&[&[time], parameters].concat());
+        let (mut times, mut from) = (Vec::new(), 1e-9 * end);
+        for to in (1..=PROBES).map(|k| (1.0 - 1e-9) * end * f64::from(k) / f64::from(PROBES)) {
+            while at(from) != at(to) && times.len() < PROBES as usize {
+                let before = at(from);
+                let side = |time: f64| if at(time) == before { -1.0 } else { 1.0 };
+                let time = super::bracketed_root(side, [from, to], 0.0).unwrap_or(to);
+                times.push(time);
+                from = (time + 1e-12 * end).min(to);
+            }
+            from = to;
+        }
+        times
+    }
+
+    /// The least period in time that the form of the rates shows.
+    pub fn forcing_period(&self, parameters: &[f64]) -> Option<f64> {
+        let Equations { rates, parameters: names, time, .. } = &self.equations;
+        let value = |var: Var| names.iter().position(|&name| name == var).map(|place| parameters[place]);
+        let period = (!self.autonomous).then(|| forcing_period(rates, *time, &value))??;
+        Some(period.eval(|var| value(var).unwrap_or(f64::NAN)))
     }
 
     /// About how many steps take this many arithmetic operations.
@@ -204,51 +292,102 @@ impl OdeSystem {
 
     /// The variational equations for every starting value.
     pub(super) fn monodromy(&self) -> &Variational {
-        self.monodromy.get_or_init(|| Box::new(Variational::new(self, &[])))
+        self.monodromy.get_or_init(|| Box::new(Variational::new(self, self.dimension())))
     }
 
-    /// The variational equations for one tangent vector.
+    /// The variational equations for two tangent vectors.
     pub(super) fn tangent(&self) -> &Variational {
-        self.tangent.get_or_init(|| Box::new(Variational::with_tangents(self, 1, &[])))
+        self.tangent.get_or_init(|| Box::new(Variational::new(self, 2)))
     }
 
     /// The states that start at zero and stay there for ever.
-    pub(super) fn absent_states(&self, start: &[f64], parameters: &[f64]) -> Vec<bool> {
+    pub fn absent_states(&self, start: &[f64], parameters: &[f64]) -> Vec<bool> {
         let zeros: Vec<bool> = start.iter().map(|&value| value == 0.0).collect();
         if !zeros.contains(&true) {
             return zeros;
         }
         let Equations { rates, states, parameters: names, .. } = &self.equations;
-        structure::held_states(rates, states, zeros, Signs::ZERO, |var| {
-            let value = names.iter().position(|&name| name == var).map(|place| parameters[place]);
-            value.and_then(|value| value.partial_cmp(&0.0)).map_or(Signs::ANY, Signs::of)
+        structure::held_states(
+            rates,
+            states,
+            zeros,
+            Signs::ZERO,
+            |var| {
+                let value = names.iter().position(|&name| name == var).map(|place| parameters[place]);
+                value.and_then(|value| value.partial_cmp(&0.0)).map_or(Signs::ANY, Signs::of)
+            },
+            &[],
+        )
+    }
+
+    /// The states that can fall far below any tolerance and recover, but never reach zero: those that are factors of
+    /// their rates, and those that only such states and each other feed, as the exposed and the infectious do.
+    pub(super) fn populations(&self) -> &[bool] {
+        self.populations.get_or_init(|| {
+            let Equations { rates, states, .. } = &self.equations;
+            let floored = (0..states.len()).map(|i| self.has_floor(i)).collect();
+            let vanishing = structure::held_states(rates, states, floored, Signs::ZERO, |_| Signs::ANY, &[]);
+            let is_fed = |i: usize| vanishing[i] && self.pulses.is_none() && !structure::is_abrupt(&rates[i]);
+            (0..states.len()).map(|i| self.floors[i] == ZeroBarrier::Factor || is_fed(i)).collect()
         })
     }
 
-    /// The same system in the logarithms of the states that are factors of their rates.
-    pub(super) fn logarithmic(&self) -> &OdeSystem {
-        self.logarithmic.get_or_init(|| {
+    /// The same system in the logarithms of the chosen states.
+    pub(super) fn in_logarithms(&self, chosen: &[bool]) -> &OdeSystem {
+        if !chosen.contains(&true) {
+            return self;
+        }
+        let made = || {
             let mut equations = self.equations.clone();
-            let mut exponentials = FxHashMap::default();
-            for (i, &state) in self.equations.states.iter().enumerate() {
-                let growth = structure::per_capita(&equations.rates[i], state);
-                if let (ZeroBarrier::Factor, Some(growth)) = (self.floors[i], growth) {
-                    equations.rates[i] = growth;
-                    equations.signs.remove(&state);
-                    exponentials.insert(state, exponential(state));
-                }
-            }
-            let in_logarithms = |rate: &Expr| rate.substitute(|var| exponentials.get(&var).cloned());
-            equations.rates = equations.rates.iter().map(in_logarithms).collect();
-            Box::new(OdeSystem::new(equations))
+            let states = || self.equations.states.iter().zip(chosen).filter(|it| *it.1).map(|it| *it.0);
+            let chart = LogarithmicChart::new(states());
+            states().for_each(|state| _ = equations.signs.remove(&state));
+            equations
+                .rates
+                .iter_mut()
+                .zip(&equations.states)
+                .for_each(|(rate, &state)| *rate = chart.rate(state, rate));
+            let logarithms = (0..chosen.len()).map(|i| chosen[i] || self.is_logarithm(i)).collect();
+            let mut system = OdeSystem::as_written(equations, logarithms);
+            system.floors =
+                (0..chosen.len()).map(|i| if chosen[i] { ZeroBarrier::None } else { self.floors[i] }).collect();
+            Box::new(ChartList { chosen: chosen.to_vec(), system, next: OnceLock::new() })
+        };
+        let mut entry = self.charts.get_or_init(made);
+        while entry.chosen != chosen {
+            entry = entry.next.get_or_init(made);
+        }
+        &entry.system
+    }
+
+    pub(super) fn is_logarithm(&self, state: usize) -> bool {
+        self.logarithms.get(state) == Some(&true)
+    }
+
+    fn sliding_flows(&self) -> Option<&SlidingFlows> {
+        let made = || {
+            let surfaces = Surfaces::new(&self.equations.rates, &|var| self.equations.states.contains(&var));
+            let flows: Vec<_> = surfaces.heights.iter().map(|_| OnceLock::new()).collect();
+            let heights = Tape::new(&surfaces.heights, &self.equations.inputs());
+            (!flows.is_empty()).then_some(SlidingFlows { surfaces, heights, flows })
+        };
+        self.jumps_with_state.then(|| self.sliding.get_or_init(made).as_ref())?
+    }
+
+    /// The height above each surface across which the rates jump.
+    pub(super) fn surface_heights(&self) -> Option<&Tape> {
+        self.sliding_flows().map(|flows| &flows.heights)
+    }
+
+    /// How the flow approaches one of those surfaces, and the system that slides along it.
+    pub(super) fn sliding(&self, surface: usize) -> &(Tape, OdeSystem) {
+        let SlidingFlows { surfaces, flows, .. } = self.sliding_flows().expect("the system has this surface");
+        flows[surface].get_or_init(|| {
+            let flow = surfaces.flow(surface, &self.equations.rates, &self.equations.inputs());
+            let equations = Equations { rates: flow.sliding_rates, ..self.equations.clone() };
+            let mut system = OdeSystem::as_written(equations, self.logarithms.clone());
+            system.floors.clone_from(&self.floors);
+            (flow.approach, system)
         })
     }
-}
-
-/// `exp`, but zero only at [`LOG_OF_ZERO`], so that a ratio of two vanishing states stays defined.
-fn exponential(logarithm: Var) -> Expr {
-    let logarithm = Expr::var(logarithm);
-    let least = Expr::number(-number::Int::from(10).pow(299));
-    let present = Expr::call(Function::Less, vec![least, logarithm.clone()]);
-    present * Expr::call(Function::Max, vec![Expr::number(-600), logarithm]).apply(Function::Exp)
 }

@@ -28,6 +28,17 @@ pub fn complex(re: f64, im: f64, pair: bool) -> Formula {
     }
 }
 
+/// A measured value, down to the first digit of its error.
+pub fn measured(value: f64, error: f64) -> Formula {
+    let digits = libm::log10(value.abs()).floor() - libm::log10(error).floor() + 1.0;
+    Formula::rounded(value, if digits.is_finite() { digits.clamp(1.0, 3.0) as usize } else { 3 })
+}
+
+/// `a ± e`.
+pub fn with_error(value: f64, error: f64) -> Formula {
+    measured(value, error) + Formula::Sum(vec![(TermSign::PlusOrMinus, Formula::rounded(error, 1))])
+}
+
 /// `(a, b, c)`.
 pub fn point(coordinates: impl IntoIterator<Item = f64>) -> Formula {
     Formula::tuple(coordinates.into_iter().map(numeral))

@@ -4,7 +4,7 @@ use crate::algebra::Var;
 use crate::analysis::bifurcation::{Diagram, TwoParameterDiagram};
 use crate::analysis::dynamics::{GridPoint, Sweep, signs_of};
 use crate::model::Model;
-use crate::numeric::Fate;
+use crate::numeric::{Exponent, Fate};
 use serde_json::json;
 
 /// The rows of one solution.
@@ -52,9 +52,11 @@ impl<'a> SolutionTable<'a> {
     }
 
     /// What follows the last row, if anything does.
-    pub fn closing(&self, fate: Option<&Fate>, spectrum: Option<&[f64]>, error: Option<&str>) -> Option<String> {
+    pub fn closing(&self, fate: Option<&Fate>, spectrum: Option<&[Exponent]>, error: Option<&str>) -> Option<String> {
         let fate = fate.map(|fate| fate_json(self.model, fate));
-        let rest = json!({"fate": fate, "lyapunov": spectrum, "error": error}).to_string();
+        let each = |part: fn(&Exponent) -> f64| spectrum.map(|all| all.iter().map(part).collect::<Vec<f64>>());
+        let (values, errors) = (each(|it| it.value), each(|it| it.error));
+        let rest = json!({"fate": fate, "lyapunov": values, "lyapunov_errors": errors, "error": error}).to_string();
         self.json.then(|| format!("\n],{}\n", &rest[1..]))
     }
 }
@@ -143,6 +145,20 @@ pub fn branches(diagram: &Diagram) -> String {
     text
 }
 
+/// A row for each point of each branch of cycles.
+pub fn cycles(diagram: &Diagram) -> String {
+    let ranges: Vec<String> = diagram.states.iter().map(|state| format!("{state}_min,{state}_max")).collect();
+    let mut text = format!("branch,stability,{},period,{}\n", diagram.parameter, ranges.join(","));
+    for (number, branch) in (1..).zip(&diagram.cycles) {
+        for cycle in &branch.points {
+            let ranges = cycle.min.values().zip(cycle.max.values()).flat_map(<[f64; 2]>::from);
+            let numbers = cells([cycle.value, cycle.period].into_iter().chain(ranges));
+            text += &format!("{number},{},{numbers}\n", if cycle.stable { "stable" } else { "unstable" });
+        }
+    }
+    text
+}
+
 /// A row for each point of each curve of bifurcations.
 pub fn curves(plane: &TwoParameterDiagram) -> String {
     let mut text = format!("curve,name,kind,{},{}\n", plane.parameters.join(","), plane.states.join(","));
@@ -172,8 +188,12 @@ fn fate_json(model: &Model, fate: &Fate) -> serde_json::Value {
         Fate::Cycle { period, extent, .. } => {
             json!({"outcome": outcome, "period": period, "min": by_name(&extent.low), "max": by_name(&extent.high)})
         }
-        Fate::Chaos { exponent, extent } => {
-            json!({"outcome": outcome, "exponent": exponent, "min": by_name(&extent.low), "max": by_name(&extent.high)})
+        Fate::Chaos { exponent, error, extent } => {
+            let (min, max) = (by_name(&extent.low), by_name(&extent.high));
+            json!({"outcome": outcome, "exponent": exponent, "exponent_error": error, "min": min, "max": max})
+        }
+        Fate::Heteroclinic { saddles } => {
+            json!({"outcome": outcome, "saddles": saddles.iter().map(|saddle| by_name(saddle)).collect::<Vec<_>>()})
         }
         Fate::Unbounded { state } => json!({"outcome": outcome, "state": model.name(Var::at(*state))}),
         Fate::Undecided { reason } => json!({"outcome": outcome, "reason": reason}),

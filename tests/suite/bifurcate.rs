@@ -51,3 +51,22 @@ fn a_bad_axis_is_an_error() {
     }
     run_with(&["bifurcate", "-", "b=1..2"], "par b\nS' = -b*S*I\nI' = b*S*I - I").fails(3, "continuum");
 }
+
+/// Aron and Schwartz's measles. SciPy puts a multiplier of the annual solution at -1 for the same amplitude.
+#[test]
+fn a_seasonal_epidemic_doubles_its_period() {
+    let measles = "par b1=0.05\nb = 1800*(1 + b1*cos(2*pi*t))\nS' = 0.02 - b*S*I - 0.02*S\nE' = b*S*I - 35.86*E
+        I' = 35.84*E - 100.02*I\ninit S=0.0658, E=0.0007, I=0.0002";
+    let text = run_with(&["bifurcate", "-", "b1=0.01..0.07"], measles).stdout;
+    assert!(text.contains("periodic solutions of period 2 from the doubling at b1 = 0.05417262"), "{text}");
+    run_with(&["bifurcate", "-", "a=1..2"], "par a=1\nx' = a*exp(-t) - x").fails(2, "no period");
+}
+
+#[test]
+fn forcing_that_is_switched_off_is_none() {
+    let seasonal = "par r=1, season=0\nx' = r*x*(1 - x) - 0.5*x*(1 + season*cos(t))";
+    assert!(run_with(&["bifurcate", "-", "r=0.1..1"], seasonal).stdout.contains("transcritical"));
+    assert!(run_with(&["bifurcate", "-", "season=0..1"], seasonal).stdout.contains("periodic solutions"));
+    assert_eq!(run_with(&["equilibria", "-"], seasonal).status, 0);
+    run_with(&["equilibria", "-", "-p", "season=0.1"], seasonal).fails(2, "use the time");
+}

@@ -94,3 +94,10 @@ fn a_bifurcation_diagram_has_both_kinds_of_branch_and_its_points() {
         assert!(labels.contains(&label.to_string()), "`{label}` is not in {labels:?}");
     }
 }
+
+/// There is one maximum at the first value, two at the second, and four at the third.
+#[test]
+fn an_orbit_diagram_has_a_dot_for_each_maximum() {
+    let svg = drawn(&["sweep", "models/rossler.ode", "c=2.5..4:3", "--orbit"], "");
+    assert_eq!(svg.matches("l0.1 0").count(), 7, "{svg}");
+}

@@ -90,3 +90,19 @@ fn bad_options_are_refused() {
     with(&["--atol=-1"]).fails(2, "positive");
     run_with(&["simulate", "-"], "par r\nx' = r*x\ninit x=1").fails(2, "r");
 }
+
+#[test]
+fn chaos_has_one_exponent() {
+    let lorenz = "real x, y, z\nx' = 10*(y - x)\ny' = x*(28 - z) - y\nz' = x*y - 8/3*z\ninit x=1, y=1, z=1";
+    let json: serde_json::Value = serde_json::from_str(&run_with(&["simulate", "-", "--json"], lorenz).stdout).unwrap();
+    let [exponent, error] = ["exponent", "exponent_error"].map(|key| json["fate"][key].as_f64().unwrap());
+    assert_eq!((json["lyapunov"][0].as_f64(), json["lyapunov"][1].as_f64()), (Some(exponent), Some(0.0)));
+    assert!((exponent - 0.9056).abs() < 4.0 * error && error < 0.01, "{exponent} and {error}");
+}
+
+#[test]
+fn forcing_that_cannot_be_bounded_is_warned_of() {
+    let warned = run_with(&["simulate", "-"], "real x\nx' = exp(-lgamma(t + 1)) - x\ninit x=0").stderr;
+    assert!(warned.contains("may be missed"), "{warned}");
+    assert!(!run_with(&["simulate", "-"], "x' = exp(-(t - 5)^2) - x\ninit x=0").stderr.contains("warning"));
+}

@@ -1,6 +1,6 @@
 //! A bifurcation diagram of equilibria along one parameter.
 
-use super::cycles::{self, CycleBranch};
+use super::cycles::{self, CycleBranch, KnownEquilibria, UnsuitableForcing};
 use super::results::{Bifurcation, Branch, DiagramParts, EquilibriumLabel, NotIsolated, Regime};
 use super::{continuation, exact};
 use crate::algebra::{Rat, Sort, Var, number};
@@ -16,6 +16,9 @@ pub struct Diagram {
     pub parameter: String,
     pub range: [f64; 2],
     pub states: Vec<String>,
+    /// Whether the model is forced, so that there are periodic solutions and no equilibria to follow.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub forced: bool,
     complete: bool,
     method: DiagramMethod,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -42,7 +45,7 @@ impl Diagram {
     pub fn new(model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Result<Diagram, NotIsolated> {
         let sealed = ExactDiagram::new(model, values, parameter, range.clone());
         let system = ParametrisedSystem::new(model, values, parameter, range);
-        let (method, DiagramParts { bifurcations, regimes, branches }) = match &sealed {
+        let (method, parts) = match &sealed {
             Some(sealed) => (DiagramMethod::Exact, exact::parts(model, sealed)),
             None => (DiagramMethod::Continuation, continuation::parts(&system)?),
         };
@@ -50,34 +53,57 @@ impl Diagram {
         let mut without_jacobian: Vec<_> = unseen.map(|one| EquilibriumLabel::new(model, &one.signs)).collect();
         without_jacobian.order();
         without_jacobian.dedup();
-        let notation = Notation::expanded(model);
+        let complete = sealed.as_ref().is_some_and(ExactDiagram::is_complete);
+        Ok(Diagram { complete, method, without_jacobian, ..Diagram::of(&system, parts) })
+    }
+
+    /// The periodic solutions of a forced model. The arguments are those of `new`.
+    pub fn forced(
+        model: &Model,
+        values: &Values,
+        parameter: Var,
+        range: [Rat; 2],
+    ) -> Result<Diagram, UnsuitableForcing> {
+        let system = ParametrisedSystem::new(model, values, parameter, range);
+        Diagram { forced: true, ..Diagram::of(&system, DiagramParts::default()) }.following_cycles(&system, values)
+    }
+
+    fn of(system: &ParametrisedSystem, DiagramParts { bifurcations, regimes, branches }: DiagramParts) -> Diagram {
+        let (model, notation) = (system.model, Notation::expanded(system.model));
         let summary = |(total, level): &(ConservedTotal, Rat)| TotalSummary {
             total: notation.expr(&total.expr()),
             value: Some(number::to_f64(level)),
         };
-        Ok(Diagram {
-            parameter: model.name(parameter).into(),
+        Diagram {
+            parameter: model.name(system.parameter).into(),
             range: system.range.each_ref().map(number::to_f64),
             states: model.states().map(|state| model.name(state).into()).collect(),
-            complete: sealed.as_ref().is_some_and(ExactDiagram::is_complete),
-            method,
-            without_jacobian,
+            forced: false,
+            complete: false,
+            method: DiagramMethod::Continuation,
+            without_jacobian: Vec::new(),
             totals: system.levels.iter().map(summary).collect(),
             bifurcations,
             regimes,
             branches,
             cycles: Vec::new(),
-        })
+        }
     }
 
-    /// Adds the branch of cycles from each Hopf point, and their bifurcations. The arguments are those of `new`.
-    pub fn with_cycles(mut self, model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Diagram {
+    /// Adds the branches of cycles, and their bifurcations. The arguments are those of `new`.
+    pub fn with_cycles(self, model: &Model, values: &Values, parameter: Var, range: [Rat; 2]) -> Diagram {
         let system = ParametrisedSystem::new(model, values, parameter, range);
-        let (branches, found) = cycles::from_hopf_points(&system, &self.bifurcations);
+        self.following_cycles(&system, values).expect("a model with a diagram of equilibria is not forced")
+    }
+
+    fn following_cycles(mut self, system: &ParametrisedSystem, values: &Values) -> Result<Diagram, UnsuitableForcing> {
+        let equilibria =
+            KnownEquilibria { bifurcations: &self.bifurcations, regimes: &self.regimes, branches: &self.branches };
+        let (branches, found) = cycles::follow(system, values, equilibria)?;
         self.cycles = branches;
         self.bifurcations.extend(found);
         self.bifurcations.order_by(|a, b| a.value.total_cmp(&b.value));
-        self
+        Ok(self)
     }
 
     /// Whether it is proved that no branch of equilibria in the domain, and none of their bifurcations, is missing.

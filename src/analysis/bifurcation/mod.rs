@@ -16,7 +16,7 @@ mod results;
 mod tests;
 
 pub use crate::checker::branches::Criticality;
-pub use cycles::{BranchEnd, Cycle, CycleBranch};
+pub use cycles::{BranchEnd, BranchOrigin, Cycle, CycleBranch, InfinitePeriod, MAX_STATES as MAX_CYCLE_STATES};
 pub use diagram::{Diagram, DiagramMethod};
 pub use plane::*;
 pub use results::*;

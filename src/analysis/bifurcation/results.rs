@@ -39,7 +39,8 @@ pub struct Bifurcation {
     /// The first Lyapunov coefficient, for an eigenvector of length one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lyapunov: Option<f64>,
-    /// Only a bifurcation of cycles has one. Its `point` is on the cycle, which was born on the equilibrium `on`.
+    /// Only a bifurcation of cycles has one. Its `point` is on the cycle, which was born on the equilibrium `on`,
+    /// or else has those signs at its peaks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub period: Option<f64>,
 }
@@ -65,6 +66,12 @@ pub enum BifurcationKind {
     Torus,
     /// A multiplier passes 1 where the branch does not turn, as when an absent species invades a cycle.
     CycleBranch,
+    /// A cycle becomes a loop from a saddle back to itself.
+    Homoclinic,
+    /// A cycle becomes a loop through several saddles.
+    Heteroclinic,
+    /// A saddle-node appears on a cycle.
+    SaddleNodeOnCycle,
 }
 
 /// An open range of the parameter in which nothing changes.

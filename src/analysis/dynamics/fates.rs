@@ -25,7 +25,7 @@ pub(super) fn scrutinised(
 ) -> Ending {
     let search = || FateSearch::new(system, parameters, start, settings);
     let mut ending = search().follow(time, start);
-    if let Fate::Cycle { point, period, extent, attracting: false } = &ending.fate
+    if let Fate::Cycle { point, period, extent, attracting: false, .. } = &ending.fate
         && system.is_autonomous()
         && search().may_be_spiral(point, *period, extent)
     {

@@ -23,10 +23,23 @@ pub struct VectorField {
 impl VectorField {
     /// Starts and inputs must have the signs that the model gives them, or those of `values`.
     pub fn new(model: &Model, values: &Values, free: &[Var]) -> Result<VectorField, MissingValue> {
+        VectorField::within(model, values, free, &[])
+    }
+
+    /// Some of the inputs will keep to these ranges.
+    pub fn within(
+        model: &Model,
+        values: &Values,
+        free: &[Var],
+        ranges: &[(Var, [f64; 2])],
+    ) -> Result<VectorField, MissingValue> {
         let signs = |var: Var| (var, VectorField::signs(model, values, var));
         let mut pinned = values.clone();
         free.iter().filter(|var| values.get(**var).is_some()).for_each(|var| pinned.0[var.index()] = None);
-        let rates: Vec<Expr> = model.rates.iter().map(|rate| model.pin(rate, &pinned)).collect();
+        // A term in the time that vanishes at these values is no forcing.
+        let is_forced = !model.is_autonomous();
+        let rates = model.rates.iter().map(|rate| model.pin(rate, &pinned));
+        let rates: Vec<Expr> = rates.map(|rate| if is_forced { rate.without_zeros() } else { rate }).collect();
         let used: FxHashSet<Var> = postorder(&rates).into_iter().filter_map(Expr::as_var).collect();
         if let Some(var) = model.parameters().find(|var| used.contains(var) && !free.contains(var)) {
             return Err(MissingValue { name: model.name(var).into(), is_state: false });
@@ -38,7 +51,7 @@ impl VectorField {
             time: model.time(),
             signs: model.states().chain(free.iter().copied()).map(signs).collect(),
         };
-        Ok(VectorField { system: OdeSystem::new(equations), free: free.to_vec() })
+        Ok(VectorField { system: OdeSystem::within(equations, ranges), free: free.to_vec() })
     }
 
     /// A variable's domain, widened to hold its value.

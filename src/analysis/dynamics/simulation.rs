@@ -4,7 +4,7 @@ use super::fates::{scrutinised, thorough};
 use super::{MissingValue, VectorField};
 use crate::algebra::{Signs, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Ending, Integrator, Settings, StepFailure, spectrum};
+use crate::numeric::{Doubt, Ending, Exponent, Fate, Integrator, Settings, StepFailure, spectrum};
 use serde::Serialize;
 
 /// The fate of a larger system is not sought.
@@ -146,9 +146,22 @@ impl<'a> Simulation<'a> {
             .then(|| scrutinised(system, &[], start, &self.start, thorough(system)))
     }
 
-    /// The largest Lyapunov exponents of the attractor that an ending names.
-    pub fn spectrum(&self, ending: &Ending) -> Option<Vec<f64>> {
-        spectrum(&self.flow.system, &[], ending, MAX_EXPONENTS)
+    /// The largest Lyapunov exponents of the attractor that an ending names. They come from a longer run than the test
+    /// for chaos did, so they have the last word on it.
+    pub fn spectrum(&self, ending: &mut Ending) -> Option<Vec<Exponent>> {
+        let exponents = spectrum(&self.flow.system, &[], ending, MAX_EXPONENTS)?;
+        if let Fate::Chaos { exponent, error, .. } = &mut ending.fate {
+            (*exponent, *error) = (exponents[0].value, exponents[0].error);
+            if !Exponent::show_chaos(&exponents, self.flow.system.is_autonomous()) {
+                ending.fate = Fate::Undecided { reason: Doubt::Unsettled };
+            }
+        }
+        Some(exponents)
+    }
+
+    /// The time from which a narrow pulse of the forcing could have been stepped over.
+    pub fn blind_from(&self) -> Option<f64> {
+        self.run.blind_from()
     }
 
     /// After [`StepFailure::Undefined`], the state whose equation is at fault.

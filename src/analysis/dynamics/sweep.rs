@@ -5,7 +5,9 @@ use super::simulation::over_span;
 use super::{EvenGrid, MissingValue, VectorField};
 use crate::algebra::{Rat, Var};
 use crate::model::{Model, Values};
-use crate::numeric::{Doubt, Ensemble, EnsembleMember, Fate, FateSearch, Integrator, Progress, Settings};
+use crate::numeric::{
+    BoundingBox, Doubt, Ending, Ensemble, EnsembleMember, Fate, FateSearch, Integrator, Progress, Settings,
+};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -32,11 +34,15 @@ pub struct GridPoint {
     pub fate: Fate,
     /// At the end time, or NaN if it was not reached. Without an end time: the limit, or else the last state seen.
     pub state: Vec<f64>,
+    /// For an orbit diagram: the values that show each state on the attractor.
+    pub marks: Vec<Vec<f64>>,
 }
 
 /// A grid, compiled. The first axis varies slowest.
 pub struct Sweep {
     pub axes: Vec<SweepAxis>,
+    /// Whether each grid point gets its marks.
+    pub with_marks: bool,
     flow: VectorField,
     start: Vec<f64>,
     start_time: f64,
@@ -64,7 +70,9 @@ impl Sweep {
         let (states, free): (Vec<Var>, Vec<Var>) =
             axes.iter().map(|axis| axis.var).partition(|&var| model.is_state(var));
         let values = values.with(&states.into_iter().map(|state| (state, Rat::ZERO)).collect::<Vec<_>>());
-        let (flow, start_time) = (VectorField::new(model, &values, &free)?, model.run.start_time);
+        let ranges: Vec<_> =
+            axes.iter().filter(|it| free.contains(&it.var)).map(|it| (it.var, it.values.ends)).collect();
+        let (flow, start_time) = (VectorField::within(model, &values, &free, &ranges)?, model.run.start_time);
         let settings = match end_time {
             Some(end) => over_span(&flow, settings, [start_time, end]),
             None => {
@@ -72,7 +80,20 @@ impl Sweep {
                 Settings { max_steps, max_unit: f64::INFINITY, ..settings }
             }
         };
-        Ok(Sweep { axes, flow, start: VectorField::start(model, &values)?, start_time, end_time, settings })
+        Ok(Sweep {
+            axes,
+            with_marks: false,
+            flow,
+            start: VectorField::start(model, &values)?,
+            start_time,
+            end_time,
+            settings,
+        })
+    }
+
+    /// Whether the marks are the states once in each period of the forcing, and not their maxima.
+    pub fn is_stroboscopic(&self) -> bool {
+        self.flow.system.forcing_period(&self.inputs(self.points() / 2).parameters).is_some()
     }
 
     pub fn points(&self) -> usize {
@@ -137,8 +158,18 @@ impl Sweep {
         let in_lanes = ensemble.map(|ensemble| self.in_lanes(ensemble, &cases)).unwrap_or_default();
         let found = in_lanes.into_iter().chain(std::iter::repeat(None));
         let point = |(case, found): (&GridInputs, Option<_>)| {
-            let (fate, state) = found.unwrap_or_else(|| self.alone(case));
-            GridPoint { values: case.values.clone(), fate, state }
+            let (fate, state, time) = match found {
+                Some((fate, state)) => (fate, state, self.end_time.unwrap_or(self.start_time)),
+                None => self.alone(case),
+            };
+            let ending = Ending { fate, time, state, visited: BoundingBox::default() };
+            let marks = self.with_marks.then(|| self.search(case).marks(self.start_time, &case.start, &ending));
+            GridPoint {
+                values: case.values.clone(),
+                fate: ending.fate,
+                state: ending.state,
+                marks: marks.unwrap_or_default(),
+            }
         };
         cases.iter().zip(found).map(point).collect()
     }
@@ -172,16 +203,19 @@ impl Sweep {
         found
     }
 
-    fn alone(&self, case: &GridInputs) -> (Fate, Vec<f64>) {
+    /// The fate, the final state and the time at which the solution was left.
+    fn alone(&self, case: &GridInputs) -> (Fate, Vec<f64>, f64) {
         let Some(end) = self.end_time else {
             let ending = self.search(case).follow(self.start_time, &case.start);
-            return with_limit(ending.fate, ending.state);
+            let (fate, state) = with_limit(ending.fate, ending.state);
+            return (fate, state, ending.time);
         };
         let mut run = Integrator::new(&self.flow.system, &case.parameters, self.start_time, &case.start, self.settings);
-        match run.advance_to(end) {
+        let (fate, state) = match run.advance_to(end) {
             Ok(()) => self.at_end(case, end, run.state(), run.steps()),
             Err(failure) => self.cut_short(self.search(case).after_failure(failure, &run)),
-        }
+        };
+        (fate, state, end)
     }
 
     fn search<'a>(&'a self, case: &'a GridInputs) -> FateSearch<'a> {

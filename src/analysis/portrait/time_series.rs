@@ -102,7 +102,7 @@ pub fn telling_time(mut solution: Integrator, ending: &Ending) -> f64 {
                     reached[state] != [true; 2] || value < low - near || value > high + near
                 }
                 Fate::Unbounded { state } => solution.state()[*state].abs() < large,
-                Fate::Chaos { .. } | Fate::Undecided { .. } => true,
+                Fate::Chaos { .. } | Fate::Heteroclinic { .. } | Fate::Undecided { .. } => true,
             };
         }
         last_away = if away { solution.time() } else { last_away };

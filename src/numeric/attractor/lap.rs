@@ -4,7 +4,11 @@ use super::{BoundingBox, FateSearch};
 use crate::algebra::Sort;
 use crate::numeric::Integrator;
 
-/// A stretch of solution that began on the section, which is the plane through its start normal to the flow.
+/// A population below this size is about to underflow, so no solution can be started afresh from there.
+const SUBMERGED: f64 = 1e-250;
+
+/// A stretch of solution that began on the section. That is the plane through its start normal to the flow or, under
+/// periodic forcing, the same phase of the forcing.
 pub struct Lap {
     time: f64,
     start: Vec<f64>,
@@ -12,6 +16,13 @@ pub struct Lap {
     /// The state and the height above the section after the last step.
     last: Vec<f64>,
     height: f64,
+    /// The period of the forcing, if the solution keeps time with it, and how many have gone by.
+    strobe: Option<(f64, f64)>,
+    /// The submerged states at the start, with their logarithms.
+    submerged: Vec<(usize, f64)>,
+    /// The least distance of a return that was not close enough.
+    nearest_miss: f64,
+    pub steps: u64,
     pub extent: BoundingBox,
 }
 
@@ -25,17 +36,51 @@ pub struct Return {
     pub distance: f64,
     /// The states that are far below their former size and still falling.
     pub fading: Vec<usize>,
+    /// Whether it took a whole number of periods of the forcing.
+    pub is_stroboscopic: bool,
+    /// Whether no earlier return came nearly as close. One that did may be closing too, from alternate sides.
+    pub is_first: bool,
+}
+
+impl Return {
+    pub fn without_fading(&self) -> Vec<f64> {
+        self.point.iter().enumerate().map(|(i, &value)| if self.fading.contains(&i) { 0.0 } else { value }).collect()
+    }
 }
 
 impl Lap {
     pub fn new(search: &FateSearch, run: &Integrator) -> Lap {
         let start = run.state().to_vec();
         let normal = search.section_normal(&start, run.rates());
-        Lap { time: run.time(), normal, last: start.clone(), height: 0.0, extent: BoundingBox::at(&start), start }
+        let submerged = (0..start.len()).filter(|&i| search.has_floor(i) && start[i] < SUBMERGED && !search.absent[i]);
+        Lap {
+            time: run.time(),
+            normal,
+            last: start.clone(),
+            height: 0.0,
+            strobe: search
+                .forcing_period
+                .filter(|&period| search.keeps_time_with_forcing(run, period))
+                .map(|it| (it, 0.0)),
+            submerged: submerged.map(|i| (i, run.logarithm(i))).filter(|it| it.1.is_finite()).collect(),
+            nearest_miss: f64::INFINITY,
+            steps: 0,
+            extent: BoundingBox::at(&start),
+            start,
+        }
+    }
+
+    pub fn strobe_period(&self) -> Option<f64> {
+        self.strobe.map(|(period, _)| period)
     }
 
     /// Takes in the step just made, and tells if it came back within `closeness` of the start.
     pub fn observe(&mut self, search: &FateSearch, run: &mut Integrator, closeness: f64) -> Option<Return> {
+        if self.submerged.iter().any(|&(i, _)| run.state()[i] > SUBMERGED) {
+            *self = Lap::new(search, run);
+            return None;
+        }
+        self.steps += 1;
         let heights = [self.height, self.height_of(run.state())];
         self.extent.include(run.state());
         self.height = heights[1];
@@ -45,18 +90,40 @@ impl Lap {
         };
         let may_close = heights[0] < 0.0 && heights[1] >= 0.0 && (0..self.start.len()).all(passes_start);
         self.last.copy_from_slice(run.state());
-        if !may_close {
-            return None;
-        }
-        let (time, point) = run.locate(heights, |state| self.height_of(state));
+        let (time, point) = match &mut self.strobe {
+            Some((period, count)) if run.time() >= self.time + (*count + 1.0) * *period => {
+                *count = ((run.previous_time() - self.time) / *period).floor().max(*count) + 1.0;
+                let (time, mut point) = ((self.time + *count * *period).min(run.time()), self.last.clone());
+                run.sample(time, &mut point);
+                (time, point)
+            }
+            None if may_close => run.locate(heights, |state| self.height_of(state)),
+            _ => return None,
+        };
+        // A submerged state that is gaining will come up again.
+        self.submerged.iter().all(|&(i, before)| run.logarithm(i) < before).then_some(())?;
         let is_fading = |&i: &usize| {
             self.extent.magnitude(i) <= 1e-4 * search.scale(i) && point[i].abs() < (1.0 - 1e-4) * self.start[i].abs()
+                || self.submerged.iter().any(|it| it.0 == i)
         };
         let fading = search.removable((0..point.len()).filter(is_fading).collect(), &point);
         let shift = |i: usize| if fading.contains(&i) { 0.0 } else { point[i] - self.start[i] };
-        let distance = search.on_orbit_scale(shift, &point, &self.extent).max(self.resolution(search, &fading));
-        let period = time - self.time;
-        (distance <= closeness).then(|| Return { time, period, point, extent: self.extent.clone(), distance, fading })
+        let gap = search.on_orbit_scale(shift, &point, &self.extent);
+        let distance = if self.strobe.is_some() { gap } else { gap.max(self.resolution(search, &fading)) };
+        if distance > closeness || distance.is_nan() {
+            self.nearest_miss = self.nearest_miss.min(gap);
+            return None;
+        }
+        Some(Return {
+            time,
+            period: self.strobe.map_or(time - self.time, |(period, count)| period * count),
+            point,
+            extent: self.extent.clone(),
+            distance,
+            fading,
+            is_stroboscopic: self.strobe.is_some(),
+            is_first: distance.max(10.0 * search.settings.rtol) <= 1e-3 * self.nearest_miss,
+        })
     }
 
     fn height_of(&self, state: &[f64]) -> f64 {
@@ -73,6 +140,23 @@ impl Lap {
 }
 
 impl FateSearch<'_> {
+    /// It does not if the forcing acts only through absent states while the others go round at their own pace. A pulse
+    /// could slip between the samples.
+    fn keeps_time_with_forcing(&self, run: &Integrator, period: f64) -> bool {
+        let rates_at = |share: f64| {
+            let (arguments, mut rates) =
+                ([run.state(), &[share * period], self.parameters].concat(), run.rates().to_vec());
+            self.system.rates.run(&arguments, &mut rates);
+            rates
+        };
+        let is_smooth = self.system.pulses.is_none() && self.system.switches.is_none();
+        let is_at_rest = |i: usize| (run.rates()[i] * period).abs() <= self.noise(i, run.state()[i]);
+        !is_smooth
+            || (0..run.state().len()).all(is_at_rest)
+            || rates_at(0.137) != rates_at(0.419)
+            || rates_at(0.137) != rates_at(0.883)
+    }
+
     pub(super) fn section_normal(&self, point: &[f64], rates: &[f64]) -> Vec<f64> {
         // A state that has all but vanished may never come back, so it must not tilt the section.
         let size = |i: usize| if self.has_floor(i) { point[i].max(1e-2 * self.scale(i)) } else { self.scale(i) };

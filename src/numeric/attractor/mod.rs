@@ -4,16 +4,17 @@
 
 mod cycle;
 mod escape;
+mod heteroclinic;
 mod lap;
 mod lyapunov;
+mod marks;
 mod rest;
 mod spiral;
 #[cfg(test)]
 mod tests;
 
-pub use lyapunov::spectrum;
+pub use lyapunov::{Exponent, spectrum};
 
-use super::system::ZeroBarrier;
 use super::{Integrator, OdeSystem, Settings, StepFailure};
 use lap::Lap;
 use serde::Serialize;
@@ -29,6 +30,9 @@ pub enum Fate {
     },
     Cycle {
         period: f64,
+        /// When it is at `point`, which matters under forcing.
+        #[serde(skip)]
+        time: f64,
         point: Vec<f64>,
         #[serde(flatten)]
         extent: BoundingBox,
@@ -38,8 +42,14 @@ pub enum Fate {
     Chaos {
         /// The largest Lyapunov exponent.
         exponent: f64,
+        /// Its standard error.
+        error: f64,
         #[serde(flatten)]
         extent: BoundingBox,
+    },
+    Heteroclinic {
+        /// In the order in which they are visited.
+        saddles: Vec<Vec<f64>>,
     },
     Unbounded {
         state: usize,
@@ -79,6 +89,14 @@ pub struct Ending {
     pub visited: BoundingBox,
 }
 
+/// The end of a lap that nearly closes, without the states that are dying out.
+pub struct NearReturn {
+    pub time: f64,
+    pub period: f64,
+    pub point: Vec<f64>,
+    pub extent: BoundingBox,
+}
+
 /// The search gives up at this time, long after anything has had time to settle.
 const HORIZON: f64 = 1e200;
 
@@ -92,6 +110,7 @@ impl Fate {
             Fate::Equilibrium { .. } => "equilibrium",
             Fate::Cycle { .. } => "cycle",
             Fate::Chaos { .. } => "chaos",
+            Fate::Heteroclinic { .. } => "heteroclinic",
             Fate::Unbounded { .. } => "unbounded",
             Fate::Undecided { .. } => "undecided",
         }
@@ -102,7 +121,7 @@ impl Fate {
         match self {
             Fate::Equilibrium { point, .. } => Some([point, point]),
             Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. } => Some([&extent.low, &extent.high]),
-            Fate::Unbounded { .. } | Fate::Undecided { .. } => None,
+            Fate::Heteroclinic { .. } | Fate::Unbounded { .. } | Fate::Undecided { .. } => None,
         }
     }
 }
@@ -147,23 +166,48 @@ pub struct FateSearch<'a> {
     visited: BoundingBox,
     /// The time in which the solution first changes appreciably.
     time_scale: f64,
+    forcing_period: Option<f64>,
 }
 
 impl<'a> FateSearch<'a> {
     /// `settings.max_steps` bounds the work.
     pub fn new(system: &'a OdeSystem, parameters: &'a [f64], start: &[f64], settings: Settings) -> FateSearch<'a> {
         let absent = system.absent_states(start, parameters);
-        FateSearch { system, parameters, settings, absent, visited: BoundingBox::at(start), time_scale: 1.0 }
+        let (visited, forcing_period) = (BoundingBox::at(start), system.forcing_period(parameters));
+        FateSearch { system, parameters, settings, absent, visited, time_scale: 1.0, forcing_period }
     }
 
     /// Follows the solution on from a point of it until its fate is known.
     pub fn follow(mut self, time: f64, state: &[f64]) -> Ending {
-        let time_scale = self.system.time_scale(self.parameters, time, state);
-        self.time_scale = time_scale.unwrap_or(1.0).clamp(1e-15, 1e15);
-        let mut run = self.solution(time, state).with_first_step(time_scale.filter(|_| self.system.is_autonomous()));
+        let mut run = self.paced_solution(time, state);
         let fate = self.pursue(&mut run).unwrap_or_else(|failure| self.after_failure(failure, &run));
         self.visited.include(run.state());
         Ending { fate, time: run.time(), state: run.state().to_vec(), visited: self.visited }
+    }
+
+    /// The first lap that nearly closes. Nothing is confirmed.
+    pub fn near_return(mut self, time: f64, state: &[f64]) -> Option<NearReturn> {
+        let (mut run, mut window) = (self.paced_solution(time, state), 24);
+        while run.time() < HORIZON && self.caught(run.state()).is_none() {
+            let mut lap = Lap::new(&self, &run);
+            while lap.steps < window && run.time() < HORIZON {
+                run.step(self.forcing_period.map_or(HORIZON, |period| run.time() + period / 4.0)).ok()?;
+                if let Some(closed) = lap.observe(&self, &mut run, cycle::FIRST_CLOSENESS) {
+                    let (point, mut extent) = (closed.without_fading(), closed.extent);
+                    closed.fading.iter().for_each(|&i| (extent.low[i], extent.high[i]) = (0.0, 0.0));
+                    return Some(NearReturn { time: closed.time, period: closed.period, point, extent });
+                }
+            }
+            self.visited.join(&lap.extent);
+            window += window / 2;
+        }
+        None
+    }
+
+    fn paced_solution(&mut self, time: f64, state: &[f64]) -> Integrator<'a> {
+        let time_scale = self.system.time_scale(self.parameters, time, state);
+        self.time_scale = time_scale.unwrap_or(1.0).clamp(1e-15, 1e15);
+        self.solution(time, state).with_first_step(time_scale.filter(|_| self.system.is_autonomous()))
     }
 
     /// The stable equilibrium, if any, that has caught the solution at this point of it.
@@ -203,15 +247,20 @@ impl<'a> FateSearch<'a> {
         let (origin, mut stillness) = (run.time(), rest::Stillness::new(run));
         let (mut window, mut closeness) = (24, cycle::FIRST_CLOSENESS);
         let (mut next_chaos_test, mut was_chaotic) = (self.settings.max_steps / 64, false);
+        let mut itinerary = heteroclinic::Itinerary::new(run);
         loop {
             let mut lap = Lap::new(self, run);
             let mut closed = None;
-            for _ in 0..window {
+            while lap.steps < window {
                 // A forced solution may lie still until a pulse comes, so its steps stay short beside its age.
                 let stride =
                     ((run.time() - origin) / 200.0).max(1e-3 * self.time_scale.min(1.0)).max(1e-12 * origin.abs());
+                let stride = stride.min(lap.strobe_period().unwrap_or(f64::INFINITY));
                 run.step(if self.system.is_autonomous() { HORIZON } else { (run.time() + stride).min(HORIZON) })?;
                 closed = lap.observe(self, run, closeness);
+                if let Some(fate) = itinerary.observe(self, run) {
+                    return Ok(fate);
+                }
                 if stillness.is_due(run) {
                     self.visited.join(&lap.extent);
                     if let Some(fate) = self.caught(run.state()).or_else(|| stillness.observe(self, run)) {
@@ -255,7 +304,7 @@ impl<'a> FateSearch<'a> {
     }
 
     fn has_floor(&self, state: usize) -> bool {
-        self.system.floors[state] != ZeroBarrier::None
+        self.system.has_floor(state)
     }
 
     /// The largest size that a state has had.
@@ -268,5 +317,26 @@ impl<'a> FateSearch<'a> {
         let is_followed = self.settings.follow_small && self.has_floor(state);
         10.0 * (self.settings.rtol * size.abs()
             + if is_followed { 1e-280 } else { self.settings.absolute(self.scale(state)) })
+    }
+}
+
+/// A system in the logarithms of the populations that are present, in which a dip is as easy to follow as a peak.
+struct PopulationChart<'a> {
+    system: &'a OdeSystem,
+    chosen: Vec<bool>,
+}
+
+impl<'a> PopulationChart<'a> {
+    fn new(system: &'a OdeSystem, is_present: impl Fn(usize) -> bool) -> PopulationChart<'a> {
+        let chosen: Vec<bool> = system.populations().iter().enumerate().map(|(i, &is)| is && is_present(i)).collect();
+        PopulationChart { system: system.in_logarithms(&chosen), chosen }
+    }
+
+    fn coordinates(&self, state: &[f64]) -> Vec<f64> {
+        state.iter().zip(&self.chosen).map(|(&value, &is)| if is { libm::log(value) } else { value }).collect()
+    }
+
+    fn state(&self, coordinates: &[f64]) -> Vec<f64> {
+        coordinates.iter().zip(&self.chosen).map(|(&value, &is)| if is { libm::exp(value) } else { value }).collect()
     }
 }

@@ -2,9 +2,9 @@
 
 use super::{Fate, FateSearch};
 use crate::algebra::number::square;
-use crate::numeric::Integrator;
 use crate::numeric::linear::{Lu, eigenvalues};
 use crate::numeric::system::ZeroBarrier;
+use crate::numeric::{Integrator, OdeSystem};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
@@ -53,7 +53,7 @@ impl FateSearch<'_> {
         for i in (0..n).filter(|&i| rates[i] == 0.0 || !self.has_floor(i)) {
             point[i] = snapped[i];
         }
-        let jacobian = self.jacobian(&point);
+        let jacobian = self.jacobian(self.system, &point);
         self.system.rates(state, self.parameters, &mut rates);
         let mut distance = 0f64;
         for i in (0..n).filter(|&i| !self.absent[i]) {
@@ -74,6 +74,14 @@ impl FateSearch<'_> {
         let damping = values.iter().map(|value| -value.re / value.norm_sqr().sqrt()).fold(1.0, f64::min);
         let is_stable = damping > 1e-9 && values.iter().all(|value| value.re < -1e-13 * fastest);
         is_stable.then_some(Nearby { point, distance, damping })
+    }
+
+    /// The equilibrium on the face of the states that are below this share of their size, if it is very near.
+    pub(super) fn saddle_beside(&self, state: &[f64], share: f64) -> Option<Vec<f64>> {
+        let is_rare = |i: usize| self.has_floor(i) && state[i] < share * self.scale(i);
+        let on_face: Vec<f64> = (0..state.len()).map(|i| if is_rare(i) { 0.0 } else { state[i] }).collect();
+        let point = self.can_linearise().then(|| self.newton(&on_face, 1e-4))??;
+        Some((0..state.len()).map(|i| if is_rare(i) { 0.0 } else { point[i] }).collect())
     }
 
     /// `None` unless the first step is within `reach` and the steps then shrink as fast as they do near a simple root.
@@ -108,9 +116,9 @@ impl FateSearch<'_> {
         None
     }
 
-    fn jacobian(&self, point: &[f64]) -> DMatrix<f64> {
+    fn jacobian(&self, field: &OdeSystem, point: &[f64]) -> DMatrix<f64> {
         let mut transposed = DMatrix::zeros(point.len(), point.len());
-        self.system.jacobian(point, self.parameters, transposed.as_mut_slice());
+        field.jacobian(point, self.parameters, transposed.as_mut_slice());
         transposed.transpose_mut();
         transposed
     }
@@ -124,8 +132,8 @@ impl FateSearch<'_> {
     }
 
     /// The fastest rate at a point, unless some direction there grows noticeably within `duration`.
-    fn rate_if_not_repelling(&self, point: &[f64], duration: f64) -> Option<f64> {
-        let finite = self.jacobian(point).map(|entry| if entry.is_finite() { entry } else { 0.0 });
+    fn rate_if_not_repelling(&self, field: &OdeSystem, point: &[f64], duration: f64) -> Option<f64> {
+        let finite = self.jacobian(field, point).map(|entry| if entry.is_finite() { entry } else { 0.0 });
         let values = self.present_eigenvalues(finite)?;
         let fastest = fastest(&values);
         values.iter().all(|value| value.re <= (1e-3 / duration).max(1e-14 * fastest)).then_some(fastest)
@@ -140,7 +148,9 @@ impl FateSearch<'_> {
             let dies_out = drift * state[i] < -square(state[i]) && state[i].abs() <= 1e-6 * self.scale(i);
             *value = if dies_out || state[i].abs() <= self.noise(i, 0.0) { 0.0 } else { state[i] };
         }
-        self.rate_if_not_repelling(state, duration).filter(|fastest| fastest * duration >= 10.0).map(|_| point)
+        self.rate_if_not_repelling(self.system, state, duration)
+            .filter(|fastest| fastest * duration >= 10.0)
+            .map(|_| point)
     }
 }
 
@@ -186,7 +196,7 @@ impl Stillness {
         }
         let has_waited = |fastest: f64| is_slowing || fastest * age >= 100.0;
         let is_at_rest = match search.can_linearise() {
-            true => search.rate_if_not_repelling(&self.state, age).is_some_and(has_waited),
+            true => search.rate_if_not_repelling(run.field(), &self.state, age).is_some_and(has_waited),
             false => age >= LONG_WAIT * search.time_scale.max(1.0),
         };
         is_at_rest.then_some(())?;

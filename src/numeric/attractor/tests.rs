@@ -110,14 +110,94 @@ fn growth_without_bound_however_slow() {
     assert_eq!(fate(&[(-x).apply(Function::Exp)], Signs::ANY, &[1.0]).outcome(), "undecided");
 }
 
-/// May and Leonard's three competitors.
+/// May and Leonard's three competitors. Their heteroclinic cycle attracts if the two strengths add up to more than 2.
 #[test]
-fn a_heteroclinic_cycle_is_left_undecided() {
+fn an_attracting_heteroclinic_cycle_is_named() {
     let states: [Expr; 3] = vars();
-    let rate = |i: usize| {
-        &states[i] * (Expr::one() - &states[i] - c(0.8) * &states[(i + 1) % 3] - c(1.5) * &states[(i + 2) % 3])
+    let fate_at = |strong: f64, inflow: f64| {
+        let rate = |i: usize| {
+            let crowding = &states[i] + c(0.8) * &states[(i + 1) % 3] + c(strong) * &states[(i + 2) % 3];
+            &states[i] * (Expr::one() - crowding) + c(inflow)
+        };
+        fate(&[rate(0), rate(1), rate(2)], Signs::NON_NEGATIVE, &[0.01, 0.02, 0.04])
     };
-    assert_eq!(fate(&[rate(0), rate(1), rate(2)], Signs::NON_NEGATIVE, &[0.01, 0.02, 0.04]).outcome(), "undecided");
+    for strong in [1.21, 1.5, 3.0] {
+        let Fate::Heteroclinic { saddles } = fate_at(strong, 0.0) else { panic!("at {strong}") };
+        let residents: Vec<usize> = saddles.iter().filter_map(|point| point.iter().position(|&x| x == 1.0)).collect();
+        assert!(
+            residents.len() == 3 && (0..3).all(|k| residents[(k + 1) % 3] == (residents[k] + 2) % 3),
+            "{saddles:?}"
+        );
+    }
+    assert_eq!(fate_at(1.19, 0.0).outcome(), "equilibrium");
+    assert_eq!(fate_at(1.5, 1e-40).outcome(), "cycle");
+}
+
+/// The periods are from SciPy's integration of the logarithms.
+#[test]
+fn a_deep_cycle_is_a_cycle() {
+    let [x, y, z] = vars();
+    let holling = |capacity: f64| {
+        let eaten = c(2.5) * &x * &y / (&x + Expr::one());
+        vec![c(0.8) * &x * (Expr::one() - &x / c(capacity)) - &eaten, c(0.5) * eaten - c(0.2) * &y]
+    };
+    let eaten = &y * (Expr::one() - (-&x).apply(Function::Exp));
+    let ivlev = vec![&x * (Expr::one() - &x / c(10.0)) - &eaten, c(0.5) * eaten - c(0.1) * &y];
+    let (uptake, grazing) = (c(2.0) * &x * &y / (c(5.0) + &x), c(1.5) * &y * &z / (c(10.0) + &y));
+    let chemostat =
+        vec![c(0.05) * (c(400.0) - &x) - &uptake, uptake - &grazing - c(0.05) * &y, c(0.5) * grazing - c(0.05) * &z];
+    // At a capacity of 200 the prey falls to 1e-569.
+    for (rates, period) in
+        [(holling(30.0), 317.4743), (holling(200.0), 2103.33), (ivlev, 101.6756), (chemostat, 333.2584)]
+    {
+        let found = fate(&rates, Signs::NON_NEGATIVE, &[5.0, 1.0, 1.0][..rates.len()]);
+        assert!((period_of(&found) / period - 1.0).abs() < 3e-6, "{found:?}");
+    }
+}
+
+/// Aron and Schwartz's seasonal epidemic.
+fn seasonal(mean: f64, amplitude: f64) -> [Expr; 3] {
+    let [s, e, i, t] = vars();
+    let infection = c(mean) * (Expr::one() + c(amplitude) * (c(TAU) * t).apply(Function::Cos)) * &s * &i;
+    [c(0.02) - &infection - c(0.02) * &s, infection - c(35.86) * &e, c(35.84) * &e - c(100.02) * &i]
+}
+
+#[test]
+fn a_forced_cycle_has_its_least_period() {
+    let start = [0.0658, 0.0007, 0.0002];
+    for (amplitude, years) in [(0.05, 1.0), (0.0538, 1.0), (0.1, 2.0), (0.25, 4.0)] {
+        let found = fate(&seasonal(1800.0, amplitude), Signs::NON_NEGATIVE, &start);
+        assert!((period_of(&found) - years).abs() < 1e-12, "{found:?} at {amplitude}");
+    }
+    assert_rests(fate(&seasonal(50.0, 0.1), Signs::NON_NEGATIVE, &start), &[1.0, 0.0, 0.0], true);
+}
+
+#[test]
+fn a_rate_that_is_positive_in_disguise_keeps_a_floor() {
+    let [x, y, t] = vars();
+    let has_floor = |rate: Expr| system(&[rate * &y - &x, &x - &y], Signs::NON_NEGATIVE).has_floor(0);
+    for (share, is_kept) in [(0.9, true), (1.1, false)] {
+        assert_eq!(has_floor(Expr::one() + c(share) * t.apply(Function::Cos)), is_kept);
+        assert_eq!(has_floor(Expr::one() - c(share) * &y / (c(3.0) + &y)), is_kept);
+    }
+}
+
+#[test]
+fn harvesting_holds_a_stock_at_its_threshold() {
+    let [x] = vars();
+    let rate = &x * (Expr::one() - &x) - c(0.5) * (&x - c(0.3)).apply(Function::Heaviside);
+    assert_rests(fate(&[rate], Signs::NON_NEGATIVE, &[0.9]), &[0.3], false);
+}
+
+#[test]
+fn the_marks_of_a_doubled_cycle_are_its_two_maxima() {
+    let system = system(&rossler(3.5), Signs::ANY);
+    let search = || FateSearch::new(&system, &[], &[1.0; 3], SETTINGS);
+    let ending = search().follow(0.0, &[1.0; 3]);
+    let (marks, highest) = (search().marks(0.0, &[1.0; 3], &ending).remove(0), ending.fate.ranges().unwrap()[1][0]);
+    assert!(
+        marks.len() == 2 && (marks[0].max(marks[1]) / highest - 1.0).abs() < 1e-5 && (marks[0] - marks[1]).abs() > 1.0
+    );
 }
 
 #[test]
@@ -139,7 +219,7 @@ fn rossler_doubles_its_period_on_the_way_to_chaos() {
     assert_eq!(ending.fate.outcome(), "chaos");
     let exponents = spectrum(&system, &[], &ending, 3).unwrap();
     for (got, (want, tolerance)) in exponents.iter().zip([(0.0714, 0.005), (0.0, 0.001), (-5.394, 0.01)]) {
-        assert!((got - want).abs() < tolerance, "{exponents:?}");
+        assert!((got.value - want).abs() < tolerance, "{exponents:?}");
     }
 }
 
@@ -224,7 +304,7 @@ fn a_spiral_too_slow_to_see_is_told_from_a_closed_orbit() {
     let [x, y, z] = vars();
     let may_be_spiral = |rates: &[Expr], signs: Signs, start: &[f64]| {
         let found = fate(rates, signs, start);
-        let Fate::Cycle { period, point, extent, attracting: false } = found else { panic!("{found:?}") };
+        let Fate::Cycle { period, point, extent, attracting: false, .. } = found else { panic!("{found:?}") };
         FateSearch::new(&system(rates, signs), &[], start, SETTINGS).may_be_spiral(&point, period, &extent)
     };
     let (one, sine) = (Expr::one(), x.apply(Function::Sin));

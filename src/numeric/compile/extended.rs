@@ -65,6 +65,9 @@ impl Extended {
         let plain = arguments.map(|argument| argument.over_power_of_two(0.0));
         match callee {
             Callee::Power => arguments[0].pow(plain[1].clamp(-1e200, 1e200)),
+            Callee::ExpMinusOne | Callee::LnOnePlus if plain[0].abs() < 1e-100 => arguments[0],
+            Callee::ExpMinusOne if plain[0] > 100.0 => Extended::call(Callee::Function(Function::Exp), arguments),
+            Callee::LnOnePlus if plain[0] > 1e100 => Extended::call(Callee::Function(Function::Ln), arguments),
             Callee::Function(Function::Exp) => Extended::new(1.0, (plain[0] / LN_2).clamp(-1e200, 1e200)),
             Callee::Function(Function::Ln) => Extended::new(arguments[0].log2() * LN_2, 0.0),
             Callee::Function(Function::Log10) => Extended::new(arguments[0].log2() * LOG10_2, 0.0),

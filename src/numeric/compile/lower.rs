@@ -5,6 +5,7 @@
 
 use super::program::{Binary, Callee, Negated, Op, Program, ProgramBuilder, Value};
 use crate::algebra::{Expr, Function, Node, Sort, Var, number, postorder};
+use crate::numeric::cancellation::{SmallCall, SmallForm};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -52,30 +53,35 @@ pub fn lower(outputs: &[Expr], inputs: &[Var], known: &CompileHints) -> Program 
     let slots: FxHashMap<Var, Value> = inputs.iter().copied().zip(lowerer.builder.inputs(inputs.len())).collect();
     let order = postorder(outputs);
     let mut uses: FxHashMap<&Expr, usize> = FxHashMap::default();
-    for used in order.iter().flat_map(|expr| expr.node().children()).chain(outputs).chain(outputs) {
+    for used in order.iter().flat_map(|expr| operands_of(expr)).chain(outputs).chain(outputs) {
         *uses.entry(used).or_default() += 1;
     }
     let mut sums: FxHashMap<&Expr, Sum> = FxHashMap::default();
     for expr in order {
         let take = |child| if uses[child] == 1 { sums.remove(child).unwrap_or_default() } else { sums[child].clone() };
-        let operands = expr.node().children().into_iter().map(take).collect();
+        let operands = operands_of(expr).into_iter().map(take).collect();
         let sum = match expr.node() {
             Node::Var(var) => {
                 vec![ScaledProduct::of(slots.get(var).copied().unwrap_or(lowerer.builder.constant(f64::NAN)))]
             }
             _ => lowerer.node(expr, operands),
         };
-        let sum = if uses[expr] == 1 { sum } else { vec![ScaledProduct::of(lowerer.value(sum))] };
+        let sum = if uses.get(expr) == Some(&1) { sum } else { vec![ScaledProduct::of(lowerer.value(sum))] };
         sums.insert(expr, sum);
     }
     let values: Vec<Value> = outputs.iter().map(|output| lowerer.value(sums[output].clone())).collect();
     lowerer.builder.finish(&values)
 }
 
+fn operands_of(expr: &Expr) -> SmallVec<[&Expr; 3]> {
+    SmallCall::of(expr).map_or_else(|| expr.node().children(), |call| smallvec![call.argument])
+}
+
 impl Lowerer<'_> {
     fn node(&mut self, expr: &Expr, mut operands: SmallVec<[Sum; 3]>) -> Sum {
         let mut next = || operands.remove(0);
         let value = match expr.node() {
+            _ if let Some(call) = SmallCall::of(expr) => return vec![self.small_call(&call, next())],
             Node::Number(value) => self.builder.constant(number::to_f64(value)),
             Node::Neg(_) => return vec![self.term(next()).scaled(-1.0)],
             Node::Add(..) | Node::Sub(..) => {
@@ -116,6 +122,17 @@ impl Lowerer<'_> {
             Node::Var(_) => unreachable!("variables are inputs"),
         };
         vec![ScaledProduct::of(value)]
+    }
+
+    fn small_call(&mut self, call: &SmallCall, argument: Sum) -> ScaledProduct {
+        let sign = if call.is_reflected { -1.0 } else { 1.0 };
+        let (callee, inner, outer) = match call.form {
+            SmallForm::ExpMinusOne => (Callee::ExpMinusOne, 1.0, sign),
+            SmallForm::LnOnePlus => (Callee::LnOnePlus, sign, 1.0),
+        };
+        let argument = self.term(argument).scaled(inner);
+        let argument = self.value(vec![argument]);
+        ScaledProduct::of(self.builder.push(Op::Call(callee, [argument; 3]))).scaled(outer)
     }
 
     fn base(&mut self, expr: &Expr, sum: Sum) -> Value {

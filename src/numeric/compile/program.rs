@@ -49,6 +49,8 @@ impl Binary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     Power,
+    ExpMinusOne,
+    LnOnePlus,
     Function(Function),
 }
 
@@ -57,6 +59,7 @@ impl Callee {
     pub(super) fn arity(self) -> usize {
         match self {
             Callee::Power => 2,
+            Callee::ExpMinusOne | Callee::LnOnePlus => 1,
             Callee::Function(function) => function.arity(),
         }
     }
@@ -64,6 +67,8 @@ impl Callee {
     pub(super) fn apply(self, arguments: [f64; 3]) -> f64 {
         match self {
             Callee::Power => libm::pow(arguments[0], arguments[1]),
+            Callee::ExpMinusOne => libm::expm1(arguments[0]),
+            Callee::LnOnePlus => libm::log1p(arguments[0]),
             Callee::Function(function) => function.apply(arguments),
         }
     }

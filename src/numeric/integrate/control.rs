@@ -4,8 +4,10 @@
 pub const MIN_GROWTH: f64 = 0.2;
 pub const MAX_GROWTH: f64 = 5.0;
 
-/// The share of the largest acceptable step that is tried.
-pub const SAFETY: f64 = 0.8;
+/// The share of the largest acceptable step that is tried. The error of the explicit method is the steeper function of
+/// the step, so it needs the wider margin.
+pub const EXPLICIT_SAFETY: f64 = 0.8;
+pub const IMPLICIT_SAFETY: f64 = 0.88;
 
 /// Gustafsson's predictive controller: when the acceptable step is shrinking, it is taken to go on shrinking.
 #[derive(Default)]
@@ -16,12 +18,12 @@ pub struct Controller {
 impl Controller {
     /// The size to try after a step of `size` whose squared error, which goes as `size^(2*order)`, was `error`.
     #[inline]
-    pub fn next(&mut self, size: f64, error: f64, order: i64) -> f64 {
+    pub fn next(&mut self, size: f64, error: f64, order: i64, safety: f64) -> f64 {
         if !error.is_finite() {
             return size * MIN_GROWTH;
         }
         let ideal = size * inverse_root(error, 2 * order);
-        let mut next = SAFETY * ideal;
+        let mut next = safety * ideal;
         if error <= 1.0 {
             if ideal < self.last_ideal && error > 1e-8 {
                 next *= (ideal / self.last_ideal).max(0.5);

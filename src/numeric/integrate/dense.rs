@@ -2,7 +2,6 @@
 
 use super::{Integrator, explicit, lift};
 use crate::numeric::narrow_bracket;
-use crate::numeric::system::ZeroBarrier;
 
 impl Integrator<'_> {
     /// The state at a time within the last step. After an explicit step it is a shorter step from the same
@@ -29,11 +28,7 @@ impl Integrator<'_> {
         if time > start {
             lift(&self.chart.floors, &self.before[layout.state()], state);
         }
-        if self.is_logarithmic() {
-            let logarithms =
-                state.iter_mut().zip(&self.system.floors).filter(|(_, floor)| **floor == ZeroBarrier::Factor);
-            logarithms.for_each(|(value, _)| *value = libm::exp(*value));
-        }
+        state.iter_mut().zip(&self.logarithms).filter(|it| *it.1).for_each(|(value, _)| *value = libm::exp(*value));
     }
 
     /// The time and state within the last step at which `level` is zero, given its values, of opposite signs,

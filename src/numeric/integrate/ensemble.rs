@@ -57,7 +57,7 @@ impl EnsembleMember {
 }
 
 impl<'a> Ensemble<'a> {
-    /// `None` for a system that is too large for lanes, or whose rates jump.
+    /// `None` for a system that is too large for lanes, or whose rates jump or may have narrow pulses.
     pub fn new(system: &'a OdeSystem, settings: Settings) -> Option<Ensemble<'a>> {
         let (explicit, implicit) = lanes::programs(system, settings)?;
         let cost = (implicit.cost() as f64 / explicit.cost() as f64).max(1.0);

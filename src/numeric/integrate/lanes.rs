@@ -1,12 +1,11 @@
 //! The programs that an ensemble runs: a step, its acceptance and the next step size, all without a branch.
 
-use super::control::{MAX_GROWTH, MIN_GROWTH, SAFETY};
+use super::control::{EXPLICIT_SAFETY, IMPLICIT_SAFETY, MAX_GROWTH, MIN_GROWTH};
 use super::frame::Layout;
 use super::{Settings, UNDERFLOW, explicit, unrolled};
 use crate::numeric::OdeSystem;
 use crate::numeric::compile::Binary::{Add, Div, Max, Min, Mul, Sub};
 use crate::numeric::compile::{Program, ProgramBuilder, Value};
-use crate::numeric::system::ZeroBarrier;
 
 /// A lane holds these, then a frame with the end time in place of the step size.
 #[derive(Clone, Copy)]
@@ -33,11 +32,14 @@ pub fn controls(size: f64, least_size: f64, steps: f64) -> [f64; CONTROLS] {
 
 /// The explicit program and the implicit one.
 pub fn programs(system: &OdeSystem, settings: Settings) -> Option<(Program, Program)> {
-    let is_smooth = !system.jumps_with_state && system.switches.is_none();
+    let is_smooth = !system.jumps_with_state && system.switches.is_none() && system.pulses.is_none();
     (is_smooth && system.dimension() <= MAX_STATES && explicit::is_small(system)).then_some(())?;
     let derivatives = system.symbolic_derivatives()?;
-    let explicit = program(system, settings, &[4], |math, frame| explicit::step(math, system, frame, true));
-    let implicit = program(system, settings, &[4, 5], |math, frame| unrolled::step(math, system, derivatives, frame));
+    let explicit =
+        program(system, settings, (&[4], EXPLICIT_SAFETY), |math, frame| explicit::step(math, system, frame, true));
+    let implicit = program(system, settings, (&[4, 5], IMPLICIT_SAFETY), |math, frame| {
+        unrolled::step(math, system, derivatives, frame)
+    });
     Some((explicit, implicit))
 }
 
@@ -45,7 +47,7 @@ pub fn programs(system: &OdeSystem, settings: Settings) -> Option<(Program, Prog
 fn program(
     system: &OdeSystem,
     settings: Settings,
-    roots: &[u64],
+    (roots, safety): (&[u64], f64),
     step: impl Fn(&mut ProgramBuilder, &[Value]) -> Vec<Value>,
 ) -> Program {
     let (layout, mut builder) = (Layout::of(system), ProgramBuilder::default());
@@ -53,7 +55,7 @@ fn program(
     let (controls, mut frame) = (math.inputs(CONTROLS), math.inputs(layout.len()));
     let control = |control: Control| controls[control as usize];
     let [zero, half, one, safety, shrink, grow, longest] =
-        [0.0, 0.5, 1.0, SAFETY, MIN_GROWTH, MAX_GROWTH, settings.max_step_size].map(|value| math.constant(value));
+        [0.0, 0.5, 1.0, safety, MIN_GROWTH, MAX_GROWTH, settings.max_step_size].map(|value| math.constant(value));
 
     let (time, end) = (frame[layout.time()], frame[layout.step()]);
     let target = math.binary(Add, time, control(Control::Size));
@@ -86,8 +88,8 @@ fn program(
     let smallest = math.binary(Max, control(Control::LeastSize), smallest);
     let smallest = math.mul_add(resolution, clock, smallest);
     let mut margins = vec![math.binary(Sub, end, moved[layout.time()]), math.binary(Sub, next, smallest)];
-    for (&value, floor) in moved[layout.state()].iter().zip(&system.floors) {
-        if settings.follow_small && *floor == ZeroBarrier::Factor {
+    for (&value, &is_population) in moved[layout.state()].iter().zip(system.populations()) {
+        if settings.follow_small && is_population {
             let tiny = math.constant(TINY);
             let above = math.binary(Sub, value, tiny);
             margins.push(math.select([zero, value], above, one));

@@ -10,6 +10,7 @@ mod frame;
 mod lanes;
 mod review;
 mod rosenbrock;
+mod sliding;
 mod switches;
 mod tableau;
 #[cfg(test)]
@@ -89,8 +90,14 @@ const UNDERFLOW: f64 = 1e-290;
 
 pub struct Integrator<'a> {
     system: &'a OdeSystem,
-    /// The system that is stepped: the same, or its logarithmic form once a state has become very small.
+    /// The same, or its flow along the surfaces on which the solution is sliding.
+    field: &'a OdeSystem,
+    /// The system that is stepped: that field, in the logarithms of some states once one has become very small.
     chart: &'a OdeSystem,
+    /// Which those are; it is empty until then.
+    logarithms: Vec<bool>,
+    /// The time from which narrow pulses could no longer be ruled out.
+    blind_from: Option<f64>,
     layout: Layout,
     settings: Settings,
     /// The frames at the end and at the start of the last step. The next step is tried into `before`.
@@ -126,7 +133,10 @@ impl<'a> Integrator<'a> {
         let (layout, now) = (Layout::of(system), first_frame(system, parameters, time, [start, &sizes], settings));
         Integrator {
             system,
+            field: system,
             chart: system,
+            logarithms: Vec::new(),
+            blind_from: None,
             layout,
             settings,
             before: now.clone(),
@@ -163,6 +173,22 @@ impl<'a> Integrator<'a> {
         &self.natural_frame()[self.layout.rates()]
     }
 
+    /// The logarithm of a state, even if the state itself has underflowed.
+    pub fn logarithm(&self, state: usize) -> f64 {
+        let coordinate = self.now[self.layout.state()][state];
+        if self.is_logarithm(state) { coordinate } else { libm::log(coordinate.abs()) }
+    }
+
+    /// The time from which the formula of the forcing could not be searched for narrow pulses.
+    pub fn blind_from(&self) -> Option<f64> {
+        self.blind_from
+    }
+
+    /// The flow that the solution is following.
+    pub(super) fn field(&self) -> &'a OdeSystem {
+        self.field
+    }
+
     /// The steps tried so far.
     pub fn steps(&self) -> u64 {
         self.steps
@@ -195,9 +221,7 @@ impl<'a> Integrator<'a> {
     pub(super) fn rewrite(&mut self, first: usize, change: impl FnOnce(&mut [f64])) {
         change(&mut self.now[self.layout.state()][first..]);
         refresh_rates(self.chart, &mut self.now);
-        if self.is_logarithmic() {
-            self.update_natural();
-        }
+        self.update_natural();
     }
 
     /// The first state whose rate has no value here, or just ahead.
@@ -215,7 +239,11 @@ impl<'a> Integrator<'a> {
     }
 
     fn is_logarithmic(&self) -> bool {
-        !self.natural.is_empty()
+        !self.logarithms.is_empty()
+    }
+
+    fn is_logarithm(&self, state: usize) -> bool {
+        self.logarithms.get(state) == Some(&true)
     }
 
     fn natural_frame(&self) -> &[f64] {
@@ -240,20 +268,23 @@ impl<'a> Integrator<'a> {
             self.review(end)?;
         }
         let forwards = end > time;
+        if self.system.jumps_with_state && forwards {
+            self.follow_surfaces();
+        }
         loop {
             crate::algebra::budget::checkpoint();
             let size = self.size.min(self.settings.max_step_size);
             let mut target = if forwards { (time + size).min(end) } else { (time - size).max(end) };
             let mut crosses_switch = false;
-            if self.system.switches.is_some() {
-                (target, crosses_switch) = self.stop_at_switch(target);
+            if self.system.switches.is_some() || self.system.pulses.is_some() {
+                (target, crosses_switch) = self.stop_for_forcing(target);
             }
             self.now[layout.step()] = target - time;
             let error = self.attempt();
             let taken = (target - time).abs();
             let next = match self.stiff {
-                true => self.controller.next(taken, error, 5),
-                false => self.controller.next(taken, error, 9),
+                true => self.controller.next(taken, error, 5, control::IMPLICIT_SAFETY),
+                false => self.controller.next(taken, error, 9, control::EXPLICIT_SAFETY),
             };
             let least = 4.0 * f64::EPSILON * time.abs() + UNDERFLOW;
             // No step resolves a jump in the rates, so the shortest possible one is taken on trust.
@@ -367,8 +398,17 @@ fn first_frame(
         let followed = settings.follow_small && system.floors[i] != ZeroBarrier::None && start[i] > 0.0;
         *absolute = if followed { UNDERFLOW } else { settings.absolute(sizes[i]) };
     }
+    (0..layout.states)
+        .filter(|&i| system.is_logarithm(i))
+        .for_each(|i| hold_as_logarithm(layout, &mut frame, i, settings));
     refresh_rates(system, &mut frame);
     frame
+}
+
+/// The absolute error of a logarithm is the relative error of its state.
+fn hold_as_logarithm(layout: Layout, frame: &mut [f64], state: usize, settings: Settings) {
+    frame[layout.absolute()][state] = settings.rtol;
+    frame[layout.relative()][state] = 1e-14;
 }
 
 /// A hundredth of the time in which the states would change by their own size.

@@ -2,13 +2,16 @@
 
 use super::control::Controller;
 use super::rosenbrock::Rosenbrock;
-use super::{Integrator, OVERFLOW, StepFailure, UNDERFLOW, first_step_size, refresh_rates};
-use crate::numeric::system::{LOG_OF_ZERO, ZeroBarrier};
+use super::{Integrator, OVERFLOW, StepFailure, UNDERFLOW, first_step_size, hold_as_logarithm, refresh_rates};
+use crate::numeric::system::ZeroBarrier;
 
 const STEPS_BETWEEN_REVIEWS: u64 = 16;
 
-/// Below this size, states are followed in logarithms where the equations allow.
+/// Below this size, the states that are factors of their rates are followed in logarithms.
 const TINY: f64 = 1e-60;
+
+/// Below this one, so are the populations that others feed.
+const NEAR_UNDERFLOW: f64 = 1e-200;
 
 /// The Rosenbrock method keeps a dense matrix.
 const MAX_IMPLICIT_STATES: usize = 4000;
@@ -70,7 +73,7 @@ impl Integrator<'_> {
             let size = self.state()[i].abs();
             if size > self.sizes[i] {
                 self.sizes[i] = size;
-                if self.system.floors[i] == ZeroBarrier::None {
+                if self.system.floors[i] == ZeroBarrier::None && !self.system.is_logarithm(i) {
                     self.now[self.layout.absolute()][i] = self.settings.absolute(size);
                     self.before[self.layout.absolute()][i] = self.settings.absolute(size);
                 }
@@ -80,37 +83,44 @@ impl Integrator<'_> {
 
     fn follow_small_states(&mut self) {
         let layout = self.layout;
-        let mut any_tiny = false;
+        let (mut has_tiny_factor, mut has_tiny_other) = (false, false);
         for (i, &floor) in self.chart.floors.iter().enumerate().filter(|(_, floor)| **floor != ZeroBarrier::None) {
             let value = self.now[layout.state()][i];
-            any_tiny |= floor == ZeroBarrier::Factor && value > 0.0 && value < TINY;
+            has_tiny_factor |= floor == ZeroBarrier::Factor && value > 0.0 && value < TINY;
+            has_tiny_other |= value > 0.0 && value < NEAR_UNDERFLOW && self.system.populations()[i];
             // A state that began at zero is followed once it has risen clear of the absolute tolerance.
             if value * self.settings.rtol > self.now[layout.absolute()][i] {
                 self.now[layout.absolute()][i] = UNDERFLOW;
                 self.before[layout.absolute()][i] = UNDERFLOW;
             }
         }
-        let factors = || (0..layout.states).filter(|&i| self.system.floors[i] == ZeroBarrier::Factor);
-        if !any_tiny || self.is_logarithmic() || factors().any(|i| self.now[layout.state()][i] < 0.0) {
+        if !has_tiny_factor && !has_tiny_other {
             return;
         }
-        for i in factors() {
+        self.logarithms.resize(layout.states, false);
+        for i in 0..layout.states {
+            let is_due = if has_tiny_other {
+                self.system.populations()[i]
+            } else {
+                self.system.floors[i] == ZeroBarrier::Factor
+            };
             let value = &mut self.now[layout.state()][i];
-            *value = libm::log(*value).max(LOG_OF_ZERO);
-            self.now[layout.absolute()][i] = self.settings.rtol;
-            self.now[layout.relative()][i] = 1e-14;
+            if is_due && !self.logarithms[i] && *value > 0.0 {
+                (*value, self.logarithms[i]) = (libm::log(*value), true);
+                hold_as_logarithm(layout, &mut self.now, i, self.settings);
+            }
         }
-        self.chart = self.system.logarithmic();
+        self.chart = self.field.in_logarithms(&self.logarithms);
         refresh_rates(self.chart, &mut self.now);
         self.before.copy_from_slice(&self.now);
         self.update_natural();
     }
 
     pub(super) fn update_natural(&mut self) {
-        let n = self.layout.states;
+        let n = self.logarithms.len();
         self.natural.clear();
         self.natural.extend_from_slice(&self.now[..2 * n]);
-        for i in (0..n).filter(|&i| self.system.floors[i] == ZeroBarrier::Factor) {
+        for i in (0..n).filter(|&i| self.logarithms[i]) {
             self.natural[n + i] = libm::exp(self.natural[n + i]);
             self.natural[i] *= self.natural[n + i];
         }

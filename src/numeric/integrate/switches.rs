@@ -1,13 +1,35 @@
-//! Stopping at the times where a rate jumps, so that no pulse is stepped over.
+//! Stopping at the times where a rate jumps or peaks, so that no pulse is stepped over.
 
 use super::Integrator;
+use crate::numeric::forcing::Lookahead;
 
 /// How many times within a step the switches are looked at.
 const PROBES: u32 = 4;
 
 impl Integrator<'_> {
     /// Where a step towards `target` should end, and whether it is the sliver that crosses a jump.
-    pub(super) fn stop_at_switch(&self, target: f64) -> (f64, bool) {
+    pub(super) fn stop_for_forcing(&mut self, mut target: f64) -> (f64, bool) {
+        loop {
+            let (end, crosses_switch) = self.stop_at_switch(target);
+            let Some(pulses) = self.system.pulses.as_ref().filter(|_| !crosses_switch && self.blind_from.is_none())
+            else {
+                return (end, crosses_switch);
+            };
+            let mut arguments = self.now[self.layout.arguments()].to_vec();
+            arguments[..self.layout.states].copy_from_slice(self.state());
+            match pulses.look_ahead(&arguments, self.layout.states, end) {
+                Lookahead::Clear => return (end, false),
+                // Error control sees what a step ends on.
+                Lookahead::Peak(time) => target = time,
+                Lookahead::Unknown if (end - self.time()).abs() > 1e-3 * self.size.min(self.settings.max_step_size) => {
+                    target = self.time().midpoint(end)
+                }
+                Lookahead::Unknown => self.blind_from = Some(self.time()),
+            }
+        }
+    }
+
+    fn stop_at_switch(&self, target: f64) -> (f64, bool) {
         let Some(switches) = &self.system.switches else { return (target, false) };
         let start = self.time();
         let mut arguments = self.now[self.layout.time()..self.layout.parameters().end].to_vec();

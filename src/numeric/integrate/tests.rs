@@ -52,7 +52,7 @@ fn turns_implicit_when_stiff() {
     assert_close(solution.state()[0], 0.2083340149701255e-7, 1e-6);
     // This one starts at zero and never passes 4e-5.
     assert_close(solution.state()[1], 0.8333360770334713e-13, 1e-6);
-    assert!(solution.steps() < 1700, "{} steps", solution.steps());
+    assert!(solution.steps() < 1500, "{} steps", solution.steps());
 }
 
 /// Prothero and Robinson's problem, whose solution is `sin t`.
@@ -168,16 +168,92 @@ fn a_thousand_stiff_states() {
 }
 
 #[test]
-fn derivatives_by_the_start_and_a_parameter() {
-    let [x, _, r] = vars();
-    let mut equations = system(&[&r * &x * (Expr::one() - &x)], Signs::NON_NEGATIVE).equations;
-    equations.parameters = vec![Var(2)];
-    let found =
-        Variational::new(&OdeSystem::new(equations), &[0]).flow(&[0.2], &[1.5], 2.0, Settings::default()).unwrap();
+fn the_derivative_by_the_start() {
+    let [x] = vars();
+    let system = system(&[constant(1.5) * &x * (Expr::one() - &x)], Signs::NON_NEGATIVE);
+    let found = Variational::new(&system, 1).flow(&[0.2], &[], [0.0, 2.0], Settings::default()).unwrap();
     let end = 1.0 / (1.0 + 4.0 * (-3f64).exp());
     assert_close(found.end[0], end, 1e-9);
     assert_close(found.derivatives[(0, 0)], end * (1.0 - end) / 0.16, 1e-8);
-    assert_close(found.derivatives[(0, 1)], 2.0 * end * (1.0 - end), 1e-8);
+}
+
+/// Neither state is a factor of its own rate. Their sum is `exp(clock^2/2 - 100*clock)`, which falls to 1e-2171.
+#[test]
+fn populations_that_feed_each_other_recover_from_below_the_range_of_doubles() {
+    let [x, y, clock] = vars();
+    let growth = clock - constant(100.0);
+    let system = system(&[&x * &growth + &y - &x, &y * &growth + &x - &y, Expr::one()], Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[0.9, 0.1, 0.0]);
+    solution.advance_to(100.0).unwrap();
+    assert_close(solution.logarithm(0), 0.5f64.ln() - 5000.0, 1e-9);
+    solution.advance_to(200.0).unwrap();
+    assert_close(solution.state()[1], 0.5, 1e-6);
+}
+
+#[test]
+fn a_small_state_of_either_sign_keeps_its_digits() {
+    let [x, t] = vars();
+    let system = system(&[constant(1e-11) * t.apply(Function::Cos) - x], Signs::ANY);
+    let mut solution = run(&system, &[0.0]);
+    solution.advance_to(50.0).unwrap();
+    assert_close(solution.state()[0], 0.5e-11 * (50f64.sin() + 50f64.cos()), 1e-8);
+}
+
+#[test]
+fn a_narrow_smooth_pulse_is_found_from_its_formula() {
+    use Function::*;
+    let ([_, t], c) = (vars(), constant);
+    let (late, root_pi) = ((&t - c(537.3)) / c(1e-4), std::f64::consts::PI.sqrt());
+    let with_areas = [
+        ((-late.powi(2)).apply(Exp), 1e-4 * root_pi),
+        (late.apply(Cosh).powi(-2), 2e-4),
+        (late.apply(Tanh) - (&late - c(30.0)).apply(Tanh), 60e-4),
+        (Expr::call(Max, vec![Expr::zero(), Expr::one() - late.powi(2)]), 4e-4 / 3.0),
+        ((c(1.0) - late.powi(2)).apply(Heaviside), 2e-4),
+        ((-((Expr::call(Mod, vec![t.clone(), c(100.0)]) - c(37.0)) / c(1e-3)).powi(2)).apply(Exp), 1e-2 * root_pi),
+        ((-(c(1000.0) * (&t / c(100.0)).apply(Cos)).powi(2)).apply(Exp), 0.3 * root_pi * (1.0 + 0.25e-6)),
+    ];
+    for (pulse, area) in with_areas {
+        let system = system(&[pulse], Signs::ANY);
+        let mut solution = run(&system, &[0.0]);
+        solution.advance_to(1000.0).unwrap();
+        assert_close(solution.state()[0], area, 1e-6);
+        assert_eq!(solution.blind_from(), None);
+    }
+}
+
+/// A block under dry friction, pulled ever harder, sticks from `t = 2 - sqrt(2)` until `t = 2`.
+#[test]
+fn a_solution_slides_for_as_long_as_both_sides_hold_it() {
+    let [v, t] = vars();
+    let system = system(&[t - constant(2.0) * v.apply(Function::Sign)], Signs::ANY);
+    let mut solution = run(&system, &[1.0]);
+    solution.advance_to(1.9).unwrap();
+    assert!(solution.state()[0].abs() < 1e-15);
+    solution.advance_to(5.0).unwrap();
+    assert_close(solution.state()[0], 4.5, 1e-8);
+    assert!(solution.steps() < 400, "{} steps", solution.steps());
+}
+
+/// Two stocks are harvested above their thresholds. At each, the catch is just what grows.
+#[test]
+fn a_solution_slides_along_two_thresholds() {
+    let [x, y, _] = vars();
+    let effort = |stock: &Expr, threshold: f64| (stock - constant(threshold)).apply(Function::Heaviside);
+    let spared = Expr::call(Function::Less, vec![constant(2.0) * &y, Expr::one()]);
+    let growth = |stock: &Expr| stock * (Expr::one() - stock);
+    let rates = [
+        growth(&x) - &x * effort(&x, 0.25),
+        growth(&y) - &y * (Expr::one() - spared),
+        &x * effort(&x, 0.25) + &y * effort(&y, 0.5),
+    ];
+    let system = system(&rates, Signs::NON_NEGATIVE);
+    let mut solution = run(&system, &[0.9, 0.1, 0.0]);
+    solution.advance_to(20.0).unwrap();
+    let caught = solution.state()[2];
+    solution.advance_to(120.0).unwrap();
+    assert_close(solution.state()[0] + solution.state()[1], 0.75, 1e-14);
+    assert_close(solution.state()[2] - caught, 100.0 * (0.1875 + 0.25), 1e-9);
 }
 
 /// Chaos would magnify one stray bit, and the stiff system takes implicit steps.

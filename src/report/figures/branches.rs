@@ -36,12 +36,14 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
         plot.explain(Key::Stroke(pen), meaning);
     }
     let of_equilibria = diagram.bifurcations().iter().filter(|found| found.period.is_none());
-    let of_cycles = diagram
-        .cycles
-        .iter()
-        .flat_map(|branch| &branch.points)
-        .filter(|cycle| cycle.kind != Some(BifurcationKind::Hopf));
-    let of_cycles = of_cycles.filter_map(|cycle| Some((cycle.kind?, place(cycle.value, &cycle.max))));
+    // A Hopf point is marked on its equilibrium, and a doubling on the branch that doubles.
+    let of_cycles = diagram.cycles.iter().flat_map(|branch| {
+        let marked = branch.points.iter().enumerate().filter_map(|(index, cycle)| {
+            let is_inner = index > 0 && index + 1 < branch.points.len();
+            cycle.limit.as_ref().map(|limit| limit.kind).or(cycle.kind.filter(|_| is_inner)).zip(Some(cycle))
+        });
+        marked.map(|(kind, cycle)| (kind, place(cycle.value, &cycle.max)))
+    });
     for (kind, at) in of_equilibria.map(|found| (found.kind, place(found.value, &found.point))).chain(of_cycles) {
         let (mark, letters, meaning) = match kind {
             BifurcationKind::Hopf => (Mark::Diamond(Colour::VERMILION), "H", "Hopf"),
@@ -52,6 +54,9 @@ pub fn branches(diagram: &Diagram, state: usize, logarithmic: bool) -> Plot {
             BifurcationKind::PeriodDoubling => (Mark::Diamond(Colour::PURPLE), "PD", "period doubling"),
             BifurcationKind::Torus => (Mark::Square(Colour::PURPLE), "T", "torus"),
             BifurcationKind::CycleBranch => (Mark::Square(Colour::GREEN), "BC", "branch point of cycles"),
+            BifurcationKind::Homoclinic => (Mark::Square(Colour::SKY), "HC", "homoclinic orbit"),
+            BifurcationKind::Heteroclinic => (Mark::Diamond(Colour::SKY), "HT", "heteroclinic cycle"),
+            BifurcationKind::SaddleNodeOnCycle => (Mark::Triangle(Colour::SKY), "SC", "saddle-node on the cycle"),
         };
         plot.marker(at, mark, letters);
         plot.explain(Key::Mark(mark), format!("{letters}: {meaning}"));

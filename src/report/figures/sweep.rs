@@ -2,7 +2,7 @@
 
 use super::series::state_axis;
 use crate::algebra::{Signs, Sort, Var};
-use crate::analysis::dynamics::{GridPoint, SweepAxis, signs_of};
+use crate::analysis::dynamics::{GridPoint, Sweep, SweepAxis, signs_of};
 use crate::formula::Formula;
 use crate::model::Model;
 use crate::numeric::Fate;
@@ -26,6 +26,8 @@ pub struct SweepPlot<'a> {
     arrived: usize,
     /// Along one axis: for each shown state, its least and its greatest value.
     ranges: Vec<[Vec<DataPoint>; 2]>,
+    /// In an orbit diagram instead: the marks of each, and whether they are stroboscopic.
+    marks: Option<(Vec<Vec<DataPoint>>, bool)>,
     /// Over two axes: an index into `attractors`, column by column.
     cells: Vec<u16>,
     attractors: Vec<Attractor>,
@@ -44,14 +46,25 @@ enum LegendClass {
     Equilibrium { present: usize, signs: Vec<Signs> },
     Cycle { present: usize, signs: Vec<Signs> },
     Chaos,
+    Heteroclinic,
     Unbounded,
     Undecided,
 }
 
 impl<'a> SweepPlot<'a> {
-    pub fn new(model: &'a Model, axes: &[SweepAxis], shown: Vec<Var>) -> SweepPlot<'a> {
+    pub fn new(model: &'a Model, sweep: &Sweep, shown: Vec<Var>) -> SweepPlot<'a> {
         let ranges = vec![[Vec::new(), Vec::new()]; shown.len()];
-        SweepPlot { model, axes: axes.to_vec(), shown, arrived: 0, ranges, cells: Vec::new(), attractors: Vec::new() }
+        let marks = sweep.with_marks.then(|| (vec![Vec::new(); shown.len()], sweep.is_stroboscopic()));
+        SweepPlot {
+            model,
+            axes: sweep.axes.clone(),
+            shown,
+            arrived: 0,
+            ranges,
+            marks,
+            cells: Vec::new(),
+            attractors: Vec::new(),
+        }
     }
 
     /// Every point of the grid must come, in order.
@@ -69,6 +82,12 @@ impl<'a> SweepPlot<'a> {
             self.attractors[attractor].cells += 1;
             return self.cells.push(attractor as u16);
         }
+        if let Some((marks, _)) = &mut self.marks {
+            for (state, dots) in self.shown.iter().zip(marks) {
+                dots.extend(point.marks[state.index()].iter().map(|&value| [point.values[0], value, 0.0]));
+            }
+            return;
+        }
         for (state, curves) in self.shown.iter().zip(&mut self.ranges) {
             for (end, curve) in curves.iter_mut().enumerate() {
                 let value = point.fate.ranges().map_or(f64::NAN, |ends| ends[end][state.index()]);
@@ -78,7 +97,25 @@ impl<'a> SweepPlot<'a> {
     }
 
     pub fn finish(self, logarithmic: bool) -> Plot {
-        if self.axes.len() == 2 { self.map() } else { self.curves(logarithmic) }
+        match &self.marks {
+            Some((marks, is_stroboscopic)) => self.orbit_diagram(marks, *is_stroboscopic, logarithmic),
+            None if self.axes.len() == 2 => self.map(),
+            None => self.curves(logarithmic),
+        }
+    }
+
+    fn orbit_diagram(&self, marks: &[Vec<DataPoint>], is_stroboscopic: bool, logarithmic: bool) -> Plot {
+        let mut upright = state_axis(self.model, &self.shown, logarithmic);
+        upright.label.push(if is_stroboscopic { " once a period" } else { " at each maximum" });
+        let mut plot = Plot::new(vec![self.axis(&self.axes[0]), upright], 0.62);
+        for (index, (dots, &state)) in marks.iter().zip(&self.shown).enumerate() {
+            let colour = Pen::series(index).colour;
+            plot.dots(dots.clone(), Pen::solid(colour, (500.0 / side(&self.axes[0]) as f64).clamp(0.9, 2.5)));
+            if self.shown.len() > 1 {
+                plot.explain(Key::Patch(colour), math(self.model.name(state)));
+            }
+        }
+        plot
     }
 
     /// Where only starting values vary, attractors stay put, and so those of one kind can be told apart.
@@ -187,6 +224,7 @@ impl<'a> SweepPlot<'a> {
             LegendClass::Cycle { signs, .. } if signs.contains(&Signs::ZERO) => spans!["cycle of ", present(signs)],
             LegendClass::Cycle { .. } => "cycle".into(),
             LegendClass::Chaos => "chaos".into(),
+            LegendClass::Heteroclinic => "heteroclinic cycle".into(),
             LegendClass::Unbounded => "unbounded".into(),
             LegendClass::Undecided => "undecided".into(),
         }
@@ -208,6 +246,7 @@ impl LegendClass {
                 LegendClass::Cycle { present: present(&signs), signs }
             }
             Fate::Chaos { .. } => LegendClass::Chaos,
+            Fate::Heteroclinic { .. } => LegendClass::Heteroclinic,
             Fate::Unbounded { .. } => LegendClass::Unbounded,
             Fate::Undecided { .. } => LegendClass::Undecided,
         }

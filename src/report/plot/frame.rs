@@ -28,7 +28,7 @@ pub struct Frame {
 impl Frame {
     pub fn new(plot: &Plot, typesetter: &Typesetter) -> Frame {
         let points = plot.layers.iter().flat_map(|layer| match layer {
-            Layer::Curve { points, .. } => points.as_slice(),
+            Layer::Curve { points, .. } | Layer::Dots { points, .. } => points.as_slice(),
             Layer::Marker { at, .. } => std::slice::from_ref(at),
             Layer::Direction { .. } | Layer::Name { .. } | Layer::Cells(_) => &[],
         });

@@ -36,6 +36,17 @@ impl Plot {
                         outline: None,
                     }));
                 }
+                Layer::Dots { points, pen } => {
+                    // A dot is a very short stroke with round ends, and is left out where it would hide behind another.
+                    let units = points.iter().map(|&point| frame.unit(point));
+                    let inside = units.filter(|unit| unit.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share)));
+                    let mut taken = rustc_hash::FxHashSet::default();
+                    let spots = inside.map(|unit| frame.spot(unit));
+                    let fresh = spots.filter(|spot| taken.insert(spot.map(|way| (1.5 * way / pen.width) as i32)));
+                    drawing
+                        .shapes
+                        .push(Primitive::Strokes(fresh.map(|[x, y]| vec![[x, y], [x + 0.1, y]]).collect(), *pen));
+                }
                 Layer::Marker { at, mark, label } => {
                     let unit = frame.unit(*at);
                     if unit.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share)) {

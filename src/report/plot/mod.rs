@@ -46,6 +46,11 @@ enum Layer {
         pen: Pen,
         arrow: bool,
     },
+    /// As wide as the pen.
+    Dots {
+        points: Vec<DataPoint>,
+        pen: Pen,
+    },
     Marker {
         at: DataPoint,
         mark: Mark,
@@ -99,6 +104,10 @@ impl Plot {
     /// A curve with an arrowhead that shows which way it runs.
     pub fn orbit(&mut self, points: Vec<DataPoint>, pen: Pen) {
         self.layers.push(Layer::Curve { points, pen, arrow: true });
+    }
+
+    pub fn dots(&mut self, points: Vec<DataPoint>, pen: Pen) {
+        self.layers.push(Layer::Dots { points, pen });
     }
 
     /// The label is put where it hides least.

@@ -14,7 +14,7 @@ impl Colour {
     pub const GREEN: Colour = Colour([0x00, 0x9e, 0x73]);
     pub const PURPLE: Colour = Colour([0xcc, 0x79, 0xa7]);
     pub const ORANGE: Colour = Colour([0xe6, 0x9f, 0x00]);
-    const SKY: Colour = Colour([0x56, 0xb4, 0xe9]);
+    pub const SKY: Colour = Colour([0x56, 0xb4, 0xe9]);
 
     /// Mixed with this share of white, so that lines show on it.
     pub fn paler(self, share: f64) -> Colour {

@@ -14,6 +14,21 @@ const DIGITS: usize = 10;
 
 pub fn document(diagram: &Diagram) -> Document {
     let mut document = Document::new();
+    if diagram.forced {
+        let count = match diagram.cycles.len() {
+            0 => "No branch".into(),
+            count => counted(count, "branch", "branches"),
+        };
+        document.paragraph(say!(
+            "{} of periodic solutions for {}. {} they were followed numerically, from the solutions at several values.",
+            count,
+            within(&diagram.parameter, diagram.range),
+            warning("This may not be complete:"),
+        ));
+        totals(&mut document, diagram);
+        document.append(super::cycles::document(diagram));
+        return document;
+    }
     let of_equilibria: Vec<&Bifurcation> =
         diagram.bifurcations().iter().filter(|found| found.period.is_none()).collect();
     let count = match of_equilibria.len() {
@@ -36,11 +51,7 @@ pub fn document(diagram: &Diagram) -> Document {
         ),
     };
     document.paragraph(say!("{} of equilibria for {}. {}", count, within(&diagram.parameter, diagram.range), status));
-    if !diagram.totals.is_empty() {
-        let held =
-            diagram.totals.iter().filter_map(|total| Some(Formula::from(&total.total).equals(number(total.value?))));
-        document.paragraph(say!("Conserved, and held as at the start: {}.", Line::series(held, "and")));
-    }
+    totals(&mut document, diagram);
     if !of_equilibria.is_empty() {
         let has_points = diagram.states.len() <= MAX_STATES;
         let states = has_points.then(|| math(names(&diagram.states)));
@@ -71,6 +82,14 @@ pub fn document(diagram: &Diagram) -> Document {
     }
     document.append(super::cycles::document(diagram));
     document
+}
+
+fn totals(document: &mut Document, diagram: &Diagram) {
+    if !diagram.totals.is_empty() {
+        let held =
+            diagram.totals.iter().filter_map(|total| Some(Formula::from(&total.total).equals(number(total.value?))));
+        document.paragraph(say!("Conserved, and held as at the start: {}.", Line::series(held, "and")));
+    }
 }
 
 fn kind(found: &Bifurcation) -> String {

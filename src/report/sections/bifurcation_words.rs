@@ -46,5 +46,8 @@ pub fn kind_name(kind: BifurcationKind) -> &'static str {
         BifurcationKind::PeriodDoubling => "period doubling",
         BifurcationKind::Torus => "torus",
         BifurcationKind::CycleBranch => "branch point of cycles",
+        BifurcationKind::Homoclinic => "homoclinic orbit",
+        BifurcationKind::Heteroclinic => "heteroclinic cycle",
+        BifurcationKind::SaddleNodeOnCycle => "saddle-node on the cycle",
     }
 }

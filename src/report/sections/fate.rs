@@ -5,6 +5,7 @@ use crate::analysis::dynamics::signs_of;
 use crate::formula::Formula;
 use crate::model::Model;
 use crate::numeric::{BoundingBox, Doubt, Ending, Fate};
+use crate::report::numbers::with_error;
 use crate::report::{Line, math, say};
 
 /// A line names the ranges or coordinates of at most this many states.
@@ -26,12 +27,20 @@ pub fn describe(model: &Model, ending: &Ending) -> Line {
             let verb = if *attracting { "approaches a cycle" } else { "settles on a closed orbit" };
             say!("{} of period {}, with {}", verb, Formula::rounded(*period, 6), ranges(model, extent))
         }
-        Fate::Chaos { exponent, extent } => {
+        Fate::Chaos { exponent, error, extent } => {
             say!(
                 "is chaotic, with largest Lyapunov exponent {} and {}",
-                Formula::rounded(*exponent, 2),
+                with_error(*exponent, *error),
                 ranges(model, extent)
             )
+        }
+        Fate::Heteroclinic { saddles } => {
+            let saddle = |point: &Vec<f64>| match model.name_of_pattern(&signs_of(point)) {
+                Some(name) => math(name),
+                None => math(Formula::tuple(listed(point.iter().map(|&it| Formula::rounded(it, 4)), "...".into()))),
+            };
+            let saddles = Line::series(saddles.iter().map(saddle), "and");
+            say!("approaches a heteroclinic cycle: it visits the saddles {} in turn, for ever longer", saddles)
         }
         Fate::Unbounded { state } => {
             let (name, value) = (math(model.name(Var::at(*state))), ending.state[*state]);

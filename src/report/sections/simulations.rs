@@ -6,7 +6,8 @@ use crate::algebra::Var;
 use crate::analysis::dynamics::Simulation;
 use crate::analysis::portrait::Portrait;
 use crate::model::Model;
-use crate::numeric::{Ending, StepFailure};
+use crate::numeric::{Ending, Exponent, StepFailure};
+use crate::report::numbers::measured;
 use crate::report::{Document, Line, Table, code, decimal, figures, math, significant, spans};
 use crate::study::{ReportContents, SimulatedSet};
 
@@ -64,8 +65,8 @@ fn portrait_caption(portrait: &Portrait) -> Line {
 }
 
 /// Where a solution goes, as a sentence.
-pub fn long_run(model: &Model, ending: &Ending, spectrum: Option<&[f64]>) -> Line {
-    let exponents = |all: &[f64]| Line::join(all.iter().map(|&value| significant(value, 3)), ", ");
+pub fn long_run(model: &Model, ending: &Ending, spectrum: Option<&[Exponent]>) -> Line {
+    let exponents = |all: &[Exponent]| Line::join(all.iter().map(|it| math(measured(it.value, it.error))), ", ");
     let spectrum = spectrum.map(|all| spans!["; Lyapunov spectrum ", exponents(all)]).unwrap_or_default();
     spans!["The solution ", describe(model, ending), spectrum, "."]
 }
@@ -96,9 +97,8 @@ pub fn failure(model: &Model, simulation: &Simulation, failure: StepFailure) -> 
         StepFailure::Stalled => {
             format!("the steps shrink to nothing at {place}; the equations may be singular there")
         }
-        StepFailure::StepLimit => format!(
-            "the run needs more steps than its limit, and stops at {place}; raise --max-steps or loosen --rtol, unless \
-             the solution is sliding along a jump in its equations"
-        ),
+        StepFailure::StepLimit => {
+            format!("the run needs more steps than its limit, and stops at {place}; raise --max-steps or loosen --rtol")
+        }
     }
 }

@@ -25,7 +25,7 @@ pub enum Behaviour {
     /// By a theorem, by a solution, or by both.
     Fails {
         disproof: Option<Arc<Argument>>,
-        solution: Option<BreakingSolution>,
+        solution: Option<Box<BreakingSolution>>,
     },
     /// So many solutions did what it says, and none did otherwise.
     Unrefuted {
@@ -131,7 +131,7 @@ fn follow_solutions(model: &Model, values: &Values, atom: &Global, target: Optio
     let Some(region) = region_of(model, atom).filter(|_| model.is_autonomous()) else { return (Behaviour::Unknown, 0) };
     let mut trial = Trial { model, values, atom, region, target: target.map(Vec::from) };
     let Some(forwards) = Follower::new(model, values) else { return (Behaviour::Unknown, 0) };
-    let fails = |solution| Behaviour::Fails { disproof: None, solution: Some(solution) };
+    let fails = |solution| Behaviour::Fails { disproof: None, solution: Some(Box::new(solution)) };
     let (starts, mut endings) = (trial.starts(), Vec::new());
     let (mut settled, mut unsettled) = (0, 0);
     for start in &starts {

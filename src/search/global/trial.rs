@@ -115,7 +115,9 @@ impl Trial<'_> {
                 let on_face = self.region.zero.iter().all(|state| extent.high[state.index()] == 0.0);
                 Some(!(on_face && all(&|i| extent.low[i] >= 0.0) && self.encloses(&extent.low, &extent.high)))
             }
-            (Global::NoCycles(_), fate) => Some(true).filter(|_| !matches!(fate, Fate::Chaos { .. })),
+            (Global::NoCycles(_), fate) => {
+                Some(true).filter(|_| !matches!(fate, Fate::Chaos { .. } | Fate::Heteroclinic { .. }))
+            }
             (Global::Persistent, Fate::Equilibrium { point, hyperbolic }) => {
                 Some(all(&|i| point[i] > 0.0)).filter(|&lives| lives || *hyperbolic || self.cannot_invade(point))
             }

@@ -1,312 +1,324 @@
-//! One branch of cycles, from its Hopf point to its end.
+//! One branch of cycles, from a cycle on it to its end.
 
-use super::mesh::{Mesh, Orbit, SEGMENTS, Shooter, StateScale, parameter};
-use super::onset::{Onset, phasor};
-use super::results::{BranchEnd, Cycle, CycleBranch};
-use crate::algebra::number::square;
-use crate::algebra::{Expr, Signs, number};
-use crate::analysis::bifurcation::flow::CompiledFlow;
-use crate::analysis::bifurcation::path::{ImplicitCurve, Vector};
+use super::crossings::{CrossingTest, CycleCrossing, STANDSTILL};
+use super::ends::{BranchTail, Closeness};
+use super::orbit::Orbit;
+use super::results::{BranchEnd, Cycle};
+use super::solved::SolvedCycle;
+use crate::algebra::Signs;
 use crate::analysis::bifurcation::results::{Bifurcation, BifurcationKind};
 use crate::analysis::equilibria::{ByName, Eigenvalue};
-use crate::checker::branches::ParametrisedSystem;
-use crate::checker::equilibria::Reduced;
-use crate::model::Model;
-use crate::numeric::linear::modulus;
-use num_complex::Complex64;
-use std::f64::consts::TAU;
 
-/// Each cycle needs the variational equations, with the square of this many states.
-const MAX_STATES: usize = 16;
+/// The size of the first cycle beside a Hopf point, and of the last.
+pub const SMALLEST: f64 = 2e-3;
 
-/// The size of the first cycle, in the scales.
-const FIRST_SIZE: f64 = 2e-3;
-const LONGEST_STEP: f64 = 0.08;
-const SHORTEST_STEP: f64 = 1e-6;
-const MAX_POINTS: usize = 1000;
+const LONGEST_STEP: f64 = 0.1;
+const SHORTEST_STEP: f64 = 1e-7;
+const MAX_POINTS: usize = 2000;
 
-/// How far from the unit circle a multiplier must be for its side to be known.
-const MARGIN: f64 = 1e-7;
+/// The period changes by at most this share in a step, so that it can be interpolated between the points.
+const MAX_LENGTHENING: f64 = 0.08;
 
-/// A cycle on a mesh, and the way on from it.
-struct CycleOnMesh<'a> {
-    mesh: Mesh<'a>,
-    at: Vector,
-    tangent: Vector,
+/// The bend that a step aims for.
+const BEND: f64 = 0.2;
+
+/// A branch ends at the tip of a pitchfork once a multiplier is this near 1. Much nearer, the error of the mesh would
+/// break the symmetry, and turn the tip into a fold.
+const NEAR_TIP: f64 = 3e-3;
+
+/// A cycle whose halves are closer than this, beside its size, is a shorter one gone round twice.
+const REPEATS: f64 = 2e-4;
+
+/// A step is not shortened below this, beside the cycle's size, for fear of passing such a tip.
+const CAUTIOUS_STEP: f64 = 1e-4;
+
+/// The doubled branch of a cycle with a larger multiplier than this is not followed. Its laps differ too little to be
+/// told apart.
+const TOO_UNSTABLE: f64 = 1e3;
+
+/// What following a branch one way gives.
+pub struct HalfBranch {
+    pub points: Vec<Cycle>,
+    /// The bifurcations on it.
+    pub crossings: Vec<Bifurcation>,
+    /// At each period doubling: the cycle gone round twice, and the direction in which its two laps part.
+    pub doublings: Vec<[Orbit; 2]>,
+    /// A guess at the branch from which it forks, if it ends at the tip of a pitchfork.
+    pub parent: Option<Orbit>,
+    pub end: BranchEnd,
 }
 
-struct BranchFollower<'a> {
-    model: &'a Model,
-    flow: &'a Reduced,
-    shooter: &'a Shooter,
-    hopf: &'a Bifurcation,
-    points: Vec<Cycle>,
-    found: Vec<Bifurcation>,
+/// What a step shows of the way to the tip of a pitchfork.
+struct Trend {
+    /// The change in a multiplier's distance from 1, over the length of the step.
+    slope: f64,
+    /// The change in the parameter, over the change in that distance.
+    pace: f64,
+    /// How far the cycle's two halves are from each other, at the end of the step.
+    apart: f64,
 }
 
-/// The branch, and the bifurcations on it.
-pub fn follow(system: &ParametrisedSystem, hopf: &Bifurcation) -> (CycleBranch, Vec<Bifurcation>) {
-    let (model, from, points) = (system.model, hopf.value, vec![Cycle::at(hopf)]);
-    if system.flow.states.len() > MAX_STATES {
-        return (CycleBranch { from, end: BranchEnd::TooManyStates, points }, Vec::new());
-    }
-    let axis = (system.parameter, system.range.each_ref().map(number::to_f64));
-    let flow = CompiledFlow::new(system, &[axis], &[(hopf.point.values().collect(), vec![from])]);
-    let start = flow.reduced.states.iter().map(|&state| model.values.get(state).map_or(0.0, number::to_f64));
-    let Some(onset) = Onset::new(&flow, hopf, &start.collect::<Vec<_>>()) else {
-        return (CycleBranch { from, end: BranchEnd::Lost, points }, Vec::new());
-    };
-    let shooter = &Shooter::new(model, &flow, &onset.sizes);
-    let mut follower = BranchFollower { model, flow: &flow.reduced, shooter, hopf, points, found: Vec::new() };
-    let end = follower.run(&onset).unwrap_or(BranchEnd::Lost);
-    follower.points[0].stable = follower.points.get(1).is_some_and(|first| first.stable);
-    (CycleBranch { from, end, points: follower.points }, follower.found)
-}
-
-impl CycleOnMesh<'_> {
-    fn length(&self, change: &Vector) -> f64 {
-        change.component_div(&self.mesh.scales(&self.at)).norm()
-    }
-
-    fn size(&self) -> f64 {
-        self.length(&self.mesh.outwards(&self.at))
-    }
-
-    /// The share of a change that lies along a direction.
-    fn along(&self, change: &Vector, direction: &Vector) -> f64 {
-        let scales = self.mesh.scales(&self.at);
-        change.component_div(&scales).dot(&direction.component_div(&scales)) / square(self.length(direction))
-    }
-
-    /// The next cycle and its tangent, unless the branch bends too much on the way.
-    fn step(&self, step: f64) -> Option<[Vector; 2]> {
-        let guess = &self.at + &self.tangent * step;
-        let next =
-            self.mesh.correct(&guess, &self.tangent).filter(|next| self.length(&(next - &guess)) < 0.3 * step)?;
-        let tangent = self.mesh.tangent(&next, &self.tangent)?;
-        (self.length(&(&tangent - &self.tangent)) < 0.4).then_some([next, tangent])
-    }
-
-    /// Lays a new mesh across the cycle. Centre, size, period and parameter mean the same on both, so they carry the
-    /// direction.
-    fn remeshed(self, orbit: &Orbit) -> Option<Self> {
-        let (mesh, at) = Mesh::across(self.mesh.shooter, self.mesh.coordinates.clone(), orbit, parameter(&self.at));
-        let mut like = mesh.outwards(&at) * self.along(&self.tangent, &self.mesh.outwards(&self.at))
-            + mesh.slower() * self.period_growth()
-            + mesh.centre(&self.tangent);
-        like[at.len() - 1] = parameter(&self.tangent);
-        Some(CycleOnMesh { tangent: mesh.tangent(&at, &like)?, mesh, at })
-    }
-
-    /// How fast the parameter moves along the tangent, in its scale.
-    fn drift(&self) -> f64 {
-        (parameter(&self.tangent) / parameter(&self.mesh.scales(&self.at))).abs()
-    }
-
-    /// The derivative of the period's logarithm along the tangent.
-    fn period_growth(&self) -> f64 {
-        let durations =
-            self.at.map(libm::exp).zip_map(&self.mesh.slower(), |duration, is| if is > 0.0 { duration } else { 0.0 });
-        durations.dot(&self.tangent) / durations.sum()
+impl Trend {
+    /// Towards a tip the multiplier nears 1 in step with the parameter, as it does not towards a fold. Its distance goes
+    /// as the square of what vanishes there: the gap between two laps, or else the parameter's rate along the branch.
+    fn tip(&self, last: &Trend, [here, next]: [&SolvedCycle; 2]) -> Option<BranchEnd> {
+        let [before, after] = [here, next].map(|cycle| CrossingTest::Unit.value(&cycle.multipliers));
+        let power_of = |ratio: f64| libm::log(after / before) / libm::log(ratio);
+        // A cycle that shrinks into a Hopf point obeys the same law.
+        let keeps_size = !(1.0..6.0).contains(&power_of(next.metric.size / here.metric.size));
+        ((0.0..0.9).contains(&(after / before)) && after.abs() < 0.05 && keeps_size).then_some(())?;
+        if self.apart < 0.02 && (1.0..3.0).contains(&power_of(self.apart / last.apart)) {
+            return (after.abs() < NEAR_TIP || self.apart < 1e-3).then_some(BranchEnd::PeriodHalving);
+        }
+        let is_linear = (self.pace / last.pace - 1.0).abs() < 0.1 && after / before < 0.75 && after.abs() < NEAR_TIP;
+        let slows = (1.6..8.0).contains(&power_of(next.drift() / here.drift()));
+        (is_linear && slows && power_of(self.apart / last.apart).abs() > 10.0).then_some(BranchEnd::BranchPoint)
     }
 }
 
-impl<'a> BranchFollower<'a> {
-    fn run(&mut self, onset: &Onset) -> Option<BranchEnd> {
-        let mut here = self.first_cycle(onset)?;
-        let (mut step, mut largest) = (FIRST_SIZE, 0.0);
-        let mut multipliers = here.mesh.multipliers(&here.at)?;
-        while self.points.len() < MAX_POINTS {
-            let Some([mut next, tangent]) = here.step(step) else {
+impl HalfBranch {
+    /// Along the tangent of a cycle, beginning with a step of this length.
+    pub fn follow(first: SolvedCycle, step: f64, of_equilibria: &[Bifurcation]) -> HalfBranch {
+        let (crossings, doublings) = Default::default();
+        let mut branch =
+            HalfBranch { points: vec![record(&first)], crossings, doublings, parent: None, end: BranchEnd::Lost };
+        branch.end = branch.run(first, step, of_equilibria);
+        branch
+    }
+
+    fn run(&mut self, mut here: SolvedCycle, mut step: f64, of_equilibria: &[Bifurcation]) -> BranchEnd {
+        let (problem, mut largest) = (here.equations.problem, here.metric.size);
+        let mut last = Trend { slope: 0.0, pace: f64::NAN, apart: asymmetry(&here) };
+        // No branch may take more than a third of the work that is left.
+        let reserve = problem.work_left.get() * 2.0 / 3.0;
+        while self.points.len() < MAX_POINTS
+            && step > SHORTEST_STEP * here.metric.size
+            && problem.work_left.get() > reserve
+        {
+            step = step.min(longest_step(&here));
+            let edge = problem.range[usize::from(here.tangent.value > 0.0)];
+            let to_edge = (edge - here.orbit.value) / here.tangent.value;
+            let is_last = to_edge <= 1.05 * step;
+            if to_edge <= 0.0 {
+                return BranchEnd::EndOfRange;
+            }
+            step = if is_last { to_edge } else { step };
+            let next = if is_last { at_edge(&here, step, edge) } else { here.step(step) };
+            let Some(next) = next.filter(|next| (problem.range[0]..=problem.range[1]).contains(&next.orbit.value))
+            else {
                 step /= 2.0;
-                (step > SHORTEST_STEP).then_some(())?;
                 continue;
             };
-            let is_last = !here.mesh.is_inside(&next);
+            // Past the tip of a pitchfork lies another branch, and the corrector can land on it unawares.
+            let [before, after] = [&here, &next].map(|cycle| CrossingTest::Unit.value(&cycle.multipliers));
+            let turns = here.drift() * next.drift() < 0.0 && here.drift().abs().min(next.drift().abs()) > STANDSTILL;
+            let (next_apart, cycle) = (asymmetry(&next), record(&next));
+            let overshoots = match before * after > 0.0 {
+                true => turns || before.abs() < 0.5 && last.slope * step / before < -1.3,
+                false => last.apart < 0.2 && next_apart < 0.7 * last.apart,
+            };
+            let is_outside = leaves_domain(&next, &cycle);
+            if is_outside && step < 1e-4 {
+                return BranchEnd::LeavesDomain;
+            }
+            if is_outside
+                || overshoots && step > CAUTIOUS_STEP * here.metric.size
+                || next_apart < (0.05 * last.apart).max(REPEATS.min(last.apart))
+            {
+                step /= 2.0;
+                continue;
+            }
+            let mut crossings = CrossingTest::located([&here, &next], step);
+            // There the error of the mesh can also make a fold, which no finer mesh confirms.
+            let is_unconfirmed = CrossingTest::Unit.is_crossed([&here, &next])
+                && crossings
+                    .iter()
+                    .all(|it| ![BifurcationKind::CycleFold, BifurcationKind::CycleBranch].contains(&it.kind));
+            if is_unconfirmed && before.abs() < 0.1 && step > 10.0 * CAUTIOUS_STEP * here.metric.size {
+                step /= 4.0;
+                continue;
+            }
+            let trend = Trend {
+                slope: (after - before) / step,
+                pace: (next.orbit.value - here.orbit.value) / (after - before),
+                apart: next_apart,
+            };
+            if let Some(end) = trend.tip(&last, [&here, &next]) {
+                let tip = next.orbit.value - trend.pace * after;
+                self.points.push(cycle);
+                self.end_at_tip(next, tip, end);
+                return end;
+            }
+            last = trend;
+            if self.closes(&cycle, problem.parameter_scale(cycle.value)) {
+                let share = (self.points[0].value - here.orbit.value) / (next.orbit.value - here.orbit.value);
+                crossings.retain(|crossing| crossing.way < share * step);
+                self.note_crossings(&here, crossings);
+                self.points.push(self.points[0].clone());
+                return BranchEnd::Closed;
+            }
+            self.note_crossings(&here, crossings);
+            if self.cut_if_retracing() {
+                return BranchEnd::Lost;
+            }
+            self.points.push(cycle);
             if is_last {
-                match self.at_end_of_range(&here, &next) {
-                    Some(last) => next = last,
-                    None => return Some(BranchEnd::EndOfRange),
-                }
+                return BranchEnd::EndOfRange;
             }
-            let orbit = here.mesh.orbit(&next)?;
-            if self.leaves_domain(&orbit) {
-                return Some(BranchEnd::LeavesDomain);
+            step *= growth(&here, &next);
+            here = next;
+            largest = largest.max(here.metric.size);
+            if here.metric.size < 0.5 * largest.min(2.0 * SMALLEST) {
+                return BranchEnd::Hopf;
             }
-            let before = std::mem::replace(&mut multipliers, here.mesh.multipliers(&next)?);
-            let turns = parameter(&tangent) * parameter(&here.tangent) < 0.0;
-            if turns && here.mesh.orbit(&here.at).is_some_and(|before| passes_double_loop(&before, &orbit)) {
-                return Some(BranchEnd::PeriodHalving);
+            if self.has_limit(&here, of_equilibria, Closeness::USUAL)
+                || (BranchTail { last: &here, points: &self.points }).is_unbounded()
+            {
+                return BranchEnd::UnboundedPeriod;
             }
-            self.note_crossings(&here, &next, [&before, &multipliers], turns);
-            self.points.push(self.cycle(&orbit, parameter(&next), &multipliers));
-            if is_last {
-                return Some(BranchEnd::EndOfRange);
+            if self.loses_state(&here) {
+                return BranchEnd::ReachesFace;
             }
-            here = CycleOnMesh { at: next, tangent, ..here }.remeshed(&orbit)?;
-            largest = here.size().max(largest);
-            if let Some(end) = self.end(&here, &orbit, largest) {
-                return Some(end);
-            }
-            // No step may pass through the cycle of no size.
-            let growth = here.along(&here.tangent, &here.mesh.outwards(&here.at)).abs();
-            step = (1.5 * step).min(LONGEST_STEP).min(0.6 / growth);
         }
-        None
+        if self.has_limit(&here, of_equilibria, Closeness::LAST_RESORT) {
+            BranchEnd::UnboundedPeriod
+        } else {
+            BranchEnd::Lost
+        }
     }
 
-    /// A small ellipse in the plane of the critical eigenvectors, corrected.
-    fn first_cycle(&self, onset: &Onset) -> Option<CycleOnMesh<'a>> {
-        let (states, frequency, units) = (&self.flow.states, self.hopf.frequency?, &self.shooter.units);
-        let (n, value) = (states.len(), self.hopf.value);
-        let centre: Vec<f64> = (0..n).map(|i| onset.centre[i] / units[i]).collect();
-        let scale =
-            |i: usize| StateScale::new(i, centre[i], onset.sizes[i] / units[i], self.model.symbol(states[i]).signs);
-        let mut coordinates: Vec<StateScale> = (0..n).map(scale).collect();
-        let length = Vector::from_fn(n, |i, _| modulus(onset.mode[i]) / onset.sizes[i]).norm();
-        let absent: Vec<usize> = (0..n).filter(|&i| centre[i] == 0.0 && onset.mode[i] == Complex64::ZERO).collect();
-        let on_face = |rate: &Expr| rate.substitute(|var| absent.iter().any(|&i| states[i] == var).then(Expr::zero));
-        if absent.iter().all(|&i| on_face(&self.flow.rates[i]).vanishes()) {
-            coordinates.retain(|coordinate| !absent.contains(&coordinate.state));
+    /// The tip is at this value, just beyond the last cycle.
+    fn end_at_tip(&mut self, mut last: SolvedCycle, tip: f64, end: BranchEnd) {
+        let (rest, is_halving) = (tip - last.orbit.value, end == BranchEnd::PeriodHalving);
+        if !is_halving {
+            // The branch is a parabola there.
+            last.orbit.add(&last.tangent, 2.0 * rest / last.tangent.value);
         }
-        let times: Vec<f64> =
-            (0..=8 * SEGMENTS).map(|j| j as f64 / (8 * SEGMENTS) as f64 * self.points[0].period).collect();
-        let point = |time: &f64| {
-            let turn = phasor(FIRST_SIZE, frequency * time);
-            (0..n).map(|i| centre[i] + (onset.mode[i] * turn).re / (length * units[i])).collect()
+        last.orbit.value = tip;
+        let kind = if is_halving { BifurcationKind::PeriodDoubling } else { BifurcationKind::CycleBranch };
+        self.points.push(Cycle { kind: Some(kind), ..record(&last) });
+        // Beyond the tip there is no other branch to be drawn to.
+        last.orbit.value += 5.0 * rest;
+        self.parent = Some(if is_halving { last.orbit.first_part(0.5) } else { last.orbit });
+    }
+
+    /// Where branches lie closer together than can be resolved, a step may come back along its own. The sign of it is a
+    /// bifurcation that is met again, and all since the first time is dropped.
+    fn cut_if_retracing(&mut self) -> bool {
+        let Some((last, earlier)) = self.points.split_last().filter(|(last, _)| last.kind.is_some()) else {
+            return false;
         };
-        let ellipse = Orbit { points: times.iter().map(point).collect(), times };
-        let (mesh, guess) = Mesh::across(self.shooter, coordinates, &ellipse, value);
-        let at = mesh.correct(&guess, &mesh.outwards(&guess))?;
-        Some(CycleOnMesh { tangent: mesh.tangent(&at, &mesh.outwards(&at))?, mesh, at })
+        let is_same = |other: &Cycle| {
+            let agree = |a: f64, b: f64| (a - b).abs() <= 1e-7 * a.abs();
+            other.kind == last.kind
+                && agree(other.value, last.value)
+                && agree(other.period, last.period)
+                && other.is_near(last)
+        };
+        let Some(first) = earlier.iter().position(is_same) else { return false };
+        self.points.truncate(first + 1);
+        let is_kept = |value: f64| self.points.iter().any(|cycle| cycle.kind.is_some() && cycle.value == value);
+        self.crossings.retain(|crossing| is_kept(crossing.value));
+        self.doublings.retain(|[twice, _]| is_kept(twice.value));
+        true
     }
 
-    /// The cycle exactly at the end of the range that lies between here and the next.
-    fn at_end_of_range(&self, here: &CycleOnMesh, next: &Vector) -> Option<Vector> {
-        let ([low, high], last) = (self.shooter.range, next.len() - 1);
-        let edge = parameter(next).clamp(low, high);
-        let share = (edge - parameter(&here.at)) / (parameter(next) - parameter(&here.at));
-        let only_parameter = Vector::zeros(last).push(1.0);
-        let mut found = (share > 0.0).then(|| here.mesh.correct(&here.at.lerp(next, share), &only_parameter))??;
-        found[last] = edge;
-        Some(found)
-    }
-
-    fn leaves_domain(&self, orbit: &Orbit) -> bool {
-        let (model, extent) = (self.model, orbit.extent(|point| self.shooter.whole.values(point)));
-        model.states().any(|state| {
-            let (low, high) = (extent.low[state.index()], extent.high[state.index()]);
-            model.symbol(state).signs.within(Signs::NON_NEGATIVE) && low < -1e-9 * high
+    fn has_limit(&mut self, last: &SolvedCycle, of_equilibria: &[Bifurcation], closeness: Closeness) -> bool {
+        let limit = BranchTail { last, points: &self.points }.limit(of_equilibria, closeness);
+        self.points.last_mut().is_some_and(|last| {
+            last.limit = limit;
+            last.limit.is_some()
         })
     }
 
-    fn end(&self, here: &CycleOnMesh, orbit: &Orbit, largest: f64) -> Option<BranchEnd> {
+    /// A population's logarithm runs off to minus infinity while the parameter stands still.
+    fn loses_state(&self, here: &SolvedCycle) -> bool {
         let peak = |state: usize| self.points.iter().map(|cycle| cycle.max.0[state].1).fold(0.0, f64::max);
-        let dies_out = |coordinate: &StateScale| {
-            let state = self.flow.states[coordinate.state].index();
-            coordinate.is_logarithm && self.points[self.points.len() - 1].max.0[state].1 < 1e-6 * peak(state)
-        };
-        // Next to a homoclinic orbit or a saddle-node, the period grows while the parameter stands still.
-        let stalls = here.drift() < 1e-4 * here.period_growth() && lingers(orbit);
-        if here.size() < 0.5 * largest.min(2.0 * FIRST_SIZE) {
-            Some(BranchEnd::Hopf)
-        } else if stalls || orbit.period() > 1e4 * self.points[0].period {
-            Some(BranchEnd::UnboundedPeriod)
-        } else {
-            here.mesh.coordinates.iter().any(dies_out).then_some(BranchEnd::ReachesFace)
-        }
+        let is_lost = |state: usize| self.points[self.points.len() - 1].max.0[state].1 < 1e-4 * peak(state);
+        here.drift().abs() < 1e-7 && here.equations.coordinates.iter().any(|it| it.unit.is_none() && is_lost(it.state))
     }
 
-    /// Finds where multipliers cross the unit circle between two cycles.
-    fn note_crossings(&mut self, here: &CycleOnMesh, next: &Vector, multipliers: [&[Complex64]; 2], turns: bool) {
-        let [mut count, last_count] = multipliers.map(outside);
-        let (mesh, mut from, mut stable) = (&here.mesh, here.at.clone(), is_stable(multipliers[0]));
-        // Beside a huge multiplier, the others are rounding noise.
-        let is_resolved = multipliers.iter().all(|all| all.len() == 1 || modulus(all[0]) < 1e11);
-        for _ in 0..multipliers[0].len() {
-            if count == last_count || !is_resolved {
-                return;
+    /// Whether the step to this cycle passes the first one again, in the same direction.
+    fn closes(&self, next: &Cycle, parameter_scale: f64) -> bool {
+        let [first, second, _, _, .., last] = &self.points[..] else { return false };
+        (second.value - first.value) * (next.value - last.value) > 0.0
+            && (first.value - last.value) * (next.value - first.value) >= 0.0
+            && first.is_between([last, next], parameter_scale)
+    }
+
+    fn note_crossings(&mut self, here: &SolvedCycle, crossings: Vec<CycleCrossing>) {
+        // On the way to a homoclinic orbit of a saddle-focus there are endless doublings, each all but on top of a fold.
+        let folds = crossings.iter().filter(|it| it.kind == BifurcationKind::CycleFold).map(|it| it.cycle.orbit.value);
+        let fold = folds.fold(f64::NAN, f64::max);
+        let mut passed: Option<f64> = None;
+        for CycleCrossing { kind, way, cycle } in crossings {
+            let between = passed.replace(way).and_then(|last| here.step(last.midpoint(way)));
+            let stable = between.as_ref().unwrap_or(here).multipliers.are_stable();
+            self.points.push(Cycle { stable, kind: Some(kind), ..record(&cycle) });
+            let (model, orbit) = (cycle.equations.problem.system.model, &cycle.orbit);
+            let found = Bifurcation::new(model, kind, orbit.value, &cycle.equations.point(orbit.node(0, 0)));
+            self.crossings.push(Bifurcation { period: Some(cycle.period()), ..found });
+            let is_on_fold = (orbit.value - fold).abs() < 1e-4 * cycle.equations.problem.magnitude(fold);
+            let is_followed = kind == BifurcationKind::PeriodDoubling
+                && !is_on_fold
+                && cycle.multipliers.own.iter().all(|it| it.norm_sqr().sqrt() < TOO_UNSTABLE);
+            if let Some(mode) = is_followed.then(|| cycle.system.flipping_mode()).flatten() {
+                self.doublings.push([orbit.followed_by(orbit), mode.followed_by(&mode.clone().scaled(-1.0))]);
             }
-            let rank = count - usize::from(last_count < count);
-            let excess = |at: &Vector| {
-                mesh.multipliers(at).map_or(f64::NAN, |all| libm::log(modulus(all[rank]) / (1.0 + MARGIN)).max(-1e3))
-            };
-            let Some([_, beyond]) = mesh.locate(&from, next, excess) else { return };
-            from = beyond;
-            let Some((found, orbit)) = mesh.multipliers(&from).zip(mesh.orbit(&from)) else { return };
-            let off_circle = |multiplier: &Complex64| (modulus(*multiplier) - 1.0).abs();
-            let critical = found.iter().min_by(|a, b| off_circle(a).total_cmp(&off_circle(b)));
-            let kind = match critical.filter(|critical| off_circle(critical) < 1e-2) {
-                None => return,
-                Some(critical) if critical.im.abs() > 1e-5 => BifurcationKind::Torus,
-                Some(critical) if critical.re < 0.0 => BifurcationKind::PeriodDoubling,
-                // Along a canard the parameter is constant to rounding, so no turn can be seen.
-                Some(_) if turns || here.drift() < 1e-6 => BifurcationKind::CycleFold,
-                Some(_) => BifurcationKind::CycleBranch,
-            };
-            let (value, point) = (parameter(&from), self.shooter.whole.values(&orbit.points[0]));
-            self.found.push(Bifurcation {
-                period: Some(orbit.period()),
-                on: self.hopf.on.clone(),
-                ..Bifurcation::new(self.model, kind, value, &point)
-            });
-            self.points.push(Cycle { stable, kind: Some(kind), ..self.cycle(&orbit, value, &found) });
-            // Here the multiplier is on the circle to rounding, so its side is taken from the way that it is going.
-            let crossed = if kind == BifurcationKind::Torus { 2 } else { 1 };
-            count = if last_count > count {
-                last_count.min(count + crossed)
-            } else {
-                last_count.max(count.saturating_sub(crossed))
-            };
-            stable = count == 0;
         }
     }
+}
 
-    fn cycle(&self, orbit: &Orbit, value: f64, multipliers: &[Complex64]) -> Cycle {
-        let extent = orbit.extent(|point| self.shooter.whole.values(point));
-        let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(self.model, ends));
-        let (period, stable) = (orbit.period(), is_stable(multipliers));
-        let multipliers = multipliers.iter().map(|&Complex64 { re, im }| Eigenvalue { re, im }).collect();
-        Cycle { value, period, stable, min, max, multipliers, kind: None }
+/// No step may pass through the cycle of no size, or stretch an interval or the period by much.
+fn longest_step(here: &SolvedCycle) -> f64 {
+    let outwards = here.orbit.outwards();
+    let swelling = here.metric.dot(&here.tangent, &outwards) / here.metric.dot(&outwards, &outwards);
+    let stretching = here.tangent.spans.iter().fold(0.0, |most: f64, span| most.max(span.abs()));
+    let limits =
+        [0.6 / swelling.abs(), 0.7 / stretching, MAX_LENGTHENING / here.orbit.lengthening(&here.tangent).abs()];
+    if here.equations.is_forced() { LONGEST_STEP } else { limits.into_iter().fold(LONGEST_STEP, f64::min) }
+}
+
+/// The next step over the last. A multiplier that moves fast could cross and come back within a long one.
+fn growth(here: &SolvedCycle, next: &SolvedCycle) -> f64 {
+    let moved = |test: CrossingTest| (test.value(&next.multipliers) - test.value(&here.multipliers)).abs();
+    let fastest = CrossingTest::all(&here.multipliers).map(moved).fold(0.0, f64::max);
+    let most = if next.iterations > 5 { 0.8 } else { 2.0 };
+    (BEND / next.bend).min(0.4 / fastest).clamp(0.5, most)
+}
+
+fn at_edge<'a>(here: &SolvedCycle<'a>, step: f64, edge: f64) -> Option<SolvedCycle<'a>> {
+    // An ordinary step comes first, to be sure of the branch. It stops short, since the rates may end at the edge.
+    let near = here.step(0.999 * step).filter(|near| near.drift() * here.drift() > 0.0)?;
+    let rest = Some((edge - near.orbit.value) / near.tangent.value).filter(|rest| rest.abs() < 0.3 * step + 1e-6)?;
+    let guess = Orbit { value: edge, ..near.orbit.plus(&near.tangent, rest) };
+    match SolvedCycle::at_value(here.equations, guess) {
+        Some(found) => Some(if here.drift() < 0.0 { found.reversed() } else { found }),
+        None => Some(near).filter(|_| step < 1e-3),
     }
 }
 
-fn outside(multipliers: &[Complex64]) -> usize {
-    multipliers.iter().filter(|multiplier| modulus(**multiplier) > 1.0 + MARGIN).count()
+/// How far a cycle is from being a shorter one, gone round twice.
+fn asymmetry(cycle: &SolvedCycle) -> f64 {
+    let has_two_laps = !cycle.equations.is_forced() || cycle.orbit.duration().round() % 2.0 == 0.0;
+    if has_two_laps { cycle.orbit.asymmetry(0.5) } else { 1.0 }
 }
 
-fn is_stable(multipliers: &[Complex64]) -> bool {
-    multipliers.iter().all(|multiplier| modulus(*multiplier) < 1.0 - MARGIN)
+fn leaves_domain(solved: &SolvedCycle, cycle: &Cycle) -> bool {
+    let model = solved.equations.problem.system.model;
+    let mut ranges = model.states().zip(cycle.min.values().zip(cycle.max.values()));
+    ranges.any(|(state, (low, high))| model.symbol(state).signs.within(Signs::NON_NEGATIVE) && low < -1e-6 * high.abs())
 }
 
-/// Whether the two loops of a cycle have come together and changed places, so that its first harmonic has passed
-/// through zero. Beyond that the branch is its own past.
-fn passes_double_loop(before: &Orbit, after: &Orbit) -> bool {
-    let harmonic = |orbit: &Orbit, state: usize| {
-        let term = |k: usize| phasor(orbit.points[k][state], TAU * orbit.times[k] / orbit.period());
-        let trapezoid = |k: usize| (term(k - 1) + term(k)) * (orbit.times[k] - orbit.times[k - 1]);
-        (1..orbit.times.len()).map(trapezoid).sum::<Complex64>()
-    };
-    let extent = before.extent(<[f64]>::to_vec);
-    let agreement = |state: usize| {
-        let width = extent.high[state] - extent.low[state];
-        if width > 0.0 { (harmonic(before, state) * harmonic(after, state).conj()).re / square(width) } else { 0.0 }
-    };
-    (0..extent.low.len()).map(agreement).sum::<f64>() < 0.0
+pub fn record(solved: &SolvedCycle) -> Cycle {
+    let (model, extent) = (solved.equations.problem.system.model, solved.equations.extent(&solved.orbit));
+    let [min, max] = [extent.low, extent.high].map(|ends| ByName::states(model, ends));
+    let multipliers = solved.multipliers.all().iter().map(|it| Eigenvalue { re: it.re, im: it.im }).collect();
+    let (value, period, stable) = (solved.orbit.value, solved.period(), solved.multipliers.are_stable());
+    Cycle { value, period, stable, min, max, multipliers, kind: None, limit: None }
 }
 
-/// Whether an orbit somewhere moves far slower than on average.
-fn lingers(orbit: &Orbit) -> bool {
-    let extent = orbit.extent(<[f64]>::to_vec);
-    let stride = |pair: &[Vec<f64>]| {
-        let part =
-            |i: usize| (pair[1][i] - pair[0][i]).abs() / (extent.high[i] - extent.low[i] + 1e-6 * extent.magnitude(i));
-        (0..pair[0].len()).map(part).fold(0.0, f64::max)
-    };
-    let mean_speed = orbit.points.windows(2).map(stride).sum::<f64>() / orbit.period();
-    orbit
-        .points
-        .windows(2)
-        .zip(orbit.times.windows(2))
-        .any(|(pair, times)| stride(pair) < 1e-2 * mean_speed * (times[1] - times[0]))
+/// Whether a cycle lies in the domain.
+pub fn is_admissible(solved: &SolvedCycle) -> bool {
+    !leaves_domain(solved, &record(solved))
 }

@@ -1,6 +1,10 @@
 //! The small cycles beside a Hopf point, as its linear part gives them.
 
+use super::equations::{CycleEquations, CycleProblem};
+use super::metric::OrbitMetric;
+use super::orbit::Orbit;
 use crate::algebra::matrix::{blocks, principal};
+use crate::algebra::{Expr, Var, number};
 use crate::analysis::bifurcation::flow::CompiledFlow;
 use crate::analysis::bifurcation::results::Bifurcation;
 use crate::analysis::equilibria::spectrum;
@@ -12,22 +16,28 @@ use num_complex::Complex64;
 const PROBE: f64 = 1e-2;
 
 /// The complex number of this size at this angle.
-pub fn phasor(size: f64, angle: f64) -> Complex64 {
+fn phasor(size: f64, angle: f64) -> Complex64 {
     Complex64::new(libm::cos(angle), libm::sin(angle)) * size
 }
 
-/// Each has an entry for every state of the flow.
+/// Each has an entry for every state of the model.
 pub struct Onset {
     pub centre: Vec<f64>,
     /// The critical eigenvector. It is exactly zero in the states that the oscillation does not reach.
-    pub mode: Vec<Complex64>,
+    mode: Vec<Complex64>,
     /// The size of the centre or, where that is zero, of the cycles.
     pub sizes: Vec<f64>,
+    frequency: f64,
+    value: f64,
 }
 
 impl Onset {
-    /// `start` has the starting value of each state, or zero.
-    pub fn new(flow: &CompiledFlow, hopf: &Bifurcation, start: &[f64]) -> Option<Onset> {
+    pub fn new(problem: &CycleProblem, hopf: &Bifurcation) -> Option<Onset> {
+        let centre: Vec<f64> = hopf.point.values().collect();
+        let axis = (problem.system.parameter, problem.range);
+        let flow = &CompiledFlow::new(problem.system, &[axis], &[(centre.clone(), vec![hopf.value])]);
+        let start: Vec<f64> =
+            flow.reduced.states.iter().map(|&it| problem.values.get(it).map_or(0.0, number::to_f64)).collect();
         let (n, frequency) = (flow.size, hopf.frequency?);
         let inputs = flow.inputs(&hopf.point.values().collect::<Vec<_>>(), &[hopf.value]);
         let jacobian = flow.jacobian(&inputs);
@@ -51,7 +61,38 @@ impl Onset {
             let sizes = [inputs[k].abs(), amplitude * modulus(mode[k]), driven].into_iter().chain(inferred);
             sizes.chain([start[k].abs()]).find(|size| size.is_normal()).unwrap_or(1.0)
         };
-        Some(Onset { centre: inputs[..n].to_vec(), sizes: (0..n).map(size).collect(), mode })
+        // The totals are linear.
+        let share = |state: &Expr, k: usize| state.diff(flow.vars[k]).eval(|_: Var| 0.0);
+        let whole = &flow.reduced.whole;
+        let sizes =
+            whole.iter().map(|state| (0..n).map(|k| share(state, k).abs() * size(k)).fold(f64::MIN_POSITIVE, f64::max));
+        let modes = whole.iter().map(|state| (0..n).map(|k| mode[k] * share(state, k)).sum());
+        Some(Onset { centre, sizes: sizes.collect(), mode: modes.collect(), frequency, value: hopf.value })
+    }
+
+    /// An ellipse of this size in the plane of the critical eigenvectors.
+    pub fn ellipse(&self, equations: &CycleEquations, size: f64) -> Orbit {
+        const INTERVALS: u32 = 8;
+        let mesh: Vec<f64> = (0..=INTERVALS)
+            .map(|k| std::f64::consts::TAU * f64::from(k) / f64::from(INTERVALS) / self.frequency)
+            .collect();
+        let unit = |state: usize, unit: Option<f64>| unit.unwrap_or(self.centre[state]);
+        let largest = equations
+            .coordinates
+            .iter()
+            .map(|it| modulus(self.mode[it.state]) / unit(it.state, it.unit))
+            .fold(0.0, f64::max);
+        let of_amplitude = |amplitude: f64| {
+            Orbit::through(equations.coordinates.len(), self.value, &mesh, &mut |time, nodes| {
+                let turn = phasor(amplitude / largest, self.frequency * time);
+                nodes.extend(equations.coordinates.iter().map(|it| {
+                    let centre =
+                        it.unit.map_or_else(|| libm::log(self.centre[it.state]), |unit| self.centre[it.state] / unit);
+                    centre + (self.mode[it.state] * turn).re / unit(it.state, it.unit)
+                }));
+            })
+        };
+        of_amplitude(size * size / OrbitMetric::new(equations, &of_amplitude(size)).size)
     }
 }
 
