@@ -117,6 +117,11 @@ impl Expr {
         Expr::call(Function::Derived, vec![given, self.by_formulas()])
     }
 
+    /// An expression that has a value just where this one is zero.
+    pub fn only_at_zero(&self) -> Expr {
+        (-self.powi(2)).apply(Function::Sqrt)
+    }
+
     /// With its formula for each derivative. It is the same wherever it has a value.
     pub fn by_formulas(&self) -> Expr {
         if derivatives([self]).is_empty() {

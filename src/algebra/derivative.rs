@@ -9,11 +9,20 @@ impl Expr {
         self.fold(|expr, d: &[Expr]| expr.diff_from(var, d))
     }
 
+    /// The same as each variable moves at its speed, from the derivatives of its operands.
+    pub(super) fn diff_along(&self, speeds: &[(Var, Expr)], d: &[Expr]) -> Expr {
+        let own = speeds.iter().find(|speed| self.as_var() == Some(speed.0));
+        own.map_or_else(|| self.diff_by_operands(d), |speed| speed.1.clone())
+    }
+
     /// By the usual rules, from the derivatives of its operands.
     pub(super) fn diff_from(&self, var: Var, d: &[Expr]) -> Expr {
+        if self.as_var() == Some(var) { Expr::one() } else { self.diff_by_operands(d) }
+    }
+
+    fn diff_by_operands(&self, d: &[Expr]) -> Expr {
         let expr = self;
         match expr.node() {
-            Node::Var(other) if *other == var => Expr::one(),
             _ if expr.vanishes() || d.iter().all(Expr::is_zero) => Expr::zero(),
             Node::Mul(a, b) => times(&d[0], b) + times(a, &d[1]),
             Node::Div(_, b) if d[1].is_zero() => &d[0] / b,

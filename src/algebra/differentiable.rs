@@ -26,6 +26,11 @@ enum Regularity {
     Jumping,
 }
 
+/// Whether it may have a value where some of its parts have none.
+fn has_branches(expr: &Expr) -> bool {
+    expr.calls(|function| matches!(function, Function::If | Function::Derived))
+}
+
 impl Place<'_> {
     /// Whether their form shows the expressions to be continuously differentiable wherever they have values.
     pub fn is_smooth(&self, exprs: &[Expr]) -> bool {
@@ -83,6 +88,54 @@ impl Place<'_> {
                 _ => usual,
             }
         })
+    }
+
+    /// The derivative as the variables move at these speeds, if `abs`, `min` and `max` are all that is not smooth; and an
+    /// expression that has a value just where it exists, which is where the derivatives from the two sides agree.
+    pub fn across_corners(&self, whole: &Expr, speeds: &[(Var, Expr)]) -> Option<(Expr, Expr)> {
+        use Function::{Abs, If, Max, Min};
+        let parts = self.parts(std::slice::from_ref(whole));
+        (parts[whole].0 == Regularity::Lipschitz && !has_branches(whole)).then_some(())?;
+        let corner = |expr: &Expr| match expr.node() {
+            _ if parts[expr].0 != Regularity::Lipschitz => None,
+            Node::Call(Abs, u) => Some(u[0].clone()),
+            Node::Call(Min | Max, u) => Some(&u[0] - &u[1]),
+            _ => None,
+        };
+        let [right, left] = [true, false].map(|is_right| {
+            whole.fold(|expr, d: &[Expr]| {
+                let usual = expr.diff_along(speeds, d);
+                let (Some(test), Node::Call(function, _)) = (corner(expr), expr.node()) else { return usual };
+                let side = |value: &Expr| if is_right { value.clone() } else { -value };
+                let at_corner = side(&Expr::call(*function, d.iter().map(side).collect()));
+                Expr::call(If, vec![test, usual, at_corner])
+            })
+        });
+        let off_corners = postorder([whole]).into_iter().filter_map(corner).product();
+        let exists = Expr::call(If, vec![off_corners, Expr::zero(), (&right - left).only_at_zero()]);
+        Some((right, exists))
+    }
+
+    /// If one root or power is all that is not smooth, an expression that has no value where that makes the slope infinite.
+    pub fn off_cusp(&self, whole: &Expr, speeds: &[(Var, Expr)]) -> Option<Expr> {
+        use Function::{If, Less, Sqrt};
+        let parts = self.parts(std::slice::from_ref(whole));
+        let root = postorder([whole]).into_iter().find(|part| parts[part].0 > Regularity::Smooth)?;
+        let (base, exponent) = match root.node() {
+            Node::Call(Sqrt, u) => (&u[0], Expr::one() / Expr::number(2)),
+            Node::Pow(base, exponent) if parts[exponent].0 == Regularity::Constant => (base, exponent.clone()),
+            _ => return None,
+        };
+        let value = Var(u32::MAX);
+        let outer = whole.fold(|part, inside| if part == root { value.into() } else { part.with_children(inside) });
+        let signs = |var: Var| if var == value { Signs::ANY } else { (self.signs)(var) };
+        let place = Place { moves: &|var| var == value || (self.moves)(var), signs: &signs };
+        (place.is_smooth(std::slice::from_ref(&outer)) && !has_branches(whole)).then_some(())?;
+        let pull = outer.diff(value).substitute(|var| (var == value).then(Expr::zero));
+        let pull = pull * base.fold(|expr, d| expr.diff_along(speeds, d));
+        let is_root = Expr::call(Less, vec![Expr::zero(), &exponent * (Expr::one() - &exponent)]);
+        let at_zero = Expr::call(If, vec![is_root, pull.only_at_zero(), Expr::zero()]);
+        Some(Expr::call(If, vec![base.clone(), Expr::zero(), at_zero]))
     }
 
     /// The regularity and the signs of every part.

@@ -101,6 +101,9 @@ impl<'m> Decider<'m> {
         if let Some(used) = unsettled().filter(|_| is_algebraic).find_map(lacking) {
             return Decision::undecided(Reason::NoJacobian(used));
         }
+        if let Some(reason) = self.unknown_derivative(&question.whole()) {
+            return Decision::undecided(reason);
+        }
         let met = stations.iter().filter(|at| matches!(at.evaluation, Evaluation::Holds)).count();
         let open: Vec<Shown> =
             unsettled().filter(|at| at.value.as_rational().is_some()).map(|at| Shown::from(&at.value)).collect();

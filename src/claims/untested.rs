@@ -28,8 +28,15 @@ impl Decider<'_> {
                 !prop.any(&|other| other == part)
             })
         };
+        // No trial can see that a count is more than every value of a bound variable.
+        let outgrows_count = |part: &Prop| {
+            let Prop::ForAll(_, range, body) = part else { return false };
+            let mut vars = body.exprs().into_iter().flat_map(Expr::vars);
+            range.high.is_none() && vars.any(|var| matches!(model.symbol(var).role, Role::Count { .. }))
+        };
         (rough.map(Reason::NoJacobian).or_else(|| self.unknown_derivative(statement)))
             .or_else(|| statement.props().any(|prop| prop.any(&lacks_value)).then_some(Reason::NoValue))
+            .or_else(|| statement.props().any(|prop| prop.any(&outgrows_count)).then_some(Reason::Unsettled(None)))
     }
 
     pub(super) fn unknown_derivative(&self, statement: &Statement) -> Option<Reason> {

@@ -60,7 +60,7 @@ impl Model {
         for i in absent.iter().copied().filter(|&i| !on_face(i).without_zeros().is_zero()) {
             let push: Expr = row(i).iter().zip(&solution).map(|(entry, slope)| entry * slope).sum();
             let push = if is_smooth && together.is_empty() { push } else { push.derived(&[]) };
-            defined.push((-push.powi(2)).apply(Function::Sqrt));
+            defined.push(push.only_at_zero());
         }
         let staying = alone.iter().filter_map(|&i| named.point[i].as_var()).collect();
         Drift { slopes, defined, is_smooth: is_smooth && together.is_empty(), staying }

@@ -58,16 +58,42 @@ fn a_point_is_not_passed_over_where_the_formula_of_a_derivative_fails() {
     expect(Proved, free, "v == 0 => ddt(abs(v)^3) == 0");
     for claim in [
         "x < 1 => diff(x^b, b) < 0",
-        "diff(cos(abs(v)), v)^2 + v^2 > 0",
-        "v == 0 => diff(cos(abs(v)), v) == 1",
+        "diff(cos(sqrt(v^2)), v)^2 + v^2 > 0",
+        "v == 0 => diff(cos(sqrt(v^2)), v) == 1",
+        "x == 0 => diff(cos(sqrt(x)), x) == 1",
         "at {}: forall(z in -1..1: diff(sqrt(z^4), z) != 0)",
     ] {
         assert!(matches!(expect(Undecided, free, claim).reason, Some(Reason::NoDerivative)), "{claim}");
     }
     expect(Undecided, CONE, "forall(z in 0..1: O.J[x,x] < z)");
-    expect(Proved, free, "x > 0 => diff(sqrt(x), x) > 0");
     expect(Proved, free, "diff(sqrt(x) + ln(x), x) > 0");
-    expect(Proved, free, "v != 0 => ddt(abs(v)) < 0");
+}
+
+#[test]
+fn a_claim_is_silent_where_there_is_certainly_no_derivative() {
+    let free = "real v, w\npar b=2, k=1\nv' = w - v\nw' = -2*w\nx' = -x";
+    for claim in [
+        "diff(sqrt(x), x) > 0",
+        "diff(x^b/(k + x^b), x) >= 0",
+        "diff(min(x, k), x) >= 0",
+        "diff(abs(v), v) != 0",
+        "ddt(abs(v) + abs(w)) <= 0",
+        "diff(max(v, 0) + min(v, 0), v) == 1",
+    ] {
+        expect(Proved, free, claim);
+    }
+    for claim in ["v == 0 => diff(abs(v), v) == 0", "x == 0 => diff(sqrt(x), x) > 0"] {
+        let Some(Reason::Empty(Emptiness::Undefined { operation, .. }, _)) = expect(Vacuous, free, claim).reason else {
+            panic!("{claim}")
+        };
+        assert!(operation.is_none_or(|it| it.to_string().starts_with("diff(")), "{claim}");
+    }
+    // The corners cancel, or the flow does not cross them.
+    for claim in
+        ["v == 0 => diff(max(v, 0) + min(v, 0), v) == 0", "diff(cos(abs(v)), v)^2 + v^2 > 0", "ddt(abs(w)) < 0"]
+    {
+        expect(Refuted, free, claim);
+    }
 }
 
 #[test]
@@ -93,7 +119,7 @@ fn a_count_is_not_differentiated_by_what_changes_it() {
 fn a_continuum_is_more_than_any_number() {
     let line = "x' = -x*y + y\ny' = x*y - y\nequilibrium E = (+, +)";
     expect(Proved, line, "at {}: count(E) > 1000");
-    assert_ne!(decide(line, "not forall(z in (0, inf): count(E) > z)").verdict(), Proved);
+    expect(Undecided, line, "not forall(z in (0, inf): count(E) > z)");
     assert_ne!(decide(line, "some(E: E.y > count(E))").verdict(), Proved);
 }
 

@@ -25,17 +25,25 @@ impl<'a> Lowering<'a> {
         Ok(self.along(&value, &slopes, &rates))
     }
 
-    pub(super) fn partial(&self, value: &Expr, by: Var) -> Expr {
+    pub(super) fn partial(&mut self, value: &Expr, by: Var) -> Expr {
         self.along(value, &[(by, Expr::one())], &[])
     }
 
     /// The derivative as these variables move at these rates, which have values where all of `given` do.
-    fn along(&self, value: &Expr, slopes: &[(Var, Expr)], given: &[Expr]) -> Expr {
-        let formula = self.chain_rule(&value.by_formulas(), slopes, &[], &[]);
-        match self.is_smooth(value, slopes) {
-            true => formula,
-            false => formula.derived(&[std::slice::from_ref(value), given].concat()),
+    fn along(&mut self, value: &Expr, slopes: &[(Var, Expr)], given: &[Expr]) -> Expr {
+        if self.is_smooth(value, slopes) {
+            return self.chain_rule(value, slopes, &[], &[]);
         }
+        let moves = |var: Var| slopes.iter().any(|slope| slope.0 == var);
+        let place = Place { moves: &moves, signs: &|var| self.signs_anywhere(var) };
+        let (derivative, exists) = place.across_corners(value, slopes).unwrap_or_else(|| {
+            let exists = place.off_cusp(value, slopes).unwrap_or_else(Expr::zero);
+            let formula = self.chain_rule(&value.by_formulas(), slopes, &[], &[]);
+            (formula.derived(&[&[value.clone(), exists.clone()], given].concat()), exists)
+        });
+        self.uses.absorb(Uses { defined: [given, std::slice::from_ref(&exists)].concat(), ..Uses::default() });
+        self.cache.existence.push(exists);
+        derivative
     }
 
     fn is_smooth(&self, value: &Expr, slopes: &[(Var, Expr)]) -> bool {
@@ -153,8 +161,10 @@ impl<'a> Lowering<'a> {
         let is_plain = self.is_smooth(value, &slopes);
         staying.truncate(if is_plain { 0 } else { STARS_APART });
         self.spend((slopes.len() * postorder([value]).len()) << staying.len(), span)?;
-        let formula = self.chain_rule(&value.by_formulas(), &slopes, &staying, &[]);
-        Ok(if is_smooth && is_plain { formula } else { formula.derived(&given) })
+        Ok(match is_smooth && staying.is_empty() {
+            true => self.along(value, &slopes, &given),
+            false => self.chain_rule(&value.by_formulas(), &slopes, &staying, &[]).derived(&given),
+        })
     }
 
     fn differentiated(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {

@@ -82,6 +82,10 @@ impl<'a> Lowering<'a> {
             defined: uses.defined.clone(),
             ..Definition::new(term.written(self.text), value.clone())
         });
+        // Where one of these has no value, it is the term that is said to have none.
+        for exists in std::mem::take(&mut self.cache.existence).into_iter().filter(|one| uses.defined.contains(one)) {
+            self.model.terms.push(Definition::new(term.written(self.text), exists));
+        }
         self.uses.absorb(uses);
         Ok(value)
     }

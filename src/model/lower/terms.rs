@@ -18,6 +18,8 @@ pub(super) struct Cache {
     hurwitz: FxHashMap<(Vec<Expr>, usize), Expr>,
     reproduction: FxHashMap<(usize, Vec<Var>), Expr>,
     counts: FxHashMap<usize, Var>,
+    /// What has a value only where the derivative that was last taken exists.
+    pub existence: Vec<Expr>,
     pub drifts: FxHashMap<(usize, Var), Drift>,
     /// The variable that stands for a formal argument, by the address of its declaration.
     pub formals: FxHashMap<usize, Var>,
@@ -78,7 +80,7 @@ impl<'a> Lowering<'a> {
     /// The same nodes as in `Model::jacobian_at`.
     fn entry(&mut self, row: Var, column: Var, at: Option<usize>, span: Span) -> Lowered<Expr> {
         let rate = self.model.rates[row.index()].clone();
-        if !self.cache.entries.contains_key(&(row, column, at)) {
+        if at.is_none() || !self.cache.entries.contains_key(&(row, column, at)) {
             self.spend(postorder([&rate]).len(), span)?;
             let entry = match at {
                 _ if !rate.uses(column) => Expr::zero(),

@@ -64,7 +64,7 @@ fn at_equilibrium(document: &mut Document, invasion: &ReproductionNumber) {
         (Some(formula), Some(here)) if invasion.has_negative_entry => document
             .paragraph(lead)
             .equation("R0", formula)
-            .paragraph(say!("$R0$ is its spectral radius, which is {}, where it has a negative entry.", here)),
+            .paragraph(say!("Here it has a negative entry, and $R0$, its spectral radius, is {}.", here)),
         (Some(formula), here) => {
             document.paragraph(lead).remarked(Formula::name("R0").equals(formula), here.unwrap_or_default())
         }
