@@ -3,7 +3,7 @@
 use super::refuter::is_evidently_false;
 use super::{Decider, Reason};
 use crate::algebra::defined::{derivatives, undefined_or};
-use crate::algebra::{Expr, SignFormula, postorder};
+use crate::algebra::{Expr, Function, Node, SignFormula, Signs, postorder};
 use crate::checker::proof::Statement;
 use crate::checker::statement::{needed, patterns_in};
 use crate::model::{Prop, Role};
@@ -85,7 +85,16 @@ impl Decider<'_> {
 fn ways(formula: &SignFormula) -> Vec<Vec<Prop>> {
     const MOST: usize = 32;
     match formula {
-        SignFormula::Sign(expr, signs) => vec![vec![Prop::sign(expr.clone(), *signs)]],
+        SignFormula::Sign(expr, signs) => {
+            // The search solves for a zero of what lies under a root more readily than for one of the root.
+            let under_root = |part: &Expr| match part.node() {
+                Node::Call(Function::Sqrt, u) if *signs == Signs::ZERO => Some(Prop::sign(u[0].clone(), Signs::ZERO)),
+                _ => None,
+            };
+            let own = Prop::sign(expr.clone(), *signs);
+            let narrower = postorder([expr]).into_iter().filter_map(under_root).map(|zero| vec![zero, own.clone()]);
+            [vec![own.clone()]].into_iter().chain(narrower).take(MOST).collect()
+        }
         SignFormula::Any(parts) => parts.iter().flat_map(ways).take(MOST).collect(),
         SignFormula::All(parts) => parts.iter().map(ways).fold(vec![Vec::new()], |sofar, more| {
             sofar

@@ -61,6 +61,7 @@ fn a_point_is_not_passed_over_where_the_formula_of_a_derivative_fails() {
         "diff(cos(sqrt(v^2)), v)^2 + v^2 > 0",
         "v == 0 => diff(cos(sqrt(v^2)), v) == 1",
         "x == 0 => diff(cos(sqrt(x)), x) == 1",
+        "diff(sqrt((1 - x)*b), b) > 0",
         "at {}: forall(z in -1..1: diff(sqrt(z^4), z) != 0)",
     ] {
         assert!(matches!(expect(Undecided, free, claim).reason, Some(Reason::NoDerivative)), "{claim}");
