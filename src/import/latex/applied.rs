@@ -11,6 +11,7 @@ use crate::syntax::{Diagnostic, Span};
 
 /// Letters that more often stand for functions than for constants.
 const FUNCTION_LETTERS: &str = "f g F G H Phi Psi Theta";
+const OF_ANGLES: &str = "sin cos tan cot sec csc";
 
 impl FormulaReader<'_> {
     fn is_time(&self, sum: &TexSum) -> bool {
@@ -41,7 +42,14 @@ impl FormulaReader<'_> {
         }
         let (written, powers) = self.name(first)?;
         self.check_marks(&written, first)?;
-        let arguments = factors.get(1).and_then(TexFactor::arguments);
+        let arguments = factors.get(1).and_then(|next| match &next.base {
+            TexBase::Square(items)
+                if next.link.is_implicit() && items.iter().any(|it| self.is_time(it) || self.is_other_time(it)) =>
+            {
+                Some(&items[..])
+            }
+            _ => next.arguments(),
+        });
         let (mut formula, is_applied) = match self.formals.get(&written) {
             Some(formal) => (Formula::name(formal), arguments.is_some_and(|it| it.len() == 1 && self.is_time(&it[0]))),
             None if written == self.time => (Formula::name("t"), false),
@@ -218,7 +226,7 @@ impl FormulaReader<'_> {
                 "write it out, as in `\\arcsin x` or `1/\\sin x`",
             );
         }
-        let is_angle = usize::from(among(name, "sin cos tan cot sec csc"));
+        let is_angle = usize::from(among(name, OF_ANGLES));
         self.angles += is_angle;
         let (arguments, length, bracket) = match &next.base {
             TexBase::Round(items) | TexBase::Square(items) => {
@@ -249,7 +257,9 @@ impl FormulaReader<'_> {
         }
         let reach = &factors[..1 + factors[1..].iter().position(ends).unwrap_or(factors.len() - 1)];
         let is_phase = reach.last().is_some_and(|last| TexName::of(last).is_some_and(|it| it == self.time));
-        if is_phase || reach.len() == 2 && matches!(reach[0].base, TexBase::Number(_)) && reach[1].link.is_implicit() {
+        let is_multiple =
+            reach.len() == 2 && matches!(reach[0].base, TexBase::Number(_)) && reach[1].link.is_implicit();
+        if (is_phase || is_multiple) && among(name, OF_ANGLES) {
             return Ok(ReadFactor { formula: self.product(reach)?, length: reach.len() });
         }
         let one = self.factor(reach, &[])?;

@@ -119,9 +119,9 @@ impl<'a> FormulaReader<'a> {
         }
         let name = TexName::of(factor);
         let is_state = name.as_ref().is_some_and(|name| self.table.is_state(name));
-        let is_wiener = name
-            .as_ref()
-            .is_some_and(|name| among(&name.letter, "W B") && (self.speaks_of_noise || name.subscript == "t"));
+        let is_wiener = name.as_ref().is_some_and(|name| {
+            name.letter == "W" || name.letter == "B" && (self.speaks_of_noise || name.subscript == "t")
+        });
         if before.is("d") && (name.as_ref() == Some(&self.time) || is_wiener && !is_state) {
             return Err(UnsupportedKind::Noise.at(span));
         }
@@ -142,8 +142,8 @@ impl<'a> FormulaReader<'a> {
             let known = (at + 2..=factors.len().min(at + LONGEST)).rev().find_map(|end| {
                 let word = names::word(&factors[at..end])?;
                 let text = word.spelling()?.to_string();
-                let is_function =
-                    among(&text, ITALIC_FUNCTIONS) && (is_called(end) || text.len() > 2 && end < factors.len());
+                let is_function = among(&text, ITALIC_FUNCTIONS)
+                    && (is_called(end) || text.len() > 2 && end < factors.len() || among(&text, "max min"));
                 let base = if is_function { TexBase::Function(text.clone()) } else { word.base.clone() };
                 (is_function || self.words.contains(&text)).then_some((TexFactor { base, ..word }, text, end))
             });

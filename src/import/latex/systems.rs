@@ -186,6 +186,15 @@ pub fn choose(
     if let Some(problem) = systems[chosen].refusal() {
         return Err(problem.clone());
     }
+    let is_far = |pair: &&[&TexStatement]| {
+        let (here, there) = (pair[0].place, pair[1].place);
+        here.passage != there.passage || there.letters > here.letters + APART || here.is_inline != there.is_inline
+    };
+    for pair in systems[chosen].rows.windows(2).filter(is_far) {
+        let message =
+            format!("this equation and the one at {} are taken for parts of one system", sources.line(pair[0].span));
+        warnings.push(Diagnostic::warning(pair[1].span, message));
+    }
     let is_told = |at: usize| {
         let other = &systems[at];
         let is_needed =
