@@ -13,7 +13,7 @@ pub use results::*;
 use crate::algebra::real::{Evaluator, Real, inertia};
 use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
 use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
-use crate::checker::equilibria;
+use crate::checker::equilibria::EquilibriumEquations;
 use crate::checker::point::all_of;
 use crate::checker::proof::Statement;
 use crate::checker::theorems::region::{pattern_of, populations};
@@ -122,7 +122,11 @@ impl GlobalAnalyser<'_> {
         let formulas =
             family.coordinates.iter().map(|coordinate| Some(&coordinate.value).filter(is_explicit).cloned()).collect();
         let has_values = self.model.used_parameters().into_iter().all(|var| self.values.get(var).is_some());
-        let points = if has_values { equilibria::find(&self.model, self.values, &pattern).points } else { Vec::new() };
+        let briefly = || {
+            let problem = EquilibriumEquations::new(&self.model, self.values, &pattern);
+            EquilibriumEquations { work: problem.work / 10, ..problem }.solve()
+        };
+        let points = has_values.then(briefly).unwrap_or_default().points;
         self.places.push(FaceEquilibria { named, zero, formulas, points });
     }
 

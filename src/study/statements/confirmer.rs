@@ -19,6 +19,8 @@ const BRIEF_EFFORT: f64 = 0.01;
 const GREATER_EFFORT: f64 = 0.2;
 /// For all the statements about one equilibrium.
 const WORK: u64 = 12_000_000;
+/// For those about all equilibria together, unless that leaves each less than a tenth of its own.
+const SHARED_WORK: u64 = 30_000_000;
 
 /// What a statement takes for granted.
 #[derive(Clone, Default)]
@@ -67,6 +69,11 @@ impl<'a> Confirmer<'a> {
             proofs: FxHashMap::default(),
             work_left: WORK,
         }
+    }
+
+    /// For one of so many equilibria.
+    pub fn among(count: usize, subject: &'a Subject) -> Confirmer<'a> {
+        Confirmer { work_left: (SHARED_WORK / count as u64).clamp(WORK / 10, WORK), ..Confirmer::new(subject) }
     }
 
     pub fn into_claims(self) -> Vec<StatedClaim> {
@@ -142,11 +149,13 @@ impl<'a> Confirmer<'a> {
     /// The statement, and whether its text names its equilibrium. Without a conclusion, the hypotheses conflict.
     pub fn read(&mut self, context: &Context, conclusion: Option<&Formula>) -> Option<(Statement, bool)> {
         let mut reader = Reader::new(&mut self.model, &self.subject.names);
-        let read = || {
+        let mut read = || {
             let hypotheses = context.given.iter().map(|formula| reader.prop(formula)).collect::<Option<_>>()?;
             Some((hypotheses, conclusion.map_or(Some(Prop::FALSE), |formula| reader.prop(formula))?))
         };
-        let (hypotheses, conclusion) = budget::limited(self.work_left, read)??;
+        let read = budget::limited(self.work_left, || (read(), budget::left()));
+        self.work_left = read.as_ref().map_or(0, |read| read.1);
+        let (hypotheses, conclusion) = read?.0?;
         reader.used.iter().all(|&used| context.at == Some(used)).then_some(())?;
         let statement = Statement {
             hypotheses,

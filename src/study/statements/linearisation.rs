@@ -207,8 +207,13 @@ fn placeholders(size: usize) -> Matrix<Expr> {
     (0..size).map(|i| (0..size).map(|j| Expr::var(Var::at(i * size + j))).collect()).collect()
 }
 
-/// With each variable replaced by the item of its number.
+/// With each variable replaced by the item of its number. A determinant that is too long to write out becomes a name
+/// that means nothing, so no statement about it is confirmed.
 fn filled(value: &Expr, items: &[Formula]) -> Formula {
+    const LONGEST: usize = 5_000;
+    if value.size() > LONGEST {
+        return Formula::name("");
+    }
     Formula::of(value, &|part| part.as_var().map(|var| items[var.index()].clone()))
 }
 

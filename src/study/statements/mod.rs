@@ -29,7 +29,7 @@ pub fn confirm_analysis(model: &Model, symbolic: &mut Symbolic) -> StatedClaims 
     let mut families = std::mem::take(&mut symbolic.equilibria);
     let (written, exceptions) = (families.clone(), symbolic.exceptions.clone());
     let of_family = |family: &mut Family| {
-        let mut confirmer = Confirmer::new(&subject);
+        let mut confirmer = Confirmer::among(written.len(), &subject);
         let covers = existence::confirm_family(&mut confirmer, family, &exceptions);
         let is_withheld = !stability::confirm_family(&mut confirmer, family);
         let omission = is_withheld.then(|| Omission::Stability(family.name.clone(), NoStability::NotDifferentiable));

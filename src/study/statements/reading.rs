@@ -1,7 +1,7 @@
 //! What a formula of the analysis means: the part of the model language that its statements use.
 
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Function, Signs, Var};
+use crate::algebra::{Expr, Function, Signs, Var, budget};
 use crate::formula::{Connective, Formula, Operation, TermSign};
 use crate::model::{FUNCTIONS, Local, Model, Prop, Role, read_number};
 use rustc_hash::FxHashMap;
@@ -66,11 +66,13 @@ impl<'a> Reader<'a> {
     }
 
     pub fn expr(&mut self, formula: &Formula) -> Option<Expr> {
+        budget::spend(4);
         match formula {
             Formula::Name(_) | Formula::Call { .. } | Formula::Written(..) if self.names.contains_key(formula) => {
                 self.names.get(formula).cloned()
             }
             Formula::Name(name) => (name == Function::Pi.name()).then(|| Expr::call(Function::Pi, Vec::new())),
+            Formula::Number(digits) if let Ok(whole) = digits.parse::<i64>() => Some(Expr::number(whole)),
             Formula::Number(digits) => read_number(digits).ok().map(Expr::number),
             Formula::Fenced('(', inner, ')') if inner.len() == 1 => self.expr(&inner[0]),
             Formula::Sum(terms) => terms.iter().try_fold(Expr::zero(), |sum, (sign, term)| match sign {
