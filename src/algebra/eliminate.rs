@@ -77,7 +77,7 @@ impl Poly {
             return Poly::constant(1);
         }
         let degrees: usize = self.degrees().iter().chain(other.degrees()).map(|entry| entry.1 as usize).sum();
-        budget::spend(2000 + 20 * (self.size() + other.size()) * degrees);
+        budget::spend(2000 + 20 * (self.size() + other.size()) * degrees * (1 + self.words().max(other.words()) / 3));
         let export = |poly: &Poly| {
             let exponents =
                 |m: &Monomial| polycore::Monomial::new(vars.iter().map(|&var| m.exponent(var)).collect::<Vec<_>>());

@@ -267,7 +267,7 @@ impl Poly {
     }
 
     /// The length of a typical coefficient, for the budget.
-    fn words(&self) -> usize {
+    pub(super) fn words(&self) -> usize {
         [self.terms().first(), self.terms().get(self.size() / 2)]
             .into_iter()
             .flatten()
@@ -298,6 +298,7 @@ impl Poly {
 
     /// Multiplies with each monomial packed into one integer, if the exponents of the product fit.
     fn packed_product(&self, other: &Poly) -> Option<Poly> {
+        const LARGE_PRODUCT: usize = 20_000;
         let mut vars: Vec<Var> = self.vars().chain(other.vars()).collect();
         vars.sort_unstable();
         vars.dedup();
@@ -314,11 +315,12 @@ impl Poly {
         let packed: Vec<u128> = other.terms().iter().map(|term| pack(&term.0)).collect();
         let mut sums: FxHashMap<u128, Int> = FxHashMap::default();
         for (monomial, a) in self.terms() {
-            budget::checkpoint();
-            let key = pack(monomial);
+            let (key, before) = (pack(monomial), sums.len());
             for (other_key, (_, b)) in packed.iter().zip(other.terms()) {
                 *sums.entry((key + other_key).swap_bytes()).or_default() += a * b;
             }
+            // A table that has outgrown the caches is slow, and is on its way to filling the memory.
+            budget::spend(if before > LARGE_PRODUCT { 24 * (sums.len() - before) } else { 0 });
         }
         let mut sums: Vec<(u128, Int)> =
             sums.into_iter().filter(|sum| !sum.1.is_zero()).map(|(key, c)| (key.swap_bytes(), c)).collect();

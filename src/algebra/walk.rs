@@ -4,6 +4,9 @@ use super::{Expr, Function, Node, Signs, Var, number};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
+/// A walk of no more nodes than this is small beside the algebra that goes with it.
+const FREE_NODES: usize = 300;
+
 /// Every distinct node under the roots, operands before their users.
 pub fn postorder<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr> {
     super::budget::checkpoint();
@@ -20,6 +23,7 @@ pub fn postorder<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr>
             }
         }
     }
+    super::budget::spend(3 * order.len().saturating_sub(FREE_NODES));
     order
 }
 

@@ -228,6 +228,9 @@ impl Sub for Bounds {
 impl Mul for Bounds {
     type Output = Bounds;
     fn mul(self, other: Bounds) -> Bounds {
+        if self.low > 0.0 && other.low > 0.0 {
+            return Bounds::new((self.low * other.low).next_down().max(0.0), (self.high * other.high).next_up());
+        }
         let product =
             |a: f64, b: f64| if a == 0.0 || b == 0.0 { Bounds::point(0.0) } else { Bounds::signed(a * b, a, b) };
         let with = |a: f64| product(a, other.low).hull(product(a, other.high));

@@ -173,7 +173,11 @@ impl EquilibriumTable {
         let totals = totals(&problem.equations, problem.fresh);
         let levels = starting_levels(&totals, values).unwrap_or_default();
         let reduced = Reduced::new(&problem.equations, &levels);
-        let mut found = solve_with_likely_faces(model, values, &problem);
+        // With totals this only describes the continuum, of which the part that matters is found below.
+        let mut found = match levels.is_empty() {
+            true => solve_with_likely_faces(model, values, &problem),
+            false => problem.eliminate(problem.work / 20).unwrap_or_else(|| problem.unsolved()),
+        };
         let mut continua = summaries(model, &found, true, false);
         let is_finite = found.continua.is_empty();
         if !levels.is_empty() {

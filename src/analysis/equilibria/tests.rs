@@ -164,3 +164,104 @@ fn stability_is_decided_for_a_large_block() {
     let reproduction: f64 = (1..40).map(|stage| 3.0 / 1.01f64.powi(stage)).sum();
     expect(&text, true, &[(1.0, "saddle"), (1.0 / reproduction, "stable")]);
 }
+
+/// Each system is built to vanish at a chosen point, so that point must be found or left open.
+#[test]
+fn narrowing_loses_no_root() {
+    use crate::algebra::real::boxes::BoxProblem;
+    let forms = [
+        "U/(2 + U)",
+        "U*V/(1 + U^2 + V)",
+        "U^2",
+        "U^3",
+        "U*U",
+        "U/V",
+        "(U - V)/(exp((U - V)/2) - 1)",
+        "exp(-U)*V",
+        "ln(V^2)",
+        "abs(U)^0.3",
+        "U^(-2)",
+        "sqrt(1 + U^2)",
+        "if(U < 1, V, ln(U))",
+        "U/(U + V)",
+        "U*V",
+        "U",
+        "min(U, V)",
+        "U/(1 - exp(U))",
+    ];
+    let (mut rng, mut found) = (fastrand::Rng::with_seed(18), 0);
+    for _ in 0..60 {
+        let names = ["x", "y", "z"];
+        let point = [rng.choice([-3.0, 0.5]), rng.choice([0.001, 2.0]), rng.choice([0.25, 40.0])].map(Option::unwrap);
+        let mut text = "real x\n".to_string();
+        for (own, name) in names.iter().enumerate() {
+            let mut term = || {
+                let form = forms[rng.usize(..forms.len())]
+                    .replace('U', names[own])
+                    .replace('V', names[(own + rng.usize(1..3)) % 3]);
+                format!("({})*({form})", rng.choice([-5, -1, 2, 3]).unwrap())
+            };
+            let [x, y, z] = point;
+            text += &format!(
+                "f{own}(x, y, z) = {} + {}\n{name}' = f{own}(x, y, z) - f{own}({x}, {y}, {z})\n",
+                term(),
+                term()
+            );
+        }
+        let model = Model::parse(&text).unwrap();
+        let unknowns = model.states().zip(domain(&model)).collect();
+        let searched =
+            BoxProblem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![] }.search(150_000);
+        let is_root =
+            searched.roots.iter().any(|root| root.iter().zip(point).all(|(a, b)| (a.to_f64() / b - 1.0).abs() < 1e-9));
+        let is_open = searched.unresolved.iter().any(|sides| sides.iter().zip(point).all(|(side, x)| side.contains(x)));
+        assert!(is_root || is_open, "{text}");
+        found += usize::from(is_root);
+    }
+    assert!(found >= 30, "{found}");
+}
+
+/// Each stage takes what the one before gives, so all are equal, and the first equation has the root 1 alone.
+#[test]
+fn a_long_loop_of_saturating_steps_is_searched_whole() {
+    let stages: String =
+        (1..9).map(|i| format!("x{i}' = x{0}/(1 + x{0}) + x{0}/7 - x{i}/(1 + x{i}) - x{i}/7\n", i - 1)).collect();
+    let table = survey(&format!("x0' = 1/(1 + x8^2.1) - x0/(3 + x0) - x0/4\n{stages}"));
+    let [only] = &table.equilibria[..] else { panic!() };
+    assert!(table.complete.is_some() && only.point.values().all(|x| (x - 1.0).abs() < 1e-12));
+}
+
+/// The rate of opening has no value at v = 3, but it has a limit there, which rules out an equilibrium beside it.
+#[test]
+fn a_removable_pole_leaves_no_gap() {
+    let table = survey("real v\nv' = 1 - v - m*v\nm' = (v - 3)/(1 - exp(3 - v))*(1 - m) - exp(-v)*m");
+    let [only] = &table.equilibria[..] else { panic!() };
+    let [v, m] = only.point.values().collect::<Vec<_>>()[..] else { panic!() };
+    assert!(table.complete.is_some() && (v * (1.0 + m) - 1.0).abs() < 1e-12);
+}
+
+/// Neither `y` nor `z` stays absent alone, so only their face as a whole has the equilibrium.
+#[test]
+fn a_searched_root_on_a_face_has_exact_zeros() {
+    use crate::algebra::real::boxes::BoxProblem;
+    let model = Model::parse("x' = exp(-x) - x - y\ny' = x*z - y\nz' = y - z").unwrap();
+    let unknowns = model.states().zip(domain(&model)).collect();
+    let searched =
+        BoxProblem { unknowns, equations: model.rates.clone(), conditions: vec![], starts: vec![vec![0.5, 0.0, 0.0]] }
+            .search(500_000);
+    assert!(searched.unresolved.is_empty());
+    let on_face =
+        searched.roots.iter().find(|root| root[1..].iter().all(|x| x.as_rational().is_some_and(|x| x.is_zero())));
+    assert!((on_face.unwrap()[0].to_f64() - 0.567_143_290_409_783_8).abs() < 1e-14);
+}
+
+/// A common denominator of these rates would have millions of terms.
+#[test]
+fn a_total_is_found_among_many_denominators() {
+    let flow = |i: usize| format!("x{i}/({} + x{i} + x{}^2)", i + 1, (i + 5) % 24);
+    let model =
+        Model::parse((0..24).map(|i| format!("x{i}' = {} - {}\n", flow((i + 23) % 24), flow(i))).collect::<String>())
+            .unwrap();
+    let totals = crate::checker::equilibria::totals(&model.rates, crate::algebra::Var::at(model.symbols.len()));
+    assert!(matches!(&totals[..], [total] if total.weights.iter().all(|weight| weight.is_one())));
+}

@@ -1,5 +1,6 @@
 //! Linear combinations of the states that the flow keeps constant.
 
+use crate::algebra::real::boxes;
 use crate::algebra::real::solve::Lifting;
 use crate::algebra::{Expr, Frac, Monomial, Rat, Signs, Sort, Var, budget, echelon};
 use crate::model::Values;
@@ -13,7 +14,9 @@ pub struct ConservedTotal {
     pub pivot: usize,
 }
 
-const WORK: u64 = 5_000_000;
+/// Over a common denominator, which finds every total but soon grows too large; and term by term.
+const WORK: u64 = 300_000;
+const TERMWISE_WORK: u64 = 5_000_000;
 
 /// A basis of the totals that these rates conserve whatever the values of their other variables.
 pub fn totals(rates: &[Expr], fresh: Var) -> Vec<ConservedTotal> {
@@ -27,13 +30,15 @@ pub fn totals(rates: &[Expr], fresh: Var) -> Vec<ConservedTotal> {
         let mut rows: BTreeMap<Monomial, Vec<Rat>> = BTreeMap::new();
         for (state, rate) in rates.iter().enumerate().filter(|(_, rate)| !rate.is_zero()) {
             for (monomial, c) in (rate * &common).select(|_, _| true).numerator().terms() {
+                budget::spend(rates.len());
                 let row = rows.entry(monomial.clone()).or_insert_with(|| vec![Rat::ZERO; rates.len()]);
                 row[state] = rate.unit() * Rat::from(c.clone());
             }
         }
         Some(echelon::kernel(rows.into_values().collect(), rates.len()))
     };
-    let mut basis = budget::limited(WORK, kernel).flatten().unwrap_or_default();
+    let termwise = || budget::limited(TERMWISE_WORK, || boxes::cancelling_weights(rates));
+    let mut basis = budget::limited(WORK, kernel).or_else(termwise).flatten().unwrap_or_default();
     let pivots = echelon::reduce(&mut basis, 0..rates.len());
     basis.into_iter().zip(pivots).map(|(weights, pivot)| ConservedTotal { weights, pivot }).collect()
 }

@@ -1,7 +1,8 @@
 //! Equilibria of equations that are not algebraic, or too large to eliminate.
 //!
 //! Each transcendental term is first taken as an unknown, so that elimination does what it can. What is left, often
-//! one equation in one unknown, goes to an interval search.
+//! one equation in one unknown, goes to an interval search. Where that leaves a gap, the equations are searched as they
+//! were written, which elimination may have made worse for intervals.
 
 use super::equations::Polynomials;
 use super::{EquilibriumEquations, EquilibriumSet, Gap};
@@ -10,7 +11,7 @@ use crate::algebra::real::{Bounds, Evaluator, NoValue, Real, boxes};
 use crate::algebra::{Expr, Poly, Signs, Var, budget};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Beyond this many states inside functions, the faces on which they vanish are not taken apart.
+/// Beyond this many states, the faces on which they vanish are not taken apart.
 const MAX_SPLIT_STATES: usize = 6;
 
 /// More regions than this are left open as one that holds them all.
@@ -21,48 +22,62 @@ impl EquilibriumEquations {
         if self.equations.iter().flat_map(Expr::vars).any(|var| var.index() >= self.pattern.len()) {
             return self.unsolved();
         }
-        let mut found = self.eliminate(self.work).unwrap_or_else(|| search(self));
+        // Many faces make elimination long but steady. Otherwise it is most often either quick or hopeless.
+        let has_many_faces = self.states().filter(|&state| self.keeps_absent(state)).count() > MAX_SPLIT_STATES;
+        let is_steady = has_many_faces && self.equations.iter().all(Expr::is_rational);
+        let mut found = self.eliminate(if is_steady { self.work } else { self.work / 16 }).unwrap_or_else(|| {
+            let searched = search(self);
+            let is_algebraic = || self.polynomials().is_some_and(|polynomials| polynomials.is_algebraic());
+            let may_yield =
+                !searched.complete && !is_steady && budget::limited(self.work / 100, is_algebraic) == Some(true);
+            may_yield.then(|| self.eliminate(self.work / 2)).flatten().unwrap_or(searched)
+        });
         found.sort();
         found
+    }
+
+    /// Whether a state that may be absent has a rate of zero when it is.
+    fn keeps_absent(&self, state: Var) -> bool {
+        let rate = self.equations.get(state.index()).filter(|_| self.may_vanish(state));
+        rate.is_some_and(|rate| rate.substitute(|var| (var == state).then(Expr::zero)).vanishes())
+    }
+
+    fn may_vanish(&self, state: Var) -> bool {
+        let signs = self.pattern[state.index()];
+        signs.meets(Signs::ZERO) && signs != Signs::ANY
     }
 }
 
 fn search(problem: &EquilibriumEquations) -> EquilibriumSet {
-    let faces = faces(problem);
-    let share = problem.work / faces.len() as u64;
+    let parts = crate::algebra::postorder(&problem.equations);
+    let is_function =
+        |part: &&Expr| !part.is_rational() && part.node().children().iter().all(|child| child.is_rational());
+    let inside: BTreeSet<Var> = parts.into_iter().filter(is_function).flat_map(Expr::vars).collect();
+    // `exp(0)` and its like fold on these faces.
+    let faces = faces(problem, &|state| problem.may_vanish(state) && inside.contains(&state));
+    let (share, mut left) = (problem.work / 16 / faces.len() as u64, (problem.work / 2) as usize);
     let mut found = EquilibriumSet { searched: true, ..EquilibriumSet::default() };
-    let mut pieces = Vec::new();
-    for face in &faces {
-        if let Some(exact) = (faces.len() > 1).then(|| face.eliminate(share / 2)).flatten() {
-            found.points.extend(exact.points);
-            found.continua.extend(exact.continua);
-            continue;
-        }
-        let split = |deep: bool| {
-            let Some(mut polynomials) = face.polynomials() else { return Vec::new() };
-            polynomials.exclude_divisors();
-            // What is inside a function is best left as the unknown, and the rest solved for.
-            let atoms = polynomials.lifting.atoms.iter().filter(|atom| !polynomials.given.contains_key(&atom.var));
-            let inside: BTreeSet<Var> = atoms.clone().flat_map(|atom| atom.value.vars()).collect();
-            polynomials.system.last.splice(..0, atoms.map(|atom| atom.var).chain(inside));
-            let chains = if deep && !polynomials.is_algebraic() {
-                polynomials.system.chains()
-            } else {
-                polynomials.system.faces()
+    for (place, face) in faces.iter().enumerate() {
+        let exact = (faces.len() > 1).then(|| face.eliminate(share)).flatten();
+        let mut own = exact.unwrap_or_else(|| after_elimination(face, share));
+        if !own.gaps.is_empty() {
+            let again = as_written(face, left / (faces.len() - place).min(2), &mut left);
+            let unbounded = |set: &EquilibriumSet| {
+                set.gaps
+                    .iter()
+                    .cloned()
+                    .reduce(hull)
+                    .map(|gap| gap.iter().filter(|side| side.width().is_infinite()).count())
             };
-            chains.iter().filter_map(|chain| Subproblem::new(face, &polynomials, chain)).collect()
-        };
-        match budget::limited(share / 8, || split(true)).or_else(|| budget::limited(share / 8, || split(false))) {
-            Some(more) => pieces.extend(more),
-            None => found.gaps.extend(face.unsolved().gaps),
+            let (mut better, other) = if unbounded(&again) <= unbounded(&own) { (again, own) } else { (own, again) };
+            if !better.gaps.is_empty() {
+                better.add_distinct(other.points);
+            }
+            own = better;
         }
-    }
-    let searches = pieces.iter().filter(|piece| !piece.problem.unknowns.is_empty()).count();
-    for piece in &pieces {
-        piece.solve(problem, (problem.work / 4) as usize / searches.max(1), &mut found);
-    }
-    if !found.gaps.is_empty() {
-        second_opinion(problem, &mut found);
+        found.points.extend(own.points);
+        found.continua.extend(own.continua);
+        found.gaps.extend(own.gaps);
     }
     if found.gaps.len() > MAX_GAPS {
         found.gaps = std::mem::take(&mut found.gaps).into_iter().reduce(hull).into_iter().collect();
@@ -71,42 +86,59 @@ fn search(problem: &EquilibriumEquations) -> EquilibriumSet {
     found
 }
 
-/// Searches the equations as they were written, which elimination may have made worse for Newton's method.
-fn second_opinion(problem: &EquilibriumEquations, found: &mut EquilibriumSet) {
-    let is_absent = |var: Var| problem.pattern.get(var.index()) == Some(&Signs::ZERO);
-    let on_face = |expr: &Expr| expr.substitute(|var| is_absent(var).then(Expr::zero));
-    let present = problem.states().filter(|&state| !is_absent(state));
-    let unknowns: Vec<(Var, Signs)> = present.map(|state| (state, problem.pattern[state.index()])).collect();
-    let conditions = unknowns.iter().map(|&(state, signs)| (state.into(), signs)).collect();
-    let starts = vec![unknowns.iter().map(|(state, _)| problem.start[state.index()]).collect()];
-    let equations = problem.equations.iter().map(on_face).filter(|equation| !equation.vanishes()).collect();
-    let states = problem.states().map(|state| on_face(&state.into())).collect();
-    let piece = Subproblem { problem: boxes::BoxProblem { unknowns, equations, conditions, starts }, states };
-    let mut again = EquilibriumSet { searched: true, ..EquilibriumSet::default() };
-    piece.solve(problem, (problem.work / 16) as usize, &mut again);
-    if again.gaps.is_empty() {
-        *found = again;
-    } else {
-        found.add_distinct(again.points);
+fn after_elimination(face: &EquilibriumEquations, work: u64) -> EquilibriumSet {
+    let split = |deep: bool| {
+        let Some(mut polynomials) = face.polynomials() else { return Vec::new() };
+        polynomials.exclude_divisors();
+        // What is inside a function is best left as the unknown, and the rest solved for.
+        let atoms = polynomials.lifting.atoms.iter().filter(|atom| !polynomials.given.contains_key(&atom.var));
+        let inside: BTreeSet<Var> = atoms.clone().flat_map(|atom| atom.value.vars()).collect();
+        polynomials.system.last.splice(..0, atoms.map(|atom| atom.var).chain(inside));
+        let chains =
+            if deep && !polynomials.is_algebraic() { polynomials.system.chains() } else { polynomials.system.faces() };
+        chains.iter().filter_map(|chain| Subproblem::new(face, &polynomials, chain)).collect()
+    };
+    let pieces = budget::limited(work / 2, || split(true)).or_else(|| budget::limited(work / 2, || split(false)));
+    let Some(pieces): Option<Vec<Subproblem>> = pieces else { return face.unsolved() };
+    let (mut found, mut left) = (EquilibriumSet::default(), work as usize);
+    for (place, piece) in pieces.iter().enumerate() {
+        left = left.saturating_sub(piece.solve(face, left / (pieces.len() - place).min(2), &mut found));
     }
+    found
+}
+
+/// It takes what it spends from `left`.
+fn as_written(problem: &EquilibriumEquations, mut work: usize, left: &mut usize) -> EquilibriumSet {
+    let mut found = EquilibriumSet::default();
+    let faces = faces(problem, &|state| problem.keeps_absent(state));
+    for (place, face) in faces.iter().enumerate() {
+        let is_absent = |var: Var| face.pattern.get(var.index()) == Some(&Signs::ZERO);
+        let on_face = |expr: &Expr| expr.substitute(|var| is_absent(var).then(Expr::zero));
+        let present = face.states().filter(|&state| !is_absent(state));
+        let unknowns: Vec<(Var, Signs)> = present.map(|state| (state, face.pattern[state.index()])).collect();
+        let conditions = unknowns.iter().map(|&(state, signs)| (state.into(), signs)).collect();
+        let starts = vec![unknowns.iter().map(|(state, _)| face.start[state.index()]).collect()];
+        let equations = face.equations.iter().map(on_face).filter(|equation| !equation.vanishes()).collect();
+        let states = face.states().map(|state| on_face(&state.into())).collect();
+        let piece = Subproblem { problem: boxes::BoxProblem { unknowns, equations, conditions, starts }, states };
+        let spent = piece.solve(face, work / (faces.len() - place).min(2), &mut found);
+        (work, *left) = (work.saturating_sub(spent), left.saturating_sub(spent));
+    }
+    found
 }
 
 fn hull(a: Gap, b: Gap) -> Gap {
     a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
 }
 
-/// The problem with each state that is inside a function either zero or not, so that `exp(0)` and its like fold.
-fn faces(problem: &EquilibriumEquations) -> Vec<EquilibriumEquations> {
-    let inside = |state: &Var| {
-        let parts = crate::algebra::postorder(&problem.equations);
-        parts.iter().any(|part| {
-            !part.is_rational() && part.node().children().iter().all(|child| child.is_rational()) && part.uses(*state)
-        })
-    };
-    let may_vanish =
-        |state: &Var| problem.pattern[state.index()].meets(Signs::ZERO) && problem.pattern[state.index()] != Signs::ANY;
+/// The problem with each of these states either zero or not.
+fn faces(problem: &EquilibriumEquations, is_split: &dyn Fn(Var) -> bool) -> Vec<EquilibriumEquations> {
     let mut faces = vec![problem.clone()];
-    for state in problem.states().filter(may_vanish).filter(inside).take(MAX_SPLIT_STATES) {
+    for state in problem
+        .states()
+        .filter(|&state| problem.pattern[state.index()] != Signs::ZERO && is_split(state))
+        .take(MAX_SPLIT_STATES)
+    {
         let both = |mut present: EquilibriumEquations| {
             let mut absent = present.clone();
             absent.pattern[state.index()] = Signs::ZERO;
@@ -166,10 +198,11 @@ impl Subproblem {
         Some(Subproblem { problem: boxes::BoxProblem { unknowns, equations, conditions, starts: Vec::new() }, states })
     }
 
-    fn solve(&self, whole: &EquilibriumEquations, work: usize, found: &mut EquilibriumSet) {
+    /// Gives the work that it spent.
+    fn solve(&self, whole: &EquilibriumEquations, work: usize, found: &mut EquilibriumSet) -> usize {
         let vars: Vec<Var> = self.problem.unknowns.iter().map(|unknown| unknown.0).collect();
         let mut outcome = match vars[..] {
-            [] => boxes::Enclosed { roots: vec![Vec::new()], unresolved: Vec::new() },
+            [] => boxes::Enclosed { roots: vec![Vec::new()], ..Default::default() },
             _ => self.problem.search(work),
         };
         for root in &outcome.roots {
@@ -190,6 +223,7 @@ impl Subproblem {
                 boxes::enclose(&self.states, &vars, &sides).into_iter().zip(&whole.pattern).map(within).collect(),
             );
         }
+        outcome.spent
     }
 
     /// The states at a root; `Undefined` if it is no equilibrium of this piece.

@@ -62,7 +62,7 @@ impl Square {
         }
     }
 
-    pub fn cost(&self) -> usize {
+    fn cost(&self) -> usize {
         4 * self.values.size() + 3 * self.jacobian.size() + self.size.pow(3)
     }
 
@@ -95,22 +95,20 @@ impl Square {
         Some((0..n).map(row).collect())
     }
 
-    /// Whether the box has no root because its Krawczyk image, which would hold one, misses it.
-    pub fn excludes(&self, sides: &[Bounds]) -> bool {
+    /// Its part in its Krawczyk image, which holds all its roots; `None` if that is empty.
+    pub fn narrowed(&self, sides: Vec<Bounds>) -> Option<Vec<Bounds>> {
         let image = || {
             let centre: Vec<f64> =
                 sides.iter().map(|side| side.width().is_finite().then(|| side.middle())).collect::<Option<_>>()?;
-            let slopes = self.jacobian.run_smooth(sides)?;
-            let moves = self.krawczyk(&centre, sides, &slopes, &self.inverse(&slopes)?)?;
-            Some(
-                centre
-                    .iter()
-                    .zip(moves)
-                    .map(|(x, [step, spread])| Bounds::point(*x) + step + spread)
-                    .collect::<Vec<_>>(),
-            )
+            self.spent.update(|spent| spent + self.cost());
+            let slopes = self.jacobian.run_smooth(&sides)?;
+            let moves = self.krawczyk(&centre, &sides, &slopes, &self.inverse(&slopes)?)?;
+            Some(centre.into_iter().zip(moves).map(|(x, [step, spread])| Bounds::point(x) + step + spread))
         };
-        image().is_some_and(|image| are_apart(&image, sides))
+        match image() {
+            Some(image) => image.zip(&sides).map(|(image, side)| image.meet(*side)).collect(),
+            None => Some(sides),
+        }
     }
 
     /// Newton's method, with the step halved until it shortens the next one.
@@ -121,7 +119,7 @@ impl Square {
         };
         let mut x = DVector::from_vec(start);
         for _ in 0..NEWTON_STEPS {
-            self.spent.update(|spent| spent + self.cost() / 8);
+            self.spent.update(|spent| spent + self.cost() / 2);
             let inverse = self.inverse(&self.jacobian.run_smooth(&points(x.as_slice()))?)?;
             let step = &inverse * residuals(&x)?;
             if step
@@ -148,7 +146,7 @@ impl Square {
             return None;
         }
         let attempt = |(floor, digits): (f64, i32)| {
-            self.spent.update(|spent| spent + self.cost() / 2);
+            self.spent.update(|spent| spent + self.cost() + 50);
             let radii: Vec<f64> = centre.iter().map(|x| libm::ldexp(x.abs().max(floor), -2 * digits)).collect();
             let around = |scale: f64| {
                 centre.iter().zip(&radii).map(move |(x, r)| Bounds::point(*x) + Bounds::new(-r * scale, r * scale))
@@ -182,7 +180,24 @@ impl Certified {
         is_inside(sides, &self.region)
     }
 
+    /// The root with exact zeros, if as many equations vanish with those unknowns, and the rest have a root in the region.
+    fn on_face(&self, equations: &[Expr], unknowns: &[Var]) -> Option<Vec<Real>> {
+        let present: Vec<usize> = (0..unknowns.len()).filter(|&axis| !self.core[axis].contains(0.0)).collect();
+        let vars: Vec<Var> = present.iter().map(|&axis| unknowns[axis]).collect();
+        let restricted = |equation: &Expr| equation.substitute(|var| (!vars.contains(&var)).then(Expr::zero));
+        let rest: Vec<Expr> = equations.iter().map(restricted).filter(|equation| !equation.vanishes()).collect();
+        (rest.len() == vars.len() && (1..unknowns.len()).contains(&vars.len())).then_some(())?;
+        let root = Square::new(&rest, &vars).new_root(present.iter().map(|&axis| self.centre[axis]).collect(), &[])?;
+        let (mut core, mut point) = (points(&vec![0.0; unknowns.len()]), vec![Real::ZERO; unknowns.len()]);
+        present.iter().zip(&root.core).for_each(|(&axis, side)| core[axis] = *side);
+        present.iter().zip(root.into_reals(&rest, &vars)).for_each(|(&axis, value)| point[axis] = value);
+        self.covers(&core).then_some(point)
+    }
+
     pub fn into_reals(self, equations: &[Expr], unknowns: &[Var]) -> Vec<Real> {
+        if let Some(point) = self.on_face(equations, unknowns) {
+            return point;
+        }
         let residuals = {
             let (equations, unknowns) = (equations.to_vec(), unknowns.to_vec());
             move |x: &[Rat]| {

@@ -6,7 +6,7 @@
 use super::super::Bounds;
 use super::program::{IntervalOp, IntervalProgram, apply};
 use super::signs_of;
-use crate::algebra::{Function, Node, Rat, Signs};
+use crate::algebra::{Function, Node, Rat, Signs, number};
 
 #[derive(Clone)]
 struct Growth {
@@ -49,7 +49,7 @@ pub fn signs_in_tail(program: &IntervalProgram, sides: &[Bounds], axis: usize, a
 
 /// `ln(t)/t^(1/8)` lies between 0 and `8/e`.
 fn logarithm(argument: &Growth, t: Bounds) -> Growth {
-    let power = crate::algebra::number::ratio(1, 8);
+    let power = number::ratio(1, 8);
     let of_scale = Growth::level(call(Function::Ln, argument.scale)).relative_to(&power, t);
     Growth { power, scale: Bounds::around(&argument.power) * Bounds::new(0.0, 3.0) + of_scale }
 }
@@ -67,6 +67,7 @@ impl Growth {
     fn relative_to(&self, power: &Rat, t: Bounds) -> Bounds {
         match &self.power - power {
             gap if gap.is_zero() => self.scale,
+            gap if let Some(whole) = number::to_i32(&gap) => self.scale * t.powi(whole),
             gap => self.scale * call(Function::Exp, call(Function::Ln, t) * Bounds::around(&gap)),
         }
     }

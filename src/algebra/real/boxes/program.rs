@@ -46,7 +46,15 @@ impl IntervalProgram {
             values.push(match step {
                 IntervalOp::Unknown(place) => Some((sides[*place], true)),
                 IntervalOp::Constant(value) => Some((*value, true)),
-                IntervalOp::Apply(expr, operands) => apply(expr.node(), operands.iter().map(|&place| values[place])),
+                IntervalOp::Apply(expr, operands) => match (expr.node(), &operands[..]) {
+                    (node @ (Node::Add(..) | Node::Sub(..) | Node::Mul(..)), &[a, b]) => {
+                        let sum = |(a, b): ((Bounds, bool), (Bounds, bool))| {
+                            Some((Bounds::of_node(node, &[a.0, b.0])?.0, a.1 && b.1))
+                        };
+                        values[a].zip(values[b]).and_then(sum)
+                    }
+                    (node, _) => apply(node, operands.iter().map(|&place| values[place])),
+                },
             });
         }
         self.outputs.iter().map(|&place| values[place]).collect()
