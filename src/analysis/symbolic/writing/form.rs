@@ -1,6 +1,6 @@
 //! The shape in which a formula is written: a sum of products, whose factors may be sums again.
 
-use crate::algebra::{Int, Rat, Signs, Sort, number};
+use crate::algebra::{Int, Rat, Signs, Sort, budget, number};
 use crate::formula::Formula;
 use dashu_base::Abs;
 use std::rc::Rc;
@@ -49,7 +49,11 @@ impl ProductFactor {
 
     fn formula(&self, exponent: i32) -> Formula {
         let base = match &self.body {
-            Body::Word(word, _) => Formula::clone(word),
+            Body::Word(word, _) => {
+                // A call holds copies of the calls inside it, so nested ones grow exponentially.
+                budget::spend(if let Formula::Name(_) = **word { 0 } else { word.length() / 4 });
+                Formula::clone(word)
+            }
             Body::Sum(form) => form.formula().bracketed(),
         };
         if exponent == 1 { base } else { base.pow(Formula::numeral(exponent)) }
