@@ -11,6 +11,7 @@ mod restate;
 mod split;
 mod units;
 
+pub use program::range_of;
 pub use restate::cancelling_weights;
 
 use super::{Bounds, Real};
@@ -51,12 +52,6 @@ const BOXES_PER_START: usize = 16;
 /// nearest the origin are kept.
 const MAX_ROOTS: usize = 250;
 const NEAREST_ROOTS: usize = 9;
-
-/// The closure of the numbers with these signs.
-pub fn range_of(signs: Signs) -> Bounds {
-    let end = |side: Signs, far: f64| if signs.meets(side) { far } else { 0.0 };
-    Bounds::new(end(Signs::NEGATIVE, f64::NEG_INFINITY), end(Signs::POSITIVE, f64::INFINITY))
-}
 
 /// Encloses the values that expressions take on a box, where they are defined.
 pub fn enclose(exprs: &[Expr], unknowns: &[Var], sides: &[Bounds]) -> Vec<Bounds> {

@@ -3,8 +3,7 @@
 //! Every part of an equation has a value at a solution, except under an `if`, which is therefore never entered.
 
 use super::super::Bounds;
-use super::program::IntervalProgram;
-use super::range_of;
+use super::program::{IntervalProgram, range_of};
 use crate::algebra::{Expr, Function, Node, Signs, Var, number};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

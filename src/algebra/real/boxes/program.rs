@@ -1,7 +1,7 @@
 //! Expressions laid out in order, for evaluation over many boxes.
 
 use super::super::Bounds;
-use crate::algebra::{Expr, Function, Node, Var, postorder};
+use crate::algebra::{Expr, Function, Node, Signs, Var, postorder};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -80,4 +80,10 @@ pub fn apply(node: &Node, operands: impl Iterator<Item = Enclosure>) -> Enclosur
         operands.iter().map(|operand| Some(operand.as_ref()?.0)).collect::<Option<_>>()?;
     let (value, smooth) = Bounds::of_node(node, &bounds)?;
     Some((value, smooth && operands.iter().flatten().all(|operand| operand.1)))
+}
+
+/// The closure of the numbers with these signs.
+pub fn range_of(signs: Signs) -> Bounds {
+    let end = |side: Signs, far: f64| if signs.meets(side) { far } else { 0.0 };
+    Bounds::new(end(Signs::NEGATIVE, f64::NEG_INFINITY), end(Signs::POSITIVE, f64::INFINITY))
 }

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const MAX_TERMS: usize = 60;
 
 /// A monomial over powers of polynomials.
-type RateTerm = (Monomial, Vec<(Poly, i32)>);
+type QuotientTerm = (Monomial, Vec<(Poly, i32)>);
 /// The weight of each term, by its place.
 type Combination = BTreeMap<usize, Rat>;
 
@@ -29,8 +29,8 @@ struct TermTable<'a> {
     /// What the variables from `first` on stand for.
     atoms: Vec<Expr>,
     first: usize,
-    terms: Vec<RateTerm>,
-    places: BTreeMap<RateTerm, usize>,
+    terms: Vec<QuotientTerm>,
+    places: BTreeMap<QuotientTerm, usize>,
 }
 
 /// `None` if an equation is defined nowhere. It spends the budget.
@@ -251,7 +251,7 @@ impl<'a> TermTable<'a> {
 type ShareOf = (Poly, Option<(Monomial, Int)>);
 
 /// What is left of the monomial, and the shares.
-fn shares((monomial, below): &RateTerm) -> (Monomial, Vec<ShareOf>) {
+fn shares((monomial, below): &QuotientTerm) -> (Monomial, Vec<ShareOf>) {
     let (mut rest, mut parts) = (monomial.clone(), Vec::new());
     for poly in below.iter().flat_map(|(poly, e)| std::iter::repeat_n(poly, *e as usize)) {
         budget::spend(poly.size());
