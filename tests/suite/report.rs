@@ -59,7 +59,7 @@ fn every_formula_is_set_as_a_tree() {
 
 #[test]
 fn a_model_that_uses_the_time_is_simulated() {
-    let text = run_with(&["report", "-"], "x' = sin(t) + 1 - x\ninit x=1").ok();
+    let text = run_with(&["report", "-"], "x' = sin(t) + 1 - x\ninit x=1").ok().replace('\n', " ");
     assert!(text.contains("x' = sin(t) + 1 - x") && text.contains("equilibria and stability are left out"), "{text}");
 }
 
