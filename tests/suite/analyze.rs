@@ -89,6 +89,13 @@ fn the_epidemic_says_no_more_than_was_proved() {
 }
 
 #[test]
+fn a_large_epidemic_keeps_its_invasion_rates_in_json() {
+    let global = run(&["analyze", "models/dengue.ode", "--json"]).json()["global"].take();
+    assert_eq!(global["invasions"][0]["states"], serde_json::json!(["Eh", "Ih", "Ev", "Iv"]));
+    assert!(global["invasions"][0]["values"][0].as_f64().unwrap() > 0.0);
+}
+
+#[test]
 fn kadhims_interior_equilibrium_is_never_stable() {
     let found = symbolic("models/kadhim2015.ode");
     assert_eq!(found["equilibria"][4]["stability"]["verdict"], json!({"kind": "unstable", "because": "det(J) < 0"}));

@@ -16,6 +16,10 @@ pub fn document(found: &GlobalAnalysis) -> Document {
     if !found.runaway && (found.epidemic.is_none() || !found.stability.is_empty()) {
         stability(document.section("Global stability"), found);
     }
+    // The boundary of a large epidemic says no more than R0 does.
+    if found.epidemic.as_ref().is_some_and(|epidemic| epidemic.persistence.is_some()) {
+        return document;
+    }
     if !found.planes.is_empty() {
         cycles(document.section("Cycles in the plane"), found);
     }

@@ -34,6 +34,8 @@ const STRUCTURED: u64 = 5;
 const FEW_STATES: usize = 4;
 /// With more states or more equilibria than this, only the domain and the bounds are studied.
 pub const MAX_STATES: usize = 16;
+/// Beyond this many states, the boundary is not studied face by face if R0 settles persistence.
+const MAX_FOR_BOUNDARY: usize = 8;
 const MAX_PLACES: usize = 16;
 /// A formula with more nodes than this is of no use to a reader.
 const MAX_SIZE: usize = 160;
@@ -53,13 +55,12 @@ pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAna
     if model.dimension() <= MAX_STATES && families.len() <= MAX_PLACES {
         families.iter().for_each(|family| analyser.add_place(family, families));
         found.epidemic = symbolic.totals.is_empty().then(|| analyser.epidemic()).flatten();
-        if found.epidemic.is_none() || model.dimension() <= 3 {
+        let by_threshold = found.epidemic.as_ref().and_then(|epidemic| epidemic.persistence.clone());
+        if by_threshold.is_none() || model.dimension() <= MAX_FOR_BOUNDARY {
             found.planes = analyser.planes();
+            analyser.invasions(&mut found);
         }
-        match found.epidemic.as_ref().and_then(|epidemic| epidemic.persistence.clone()) {
-            Some(theorem) => found.persistence = Some(theorem),
-            None => analyser.invasions(&mut found),
-        }
+        found.persistence = found.persistence.take().or(by_threshold);
         if !found.runaway {
             analyser.stabilities(families, &mut found);
         }
