@@ -22,11 +22,13 @@ fn rotating(growth: &str, more: &str) -> String {
 
 #[track_caller]
 fn assert_only(diagram: &Diagram, kind: BifurcationKind, value: f64) {
+    assert_only_within(diagram, kind, value, (5e-7 * value.abs()).min(1e-6));
+}
+
+#[track_caller]
+fn assert_only_within(diagram: &Diagram, kind: BifurcationKind, value: f64, tolerance: f64) {
     let found: Vec<_> = diagram.bifurcations().iter().filter(|found| found.period.is_some()).collect();
-    assert!(
-        matches!(found[..], [only] if only.kind == kind && (only.value - value).abs() < 5e-7 * value.abs()),
-        "{found:?}"
-    );
+    assert!(matches!(found[..], [only] if only.kind == kind && (only.value - value).abs() < tolerance), "{found:?}");
 }
 
 #[test]
@@ -300,7 +302,7 @@ fn a_branch_ends_where_its_two_loops_merge() {
 fn mirror_images_end_at_their_pitchfork() {
     let text = "real x, y, z\npar p=28\nx' = 10*(y - x)\ny' = x*(p - z) - y\nz' = x*y - 8/3*z\ninit x=1, y=1, z=1";
     let diagram = diagram(text, [240.0, 350.0]);
-    assert_only(&diagram, BifurcationKind::CycleBranch, 312.973_53);
+    assert_only_within(&diagram, BifurcationKind::CycleBranch, 312.973_53, 5e-7 * 312.973_53);
     let (forked, fork) = (&diagram.cycles[0], values_of(&diagram, BifurcationKind::CycleBranch)[0]);
     assert_eq!((forked.end, forked.points.last().unwrap().value), (BranchEnd::BranchPoint, fork));
 }
