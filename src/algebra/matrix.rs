@@ -69,6 +69,32 @@ pub fn blocks<T: Ring>(matrix: &[Vec<T>]) -> Vec<Vec<usize>> {
     (0..size).map(|i| (i, block_of(i))).filter(|(i, block)| block[0] == *i).map(|(_, block)| block).collect()
 }
 
+/// The `x` that makes `rows*(x, 1)` zero, by Cramer's rule on each diagonal block, and the blocks' determinants.
+pub fn solve_by_blocks<T: Ring>(rows: &[Vec<T>], over: impl Fn(&T, &T) -> T) -> (Vec<T>, Vec<T>) {
+    let (size, mut divisors) = (rows.len(), Vec::new());
+    let mut pending = blocks(&principal(rows, &Vec::from_iter(0..size)));
+    let mut known: Vec<Option<T>> = vec![None; size];
+    while let Some(ready) = pending.iter().position(|block| {
+        let is_idle = |j: usize| block.iter().all(|&i| rows[i][j].is_evidently_zero());
+        (0..size).all(|j| known[j].is_some() || block.contains(&j) || is_idle(j))
+    }) {
+        let block = pending.remove(ready);
+        let rest = |&i: &usize| {
+            let fed = dot(rows[i].iter().zip(&known).filter_map(|(entry, value)| Some((entry, value.as_ref()?))));
+            signed(&fed.plus(&rows[i][size]), 1)
+        };
+        let (matrix, right): (_, Vec<T>) = (principal(rows, &block), block.iter().map(rest).collect());
+        let divisor = determinant(&matrix);
+        for (column, &j) in block.iter().enumerate() {
+            let mut replaced = matrix.clone();
+            replaced.iter_mut().zip(&right).for_each(|(row, value)| row[column] = value.clone());
+            known[j] = Some(over(&determinant(&replaced), &divisor));
+        }
+        divisors.push(divisor);
+    }
+    (known.into_iter().flatten().collect(), divisors)
+}
+
 fn signed<T: Ring>(value: &T, power: usize) -> T {
     if power.is_multiple_of(2) { value.clone() } else { T::integer(0).minus(value) }
 }
@@ -97,7 +123,7 @@ fn minor<T: Ring>(matrix: &[Vec<T>], rows: u32, columns: u32, known: &mut FxHash
     sum
 }
 
-fn dot<'a, T: Ring + 'a>(pairs: impl Iterator<Item = (&'a T, &'a T)>) -> T {
+pub fn dot<'a, T: Ring + 'a>(pairs: impl Iterator<Item = (&'a T, &'a T)>) -> T {
     pairs
         .filter(|(a, b)| !a.is_evidently_zero() && !b.is_evidently_zero())
         .fold(T::integer(0), |sum, (a, b)| sum.plus(&a.times(b)))

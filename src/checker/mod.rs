@@ -3,6 +3,7 @@
 pub mod branches;
 pub mod confirmed;
 pub mod equilibria;
+pub mod normal;
 pub mod point;
 pub mod proof;
 pub mod reproduction;

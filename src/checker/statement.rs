@@ -72,6 +72,7 @@ pub fn needed(model: &Model, prop: &Prop) -> Vec<Expr> {
         Prop::Compare(left, _, right) => vec![left.clone(), right.clone()],
         Prop::ForAll(_, range, _) => range.low.iter().chain(&range.high).cloned().collect(),
         Prop::Near(expr, _) if patterns_in(model, expr).is_empty() => vec![expr.clone()],
+        Prop::Global(Global::Limit(_, _, bound)) => vec![bound.clone()],
         Prop::SomeEquilibrium(..) => Vec::new(),
         _ => return prop.parts().into_iter().flat_map(|part| needed(model, part)).collect(),
     };
@@ -137,6 +138,7 @@ pub fn patterns_used(model: &Model, prop: &Prop) -> BTreeSet<usize> {
         Prop::Local(_, pattern) | Prop::Global(Global::GloballyStable(pattern) | Global::StableWithin(pattern, _)) => {
             used.extend([pattern])
         }
+        Prop::Global(Global::Limit(of, _, bound)) => used.extend(patterns_in(model, &(of + bound))),
         Prop::Global(Global::Lyapunov(pattern, function)) => {
             used.extend(patterns_in(model, function).iter().chain([pattern]))
         }

@@ -260,6 +260,9 @@ impl<'a> Facts<'a> {
                 let value = self.value(expr);
                 fact.cause = value.map(|value| Cause::Value(value.to_f64()));
             }
+            Prop::Local(local, pattern) if !holds && local.needs_normal_form() => {
+                fact.cause = super::kinds::why_not(self.point, *local, *pattern)
+            }
             Prop::Exists(pattern) if holds && self.point.coordinates(*pattern).is_none() => {
                 self.mentioned.push(*pattern)
             }

@@ -114,6 +114,9 @@ pub struct Repair {
     /// For a formula: the right one less the one in the claim, factored.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub difference: Option<Formula>,
+    /// The range that takes the place of the claim's, as in `for some d in 0.3981..0.3982`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scope: Option<String>,
     #[serde(skip)]
     pub(super) proof: Answer,
 }
@@ -130,6 +133,14 @@ pub enum RepairKind {
     Reversed,
     /// What the hypotheses imply in place of the conclusion.
     Consequence,
+    /// Another kind of bifurcation, or the other direction.
+    Kind,
+    /// The claim with one more hypothesis.
+    Condition,
+    /// Another bound in the long run.
+    Bound,
+    /// The quoted value, or the range that holds it.
+    Value,
 }
 
 #[derive(Clone, Debug)]

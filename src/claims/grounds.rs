@@ -1,9 +1,10 @@
 //! Why a claim has its verdict.
 
-use crate::algebra::Var;
 use crate::algebra::real::Shown;
+use crate::algebra::{Signs, Var};
 use crate::analysis::dynamics::MissingValue;
 use crate::analysis::equilibria::Eigenvalue;
+use crate::checker::normal::Coefficient;
 use crate::checker::point::InvalidWitness;
 use crate::checker::theorems::{Argument, ObstacleKind};
 use crate::checker::verdict::Derivation;
@@ -19,6 +20,10 @@ pub enum Reason {
     /// At given values, with what was found of the solutions there.
     Evaluated(Vec<Observation>),
     CriticalValues(Var),
+    /// A claim with `for some` holds at this value; by simulation, if it is only supported.
+    HoldsAt(Var, Shown),
+    /// It holds at no value in the range, by this method.
+    HoldsNowhere(Box<Reason>),
     /// It speaks of no point. The method is given unless that was seen at given values.
     Empty(Emptiness, Option<Box<Reason>>),
 
@@ -31,6 +36,8 @@ pub enum Reason {
 
     HypothesesUnmet,
     NoValueInRange,
+    /// It holds at none of the values tried, but they do not stand for the whole range.
+    NoneFound(Var),
     Unconfirmed,
     NoTrialSettled,
     /// The rates are not known to have a derivative at some equilibrium of this pattern.
@@ -110,6 +117,15 @@ pub enum Cause {
     Value(f64),
     Observed(Observation),
     Obstacle(ObstacleKind),
+    /// The eigenvalues are as it needs, and this coefficient has a sign that it should not have.
+    Coefficient(Coefficient, Signs),
+    /// So many eigenvalues are zero and so many imaginary, which is not what it needs.
+    Axis {
+        zero: usize,
+        imaginary: usize,
+    },
+    /// A double zero eigenvalue has two eigenvectors.
+    TwoEigenvectors,
 }
 
 #[derive(Clone, Debug, Serialize)]

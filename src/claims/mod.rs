@@ -6,6 +6,8 @@
 mod counterexample;
 mod finding;
 mod grounds;
+mod kinds;
+mod lines;
 mod provers;
 mod range;
 mod refuter;
@@ -19,6 +21,7 @@ mod trajectory;
 mod universal;
 mod untested;
 mod vacuity;
+mod witnessed;
 
 pub use finding::*;
 pub use grounds::*;
@@ -91,6 +94,7 @@ impl Decider<'_> {
     fn decide(&self, claim: &Claim) -> Decision {
         let (question, witness) = (Question::of(self.model, claim), claim.witness.as_deref());
         match &claim.scope {
+            Some(scope) if scope.is_existential => self.for_some(&question, &self.model.values.with(&scope.changes)),
             Some(scope) => {
                 let mut decision = self.scoped(&question, &self.model.values.with(&scope.changes), witness);
                 decision.failure.iter_mut().for_each(|failure| self.add_starts(failure, scope));

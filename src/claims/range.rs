@@ -1,15 +1,17 @@
 //! Claims in which one parameter runs over a range. The checker decides their algebra; what is said of solutions is
 //! sampled.
 
+use super::refuter::{Budget, Refuter};
 use super::scoped::left_open;
 use super::solutions::SolutionTests;
 use super::{Decider, Decision, Emptiness, Explanation, Note, Ranges, Reason};
 use crate::algebra::real::{Real, Shown};
 use crate::algebra::{Rat, Var, number};
 use crate::checker::point::{Evaluation, InvalidWitness};
+use crate::checker::proof::Statement;
 use crate::checker::verdict::{Answer, ExactVerdict, Question, RangeScan, Station, runs};
 use crate::model::{Prop, Range, Values};
-use crate::search::counterexample::to_digits;
+use crate::search::counterexample::{Objective, to_digits};
 
 /// The evenly spaced values at which a claim about one solution is tried, and one about all solutions.
 const TRAJECTORY_GRID: u64 = 12;
@@ -35,20 +37,8 @@ impl<'m> Decider<'m> {
         }
 
         let Some((var, range)) = question.range() else { return left_open(&tests) };
-        let grid =
-            grid(range, self.scaled(if is_algebraic || follows_one_solution { TRAJECTORY_GRID } else { GLOBAL_GRID }));
-        let propose = |low: &Real, high: &Real, is_enough: bool| {
-            let lies_between =
-                |x: &Real| x.compare(low).is_some_and(|o| o.is_gt()) && x.compare(high).is_some_and(|o| o.is_lt());
-            let inside: Vec<Real> = grid.iter().filter(|x| !is_enough && lies_between(x)).cloned().collect();
-            let own = values.get(*var).cloned().map(Real::from).filter(|own| is_enough && lies_between(own));
-            if inside.is_empty() {
-                own.or_else(|| middle(low, high).map(Real::from)).into_iter().collect()
-            } else {
-                inside
-            }
-        };
-        let Some(RangeScan { mut stations, answer, extent, holds_on }) =
+        let propose = self.proposals(statement, *var, range, values);
+        let Some(RangeScan { mut stations, answer, extent, holds_on, .. }) =
             question.scanned(self.model, &tests.theorems(), &propose)
         else {
             return left_open(&tests);
@@ -93,6 +83,9 @@ impl<'m> Decider<'m> {
         if let Some(decision) = is_algebraic.then(|| self.proved_in_scope(question, values)).flatten() {
             return decision;
         }
+        if let Some(decision) = is_algebraic.then(|| self.between_stations(question)).flatten() {
+            return decision;
+        }
         let unsettled = || stations.iter().filter(|at| !at.evaluation.stands());
         let lacking = |at: &Station| {
             let cases = at.point.cases(&statement.equilibria).0;
@@ -114,8 +107,44 @@ impl<'m> Decider<'m> {
         Decision { notes, ..Decision::supported(met as u64, Reason::Sampled { parameter: *var, is_algebraic }) }
     }
 
+    /// Values to try between two critical ones: the file's own if one is enough, and otherwise those of a grid.
+    pub(super) fn proposals(
+        &self,
+        statement: &Statement,
+        var: Var,
+        range: &Range<Rat>,
+        values: &Values,
+    ) -> impl Fn(&Real, &Real, bool) -> Vec<Real> + use<> {
+        let is_costly = statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Global(_))))
+            && !statement.props().any(|prop| prop.any(&|part| matches!(part, Prop::Trajectory(_))));
+        let grid = grid(range, self.scaled(if is_costly { GLOBAL_GRID } else { TRAJECTORY_GRID }));
+        let own = values.get(var).cloned().map(Real::from);
+        move |low, high, is_enough| {
+            let lies_between =
+                |x: &Real| x.compare(low).is_some_and(|o| o.is_gt()) && x.compare(high).is_some_and(|o| o.is_lt());
+            let inside: Vec<Real> = grid.iter().filter(|x| !is_enough && lies_between(x)).cloned().collect();
+            let own = own.clone().filter(|own| is_enough && lies_between(own));
+            if inside.is_empty() {
+                own.or_else(|| middle(low, high).map(Real::from)).into_iter().collect()
+            } else {
+                inside
+            }
+        }
+    }
+
+    /// Where the critical values are not all known, a failure may lie between the values tried.
+    fn between_stations(&self, question: &Question) -> Option<Decision> {
+        let statement = &question.whole();
+        let objective = Objective::new(self.model, statement);
+        let mut refuter = Refuter::new(self.model, statement, &objective);
+        match refuter.run(Budget::LOOK.times(self.options.effort), None) {
+            Some(hit) => Some(self.refuted(question, statement, &hit.counterexample, None)),
+            None => (2 * refuter.doubts > refuter.rejections).then(|| Decision::undecided(Reason::Unconfirmed)),
+        }
+    }
+
     /// When every piece and every cut has been evaluated, and none fails.
-    fn exhausted(&self, answer: Answer, parameter: Var, stations: &[Station]) -> Decision {
+    pub(super) fn exhausted(&self, answer: Answer, parameter: Var, stations: &[Station]) -> Decision {
         let any = |wanted| stations.iter().any(|at| matches!(at.evaluation, Evaluation::Silent(why) if why == wanted));
         let (method, hypotheses) = (Reason::CriticalValues(parameter), &answer.question().statement().hypotheses);
         let empty = |emptiness| Reason::Empty(emptiness, Some(Box::new(method.clone())));
@@ -152,7 +181,7 @@ fn grid(range: &Range<Rat>, count: u64) -> Vec<Real> {
 }
 
 /// The best counterexample is the file's own value; then one that is rational, away from thresholds, and simple.
-fn complexity(station: &Station, range: &Range<Rat>, own: Option<&Rat>) -> (bool, usize) {
+pub(super) fn complexity(station: &Station, range: &Range<Rat>, own: Option<&Rat>) -> (bool, usize) {
     match station.value.as_rational() {
         Some(value) if Some(value) == own => (false, 0),
         Some(value) if [&range.low, &range.high].contains(&value) => (false, number::bits(value)),

@@ -22,6 +22,9 @@ impl Decider<'_> {
         if statement.speaks_of_solutions() {
             return Vec::new();
         }
+        if let Some(repair) = self.right_bifurcation(statement, point) {
+            return vec![repair];
+        }
         // A repair within the conditions that stand for a comparison of R0 would be unreadable.
         let has_radius = statement.props().any(|prop| prop.any(&|part| self.model.as_written(part).is_some()));
         if let Some(repair) = (on_threshold && !has_radius).then(|| self.without_threshold(statement, point)).flatten()
@@ -65,19 +68,23 @@ impl Decider<'_> {
             .then(|| self.offer(RepairKind::Consequence, &statement.concluding(Prop::And(absences))))?
     }
 
-    fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
-        if is_evidently_false(self.model, statement) {
+    pub(super) fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
+        let is_false =
+            |statement: &Statement| !statement.speaks_of_solutions() && is_evidently_false(self.model, statement);
+        if is_false(statement) {
             return None;
         }
         let question = Question::from(self.as_it_reads(statement));
         let statement = question.statement();
         let notation = self.notation(self.model);
         let can_be_typed = statement.props().flat_map(Prop::exprs).all(|expr| notation.can_be_typed(expr));
-        if !can_be_typed || is_evidently_false(self.model, statement) || self.may_be_vacuous(statement) {
+        if !can_be_typed || is_false(statement) || self.may_be_vacuous(statement) {
             return None;
         }
-        let proof = question.derived(self.model, &self.derive(statement, SHARE)?)?;
-        Some(Repair { kind, statement: notation.prop(&implication(statement)), difference: None, proof })
+        let share =
+            if matches!(kind, RepairKind::Kind | RepairKind::Condition | RepairKind::Bound) { 1.0 } else { SHARE };
+        let proof = question.derived(self.model, &self.derive(statement, share)?)?;
+        Some(Repair { kind, statement: notation.prop(&implication(statement)), difference: None, scope: None, proof })
     }
 
     /// What the statement means once it is written alone: it keeps only the premises that its text carries, and says
@@ -108,7 +115,7 @@ impl Decider<'_> {
     fn right_formula(&self, statement: &Statement, left: &Expr, right: &Expr) -> Option<Repair> {
         let problem = Objective::new(self.model, statement);
         let forms = CounterexampleSearch::new(self.model, statement, &problem)
-            .simplest_forms(&[left.by_formulas(), (left - right).by_formulas()])?;
+            .simplest_forms(&[left.by_formulas(), (left - right).by_formulas()], 1)?;
         let [worked_out, difference] = <[Option<Expr>; 2]>::try_from(forms).ok()?;
         let difference = difference.filter(|difference| {
             difference.size() <= LONGEST_FORMULA && left.as_var().is_none_or(|var| !difference.uses(var))
@@ -163,7 +170,7 @@ impl Decider<'_> {
     }
 }
 
-fn implication(statement: &Statement) -> Prop {
+pub(super) fn implication(statement: &Statement) -> Prop {
     match &statement.hypotheses[..] {
         [] => statement.conclusion.clone(),
         hypotheses => Prop::And(hypotheses.to_vec()).implies(statement.conclusion.clone()),
@@ -183,7 +190,7 @@ fn uses_counts(point: &Point, expr: &Expr) -> bool {
     expr.vars().into_iter().any(|var| point.count_of(var).is_some())
 }
 
-fn unnamed(prop: &Prop) -> &Prop {
+pub(super) fn unnamed(prop: &Prop) -> &Prop {
     match prop {
         Prop::Named(_, inner) => unnamed(inner),
         _ => prop,

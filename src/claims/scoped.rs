@@ -125,9 +125,10 @@ impl<'m> Decider<'m> {
             Some(self.refutation(Outcome::Exact(question.combined(None, absence.as_ref())?), &exists, &found, None))
         };
         match evaluation {
-            Evaluation::Fails(found) => {
-                self.refuted(question, &question.statement().essential(self.model), found, Some(tests))
-            }
+            Evaluation::Fails(found) => Decision {
+                repairs: Vec::from_iter(self.right_in_scope(question, found.point())),
+                ..self.refuted(question, &question.statement().essential(self.model), found, Some(tests))
+            },
             Evaluation::Lacks(pattern) if let Some(decision) = by_absence(*pattern) => decision,
             _ => left_open(tests),
         }

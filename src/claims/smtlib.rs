@@ -292,7 +292,7 @@ impl SmtWriter<'_> {
                 let parts = pairs.map(|index| self.hurwitz_signs(&blocks, Some(index), wanted));
                 Ok(joined(!wanted, parts.collect::<Result<_, _>>()?))
             }
-            _ => Err(Inexpressible("the direction of a Hopf bifurcation")),
+            _ => Err(Inexpressible("the kind of a bifurcation")),
         }
     }
 

@@ -84,8 +84,8 @@ impl<'a> SolutionTests<'a> {
             values.set(var, point.get(var)?.as_rational()?.clone());
         }
         let target = match prop {
-            Prop::Global(Global::GloballyStable(at) | Global::StableWithin(at, _) | Global::Lyapunov(at, _)) => {
-                Some(point.coordinates(*at)?.iter().map(|x| x.to_f64()).collect())
+            Prop::Global(atom) if let Some(at) = global::target_of(self.decider.model, atom) => {
+                Some(point.coordinates(at)?.iter().map(|x| x.to_f64()).collect())
             }
             _ => None,
         };

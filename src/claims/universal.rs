@@ -2,7 +2,7 @@
 
 use super::refuter::{Budget, Hit, Refuter};
 use super::solutions::{Basis, SolutionTests};
-use super::{Decider, Decision, Note, Outcome, Reason, RepairKind};
+use super::{Decider, Decision, Note, Outcome, Reason, RepairKind, Verdict};
 use crate::algebra::{Rat, Var, budget};
 use crate::checker::point::{Counterexample, Given, Point, Witness, free_variables, no_oracle, refute};
 use crate::checker::proof::Statement;
@@ -31,6 +31,9 @@ impl<'m> Decider<'m> {
             false => self.algebraic(question, values),
         };
         decision.notes.extend(note);
+        if decision.verdict() == Verdict::Refuted {
+            decision.repairs.extend(self.right_bounds(&question.whole()));
+        }
         decision
     }
 
@@ -64,11 +67,14 @@ impl<'m> Decider<'m> {
         if let Some(decision) = self.vacuous_or_proved(question, refuter.search.has_sure_trial) {
             return decision;
         }
-        let at_own_values = || {
-            let counterexample = self.at_own_values(statement, values, None)?;
-            Some(Hit { on_threshold: CheckedExtent::open(statement, &counterexample).is_none(), counterexample })
+        let as_hit = |counterexample: Counterexample<'m>| Hit {
+            on_threshold: CheckedExtent::open(statement, &counterexample).is_none(),
+            counterexample,
         };
-        if let Some(hit) = at_own_values().or_else(|| refuter.run(Budget::DEEP.times(self.options.effort), None)) {
+        if let Some(hit) = (self.at_own_values(statement, values, None).map(as_hit))
+            .or_else(|| refuter.run(Budget::DEEP.times(self.options.effort), None))
+            .or_else(|| self.along_lines(statement, values).map(as_hit))
+        {
             return self.refuted_and_repaired(question, hit, &mut refuter, values);
         }
         if let Some(reason) = self.untested(statement) {

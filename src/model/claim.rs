@@ -29,6 +29,8 @@ pub struct Claim {
 pub struct Scope {
     pub changes: Vec<(Var, Rat)>,
     pub running: Option<(Var, Range<Rat>)>,
+    /// `for some`: one value in the range is enough, and one choice of equilibria.
+    pub is_existential: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +88,52 @@ pub enum Local {
     Supercritical,
     /// A Hopf point with a positive first Lyapunov coefficient.
     Subcritical,
+    /// `fold(E, a)`, and the like: a simple zero eigenvalue, no other on the axis, and this as the parameter moves.
+    Zero(ZeroKind, Var),
+    /// A double zero eigenvalue with one eigenvector, no other on the axis, and neither quadratic coefficient zero.
+    BogdanovTakens,
+}
+
+/// What happens at a simple zero eigenvalue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ZeroKind {
+    Fold,
+    Transcritical,
+    Pitchfork,
+    /// Transcritical on the boundary, and the other branch enters the domain where the critical eigenvalue is positive.
+    Forward,
+    /// The same where it is negative.
+    Backward,
+}
+
+impl ZeroKind {
+    pub const ALL: [ZeroKind; 5] =
+        [ZeroKind::Fold, ZeroKind::Transcritical, ZeroKind::Pitchfork, ZeroKind::Forward, ZeroKind::Backward];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            ZeroKind::Fold => "fold",
+            ZeroKind::Transcritical => "transcritical",
+            ZeroKind::Pitchfork => "pitchfork",
+            ZeroKind::Forward => "forward",
+            ZeroKind::Backward => "backward",
+        }
+    }
+}
+
+impl Local {
+    /// The one that moves.
+    pub fn parameter(self) -> Option<Var> {
+        match self {
+            Local::Transversal(parameter) | Local::Zero(_, parameter) => Some(parameter),
+            _ => None,
+        }
+    }
+
+    /// Whether the eigenvalues alone do not settle it.
+    pub fn needs_normal_form(self) -> bool {
+        !matches!(self, Local::Stable | Local::Unstable | Local::Saddle | Local::Hopf)
+    }
 }
 
 /// A statement about all solutions. A region is a proposition in the states, which it binds: they are not
@@ -104,6 +152,22 @@ pub enum Global {
     NoCycles(Option<Box<Prop>>),
     /// `lyapunov(E, V)`: V is a Lyapunov function that shows E to be globally stable.
     Lyapunov(usize, Expr),
+    /// `limsup(of) <= bound` or `liminf(of) >= bound`, or strictly, along each solution with a positive start. The
+    /// signs are those of the limit less the bound, which has no state.
+    Limit(Expr, Signs, Expr),
+    /// These states tend to zero from every positive start.
+    Extinct(Vec<Var>),
+}
+
+impl Global {
+    /// For a statement about the long run, the signs that some expressions have wherever solutions end up.
+    pub fn in_the_limit(&self) -> Option<Vec<(Expr, Signs)>> {
+        match self {
+            Global::Limit(of, signs, bound) => Some(vec![(of - bound, *signs)]),
+            Global::Extinct(states) => Some(states.iter().map(|&state| (state.into(), Signs::ZERO)).collect()),
+            _ => None,
+        }
+    }
 }
 
 /// A statement about the solution from the starting point.
@@ -155,7 +219,7 @@ impl Prop {
     /// Every expression in it, with those in regions and at the ends of ranges.
     pub fn exprs(&self) -> Vec<&Expr> {
         let mut exprs = match self {
-            Prop::Compare(a, _, b) => vec![a, b],
+            Prop::Compare(a, _, b) | Prop::Global(Global::Limit(a, _, b)) => vec![a, b],
             Prop::Near(a, _) | Prop::Global(Global::Lyapunov(_, a)) => vec![a],
             Prop::ForAll(_, range, _) => range.low.iter().chain(&range.high).collect(),
             _ => Vec::new(),

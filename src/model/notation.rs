@@ -151,6 +151,8 @@ impl<'a> Notation<'a> {
             Local::Transversal(parameter) => return Formula::call("transversal", [at, self.var(parameter)]),
             Local::Supercritical => "supercritical",
             Local::Subcritical => "subcritical",
+            Local::Zero(kind, parameter) => return Formula::call(kind.name(), [at, self.var(parameter)]),
+            Local::BogdanovTakens => "bogdanov_takens",
         };
         Formula::call(name, [at])
     }
@@ -170,6 +172,11 @@ impl<'a> Notation<'a> {
             Global::NoCycles(None) => Formula::name("no_cycles"),
             Global::NoCycles(Some(region)) => Formula::call("no_cycles", [self.prop(region)]),
             Global::Lyapunov(at, function) => Formula::call("lyapunov", [self.equilibrium(*at), self.expr(function)]),
+            Global::Limit(of, signs, bound) => {
+                let name = if signs.meets(Signs::NEGATIVE) { "limsup" } else { "liminf" };
+                Formula::call(name, [self.expr(of)]).compared(*signs, self.expr(bound))
+            }
+            Global::Extinct(states) => Formula::call("extinct", states.iter().map(|&state| self.var(state))),
         }
     }
 

@@ -1,7 +1,7 @@
 //! How an equilibrium moves with a parameter, by the implicit function theorem on its face.
 
 use super::Model;
-use crate::algebra::matrix::{Matrix, blocks, determinant, principal};
+use crate::algebra::matrix::{Matrix, solve_by_blocks};
 use crate::algebra::{Expr, Function, Signs, Var};
 
 pub struct Drift {
@@ -45,7 +45,7 @@ impl Model {
         let known = |formula: Expr| if is_smooth { formula } else { formula.derived(&[]) };
         let mut defined: Vec<Expr> = rows.concat().into_iter().map(known).collect();
         rows.iter_mut().flatten().for_each(|entry| *entry = entry.without_zeros());
-        let (mut solution, divisors) = solve(&rows);
+        let (mut solution, divisors) = solve_by_blocks(&rows, |above, below| (above / below).without_zeros());
         // On a face that several make together, the theorem may apply though the whole matrix is singular.
         let off_those: Expr = together.iter().map(|&i| named.point[i].clone()).product();
         defined.extend(divisors.into_iter().map(|divisor| {
@@ -65,29 +65,4 @@ impl Model {
         let staying = alone.iter().filter_map(|&i| named.point[i].as_var()).collect();
         Drift { slopes, defined, is_smooth: is_smooth && together.is_empty(), staying }
     }
-}
-
-/// The `x` that makes `rows*(x, 1)` zero, by Cramer's rule on each diagonal block, and the blocks' determinants.
-fn solve(rows: &Matrix<Expr>) -> (Vec<Expr>, Vec<Expr>) {
-    let (size, mut divisors) = (rows.len(), Vec::new());
-    let mut pending = blocks(&principal(rows, &Vec::from_iter(0..size)));
-    let mut known: Vec<Option<Expr>> = vec![None; size];
-    while let Some(ready) = pending.iter().position(|block| {
-        (0..size).all(|j| known[j].is_some() || block.contains(&j) || block.iter().all(|&i| rows[i][j].vanishes()))
-    }) {
-        let block = pending.remove(ready);
-        let rest = |&i: &usize| {
-            let fed = known.iter().zip(&rows[i]).filter_map(|(slope, entry)| Some(entry * slope.as_ref()?));
-            -(fed.sum::<Expr>() + &rows[i][size]).without_zeros()
-        };
-        let (matrix, right): (_, Vec<Expr>) = (principal(rows, &block), block.iter().map(rest).collect());
-        let divisor = determinant(&matrix);
-        divisors.push(divisor.clone());
-        for (column, &j) in block.iter().enumerate() {
-            let mut replaced = matrix.clone();
-            replaced.iter_mut().zip(&right).for_each(|(row, value)| row[column] = value.clone());
-            known[j] = Some((determinant(&replaced) / &divisor).without_zeros());
-        }
-    }
-    (known.into_iter().flatten().collect(), divisors)
 }

@@ -166,19 +166,29 @@ impl TreeBuilder<'_> {
 
     fn claim(&self, mut parts: Children) -> Built<ClaimSyntax> {
         let label = self.name(parts.required());
-        let (mut set, mut changes, mut running) = (None, None, None);
+        let (mut set, mut changes, mut running, mut is_existential) = (None, None, None, false);
         if let Some(mut at) = parts.optional(Rule::at).map(Children::of) {
             set = at.optional(Rule::set_name).map(|name| self.name(name));
             changes = Some(at.0.next().map_or(Ok(Vec::new()), |changes| self.changes(changes))?);
         }
         if let Some(mut range) = parts.optional(Rule::running).map(Children::of) {
+            is_existential = range.optional(Rule::one_value).is_some();
             running = Some((self.name(range.required()), self.interval(range.required())?));
         }
         let body = parts.required();
         let text = self.one_line(Span::new(label.span.end, self.span(&body).end));
         let text = text.trim_start_matches([':', ' ']).to_string();
-        let mut claim =
-            ClaimSyntax { label, text, set, changes, running, body: self.term(body)?, witness: None, expect: None };
+        let mut claim = ClaimSyntax {
+            label,
+            text,
+            set,
+            changes,
+            running,
+            is_existential,
+            body: self.term(body)?,
+            witness: None,
+            expect: None,
+        };
         for suffix in parts.0 {
             let inner = Children::of(suffix).required();
             match inner.as_str() {

@@ -71,6 +71,8 @@ pub struct ClaimSyntax {
     pub set: Option<Name>,
     pub changes: Option<Vec<Change>>,
     pub running: Option<(Name, RangeSyntax)>,
+    /// `for some`.
+    pub is_existential: bool,
     pub body: Term,
     pub witness: Option<Vec<Change>>,
     pub expect: Option<Expectation>,

@@ -148,13 +148,13 @@ impl Derivatives {
     }
 }
 
-impl<T: OrderedField> Expansion<'_, T> {
+impl<T: Ring> Expansion<'_, T> {
     fn of_order(&self, order: usize) -> impl Iterator<Item = (usize, &[usize], &Option<T>)> {
         let all = self.derivatives.places.iter().zip(&self.values).map(|((rate, by), value)| (*rate, &by[..], value));
         all.filter(move |entry| entry.1.len() == order)
     }
 
-    fn jacobian(&self) -> Option<Matrix<T>> {
+    pub fn jacobian(&self) -> Option<Matrix<T>> {
         let size = self.derivatives.size;
         let mut matrix = vec![vec![T::integer(0); size]; size];
         for (rate, by, value) in self.of_order(1).filter(|entry| entry.1[0] < size) {
@@ -164,7 +164,7 @@ impl<T: OrderedField> Expansion<'_, T> {
     }
 
     /// The symmetric form of the derivatives of one order. A direction that is short has no part in the parameter.
-    fn form<U: Ring>(&self, directions: &[&[U]], lift: impl Fn(&T) -> U) -> Option<Vec<U>> {
+    pub fn form<U: Ring>(&self, directions: &[&[U]], lift: impl Fn(&T) -> U) -> Option<Vec<U>> {
         let is_smooth =
             |direction: &&[U]| self.rough.iter().all(|&k| direction.get(k).is_none_or(U::is_evidently_zero));
         (directions.len() <= self.derivatives.order && directions.iter().all(is_smooth)).then_some(())?;
@@ -190,7 +190,9 @@ impl<T: OrderedField> Expansion<'_, T> {
         }
         Some(sums)
     }
+}
 
+impl<T: OrderedField> Expansion<'_, T> {
     /// A form seen through a left eigenvector.
     fn projected(&self, left: &[T], directions: &[&[T]]) -> Option<T> {
         Some(dot(left, &self.form(directions, T::clone)?))

@@ -1,12 +1,12 @@
 //! The values of one parameter at which the algebra of a statement can change.
 
 use super::Point;
-use crate::algebra::real::{Real, sort_distinct};
+use crate::algebra::real::{Real, rational_between, sort_distinct};
 use crate::algebra::{Expr, Rat, Var};
 use crate::checker::branches::EquilibriumCurves;
 use crate::checker::equilibria::{EquilibriumSet, find};
 use crate::checker::proof::Statement;
-use crate::model::{Local, Model, Prop, Quoted, Range, Role};
+use crate::model::{Model, Prop, Quoted, Range, Role};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -24,6 +24,8 @@ struct Watched {
     at_equilibria: BTreeMap<usize, Vec<Expr>>,
     /// The signs of these expressions in the parameters.
     plain: Vec<Expr>,
+    /// The normal forms at these patterns, which matter only where an eigenvalue lies on the axis.
+    bifurcating: BTreeSet<usize>,
     /// Whether it also depends on something else.
     has_more: bool,
 }
@@ -71,10 +73,14 @@ impl Watched {
                 self.add_pattern(*pattern);
                 model.equilibria[*pattern].point.iter().zip(quoted).for_each(|(x, near)| self.add_near(model, x, near));
             }
-            Prop::Local(Local::Stable | Local::Unstable | Local::Saddle | Local::Hopf, pattern)
-            | Prop::Exists(pattern)
-            | Prop::SomeEquilibrium(pattern, _) => _ = self.add_pattern(*pattern),
-            Prop::Local(..) | Prop::ForAll(..) | Prop::Global(_) | Prop::Trajectory(_) => self.has_more = true,
+            Prop::Local(local, pattern) if local.needs_normal_form() => {
+                self.add_pattern(*pattern);
+                self.bifurcating.insert(*pattern);
+            }
+            Prop::Local(_, pattern) | Prop::Exists(pattern) | Prop::SomeEquilibrium(pattern, _) => {
+                _ = self.add_pattern(*pattern)
+            }
+            Prop::ForAll(..) | Prop::Global(_) | Prop::Trajectory(_) => self.has_more = true,
             Prop::Not(_) | Prop::And(_) | Prop::Or(_) | Prop::Implies(..) | Prop::Iff(..) | Prop::Named(..) => {}
         }
         prop.parts().into_iter().for_each(|part| self.add(model, part));
@@ -84,12 +90,7 @@ impl Watched {
 impl Point<'_> {
     /// Values strictly inside the range, in order, and whether they are all those at which the statement's truth or
     /// the existence of its equilibria can change. The point learns to solve for equilibria at any of them.
-    pub(in crate::checker) fn critical_values(
-        &mut self,
-        statement: &Statement,
-        var: Var,
-        range: &Range<Rat>,
-    ) -> (Vec<Real>, bool) {
+    pub fn critical_values(&mut self, statement: &Statement, var: Var, range: &Range<Rat>) -> (Vec<Real>, bool) {
         let (model, mut watched) = (self.model, Watched::default());
         let props = model.assumptions.iter().chain(&statement.hypotheses).chain([&statement.conclusion]);
         props.for_each(|prop| watched.add(model, prop));
@@ -108,7 +109,20 @@ impl Point<'_> {
             Some(sorted.get(place(&families.range[0])? + 1..place(&families.range[1])?).unwrap_or_default().to_vec())
         });
         self.families = Some(Rc::new(families));
-        inside.map_or((Vec::new(), false), |inside| (inside, is_complete))
+        let Some(inside) = inside else { return (Vec::new(), false) };
+        let cuts = [&[range.low.clone().into()], &inside[..], &[range.high.clone().into()]].concat();
+        let is_quiet = |piece: &[Real]| {
+            let sample = || Some(self.with([(var, rational_between(&piece[0], &piece[1])?.into())]));
+            watched.bifurcating.iter().all(|&pattern| sample().is_some_and(|point| point.is_hyperbolic(pattern)))
+        };
+        let is_complete = is_complete && (range.low == range.high || cuts.windows(2).all(is_quiet));
+        (inside, is_complete)
+    }
+
+    /// Whether every equilibrium of the pattern is.
+    fn is_hyperbolic(&self, pattern: usize) -> bool {
+        let (cases, complete) = self.solved_cases(&[pattern]);
+        complete && cases.iter().all(|case| case.inertia(pattern).is_some_and(|counts| counts.is_hyperbolic()))
     }
 
     fn families(&self, parameter: Var, range: [Rat; 2], patterns: impl Iterator<Item = usize>) -> PatternCurves {

@@ -5,6 +5,7 @@
 
 mod counting;
 mod critical;
+mod kind;
 mod line;
 mod linearise;
 mod nearby;

@@ -97,6 +97,14 @@ impl Point<'_> {
             Local::Stable => Some(inertia.is_stable()),
             Local::Unstable => Some(inertia.positive > 0),
             Local::Saddle => Some(inertia.positive > 0 && inertia.negative > 0),
+            Local::Zero(..) | Local::BogdanovTakens => {
+                let zeros = if local == Local::BogdanovTakens { 2 } else { 1 };
+                if (inertia.zero, inertia.imaginary) == (zeros, 0) {
+                    self.is_of_kind(local, pattern)
+                } else {
+                    Some(false)
+                }
+            }
             _ if !is_hopf => Some(false),
             Local::Hopf => Some(true),
             Local::Transversal(parameter) => Some(self.hopf(pattern, Some(parameter))?.transversality?.sign()?.is_ne()),

@@ -23,7 +23,7 @@ pub use counting::{Elimination, most_sign_changes};
 pub use cubic::Cubic;
 pub use invalid::InvalidStep;
 pub use set::{SetKind, SolutionSet};
-pub use spectrum::{HurwitzTerm, lienard_chipart, liu};
+pub use spectrum::{HurwitzTerm, implied, lienard_chipart, liu};
 pub use step::Step;
 pub use translate::{Negation, translate};
 

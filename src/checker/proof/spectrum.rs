@@ -8,9 +8,12 @@ use crate::model::Local;
 
 /// Hurwitz determinants are not written for a larger block.
 const MAX_HURWITZ: usize = 12;
+/// Nor, where its minors may serve, for a larger block than this.
+const MAX_COOPERATIVE: usize = 5;
 
 /// An irreducible diagonal block of a Jacobian.
 struct DiagonalBlock<'a> {
+    states: Vec<usize>,
     entries: Matrix<Expr>,
     /// Whether its entries off the diagonal are expected not to be negative. Absent states cooperate wherever
     /// solutions stay in the domain.
@@ -21,20 +24,27 @@ struct DiagonalBlock<'a> {
 }
 
 /// A formula that follows if the Jacobian has the property (or lacks it, when `truth` is false).
-/// `None` for a property that the eigenvalues do not settle.
+/// `kind` says what else follows where the eigenvalues are as the property needs, with those on the axis in this block.
 pub fn implied(
     jacobian: &[Vec<Expr>],
     property: Local,
     truth: bool,
     absent: &[usize],
     of_var: &dyn Fn(Var) -> Signs,
+    kind: &dyn Fn(&[usize]) -> SignFormula,
 ) -> Option<SignFormula> {
     let block = |states: Vec<usize>| {
         let (entries, size) = (matrix::principal(jacobian, &states), states.len());
         let is_metzler = || off_diagonal(&entries).all(|entry| entry.evident_signs(of_var).within(Signs::NON_NEGATIVE));
         let cooperates = size > 2 && (states.iter().all(|state| absent.contains(state)) || size > 3 && is_metzler());
         let has_coefficients = size <= MAX_HURWITZ && (!cooperates || size == 3 || size == jacobian.len());
-        (cooperates || has_coefficients).then_some(DiagonalBlock { entries, cooperates, has_coefficients, of_var })
+        (cooperates || has_coefficients).then_some(DiagonalBlock {
+            states,
+            entries,
+            cooperates,
+            has_coefficients,
+            of_var,
+        })
     };
     let blocks: Vec<DiagonalBlock> = matrix::blocks(jacobian).into_iter().map(block).collect::<Option<_>>()?;
     let polynomials = || {
@@ -56,17 +66,49 @@ pub fn implied(
             let left_of_axis = polynomials()?.iter().map(|a| right_of_axis(&reflected(a), truth)).collect();
             either(truth, vec![unstable(), either(!truth, left_of_axis)])
         }
-        Local::Hopf => {
+        Local::Hopf | Local::Transversal(_) | Local::Supercritical | Local::Subcritical => {
             let polynomials = polynomials()?;
             let only = |k: usize| {
                 let each = polynomials.iter().enumerate();
                 SignFormula::all(each.map(|(i, a)| if i == k { pair_on_axis(a) } else { open_left(a) }))
             };
-            let hopf = SignFormula::any((0..blocks.len()).filter(|&k| polynomials[k].len() > 2).map(only));
-            if truth { hopf } else { hopf.negated() }
+            let places = || (0..blocks.len()).filter(|&k| polynomials[k].len() > 2);
+            let hopf = SignFormula::any(places().map(only));
+            let of_kind = places().map(|k| SignFormula::all([only(k), kind(&blocks[k].states)]));
+            match (property, truth) {
+                (Local::Hopf, true) => hopf,
+                (Local::Hopf, false) => hopf.negated(),
+                _ => SignFormula::any(of_kind.chain((!truth).then(|| hopf.negated()))),
+            }
         }
-        Local::Transversal(_) | Local::Supercritical | Local::Subcritical => return None,
+        Local::Zero(..) => simple_zero(&blocks, truth, kind),
+        Local::BogdanovTakens if jacobian.len() < 2 => either(!truth, Vec::new()),
+        Local::BogdanovTakens => {
+            let a = (jacobian.len() <= MAX_HURWITZ).then(|| matrix::characteristic(jacobian))?;
+            let (rest, last) = a.split_at(a.len() - 2);
+            let double = SignFormula::all(last.iter().map(|a| SignFormula::Sign(a.clone(), Signs::ZERO)));
+            let kind = kind(&Vec::from_iter(0..jacobian.len()));
+            match truth {
+                true => SignFormula::all([double, off_axis(rest), kind]),
+                false => SignFormula::any([
+                    double.negated(),
+                    SignFormula::all([double, SignFormula::any([on_axis(rest), kind])]),
+                ]),
+            }
+        }
     })
+}
+
+/// For a property that needs a simple zero eigenvalue, and no other on the axis.
+fn simple_zero(blocks: &[DiagonalBlock], truth: bool, kind: &dyn Fn(&[usize]) -> SignFormula) -> SignFormula {
+    let singular = |block: &DiagonalBlock| SignFormula::Sign(block.determinant(), Signs::ZERO);
+    let in_block = |(k, block): (usize, &DiagonalBlock)| {
+        let others = blocks.iter().enumerate().map(|(i, other)| other.meets_axis(usize::from(i == k), !truth));
+        let parts = others.chain([kind(&block.states)]);
+        SignFormula::all([singular(block), if truth { SignFormula::all(parts) } else { SignFormula::any(parts) }])
+    };
+    let regular = (!truth).then(|| SignFormula::any(blocks.iter().map(singular)).negated());
+    SignFormula::any(regular.into_iter().chain(blocks.iter().enumerate().map(in_block)))
 }
 
 impl DiagonalBlock<'_> {
@@ -90,6 +132,26 @@ impl DiagonalBlock<'_> {
             })
         });
         SignFormula::all(by_minors.into_iter().chain(self.coefficients().map(|a| right_of_axis(&a, truth))))
+    }
+
+    /// Zero exactly when the block is singular.
+    fn determinant(&self) -> Expr {
+        let minor = self.cooperates.then(|| deciding_minors(&self.entries, self.of_var).pop()).flatten();
+        minor.unwrap_or_else(|| matrix::determinant(&self.entries))
+    }
+
+    /// What follows if an eigenvalue lies on the axis, or none does, beside no zero or one that it is known to have.
+    /// A singular Metzler matrix whose earlier minors are positive has all others to the left (Perron and Frobenius).
+    fn meets_axis(&self, zeros: usize, truth: bool) -> SignFormula {
+        let last = if zeros == 0 { Signs::POSITIVE } else { Signs::ANY };
+        let by_minors =
+            (self.cooperates && truth).then(|| self.if_metzler(self.minors_have(Signs::POSITIVE, last).negated()));
+        let is_small = self.has_coefficients || self.entries.len() <= MAX_COOPERATIVE;
+        let by_coefficients = is_small.then(|| matrix::characteristic(&self.entries)).map(|a| match truth {
+            true => on_axis(&a[..a.len() - zeros]),
+            false => off_axis(&a[..a.len() - zeros]),
+        });
+        SignFormula::All(by_minors.into_iter().chain(by_coefficients).collect())
     }
 
     fn coefficients(&self) -> Option<Vec<Expr>> {
@@ -121,6 +183,21 @@ fn right_of_axis(a: &[Expr], truth: bool) -> SignFormula {
         true => open_left(a).negated(),
         false => closed_left(a),
     }
+}
+
+/// Follows if a root lies on the axis, by Orlando's formula. Up to degree 3 the converse holds too.
+fn on_axis(a: &[Expr]) -> SignFormula {
+    let degree = a.len() - 1;
+    let pair = (degree > 1).then(|| {
+        let is_imaginary = (degree <= 3).then(|| SignFormula::Sign(a[2].clone(), Signs::POSITIVE));
+        SignFormula::all([SignFormula::Sign(hurwitz(a, degree - 1), Signs::ZERO)].into_iter().chain(is_imaginary))
+    });
+    SignFormula::Any([SignFormula::Sign(a[degree].clone(), Signs::ZERO)].into_iter().chain(pair).collect())
+}
+
+/// Follows if no root does.
+fn off_axis(a: &[Expr]) -> SignFormula {
+    if a.len() <= 4 { on_axis(a).negated() } else { SignFormula::Sign(a[a.len() - 1].clone(), Signs::NON_ZERO) }
 }
 
 /// Every coefficient and every Hurwitz determinant has one of these signs.

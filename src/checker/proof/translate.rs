@@ -3,6 +3,7 @@
 use super::{InvalidStep, SetKind, SignFormula, SolutionSet, Statement, require, spectrum};
 use crate::algebra::defined::{defined, undefined_or};
 use crate::algebra::{Expr, Function, Node, Signs, Var};
+use crate::checker::normal::Taylor;
 use crate::checker::statement::coefficients;
 use crate::model::{Local, Model, Prop, Role};
 
@@ -101,15 +102,11 @@ impl Translator<'_> {
             ]),
             Prop::Exists(index) => occupied(self.count(&self.model.equilibria[*index].pattern)?, truth),
             Prop::Local(property, index) => match self.local(*property, *index, truth) {
-                Some(formula) => formula,
-                None if truth
-                    && matches!(property, Local::Transversal(_) | Local::Supercritical | Local::Subcritical) =>
-                {
-                    SignFormula::all([
-                        self.atom(prop, truth)?,
-                        self.local(Local::Hopf, *index, true).unwrap_or(SignFormula::TRUE),
-                    ])
+                // The formula may say less than the property does, which still cannot be both true and false.
+                Some(formula) if property.needs_normal_form() && self.enclosing.is_empty() => {
+                    SignFormula::all([self.atom(prop, truth)?, formula])
                 }
+                Some(formula) => formula,
                 None => self.atom(prop, truth)?,
             },
             Prop::ForAll(var, range, body) => {
@@ -178,13 +175,11 @@ impl Translator<'_> {
     }
 
     fn pin(&self, expr: &Expr) -> Expr {
-        expr.substitute(|var| {
-            self.statement
-                .pinned
-                .iter()
-                .find(|(pinned, _)| *pinned == var)
-                .map(|(_, value)| Expr::number(value.clone()))
-        })
+        expr.substitute(|var| self.pinned(var))
+    }
+
+    fn pinned(&self, var: Var) -> Option<Expr> {
+        self.statement.pinned.iter().find(|(pinned, _)| *pinned == var).map(|(_, value)| Expr::number(value.clone()))
     }
 
     /// Where the Jacobian's formula has no value, nothing follows.
@@ -196,7 +191,14 @@ impl Translator<'_> {
             self.model.jacobian_at(index).iter().map(|row| row.iter().map(|entry| self.pin(entry)).collect()).collect();
         let pattern = &self.model.equilibria[index].pattern;
         let absent: Vec<usize> = (0..pattern.len()).filter(|&state| pattern[state] == Signs::ZERO).collect();
-        let formula = spectrum::implied(&jacobian, property, truth, &absent, &|var| self.model.signs_of(var))?;
+        let (point, value_of) = (&self.model.equilibria[index].point, |var: Var| self.pinned(var));
+        let taylor =
+            property.needs_normal_form().then(|| Taylor::new(self.model, point, property.parameter(), &value_of));
+        let kind = |block: &[usize]| match &taylor {
+            Some(Some(taylor)) => taylor.implied(property, block, truth),
+            _ => SignFormula::TRUE,
+        };
+        let formula = spectrum::implied(&jacobian, property, truth, &absent, &|var| self.model.signs_of(var), &kind)?;
         // A rational function is differentiable wherever it is defined, and at an equilibrium it is.
         let smooth = self.model.rates.iter().all(Expr::is_rational)
             && self.statement.equilibria.contains(&index)

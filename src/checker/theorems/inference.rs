@@ -53,6 +53,11 @@ pub enum Inference {
         measure: Expr,
         level: Expr,
     },
+    /// Each measure, with its level.
+    JointFluctuation(Vec<(Expr, Expr)>),
+    /// This holds wherever solutions end up, or at the equilibrium that attracts them.
+    InTheLimit(Prop, Option<usize>),
+    EquilibriumExists(usize),
     Limit {
         state: Var,
         value: Expr,
@@ -219,6 +224,8 @@ pub enum ObstacleKind {
     UnstableWithinFace(usize),
     /// Another equilibrium, which these absent states cannot invade.
     OtherEquilibrium(Vec<Var>),
+    /// The same, for an equilibrium at which a statement about the long run fails.
+    WrongLimit(Vec<Var>),
     /// The flow points outwards where this is zero.
     Outward(Expr),
     LeavesZero(Var),

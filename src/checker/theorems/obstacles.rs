@@ -1,9 +1,9 @@
 //! Algebraic propositions that make a statement about all solutions false.
 
 use super::inference::ObstacleKind;
-use super::region::{Region, absent_at, invariant_faces, is_invariant_face, pattern_of};
+use super::region::{Region, absent_at, has_states, invariant_faces, is_invariant_face, pattern_of};
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
-use crate::algebra::{Expr, Function, Signs, Var};
+use crate::algebra::{Expr, Function, Node, Signs, Var, postorder};
 use crate::formula::Formula;
 use crate::model::{Global, Local, Model, NamedEquilibrium, Prop, Role};
 
@@ -32,7 +32,9 @@ pub fn obstacles(model: &Model, atom: &Global) -> Obstacles {
     found.list.extend(instability(model, atom));
     match atom {
         Global::Invariant(region) => found.list.extend(exits(model, region.as_deref())),
-        Global::Persistent | Global::GloballyStable(_) => found.add_other_equilibria(atom, &Region::default()),
+        Global::Persistent | Global::GloballyStable(_) | Global::Limit(..) | Global::Extinct(_) => {
+            found.add_other_equilibria(atom, &Region::default())
+        }
         Global::Lyapunov(target, function) => {
             found.list.extend(flaws(model, *target, function));
             found.add_other_equilibria(atom, &Region::default());
@@ -95,7 +97,7 @@ pub fn add_equilibrium(model: &mut Model, zero: &[Var], name: Option<&str>) -> u
 /// projects onto all those states, so it holds positive points. That is so whatever happens within the face.
 pub(super) fn other_equilibrium(model: &Model, atom: &Global, other: usize) -> Option<Obstacle> {
     let (target, region) = match atom {
-        Global::Persistent => (None, Region::default()),
+        Global::Persistent | Global::Limit(..) | Global::Extinct(_) => (None, Region::default()),
         Global::GloballyStable(target) | Global::Lyapunov(target, _) => (Some(*target), Region::default()),
         Global::StableWithin(target, region) => (Some(*target), Region::parse(model, Some(region))?),
         _ => return None,
@@ -106,15 +108,42 @@ pub(super) fn other_equilibrium(model: &Model, atom: &Global, other: usize) -> O
         && region.zero.iter().all(|state| zero.contains(state))
         && is_invariant_face(model, &zero)
         && is_invariant_face(model, &region.zero);
-    if !fits || target == Some(other) || target.is_none() && lost.is_empty() {
+    if !fits || target == Some(other) || *atom == Global::Persistent && lost.is_empty() {
         return None;
     }
     let inside = region.walls.iter().map(|(wall, _)| Prop::sign(model.at(other, wall), Signs::POSITIVE));
     let mut parts: Vec<Prop> = inside.collect();
     parts.extend(target.and_then(|target| differs(model, target, other)));
+    if let Some(needed) = atom.in_the_limit() {
+        parts.push(breaks_limit(model, &needed, other, lost.is_empty())?);
+    }
     let stable = |expr| Prop::sign(expr, Signs::POSITIVE);
     parts.extend(stability_signs(model, other, &lost).into_iter().map(stable));
-    Some(Obstacle { prop: Prop::And(parts), equilibria: vec![other], kind: ObstacleKind::OtherEquilibrium(lost) })
+    let kind = if atom.in_the_limit().is_some() {
+        ObstacleKind::WrongLimit(lost)
+    } else {
+        ObstacleKind::OtherEquilibrium(lost)
+    };
+    Some(Obstacle { prop: Prop::And(parts), equilibria: vec![other], kind })
+}
+
+/// That one of the signs fails at the equilibrium. A solution that only tends to it has that limit if nothing can jump.
+fn breaks_limit(model: &Model, needed: &[(Expr, Signs)], at: usize, is_start: bool) -> Option<Prop> {
+    let may_jump = |part: &&Expr| match part.node() {
+        Node::Pow(_, exponent) => has_states(model, exponent),
+        Node::Call(function, _) => function.jumps(),
+        _ => false,
+    };
+    (is_start || !postorder(needed.iter().map(|(expr, _)| expr)).iter().any(may_jump)).then_some(())?;
+    let fails = |(expr, signs): &(Expr, Signs)| match expr.node() {
+        Node::Sub(of, bound) => Prop::Compare(model.at(at, of), !*signs, model.at(at, bound)),
+        _ => Prop::sign(model.at(at, expr), !*signs),
+    };
+    let is_possible = |(expr, signs): &&(Expr, Signs)| !(signs.meets(Signs::ZERO) && model.at(at, expr).is_zero());
+    match <[Prop; 1]>::try_from(Vec::from_iter(needed.iter().filter(is_possible).map(fails))) {
+        Ok([only]) => Some(only),
+        Err(ways) => (!ways.is_empty()).then_some(Prop::Or(ways)),
+    }
 }
 
 /// `None` if their patterns alone tell them apart.

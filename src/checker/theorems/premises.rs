@@ -185,16 +185,18 @@ fn count_symbol(model: &Model, equilibrium: usize) -> Option<Var> {
     model.symbols.iter().position(|symbol| symbol.role == Role::Count { equilibrium }).map(Var::at)
 }
 
-/// The algebraic conjuncts in which no state is free, and those that assume there is no cycle.
+/// The algebraic conjuncts in which no state is free, and those that rule out cycles or speak of the long run.
 fn about_parameters(model: &Model, prop: &Prop) -> Vec<Prop> {
     let unusable = |part: &Prop| match part {
         Prop::Compare(left, _, right) => is_pointwise(model, left) || is_pointwise(model, right),
         Prop::ForAll(_, range, _) => range.low.iter().chain(&range.high).any(|end| is_pointwise(model, end)),
+        // Special values are written into the rates, which then cannot be differentiated by a parameter.
+        Prop::Local(local, _) => local.parameter().is_some(),
         Prop::Global(_) | Prop::Trajectory(_) | Prop::Near(..) | Prop::EquilibriumNear(..) => true,
         _ => false,
     };
     match prop {
-        Prop::Global(Global::NoCycles(_)) => vec![prop.clone()],
+        Prop::Global(Global::NoCycles(_) | Global::Limit(..) | Global::Extinct(_)) => vec![prop.clone()],
         // Apart, these can be given to the prover one at a time.
         Prop::Compare(left, signs @ (Signs::NEGATIVE | Signs::NON_POSITIVE), right)
             if let Node::Call(Function::Max, each) = left.node() =>

@@ -7,6 +7,7 @@ mod question;
 mod range;
 #[cfg(test)]
 mod tests;
+mod witnessed;
 
 pub use extent::{CheckedExtent, Extent, lies_on_thin_set};
 pub use obstruction::{Obstruction, obstructions};

@@ -12,18 +12,20 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
     pub(super) statement: Statement,
-    range: Option<(Var, Range<Rat>)>,
+    pub(super) range: Option<(Var, Range<Rat>)>,
     /// Those of its scope, with the start of the solution of which it may speak.
     pub(super) values: Values,
     /// In a scope, the equilibria that a claim uses must exist.
     pub(super) asserts_existence: bool,
+    /// Whether one value in the range is enough. Only `witnessed.rs` answers such a question.
+    pub(super) is_existential: bool,
 }
 
 /// An exact verdict on one question.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    question: Box<Question>,
-    verdict: ExactVerdict,
+    pub(super) question: Box<Question>,
+    pub(super) verdict: ExactVerdict,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +73,7 @@ impl Answer {
 
 impl From<Statement> for Question {
     fn from(statement: Statement) -> Question {
-        Question { statement, range: None, values: Values::default(), asserts_existence: false }
+        Question { statement, range: None, values: Values::default(), asserts_existence: false, is_existential: false }
     }
 }
 
@@ -88,7 +90,9 @@ impl Question {
             defined: claim.defined.clone(),
             pinned: fixed.filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
         };
-        Question { statement, range, values, asserts_existence: claim.scope.is_some() && !claim.equilibria.is_empty() }
+        let asserts_existence = claim.scope.is_some() && !claim.equilibria.is_empty();
+        let is_existential = claim.scope.as_ref().is_some_and(|scope| scope.is_existential);
+        Question { statement, range, values, asserts_existence, is_existential }
     }
 
     /// Without the range of its running parameter.
@@ -131,8 +135,14 @@ impl Question {
         Question { asserts_existence: false, ..self.clone() }
     }
 
+    /// The same question with other hypotheses and another conclusion.
+    pub fn asking(&self, hypotheses: Vec<Prop>, conclusion: Prop) -> Question {
+        Question { statement: Statement { hypotheses, conclusion, ..self.statement.clone() }, ..self.clone() }
+    }
+
+    /// It is about every value in the range, whatever was asked.
     pub(super) fn answer(&self, verdict: ExactVerdict) -> Answer {
-        Answer { question: Box::new(self.clone()), verdict }
+        Answer { question: Box::new(Question { is_existential: false, ..self.clone() }), verdict }
     }
 
     /// Proved, or vacuous if what was derived is that no point meets the premises.

@@ -21,6 +21,8 @@ pub struct Station<'m> {
 pub struct RangeScan<'m> {
     /// In order.
     pub stations: Vec<Station<'m>>,
+    /// Whether the stations stand for the whole range, and each was settled.
+    pub is_exhaustive: bool,
     /// If it is proved or vacuous.
     pub answer: Option<Answer>,
     pub extent: Option<CheckedExtent>,
@@ -71,9 +73,10 @@ impl Question {
         };
         let stations: Vec<Station> = values.into_iter().skip(range.low_open.into()).map(visit).collect();
 
-        let mut scan = RangeScan { stations, answer: None, extent: None, holds_on: None };
+        let is_exhaustive = is_complete && stations.iter().all(|at| !matches!(at.evaluation, Evaluation::Unknown));
+        let mut scan = RangeScan { stations, is_exhaustive, answer: None, extent: None, holds_on: None };
         let any = |test: fn(&Station) -> bool| scan.stations.iter().any(test);
-        if !is_complete || any(|at| matches!(at.evaluation, Evaluation::Unknown)) {
+        if !is_exhaustive {
             return Some(scan);
         }
         if !any(|at| at.evaluation.fails()) {

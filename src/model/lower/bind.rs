@@ -218,6 +218,7 @@ impl<'a> Lowering<'a> {
                 Global::NoCycles(Some(region)) => Global::NoCycles(Some(inner(self, region)?)),
                 Global::StableWithin(index, region) => Global::StableWithin(*index, inner(self, region)?),
                 Global::Lyapunov(index, function) => Global::Lyapunov(*index, expr(self, function)?),
+                Global::Limit(of, signs, bound) => Global::Limit(expr(self, of)?, *signs, expr(self, bound)?),
                 other => other.clone(),
             }),
             other => other.clone(),

@@ -79,7 +79,7 @@ impl<'a> Lowering<'a> {
             };
             checked.or_else(|message| self.fail(syntax.label.span, format!("in this claim's scope, {message}")))?;
         }
-        Ok(Some(Scope { changes, running }))
+        Ok(Some(Scope { changes, running, is_existential: syntax.is_existential }))
     }
 
     fn set_changes(&mut self, name: &Name) -> Lowered<Vec<(Var, Rat)>> {

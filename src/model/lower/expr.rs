@@ -70,6 +70,7 @@ impl<'a> Lowering<'a> {
     fn expr_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Expr> {
         let is_derived = |form: &TermKind| match form {
             TermKind::Call(name, ..) => matches!(name.text.as_str(), "ddt" | "diff" | "coeff" | "hurwitz" | "R0"),
+            TermKind::Name(name) => matches!(term.form, TermKind::At(..)) && self.is_invariant_of_jacobian(name),
             form => matches!(form, TermKind::Entry(_)),
         };
         if !locals.is_empty()

@@ -1,5 +1,7 @@
 //! Looks names up, and says what an unknown one was probably meant to be.
 
+use super::forms::{self, is_proposition};
+use super::long_run::LIMIT_FORMS;
 use super::{Locals, Lowered, Lowering, Meaning, Reported};
 use crate::algebra::{Function, Sort, Var};
 use crate::syntax::{Diagnostic, Name, Span, Term, TermKind, closest, limits};
@@ -13,29 +15,6 @@ pub const FUNCTIONS: [Function; 29] = {
 };
 
 const MAX_COMPARED_NAMES: usize = 500_000;
-
-/// Quantities that claims can use, besides the functions.
-const TERMS: [&str; 4] = ["ddt", "diff", "count", "positive_roots"];
-
-pub(super) const PROPOSITIONS: [&str; 17] = [
-    "exists",
-    "stable",
-    "unstable",
-    "saddle",
-    "hopf",
-    "transversal",
-    "supercritical",
-    "subcritical",
-    "invariant",
-    "bounded",
-    "persistent",
-    "globally_stable",
-    "no_cycles",
-    "lyapunov",
-    "converges",
-    "cycles",
-    "chaotic",
-];
 
 pub(super) fn builtin(name: &str) -> Option<Function> {
     let name = if name == "log" { "ln".into() } else { name.replacen("arc", "a", 1) };
@@ -81,6 +60,11 @@ impl<'a> Lowering<'a> {
             }
             var => Ok(var),
         }
+    }
+
+    /// The user's own function wins over a form of the same name.
+    pub(super) fn is_own_function(&self, name: &Name) -> bool {
+        matches!(self.names.get(&self.key(&name.text)), Some((_, Meaning::Function(..))))
     }
 
     pub(super) fn plain_name(&mut self, term: &Term, what: &str) -> Lowered<Name> {
@@ -182,7 +166,12 @@ impl<'a> Lowering<'a> {
         locals: &Locals,
     ) -> Reported {
         let (key, text) = (self.key(&name.text), name.text.as_str());
-        if PROPOSITIONS.contains(&key.as_str()) && !self.names.contains_key(&key) {
+        if matches!(key.as_str(), "limsup" | "liminf") && !self.names.contains_key(&key) {
+            let problem =
+                Diagnostic::error(span, format!("`{text}` must stand alone on one side of a comparison in a claim"));
+            return self.report(problem.help(LIMIT_FORMS));
+        }
+        if is_proposition(&key) && !self.names.contains_key(&key) {
             return self.report(Diagnostic::error(span, format!("expected a quantity, but `{text}` is true or false")));
         }
         let inside = Span::new(name.span.end, span.end).one_line(self.text);
@@ -200,21 +189,29 @@ impl<'a> Lowering<'a> {
         if !self.excused.insert(key) {
             return Reported;
         }
-        let (mut functions, mut quantities) = (Vec::from(TERMS), Vec::new());
-        functions.extend(FUNCTIONS.map(Function::name).into_iter().chain(PROPOSITIONS).chain(["log"]));
+        let mut functions: Vec<&str> = FUNCTIONS.map(Function::name).into_iter().chain(["log"]).collect();
+        let mut quantities = Vec::new();
         for (name, meaning) in self.names.values().filter(|_| self.may_suggest()) {
             if matches!(meaning, Meaning::Function(..)) { &mut functions } else { &mut quantities }.push(&name.text);
         }
+        let first = arguments.first().and_then(Term::as_name);
+        let is_of_equilibrium = first.is_some_and(|first| self.equilibria.contains_key(&self.key(&first.text)));
+        let near = if self.has_rates { forms::near(text, is_of_equilibrium) } else { Vec::new() };
         let help = match (closest(text, functions), as_product(text, &quantities)) {
             _ if matches!(text, "coeff" | "hurwitz") => {
                 format!("it belongs to an equilibrium: write `E.{text}{inside}`")
             }
             _ if text == "pow" => "write `a^b`".into(),
-            (_, Some(product)) if arguments.len() == 1 => format!("a product needs `*`: write `{product}*{inside}`"),
-            (Some(other), _) => did_you_mean(text, other),
-            _ => format!(
-                "define it as `{text}(u) = ...`; or, for a product, declare `par {text}=...` and write `{text}*{inside}`"
-            ),
+            (_, Some(product)) if arguments.len() == 1 && !is_of_equilibrium => {
+                format!("a product needs `*`: write `{product}*{inside}`")
+            }
+            (Some(other), _) if !is_of_equilibrium => did_you_mean(text, other),
+            _ if let [only] = near[..] => format!("did you mean `{only}`?"),
+            _ if !near.is_empty() => format!("the nearest forms are `{}`", near.join("`, `")),
+            _ if arguments.len() == 1 => {
+                format!("define it as `{text}(u) = ...`; a product needs `*`, as in `{text}*{inside}`")
+            }
+            _ => format!("define it as `{text}(u, v) = ...`"),
         };
         self.report(Diagnostic::error(name.span, format!("unknown function `{text}`")).help(help))
     }

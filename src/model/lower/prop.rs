@@ -1,9 +1,10 @@
 //! Propositions.
 
-use super::names::{PROPOSITIONS, did_you_mean};
+use super::forms::{is_proposition, propositions};
+use super::names::did_you_mean;
 use super::{Denotation, Locals, Lowered, Lowering, Reported};
 use crate::algebra::{Rat, number};
-use crate::model::{Global, Local, Prop, Quoted, Trajectory};
+use crate::model::{Global, Local, Prop, Quoted, Trajectory, ZeroKind};
 use crate::syntax::{Name, Span, Term, TermKind, closest, limits};
 
 impl<'a> Lowering<'a> {
@@ -14,6 +15,9 @@ impl<'a> Lowering<'a> {
     fn prop_form(&mut self, term: &'a Term, locals: &Locals) -> Lowered<Prop> {
         let all = |this: &mut Self, terms: &'a [Term]| this.each(terms, |this, term| this.prop(term, locals));
         match &term.form {
+            TermKind::Compare(first, rest) if term.form.children().iter().any(|side| self.limit_of(side).is_some()) => {
+                self.limits(first, rest, locals)
+            }
             TermKind::Compare(first, rest) => {
                 let sides = [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
                 let sides = self.each(sides, |this, side| this.expr(side, locals))?;
@@ -37,7 +41,9 @@ impl<'a> Lowering<'a> {
                 self.near(subject, target, locals)
             }
             TermKind::Name(name) => self.named_prop(name, term, locals),
-            TermKind::Call(name, arguments, after) if PROPOSITIONS.contains(&self.key(&name.text).as_str()) => {
+            TermKind::Call(name, arguments, after)
+                if is_proposition(&self.key(&name.text)) && !self.is_own_function(name) =>
+            {
                 self.predicate(name, arguments, after, term.span, locals)
             }
             _ => self.not_a_prop(term, locals),
@@ -66,17 +72,18 @@ impl<'a> Lowering<'a> {
             _ if self.names.contains_key(&key) || self.loose.contains_key(&key) => {
                 return self.not_a_prop(term, locals);
             }
-            _ if PROPOSITIONS.contains(&key.as_str()) => {
+            "extinct" => return self.fail_with(term.span, "`extinct` speaks of states", "name them: `extinct(y, z)`"),
+            _ if let Some(form) = super::forms::written(&key).filter(|_| is_proposition(&key)) => {
                 return self.fail_with(
                     term.span,
                     format!("`{name}` speaks of an equilibrium"),
-                    format!("name one: `{name}(E)`"),
+                    format!("name one: `{form}`"),
                 );
             }
             _ if !self.excused.insert(key.clone()) => return Err(Reported),
             _ => {
                 let conditions = self.conditions.values().map(|(name, _)| name.text.as_str()).take(1000);
-                let help = match closest(name, conditions.chain(PROPOSITIONS)) {
+                let help = match closest(name, conditions.chain(propositions().map(|name| -> &str { name }))) {
                     Some(other) => did_you_mean(name, other),
                     None => format!("define it as `condition {name}: ...`"),
                 };
@@ -122,7 +129,17 @@ impl<'a> Lowering<'a> {
             let help = "a region follows `;` in `globally_stable(E; x < K and y == 0)`";
             return self.fail_with(after[after.len() - 1].span, format!("`{key}` does not take this argument"), help);
         }
-        self.check_arity(name, arguments, if matches!(key.as_str(), "transversal" | "lyapunov") { 2 } else { 1 })?;
+        if key == "extinct" {
+            return self.extinct(name, arguments);
+        }
+        let zero = ZeroKind::ALL.into_iter().find(|kind| kind.name() == key);
+        if zero.is_some() && arguments.len() == 1 {
+            let help =
+                format!("write `{key}({}, a)`, where `a` is the one that moves", arguments[0].span.one_line(self.text));
+            return self.fail_with(span, format!("`{key}` needs a parameter too"), help);
+        }
+        let takes_two = zero.is_some() || matches!(key.as_str(), "transversal" | "lyapunov");
+        self.check_arity(name, arguments, 1 + usize::from(takes_two))?;
         match key.as_str() {
             "invariant" => return Ok(Prop::Global(Global::Invariant(Some(self.region(&arguments[0], locals)?)))),
             "no_cycles" => return Ok(Prop::Global(Global::NoCycles(Some(self.region(&arguments[0], locals)?)))),
@@ -138,9 +155,11 @@ impl<'a> Lowering<'a> {
             "hopf" => Prop::Local(Local::Hopf, index),
             "supercritical" => Prop::Local(Local::Supercritical, index),
             "subcritical" => Prop::Local(Local::Subcritical, index),
-            "transversal" => {
+            "bogdanov_takens" => Prop::Local(Local::BogdanovTakens, index),
+            _ if zero.is_some() || key == "transversal" => {
                 let parameter = self.plain_name(&arguments[1], "a parameter")?;
-                Prop::Local(Local::Transversal(self.parameter(&parameter)?), index)
+                let parameter = self.parameter(&parameter)?;
+                Prop::Local(zero.map_or(Local::Transversal(parameter), |kind| Local::Zero(kind, parameter)), index)
             }
             "converges" => self.trajectory(Trajectory::Converges(index), span),
             "lyapunov" => Prop::Global(Global::Lyapunov(index, self.expr(&arguments[1], locals)?)),

@@ -117,6 +117,13 @@ impl<'a> Lowering<'a> {
             TermKind::Call(name, order, states) if matches!(name.text.as_str(), "coeff" | "hurwitz") => {
                 return self.characteristic(equilibrium, name, order, states, locals);
             }
+            TermKind::Name(name) if self.is_invariant_of_jacobian(name) => {
+                let states: Vec<Var> = self.model.states().collect();
+                let coefficients = self.coefficients(equilibrium, &states, member.span)?;
+                let order = if self.key(name) == "trace" { 1 } else { states.len() };
+                let value = if order % 2 == 0 { coefficients[order].clone() } else { coefficients[order].opposite() };
+                return self.resting_on(value, equilibrium, &states, member.span);
+            }
             TermKind::Name(name) if self.is_r0(name) && !self.names.contains_key(&self.key(name)) => {
                 return self.reproduction_number(equilibrium, &[], term);
             }
@@ -145,6 +152,12 @@ impl<'a> Lowering<'a> {
             self.name_use(term, &value);
         }
         Ok(value)
+    }
+
+    /// `trace` or `det`, unless the user has a name of the same spelling.
+    pub(super) fn is_invariant_of_jacobian(&self, name: &str) -> bool {
+        let key = self.key(name);
+        matches!(key.as_str(), "trace" | "det") && !self.names.contains_key(&key) && !self.loose.contains_key(&key)
     }
 
     pub(super) fn is_r0(&self, name: &str) -> bool {
@@ -187,6 +200,25 @@ impl<'a> Lowering<'a> {
         Ok(states)
     }
 
+    /// Those of the characteristic polynomial of a block of the Jacobian.
+    fn coefficients(&mut self, at: usize, states: &[Var], span: Span) -> Lowered<Vec<Expr>> {
+        if states.len() > limits::MATRIX_ORDER {
+            let message = format!("a matrix of order {} is past the limit of {}", states.len(), limits::MATRIX_ORDER);
+            return self.fail_with(span, message, "name the states of one block: `coeff(1; x, y)`");
+        }
+        self.uses.derived = true;
+        let key = (at, states.to_vec());
+        if !self.cache.coefficients.contains_key(&key) {
+            self.spend(states.len().pow(4), span)?;
+            let row = |this: &mut Self, &row: &Var| {
+                this.each(states, |this, &column| this.entry(row, column, Some(at), span))
+            };
+            let block = self.each(states, row)?;
+            self.cache.coefficients.insert(key.clone(), matrix::characteristic(&block));
+        }
+        Ok(self.cache.coefficients[&key].clone())
+    }
+
     /// `E.coeff(k; states)` or `E.hurwitz(k; states)`.
     fn characteristic(
         &mut self,
@@ -201,27 +233,9 @@ impl<'a> Lowering<'a> {
         if states.is_empty() {
             states.extend(self.model.states());
         }
-        if states.len() > limits::MATRIX_ORDER {
-            let message = format!("a matrix of order {} is past the limit of {}", states.len(), limits::MATRIX_ORDER);
-            return self.fail_with(
-                name.span,
-                message,
-                format!("name the states of one block: `{}(1; x, y)`", name.text),
-            );
-        }
         let k = self.expr(&order[0], locals)?;
         let k = self.whole_number(&order[0], &k, states.len())?;
-        self.uses.derived = true;
-        let key = (at, states.clone());
-        if !self.cache.coefficients.contains_key(&key) {
-            self.spend(states.len().pow(4), name.span)?;
-            let row = |this: &mut Self, &row: &Var| {
-                this.each(&states, |this, &column| this.entry(row, column, Some(at), name.span))
-            };
-            let block = self.each(&states, row)?;
-            self.cache.coefficients.insert(key.clone(), matrix::characteristic(&block));
-        }
-        let coefficients = self.cache.coefficients[&key].clone();
+        let coefficients = self.coefficients(at, &states, name.span)?;
         if name.text == "coeff" {
             return self.resting_on(coefficients[k].clone(), at, &states, name.span);
         }

@@ -2,7 +2,7 @@
 
 use super::proof_names::ProofLine;
 use super::{epidemic, proof};
-use crate::algebra::{Expr, Signs, Var};
+use crate::algebra::{Expr, Node, Signs, Var};
 use crate::checker::theorems::region::has_states;
 use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
 use crate::formula::{Formula, Operation};
@@ -217,6 +217,25 @@ impl<'a> ArgumentWriter<'a> {
             Fluctuation { measure, level } if !has_states(self.model, measure) => {
                 say!("Fluctuation lemma: in the long run {}.", show(level).compared(Signs::NON_NEGATIVE, show(measure)))
             }
+            Fluctuation { measure, level } if let Node::Neg(of) = measure.node() => {
+                say!("Fluctuation lemma: in the long run {}.", show(of).compared(Signs::NON_NEGATIVE, show(&-level)))
+            }
+            JointFluctuation(levels) => say!(
+                "Fluctuation lemma: in the long run {}, since whichever is farthest above its level falls.",
+                Line::series(
+                    levels.iter().map(|(of, level)| show(of).compared(Signs::NON_POSITIVE, show(level))),
+                    "and"
+                )
+            ),
+            InTheLimit(holds, None) => say!("So {} at every limit point of a positive solution.", notation.prop(holds)),
+            InTheLimit(holds, Some(at)) => {
+                say!(
+                    "So every positive solution tends to {}, where {}.",
+                    notation.equilibrium(*at),
+                    notation.prop(holds)
+                )
+            }
+            EquilibriumExists(at) => say!("The equilibrium {} exists.", notation.equilibrium(*at)),
             Fluctuation { measure, level } => {
                 say!("Fluctuation lemma: in the long run {}.", show(measure).compared(Signs::NON_POSITIVE, show(level)))
             }
@@ -423,6 +442,13 @@ impl<'a> ArgumentWriter<'a> {
                     self.list(absent)
                 )
             }
+            ObstacleKind::WrongLimit(absent) if absent.is_empty() => {
+                say!("it fails at a positive equilibrium, which is itself a solution with a positive start")
+            }
+            ObstacleKind::WrongLimit(absent) => say!(
+                "it fails at an equilibrium that {} cannot invade, and that so attracts some positive starts",
+                self.list(absent)
+            ),
             ObstacleKind::Outward(edge) => say!("the flow points outwards where {}", self.is_zero(edge)),
             ObstacleKind::LeavesZero(state) => say!("{} does not stay zero", self.notation.var(*state)),
             ObstacleKind::FunctionRises => say!("the function increases along the flow at this point"),

@@ -26,6 +26,11 @@ pub fn value(shown: &Shown) -> Formula {
     to_digits(shown, DIGITS)
 }
 
+/// With `~` where the value is rounded.
+pub fn assignment(name: Formula, shown: &Shown) -> Formula {
+    name.joined(if short_exact(shown).is_some() { Connective::Equals } else { Connective::Near }, value(shown))
+}
+
 pub fn equilibrium(shown: &EquilibriumShown) -> Line {
     let relation =
         if shown.point.iter().all(|x| short_exact(x).is_some()) { Connective::Equals } else { Connective::Near };
@@ -73,6 +78,9 @@ pub fn cause(model: &Model, cause: &Cause) -> Line {
         Cause::Continuum(count) => say!("{} is a continuum", count),
         Cause::Value(value) => say!("the value is {}", Formula::rounded(*value, 10)),
         Cause::Observed(seen) => observation(model, seen),
+        Cause::Coefficient(coefficient, sign) => super::bifurcation::failed_test(model, *coefficient, *sign),
+        Cause::Axis { zero, imaginary } => super::bifurcation::on_the_axis(*zero, *imaginary),
+        Cause::TwoEigenvectors => say!("the double zero eigenvalue has two eigenvectors"),
         Cause::Obstacle(kind) => argument::obstacle(model, kind),
     }
 }

@@ -1,6 +1,7 @@
 //! The sentences about a claim: its reason, its evidence, and the steps of its proof.
 
 mod argument;
+pub mod bifurcation;
 mod command;
 mod epidemic;
 mod evidence;

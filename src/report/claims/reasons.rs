@@ -36,6 +36,17 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
         Reason::CriticalValues(var) => {
             say!("By exact evaluation at and between the critical values of {}.", math(model.name(*var)))
         }
+        Reason::HoldsAt(var, value) => {
+            let lead = if is_exact { "It holds at" } else { "Simulation bears it out at" };
+            say!("{} {}.", lead, evidence::assignment(model.symbol(*var).written.clone(), value))
+        }
+        Reason::HoldsNowhere(method) => say!("It holds at no value in the range. {}", sentences(finding, method)),
+        Reason::NoneFound(var) => {
+            say!(
+                "It holds at none of the values of {} that were tried, but others may have been missed.",
+                math(model.name(*var))
+            )
+        }
         Reason::Empty(emptiness, None) => empty_at_values(emptiness, &decision.conflict),
         Reason::Empty(emptiness, Some(method)) => {
             say!("{} {}", empty(emptiness, &decision.conflict, finding), sentences(finding, method))

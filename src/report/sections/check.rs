@@ -161,8 +161,15 @@ fn repaired(body: &mut Document, repair: &Repair, is_scoped: bool) {
         RepairKind::Threshold => "This form is proved",
         RepairKind::Consequence => "The hypotheses themselves rule out equilibria, as is proved",
         RepairKind::Reversed => "The opposite is proved",
+        RepairKind::Kind => "The right kind, proved",
+        RepairKind::Condition => "With the condition that it lacks, it is proved",
+        RepairKind::Bound => "This bound is proved",
+        RepairKind::Value => "The right value, proved",
     };
-    body.paragraph(say!("{}{}:", lead, if is_scoped { " in the same scope" } else { "" }));
+    body.paragraph(match &repair.scope {
+        Some(scope) => say!("{} {}:", lead, scope.clone()),
+        None => say!("{}{}:", lead, if is_scoped { " in the same scope" } else { "" }),
+    });
     body.formula(&repair.statement);
     if let Some(difference) = &repair.difference {
         body.paragraph("The left side of the claim less its right side is").formula(difference);

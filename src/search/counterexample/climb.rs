@@ -12,10 +12,13 @@ use crate::algebra::{Signs, Var};
 pub const ROUNDING: f64 = 1e-11;
 /// A margin above this is not zero.
 const CLEAR: f64 = 1e-7;
+/// The same, when a sliver is sought.
+const FINE: f64 = 1e-10;
 /// How far apart two planted solutions are kept. It is never relaxed, or they would merge.
 const APART: f64 = 0.15;
 const FIRST_CUSHION: f64 = 0.2;
-const LAST_CUSHION: f64 = 1e-5;
+/// As a multiple of the least margin that is not zero.
+const LAST_CUSHION: f64 = 100.0;
 const LONGEST_STEP: f64 = 4.0;
 /// No value leaves the range from the inverse of this to this.
 const LARGEST: f64 = 1e18;
@@ -30,11 +33,19 @@ pub struct Demand<'a> {
     pub signs: Signs,
     /// A climb aims for no more slack than this.
     pub enough: f64,
+    /// A margin above this is not zero.
+    clear: f64,
 }
 
 impl<'a> Demand<'a> {
     pub fn new(row: &'a GoalCondition, signs: Signs) -> Self {
-        Demand { row, signs, enough: APART.max(FIRST_CUSHION) }
+        Demand { row, signs, enough: APART.max(FIRST_CUSHION), clear: CLEAR }
+    }
+
+    pub fn refine(&mut self) {
+        if matches!(self.signs, Signs::POSITIVE | Signs::NEGATIVE) {
+            self.clear = FINE;
+        }
     }
 
     /// How much the margin has to spare; negative when the condition fails.
@@ -59,7 +70,7 @@ impl<'a> Demand<'a> {
     }
 
     fn is_met(&self, margin: f64, cushion: f64) -> bool {
-        let least = if self.signs.meets(Signs::ZERO) { -ROUNDING } else { (self.aim(cushion) / 4.0).max(CLEAR) };
+        let least = if self.signs.meets(Signs::ZERO) { -ROUNDING } else { (self.aim(cushion) / 4.0).max(self.clear) };
         self.slack(margin) >= least
     }
 
@@ -103,8 +114,9 @@ impl<'a, 'b> Climb<'a, 'b> {
         let (mut cushion, mut damping, mut slow_steps) = (FIRST_CUSHION, 1e-3, 0);
         // The more steps it has, the less each must gain.
         let slow = (1.0 - 6.0 / steps as f64).max(0.9);
+        let finest = self.demands.iter().map(|demand| demand.clear).fold(CLEAR, f64::min);
         let mut margins = self.margins(point, scratch);
-        for _ in 0..steps {
+        for _ in 0..steps * if finest < CLEAR { 3 } else { 1 } {
             if self.pairs(&margins).all(|(demand, margin)| demand.is_met(margin, cushion)) {
                 return true;
             }
@@ -130,7 +142,7 @@ impl<'a, 'b> Climb<'a, 'b> {
             };
             if slow_steps >= 3 {
                 // The region may be thinner than the cushion.
-                if cushion < LAST_CUSHION || reached > 4.0 * cushion * cushion {
+                if cushion < LAST_CUSHION * finest || reached > 4.0 * cushion * cushion {
                     break;
                 }
                 (cushion, damping, slow_steps) = (cushion / 10.0, damping.min(1e-3) / 10.0, 0);

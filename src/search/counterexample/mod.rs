@@ -6,6 +6,7 @@
 
 mod attempt;
 mod climb;
+mod condition;
 mod goal;
 mod margin;
 mod oscillation;
@@ -20,6 +21,7 @@ use crate::checker::proof::Statement;
 use crate::model::Model;
 use attempt::{Attempt, Sampling, SearchState};
 use climb::Demand;
+pub use condition::plain_condition;
 pub use goal::Objective;
 use goal::Purpose;
 use margin::{Scratch, Split};
@@ -35,6 +37,8 @@ const SPREADS: [f64; 7] = [0.5, 2.0, 4.0, 1.0, 7.0, 3.0, 11.0];
 const EXPLORING_SPREAD: f64 = 1.5;
 const VETO_STARTS: usize = 6;
 const HASTY_ATTEMPTS: u64 = 24;
+/// After so many, some attempts make do with a very small margin.
+const COARSE_ATTEMPTS: u64 = 320;
 
 /// A witness whose values have no more digits than this is short enough.
 const SHORT: usize = 5;
@@ -148,6 +152,9 @@ impl<'a> CounterexampleSearch<'a> {
         if style.on_thresholds && self.attempts > AT_FILE_VALUES && self.shared.rng.bool() {
             attempt.press_on_threshold(&mut self.shared);
         }
+        if self.attempts > COARSE_ATTEMPTS && self.attempts % 5 == 1 {
+            attempt.demands.iter_mut().for_each(Demand::refine);
+        }
         let solve = if self.attempts > HASTY_ATTEMPTS { Attempt::solve_patiently } else { Attempt::solve };
         if !solve(&mut attempt, &mut self.shared) {
             return None;
@@ -167,14 +174,14 @@ impl<'a> CounterexampleSearch<'a> {
 
     /// For each expression, its shortest factored form given the equations among the hypotheses, if one is found.
     /// The forms hold near one point, and are yet to be proved.
-    pub fn simplest_forms(&mut self, exprs: &[Expr]) -> Option<Vec<Option<Expr>>> {
+    pub fn simplest_forms(&mut self, exprs: &[Expr], effort: u64) -> Option<Vec<Option<Expr>>> {
         let (attempt, _) =
             (0..SAMPLING_ATTEMPTS).find_map(|_| self.trial().filter(|(_, style)| !style.on_thresholds))?;
         let is_equation = |demand: &&Demand| demand.signs == Signs::ZERO && demand.row.purpose != Purpose::Hint;
         let mut equations: Vec<Expr> = attempt.demands.iter().filter(is_equation).map(|d| d.row.expr.clone()).collect();
         equations.retain(|equation| equation.vars().iter().all(|var| var.index() < self.model.symbols.len()));
         let is_parameter = |var: Var| self.model.parameters().any(|parameter| parameter == var);
-        Some(pivot::simplest_forms(exprs, &equations, &attempt, &is_parameter))
+        Some(pivot::simplest_forms(exprs, &equations, &attempt, &is_parameter, effort))
     }
 
     fn trial(&mut self) -> Option<(Attempt<'a>, Sampling)> {

@@ -90,6 +90,7 @@ pub fn simplest_forms(
     equations: &[Expr],
     attempt: &Attempt,
     is_parameter: &dyn Fn(Var) -> bool,
+    effort: u64,
 ) -> Vec<Option<Expr>> {
     let system = budget::limited(WORK, || PivotSystem::new(equations, attempt, false)).flatten();
     let eliminate = |order| system.as_ref()?.eliminate(&|var| rank(order, var, is_parameter));
@@ -107,7 +108,7 @@ pub fn simplest_forms(
         };
         let factored = |expr: Expr| {
             let mut scratch = PivotSystem::new(&[], attempt, false)?;
-            let value = budget::limited(WORK / 4, || scratch.convert(&expr))??;
+            let value = budget::limited(effort * WORK / 4, || scratch.convert(&expr))??;
             Some(scratch.expr(value.to_expr()))
         };
         let length = |form: &Expr| form.size() * if form.vars().into_iter().all(is_parameter) { 1 } else { 2 };

@@ -3,8 +3,9 @@
 use super::goal::{Goal, GoalBuilder};
 use super::oscillation;
 use crate::algebra::matrix::{self, Matrix};
-use crate::algebra::{Expr, Signs, budget};
-use crate::checker::proof::{HurwitzTerm, lienard_chipart, liu};
+use crate::algebra::{Expr, SignFormula, Signs, Var, budget};
+use crate::checker::normal::Taylor;
+use crate::checker::proof::{HurwitzTerm, implied, lienard_chipart, liu};
 use crate::model::Local;
 
 /// From this order on, the determinants alone seldom lead to a growing oscillation.
@@ -54,8 +55,37 @@ impl GoalBuilder<'_> {
                 Goal::joined(wanted, [&blocks, &reversed].map(grows))
             }
             Local::Hopf => self.hopf(&blocks, wanted),
-            _ if wanted => self.hopf(&blocks, true),
-            _ => Goal::TRUE,
+            _ => self.of_kind(local, point, &jacobian, wanted).unwrap_or(Goal::TRUE),
+        }
+    }
+
+    /// The prover's own formula, but with one choice of eigenvectors that is taken to serve.
+    fn of_kind(&self, local: Local, point: &[Expr], jacobian: &Matrix<Expr>, wanted: bool) -> Option<Goal> {
+        let taylor = Taylor::new(self.model, point, local.parameter(), &|var| Some(self.bound(&var.into())))?;
+        let kind = |block: &[usize]| {
+            taylor
+                .criteria(local, block)
+                .next()
+                .flatten()
+                .map_or(SignFormula::TRUE, |criterion| criterion.formula(wanted))
+        };
+        let absent: Vec<usize> = (0..point.len()).filter(|&state| point[state].is_zero()).collect();
+        let of_var = |var: Var| self.unknowns[var.index()].signs;
+        Some(self.formula(&implied(jacobian, local, wanted, &absent, &of_var, &kind)?))
+    }
+
+    fn formula(&self, formula: &SignFormula) -> Goal {
+        match formula {
+            SignFormula::Sign(expr, signs) => {
+                let possible = expr.evident_signs(&|var| self.unknowns[var.index()].signs);
+                match possible.meets(*signs) {
+                    true if possible.within(*signs) => Goal::TRUE,
+                    true => self.sign(expr.clone(), *signs),
+                    false => Goal::FALSE,
+                }
+            }
+            SignFormula::All(parts) => Goal::all(parts.iter().map(|part| self.formula(part))),
+            SignFormula::Any(parts) => Goal::any(parts.iter().map(|part| self.formula(part))),
         }
     }
 

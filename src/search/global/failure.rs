@@ -31,6 +31,7 @@ impl TheoremSearch<'_> {
                 .or_else(|| self.runaway(atom))
                 .or_else(elsewhere)
                 .or_else(|| self.non_increasing_total()),
+            Global::Limit(..) | Global::Extinct(_) => self.by_other_equilibrium(atom),
             _ => self.runaway(atom).or_else(|| failure::unstable(self.premises, atom)).or_else(elsewhere),
         }
     }

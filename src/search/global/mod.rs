@@ -8,6 +8,7 @@ mod failure;
 mod floors;
 mod hints;
 mod linear;
+mod long_run;
 pub mod lyapunov;
 pub mod obligations;
 mod powers;
@@ -24,7 +25,10 @@ mod tests;
 mod totals;
 mod trial;
 
+pub use long_run::limit_bounds;
 pub use simulation::{Behaviour, BreakingSolution, decide_at, favouring_persistence, simulate};
+
+pub use trial::target_of;
 
 use crate::algebra::budget;
 use crate::checker::proof::Statement;
@@ -113,6 +117,7 @@ impl<'a> TheoremSearch<'a> {
                 no_cycles(self.premises, atom, self.flow(&Region::face(region(prop)?.zero)).as_ref(), self)
             }
             Global::GloballyStable(_) | Global::StableWithin(..) | Global::Lyapunov(..) => self.stability(atom),
+            Global::Limit(..) | Global::Extinct(_) => self.long_run(atom),
         }
     }
 }

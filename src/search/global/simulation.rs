@@ -87,12 +87,12 @@ pub fn simulate(model: &Model, values: &Values, atom: &Global, target: Option<&[
 
 fn prove_at(model: &Model, values: &Values, atom: &Global, truth: bool) -> Option<Arc<Argument>> {
     // What is proved of an equilibrium that may not exist says nothing.
-    coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(atom)).then_some(())?;
+    coordinates_of(model, atom).iter().all(|named| Some(*named) == target_of(model, atom)).then_some(())?;
     let asserted = Prop::Global(atom.clone());
     let statement = Statement {
         hypotheses: Vec::new(),
         conclusion: if truth { asserted } else { asserted.negated() },
-        equilibria: target_of(atom).into_iter().collect(),
+        equilibria: target_of(model, atom).into_iter().collect(),
         defined: Vec::new(),
         pinned: model.parameters().filter_map(|var| Some((var, values.get(var)?.clone()))).collect(),
     };
@@ -110,6 +110,7 @@ fn coordinates_of(model: &Model, atom: &Global) -> Vec<usize> {
     if let Global::Lyapunov(_, function) = atom {
         exprs.push(function.clone());
     }
+    exprs.extend(atom.in_the_limit().into_iter().flatten().map(|(expr, _)| expr));
     let owner = |var: Var| match model.symbol(var).role {
         Role::Coordinate { equilibrium, .. } => Some(equilibrium),
         _ => None,

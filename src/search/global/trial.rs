@@ -1,9 +1,13 @@
 //! The starts from which a statement about all solutions is tried, and what each solution says of it.
 
 use crate::algebra::real::Bounds;
-use crate::algebra::{Rat, Var, number};
+use crate::algebra::{Expr, Rat, Signs, Var, number};
 use crate::analysis::dynamics::{natural_sizes, signs_of};
-use crate::checker::theorems::region::{Region, invariant_faces, is_invariant_face, is_population, populations};
+use crate::checker::point::all_of;
+use crate::checker::statement::patterns_in;
+use crate::checker::theorems::region::{
+    Region, invariant_faces, is_affine, is_invariant_face, is_population, populations,
+};
 use crate::model::{Global, Model, Role, Values};
 use crate::numeric::linear::eigenvalues;
 use crate::numeric::{BoundingBox, Ending, Fate};
@@ -13,9 +17,11 @@ const RANDOM_STARTS: usize = 9;
 /// How far, relative to its size, a limit must lie from the equilibrium to count as another point.
 pub const APART: f64 = 1e-3;
 
-pub fn target_of(atom: &Global) -> Option<usize> {
+/// The equilibrium that it names, or the first whose coordinates a bound uses.
+pub fn target_of(model: &Model, atom: &Global) -> Option<usize> {
     match atom {
         Global::GloballyStable(target) | Global::StableWithin(target, _) | Global::Lyapunov(target, _) => Some(*target),
+        Global::Limit(of, _, bound) => patterns_in(model, &(of + bound)).pop_first(),
         _ => None,
     }
 }
@@ -89,17 +95,64 @@ impl Trial<'_> {
 
     /// Whether a box lies strictly within the region's walls.
     fn encloses(&self, low: &[f64], high: &[f64]) -> bool {
+        self.region.walls.iter().all(|(wall, _)| self.bounds(wall, low, high).is_some_and(|bounds| bounds.low > 0.0))
+    }
+
+    /// Of an expression over a box.
+    fn bounds(&self, expr: &Expr, low: &[f64], high: &[f64]) -> Option<Bounds> {
         let range = |var: Var| {
             let point = match self.model.symbol(var).role {
                 Role::State => return Bounds { low: low[var.index()], high: high[var.index()] },
-                Role::Coordinate { equilibrium, state } if Some(equilibrium) == target_of(self.atom) => {
+                Role::Coordinate { equilibrium, state } if Some(equilibrium) == target_of(self.model, self.atom) => {
                     self.target.as_ref().map(|point| point[state])
                 }
                 _ => self.values.get(var).map(number::to_f64),
             };
             Bounds { low: point.unwrap_or(f64::NEG_INFINITY), high: point.unwrap_or(f64::INFINITY) }
         };
-        self.region.walls.iter().all(|(wall, _)| Bounds::of(wall, range).is_some_and(|bounds| bounds.low > 0.0))
+        Bounds::of(expr, range)
+    }
+
+    /// Whether an expression has these signs wherever the solution ends up. It fails only by more than the limit's error.
+    fn keeps(&self, ending: &Ending, expr: &Expr, signs: Signs) -> Option<bool> {
+        let blurred = |point: &[f64], share: f64| -> Vec<f64> {
+            let floor = |i: usize| if point[i] == 0.0 { 0.0 } else { 1e-6 * ending.visited.magnitude(i) };
+            (0..point.len()).map(|i| point[i] + share * (point[i].abs() + floor(i))).collect()
+        };
+        let fails_near = |low: &[f64], high: &[f64]| {
+            let Bounds { low, high } = self.bounds(expr, &blurred(low, -APART), &blurred(high, APART))?;
+            let fails = low > 0.0 && !signs.meets(Signs::POSITIVE) || high < 0.0 && !signs.meets(Signs::NEGATIVE);
+            (low.is_finite() && high.is_finite()).then_some(fails)
+        };
+        let states: Vec<usize> = self.model.states().filter(|&state| expr.uses(state)).map(Var::index).collect();
+        match &ending.fate {
+            Fate::Equilibrium { point, hyperbolic } => {
+                Some(!fails_near(point, point)?).filter(|&keeps| keeps || *hyperbolic)
+            }
+            Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. } => {
+                // One state reaches both ends of its range, and a cycle comes back to where it is now.
+                let is_cycle = matches!(ending.fate, Fate::Cycle { .. });
+                let reached = if states.len() == 1 { vec![&extent.low, &extent.high] } else { Vec::new() };
+                let mut points = reached.into_iter().chain(is_cycle.then_some(&ending.state));
+                if points.any(|point| fails_near(point, point) == Some(true)) {
+                    return Some(false);
+                }
+                let Bounds { low, high } = self.bounds(expr, &extent.low, &extent.high)?;
+                ((high <= 0.0 || signs.meets(Signs::POSITIVE)) && (low >= 0.0 || signs.meets(Signs::NEGATIVE)))
+                    .then_some(true)
+            }
+            Fate::Heteroclinic { saddles } => {
+                saddles.iter().any(|at| fails_near(at, at) == Some(true)).then_some(false)
+            }
+            // Growth without bound passes any level, if the expression rises with that state and falls with none.
+            Fate::Unbounded { state } => {
+                let slope = |i: usize| self.bounds(&expr.diff(Var::at(i)), &ending.state, &ending.state);
+                let rises = |i: usize| slope(i).is_some_and(|slope| slope.low > 0.0) && ending.state[i] >= 0.0;
+                let passes = is_affine(self.model, expr) && states.contains(state) && states.iter().all(|&i| rises(i));
+                (passes && !signs.meets(Signs::POSITIVE)).then_some(false)
+            }
+            Fate::Undecided { .. } => None,
+        }
     }
 
     /// Whether a solution does what the statement says; `None` if that cannot be told.
@@ -107,6 +160,9 @@ impl Trial<'_> {
         let (model, populations) = (self.model, populations(self.model));
         let all = |test: &dyn Fn(usize) -> bool| populations.iter().all(|state| test(state.index()));
         match (self.atom, &ending.fate) {
+            _ if let Some(needed) = self.atom.in_the_limit() => {
+                all_of(needed.iter().map(|(expr, signs)| self.keeps(ending, expr, *signs)))
+            }
             (Global::Invariant(None), _) if self.strays(&ending.visited) => Some(false),
             (Global::Invariant(Some(_)), _) | (_, Fate::Undecided { .. }) => None,
             (Global::Invariant(None), _) => Some(true),
@@ -128,7 +184,7 @@ impl Trial<'_> {
                 Some(false).filter(|_| is_population(model, Var::at(*state)) && ending.state[*state] < 0.0)
             }
             (_, Fate::Equilibrium { point, hyperbolic }) => {
-                let pattern = &model.equilibria[target_of(self.atom)?].pattern;
+                let pattern = &model.equilibria[target_of(self.model, self.atom)?].pattern;
                 let fits = signs_of(point).iter().zip(pattern).all(|(sign, allowed)| sign.within(*allowed));
                 if self.target.is_none() && fits {
                     self.target = Some(point.clone());

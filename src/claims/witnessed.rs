@@ -1,0 +1,129 @@
+//! Claims that need hold at only one value in a range: `for some`.
+
+use super::range::complexity;
+use super::repair::implication;
+use super::scoped::left_open;
+use super::solutions::SolutionTests;
+use super::{Decider, Decision, Reason, Repair, RepairKind};
+use crate::algebra::real::{Real, Shown};
+use crate::algebra::{Rat, Signs, Var, budget, number, number_text};
+use crate::checker::point::Evaluation;
+use crate::checker::verdict::{ExactVerdict, Question, Station};
+use crate::model::{Range, Values};
+use crate::search::counterexample::to_digits;
+
+/// A misquoted value is sought within these multiples of the range, in turn.
+const WIDER: [i32; 2] = [3, 1000];
+const WIDER_WORK: u64 = 100_000_000;
+/// The values tried for a claim that has free states.
+const FREE_TRIES: usize = 5;
+
+impl<'m> Decider<'m> {
+    pub(super) fn for_some(&self, question: &Question, values: &Values) -> Decision {
+        let (tests, statement) = (SolutionTests::new(self, values, true), question.statement());
+        let Some((var, range)) = question.range() else { return left_open(&tests) };
+        let propose = self.proposals(statement, *var, range, values);
+        if !question.is_fixed(self.model) {
+            let [low, high] = [&range.low, &range.high].map(|end| Real::from(end.clone()));
+            let inside = propose(&low, &high, false);
+            let tried = inside.iter().step_by(inside.len() / FREE_TRIES + 1).chain([&low, &high]);
+            let shown =
+                tried.filter_map(Real::as_rational).find_map(|value| self.at_one_value(question, *var, value, values));
+            return shown.unwrap_or_else(|| self.nowhere(question, *var));
+        }
+        let Some((scan, answer)) = question.sought(self.model, &tests.theorems(), &propose) else {
+            return self.nowhere(question, *var);
+        };
+        let witnesses = scan.stations.iter().filter(|at| question.is_witness(at));
+        match (answer, witnesses.min_by_key(|at| complexity(at, range, values.get(*var)))) {
+            (Some(answer), Some(Station { value, evaluation: Evaluation::Fails(found), .. })) => Decision {
+                explanation: match self.options.explain {
+                    true => self.evaluation_steps(&statement.essential(self.model), found.point(), &tests),
+                    false => Vec::new(),
+                },
+                ..Decision::exact(answer, Reason::HoldsAt(*var, Shown::from(value)))
+            },
+            (Some(answer), _) if answer.verdict() == ExactVerdict::Refuted => Decision {
+                repairs: Vec::from_iter(self.right_range(question)),
+                ..Decision::exact(answer, Reason::HoldsNowhere(Box::new(Reason::CriticalValues(*var))))
+            },
+            (Some(answer), _) => self.exhausted(answer, *var, &scan.stations),
+            (None, _) => {
+                let denial = question.denied();
+                let is_seen = |at: &&Station| {
+                    matches!(at.evaluation, Evaluation::Unknown)
+                        && matches!(self.by_simulation(statement, &at.point, &tests), Evaluation::Holds)
+                        || matches!(self.by_simulation(denial.statement(), &at.point, &tests), Evaluation::Fails(_))
+                };
+                match scan.stations.iter().find(is_seen) {
+                    Some(at) => Decision::supported(1, Reason::HoldsAt(*var, Shown::from(&at.value))),
+                    None => self.nowhere(question, *var),
+                }
+            }
+        }
+    }
+
+    fn at_one_value(&self, question: &Question, var: Var, value: &Rat, values: &Values) -> Option<Decision> {
+        let given = self.proved_in_scope(&question.at_value(value)?, values)?;
+        let reason = Reason::HoldsAt(var, Shown::from(&Real::from(value.clone())));
+        Some(Decision {
+            explanation: given.explanation.clone(),
+            ..Decision::exact(question.shown_at(value, given.answer()?)?, reason)
+        })
+    }
+
+    /// Refuted, if its denial is proved for the whole range.
+    fn nowhere(&self, question: &Question, var: Var) -> Decision {
+        let refuted = self.proved(&question.denied(), 1.0).and_then(|denial| {
+            let reason = Reason::HoldsNowhere(Box::new(denial.reason.clone()?));
+            Some(Decision {
+                explanation: denial.explanation.clone(),
+                ..Decision::exact(question.ruled_out(denial.answer()?)?, reason)
+            })
+        });
+        refuted.unwrap_or_else(|| Decision::undecided(Reason::NoneFound(var)))
+    }
+
+    /// The same claim over a short range about the nearest value at which it holds, or else of another kind.
+    fn right_range(&self, question: &Question) -> Option<Repair> {
+        let (var, range) = question.range()?;
+        let witness_in = |question: &Question| {
+            let (scan, answer) =
+                budget::limited(WIDER_WORK, || question.sought(self.model, &|_, _| None, &|_, _, _| Vec::new()))??;
+            let gap = |at: &&Station| (at.value.to_f64() - number::to_f64(&range.low)).abs();
+            let nearest =
+                scan.stations.iter().filter(|at| question.is_witness(at)).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+            Some((nearest.value.to_f64(), answer?))
+        };
+        let repair = |kind, question: &Question, scope| {
+            let statement = self.notation(self.model).prop(&implication(question.statement()));
+            Some(Repair { kind, statement, difference: None, scope, proof: witness_in(question)?.1 })
+        };
+        if let Some(found) = self.other_kinds(question).find_map(|other| repair(RepairKind::Kind, &other, None)) {
+            return Some(found);
+        }
+        let closed = |low: Rat, high: Rat| Range { low, high, low_open: false, high_open: false };
+        let wider = |times: i32| {
+            let reach = Rat::from(times) * [&range.low, &range.high].map(|end| end * end.signum()).into_iter().max()?;
+            let least = match self.model.signs_of(*var).meets(Signs::NEGATIVE) {
+                true => -&reach,
+                false => &range.low / Rat::from(times),
+            };
+            witness_in(&question.over(*var, closed(least, reach)))
+        };
+        let (value, _) = WIDER.into_iter().find_map(wider)?;
+        let width = number::to_f64(&(&range.high - &range.low));
+        let digits = (libm::log10(value.abs() / width).ceil().clamp(2.0, 10.0) as i32 + 1).max(4);
+        let unit =
+            number::power(&Rat::from(10), libm::log10(value.abs().max(1e-300)).floor().max(-30.0) as i32 + 1 - digits)?;
+        let nearest = to_digits(value, digits);
+        let around = [(&nearest - &unit, nearest.clone()), (nearest.clone(), &nearest + &unit)];
+        around.into_iter().filter(|(low, _)| self.model.signs_of(*var).contains(number::sign(low))).find_map(
+            |(low, high)| {
+                let scope =
+                    format!("for some {} in {}..{}", self.model.name(*var), number_text(&low), number_text(&high));
+                repair(RepairKind::Value, &question.over(*var, closed(low, high)), Some(scope))
+            },
+        )
+    }
+}
