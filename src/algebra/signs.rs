@@ -38,6 +38,13 @@ impl Signs {
         [Signs::NEGATIVE, Signs::ZERO, Signs::POSITIVE].into_iter().filter(move |sign| sign.within(self))
     }
 
+    /// Every choice of one sign from each set.
+    pub fn patterns(sets: &[Signs]) -> Vec<Vec<Signs>> {
+        sets.iter().fold(vec![Vec::new()], |sofar, choices| {
+            sofar.iter().flat_map(|start| choices.each().map(move |sign| [&start[..], &[sign]].concat())).collect()
+        })
+    }
+
     /// The signs of a whole power, where it is defined.
     pub fn pow(self, exponent: i32) -> Signs {
         let defined = if exponent < 0 { self & Signs::NON_ZERO } else { self };

@@ -4,6 +4,7 @@ use crate::algebra::real::Shown;
 use crate::algebra::{Signs, Var};
 use crate::analysis::dynamics::MissingValue;
 use crate::analysis::equilibria::Eigenvalue;
+use crate::analysis::symbolic::Working;
 use crate::checker::normal::Coefficient;
 use crate::checker::point::InvalidWitness;
 use crate::checker::theorems::{Argument, ObstacleKind};
@@ -99,6 +100,8 @@ pub enum Note {
 #[derive(Clone, Debug)]
 pub enum Explanation {
     Derivation(Derivation),
+    /// The quantities that decide the kind of a bifurcation.
+    Working(Box<Working<Formula>>),
     Equilibrium(EquilibriumShown),
     Part(Box<EvaluatedPart>),
     /// The proof of a part that was listed before it.

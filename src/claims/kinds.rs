@@ -9,7 +9,7 @@ use crate::checker::proof::Statement;
 use crate::checker::statement::patterns_in;
 use crate::checker::verdict::{ExactVerdict, Question};
 use crate::model::{Global, Local, Prop, Quoted, ZeroKind};
-use crate::search::counterexample::plain_condition;
+use crate::search::counterexample::{Simplifying, balanced};
 use crate::search::global::limit_bounds;
 
 /// A condition with more nodes than this is no help to a reader.
@@ -119,8 +119,10 @@ impl Decider<'_> {
 
     fn missing_condition(&self, statement: &Statement, point: &Point, local: Local, at: usize) -> Option<Prop> {
         let pinned = |var: Var| statement.pinned.iter().find(|pin| pin.0 == var).map(|pin| Expr::number(pin.1.clone()));
+        let simplifying = Simplifying::new(self.model, statement, local.parameter())?;
+        let all = |conditions: Vec<_>| Prop::And(conditions.iter().map(balanced).collect());
         let is_zero = |expr: &Expr| point.has_sign(expr, Signs::ZERO) == Some(true);
-        let simplified = |value: &Expr| plain_condition(self.model, statement, value);
+        let simplified = |value: &Expr| simplifying.of(value);
         if matches!(local, Local::Zero(..)) && point.inertia(at)?.zero > 1 {
             // The last coefficient of a block that does not always vanish.
             let jacobian = self.model.jacobian_at(at);
@@ -130,12 +132,12 @@ impl Decider<'_> {
             return last
                 .filter_map(|value| simplified(&value))
                 .find(|it| !it.form.is_zero())
-                .map(|it| it.has(Signs::NON_ZERO));
+                .and_then(|it| it.has(Signs::NON_ZERO).map(all));
         }
         matches!(why_not(point, local, at)?, Cause::Coefficient(..)).then_some(())?;
         let tests = point.criterion(local, at, &pinned)??.tests;
         let failed = tests.iter().find(|test| point.has_sign(&test.value, test.signs) == Some(false))?;
-        Some(simplified(&failed.value)?.has(failed.signs))
+        simplified(&failed.value)?.has(failed.signs).map(all)
     }
 
     /// For each bound in the conclusion that is not proved as it stands, one that is.

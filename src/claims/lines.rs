@@ -82,13 +82,14 @@ impl Lines<'_> {
         allowed.find_map(|value| refute_at(&start.with([(var, value)]), self.statement, &no_oracle).ok())
     }
 
-    /// For each comparison of parameters, the start moved onto its threshold or just beside it, by a rational step.
+    /// For each comparison of parameters, the start moved onto its threshold or just beside it.
     fn thresholds<'m>(&self, start: &Point<'m>) -> impl Iterator<Item = (Var, Point<'m>)> {
         self.differences.iter().flat_map(move |(expr, signs)| {
             let root = |var: Var| {
                 let cuts = budget::limited(LINE_WORK, || start.cuts(vec![expr.clone()], var))??;
-                let is_allowed = |cut: &&Rat| !cut.is_zero() && start.model().signs_of(var).contains(number::sign(cut));
-                Some((var, cuts.iter().filter_map(Real::as_rational).rfind(is_allowed)?.clone()))
+                let is_allowed = |cut: &Rat| !cut.is_zero() && start.model().signs_of(var).contains(number::sign(cut));
+                let nearly = |cut: &Real| cut.as_rational().cloned().unwrap_or_else(|| to_digits(cut.to_f64(), 2 - BESIDE));
+                Some((var, cuts.iter().map(nearly).rfind(is_allowed)?))
             };
             let root = self
                 .free

@@ -22,10 +22,12 @@ mod universal;
 mod untested;
 mod vacuity;
 mod witnessed;
+mod working;
 
 pub use finding::*;
 pub use grounds::*;
 pub use smtlib::smtlib;
+pub use working::{criterion, working};
 
 use crate::analysis::dynamics::Fates;
 use crate::checker::verdict::Question;

@@ -138,7 +138,7 @@ impl<'m> Decider<'m> {
         let objective = Objective::new(self.model, statement);
         let mut refuter = Refuter::new(self.model, statement, &objective);
         match refuter.run(Budget::LOOK.times(self.options.effort), None) {
-            Some(hit) => Some(self.refuted(question, statement, &hit.counterexample, None)),
+            Some(hit) => Some(self.refuted(question, question.statement(), &hit.counterexample, None)),
             None => (2 * refuter.doubts > refuter.rejections).then(|| Decision::undecided(Reason::Unconfirmed)),
         }
     }

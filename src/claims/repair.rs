@@ -114,9 +114,8 @@ impl Decider<'_> {
     /// The left side worked out, or else the right side with what it lacks.
     fn right_formula(&self, statement: &Statement, left: &Expr, right: &Expr) -> Option<Repair> {
         let problem = Objective::new(self.model, statement);
-        let forms = CounterexampleSearch::new(self.model, statement, &problem)
-            .simplest_forms(&[left.by_formulas(), (left - right).by_formulas()], 1)?;
-        let [worked_out, difference] = <[Option<Expr>; 2]>::try_from(forms).ok()?;
+        let solved = CounterexampleSearch::new(self.model, statement, &problem).solved_equations(None)?;
+        let [worked_out, difference] = [left.clone(), left - right].map(|expr| solved.simplest(&expr.by_formulas(), 1));
         let difference = difference.filter(|difference| {
             difference.size() <= LONGEST_FORMULA && left.as_var().is_none_or(|var| !difference.uses(var))
         });

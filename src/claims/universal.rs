@@ -134,10 +134,16 @@ impl<'m> Decider<'m> {
             true => None,
             false => self.at_own_values(statement, values, Some(hit.counterexample.point())),
         };
-        let mut on_threshold = hit.on_threshold && lies_on_thin_set(statement, &hit.counterexample);
+        // A bifurcation lies on a threshold in any case.
+        let bifurcates =
+            statement.conclusion.any(&|part| matches!(part, Prop::Local(local, _) if local.needs_normal_form()));
+        let mut on_threshold = hit.on_threshold && !bifurcates && lies_on_thin_set(statement, &hit.counterexample);
         let mut repairs = self.repairs(statement, hit.counterexample.point(), on_threshold);
         let mut earlier = None;
-        if hit.on_threshold && repairs.iter().all(|repair| repair.kind != RepairKind::Threshold) {
+        if hit.on_threshold
+            && (!bifurcates || repairs.is_empty())
+            && repairs.iter().all(|repair| repair.kind != RepairKind::Threshold)
+        {
             refuter.search.avoid_thresholds = true;
             if let Some(open) = refuter.run(Budget::OFF_THRESHOLD.times(self.options.effort), None) {
                 repairs = self.repairs(statement, open.counterexample.point(), false);

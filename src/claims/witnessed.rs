@@ -1,16 +1,18 @@
 //! Claims that need hold at only one value in a range: `for some`.
 
 use super::range::complexity;
+use super::refuter::{Budget, Refuter};
 use super::repair::implication;
 use super::scoped::left_open;
 use super::solutions::SolutionTests;
 use super::{Decider, Decision, Reason, Repair, RepairKind};
 use crate::algebra::real::{Real, Shown};
-use crate::algebra::{Rat, Signs, Var, budget, number, number_text};
+use crate::algebra::{Expr, Rat, Signs, Var, budget, number, number_text};
 use crate::checker::point::Evaluation;
+use crate::checker::proof::Statement;
 use crate::checker::verdict::{ExactVerdict, Question, Station};
-use crate::model::{Range, Values};
-use crate::search::counterexample::to_digits;
+use crate::model::{Prop, Range, Role, Values};
+use crate::search::counterexample::{Objective, samples, to_digits};
 
 /// A misquoted value is sought within these multiples of the range, in turn.
 const WIDER: [i32; 2] = [3, 1000];
@@ -29,10 +31,10 @@ impl<'m> Decider<'m> {
             let tried = inside.iter().step_by(inside.len() / FREE_TRIES + 1).chain([&low, &high]);
             let shown =
                 tried.filter_map(Real::as_rational).find_map(|value| self.at_one_value(question, *var, value, values));
-            return shown.unwrap_or_else(|| self.nowhere(question, *var));
+            return shown.unwrap_or_else(|| self.unscanned(question, *var));
         }
         let Some((scan, answer)) = question.sought(self.model, &tests.theorems(), &propose) else {
-            return self.nowhere(question, *var);
+            return self.unscanned(question, *var);
         };
         let witnesses = scan.stations.iter().filter(|at| question.is_witness(at));
         match (answer, witnesses.min_by_key(|at| complexity(at, range, values.get(*var)))) {
@@ -57,7 +59,7 @@ impl<'m> Decider<'m> {
                 };
                 match scan.stations.iter().find(is_seen) {
                     Some(at) => Decision::supported(1, Reason::HoldsAt(*var, Shown::from(&at.value))),
-                    None => self.nowhere(question, *var),
+                    None => self.unscanned(question, *var),
                 }
             }
         }
@@ -72,16 +74,33 @@ impl<'m> Decider<'m> {
         })
     }
 
-    /// Refuted, if its denial is proved for the whole range.
-    fn nowhere(&self, question: &Question, var: Var) -> Decision {
-        let refuted = self.proved(&question.denied(), 1.0).and_then(|denial| {
-            let reason = Reason::HoldsNowhere(Box::new(denial.reason.clone()?));
-            Some(Decision {
-                explanation: denial.explanation.clone(),
-                ..Decision::exact(question.ruled_out(denial.answer()?)?, reason)
-            })
-        });
-        refuted.unwrap_or_else(|| Decision::undecided(Reason::NoneFound(var)))
+    /// Where the critical values are not all known: by a proof of its denial, or by a search in floating point.
+    fn unscanned(&self, question: &Question, var: Var) -> Decision {
+        let (denial, whole) = (question.denied(), question.whole());
+        let witnessed = || {
+            let (statement, objective) = (denial.whole(), Objective::new(self.model, &denial.whole()));
+            let found = Refuter::new(self.model, &statement, &objective).run(Budget::LOOK, None)?.counterexample;
+            let answer = question.by_denial(self.model, &denial.refuted(self.model, &found, &|_, _| None)?)?;
+            Some(Decision::exact(answer, Reason::HoldsAt(var, Shown::from(found.point().get(var)?))))
+        };
+        let refuted = || {
+            let proof = self.proved(&denial, 1.0)?;
+            let (answer, reason) = (question.by_denial(self.model, proof.answer()?)?, Reason::HoldsNowhere(proof.reason?.into()));
+            Some(Decision { explanation: proof.explanation, ..Decision::exact(answer, reason) })
+        };
+        let seen = || {
+            let hypotheses = whole.props().cloned().collect();
+            let value = samples(self.model, &Statement { hypotheses, ..whole.concluding(Prop::FALSE) }, 1).pop()?[var.index()];
+            Some(Decision::supported(1, Reason::HoldsAt(var, Shown { value, exact: None })))
+        };
+        // Floating point can meet an equation and an inequality, but cannot judge a count or a quoted value.
+        let is_plain = |part: &Prop| matches!(part, Prop::Compare(..) | Prop::Local(..) | Prop::SomeEquilibrium(..) | Prop::Exists(_) | Prop::And(_) | Prop::Named(..));
+        let can_be_seen = question.is_fixed(self.model) && !whole.props().any(|prop| prop.any(&|part| !is_plain(part)))
+            && whole.props().flat_map(Prop::exprs).flat_map(Expr::vars).all(|var| matches!(self.model.symbol(var).role, Role::Parameter | Role::Coordinate { .. }));
+        ((question.is_fixed(self.model) && !whole.speaks_of_solutions()).then(witnessed).flatten())
+            .or_else(refuted)
+            .or_else(|| can_be_seen.then(seen)?)
+            .unwrap_or_else(|| Decision::undecided(Reason::NoneFound(var)))
     }
 
     /// The same claim over a short range about the nearest value at which it holds, or else of another kind.

@@ -122,6 +122,20 @@ impl ZeroKind {
 }
 
 impl Local {
+    pub fn name(self) -> &'static str {
+        match self {
+            Local::Stable => "stable",
+            Local::Unstable => "unstable",
+            Local::Saddle => "saddle",
+            Local::Hopf => "hopf",
+            Local::Transversal(_) => "transversal",
+            Local::Supercritical => "supercritical",
+            Local::Subcritical => "subcritical",
+            Local::Zero(kind, _) => kind.name(),
+            Local::BogdanovTakens => "bogdanov_takens",
+        }
+    }
+
     /// The one that moves.
     pub fn parameter(self) -> Option<Var> {
         match self {

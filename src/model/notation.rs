@@ -143,18 +143,7 @@ impl<'a> Notation<'a> {
     }
 
     fn local(&self, local: Local, at: Formula) -> Formula {
-        let name = match local {
-            Local::Stable => "stable",
-            Local::Unstable => "unstable",
-            Local::Saddle => "saddle",
-            Local::Hopf => "hopf",
-            Local::Transversal(parameter) => return Formula::call("transversal", [at, self.var(parameter)]),
-            Local::Supercritical => "supercritical",
-            Local::Subcritical => "subcritical",
-            Local::Zero(kind, parameter) => return Formula::call(kind.name(), [at, self.var(parameter)]),
-            Local::BogdanovTakens => "bogdanov_takens",
-        };
-        Formula::call(name, [at])
+        Formula::call(local.name(), [at].into_iter().chain(local.parameter().map(|parameter| self.var(parameter))))
     }
 
     pub fn global(&self, global: &Global) -> Formula {

@@ -149,6 +149,9 @@ impl Document {
         let close = |block: &mut Block| match block {
             Block::Fold(_, body) => !std::mem::take(body).is_empty(),
             Block::Section(_, body) | Block::Entry(_, body) => body.close_folds(),
+            Block::List { items, .. } => {
+                items.iter_mut().map(Document::close_folds).filter(|&closed| closed).count() > 0
+            }
             _ => false,
         };
         self.blocks.iter_mut().map(close).filter(|&closed| closed).count() > 0

@@ -14,6 +14,7 @@ mod results;
 mod scaling;
 mod signs;
 mod stability;
+mod working;
 mod writing;
 
 pub use analyser::{MAX_FORMULA, MAX_STATES, analyse};
@@ -22,4 +23,5 @@ pub use reproduction::*;
 pub use results::*;
 pub use scaling::{Scaling, ScalingError, dimensionless};
 pub use signs::SignProver;
+pub use working::Working;
 pub use writing::{short_comparison, short_formula};

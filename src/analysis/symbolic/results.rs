@@ -1,6 +1,7 @@
 //! What the analysis in symbols finds. At an equilibrium, a state's name
 //! stands for its value there.
 
+use super::Working;
 use crate::algebra::{Expr, Rat, Signs, Var};
 use crate::checker::confirmed::Confirmed;
 use crate::checker::theorems::GlobalFact;
@@ -403,6 +404,28 @@ pub struct Threshold {
     #[serde(skip)]
     pub block: Vec<String>,
     pub confirmed: Confirmation,
+    /// What kind of bifurcation it is, where that has been proved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bifurcation: Option<ThresholdBifurcation>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ThresholdBifurcation {
+    /// The one that moves; a Hopf point's criticality needs none.
+    pub parameter: Option<String>,
+    /// What every case needs.
+    pub provided: Vec<Formula>,
+    pub cases: Vec<BifurcationCase>,
+    #[serde(skip)]
+    pub working: Option<Working<Formula>>,
+    pub confirmed: Confirmation,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct BifurcationCase {
+    /// As a claim names it: `fold`, `backward`, `supercritical` and so on.
+    pub kind: &'static str,
+    pub when: Vec<Formula>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -21,6 +21,8 @@ pub struct Criterion {
     pub tests: Vec<KindTest>,
     /// The right and the left null vector, at a simple zero eigenvalue.
     pub null_vectors: Option<[Vec<Expr>; 2]>,
+    /// The state whose entry in the right eigenvector is one.
+    pub unit: usize,
 }
 
 #[derive(Clone)]
@@ -45,6 +47,8 @@ pub enum Coefficient {
     Cubic,
     /// `w*D^2 f(v, v)` times `w*v`, which has the sign of the quadratic term on the centre manifold.
     Direction,
+    /// `w*v`.
+    Overlap,
     /// The entry of `v` for an absent state; zero if there is none that `v` moves.
     Entering(Option<usize>),
     /// A positive multiple of the first Lyapunov coefficient.

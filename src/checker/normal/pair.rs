@@ -112,6 +112,11 @@ impl Taylor<'_> {
             let signs = if local == Local::Supercritical { Signs::NEGATIVE } else { Signs::POSITIVE };
             Coefficient::Lyapunov.has(real_part(sum), signs)
         };
-        Some(Criterion { given: pivot.given(&shifted(1), block), tests: vec![test], null_vectors: None })
+        Some(Criterion {
+            given: pivot.given(&shifted(1), block),
+            tests: vec![test],
+            null_vectors: None,
+            unit: pivot.column,
+        })
     }
 }

@@ -31,6 +31,6 @@ impl Taylor<'_> {
             Coefficient::TakensSquare.has(square, Signs::NON_ZERO),
             Coefficient::TakensMixed.has(mixed, Signs::NON_ZERO),
         ];
-        Some(Criterion { given: vec![Expr::one() / scale], tests, null_vectors: None })
+        Some(Criterion { given: vec![Expr::one() / scale], tests, null_vectors: None, unit: pivot.column })
     }
 }

@@ -43,7 +43,8 @@ impl Taylor<'_> {
                 vec![Push.has(push, Signs::ZERO), cross, Direction.has(quadratic * dot(left.iter().zip(&right)), signs)]
             }
         };
-        let mut criterion = Criterion { given: pivot.given(jacobian, block), tests, null_vectors: None };
+        let mut criterion =
+            Criterion { given: pivot.given(jacobian, block), tests, null_vectors: None, unit: pivot.column };
         if matches!(kind, ZeroKind::Forward | ZeroKind::Backward) {
             self.enters_domain(&mut criterion, &right, pivot)?;
         }

@@ -1,6 +1,6 @@
 //! The rules about sets: equilibria, roots, and exceptions to a `forall`.
 
-use super::{Case, Cubic, InvalidStep, SignFormula, SolutionSet, require};
+use super::{Case, InvalidStep, RootInterval, SignFormula, SolutionSet, require};
 use crate::algebra::defined::{defined, undefined_or};
 use crate::algebra::{Expr, Frac, Function, Poly, Signs, Var};
 
@@ -11,8 +11,8 @@ const MAX_MEMBERS: u32 = 6;
 pub struct Elimination {
     pub solving: Vec<(Poly, Var)>,
     pub remaining: Option<(Frac, Var)>,
-    /// Whether the last is a cubic whose roots are counted by its discriminant, and not by Descartes' rule.
-    pub discriminant: bool,
+    /// An interval that holds that root, if the roots there are to be counted by more than Descartes' rule.
+    pub within: Option<RootInterval>,
 }
 
 impl Case {
@@ -150,9 +150,9 @@ impl Case {
         let signs: Vec<Signs> =
             equation.numerator().coefficients(*z).iter().map(|c| case.signs(&Frac::from(c))).collect();
         require(signs.iter().any(|signs| !signs.meets(Signs::ZERO)), InvalidStep::MayVanishIdentically)?;
-        if by.discriminant {
-            let cubic = Cubic::of(&equation.numerator(), *z).ok_or(InvalidStep::NotCubic)?;
-            return Ok(cubic.most_roots(&case, case.var_signs(*z)));
+        if let Some(interval) = &by.within {
+            interval.ends().try_for_each(|end| self.admit(end))?;
+            return case.most_roots(&equation.numerator(), *z, interval);
         }
         Ok(if case.var_signs(*z) == Signs::POSITIVE { most_sign_changes(&signs) } else { signs.len() as u32 - 1 })
     }

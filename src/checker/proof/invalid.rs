@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InvalidStep {
-    DiscriminantMayBeNegative,
+    DegreeOutOfRange,
     DivisorMayVanish,
     EndsMayBeOutOfOrder,
     FalseIdentity,
@@ -17,12 +17,12 @@ pub enum InvalidStep {
     NoSuchChoice,
     NoSuchSet,
     NotAutonomous,
-    NotCubic,
     NotLinear,
     NotRational,
     NotTheMembersVariable,
     OpenCase,
     QuantifiedAtom,
+    RootMayLieOutside,
     SlopeMayVanish,
     StepAfterSplit,
     TermMayBeNegative,

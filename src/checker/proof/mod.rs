@@ -6,9 +6,9 @@
 
 mod case;
 mod counting;
-mod cubic;
 mod functions;
 mod invalid;
+mod roots;
 mod set;
 mod spectrum;
 mod step;
@@ -20,8 +20,8 @@ pub use super::statement::Statement;
 pub use crate::algebra::SignFormula;
 pub use case::Case;
 pub use counting::{Elimination, most_sign_changes};
-pub use cubic::Cubic;
 pub use invalid::InvalidStep;
+pub use roots::{Minors, RootInterval, RootTests};
 pub use set::{SetKind, SolutionSet};
 pub use spectrum::{HurwitzTerm, implied, lienard_chipart, liu};
 pub use step::Step;

@@ -1,6 +1,6 @@
 //! The rules of inference.
 
-use super::{Case, Certificate, Elimination, InvalidStep, SignFormula, close, require};
+use super::{Case, Certificate, Elimination, InvalidStep, RootInterval, SignFormula, close, require};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var};
 
 /// Of a larger expression than this, not even the signs are kept when it becomes a variable.
@@ -36,8 +36,8 @@ pub enum Step {
     Root { polynomial: Poly, low: Option<Frac>, high: Option<Frac> },
     /// The same for any continuous function of the next new variable; each hypothesis of the theorem becomes a case.
     Crossing { function: Expr, low: Expr, high: Expr },
-    /// A cubic in the next new variable has a discriminant that is not negative, so it has three real roots.
-    ThreeRoots(Poly),
+    /// Names, in order, as many roots as a polynomial in the next new variable must have in an interval.
+    Roots { polynomial: Poly, interval: RootInterval },
     /// Bounds the size of a set.
     Bound { set: usize, by: Elimination },
 }
@@ -77,7 +77,7 @@ impl Case {
             Step::Try { set, points } => self.try_points(*set, points)?,
             Step::Crossing { function, low, high } => self.crossing(function, low, high)?,
             Step::Root { polynomial, low, high } => self.root(polynomial, low.as_ref(), high.as_ref())?,
-            Step::ThreeRoots(cubic) => self.three_roots(cubic)?,
+            Step::Roots { polynomial, interval } => self.name_roots(polynomial, interval)?,
             Step::Bound { set, by } => self.bound(*set, by)?,
         }
         Ok(vec![self])

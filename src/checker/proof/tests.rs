@@ -1,7 +1,7 @@
 //! Certificates written by hand, in pairs: one of a true claim, which is accepted, and one of a false claim that lacks
 //! a hypothesis of the rule, which is not. Each kind of step and each reason for rejection must have its pair.
 
-use super::{Case, Certificate, Elimination, InvalidStep, Statement, Step, check, translate};
+use super::{Case, Certificate, Elimination, InvalidStep, Minors, RootInterval, Statement, Step, check, translate};
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::model::Model;
 
@@ -203,14 +203,27 @@ fn root(polynomial: Text, low: Text, high: Option<Text>) -> Move {
 }
 
 fn three_roots(cubic: Text) -> Move {
-    Box::new(|read| Step::ThreeRoots(read.poly(cubic)))
+    Box::new(|read| Step::Roots { polynomial: read.poly(cubic), interval: above(read.frac("0")) })
+}
+
+fn above(low: Frac) -> RootInterval {
+    RootInterval { low: Some(low), high: None, minors: Minors::Both }
+}
+
+/// That there is one root at most, by counting those above an end.
+fn by_sturm(rate: Text, low: Text, hypothesis: &str) -> Attempt {
+    let bound: Move = Box::new(move |read| {
+        let (remaining, within) = (Some((read.frac(rate), read.var("z"))), Some(above(read.frac(low))));
+        Step::Bound { set: 0, by: Elimination { solving: Vec::new(), remaining, within } }
+    });
+    about(&rate.replace('z', "x"), &format!("{hypothesis} => count(E) <= 1"), [bound])
 }
 
 /// By solving the member's equation for a variable.
 fn bound_by_solving(equation: Text, var: Text) -> Move {
     Box::new(|read| {
         let solving = vec![(read.poly(equation), read.var(var))];
-        Step::Bound { set: 0, by: Elimination { solving, remaining: None, discriminant: false } }
+        Step::Bound { set: 0, by: Elimination { solving, remaining: None, within: None } }
     })
 }
 
@@ -218,7 +231,7 @@ fn bound_by_solving(equation: Text, var: Text) -> Move {
 fn bound_by_signs(polynomial: Option<Text>) -> Move {
     Box::new(move |read| {
         let remaining = polynomial.map(|polynomial| (read.frac(polynomial), read.var("z")));
-        Step::Bound { set: 0, by: Elimination { solving: Vec::new(), remaining, discriminant: false } }
+        Step::Bound { set: 0, by: Elimination { solving: Vec::new(), remaining, within: None } }
     })
 }
 
@@ -318,7 +331,7 @@ test_each! { Step, uses_step;
         about("x + x^3 + a", "exists(E)", [root("z + z^3 + a", "-a", None), trying(&[&["z1"]])]),
     ],
     a_pole_is_no_crossing: Step::Crossing { .. } => [by_crossing("a - z"), by_crossing("1/(a - z)")],
-    three_roots_may_coincide: Step::ThreeRoots(_) => [
+    three_roots_may_coincide: Step::Roots { .. } => [
         by_three_roots(CUBIC, HAS_THREE_ROOTS),
         by_three_roots(CUBIC, &HAS_THREE_ROOTS.replace('>', ">=")),
     ],
@@ -329,9 +342,13 @@ test_each! { Step, uses_step;
 }
 
 test_each! { InvalidStep, gives_reason;
-    discriminant_may_be_negative: InvalidStep::DiscriminantMayBeNegative => [
-        by_three_roots(CUBIC, HAS_THREE_ROOTS),
-        by_three_roots(CUBIC, "a > 0"),
+    degree_out_of_range: InvalidStep::DegreeOutOfRange => [
+        by_sturm("z^6 + a*z - b", "0", "a > 0"),
+        by_sturm("z^7 + a*z - b", "0", "a > 0"),
+    ],
+    root_may_lie_outside: InvalidStep::RootMayLieOutside => [
+        by_sturm("z^2 - a*z + b", "0", "a^2 <= 4*b"),
+        by_sturm("z^2 - a*z + b", "a", "a > 0"),
     ],
     divisor_may_vanish: InvalidStep::DivisorMayVanish => [
         claim(SAME_SIGNS, [split("1/u")]),
@@ -378,10 +395,6 @@ test_each! { InvalidStep, gives_reason;
     not_autonomous: InvalidStep::NotAutonomous => [
         about("a - x", "exists(E)", [trying(&[&["a"]])]),
         about("exp(t) - x", "exists(E)", [trying(&[&["exp(t)"]])]),
-    ],
-    not_cubic: InvalidStep::NotCubic => [
-        by_three_roots(CUBIC, HAS_THREE_ROOTS),
-        by_three_roots("z^2 - a*z + b", "a^2 > 4*b"),
     ],
     not_linear: InvalidStep::NotLinear => [
         claim("u + v^2 == a => u <= a", [solve("u + v^2 - a", "u")]),

@@ -65,14 +65,14 @@ impl<'a> Census<'a> {
         let possible = self.possible;
         let misfits = |signs: &[Signs]| {
             let is_misfit = |one: &Vec<Signs>| !possible.and(descartes(one, degree)).within(wanted);
-            patterns(signs).into_iter().filter(is_misfit).collect::<Vec<_>>()
+            Signs::patterns(signs).into_iter().filter(is_misfit).collect::<Vec<_>>()
         };
         for k in [0, degree].into_iter().chain(1..degree).chain(degree + 1..values.len()) {
             if !misfits(&signs).is_empty() {
                 signs[k] = constants.signs_of(&values[k]);
             }
         }
-        let mut left = patterns(&signs);
+        let mut left = Signs::patterns(&signs);
         let is_impossible = |one: &Vec<Signs>| {
             let points =
                 values.iter().zip(one).try_fold(constants.clone(), |points, (value, sign)| points.with(value, *sign));
@@ -132,11 +132,4 @@ impl<'a> Census<'a> {
         let model = self.model.clone().unwrap_or_else(|| fact.model.clone());
         (named == self.named && self.possible.within(wanted)).then_some(GlobalFact { model, ..fact })
     }
-}
-
-/// Every choice of one sign from each set.
-fn patterns(signs: &[Signs]) -> Vec<Vec<Signs>> {
-    signs.iter().fold(vec![Vec::new()], |sofar, choices| {
-        sofar.iter().flat_map(|start| choices.each().map(move |sign| [&start[..], &[sign]].concat())).collect()
-    })
 }

@@ -5,9 +5,9 @@
 
 use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Region, comparison};
-use super::{GlobalFact, LimitSet, PersistentGroups, Premises, StateSet};
-use crate::algebra::Var;
-use crate::model::{Global, Prop};
+use super::{GlobalFact, InvariantRegion, LimitSet, PersistentGroups, Premises, StateSet};
+use crate::algebra::{Expr, Var};
+use crate::model::{Global, Prop, Role};
 
 /// A set that holds the limit points of every solution with a positive start.
 #[derive(Clone)]
@@ -36,26 +36,58 @@ impl<'a> OmegaLimits<'a> {
     }
 }
 
-/// An equilibrium with just these states absent attracts every positive start, and the inequality holds at it.
-pub fn long_run_by_attractor<'a>(
-    premises: &'a Premises<'a>,
-    atom: &Global,
-    zero: &[Var],
-    find: &dyn for<'b> Fn(&'b Premises<'b>, &Global) -> Option<GlobalFact>,
-) -> Option<GlobalFact> {
-    let by = |wider: &Premises, target: usize, mut notes: Inferences| {
-        let (there, attracts) = (holds_on(&StateSet::at(wider, target), atom)?, Global::GloballyStable(target));
-        let fact = find(wider, &attracts)
-            .filter(|fact| fact.atom == attracts.into() && fact.truth && fact.assumed == *wider.assumed())?;
-        notes.append(&fact.notes.then(Inference::InTheLimit(there, Some(target))));
-        Some(GlobalFact { model: fact.model, ..premises.fact(atom.clone(), true, fact.method, notes) })
+/// Offers a fact under other premises.
+type Finder<'f> = &'f dyn for<'b> Fn(&'b Premises<'b>, &Global) -> Option<GlobalFact>;
+
+/// The equilibrium that is to attract every solution.
+pub enum Attractor {
+    Named(usize),
+    /// With just these states absent.
+    Without(Vec<Var>),
+}
+
+/// An equilibrium attracts every positive start, and the inequality holds at it.
+pub fn long_run_by_attractor<'a>(premises: &'a Premises<'a>, atom: &Global, attractor: &Attractor, find: Finder) -> Option<GlobalFact> {
+    let (wider, target) = match attractor {
+        Attractor::Named(named) => (premises.with_named(*named)?, *named),
+        Attractor::Without(zero) => premises.with_equilibrium(zero)?,
     };
-    let is_its = |&&named: &&usize| super::region::absent_at(premises.model(), named) == zero;
-    if let Some(&named) = premises.assumed().equilibria.iter().find(is_its) {
-        return by(premises, named, Inferences::default());
+    let there = holds_on(&StateSet::at(&wider, target), atom)?;
+    let (fact, mut notes) = (found(&wider, &Global::GloballyStable(target), find)?, Inferences::default());
+    if !premises.assumed().equilibria.contains(&target) {
+        notes.add(Inference::EquilibriumExists(target));
     }
-    let (wider, added) = premises.with_equilibrium(zero)?;
-    by(&wider, added, Inference::EquilibriumExists(added).into())
+    notes.append(&fact.notes.then(Inference::InTheLimit(there, Some(target))));
+    Some(GlobalFact { model: fact.model, ..premises.fact(atom.clone(), true, fact.method, notes) })
+}
+
+/// States that act on no other, such as a count of cases, and whose rates are linear in them all, cannot blow up before the
+/// others do. So what is true of the others if these decay is true as they are.
+pub fn long_run_without_counters(flow: &InvariantRegion, atom: &Global, find: Finder) -> Option<GlobalFact> {
+    let (premises, model, needed) = (flow.premises(), flow.points().model(), atom.in_the_limit()?);
+    let mut idle: Vec<Var> = model.states().filter(|&state| needed.iter().all(|(expr, _)| !expr.uses(state))).collect();
+    let acts = |state: Var, idle: &[Var]| {
+        let is_felt = |other: Var| match idle.contains(&other) {
+            true => idle.iter().any(|&by| model.rates[other.index()].diff(by).uses(state)),
+            false => model.rates[other.index()].uses(state),
+        };
+        model.states().any(is_felt)
+    };
+    while let Some(place) = idle.iter().position(|&state| acts(state, &idle)) {
+        idle.remove(place);
+    }
+    let is_plain = |var: Var| matches!(model.symbol(var).role, Role::State | Role::Parameter);
+    let fits = !idle.is_empty() && *flow.region() == Region::default() && flow.is_clear_with(&[]);
+    (fits && needed.iter().flat_map(|(expr, _)| expr.vars()).all(is_plain)).then_some(())?;
+    let rate = |state: Var| if idle.contains(&state) { -Expr::var(state) } else { model.rates[state.index()].clone() };
+    let fact = found(&premises.with_rates(model.states().map(rate).collect())?, atom, find)?;
+    let mut notes = Inferences::from(Inference::Counters(idle));
+    notes.append(&fact.notes);
+    Some(GlobalFact { model: fact.model, ..premises.fact(atom.clone(), true, fact.method, notes) })
+}
+
+fn found<'a>(premises: &'a Premises<'a>, atom: &Global, find: Finder) -> Option<GlobalFact> {
+    find(premises, atom).filter(|fact| fact.atom == atom.clone().into() && fact.truth && fact.assumed == *premises.assumed())
 }
 
 /// What the statement needs of the limit points, if that holds throughout the set.

@@ -118,10 +118,29 @@ impl<'a> Premises<'a> {
     pub(super) fn with_equilibrium(&self, zero: &[Var]) -> Option<(Premises<'a>, usize)> {
         let mut wider = self.copy();
         let added = add_equilibrium(Arc::make_mut(&mut wider.model), zero, None);
-        wider.proves(Vec::new(), Prop::Exists(added)).then(|| {
-            wider.assumed.equilibria.push(added);
-            (wider, added)
-        })
+        Some((wider.with_named(added)?, added))
+    }
+
+    /// The same for one that has a name.
+    pub(super) fn with_named(&self, named: usize) -> Option<Premises<'a>> {
+        let mut wider = self.copy();
+        if !self.assumed.equilibria.contains(&named) {
+            self.proves(Vec::new(), Prop::Exists(named)).then(|| wider.assumed.equilibria.push(named))?;
+        }
+        Some(wider)
+    }
+
+    /// For other rates, with just the hypotheses that compare parameters.
+    pub(super) fn with_rates(&self, rates: Vec<Expr>) -> Option<Premises<'a>> {
+        let is_plain = |expr: &Expr| expr.vars().iter().all(|&var| self.model.symbol(var).role == Role::Parameter);
+        let compares = |prop: &Prop| {
+            prop.exprs().into_iter().all(is_plain) && !prop.any(&|part| matches!(part, Prop::SomeEquilibrium(..)) || part.parts().is_empty() && !matches!(part, Prop::Compare(..)))
+        };
+        self.model.assumptions.iter().all(compares).then_some(())?;
+        let mut assumed = Statement { equilibria: Vec::new(), ..self.assumed.clone() };
+        assumed.hypotheses.retain(compares);
+        assumed.defined.retain(is_plain);
+        Premises::new(&Model { rates, ..(*self.model).clone() }, &assumed, self.prover)
     }
 
     /// The premises with more positive numbers of which nothing else is assumed.

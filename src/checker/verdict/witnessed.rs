@@ -70,9 +70,12 @@ impl Question {
         (is_shown && self.statement.hypotheses.is_empty()).then(|| self.answer_for_some(ExactVerdict::Proved))?
     }
 
-    /// From an answer to [`Question::denied`].
-    pub fn ruled_out(&self, denial: &Answer) -> Option<Answer> {
-        let holds = denial.verdict == ExactVerdict::Proved && *denial.question == self.denied();
-        (holds && self.statement.hypotheses.is_empty()).then(|| self.answer_for_some(ExactVerdict::Refuted))?
+    /// From an answer to [`Question::denied`]. A counterexample to that speaks of one value only if no state is free.
+    pub fn by_denial(&self, model: &Model, denial: &Answer) -> Option<Answer> {
+        match Some(denial.verdict).filter(|_| *denial.question == self.denied())? {
+            ExactVerdict::Proved if self.statement.hypotheses.is_empty() => self.answer_for_some(ExactVerdict::Refuted),
+            ExactVerdict::Refuted if self.is_fixed(model) => self.answer_for_some(ExactVerdict::Proved),
+            _ => None,
+        }
     }
 }

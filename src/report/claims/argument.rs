@@ -235,6 +235,12 @@ impl<'a> ArgumentWriter<'a> {
                     notation.prop(holds)
                 )
             }
+            Counters(states) => say!(
+                "No other rate depends on {}, and no solution ends through {}. So nothing is lost by taking {} to decay.",
+                self.list(states),
+                if states.len() == 1 { "it" } else { "them" },
+                self.list(states)
+            ),
             EquilibriumExists(at) => say!("The equilibrium {} exists.", notation.equilibrium(*at)),
             Fluctuation { measure, level } => {
                 say!("Fluctuation lemma: in the long run {}.", show(measure).compared(Signs::NON_POSITIVE, show(level)))

@@ -1,9 +1,14 @@
 //! The tests of a bifurcation's kind, in words.
 
 use crate::algebra::{Signs, Var};
+use crate::analysis::symbolic::{BifurcationCase, ThresholdBifurcation, Working};
 use crate::checker::normal::Coefficient;
-use crate::model::Model;
+use crate::formula::Formula;
+use crate::model::{Local, Model, Notation, Prop, ZeroKind};
 use crate::report::{Line, math, say};
+
+/// A longer inequality is not written out twice.
+const REPEATED: usize = 30;
 
 /// A clause: what the sign of a coefficient shows.
 pub fn failed_test(model: &Model, coefficient: Coefficient, sign: Signs) -> Line {
@@ -21,7 +26,9 @@ pub fn failed_test(model: &Model, coefficient: Coefficient, sign: Signs) -> Line
         }
         (Coefficient::Quadratic, Signs::ZERO) => say!("the quadratic coefficient on the centre manifold is zero"),
         (Coefficient::Quadratic, _) => say!("the quadratic coefficient on the centre manifold is not zero"),
-        (Coefficient::Direction, _) => say!("the quadratic coefficient on the centre manifold is {}", word),
+        (Coefficient::Direction | Coefficient::Overlap, _) => {
+            say!("the quadratic coefficient on the centre manifold is {}", word)
+        }
         (Coefficient::Crossing, _) => say!("the critical eigenvalue moves at zero speed as the parameter does"),
         (Coefficient::Discriminant, Signs::ZERO) => say!(
             "the quadratic terms on the centre manifold have a zero discriminant, so the crossing is not transversal"
@@ -55,5 +62,95 @@ pub fn on_the_axis(zero: usize, imaginary: usize) -> Line {
         (_, 0) => say!("it has {}", zeros),
         (_, 1) => say!("it has an imaginary pair and {}", zeros),
         (_, pairs) => say!("it has {} imaginary pairs and {}", pairs.to_string(), zeros),
+    }
+}
+
+/// The theorem by which a conclusion about the kind of a bifurcation is shown.
+pub fn theorem(conclusion: &Prop) -> Option<&'static str> {
+    let of_part = |part: &&Prop| match part {
+        Prop::Local(Local::Zero(ZeroKind::Forward | ZeroKind::Backward, _), _) => Some("the centre manifold theorem"),
+        Prop::Local(Local::Zero(..), _) => Some("Sotomayor's theorem"),
+        Prop::Local(Local::BogdanovTakens, _) => Some("the Bogdanov-Takens normal form"),
+        Prop::Local(Local::Supercritical | Local::Subcritical, _) => Some("the first Lyapunov coefficient"),
+        Prop::Local(Local::Transversal(_), _) => Some("the speed of the imaginary pair"),
+        _ => None,
+    };
+    Some(conclusion.conjuncts()).filter(|parts| parts.len() == 1)?.first().and_then(of_part)
+}
+
+/// The vectors and the coefficients as a paper gives them, and how they are read.
+pub fn working(model: &Model, found: &Working<Formula>) -> Vec<Line> {
+    let notation = Notation::expanded(model);
+    let [v, w, f] = ["vVU", "wWU", "fFG"].map(|letters| notation.free_letter(letters));
+    let (unit, moving) = (notation.var(found.unit), found.local.parameter().map_or("", |var| model.name(var)));
+    let mut lines = Vec::from_iter(found.null_vectors.iter().map(|[right, left]| {
+        let [right, left] = [(&v, right), (&w, left)]
+            .map(|(name, entries)| Formula::name(name).equals(Formula::tuple(entries.iter().cloned())));
+        say!(
+            "The Jacobian has the right and left null vectors {} and {}. Write {} for the rates.",
+            right,
+            left,
+            math(&f)
+        )
+    }));
+    let is_directed = matches!(found.local, Local::Zero(ZeroKind::Forward | ZeroKind::Backward, _));
+    let seen = |name: String, directions: usize| {
+        let derivative = Formula::call(&name, vec![Formula::name(&v); directions]);
+        Formula::name(&w) * if directions == 0 { Formula::name(name) } else { derivative }
+    };
+    lines.extend(found.quantities.iter().map(|(which, value)| match which {
+        Coefficient::Push => say!("{}.", seen(format!("{f}_{moving}"), 0).equals(value)),
+        Coefficient::Crossing => say!(
+            "{}, with the motion of the equilibrium taken in{}.",
+            seen(format!("D{f}_{moving}"), 1).equals(value),
+            if is_directed { "; this is the coefficient b" } else { "" }
+        ),
+        Coefficient::Discriminant => say!("The quadratic terms of the reduced equation have the discriminant {}.", value),
+        Coefficient::Quadratic => {
+            say!("{}{}.", seen(format!("D2{f}"), 2).equals(value), if is_directed { "; this is the coefficient a" } else { "" })
+        }
+        Coefficient::Cubic => say!("The cubic coefficient of the reduced equation is a sixth of {}.", value),
+        Coefficient::Overlap => say!(
+            "{}. The bifurcation is backward where this has the sign of the coefficient a, and forward where it has the other.",
+            (Formula::name(&w) * Formula::name(&v)).equals(value)
+        ),
+        Coefficient::Lyapunov => say!(
+            "For the eigenvector whose entry for {} is 1, the first Lyapunov coefficient times twice the frequency is {}.",
+            &unit,
+            value
+        ),
+        Coefficient::Speed => say!("The real part of the pair grows with {} at the rate {}.", math(moving), value),
+        Coefficient::TakensSquare => say!("The first quadratic coefficient of the normal form is a non-zero multiple of {}.", value),
+        Coefficient::TakensMixed => say!("The second is a non-zero multiple of {}.", value),
+        Coefficient::Direction | Coefficient::Entering(_) => Line::default(),
+    }));
+    lines
+}
+
+/// "This is a transcritical bifurcation in beta: forward if ..., and backward if ...".
+pub fn kinds(found: &ThresholdBifurcation) -> Line {
+    let case = |BifurcationCase { kind, when }: &BifurcationCase| match &when[..] {
+        [] => say!("{}", *kind),
+        _ => say!("{} if {}", *kind, Line::series(when, "and")),
+    };
+    let cases = match &found.cases[..] {
+        [first, second] if matches!(&first.when[..], [only] if only.length() > REPEATED) => {
+            say!("{}, and {} if that inequality is reversed", case(first), second.kind)
+        }
+        all => Line::join(all.iter().map(case), ", and "),
+    };
+    let moving = found.parameter.as_ref().map(|name| say!(" in {}", math(name))).unwrap_or_default();
+    let kind = match found.cases.first().map_or("", |first| first.kind) {
+        "forward" | "backward" if found.cases.iter().any(|case| !case.when.is_empty()) => {
+            say!("a transcritical bifurcation{}: {}", moving, cases)
+        }
+        "forward" | "backward" => say!("a {} transcritical bifurcation{}", cases, moving),
+        "fold" => say!("a fold (saddle-node bifurcation){}", moving),
+        "transcritical" | "pitchfork" => say!("a {} bifurcation{}", cases, moving),
+        _ => cases,
+    };
+    match &found.provided[..] {
+        [] => say!("This is {}.", kind),
+        provided => say!("Where {}, this is {}.", Line::series(provided, "and"), kind),
     }
 }

@@ -1,11 +1,11 @@
 //! A checked proof as steps that a reader can follow by hand. Nothing here affects a verdict.
 
 use super::proof_names::{MAX_TERMS, ProofLine, ProofWriter, in_words, is_trivial};
-use crate::algebra::{Expr, Frac, Node, SignFormula, Signs, Var, budget};
-use crate::checker::proof::{Case, Certificate, Cubic, Elimination, Proof, SetKind, Step, translate};
+use crate::algebra::{Expr, Frac, Node, Poly, SignFormula, Signs, Var, budget};
+use crate::checker::proof::{Case, Certificate, Elimination, Minors, Proof, RootInterval, SetKind, Step, translate};
 use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation};
-use crate::report::{Line, math, say};
+use crate::report::{Line, counted, math, say};
 
 const WORK: u64 = 200_000_000;
 
@@ -84,8 +84,8 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
         Step::Sum { .. } => (3, "sums of signed terms"),
         Step::Means { .. } => (4, "the AM-GM inequality"),
         Step::Exponential(_) => (5, "the convexity of exp"),
-        Step::Bound { by: Elimination { discriminant: true, .. }, .. } | Step::ThreeRoots(_) => {
-            (6, "the discriminant of a cubic")
+        Step::Bound { by: Elimination { within: Some(interval), .. }, .. } | Step::Roots { interval, .. } => {
+            (6, if interval.minors == Minors::Neither { "Descartes' rule" } else { "a Sturm-Habicht sequence" })
         }
         Step::Bound { by: Elimination { remaining: Some(_), .. }, .. } => (6, "Descartes' rule"),
         Step::Bound { .. } => (6, "elimination"),
@@ -267,18 +267,17 @@ impl ProofWriter<'_> {
                     name
                 )
             }
-            Step::ThreeRoots(cubic) => {
-                let [a, b, c] = [0, 1, 2].map(|k| self.christen(Var::at(before.next_var().index() + k), "z"));
-                let signs = Cubic::of(cubic, before.next_var()).map(|cubic| before.signs(&cubic.discriminant()));
-                let order = if signs == Some(Signs::POSITIVE) { Signs::POSITIVE } else { Signs::NON_NEGATIVE };
-                say!(
-                    "As a cubic in {}, the discriminant of {} is {}. So it has three real roots, {}, and as many are \
-                     positive as its coefficients have changes of sign.",
-                    &a,
-                    self.value(&Frac::from(cubic)),
-                    in_words(order),
-                    a.clone().compared(order, b).compared(order, c)
-                )
+            Step::Roots { polynomial, interval } => {
+                let z = before.next_var();
+                let names: Vec<Formula> = (z.0..after.next_var().0).map(|var| self.christen(Var(var), "z")).collect();
+                let why = self.root_signs(before, polynomial, z, interval);
+                match names.iter().cloned().reduce(|less, greater| less.compared(Signs::NEGATIVE, greater)) {
+                    Some(roots) if !after.is_contradictory() => {
+                        let count = counted(names.len(), "root", "roots");
+                        say!("{} So it has at least {} there: {}.", why, count, roots)
+                    }
+                    _ => say!("{} No polynomial has those signs.", why),
+                }
             }
             Step::Bound { set, by } => self.bound(before, *set, by, after),
             Step::Forget(_) | Step::Split(..) | Step::Count { .. } => return,
@@ -288,7 +287,7 @@ impl ProofWriter<'_> {
     }
 
     fn bound(&mut self, before: &Case, set: usize, by: &Elimination, after: &Case) -> Line {
-        let Elimination { solving, remaining, discriminant } = by;
+        let Elimination { solving, remaining, within } = by;
         let set = &before.sets()[set];
         let most = before.most_members(set, by).unwrap_or(0);
         let names = self.names.clone();
@@ -301,18 +300,41 @@ impl ProofWriter<'_> {
             None if most == 0 => say!("the signs of the terms rule out a solution"),
             None => say!("nothing is left free"),
             Some((equation, z)) => {
-                let kind = match most {
-                    _ if !discriminant => "to whose coefficients Descartes' rule applies",
-                    0 => "a cubic with a negative discriminant, whose one real root has the wrong sign",
-                    1 => "a cubic with a negative discriminant",
-                    _ => "a cubic whose discriminant is not positive",
-                };
-                say!("{} is a root of {}, {}", self.name(*z), self.value(equation), kind)
+                let (name, value) = (self.name(*z), self.value(equation));
+                match within {
+                    Some(interval) => say!(
+                        "{} is a root of one polynomial; {}",
+                        name,
+                        self.root_signs(before, &equation.numerator(), *z, interval).into_clause()
+                    ),
+                    None => say!("{} is a root of {}, to whose coefficients Descartes' rule applies", name, value),
+                }
             }
         };
         self.names = names;
         let end = if after.is_contradictory() { " That is too few." } else { "" };
         say!("{}: {}{}.{}", self.size(set.size, Signs::NON_POSITIVE, most), solved, reason, end)
+    }
+
+    /// The signs that count the roots of a polynomial in an interval.
+    fn root_signs(&self, case: &Case, polynomial: &Poly, z: Var, interval: &RootInterval) -> Line {
+        let Ok(tests) = case.root_tests(polynomial, z, interval) else { return Line::default() };
+        let end = |end: &Option<Frac>, infinite: &str| end.as_ref().map_or(infinite.into(), |end| self.value(end));
+        let known = |values: &[Frac]| {
+            let each = values.iter().filter(|value| value.as_number().is_none() && case.signs(value) != Signs::ANY);
+            Line::series(each.map(|value| say!("{} is {}", self.value(value), in_words(case.signs(value)))), "and")
+        };
+        let sequences = known(&[tests.real, tests.balance].concat());
+        say!(
+            "Count the roots of {} between {} and {}. With that interval mapped onto the positive axis, the coefficients \
+             are {}{}{}.",
+            self.value(&Frac::from(polynomial)),
+            end(&interval.low, "minus infinity"),
+            end(&interval.high, "infinity"),
+            Line::series(tests.coefficients.iter().map(|value| self.value(value)), "and"),
+            if sequences.is_empty() { "" } else { ", and in the Sturm-Habicht sequences " },
+            sequences
+        )
     }
 
     fn size(&self, size: Var, signs: Signs, members: u32) -> Formula {

@@ -1,7 +1,7 @@
 //! Why a claim has its verdict, in words.
 
 use super::proof_names::ProofLine;
-use super::{argument, evidence, proof};
+use super::{argument, bifurcation, evidence, proof};
 use crate::algebra::real::Shown;
 use crate::checker::point::InvalidWitness;
 use crate::checker::verdict::Derivation;
@@ -19,6 +19,9 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
     let (model, decision) = (&*finding.model, finding.decision());
     let (trials, is_exact) = (decision.trials().unwrap_or(0) as usize, decision.evidence() == Some(Evidence::Exact));
     match reason {
+        Reason::Derived(found) if let Some(theorem) = bifurcation::theorem(&found.statement().conclusion) => {
+            say!("By {}.", theorem)
+        }
         Reason::Derived(Derivation::Algebra(found)) => say!("By {}.", proof::method(&[found])),
         Reason::Derived(Derivation::Theorems(found)) => say!("By {}.", argument::method(found)),
         Reason::Evaluated(seen) if seen.is_empty() => {
@@ -37,7 +40,7 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
             say!("By exact evaluation at and between the critical values of {}.", math(model.name(*var)))
         }
         Reason::HoldsAt(var, value) => {
-            let lead = if is_exact { "It holds at" } else { "Simulation bears it out at" };
+            let lead = if is_exact { "It holds at" } else { "No proof was found, but in floating point it holds at" };
             say!("{} {}.", lead, evidence::assignment(model.symbol(*var).written.clone(), value))
         }
         Reason::HoldsNowhere(method) => say!("It holds at no value in the range. {}", sentences(finding, method)),
@@ -171,6 +174,7 @@ pub fn explanation(finding: &Finding) -> Vec<ProofLine> {
     let lines = |explanation: &Explanation| match explanation {
         Explanation::Derivation(Derivation::Algebra(found)) => proof::steps(model, found),
         Explanation::Derivation(Derivation::Theorems(found)) => argument::steps(model, found),
+        Explanation::Working(found) => bifurcation::working(model, found).into_iter().map(line).collect(),
         Explanation::Equilibrium(shown) => vec![line(evidence::equilibrium(shown))],
         Explanation::Part(part) => vec![line(evidence::part(model, part))],
         Explanation::OfPart(found) => {

@@ -23,7 +23,8 @@ pub fn standalone(model: &Model, study: &Study, explain: bool) -> Document {
     }
     whole.append(document(model, study));
     if !explain && whole.close_folds() {
-        whole.paragraph(say!("`--explain` shows the proofs of the global results."));
+        whole
+            .paragraph(say!("`--explain` shows the working of the bifurcations and the proofs of the global results."));
     }
     whole
 }
@@ -38,7 +39,7 @@ pub fn document(model: &Model, study: &Study) -> Document {
         ("The domain", existence::domain(&study.symbolic)),
         ("Equilibria", existence::equilibria(&study.symbolic)),
         ("Local stability", stability::document(model, &study.symbolic)),
-        ("Thresholds", stability::thresholds(&study.symbolic)),
+        ("Thresholds", stability::thresholds(model, &study.symbolic)),
         ("At the given values", study.at_values.as_ref().map(|table| at_values(study, table)).unwrap_or_default()),
         ("Global behaviour", study.global.as_ref().map(global::document).unwrap_or_default()),
         ("Left out", left_out(study)),

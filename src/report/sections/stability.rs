@@ -10,6 +10,7 @@ use crate::analysis::symbolic::{
 };
 use crate::formula::Formula;
 use crate::model::Model;
+use crate::report::claims::bifurcation;
 use crate::report::claims::fact_steps;
 use crate::report::{Document, Line, bad, good, math, say, spans, warning};
 
@@ -255,14 +256,23 @@ fn polynomial(factor: &Factor, unknown: &str) -> Formula {
 }
 
 /// Where each equilibrium gains or loses its stability.
-pub fn thresholds(symbolic: &Symbolic) -> Document {
+pub fn thresholds(model: &Model, symbolic: &Symbolic) -> Document {
     let all =
         || analysed(symbolic).flat_map(|(family, stability)| stability.thresholds.iter().map(move |t| (family, t)));
     let mut document = Document::new();
     // A zero eigenvalue without a closed form would only repeat a condition for stability.
-    let told = || all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == ThresholdKind::Hopf);
+    let told = || {
+        all().filter(|(_, t)| t.solved.is_some() || t.named || t.kind == ThresholdKind::Hopf || t.bifurcation.is_some())
+    };
     document.paragraph(if told().next().is_some() { "Wherever the equilibrium exists:" } else { "" });
-    document.list(told().map(|(family, t)| spans![math(&family.name), threshold(t), caveat(&t.confirmed), "."]));
+    document.list(told().map(|(family, t)| {
+        let mut item = Document::from(spans![math(&family.name), threshold(t), caveat(&t.confirmed), "."]);
+        if let Some(found) = &t.bifurcation {
+            item.fold(bifurcation::kinds(found))
+                .steps(found.working.iter().flat_map(|it| bifurcation::working(model, it)));
+        }
+        item
+    }));
     if told().any(|(_, threshold)| threshold.kind == ThresholdKind::Hopf && threshold.solved.is_none()) {
         document.paragraph(
             "A Hopf point given by an equation is a bifurcation in any parameter that crosses that equation at \

@@ -85,6 +85,7 @@ fn topic(topic: Topic) -> &'static str {
         Topic::Sign => "sign",
         Topic::Stability => "local stability",
         Topic::Threshold => "threshold",
+        Topic::Bifurcation => "kind of bifurcation",
         Topic::Lemma => "lemma",
         Topic::Defined => "has a value",
         Topic::Invariance => "invariance",

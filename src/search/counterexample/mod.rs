@@ -21,11 +21,11 @@ use crate::checker::proof::Statement;
 use crate::model::Model;
 use attempt::{Attempt, Sampling, SearchState};
 use climb::Demand;
-pub use condition::plain_condition;
+pub use condition::{Simplifying, balanced};
 pub use goal::Objective;
 use goal::Purpose;
 use margin::{Scratch, Split};
-use pivot::Pivots;
+use pivot::{Pivots, SolvedEquations};
 pub use shrink::to_digits;
 use std::collections::BTreeSet;
 
@@ -172,16 +172,15 @@ impl<'a> CounterexampleSearch<'a> {
         Some(Candidate { witnesses: self.witnesses(attempt), on_threshold })
     }
 
-    /// For each expression, its shortest factored form given the equations among the hypotheses, if one is found.
-    /// The forms hold near one point, and are yet to be proved.
-    pub fn simplest_forms(&mut self, exprs: &[Expr], effort: u64) -> Option<Vec<Option<Expr>>> {
-        let (attempt, _) =
+    /// The equations among the hypotheses, solved near one point. What follows from that is yet to be proved.
+    pub fn solved_equations(&mut self, first: Option<Var>) -> Option<SolvedEquations> {
+        let (mut attempt, _) =
             (0..SAMPLING_ATTEMPTS).find_map(|_| self.trial().filter(|(_, style)| !style.on_thresholds))?;
+        attempt.snap_to_zero(&self.shared);
         let is_equation = |demand: &&Demand| demand.signs == Signs::ZERO && demand.row.purpose != Purpose::Hint;
         let mut equations: Vec<Expr> = attempt.demands.iter().filter(is_equation).map(|d| d.row.expr.clone()).collect();
         equations.retain(|equation| equation.vars().iter().all(|var| var.index() < self.model.symbols.len()));
-        let is_parameter = |var: Var| self.model.parameters().any(|parameter| parameter == var);
-        Some(pivot::simplest_forms(exprs, &equations, &attempt, &is_parameter, effort))
+        SolvedEquations::new(&equations, &attempt, self.model.parameters().collect(), first)
     }
 
     fn trial(&mut self) -> Option<(Attempt<'a>, Sampling)> {

@@ -2,9 +2,10 @@
 
 use super::attempt::Attempt;
 use super::margin::Split;
-use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Sort, Var, budget};
+use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Signs, Sort, Var, budget};
 use crate::checker::point::Given;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 const WORK: u64 = 150_000;
@@ -84,38 +85,54 @@ fn rank(order: u32, var: Var, is_parameter: &dyn Fn(Var) -> bool) -> u32 {
     }
 }
 
-/// Each expression, factored, with the variables put in that make it shortest. Parameters alone count as shorter.
-pub fn simplest_forms(
-    exprs: &[Expr],
-    equations: &[Expr],
-    attempt: &Attempt,
-    is_parameter: &dyn Fn(Var) -> bool,
-    effort: u64,
-) -> Vec<Option<Expr>> {
-    let system = budget::limited(WORK, || PivotSystem::new(equations, attempt, false)).flatten();
-    let eliminate = |order| system.as_ref()?.eliminate(&|var| rank(order, var, is_parameter));
-    let solutions: Vec<Pivots> =
-        (0..3).filter_map(|order| Some(budget::limited(WORK, || eliminate(order))??.1)).collect();
-    let simplest = |expr: &Expr| {
+/// Some equations, solved in a few ways near one point.
+pub struct SolvedEquations {
+    solutions: Vec<Pivots>,
+    parameters: Vec<Var>,
+    /// The variables that are zero at the point.
+    zeros: Vec<Var>,
+    scratch: RefCell<PivotSystem>,
+}
+
+impl SolvedEquations {
+    /// One way solves for `first` and then for coordinates.
+    pub fn new(
+        equations: &[Expr],
+        attempt: &Attempt,
+        parameters: Vec<Var>,
+        first: Option<Var>,
+    ) -> Option<SolvedEquations> {
+        let system = budget::limited(WORK, || PivotSystem::new(equations, attempt, false)).flatten();
+        let is_kept = |var: Var| parameters.contains(&var) && Some(var) != first;
+        let eliminate = |order| system.as_ref()?.eliminate(&|var| rank(order, var, &is_kept));
+        let solutions = (0..3).filter_map(|order| Some(budget::limited(WORK, || eliminate(order))??.1)).collect();
+        let zeros = (0..attempt.point.len()).filter(|&index| attempt.point[index].size() == 0.0).map(Var::at).collect();
+        Some(SolvedEquations { solutions, zeros, scratch: RefCell::new(PivotSystem::new(&[], attempt, false)?), parameters })
+    }
+
+    /// The expression, factored, with the variables put in that make it shortest. Parameters alone count as shorter.
+    pub fn simplest(&self, expr: &Expr, effort: u64) -> Option<Expr> {
         let put_in = |pivots: &Pivots| {
             let formulas = pivots.solved.iter().filter_map(|(var, solution)| match solution {
                 PivotValue::Formula(formula) => Some((*var, formula)),
                 PivotValue::Root(_) => None,
             });
-            formulas.fold(expr.clone(), |expr, (pivot, formula)| {
+            formulas.fold(expr.substitute(|var| self.zeros.contains(&var).then(Expr::zero)), |expr, (pivot, formula)| {
                 expr.substitute(|var| (var == pivot).then(|| formula.clone()))
             })
         };
-        let factored = |expr: Expr| {
-            let mut scratch = PivotSystem::new(&[], attempt, false)?;
-            let value = budget::limited(effort * WORK / 4, || scratch.convert(&expr))??;
-            Some(scratch.expr(value.to_expr()))
+        let factored = |(expr, effort): (Expr, u64)| {
+            let value = budget::limited(effort * WORK / 4, || self.scratch.borrow_mut().convert(&expr))??;
+            Some(self.scratch.borrow().expr(value.to_expr()))
         };
-        let length = |form: &Expr| form.size() * if form.vars().into_iter().all(is_parameter) { 1 } else { 2 };
-        let forms = std::iter::once(expr.clone()).chain(solutions.iter().map(put_in)).filter_map(factored);
+        let is_plain = |form: &Expr| form.vars().iter().all(|var| self.parameters.contains(var));
+        // So does a form without a difference in it, whose sign can be read.
+        let is_signed = |form: &Expr| effort > 1 && form.evident_signs(&|_| Signs::POSITIVE) != Signs::ANY;
+        let length = |form: &Expr| form.size() * if is_plain(form) { 1 } else { 2 } * if is_signed(form) { 1 } else { 3 };
+        let solved = self.solutions.iter().map(|pivots| (put_in(pivots), effort));
+        let forms = std::iter::once((expr.clone(), 1)).chain(solved).filter_map(factored);
         forms.filter(|form| form != expr || form.as_var().is_none()).min_by_key(length)
-    };
-    exprs.iter().map(simplest).collect()
+    }
 }
 
 impl PivotSystem {

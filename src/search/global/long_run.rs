@@ -5,9 +5,9 @@ use super::terms::{RateTerm, StateMonomial, coefficient_of, over};
 use super::{SHARE, TheoremSearch, WORK};
 use crate::algebra::{Expr, Frac, Function, Signs, Sort, Var, budget, postorder};
 use crate::checker::proof::Statement;
-use crate::checker::theorems::region::{Region, has_states, invariant_faces, is_affine, on_face, populations};
+use crate::checker::theorems::region::{Region, absent_at, has_states, invariant_faces, is_affine, on_face, populations};
 use crate::checker::theorems::{
-    Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, long_run_by_attractor,
+    Attractor, long_run_without_counters, Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, long_run_by_attractor,
 };
 use crate::model::{Global, Model};
 
@@ -28,10 +28,24 @@ pub fn limit_bounds(model: &Model, statement: &Statement, of: &Expr, is_upper: b
 impl TheoremSearch<'_> {
     pub(super) fn long_run(&self, atom: &Global) -> Option<GlobalFact> {
         let flow = self.flow(&Region::default())?;
+        let Some((bounded, _)) = self.bounded(&flow) else {
+            return self.refocused(long_run_without_counters(&flow, atom, &|others, atom| {
+                let search = TheoremSearch::new(others, self.oracle);
+                search.with_bounds(&search.bounded(&search.flow(&Region::default())?)?.0, atom)
+            })).or_else(|| self.by_attractor(atom));
+        };
+        self.with_bounds(&bounded, atom)
+    }
+
+    fn with_bounds(&self, bounded: &Bounded, atom: &Global) -> Option<GlobalFact> {
         let share = budget::left() / 3 * 2;
-        budget::limited(share, || self.by_narrowing(&self.bounded(&flow)?.0, atom))
-            .flatten()
-            .or_else(|| self.by_attractor(atom))
+        budget::limited(share, || self.by_narrowing(bounded, atom)).flatten().or_else(|| self.by_attractor(atom))
+    }
+
+    /// After a search under other premises.
+    fn refocused(&self, fact: Option<GlobalFact>) -> Option<GlobalFact> {
+        self.oracle.focus(self.premises.assumed());
+        fact
     }
 
     fn by_narrowing(&self, bounded: &Bounded, atom: &Global) -> Option<GlobalFact> {
@@ -138,10 +152,10 @@ impl TheoremSearch<'_> {
         limits.points().facts().len() > before
     }
 
-    /// One round of comparisons with logistic or linear equations, from below and then from above.
+    /// One round of comparisons with logistic or linear equations, from above and then from below.
     fn tighten(&self, limits: &mut LimitSet, levels: &mut Levels) -> bool {
         let before = limits.points().facts().len();
-        for (side, state) in [0, 1].into_iter().flat_map(|side| self.model().states().map(move |state| (side, state))) {
+        for (side, state) in [1, 0].into_iter().flat_map(|side| self.model().states().map(move |state| (side, state))) {
             let Some(level) = self.level(limits, levels, state, side).filter(|level| !level.is_zero()) else {
                 continue;
             };
@@ -199,13 +213,17 @@ impl TheoremSearch<'_> {
             };
             model.states().all(|state| is_at_rest(&state))
         };
-        let faces = invariant_faces(model, absent).into_iter().filter(is_possible).take(MAX_ATTRACTORS);
-        faces.into_iter().find_map(|zero| {
-            let fact = long_run_by_attractor(self.premises, atom, &zero, &|wider, attracts| {
+        let fits = |&named: &usize| {
+            absent.iter().all(|state| model.equilibria[named].pattern[state.index()] == Signs::ZERO) && is_possible(&absent_at(model, named))
+        };
+        let mut named: Vec<usize> = (0..model.equilibria.len()).filter(fits).collect();
+        named.order_by_key(|named| !self.premises.assumed().equilibria.contains(named));
+        let is_new = |zero: &Vec<Var>| is_possible(zero) && named.iter().all(|&known| absent_at(model, known) != *zero);
+        let faces = invariant_faces(model, absent).into_iter().filter(is_new).map(Attractor::Without);
+        named.iter().copied().map(Attractor::Named).chain(faces).take(MAX_ATTRACTORS).find_map(|attractor| {
+            self.refocused(long_run_by_attractor(self.premises, atom, &attractor, &|wider, attracts| {
                 TheoremSearch::new(wider, self.oracle).stability(attracts)
-            });
-            self.oracle.focus(self.premises.assumed());
-            fact
+            }))
         })
     }
 
@@ -214,9 +232,9 @@ impl TheoremSearch<'_> {
         let bounded = self.bounded(&flow)?.0;
         let mut omega = OmegaLimits::new(&PersistentGroups::new(&bounded)?)?;
         let mut levels = self.upper_levels(omega.limits());
-        for state in model.states().filter(|_| !is_upper) {
-            if let Some(level) = self.level(omega.limits(), &levels, state, 0) {
-                levels[state.index()][0] = Some(level);
+        for (side, state) in [1, 0].into_iter().flat_map(|side| model.states().map(move |state| (side, state))) {
+            if let Some(level) = self.level(omega.limits(), &levels, state, side).filter(|_| side == 1 || !is_upper) {
+                levels[state.index()][side] = Some(level);
             }
         }
         let by_levels = self.algebra.frac(of).and_then(|of| self.extreme(of, &levels, is_upper.into()));
@@ -251,6 +269,7 @@ impl TheoremSearch<'_> {
         };
         let constant = terms.iter().filter(|term| term.shape.is_one()).map(RateTerm::value).sum();
         Some((algebra.expr(&constant) + logistic.iter().map(peak).sum::<Expr>()) / rate)
+            .filter(|bound| !bound.vanishes())
     }
 }
 

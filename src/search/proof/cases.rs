@@ -30,6 +30,11 @@ impl ProofSearch<'_> {
                 return self.close_all(path, step, cases);
             }
             if !path.done.contains(&Task::NothingElse) {
+                if self.style == Opening::BySturm
+                    && let Some(closed) = self.count_roots(&mut path)
+                {
+                    return closed;
+                }
                 if self.abstract_entries(&mut path) || self.bound_sets(&mut path) {
                     continue;
                 }

@@ -4,10 +4,9 @@ use super::ProofSearch;
 use super::equations::{equations, linear_readings};
 use super::path::{PartialProof, Task};
 use crate::algebra::{Expr, Frac, Poly, Signs, Sort, Var, budget};
-use crate::checker::proof::{Case, Cubic, Elimination, SolutionSet, Step};
+use crate::checker::proof::{Case, Elimination, SolutionSet, Step};
 
 const MAX_PLANS: usize = 8;
-const MAX_CUBIC_TERMS: usize = 24;
 
 /// A member of a set, with its equations solved as far as they are linear.
 pub struct Plan {
@@ -23,13 +22,7 @@ pub struct Plan {
 impl Plan {
     pub fn elimination(&self) -> Elimination {
         let remaining = self.equation.clone().zip(self.free.first().copied());
-        Elimination { solving: self.solving.clone(), remaining, discriminant: false }
-    }
-
-    /// Its equation, if that is an irreducible cubic with a discriminant of manageable size.
-    pub fn cubic(&self) -> Option<Cubic> {
-        let polynomial = self.equation.as_ref().filter(|equation| equation.factors().len() == 1)?.numerator();
-        Cubic::of(&polynomial, *self.free.first()?).filter(|_| polynomial.size() <= MAX_CUBIC_TERMS)
+        Elimination { solving: self.solving.clone(), remaining, within: None }
     }
 }
 
@@ -104,7 +97,7 @@ pub fn size(case: &Case, set: usize) -> Frac {
 }
 
 /// Whether a fact constrains the size of a set.
-fn is_constrained(case: &Case, set: usize) -> bool {
+pub fn is_constrained(case: &Case, set: usize) -> bool {
     let var = case.sets()[set].size;
     size(case, set) != Frac::var(var)
         || case.var_signs(var) != Signs::NON_NEGATIVE
@@ -140,14 +133,6 @@ impl ProofSearch<'_> {
             }
         }
         path.take(bound);
-        let by = Elimination { discriminant: true, ..plan.elimination() };
-        let is_sharper = |path: &PartialProof| {
-            let most = |by: &Elimination| path.case.most_members(&set, by).unwrap_or(u32::MAX);
-            most(&by) < most(&plan.elimination())
-        };
-        if most > 1 && plan.cubic().is_some() && budget::limited(self.work / 10, || is_sharper(path)) == Some(true) {
-            path.take(Step::Bound { set: index, by });
-        }
         true
     }
 

@@ -102,17 +102,8 @@ impl ProofSearch<'_> {
         }
         let samples = CaseSamples::new(&path.case, u64::from(path.depth));
         let inside = meeting_inequalities(&path.case, &samples);
-        if inside == 0 {
-            let mut empty = path.fork(path.case.clone());
-            empty.done.insert(Task::NothingElse);
-            for (fact, _) in
-                path.case.facts().filter(|(fact, _)| path.case.sets().iter().any(|set| fact.uses(set.size)))
-            {
-                empty.forget(&fact);
-            }
-            if let Some(Ok(rest)) = budget::limited(self.work / 10, || self.close(empty)) {
-                return Ok(path.then(rest));
-            }
+        if let Some(rest) = (inside == 0).then(|| self.without_sets(&path)).flatten() {
+            return Ok(path.then(rest));
         }
         let suited =
             bound.multiples.iter().find(|one| inside != 0 && inside & !one.within(bound.allowed, &samples) == 0);

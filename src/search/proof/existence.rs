@@ -7,22 +7,22 @@ use super::equations::{equations, linear_readings};
 use super::path::{Closed, DeadEnd, PartialProof, Task, is_strict, side};
 use super::samples::CaseSamples;
 use crate::algebra::{Expr, Frac, Function, Node, Poly, Signs, Sort, Var, budget};
-use crate::checker::proof::{Case, Cubic, SetKind, SignFormula, SolutionSet, Step};
+use crate::checker::proof::{Case, SetKind, SignFormula, SolutionSet, Step};
 use crate::model::Role;
 
 /// The most members that are ever exhibited at once.
 const MAX_MEMBERS: usize = 3;
 
 /// A set with a plan for its members, in the one variable that is left.
-struct Target<'a> {
-    index: usize,
-    plan: &'a Plan,
+pub struct Target<'a> {
+    pub index: usize,
+    pub plan: &'a Plan,
     /// Variables from here on are the member's own.
-    first_new: Var,
-    z: Var,
+    pub first_new: Var,
+    pub z: Var,
 }
 
-type Ends = [Option<Frac>; 2];
+pub type Ends = [Option<Frac>; 2];
 
 /// How many members would be too many.
 fn too_many(case: &Case, set: usize) -> Option<usize> {
@@ -49,7 +49,7 @@ impl Target<'_> {
         self.source(value).substitute(|var| (var == self.z).then(|| z.clone()))
     }
 
-    fn offer(&self, values: &[Expr]) -> Step {
+    pub fn offer(&self, values: &[Expr]) -> Step {
         let point = |z: &Expr| self.plan.point.iter().map(|coordinate| self.at(coordinate, z)).collect();
         Step::Try { set: self.index, points: values.iter().map(point).collect() }
     }
@@ -91,7 +91,7 @@ impl Target<'_> {
     }
 
     /// The greatest lower and least upper of the linear bounds on `z`, or the split that must come first.
-    fn tightest_bounds(&self, outer: &Case) -> Result<Ends, Box<Step>> {
+    pub fn tightest_bounds(&self, outer: &Case) -> Result<Ends, Box<Step>> {
         let mut ends: Ends = [None, None];
         for (fact, signs) in
             [(Frac::var(self.z), self.plan.case.var_signs(self.z))].into_iter().chain(self.plan.case.facts())
@@ -177,14 +177,6 @@ impl ProofSearch<'_> {
         let mut offers = Vec::new();
         match (unknowns(plan).len(), &plan.equation, own_equation) {
             (0, ..) if count == 1 => offers.push(target.offer(&[Expr::zero()])),
-            (1, Some(equation), _)
-                if let Some(cubic) = self.real_rooted(&path.case, plan)
-                    && let Some(Ok(rest)) = budget::limited(self.work / 2, || {
-                        self.try_cubic(path.fork(path.case.clone()), &target, &equation.numerator(), &cubic, count)
-                    }) =>
-            {
-                return Ok(path.then(rest));
-            }
             (1, Some(equation), _) if count == 1 => {
                 let is_root = |value: &Frac| {
                     equation.substitute(target.z, value).is_some_and(|rest| path.case.signs(&rest) == Signs::ZERO)
@@ -253,41 +245,6 @@ impl ProofSearch<'_> {
             }
         }
         offers.into_iter().take(MAX_MEMBERS).for_each(|offer| _ = path.take(offer));
-        self.close(path)
-    }
-
-    /// The cubic of a plan, if all its roots are known to be real.
-    fn real_rooted(&self, case: &Case, plan: &Plan) -> Option<Cubic> {
-        let is_real = |cubic: &Cubic| case.signs(&cubic.discriminant()).within(Signs::NON_NEGATIVE);
-        budget::limited(self.work / 20, || plan.cubic().filter(is_real))?
-    }
-
-    /// Offers so many of a cubic's roots: the greatest, or the outer two where a pair coincides.
-    fn try_cubic(
-        &mut self,
-        mut path: PartialProof,
-        target: &Target,
-        equation: &Poly,
-        cubic: &Cubic,
-        count: usize,
-    ) -> Closed {
-        let discriminant = cubic.discriminant();
-        let places = match (count, path.case.signs(&discriminant)) {
-            (2, Signs::NON_NEGATIVE) => {
-                path.done.remove(&Task::Exhibit(target.index));
-                return self.branch(path, Step::Split(discriminant, Signs::ZERO));
-            }
-            (2, Signs::ZERO) => vec![0, 2],
-            _ => (0..count).collect(),
-        };
-        cubic.0.iter().for_each(|coefficient| self.settle_sign(&mut path, coefficient));
-        let first = path.case.next_var();
-        if path.take(Step::ThreeRoots(equation.renamed(|var| if var == target.z { first } else { var }))) {
-            // It has served, and would swell once the roots' equations are solved.
-            discriminant.factors().iter().for_each(|(factor, _)| path.forget(&Frac::unsplit(factor)));
-            let roots: Vec<Expr> = places.iter().map(|place| Expr::var(Var::at(first.index() + place))).collect();
-            path.take(target.offer(&roots));
-        }
         self.close(path)
     }
 
@@ -442,7 +399,7 @@ fn named_member(set: &SolutionSet) -> Option<Vec<Expr>> {
 }
 
 /// A divisor of the plan, or a slope that stopped it, whose vanishing must be treated apart.
-fn obstacle(outer: &Case, plan: &Plan) -> Option<Step> {
+pub fn obstacle(outer: &Case, plan: &Plan) -> Option<Step> {
     let is_new = |var: Var| var >= outer.next_var();
     let divisors = plan
         .point

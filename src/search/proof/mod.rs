@@ -12,6 +12,7 @@ mod path;
 mod positivity;
 mod radicals;
 mod samples;
+mod sturm;
 #[cfg(test)]
 mod tests;
 
@@ -42,6 +43,8 @@ enum Opening {
     KeepRoots,
     /// Equations are solved for variables whose signs then follow.
     Plain,
+    /// The members of a set are the roots of a polynomial, and are counted case by case.
+    BySturm,
     /// Equations are solved for variables that the hypotheses do not mention.
     Sparing,
     /// Plain, with more left to chance.
@@ -63,6 +66,7 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
         Opening::BySigns => entries.len() > 2,
         Opening::KeepRoots => parts.iter().any(|expr| matches!(expr.node(), Node::Call(Function::Sqrt, _))),
         Opening::Sparing => !statement.equilibria.is_empty() || !start.sets().is_empty(),
+        Opening::BySturm => !start.sets().is_empty(),
         Opening::Unsolved => !statement.equilibria.is_empty(),
         Opening::Summed => summed.is_some(),
         Opening::Plain | Opening::Wandering => true,
@@ -72,6 +76,7 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
         Opening::BySigns,
         Opening::KeepRoots,
         Opening::Plain,
+        Opening::BySturm,
         Opening::Unsolved,
         Opening::Summed,
         Opening::Sparing,
@@ -82,8 +87,11 @@ pub fn prove(model: &Model, statement: &Statement, effort: f64) -> Option<Proof>
     .collect();
     for work in [most / FIRST_ROUND, most] {
         for style in std::mem::take(&mut styles) {
-            let work =
-                if matches!(style, Opening::Plain | Opening::KeepRoots) || work < most { work } else { work / 2 };
+            let work = if matches!(style, Opening::Plain | Opening::KeepRoots | Opening::BySturm) || work < most {
+                work
+            } else {
+                work / 2
+            };
 
             let noise = if style == Opening::Wandering { 3.0 } else { 0.0 };
             let mut search = ProofSearch {

@@ -19,6 +19,7 @@ pub type Closed = Result<Certificate, DeadEnd>;
 pub enum Task {
     Bound(usize),
     Descartes,
+    Sturm(usize),
     Count(usize, u32),
     Exhibit(usize),
     Exponential(Vec<i32>),

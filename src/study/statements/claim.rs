@@ -53,6 +53,7 @@ pub enum Topic {
     Sign,
     Stability,
     Threshold,
+    Bifurcation,
     /// A step towards another claim.
     Lemma,
     /// That the formulas of another claim have values.

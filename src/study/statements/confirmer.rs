@@ -82,7 +82,7 @@ impl<'a> Confirmer<'a> {
 
     /// That the conclusion has a value and holds, throughout the context.
     pub fn state(&mut self, context: &Context, topic: Topic, conclusion: Formula) -> Option<Confirmed> {
-        let is_identity = matches!(topic, Topic::Coordinates | Topic::Sufficient);
+        let is_identity = matches!(topic, Topic::Coordinates | Topic::Sufficient | Topic::Bifurcation);
         let mut efforts = [EFFORT].into_iter().chain(is_identity.then_some(GREATER_EFFORT));
         efforts.find_map(|effort| self.attempt(context, topic, conclusion.clone(), &[], effort))
     }

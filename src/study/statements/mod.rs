@@ -3,6 +3,7 @@
 //! Each statement is built from the very formulas that are printed, as a claim in the model language. What the checker
 //! confirms is kept, with its claim; the rest is withheld, or stays marked as derived.
 
+mod bifurcations;
 mod claim;
 mod confirmer;
 mod domain;
@@ -33,7 +34,8 @@ pub fn confirm_analysis(model: &Model, symbolic: &mut Symbolic) -> StatedClaims 
         let covers = existence::confirm_family(&mut confirmer, family, &exceptions);
         let is_withheld = !stability::confirm_family(&mut confirmer, family);
         let omission = is_withheld.then(|| Omission::Stability(family.name.clone(), NoStability::NotDifferentiable));
-        (confirmer.into_claims(), covers, omission)
+        let kinds = bifurcations::classify(&subject, family, written.len());
+        ([confirmer.into_claims(), kinds].concat(), covers, omission)
     };
     let of_whole = || {
         let mut confirmer = Confirmer::new(&subject);

@@ -3,7 +3,7 @@
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Function, Signs, Var, budget};
 use crate::formula::{Connective, Formula, Operation, TermSign};
-use crate::model::{FUNCTIONS, Local, Model, Prop, Role, read_number};
+use crate::model::{FUNCTIONS, Local, Model, Prop, Role, ZeroKind, read_number};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -56,7 +56,12 @@ impl<'a> Reader<'a> {
                     "stable" => Local::Stable,
                     "unstable" => Local::Unstable,
                     "hopf" => Local::Hopf,
-                    _ => return None,
+                    "supercritical" => Local::Supercritical,
+                    "subcritical" => Local::Subcritical,
+                    name => {
+                        let kind = ZeroKind::ALL.into_iter().find(|kind| kind.name() == name)?;
+                        Local::Zero(kind, self.names.get(arguments.get(1)?)?.as_var()?)
+                    }
                 };
                 self.used.insert(equilibrium);
                 Prop::Local(local, equilibrium)

@@ -156,6 +156,7 @@ fn polynomial(simplifier: &Simplifier, context: &SignContext, counted: &Counted)
                 .collect(),
             frequency_squared: None,
             block: Vec::new(),
+            bifurcation: None,
             confirmed: Confirmation::default(),
         })
         .filter(|_| context.evident(&discriminant(a, b, c)).meets(Signs::ZERO)),

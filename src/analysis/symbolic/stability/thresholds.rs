@@ -41,6 +41,7 @@ pub fn thresholds(simplifier: &Simplifier, branch: &FaceSolution, open: &[Requir
             solved: forms.find_map(|value| solved_for_a_parameter(simplifier, context, value)),
             provided: Vec::new(),
             frequency_squared: None,
+            bifurcation: None,
             block: piece.states.iter().map(|&state| model.name(state).into()).collect(),
             confirmed: Confirmation::default(),
         };
