@@ -4,7 +4,7 @@
 //! two close thresholds. Where two things must nearly coincide, as beside a cusp, the lines start from a threshold.
 
 use super::Decider;
-use crate::algebra::real::{Real, sample_points};
+use crate::algebra::real::{Real, sample_points, sort_distinct};
 use crate::algebra::{Expr, Rat, Signs, Var, budget, number};
 use crate::checker::point::{Counterexample, Point, Witness, free_variables, no_oracle, refute_at};
 use crate::checker::proof::Statement;
@@ -76,7 +76,7 @@ impl Lines<'_> {
             start.critical_values(self.statement, var, &Range { low, high: large, low_open: false, high_open: false }).0
         };
         cuts.push(Real::ZERO);
-        let cuts = crate::algebra::real::sort_distinct(cuts)?;
+        let cuts = sort_distinct(cuts)?;
         let values = sample_points(&cuts)?.into_iter().map(Real::from).chain(cuts);
         let mut allowed = values.filter(|value| value.sign().is_some_and(|sign| signs.contains(sign)));
         allowed.find_map(|value| refute_at(&start.with([(var, value)]), self.statement, &no_oracle).ok())
@@ -88,7 +88,8 @@ impl Lines<'_> {
             let root = |var: Var| {
                 let cuts = budget::limited(LINE_WORK, || start.cuts(vec![expr.clone()], var))??;
                 let is_allowed = |cut: &Rat| !cut.is_zero() && start.model().signs_of(var).contains(number::sign(cut));
-                let nearly = |cut: &Real| cut.as_rational().cloned().unwrap_or_else(|| to_digits(cut.to_f64(), 2 - BESIDE));
+                let nearly =
+                    |cut: &Real| cut.as_rational().cloned().unwrap_or_else(|| to_digits(cut.to_f64(), 2 - BESIDE));
                 Some((var, cuts.iter().map(nearly).rfind(is_allowed)?))
             };
             let root = self

@@ -85,18 +85,35 @@ impl<'m> Decider<'m> {
         };
         let refuted = || {
             let proof = self.proved(&denial, 1.0)?;
-            let (answer, reason) = (question.by_denial(self.model, proof.answer()?)?, Reason::HoldsNowhere(proof.reason?.into()));
+            let (answer, reason) =
+                (question.by_denial(self.model, proof.answer()?)?, Reason::HoldsNowhere(proof.reason?.into()));
             Some(Decision { explanation: proof.explanation, ..Decision::exact(answer, reason) })
         };
         let seen = || {
             let hypotheses = whole.props().cloned().collect();
-            let value = samples(self.model, &Statement { hypotheses, ..whole.concluding(Prop::FALSE) }, 1).pop()?[var.index()];
+            let value =
+                samples(self.model, &Statement { hypotheses, ..whole.concluding(Prop::FALSE) }, 1).pop()?[var.index()];
             Some(Decision::supported(1, Reason::HoldsAt(var, Shown { value, exact: None })))
         };
         // Floating point can meet an equation and an inequality, but cannot judge a count or a quoted value.
-        let is_plain = |part: &Prop| matches!(part, Prop::Compare(..) | Prop::Local(..) | Prop::SomeEquilibrium(..) | Prop::Exists(_) | Prop::And(_) | Prop::Named(..));
-        let can_be_seen = question.is_fixed(self.model) && !whole.props().any(|prop| prop.any(&|part| !is_plain(part)))
-            && whole.props().flat_map(Prop::exprs).flat_map(Expr::vars).all(|var| matches!(self.model.symbol(var).role, Role::Parameter | Role::Coordinate { .. }));
+        let is_plain = |part: &Prop| {
+            matches!(
+                part,
+                Prop::Compare(..)
+                    | Prop::Local(..)
+                    | Prop::SomeEquilibrium(..)
+                    | Prop::Exists(_)
+                    | Prop::And(_)
+                    | Prop::Named(..)
+            )
+        };
+        let can_be_seen = question.is_fixed(self.model)
+            && !whole.props().any(|prop| prop.any(&|part| !is_plain(part)))
+            && whole
+                .props()
+                .flat_map(Prop::exprs)
+                .flat_map(Expr::vars)
+                .all(|var| matches!(self.model.symbol(var).role, Role::Parameter | Role::Coordinate { .. }));
         ((question.is_fixed(self.model) && !whole.speaks_of_solutions()).then(witnessed).flatten())
             .or_else(refuted)
             .or_else(|| can_be_seen.then(seen)?)

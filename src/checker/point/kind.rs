@@ -2,6 +2,7 @@
 
 use super::{Point, all_of};
 use crate::algebra::matrix::{blocks, determinant, principal};
+use crate::algebra::real::inertia;
 use crate::algebra::{Expr, Signs, Var};
 use crate::checker::normal::{Criterion, Taylor};
 use crate::model::{Local, ZeroKind};
@@ -52,8 +53,6 @@ impl Point<'_> {
     }
 
     fn has_pair(&self, block: &[Vec<Expr>]) -> bool {
-        self.matrix(block)
-            .and_then(|values| crate::algebra::real::inertia(&values))
-            .is_some_and(|counts| counts.imaginary > 0)
+        self.matrix(block).and_then(|values| inertia(&values)).is_some_and(|counts| counts.imaginary > 0)
     }
 }

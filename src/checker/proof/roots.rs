@@ -52,7 +52,10 @@ impl RootTests {
         let choices =
             |values: &[Frac]| Signs::patterns(&Vec::from_iter(values.iter().map(|value| signs(value) * lead)));
         let indices = |minors: &[Frac]| match minors.len() == degree {
-            true => choices(minors).iter().filter_map(|one| Some((cauchy_index(one)?, one.last() != Some(&Signs::ZERO)))).collect(),
+            true => choices(minors)
+                .iter()
+                .filter_map(|one| Some((cauchy_index(one)?, one.last() != Some(&Signs::ZERO))))
+                .collect(),
             false => BTreeSet::from_iter((-(degree as i32)..=degree as i32).map(|index| (index, false))),
         };
         let (reals, balances, mut counts) = (indices(&self.real), indices(&self.balance), BTreeSet::new());

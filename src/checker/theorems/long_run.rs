@@ -47,7 +47,12 @@ pub enum Attractor {
 }
 
 /// An equilibrium attracts every positive start, and the inequality holds at it.
-pub fn long_run_by_attractor<'a>(premises: &'a Premises<'a>, atom: &Global, attractor: &Attractor, find: Finder) -> Option<GlobalFact> {
+pub fn long_run_by_attractor<'a>(
+    premises: &'a Premises<'a>,
+    atom: &Global,
+    attractor: &Attractor,
+    find: Finder,
+) -> Option<GlobalFact> {
     let (wider, target) = match attractor {
         Attractor::Named(named) => (premises.with_named(*named)?, *named),
         Attractor::Without(zero) => premises.with_equilibrium(zero)?,
@@ -87,7 +92,8 @@ pub fn long_run_without_counters(flow: &InvariantRegion, atom: &Global, find: Fi
 }
 
 fn found<'a>(premises: &'a Premises<'a>, atom: &Global, find: Finder) -> Option<GlobalFact> {
-    find(premises, atom).filter(|fact| fact.atom == atom.clone().into() && fact.truth && fact.assumed == *premises.assumed())
+    find(premises, atom)
+        .filter(|fact| fact.atom == atom.clone().into() && fact.truth && fact.assumed == *premises.assumed())
 }
 
 /// What the statement needs of the limit points, if that holds throughout the set.

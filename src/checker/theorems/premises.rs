@@ -134,7 +134,11 @@ impl<'a> Premises<'a> {
     pub(super) fn with_rates(&self, rates: Vec<Expr>) -> Option<Premises<'a>> {
         let is_plain = |expr: &Expr| expr.vars().iter().all(|&var| self.model.symbol(var).role == Role::Parameter);
         let compares = |prop: &Prop| {
-            prop.exprs().into_iter().all(is_plain) && !prop.any(&|part| matches!(part, Prop::SomeEquilibrium(..)) || part.parts().is_empty() && !matches!(part, Prop::Compare(..)))
+            prop.exprs().into_iter().all(is_plain)
+                && !prop.any(&|part| {
+                    matches!(part, Prop::SomeEquilibrium(..))
+                        || part.parts().is_empty() && !matches!(part, Prop::Compare(..))
+                })
         };
         self.model.assumptions.iter().all(compares).then_some(())?;
         let mut assumed = Statement { equilibria: Vec::new(), ..self.assumed.clone() };

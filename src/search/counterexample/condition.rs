@@ -56,7 +56,9 @@ impl<'m> Simplifying<'m> {
             _ => {
                 let (margin, mut scratch) = (Margin::new(&factor.to_expr()), Scratch::default());
                 let points = self.points.get_or_init(|| samples(self.model, &self.statement, SAMPLES));
-                let margins = points.iter().map(|point| margin.at(&Vec::from_iter(point.iter().copied().map(Split::signed)), &mut scratch));
+                let margins = points
+                    .iter()
+                    .map(|point| margin.at(&Vec::from_iter(point.iter().copied().map(Split::signed)), &mut scratch));
                 let signs = margins.filter(|margin| margin.abs() > BLUR).filter_map(|margin| margin.partial_cmp(&0.0));
                 signs.map(Signs::of).reduce(|a, b| a | b).unwrap_or(Signs::ANY)
             }

@@ -2,7 +2,9 @@
 
 use super::attempt::Attempt;
 use super::margin::Split;
-use crate::algebra::{Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Signs, Sort, Var, budget};
+use crate::algebra::{
+    Converter, Expr, Frac, Function, Int, Monomial, Node, NotRational, Poly, Rat, Signs, Sort, Var, budget,
+};
 use crate::checker::point::Given;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -107,7 +109,12 @@ impl SolvedEquations {
         let eliminate = |order| system.as_ref()?.eliminate(&|var| rank(order, var, &is_kept));
         let solutions = (0..3).filter_map(|order| Some(budget::limited(WORK, || eliminate(order))??.1)).collect();
         let zeros = (0..attempt.point.len()).filter(|&index| attempt.point[index].size() == 0.0).map(Var::at).collect();
-        Some(SolvedEquations { solutions, zeros, scratch: RefCell::new(PivotSystem::new(&[], attempt, false)?), parameters })
+        Some(SolvedEquations {
+            solutions,
+            zeros,
+            scratch: RefCell::new(PivotSystem::new(&[], attempt, false)?),
+            parameters,
+        })
     }
 
     /// The expression, factored, with the variables put in that make it shortest. Parameters alone count as shorter.
@@ -117,9 +124,10 @@ impl SolvedEquations {
                 PivotValue::Formula(formula) => Some((*var, formula)),
                 PivotValue::Root(_) => None,
             });
-            formulas.fold(expr.substitute(|var| self.zeros.contains(&var).then(Expr::zero)), |expr, (pivot, formula)| {
-                expr.substitute(|var| (var == pivot).then(|| formula.clone()))
-            })
+            formulas
+                .fold(expr.substitute(|var| self.zeros.contains(&var).then(Expr::zero)), |expr, (pivot, formula)| {
+                    expr.substitute(|var| (var == pivot).then(|| formula.clone()))
+                })
         };
         let factored = |(expr, effort): (Expr, u64)| {
             let value = budget::limited(effort * WORK / 4, || self.scratch.borrow_mut().convert(&expr))??;
@@ -128,7 +136,8 @@ impl SolvedEquations {
         let is_plain = |form: &Expr| form.vars().iter().all(|var| self.parameters.contains(var));
         // So does a form without a difference in it, whose sign can be read.
         let is_signed = |form: &Expr| effort > 1 && form.evident_signs(&|_| Signs::POSITIVE) != Signs::ANY;
-        let length = |form: &Expr| form.size() * if is_plain(form) { 1 } else { 2 } * if is_signed(form) { 1 } else { 3 };
+        let length =
+            |form: &Expr| form.size() * if is_plain(form) { 1 } else { 2 } * if is_signed(form) { 1 } else { 3 };
         let solved = self.solutions.iter().map(|pivots| (put_in(pivots), effort));
         let forms = std::iter::once((expr.clone(), 1)).chain(solved).filter_map(factored);
         forms.filter(|form| form != expr || form.as_var().is_none()).min_by_key(length)

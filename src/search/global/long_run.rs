@@ -5,9 +5,12 @@ use super::terms::{RateTerm, StateMonomial, coefficient_of, over};
 use super::{SHARE, TheoremSearch, WORK};
 use crate::algebra::{Expr, Frac, Function, Signs, Sort, Var, budget, postorder};
 use crate::checker::proof::Statement;
-use crate::checker::theorems::region::{Region, absent_at, has_states, invariant_faces, is_affine, on_face, populations};
+use crate::checker::theorems::region::{
+    Region, absent_at, has_states, invariant_faces, is_affine, on_face, populations,
+};
 use crate::checker::theorems::{
-    Attractor, long_run_without_counters, Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, long_run_by_attractor,
+    Attractor, Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, long_run_by_attractor,
+    long_run_without_counters,
 };
 use crate::model::{Global, Model};
 
@@ -29,10 +32,12 @@ impl TheoremSearch<'_> {
     pub(super) fn long_run(&self, atom: &Global) -> Option<GlobalFact> {
         let flow = self.flow(&Region::default())?;
         let Some((bounded, _)) = self.bounded(&flow) else {
-            return self.refocused(long_run_without_counters(&flow, atom, &|others, atom| {
-                let search = TheoremSearch::new(others, self.oracle);
-                search.with_bounds(&search.bounded(&search.flow(&Region::default())?)?.0, atom)
-            })).or_else(|| self.by_attractor(atom));
+            return self
+                .refocused(long_run_without_counters(&flow, atom, &|others, atom| {
+                    let search = TheoremSearch::new(others, self.oracle);
+                    search.with_bounds(&search.bounded(&search.flow(&Region::default())?)?.0, atom)
+                }))
+                .or_else(|| self.by_attractor(atom));
         };
         self.with_bounds(&bounded, atom)
     }
@@ -214,7 +219,8 @@ impl TheoremSearch<'_> {
             model.states().all(|state| is_at_rest(&state))
         };
         let fits = |&named: &usize| {
-            absent.iter().all(|state| model.equilibria[named].pattern[state.index()] == Signs::ZERO) && is_possible(&absent_at(model, named))
+            absent.iter().all(|state| model.equilibria[named].pattern[state.index()] == Signs::ZERO)
+                && is_possible(&absent_at(model, named))
         };
         let mut named: Vec<usize> = (0..model.equilibria.len()).filter(fits).collect();
         named.order_by_key(|named| !self.premises.assumed().equilibria.contains(named));

@@ -3,16 +3,17 @@
 use super::ProofSearch;
 use super::counting::{Plan, is_constrained, plans, size};
 use super::descartes::meeting_inequalities;
-use super::existence::{Target, obstacle};
+use super::existence::{Ends, Target, obstacle};
 use super::path::{Closed, DeadEnd, PartialProof, Task, is_strict};
 use super::samples::CaseSamples;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
-use crate::checker::proof::{Case, Elimination, Minors, RootInterval, RootTests, Step};
+use crate::checker::proof::{Case, Certificate, Elimination, Minors, RootInterval, RootTests, Step};
+use std::collections::BTreeSet;
 
 const DEGREES: std::ops::RangeInclusive<u32> = 2..=6;
 
 struct RootCount<'a> {
-    target: Target<'a>,
+    target: &'a Target<'a>,
     polynomial: Poly,
     interval: RootInterval,
     /// The sizes of the set that the facts do not at once rule out.
@@ -43,14 +44,23 @@ impl ProofSearch<'_> {
         let target = Target { index, plan, first_new: path.case.next_var(), z: plan.free[0] };
         let ends =
             obstacle(&path.case, plan).map_or_else(|| target.tightest_bounds(&path.case), |split| Err(split.into()));
-        let [low, high] = match ends {
+        let tightest = match ends {
             Ok(ends) => ends,
             Err(split) => {
                 path.done.remove(&Task::Sturm(index));
                 return self.branch(path, *split);
             }
         };
-        let polynomial = plan.equation.as_ref().ok_or(DeadEnd::Stuck)?.numerator();
+        // Where every real root is a member, the count on the whole line has the shorter tests.
+        let mut intervals = vec![tightest, [None, None]];
+        intervals.dedup();
+        let work = budget::left() / intervals.len() as u64;
+        let counted = |ends: Ends| budget::limited(work, || self.within(path.clone(), &target, ends).ok())?;
+        intervals.into_iter().find_map(counted).ok_or(DeadEnd::Stuck)
+    }
+
+    fn within(&mut self, path: PartialProof, target: &Target, [low, high]: Ends) -> Closed {
+        let (index, polynomial) = (target.index, target.plan.equation.as_ref().ok_or(DeadEnd::Stuck)?.numerator());
         let is_open = |count: &usize| {
             path.case.signs(&(size(&path.case, index) - Frac::number(*count))).meets(Signs::ZERO)
                 && (0..=polynomial.degree(target.z) as usize + 1).all(|other| {
@@ -132,7 +142,7 @@ impl ProofSearch<'_> {
     }
 
     /// Shows that the signs known so far cannot occur, whatever the sizes of the sets.
-    pub fn without_sets(&mut self, path: &PartialProof) -> Option<crate::checker::proof::Certificate> {
+    pub fn without_sets(&mut self, path: &PartialProof) -> Option<Certificate> {
         let mut empty = path.fork(path.case.clone());
         empty.done.insert(Task::NothingElse);
         for (fact, _) in path.case.facts().filter(|(fact, _)| path.case.sets().iter().any(|set| fact.uses(set.size))) {
@@ -182,7 +192,7 @@ impl RootCount<'_> {
         case.sets()[self.target.index].size
     }
 
-    fn decides(&self, counts: &std::collections::BTreeSet<usize>) -> bool {
+    fn decides(&self, counts: &BTreeSet<usize>) -> bool {
         let range = counts.first().zip(counts.last());
         range.is_none_or(|(least, most)| least == most || !self.open.iter().any(|size| (least..=most).contains(&size)))
     }

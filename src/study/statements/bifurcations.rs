@@ -14,7 +14,7 @@ use crate::checker::proof::Statement;
 use crate::checker::theorems::region::is_affine;
 use crate::claims::{criterion, working};
 use crate::formula::Formula;
-use crate::model::{Local, Model, Notation, Role, ZeroKind};
+use crate::model::{Local, Model, Notation, Prop, Role, ZeroKind};
 use crate::search::counterexample::{Simplifying, balanced, samples};
 
 /// For finding the conditions of one threshold, and as much again for its working.
@@ -90,8 +90,7 @@ fn at_threshold(
     };
     let (provided, mut cases, mut sealed) = (written(&guess.provided)?, Vec::new(), Vec::new());
     for (local, conditions) in &guess.cases {
-        let (when, conclusion) =
-            (written(conditions)?, Notation::expanded(model).prop(&crate::model::Prop::Local(*local, place.at)));
+        let (when, conclusion) = (written(conditions)?, Notation::expanded(model).prop(&Prop::Local(*local, place.at)));
         let given = there.with(provided.iter().chain(&when).map(|formula| jacobian.written(formula)));
         sealed.push(Some(confirmer.state(&given, Topic::Bifurcation, conclusion)?));
         cases.push(BifurcationCase { kind: local.name(), when });
@@ -123,7 +122,9 @@ impl Place<'_> {
             ThresholdKind::Invasion(_) => &[&[Forward, Backward], &[Transcritical], &[Pitchfork]],
             _ => &[&[Fold], &[Transcritical], &[Pitchfork]],
         };
-        let kinds = |group: &[ZeroKind]| group.iter().map(|&kind| Some(Local::Zero(kind, parameter?))).collect::<Option<Vec<_>>>();
+        let kinds = |group: &[ZeroKind]| {
+            group.iter().map(|&kind| Some(Local::Zero(kind, parameter?))).collect::<Option<Vec<_>>>()
+        };
         let mut guess = groups.iter().find_map(|group| self.cases(simplifying, &kinds(group)?))?;
         for condition in beside {
             guess.provided.extend((!guess.provided.contains(&condition)).then_some(condition));
@@ -177,7 +178,8 @@ impl Place<'_> {
         let (model, rates) = (self.model, &self.model.rates);
         let mut own: Vec<Var> =
             model.parameters().filter(|&var| self.block.iter().any(|&state| rates[state].uses(var))).collect();
-        let is_contact = |var: Var| self.block.iter().any(|&state| !is_affine(model, &rates[state].diff(var).without_zeros()));
+        let is_contact =
+            |var: Var| self.block.iter().any(|&state| !is_affine(model, &rates[state].diff(var).without_zeros()));
         own.order_by_key(|&var| (!is_contact(var), rates.iter().filter(|rate| rate.uses(var)).count()));
         own.truncate(PARAMETERS_TRIED);
         own
