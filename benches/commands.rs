@@ -49,6 +49,7 @@ fn cases() -> Vec<Case> {
         report.arguments.extend(["-o".into(), format!("{}/report.html", env!("CARGO_TARGET_TMPDIR"))]);
     }
     cases.extend(epidemics());
+    cases.extend(theorems());
     let holling = "models/naji-holling4.ode";
     let sweep = |points: usize, threads: usize| {
         format!("sweep {holling} a=0.01..3:{points} e1=0.05..0.95:128 --to 2000 --atol 1e-9 --threads {threads}")
@@ -90,6 +91,19 @@ fn epidemics() -> Vec<Case> {
         })
     };
     ["models/sars.ode", "models/dengue.ode"].map(Into::into).into_iter().chain(more).flat_map(both).collect()
+}
+
+/// Those of the tests, and each model file in the folder that `NULLCLINE_THEOREMS` names.
+fn theorems() -> Vec<Case> {
+    let own = std::ffi::OsString::from(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/forms"));
+    let folders = [own].into_iter().chain(std::env::var_os("NULLCLINE_THEOREMS"));
+    let paths =
+        folders.filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten().map(|entry| entry.path());
+    let check = |path: std::path::PathBuf| Case {
+        arguments: vec!["check".into(), path.display().to_string()],
+        ..case(format!("check theorems of {}", path.file_stem().unwrap_or_default().display()), "", "3 s, 300 MB")
+    };
+    paths.filter(|path| path.extension().is_some_and(|end| end == "ode")).map(check).collect()
 }
 
 fn every_model() -> String {

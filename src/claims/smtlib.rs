@@ -45,6 +45,9 @@ pub fn smtlib(model: &Model, claim: &Claim) -> Text {
     if !derivatives(claim.prop.exprs().into_iter().chain(&claim.defined)).is_empty() {
         return Err(Inexpressible("a derivative that may exist where its formula has no value"));
     }
+    if claim.scope.as_ref().is_some_and(|scope| scope.is_existential) {
+        return Err(Inexpressible("`for some`"));
+    }
     let mut writer = SmtWriter {
         model,
         binders: vec![Binder::default()],

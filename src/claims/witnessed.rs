@@ -156,8 +156,13 @@ impl<'m> Decider<'m> {
         let around = [(&nearest - &unit, nearest.clone()), (nearest.clone(), &nearest + &unit)];
         around.into_iter().filter(|(low, _)| self.model.signs_of(*var).contains(number::sign(low))).find_map(
             |(low, high)| {
-                let scope =
-                    format!("for some {} in {}..{}", self.model.name(*var), number_text(&low), number_text(&high));
+                let scope = format!(
+                    "{}for some {} in {}..{}",
+                    self.text.split("for some").next()?,
+                    self.model.name(*var),
+                    number_text(&low),
+                    number_text(&high)
+                );
                 repair(RepairKind::Value, &question.over(*var, closed(low, high)), Some(scope))
             },
         )

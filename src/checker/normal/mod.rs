@@ -5,6 +5,7 @@
 
 mod pair;
 mod pivot;
+mod ranking;
 mod takens;
 mod taylor;
 mod zero;

@@ -1,6 +1,6 @@
 //! A Hopf point: its first Lyapunov coefficient, and the speed of its pair.
 
-use super::pivot::{Pivot, Quotient};
+use super::pivot::{NullPivot, Quotient};
 use super::{Coefficient, Criterion, Taylor};
 use crate::algebra::matrix::{Matrix, characteristic, dot, hurwitz, principal, solve_by_blocks};
 use crate::algebra::{Expr, Ring, Signs};
@@ -85,7 +85,7 @@ impl Quotient for Rotating {
 }
 
 impl Taylor<'_> {
-    pub(super) fn at_pair(&self, local: Local, block: &[usize], pivot: Pivot) -> Option<Criterion> {
+    pub(super) fn at_pair(&self, local: Local, block: &[usize], pivot: NullPivot) -> Option<Criterion> {
         let (coefficients, order) = (characteristic(&principal(&self.jacobian, block)), block.len());
         let square = &coefficients[order] * hurwitz(&coefficients, order.saturating_sub(3))
             / hurwitz(&coefficients, order.checked_sub(2)?);

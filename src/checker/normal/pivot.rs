@@ -1,17 +1,11 @@
 //! Null vectors of a matrix whose rank is one less than full, and solutions of the equations that it leaves.
 
-use super::Taylor;
-use super::pair::Rotating;
 use crate::algebra::matrix::{Matrix, solve_by_blocks};
-use crate::algebra::{Expr, Ring, Signs, Sort};
-use crate::model::Local;
-
-/// In a larger block, only the entries on the diagonal are tried.
-const MAX_ALL_ENTRIES: usize = 6;
+use crate::algebra::{Expr, Ring};
 
 /// The row and the column that are left out. What remains must not be singular.
 #[derive(Clone, Copy)]
-pub(super) struct Pivot {
+pub(super) struct NullPivot {
     pub row: usize,
     pub column: usize,
 }
@@ -32,7 +26,7 @@ impl Quotient for Expr {
     }
 }
 
-impl Pivot {
+impl NullPivot {
     /// The equation for each other state is its own, but that the pivot's column stands in for its row.
     fn system<T: Ring>(self, matrix: &[Vec<T>], force: &[T], states: &[usize]) -> Matrix<T> {
         let others = || states.iter().copied().filter(|&state| state != self.column);
@@ -56,7 +50,7 @@ impl Pivot {
     pub fn left<T: Quotient>(self, matrix: &[Vec<T>]) -> Vec<T> {
         let transposed: Matrix<T> =
             (0..matrix.len()).map(|j| matrix.iter().map(|row| row[j].clone()).collect()).collect();
-        Pivot { row: self.column, column: self.row }.right(&transposed)
+        NullPivot { row: self.column, column: self.row }.right(&transposed)
     }
 
     /// What remains of the block is singular exactly when one of these is zero.
@@ -68,38 +62,5 @@ impl Pivot {
     /// These have values where the pivot serves.
     pub fn given<T: Quotient>(self, matrix: &[Vec<T>], block: &[usize]) -> Vec<Expr> {
         self.divisors(matrix, block).into_iter().map(|divisor| Expr::one() / divisor).collect()
-    }
-}
-
-impl Taylor<'_> {
-    /// Those whose divisors evidently never vanish come first, and of those the shortest.
-    pub(super) fn pivots(&self, local: Local, block: &[usize]) -> Vec<Pivot> {
-        let is_tried = |pivot: &Pivot| {
-            pivot.row == pivot.column || block.len() <= MAX_ALL_ENTRIES || local == Local::BogdanovTakens
-        };
-        let all = block.iter().flat_map(|&row| block.iter().map(move |&column| Pivot { row, column })).filter(is_tried);
-        let shifted = (!matches!(local, Local::Zero(..))).then(|| Rotating::shifted(&self.jacobian, &Expr::one(), 1));
-        let rank = |pivot: Pivot| {
-            let divisors = match &shifted {
-                _ if local == Local::BogdanovTakens => vec![self.jacobian[pivot.row][pivot.column].clone()],
-                Some(shifted) => pivot.divisors(shifted, block),
-                None => pivot.divisors(&self.jacobian, block),
-            };
-            let signs = |divisor: &&Expr| divisor.evident_signs(&|var| self.model.signs_of(var));
-            let never = divisors.iter().any(Expr::vanishes);
-            let doubtful = divisors.iter().filter(|divisor| signs(divisor).meets(Signs::ZERO)).count();
-            (
-                (
-                    never,
-                    doubtful,
-                    pivot.row != pivot.column && shifted.is_none(),
-                    divisors.iter().map(Expr::size).sum::<usize>(),
-                ),
-                pivot,
-            )
-        };
-        let mut ranked: Vec<_> = all.map(rank).collect();
-        ranked.order_by_key(|(rank, _)| *rank);
-        ranked.into_iter().map(|(_, pivot)| pivot).collect()
     }
 }

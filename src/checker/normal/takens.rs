@@ -3,13 +3,13 @@
 //! If the characteristic polynomial is `L^2*r(L)`, then `r(J)` maps onto the generalised null space, and its rows and
 //! columns start the Jordan chains. Some pivot serves exactly when there is only one eigenvector.
 
-use super::pivot::Pivot;
+use super::pivot::NullPivot;
 use super::{Coefficient, Criterion, Taylor};
 use crate::algebra::matrix::{characteristic, dot};
 use crate::algebra::{Expr, Signs};
 
 impl Taylor<'_> {
-    pub(super) fn at_double_zero(&self, pivot: Pivot) -> Option<Criterion> {
+    pub(super) fn at_double_zero(&self, pivot: NullPivot) -> Option<Criterion> {
         let (jacobian, size) = (&self.jacobian, self.jacobian.len());
         let after = |vector: &[Expr]| Vec::from_iter(jacobian.iter().map(|row| dot(row.iter().zip(vector))));
         let before =

@@ -4,14 +4,14 @@
 //! equilibria nearby are the zeros of the one rate that is left, and the tests are derivatives of that.
 
 use super::Coefficient::*;
-use super::pivot::Pivot;
+use super::pivot::NullPivot;
 use super::{Criterion, Taylor};
 use crate::algebra::matrix::dot;
 use crate::algebra::{Expr, Function, Signs, Var};
 use crate::model::ZeroKind;
 
 impl Taylor<'_> {
-    pub(super) fn at_zero(&self, kind: ZeroKind, block: &[usize], pivot: Pivot) -> Option<Criterion> {
+    pub(super) fn at_zero(&self, kind: ZeroKind, block: &[usize], pivot: NullPivot) -> Option<Criterion> {
         let jacobian = &self.jacobian;
         let (right, left, by_parameter) = (pivot.right(jacobian), pivot.left(jacobian), self.by_parameter()?);
         let drift = [pivot.response(jacobian, &by_parameter), vec![Expr::one()]].concat();
@@ -53,7 +53,7 @@ impl Taylor<'_> {
 
     /// One branch stays on the face. Along the other the absent states leave zero as the null vector does, and those that
     /// it does not move stay zero, if they make an invariant face. `None` where that cannot be seen.
-    fn enters_domain(&self, criterion: &mut Criterion, right: &[Expr], pivot: Pivot) -> Option<()> {
+    fn enters_domain(&self, criterion: &mut Criterion, right: &[Expr], pivot: NullPivot) -> Option<()> {
         let is_population = |&state: &usize| self.model.signs_of(Var::at(state)).within(Signs::NON_NEGATIVE);
         let (absent, present): (Vec<usize>, Vec<usize>) =
             (0..right.len()).filter(is_population).partition(|&state| self.point[state].is_zero());

@@ -453,3 +453,29 @@ test_each! { InvalidStep, gives_reason;
         claim("a/b + b/c + c/a >= 6", [means(ROTATION, 1, "2")]),
     ],
 }
+
+/// Products of known factors, with repeats, so that every minor is sometimes zero.
+#[test]
+fn known_signs_count_the_roots_exactly_and_unknown_ones_allow_the_count() {
+    let (mut rng, z, case) = (fastrand::Rng::with_seed(15), Var(0), Case::default());
+    for _ in 0..600 {
+        let roots: Vec<i32> = (0..rng.u32(..5)).map(|_| rng.i32(-3..=3)).collect();
+        let mut polynomial: Poly = roots.iter().map(|&root| Poly::var(z) - Poly::constant(root)).product();
+        for _ in 0..(6 - roots.len() as u32) / 2 * u32::from(roots.is_empty() || rng.bool()) {
+            let shifted = Poly::var(z) - Poly::constant(rng.i32(-1..=1));
+            polynomial = polynomial * (&shifted * &shifted + Poly::constant(rng.i32(1..=2)));
+        }
+        let (low, high) = (rng.bool().then(|| rng.i32(-3..=0)), rng.bool().then(|| rng.i32(1..=3)));
+        let inside = |root: &i32| low.is_none_or(|low| low < *root) && high.is_none_or(|high| *root < high);
+        let count = (-3..=3).filter(|root| roots.contains(root) && inside(root)).count();
+        let interval = RootInterval { low: low.map(Frac::number), high: high.map(Frac::number), minors: Minors::Both };
+        let tests = case.root_tests(&polynomial, z, &interval).unwrap();
+        assert_eq!(Vec::from_iter(tests.counts(&|value| case.signs(value)).unwrap()), [count], "{polynomial:?}");
+        let hidden: Vec<&Frac> =
+            tests.real.iter().chain(&tests.balance).chain(&tests.coefficients).filter(|_| rng.bool()).collect();
+        let vague = |value: &Frac| {
+            if hidden.contains(&value) && *value != tests.coefficients[0] { Signs::ANY } else { case.signs(value) }
+        };
+        assert!(tests.counts(&vague).unwrap().contains(&count), "{polynomial:?}");
+    }
+}

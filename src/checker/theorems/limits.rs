@@ -37,17 +37,18 @@ impl<'a> LimitSet<'a> {
         Some(())
     }
 
-    /// The same for several at once, because whichever has the greatest excess falls.
+    /// The same for several at once, because the first of those that have the greatest excess falls.
     pub fn confine_together(&mut self, levels: &[(Expr, Expr)]) -> Option<()> {
         let (model, points) = (self.points.model(), &self.points);
         let excesses: Vec<Expr> = levels.iter().map(|(measure, level)| measure - level).collect();
-        let falls = |own: &Expr| {
-            let mut others = excesses.iter().filter(|other| *other != own);
-            let start = points.with(own, Signs::POSITIVE)?;
-            let greatest = others.try_fold(start, |points, other| points.with(&(own - other), Signs::NON_NEGATIVE))?;
+        let falls = |(place, own): (usize, &Expr)| {
+            let mut others = excesses.iter().enumerate().filter(|(other, _)| *other != place);
+            let greatest = others.try_fold(points.with(own, Signs::POSITIVE)?, |points, (other, excess)| {
+                points.with(&(own - excess), if other < place { Signs::POSITIVE } else { Signs::NON_NEGATIVE })
+            })?;
             (points.is_smooth(own) && greatest.has(&model.ddt(own), Signs::NEGATIVE)).then_some(())
         };
-        excesses.iter().try_for_each(falls)?;
+        excesses.iter().enumerate().try_for_each(falls)?;
         let mut margins = levels.iter().map(|(measure, level)| level - measure);
         self.points = margins.try_fold(points.clone(), |points, margin| points.with(&margin, Signs::NON_NEGATIVE))?;
         self.notes.add(Inference::JointFluctuation(levels.to_vec()));

@@ -40,7 +40,7 @@ impl<'a> OmegaLimits<'a> {
 type Finder<'f> = &'f dyn for<'b> Fn(&'b Premises<'b>, &Global) -> Option<GlobalFact>;
 
 /// The equilibrium that is to attract every solution.
-pub enum Attractor {
+pub enum SoleAttractor {
     Named(usize),
     /// With just these states absent.
     Without(Vec<Var>),
@@ -50,12 +50,12 @@ pub enum Attractor {
 pub fn long_run_by_attractor<'a>(
     premises: &'a Premises<'a>,
     atom: &Global,
-    attractor: &Attractor,
+    attractor: &SoleAttractor,
     find: Finder,
 ) -> Option<GlobalFact> {
     let (wider, target) = match attractor {
-        Attractor::Named(named) => (premises.with_named(*named)?, *named),
-        Attractor::Without(zero) => premises.with_equilibrium(zero)?,
+        SoleAttractor::Named(named) => (premises.with_named(*named)?, *named),
+        SoleAttractor::Without(zero) => premises.with_equilibrium(zero)?,
     };
     let there = holds_on(&StateSet::at(&wider, target), atom)?;
     let (fact, mut notes) = (found(&wider, &Global::GloballyStable(target), find)?, Inferences::default());

@@ -51,7 +51,7 @@ pub use force::{Force, ForceMap};
 pub use inference::{Ceilings, ComparisonRecord, Inference, ObstacleKind, PartRecord, RootsRecord, Theorem};
 pub use invariance::{InvariantRegion, SingularTotal};
 pub use limits::LimitSet;
-pub use long_run::{Attractor, OmegaLimits, long_run_by_attractor, long_run_without_counters};
+pub use long_run::{OmegaLimits, SoleAttractor, long_run_by_attractor, long_run_without_counters};
 pub use lyapunov::{Loss, Lyapunov, LyapunovTerm};
 pub use modes::LastingModes;
 pub use network::{LinkedPart, LyapunovSum};

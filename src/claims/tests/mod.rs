@@ -1,5 +1,6 @@
 //! Verdicts on small models, and tests of their soundness.
 
+mod forms;
 mod meaning;
 mod mutants;
 mod random;

@@ -221,9 +221,12 @@ impl<'a> ArgumentWriter<'a> {
                 say!("Fluctuation lemma: in the long run {}.", show(of).compared(Signs::NON_NEGATIVE, show(&-level)))
             }
             JointFluctuation(levels) => say!(
-                "Fluctuation lemma: in the long run {}, since whichever is farthest above its level falls.",
+                "Fluctuation lemma: in the long run {}, since whichever is farthest beyond its level turns back.",
                 Line::series(
-                    levels.iter().map(|(of, level)| show(of).compared(Signs::NON_POSITIVE, show(level))),
+                    levels.iter().map(|(of, level)| match of.node() {
+                        Node::Neg(of) => show(of).compared(Signs::NON_NEGATIVE, show(&-level)),
+                        _ => show(of).compared(Signs::NON_POSITIVE, show(level)),
+                    }),
                     "and"
                 )
             ),

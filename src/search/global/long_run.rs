@@ -9,7 +9,7 @@ use crate::checker::theorems::region::{
     Region, absent_at, has_states, invariant_faces, is_affine, on_face, populations,
 };
 use crate::checker::theorems::{
-    Attractor, Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, long_run_by_attractor,
+    Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, SoleAttractor, long_run_by_attractor,
     long_run_without_counters,
 };
 use crate::model::{Global, Model};
@@ -80,20 +80,21 @@ impl TheoremSearch<'_> {
             return Some(fact);
         }
         let mut levels = self.upper_levels(omega.limits());
-        let ways: [&dyn Fn(&mut LimitSet, &mut Levels) -> bool; 4] = [
+        let ways: [&dyn Fn(&mut LimitSet, &mut Levels) -> bool; 5] = [
             &|_, _| true,
             &|limits, levels| {
                 let has_died = self.extinguish(limits, &self.may_die(atom));
                 *levels = if has_died { self.upper_levels(limits) } else { levels.clone() };
                 has_died
             },
+            &|limits, levels| self.with_its_stages(limits, levels, atom).is_some(),
             &|limits, _| self.by_named_levels(limits, atom),
             &|limits, levels| self.tighten(limits, levels),
         ];
         let mut after = |way: &&dyn Fn(&mut LimitSet, &mut Levels) -> bool| {
             way(omega.limits(), &mut levels).then(|| conclude(&omega))?
         };
-        ways.iter().chain(&ways[3..]).find_map(&mut after)
+        ways.iter().chain(&ways[4..]).find_map(&mut after)
     }
 
     /// Shows what the statement itself says, as far as that can be done.
@@ -131,6 +132,29 @@ impl TheoremSearch<'_> {
         };
         let is_population = |state: &Var| populations(self.model()).contains(state);
         self.model().states().map(|state| [is_population(&state).then(Frac::default), level(state)]).collect()
+    }
+
+    /// A state that is fed by others, as adults are by their young, is bounded together with them.
+    fn with_its_stages(&self, limits: &mut LimitSet, levels: &Levels, atom: &Global) -> Option<()> {
+        let Global::Limit(of, signs, bound) = atom else { return None };
+        let (own, side, mut levels) = (of.as_var()?, usize::from(signs.meets(Signs::NEGATIVE)), levels.clone());
+        let blocks = self.feeding_blocks(limits.points(), &populations(self.model()));
+        let mut stages = blocks.into_iter().find(|block| block.len() > 1 && block.contains(&own))?;
+        let level = self.algebra.frac(bound)?;
+        stages.iter().for_each(|stage| levels[stage.index()][side] = (*stage == own).then(|| level.clone()));
+        stages.retain(|stage| *stage != own);
+        let mut measures = vec![of.clone()];
+        while let Some((place, next)) = stages
+            .iter()
+            .enumerate()
+            .find_map(|(place, &stage)| Some((place, self.level(limits, &levels, stage, side)?)))
+        {
+            let stage = stages.remove(place);
+            measures.push(self.algebra.expr(&(Frac::var(stage) * level.over(&next)?)));
+            levels[stage.index()][side] = Some(next);
+        }
+        let pair = |measure: Expr| if side == 1 { (measure, bound.clone()) } else { (-measure, -bound) };
+        limits.confine_together(&Vec::from_iter(measures.into_iter().map(pair)))
     }
 
     /// A paper names its bounds, and builds later ones from earlier ones. It may also bound several states alike.
@@ -225,8 +249,8 @@ impl TheoremSearch<'_> {
         let mut named: Vec<usize> = (0..model.equilibria.len()).filter(fits).collect();
         named.order_by_key(|named| !self.premises.assumed().equilibria.contains(named));
         let is_new = |zero: &Vec<Var>| is_possible(zero) && named.iter().all(|&known| absent_at(model, known) != *zero);
-        let faces = invariant_faces(model, absent).into_iter().filter(is_new).map(Attractor::Without);
-        named.iter().copied().map(Attractor::Named).chain(faces).take(MAX_ATTRACTORS).find_map(|attractor| {
+        let faces = invariant_faces(model, absent).into_iter().filter(is_new).map(SoleAttractor::Without);
+        named.iter().copied().map(SoleAttractor::Named).chain(faces).take(MAX_ATTRACTORS).find_map(|attractor| {
             self.refocused(long_run_by_attractor(self.premises, atom, &attractor, &|wider, attracts| {
                 TheoremSearch::new(wider, self.oracle).stability(attracts)
             }))
@@ -255,8 +279,9 @@ impl TheoremSearch<'_> {
         (is_affine(model, of) && states.len() > 1).then_some(())?;
         let terms = algebra.terms(&model.ddt(of))?;
         let coefficient = |state: Var, power: u32| coefficient_of(&terms, &StateMonomial::power(state, power));
-        let (logistic, decaying): (Vec<Var>, Vec<Var>) =
-            states.iter().partition(|&&state| is_upper && !coefficient(state, 2).is_zero());
+        let (logistic, decaying): (Vec<Var>, Vec<Var>) = states.iter().partition(|&&state| {
+            is_upper && !coefficient(state, 2).is_zero() && algebra.evident(&coefficient(state, 1)) != Signs::NEGATIVE
+        });
         let mut decays: Vec<Frac> = Vec::new();
         for state in decaying {
             let decay = over(&-coefficient(state, 1), &algebra.frac(&of.diff(state))?);
@@ -274,8 +299,8 @@ impl TheoremSearch<'_> {
             growth.powi(2) * algebra.expr(&over(&Frac::number(-1), &(Frac::number(4) * coefficient(state, 2))))
         };
         let constant = terms.iter().filter(|term| term.shape.is_one()).map(RateTerm::value).sum();
-        Some((algebra.expr(&constant) + logistic.iter().map(peak).sum::<Expr>()) / rate)
-            .filter(|bound| !bound.vanishes())
+        let bound = (algebra.expr(&constant) + logistic.iter().map(peak).sum::<Expr>()) / rate;
+        Some(algebra.frac(&bound).map_or(bound, |value| algebra.expr(&value))).filter(|bound| !bound.vanishes())
     }
 }
 

@@ -144,12 +144,17 @@ impl Trial<'_> {
             Fate::Heteroclinic { saddles } => {
                 saddles.iter().any(|at| fails_near(at, at) == Some(true)).then_some(false)
             }
-            // Growth without bound passes any level, if the expression rises with that state and falls with none.
+            // A state without bound takes a linear expression past any level, unless another holds that back.
             Fate::Unbounded { state } => {
-                let slope = |i: usize| self.bounds(&expr.diff(Var::at(i)), &ending.state, &ending.state);
-                let rises = |i: usize| slope(i).is_some_and(|slope| slope.low > 0.0) && ending.state[i] >= 0.0;
-                let passes = is_affine(self.model, expr) && states.contains(state) && states.iter().all(|&i| rises(i));
-                (passes && !signs.meets(Signs::POSITIVE)).then_some(false)
+                let share = |i: usize| {
+                    Some(self.bounds(&expr.diff(Var::at(i)), &ending.state, &ending.state)?.low * ending.state[i])
+                };
+                let side = Signs::of(share(*state)?.partial_cmp(&0.0)?);
+                let helps = |&i: &usize| {
+                    share(i).and_then(|it| it.partial_cmp(&0.0)).is_some_and(|it| (side | Signs::ZERO).contains(it))
+                };
+                let passes = is_affine(self.model, expr) && side != Signs::ZERO && states.iter().all(helps);
+                (passes && !signs.meets(side)).then_some(false)
             }
             Fate::Undecided { .. } => None,
         }

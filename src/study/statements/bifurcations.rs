@@ -28,7 +28,7 @@ const MAX_HOPF_BLOCK: usize = 3;
 type Conditions = Vec<(Frac, Signs)>;
 
 /// One threshold of one family.
-struct Place<'a> {
+struct CriticalPlace<'a> {
     model: &'a Model,
     at: usize,
     block: Vec<usize>,
@@ -67,7 +67,7 @@ fn at_threshold(
     let (subject, statement) = (confirmer.subject, confirmer.read(there, None)?.0);
     let model = &subject.model;
     let block = model.states().filter(|&state| threshold.block.iter().any(|name| name == model.name(state)));
-    let place = Place { model, at: there.at?, block: block.map(Var::index).collect(), statement };
+    let place = CriticalPlace { model, at: there.at?, block: block.map(Var::index).collect(), statement };
     let solved = threshold.solved.as_ref().and_then(|solved| match solved {
         Formula::Chain(name, _) => subject.names.get(name)?.as_var(),
         _ => None,
@@ -110,7 +110,7 @@ fn at_threshold(
     })
 }
 
-impl Place<'_> {
+impl CriticalPlace<'_> {
     fn guess(&self, simplifying: &Simplifying, kind: &ThresholdKind, parameter: Option<Var>) -> Option<Guess> {
         use ZeroKind::*;
         if *kind == ThresholdKind::Hopf {
