@@ -85,10 +85,11 @@ impl Taylor<'_> {
         })
     }
 
-    /// What follows if the eigenvalues are as the property needs, and it has this truth value.
+    /// What follows if the eigenvalues are as the property needs, and it has this truth value. In a small block every
+    /// pivot is tried in turn, and one of them must serve.
     pub fn implied(&self, local: Local, block: &[usize], truth: bool) -> SignFormula {
-        const TRIED: usize = 2;
-        let criteria: Vec<Criterion> = self.criteria(local, block).take(TRIED).flatten().collect();
+        let criteria: Vec<Criterion> =
+            self.criteria(local, block).take(if block.len() <= 3 { 9 } else { 3 }).flatten().collect();
         let decided = criteria.iter().rev().fold(SignFormula::TRUE, |otherwise, criterion| {
             let fails = undefined_or(&criterion.given, SignFormula::FALSE);
             SignFormula::any([SignFormula::all([fails, otherwise]), criterion.formula(truth)])

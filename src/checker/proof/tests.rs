@@ -344,7 +344,7 @@ test_each! { Step, uses_step;
 test_each! { InvalidStep, gives_reason;
     degree_out_of_range: InvalidStep::DegreeOutOfRange => [
         by_sturm("z^6 + a*z - b", "0", "a > 0"),
-        by_sturm("z^7 + a*z - b", "0", "a > 0"),
+        by_sturm("z^7 - a*z + b", "0", "a > 0"),
     ],
     root_may_lie_outside: InvalidStep::RootMayLieOutside => [
         by_sturm("z^2 - a*z + b", "0", "a^2 <= 4*b"),
@@ -410,8 +410,8 @@ test_each! { InvalidStep, gives_reason;
     ],
     open_case: InvalidStep::OpenCase => [claim("u^2 >= 0", []), claim("u^2 > 0", [])],
     quantified_atom: InvalidStep::QuantifiedAtom => [
-        claim("supercritical(E) => supercritical(E)", []),
-        claim("some(E: supercritical(E))", []),
+        claim("globally_stable(E) => globally_stable(E)", []),
+        claim("some(E: globally_stable(E))", []),
     ],
     slope_may_vanish: InvalidStep::SlopeMayVanish => [
         claim("u*v == a => v*a*u > 0", [solve("u*v - a", "v")]),

@@ -64,7 +64,7 @@ const MISTAKES: &[(&str, &str)] = &[
     ("claim \"c\": a > 1 expect false", "`refuted` or `vacuous`"),
     ("claim \"c\": a > 1\nclaim \"c\": a > 2", "two claims"),
     ("claim \"c\": a + 1", "true or false"),
-    ("claim \"c\": stabel(E)", "did you mean `stable`?"),
+    ("claim \"c\": stabel(E)", "did you mean `stable(E)`?"),
     ("claim \"c\": stable(F)", "unknown equilibrium"),
     ("claim \"c\": persistant", "did you mean `persistent`?"),
     ("claim \"c\": E > 0", "written `E.x`"),

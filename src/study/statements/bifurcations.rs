@@ -66,8 +66,11 @@ fn at_threshold(
 ) -> Option<ThresholdBifurcation> {
     let (subject, statement) = (confirmer.subject, confirmer.read(there, None)?.0);
     let model = &subject.model;
-    let block = model.states().filter(|&state| threshold.block.iter().any(|name| name == model.name(state)));
-    let place = CriticalPlace { model, at: there.at?, block: block.map(Var::index).collect(), statement };
+    let (at, is_critical) =
+        (there.at?, |&state: &usize| threshold.block.iter().any(|name| name == model.name(Var::at(state))));
+    // On a face with a `*`, the family's own blocks may be smaller than the pattern's.
+    let block = blocks(&model.jacobian_at(at)).into_iter().find(|block| block.iter().any(is_critical))?;
+    let place = CriticalPlace { model, at, block, statement };
     let solved = threshold.solved.as_ref().and_then(|solved| match solved {
         Formula::Chain(name, _) => subject.names.get(name)?.as_var(),
         _ => None,
