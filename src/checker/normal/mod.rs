@@ -10,7 +10,7 @@ mod takens;
 mod taylor;
 mod zero;
 
-use crate::algebra::defined::undefined_or;
+use crate::algebra::defined::{defined, undefined_or};
 use crate::algebra::{Expr, SignFormula, Signs};
 use crate::model::Local;
 pub use taylor::Taylor;
@@ -92,7 +92,8 @@ impl Taylor<'_> {
             self.criteria(local, block).take(if block.len() <= 3 { 9 } else { 3 }).flatten().collect();
         let decided = criteria.iter().rev().fold(SignFormula::TRUE, |otherwise, criterion| {
             let fails = undefined_or(&criterion.given, SignFormula::FALSE);
-            SignFormula::any([SignFormula::all([fails, otherwise]), criterion.formula(truth)])
+            let serves = SignFormula::all([defined(&criterion.given), criterion.formula(truth)]);
+            SignFormula::any([SignFormula::all([fails, otherwise]), serves])
         });
         undefined_or(&self.smooth, decided)
     }

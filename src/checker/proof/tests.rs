@@ -411,7 +411,7 @@ test_each! { InvalidStep, gives_reason;
     open_case: InvalidStep::OpenCase => [claim("u^2 >= 0", []), claim("u^2 > 0", [])],
     quantified_atom: InvalidStep::QuantifiedAtom => [
         claim("globally_stable(E) => globally_stable(E)", []),
-        claim("some(E: globally_stable(E))", []),
+        claim("some(E: globally_stable(E) and a < 0)", []),
     ],
     slope_may_vanish: InvalidStep::SlopeMayVanish => [
         claim("u*v == a => v*a*u > 0", [solve("u*v - a", "v")]),

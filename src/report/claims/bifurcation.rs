@@ -147,7 +147,7 @@ pub fn kinds(found: &ThresholdBifurcation) -> Line {
         "forward" | "backward" => say!("a {} transcritical bifurcation{}", cases, moving),
         "fold" => say!("a fold (saddle-node bifurcation){}", moving),
         "transcritical" | "pitchfork" => say!("a {} bifurcation{}", cases, moving),
-        _ => cases,
+        _ => say!("a Hopf bifurcation that is {}", cases),
     };
     match &found.provided[..] {
         [] => say!("This is {}.", kind),

@@ -149,12 +149,15 @@ impl CriticalPlace<'_> {
                 guess.provided.extend(Vec::from_iter(needed.into_iter().filter(|one| !guess.provided.contains(one))));
             }
         }
-        // A case that no point meets would be true, and misleading.
+        // A case that no point meets would be true, and misleading. If just one is left, what is provided settles it.
         guess.cases.retain(|(_, when)| {
             let more = guess.provided.iter().chain(when).map(balanced);
             let hypotheses = self.statement.hypotheses.iter().cloned().chain(more).collect();
             !samples(self.model, &Statement { hypotheses, ..self.statement.clone() }, 1).is_empty()
         });
+        if let ([(_, when)], true) = (&mut guess.cases[..], kinds.len() > 1 && !guess.provided.is_empty()) {
+            when.retain(|(_, signs)| *signs == Signs::NON_ZERO);
+        }
         (!guess.cases.is_empty()).then_some(guess)
     }
 
