@@ -80,6 +80,7 @@ pub use analysis::equilibria::Stability;
 pub use api::*;
 pub use claims::{Evidence, Verdict};
 pub use cli::run_command_line;
+pub use import::SourceFormat;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

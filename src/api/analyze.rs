@@ -1,7 +1,7 @@
 //! `analyze`.
 
 use super::error::Classify;
-use super::text::shown_as_document;
+use super::text::{html, shown_as_document};
 use super::{Equilibria, Error, ErrorKind, Model, Runner, Stage};
 use crate::analysis::symbolic::Family;
 use crate::claims::{self, CheckSettings, Verdict};
@@ -83,7 +83,12 @@ impl Analysis {
 
     /// The equilibria at the model's values, if they were asked for and every parameter has one.
     pub fn at_values(&self) -> Option<Equilibria> {
-        self.study.at_values.clone().map(Equilibria)
+        self.study.at_values.clone().map(|table| Equilibria { table, model: self.model.inner.clone() })
+    }
+
+    /// The program's text, as a piece of HTML with the classes of a report.
+    pub fn to_html(&self) -> String {
+        html(&self.model.inner, &|| self.document())
     }
 
     fn document(&self) -> Document {

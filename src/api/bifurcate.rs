@@ -2,7 +2,7 @@
 
 use super::error::Classify;
 use super::runner::Job;
-use super::text::shown_as_document;
+use super::text::{html, shown_as_document};
 use super::values::{VariedRange, require_parameters, require_state, variable, vary};
 use super::{Error, ErrorKind, Figure, Model, Runner, Stage, ValueRange};
 use crate::analysis::bifurcation::{
@@ -257,6 +257,11 @@ impl BifurcationDiagram {
         ))
     }
 
+    /// The program's text, as a piece of HTML with the classes of a report.
+    pub fn to_html(&self) -> String {
+        html(&self.model, &|| self.document())
+    }
+
     fn document(&self) -> Document {
         sections::bifurcate::document(&self.diagram)
     }
@@ -287,6 +292,11 @@ impl BifurcationMap {
     /// The curves, and the regions between them.
     pub fn figure(&self) -> Figure {
         Figure::new(figures::plane(&self.diagram), &self.model, "Bifurcation diagram")
+    }
+
+    /// The program's text without its sketch, as a piece of HTML with the classes of a report.
+    pub fn to_html(&self) -> String {
+        html(&self.model, &|| sections::plane::document(&self.diagram))
     }
 
     fn document(&self) -> Document {

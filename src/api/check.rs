@@ -2,14 +2,14 @@
 
 use super::error::Classify;
 use super::model::shown_name;
-use super::text::shown_as_document;
+use super::text::{html, shown_as_document};
 use super::{Error, ErrorKind, Model, Runner, Stage, Warning};
 use crate::claims::{CheckSettings, Evidence, Finding, Summary, Verdict, check_with_progress, smtlib};
 use crate::report::Document;
 use crate::report::sections::check as section;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
 
 /// The options of [`Runner::check`].
@@ -54,6 +54,10 @@ pub struct CheckedClaim {
     pub evidence: Option<Evidence>,
     /// For a refuted claim, each parameter and free state with its value: a fraction where it is rational.
     pub counterexample: Option<Vec<(String, String)>>,
+    /// For a refuted claim, the parameters and starting values to change so as to see it fail, as `-p` takes them.
+    pub changes: Option<Vec<(String, String)>>,
+    /// Whether some of those are irrational, so that their digits give only a point near the counterexample.
+    pub changes_are_rounded: bool,
 }
 
 impl CheckOptions {
@@ -70,14 +74,33 @@ impl Default for CheckOptions {
 impl Runner {
     /// Proves or refutes the claims of one model or more.
     pub fn check(&self, models: &[Model], options: &CheckOptions) -> Result<Verdicts, Error> {
+        self.check_each(models, options, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, and `decided` gets each verdict on its own as soon as it is ready, in no fixed order. It may break off,
+    /// which cancels the call.
+    pub fn check_each(
+        &self,
+        models: &[Model],
+        options: &CheckOptions,
+        decided: &mut dyn FnMut(Verdicts) -> ControlFlow<()>,
+    ) -> Result<Verdicts, Error> {
         let (mut models, options) = (models.to_vec(), options.clone());
-        self.run(move |job| {
+        self.in_parts(decided, move |job| {
             let effort = checked_effort(options.effort)?;
             select(&mut models, &options.only)?;
             job.begin(Stage::Checking, Some(models.iter().map(|model| model.inner.claims.len()).sum()));
             let settings = CheckSettings { effort, explain: options.explain, strict: options.strict };
-            let decide =
-                |model: &Model| (model.clone(), check_with_progress(&model.inner, settings, &|| job.advance(1)));
+            let decide = |model: &Model| {
+                let done = |finding: &Finding| {
+                    job.hand_over(Verdicts {
+                        models: vec![(model.clone(), vec![finding.clone()])],
+                        is_selection: true,
+                    });
+                    job.advance(1);
+                };
+                (model.clone(), check_with_progress(&model.inner, settings, &done))
+            };
             let models = models.par_iter().with_max_len(1).map(decide).collect();
             Ok(Verdicts { models, is_selection: !options.only.is_empty() })
         })
@@ -163,9 +186,16 @@ impl Verdicts {
             evidence: finding.decision().evidence(),
             counterexample: (finding.decision().counterexample.as_ref())
                 .map(|values| values.0.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect()),
+            changes: finding.decision().failure.as_ref().map(|failure| failure.changes.0.clone()),
+            changes_are_rounded: finding.decision().failure.as_ref().is_some_and(|failure| !failure.reproducible),
         };
         let models = self.models.iter().enumerate();
         models.flat_map(|(place, (_, findings))| findings.iter().map(move |it| described(place, it))).collect()
+    }
+
+    /// Each claim with its verdict and its evidence, as a piece of HTML with the classes of a report.
+    pub fn to_html(&self) -> String {
+        self.models.iter().map(|(model, findings)| html(&model.inner, &|| entries(model, findings))).collect()
     }
 
     fn findings(&self) -> impl Iterator<Item = &Finding> {
@@ -176,7 +206,7 @@ impl Verdicts {
         let mut document = Document::new();
         for (number, (model, findings)) in (1..).zip(&self.models) {
             let path = model.file.as_deref();
-            let body = section::document(findings, &path.map(|path| model.arguments(path)).unwrap_or_default());
+            let body = entries(model, findings);
             let heading = path.map_or_else(|| format!("Model {number}"), |path| shown_name(path).into());
             match self.models.len() {
                 1 => document.append(body),
@@ -190,6 +220,10 @@ impl Verdicts {
 }
 
 shown_as_document!(Verdicts);
+
+fn entries(model: &Model, findings: &[Finding]) -> Document {
+    section::document(findings, &model.file.as_deref().map(|path| model.arguments(path)).unwrap_or_default())
+}
 
 #[derive(Serialize)]
 struct VerdictsJson<'a> {

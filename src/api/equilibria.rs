@@ -1,12 +1,14 @@
 //! `equilibria`.
 
 use super::error::Classify;
-use super::text::shown_as_document;
+use super::text::{html, shown_as_document};
 use super::values::require_parameters;
 use super::{Error, ErrorKind, Model, Runner, Stage};
 use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
+use crate::model;
 use crate::report::{Document, sections};
 use serde::Serialize;
+use std::sync::Arc;
 
 /// The options of [`Runner::equilibria`].
 #[derive(Clone, Debug, Default)]
@@ -18,7 +20,12 @@ pub struct EquilibriaOptions {
 
 /// What `nullcline equilibria` gives.
 #[derive(Clone, Debug, Serialize)]
-pub struct Equilibria(pub(super) EquilibriumTable);
+#[serde(transparent)]
+pub struct Equilibria {
+    pub(super) table: EquilibriumTable,
+    #[serde(skip)]
+    pub(super) model: Arc<model::Model>,
+}
 
 /// An isolated equilibrium at given values.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,11 +48,11 @@ impl Runner {
     pub fn equilibria(&self, model: &Model, options: &EquilibriaOptions) -> Result<Equilibria, Error> {
         let (mut model, all) = (model.inner.clone(), options.all);
         self.run(move |job| {
-            std::sync::Arc::make_mut(&mut model).drop_idle_forcing(&[]);
+            Arc::make_mut(&mut model).drop_idle_forcing(&[]);
             model.require_solvable("equilibria").or_fail(ErrorKind::NotApplicable)?;
             require_parameters(&model, &[])?;
             job.begin(Stage::Solving, None);
-            Ok(Equilibria(EquilibriumTable::new(&model, &model.values, all)))
+            Ok(Equilibria { table: EquilibriumTable::new(&model, &model.values, all), model })
         })
     }
 }
@@ -53,12 +60,12 @@ impl Runner {
 impl Equilibria {
     /// Whether the list is proved to hold every equilibrium in the domain.
     pub fn is_complete(&self) -> bool {
-        self.0.complete.is_some()
+        self.table.complete.is_some()
     }
 
     /// The states at each equilibrium.
     pub fn points(&self) -> Vec<Vec<f64>> {
-        self.0.equilibria.iter().map(|found| found.point.values().collect()).collect()
+        self.table.equilibria.iter().map(|found| found.point.values().collect()).collect()
     }
 
     /// Each equilibrium with its stability, in the order of [`Equilibria::points`].
@@ -70,11 +77,16 @@ impl Equilibria {
             eigenvalues: found.eigenvalues.iter().map(|value| (value.re, value.im)).collect(),
             stability: found.stability,
         };
-        self.0.equilibria.iter().map(described).collect()
+        self.table.equilibria.iter().map(described).collect()
+    }
+
+    /// The program's text, as a piece of HTML with the classes of a report.
+    pub fn to_html(&self) -> String {
+        html(&self.model, &|| self.document())
     }
 
     fn document(&self) -> Document {
-        sections::equilibria::document(&self.0)
+        sections::equilibria::document(&self.table)
     }
 }
 

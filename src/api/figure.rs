@@ -25,6 +25,18 @@ pub struct Figure {
     typesetter: Typesetter,
 }
 
+/// Where an axis lies in a figure's SVG, so that a place in the picture can be read as a value.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct FigureAxis {
+    /// The values at its ends, the lower first.
+    pub values: [f64; 2],
+    /// The SVG's coordinate at each of those.
+    pub places: [f64; 2],
+    /// Whether equal distances stand for equal ratios.
+    pub logarithmic: bool,
+}
+
 impl FigureOptions {
     pub(super) fn shown(&self, model: &Model) -> Result<Vec<Var>, Error> {
         let state = |name: &String| require_state(model, variable(model, name)?);
@@ -42,6 +54,12 @@ impl Figure {
     /// An SVG file.
     pub fn to_svg(&self) -> String {
         self.plot.svg(&self.title, &self.typesetter)
+    }
+
+    /// The axis across and the upright one. `None` for a plot in three dimensions.
+    pub fn axes(&self) -> Option<[FigureAxis; 2]> {
+        let axes = self.plot.placed_axes(&self.typesetter)?;
+        Some(axes.map(|axis| FigureAxis { values: axis.values, places: axis.places, logarithmic: axis.logarithmic }))
     }
 
     /// A TikZ picture, for LaTeX.

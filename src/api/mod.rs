@@ -38,7 +38,7 @@ pub use equilibria::{Equilibria, EquilibriaOptions, EquilibriumPoint};
 pub use error::{Error, ErrorKind};
 pub use examples::Example;
 pub use export::{ExportFormat, ExportOptions};
-pub use figure::{Figure, FigureOptions};
+pub use figure::{Figure, FigureAxis, FigureOptions};
 pub use import::{ImportOptions, ImportedModel};
 pub use integration::{RowFormat, SolutionOutcome, Tolerances};
 pub use model::Model;

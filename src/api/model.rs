@@ -1,12 +1,17 @@
 //! A model, and changes to its values.
 
 use super::error::Classify;
+use super::text::html;
 use super::values::{admit, require_state, variable};
 use super::{Assignments, Error, ErrorKind, Problems, Warning};
 use crate::algebra::{Rat, Var, number, number_text};
-use crate::syntax::limits;
+use crate::report::{claims::command_line, sections};
+use crate::syntax::{self, limits};
 use crate::{import, model};
 use std::sync::Arc;
+
+/// A longer list of equations is cut short when it is typeset.
+const MAX_TYPESET: usize = 300;
 
 /// A model file, read and checked, with its present values. It is cheap to clone.
 #[derive(Clone, Debug)]
@@ -31,6 +36,11 @@ impl Model {
     /// The same, with the path by which messages and printed commands name the file; `-` is standard input.
     pub fn parse_named(path: &str, source: impl AsRef<[u8]>) -> Result<Model, Error> {
         Model::read(Some(path), source.as_ref())
+    }
+
+    /// The text of a file, in whichever encoding [`Model::parse`] would take it to have.
+    pub fn decode(source: &[u8]) -> Result<String, Error> {
+        syntax::decode(source).map_err(|problem| Error::in_model(Problems::new(problem.into(), None, source)))
     }
 
     fn read(file: Option<&str>, source: &[u8]) -> Result<Model, Error> {
@@ -80,6 +90,17 @@ impl Model {
         Ok(self.inner.values.get(variable(&self.inner, name)?).map(number::to_f64))
     }
 
+    /// Whether a parameter or a state may have this value, by its signs and by the `assume` lines at the present values
+    /// of the others.
+    pub fn admits(&self, name: &str, value: f64) -> Result<bool, Error> {
+        let var = variable(&self.inner, name)?;
+        Ok(number::shortest_decimal(value).is_some_and(|value| {
+            self.inner.symbol(var).signs.contains(number::sign(&value))
+                && (self.inner.assumptions.is_empty()
+                    || self.inner.check_assumptions(&self.inner.values.with(&[(var, value)])).is_ok())
+        }))
+    }
+
     /// Changes a parameter or a starting value, as `-p` does. The value is text so that it stays exact: `"1/3"`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         variable(&self.inner, name)?;
@@ -115,6 +136,18 @@ impl Model {
         let warnings = lasting.filter_map(|(var, value)| admit(model, *var, value)).collect();
         model.values = changed;
         Ok(warnings)
+    }
+
+    /// The equations and the definitions that they use, up to 300 of each, as a piece of HTML with the classes of a
+    /// report.
+    pub fn equations_to_html(&self) -> String {
+        html(&self.inner, &|| sections::model::system(&self.inner, MAX_TYPESET))
+    }
+
+    /// The line that runs one of the program's commands on this model at its present values, quoted for a shell.
+    pub fn command_line(&self, command: &str, options: &[String]) -> String {
+        let source = self.arguments(self.file.as_deref().unwrap_or("model.ode"));
+        command_line(&[&["nullcline".into(), command.into()], &source[..], options].concat())
     }
 
     /// The words that give a command this model, with its present values, from the file at `path`.

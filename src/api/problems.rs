@@ -21,6 +21,8 @@ struct ProblemsInFile {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Problem {
+    /// Whether it keeps the text from being read. If not, it is a warning.
+    pub is_error: bool,
     /// What is wrong.
     pub message: String,
     /// The likely fix.
@@ -61,6 +63,7 @@ impl Problems {
             None => map.locate(span),
         };
         let problem = |found: &Diagnostic| Problem {
+            is_error: found.is_error,
             message: found.message.clone(),
             help: found.help.clone(),
             span: found.span.map(locate).map(|[start, end]| position(start)..position(end)),

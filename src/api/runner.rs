@@ -42,16 +42,17 @@ pub struct Canceller(Arc<AtomicBool>);
 /// The work's end of the line to its caller.
 pub(super) struct Job(SyncSender<JobEvent>);
 
-type JobResult = Result<Box<dyn Any + Send>, Error>;
+type Parcel = Box<dyn Any + Send>;
+type JobResult = Result<Parcel, Error>;
 
-/// Takes whole rows of text, and says whether more are wanted.
-pub(super) type RowSink<'a> = &'a mut dyn FnMut(&str) -> ControlFlow<()>;
+/// Takes a part of a result, and says whether more are wanted.
+type PartSink<'a, P> = &'a mut dyn FnMut(P) -> ControlFlow<()>;
 
 enum JobEvent {
     Began(Stage, Option<u64>),
     Advanced(u64),
     Warned(Warning),
-    Rows(String),
+    Part(Parcel),
     Ended(std::thread::Result<JobResult>),
 }
 
@@ -122,14 +123,24 @@ impl Runner {
     /// The same, for work that writes rows.
     pub(super) fn stream<T: Send + 'static>(
         &self,
-        rows: RowSink,
+        rows: &mut dyn FnMut(&str) -> ControlFlow<()>,
         work: impl FnOnce(&Job) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        let answer = self.wait_for(rows, Box::new(|job| Ok(Box::new(work(job)?))))?;
+        self.in_parts(&mut |text: String| rows(&text), work)
+    }
+
+    /// The same, for work that hands over parts of type `P`.
+    pub(super) fn in_parts<P: 'static, T: Send + 'static>(
+        &self,
+        parts: PartSink<P>,
+        work: impl FnOnce(&Job) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let mut unpack = |part: Parcel| parts(*part.downcast().expect("the part has the type that the caller takes"));
+        let answer = self.wait_for(&mut unpack, Box::new(|job| Ok(Box::new(work(job)?))))?;
         Ok(*answer.downcast().expect("the answer has the type that the work gave it"))
     }
 
-    fn wait_for(&self, rows: RowSink, work: Box<dyn FnOnce(&Job) -> JobResult + Send>) -> JobResult {
+    fn wait_for(&self, parts: PartSink<Parcel>, work: Box<dyn FnOnce(&Job) -> JobResult + Send>) -> JobResult {
         let stop = StopOnDrop::default();
         let pool = pool(self.threads, &stop.0).or_else(|_| pool(1, &stop.0));
         let pool = pool.or_fail(ErrorKind::Computation).map_err(|error| error.about("cannot start a thread"))?;
@@ -148,8 +159,11 @@ impl Runner {
                     tell(update);
                 }),
                 Ok(JobEvent::Warned(warning)) => self.on_warning.iter().for_each(|hook| hook(warning.clone())),
-                Ok(JobEvent::Rows(text)) if rows(&text).is_break() => break,
-                Ok(JobEvent::Rows(_)) | Err(RecvTimeoutError::Timeout) => {}
+                Ok(JobEvent::Part(part)) => match parts(part) {
+                    ControlFlow::Break(()) => break,
+                    ControlFlow::Continue(()) => {}
+                },
+                Err(RecvTimeoutError::Timeout) => {}
                 Ok(JobEvent::Ended(answer)) => return answer.unwrap_or_else(|panic| resume_unwind(panic)),
                 Err(RecvTimeoutError::Disconnected) => unreachable!("the work always says that it has ended"),
             }
@@ -178,7 +192,11 @@ impl Job {
     }
 
     pub(super) fn write(&self, whole_rows: String) {
-        self.send(JobEvent::Rows(whole_rows));
+        self.hand_over(whole_rows);
+    }
+
+    pub(super) fn hand_over(&self, part: impl Any + Send) {
+        self.send(JobEvent::Part(Box::new(part)));
     }
 
     /// If the caller has left, the next checkpoint ends the work.

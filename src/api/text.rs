@@ -1,9 +1,16 @@
 //! Results as text.
 
+use crate::model::Model;
 pub(super) use crate::model::on_large_stack;
+use crate::report::{Document, Typesetter};
 
 /// The width at which `Display` wraps.
 pub(super) const WIDTH: usize = 100;
+
+/// A document about this model, as a piece of a page.
+pub(super) fn html(model: &Model, document: &(dyn Fn() -> Document + Sync)) -> String {
+    on_large_stack(&|| document().html(&Typesetter::new(model)))
+}
 
 /// Gives `Display` and `to_terminal` to a result that has a method `document`.
 macro_rules! shown_as_document {

@@ -66,11 +66,11 @@ struct Decider<'m> {
 
 /// The verdict on every claim of a model, in order.
 pub fn check(model: &Model, options: CheckSettings) -> Vec<Finding> {
-    check_with_progress(model, options, &|| {})
+    check_with_progress(model, options, &|_| {})
 }
 
 /// Calls `done` as each claim is decided.
-pub fn check_with_progress(model: &Model, options: CheckSettings, done: &(dyn Fn() + Sync)) -> Vec<Finding> {
+pub fn check_with_progress(model: &Model, options: CheckSettings, done: &(dyn Fn(&Finding) + Sync)) -> Vec<Finding> {
     let shared = Arc::new(Model { claims: Vec::new(), ..model.clone() });
     let fates = Fates::new(&shared);
     let decide = |claim: &Claim| {
@@ -89,7 +89,7 @@ pub fn check_with_progress(model: &Model, options: CheckSettings, done: &(dyn Fn
             }
         }
     };
-    model.claims.par_iter().with_max_len(1).map(decide).inspect(|_| done()).collect()
+    model.claims.par_iter().with_max_len(1).map(decide).inspect(done).collect()
 }
 
 impl Decider<'_> {

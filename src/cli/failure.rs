@@ -28,6 +28,21 @@ impl CommandError {
         CommandError::Computation(message.to_string())
     }
 
+    /// After a panic.
+    pub fn bug() -> CommandError {
+        CommandError::computation("this is a bug in nullcline; please report it with the model file")
+    }
+
+    /// What went wrong, without colours.
+    pub fn message(&self) -> String {
+        match self {
+            CommandError::Input(text) | CommandError::Model(text) | CommandError::Computation(text) => {
+                anstream::adapter::strip_str(text).to_string()
+            }
+            CommandError::Claims | CommandError::ClosedPipe => String::new(),
+        }
+    }
+
     pub fn status(&self) -> ExitCode {
         ExitCode::from(match self {
             CommandError::ClosedPipe => 0,

@@ -114,12 +114,15 @@ pub fn read(path: &Path) -> CommandResult<Vec<u8>> {
         false => std::fs::File::open(path).and_then(|mut file| fill(&mut file)),
     };
     let Err(error) = result else { return Ok(bytes) };
-    // Notepad adds `.txt`, and Explorer hides it.
-    let meant = ["ode", "txt", "ode.txt"].map(|extension| path.with_added_extension(extension));
-    let problem = match meant.iter().find(|other| other.is_file()) {
+    let problem = match likely_meant(path) {
         _ if path.is_dir() => "it is a folder".into(),
         Some(other) => format!("{}; did you mean {}?", reason(&error), other.display()),
         None => reason(&error),
     };
     Err(CommandError::input(format!("cannot read {}: {problem}", display_name(path))))
+}
+
+/// A file whose name is this one with an ending added. Notepad adds `.txt`, and Explorer hides it.
+pub fn likely_meant(path: &Path) -> Option<PathBuf> {
+    ["ode", "txt", "ode.txt"].map(|extension| path.with_added_extension(extension)).into_iter().find(|it| it.is_file())
 }

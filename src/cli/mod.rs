@@ -18,6 +18,7 @@ mod plot;
 mod progress;
 mod r0;
 mod report;
+mod serve;
 mod simulate;
 mod sweep;
 mod watch;
@@ -37,6 +38,7 @@ Examples:
   nullcline analyze mine.ode             equilibria and their stability, in symbols
   nullcline check mine.ode               prove or refute the file's claims
   nullcline report mine.ode -o mine.html everything, with plots
+  nullcline serve mine.ode               edit it in the browser, with sliders
 
 Exit status: 0 done, 1 a claim did not pass, 2 bad input or usage, 3 the computation failed.";
 
@@ -78,6 +80,8 @@ enum Command {
     Sweep(sweep::SweepArgs),
     /// Write the whole study, with plots and verdicts, as HTML, LaTeX or Markdown
     Report(report::ReportArgs),
+    /// Open a workbench in the browser: an editor, sliders, plots and verdicts
+    Serve(serve::ServeArgs),
     /// Write a model file from LaTeX, SBML, XPPAUT or bare equations
     Import(import::ImportArgs),
     /// Write the model for SymPy, MATLAB, XPPAUT, SBML or LaTeX
@@ -109,6 +113,7 @@ impl Command {
             Command::New(args) => args.run(),
             Command::Phase(args) => phase::run(args),
             Command::Report(args) => report::run(args),
+            Command::Serve(args) => args.run(),
             Command::Import(args) => args.run(),
             Command::Export(args) => export::run(args),
             Command::Completions { shell } => completions(shell),
@@ -127,9 +132,7 @@ pub fn run_command_line() -> ExitCode {
     let run = || CommandLine::parse().command.run().map_or_else(output::report, |()| ExitCode::SUCCESS);
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).map(|thread| thread.join()) {
         Ok(Ok(status)) => status,
-        Ok(Err(_)) => output::report(CommandError::computation(
-            "this is a bug in nullcline; please report it with the model file",
-        )),
+        Ok(Err(_)) => output::report(CommandError::bug()),
         Err(_) => run(),
     }
 }

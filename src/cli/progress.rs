@@ -47,7 +47,7 @@ fn style(template: &str) -> ProgressStyle {
 }
 
 /// The other stages are brief, or show their progress by their rows.
-fn message(stage: Stage) -> Option<&'static str> {
+pub fn message(stage: Stage) -> Option<&'static str> {
     Some(match stage {
         Stage::Analysing => "Analysing",
         Stage::Checking => "Checking",

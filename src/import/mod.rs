@@ -14,16 +14,22 @@ use crate::model::{Model, on_large_stack};
 use crate::syntax::{self, Diagnostic, Diagnostics, Sources};
 use draft::plain_lines;
 
-#[derive(Clone, Copy, PartialEq)]
+/// What [`Runner::import`](crate::Runner::import) takes a text to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SourceFormat {
+    /// A LaTeX document, or a display from one.
     Latex,
+    /// SBML.
     Sbml,
+    /// XPPAUT's language.
     Xppaut,
     /// The model language, perhaps without its `par` lines.
     Native,
 }
 
 impl SourceFormat {
+    /// By its content, and by the ending of its path if it has one.
     pub fn of(text: &str, path: Option<&str>) -> SourceFormat {
         let is_named_tex = path.is_some_and(|path| path.to_lowercase().ends_with(".tex"));
         let has_markup = |line: &str| {

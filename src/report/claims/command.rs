@@ -22,6 +22,11 @@ pub fn reproducing_command(finding: &Finding, failure: &Failure, source: &[Strin
     if failure.reproducible {
         words.extend(failure.changes.0.iter().flat_map(|(name, value)| ["-p".into(), format!("{name}={value}")]));
     }
+    command_line(&words)
+}
+
+/// The words, each quoted if it has to be.
+pub fn command_line(words: &[String]) -> String {
     words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
 }
 

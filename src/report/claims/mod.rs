@@ -11,7 +11,7 @@ mod proof_names;
 mod reasons;
 
 pub use argument::{fact_steps, total_inequality};
-pub use command::reproducing_command;
+pub use command::{command_line, reproducing_command};
 pub use evidence::{equilibrium, part, value};
 #[cfg(test)]
 pub use proof::steps as proof_steps;

@@ -25,6 +25,27 @@ pub struct Frame {
     pub bottom: f64,
 }
 
+/// Where an axis of a flat plot lies on the page.
+pub struct PlacedAxis {
+    pub values: [f64; 2],
+    /// The page's coordinate at each of those.
+    pub places: [f64; 2],
+    pub logarithmic: bool,
+}
+
+impl Plot {
+    /// The axis across and the upright one. `None` for a box, in which a spot stands for no single point.
+    pub fn placed_axes(&self, typesetter: &Typesetter) -> Option<[PlacedAxis; 2]> {
+        let frame = Frame::new(self, typesetter);
+        let placed = |way: usize| PlacedAxis {
+            values: frame.scales[way].ends(),
+            places: [frame.origin[way], frame.origin[way] + frame.edges[way][way]],
+            logarithmic: self.axes[way].logarithmic,
+        };
+        (self.axes.len() == 2).then(|| [0, 1].map(placed))
+    }
+}
+
 impl Frame {
     pub fn new(plot: &Plot, typesetter: &Typesetter) -> Frame {
         let points = plot.layers.iter().flat_map(|layer| match layer {

@@ -40,6 +40,11 @@ impl Scale {
         (if self.logarithmic { libm::log10(value) } else { value } - self.low) / (self.high - self.low)
     }
 
+    /// The values at the two ends.
+    pub fn ends(&self) -> [f64; 2] {
+        [self.low, self.high].map(|end| if self.logarithmic { libm::pow(10.0, end) } else { end })
+    }
+
     /// About `wanted` round values, each as its place on the axis and its label.
     pub fn ticks(&self, wanted: usize) -> Vec<(f64, Formula)> {
         let power = |exponent: f64| libm::pow(10.0, exponent);

@@ -48,6 +48,13 @@ impl Page {
     }
 }
 
+impl Document {
+    /// The blocks alone, to stand in a page that has a style sheet for them.
+    pub fn html(&self, typesetter: &Typesetter) -> String {
+        HtmlWriter { typesetter, figures: 0, longest_fold: MAX_BYTES / 10, typesets: true }.blocks(self, "")
+    }
+}
+
 #[derive(Clone, Copy)]
 struct HtmlWriter<'a> {
     typesetter: &'a Typesetter,

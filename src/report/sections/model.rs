@@ -25,6 +25,20 @@ pub fn document(model: &Model) -> Document {
     document
 }
 
+/// Just the equations, and the definitions that they use. Of each kind, the first `most` are shown.
+pub fn system(model: &Model, most: usize) -> Document {
+    let (mut document, notation) = (Document::new(), Notation::new(model));
+    for (lead, mut formulas) in
+        [("", equations(model, &notation)), ("where", definitions(model, &notation, &model.rates))]
+    {
+        let more = formulas.len().saturating_sub(most);
+        formulas.truncate(most);
+        display(&mut document, lead, formulas);
+        document.paragraph(if more == 0 { String::new() } else { format!("and {more} more") });
+    }
+    document
+}
+
 /// `E = (+, 0)`.
 pub fn pattern(named: &NamedEquilibrium) -> Formula {
     Formula::name(&named.name).equals(Formula::pattern(&named.pattern))
