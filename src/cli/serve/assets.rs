@@ -20,6 +20,7 @@ const FILES: &[(&str, &str)] = bundle![
     "files.js",
     "highlight.js",
     "main.js",
+    "opening.js",
     "report.js",
     "server.js",
     "solutions.js",

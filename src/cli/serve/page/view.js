@@ -1,0 +1,239 @@
+// A view shows the result of one command, and keeps it in step with the text and the values.
+
+import { button, make, messageOf, worded } from "./dom.js";
+import { fetchFile, work } from "./server.js";
+
+/** Work that is younger than this, in milliseconds, may still draw, or a slider that keeps moving would show nothing. */
+const GRACE = 250;
+
+/** @type {Record<FileKind, string>} */
+const FILE_KINDS = { svg: "SVG", tex: "LaTeX", csv: "CSV", json: "JSON", txt: "Text", html: "HTML" };
+
+/** The progress of some work, and the button that stops it. */
+class Meter {
+  #stage = make("span");
+  #bar = make("progress", { ariaLabel: "Progress" });
+  /** @type {HTMLElement} */
+  element;
+
+  /** @param {() => void} stop */
+  constructor(stop) {
+    this.element = make("div", { className: "meter", hidden: true }, this.#stage, this.#bar, button("Stop", stop));
+  }
+
+  /** @param {Progress} progress */
+  show({ stage, done, total }) {
+    this.element.hidden = false;
+    this.#stage.textContent = total ? `${stage}: ${done} of ${total}` : stage;
+    if (total) this.#bar.value = done / total;
+    else this.#bar.removeAttribute("value");
+  }
+}
+
+/**
+ * @template Part
+ * @typedef {object} ViewPlan
+ * @property {string} name in the names of its files, and its class
+ * @property {string} heading
+ * @property {Node[]} [controls] a change in one refreshes the view
+ * @property {FileKind[]} downloads
+ * @property {(outline: Outline) => Job | string} job what to ask for, or else why there is nothing to ask
+ * @property {(part: Part, result: HTMLElement, job: Job) => void} show
+ * @property {(outline: Outline, result: HTMLElement) => void} [begin] is called as the work starts
+ * @property {() => void} [changed] is called when the view's state changes
+ * @property {boolean} [runsUnseen]
+ */
+
+/** @typedef {{key: string, text: string, control: AbortController, started: number, hasDrawn: boolean}} Run */
+
+/** @template Part */
+export class View {
+  #plan;
+  #result = make("div", { className: "result" });
+  #notes = make("div", { className: "notes", role: "status" });
+  #command = make("code");
+  #meter = new Meter(() => this.#stop());
+  /** @type {ReadModel | null} */
+  #model = null;
+  /** @type {Run | null} */
+  #run = null;
+  /** The orders that are wanted, that the result is of, and that need no more work; each as JSON. */
+  #keys = { wanted: "", shown: "", settled: "" };
+  #timer = 0;
+  /** @type {HTMLElement} */
+  element;
+
+  /** @param {ViewPlan<Part>} plan */
+  constructor(plan) {
+    this.#plan = plan;
+    const controls = make("div", { className: "controls" }, ...(plan.controls ?? []));
+    controls.addEventListener("change", () => this.refresh());
+    const isPlot = plan.downloads.includes("svg");
+    const files = plan.downloads.map((kind) => {
+      const label = isPlot && kind === "tex" ? "TikZ" : FILE_KINDS[kind];
+      return button(label, () => this.#download(kind, label), { ariaLabel: `Download ${plan.heading} as ${label}` });
+    });
+    const copy = button("Copy", () => navigator.clipboard.writeText(this.#command.textContent ?? ""), {
+      ariaLabel: `Copy the command for ${plan.heading}`,
+    });
+    this.element = make(
+      "section",
+      { className: `view ${plan.name}`, ariaLabel: plan.heading },
+      make("header", {}, make("h2", {}, plan.heading), controls),
+      make("div", { className: "meters" }, this.#meter.element),
+      this.#notes,
+      this.#result,
+      make(
+        "footer",
+        {},
+        make("div", { className: "command" }, this.#command, copy),
+        make("div", { className: "files" }, "Download", ...files),
+      ),
+    );
+  }
+
+  /** Whether what it shows is of the present text and values. */
+  get isCurrent() {
+    return this.#keys.shown === this.#keys.wanted && this.#keys.wanted !== "";
+  }
+
+  get isBusy() {
+    return this.#run !== null;
+  }
+
+  /** @param {ReadModel | null} model none while the text is unread, or has an error */
+  setModel(model) {
+    this.#model = model;
+    this.refresh();
+  }
+
+  /** Starts the work if the result is out of date and in sight, and cancels work that is no longer wanted. */
+  refresh() {
+    clearTimeout(this.#timer);
+    const [order, keys, run] = [this.#order(), this.#keys, this.#run];
+    keys.wanted = order === null ? "" : JSON.stringify(order);
+    if (run && run.key !== keys.wanted) {
+      const grace = run.started + GRACE - performance.now();
+      if (grace > 0 && !run.hasDrawn && run.text === this.#model?.text) {
+        this.#timer = setTimeout(() => this.refresh(), grace);
+      } else this.#abort();
+    }
+    if (order === null) this.#notes.replaceChildren();
+    if (order === null || keys.settled !== keys.wanted) keys.settled = "";
+    if (typeof order === "string") {
+      this.#abort();
+      this.#settle(keys.wanted, make("p", { className: "remark" }, ...worded(order)));
+    } else if (order && !this.#run && !keys.settled && (this.#plan.runsUnseen || !this.element.closest("[hidden]"))) {
+      void this.#start(order, keys.wanted);
+    }
+    this.element.classList.toggle("idle", typeof order === "string");
+    this.#mark();
+  }
+
+  /** @returns {Order | string | null} */
+  #order() {
+    if (!this.#model) return null;
+    const job = this.#plan.job(this.#model.outline);
+    return typeof job === "string" ? job : { ...job, name: this.#model.name, text: this.#model.text };
+  }
+
+  /**
+   * @param {Order} order
+   * @param {string} key
+   */
+  async #start(order, key) {
+    const run = { key, text: order.text, control: new AbortController(), started: performance.now(), hasDrawn: false };
+    this.#run = run;
+    /** @type {Node[]} */
+    const notes = [];
+    const working = { stage: "Working", done: 0, total: null };
+    this.#meter.show(working);
+    this.#notes.querySelector(".stopped")?.remove();
+    if (this.#model) this.#plan.begin?.(this.#model.outline, this.#result);
+    /** @param {WorkEvent<Part>} event */
+    const listen = (event) => {
+      if ("stage" in event) this.#meter.show(event);
+      if ("warning" in event) notes.push(make("p", { className: "caution" }, ...worded(event.warning)));
+      if ("command" in event) {
+        this.#command.textContent = event.command;
+        this.#meter.show(working);
+      }
+      if ("part" in event) {
+        this.#plan.show(event.part, this.#result, order);
+        this.#notes.replaceChildren(...notes);
+        [run.hasDrawn, this.#keys.shown] = [true, key];
+        this.refresh();
+      }
+    };
+    try {
+      await work(order, listen, run.control.signal);
+    } catch (error) {
+      const again = button("Try again", () => this.#again());
+      const isPassing = messageOf(error).startsWith("The server");
+      notes.push(make("p", { className: "failure" }, ...worded(messageOf(error)), " ", isPassing ? again : ""));
+    }
+    if (this.#run !== run) return;
+    this.#run = null;
+    this.#settle(key, ...notes);
+    this.#keys.shown = key;
+    if (!run.hasDrawn) this.#result.replaceChildren();
+    this.refresh();
+  }
+
+  /**
+   * @param {string} key
+   * @param {Node[]} notes
+   */
+  #settle(key, ...notes) {
+    this.#keys.settled = key;
+    this.#notes.replaceChildren(...notes);
+  }
+
+  #abort() {
+    this.#run?.control.abort();
+    this.#run = null;
+  }
+
+  #stop() {
+    this.#abort();
+    const again = button("Run again", () => this.#again());
+    const isOld = !this.isCurrent && this.#result.hasChildNodes();
+    const words = isOld ? "Stopped. What is faded is out of date. " : "Stopped before the end. ";
+    this.#settle(this.#keys.wanted, make("p", { className: "caution stopped" }, words, again));
+    this.#mark();
+    again.focus();
+  }
+
+  #again() {
+    this.#keys.settled = "";
+    this.refresh();
+  }
+
+  #mark() {
+    if (!this.#run) this.#meter.element.hidden = true;
+    this.element.ariaBusy = String(this.#run !== null);
+    this.element.classList.toggle("stale", !this.isCurrent);
+    this.#plan.changed?.();
+  }
+
+  /**
+   * @param {FileKind} kind
+   * @param {string} label
+   */
+  async #download(kind, label) {
+    const order = this.#order();
+    if (order === null || typeof order === "string") return;
+    const control = new AbortController();
+    const meter = new Meter(() => control.abort());
+    meter.show({ stage: `Making the ${label} file`, done: 0, total: null });
+    this.#meter.element.after(meter.element);
+    const name = `${order.name.replace(/^.*[\\/]|\.[^.]*$/g, "")}-${this.#plan.name}.${kind}`;
+    try {
+      await fetchFile({ ...order, download: kind }, name, (progress) => meter.show(progress), control.signal);
+    } catch (error) {
+      const failure = make("p", { className: "failure" }, `There is no ${label} file: `, ...worded(messageOf(error)));
+      if (!control.signal.aborted) this.#notes.append(failure);
+    }
+    meter.element.remove();
+  }
+}
