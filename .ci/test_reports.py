@@ -1,11 +1,10 @@
 """Opens each report as its reader would: in Chromium, through pdflatex, and through GitHub's Markdown parser."""
 
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page
 from tools import BUNDLED, FIXTURES, compile_latex, nullcline, run
 
 MODELS = [*BUNDLED, FIXTURES / "awkward.ode", FIXTURES / "functions.ode"]
@@ -22,12 +21,6 @@ UNREADABLE_FORMULAS = """() => {
         try { katex.renderToString(formula, {strict: false}); return false; } catch { return true; }
     });
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser() -> Iterator[Browser]:
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
 
 @pytest.fixture
