@@ -122,7 +122,8 @@ def test_without_a_named_model_nothing_is_written(tmp_path: Path) -> None:
 
 
 @pytest.mark.parametrize(
-    ("name", "text"), [("paper.tex", "\\[ \\dot x = -x \\]"), ("m.xml", (ROOT / "tests/import/vesicle.xml").read_text())]
+    ("name", "text"),
+    [("paper.tex", "\\[ \\dot x = -x \\]"), ("m.xml", (ROOT / "tests/import/vesicle.xml").read_text())],
 )
 def test_a_source_is_never_replaced(tmp_path: Path, name: str, text: str) -> None:
     (tmp_path / name).write_text(text)

@@ -65,6 +65,11 @@ def current(page: Page, name: str) -> Locator:
     return view
 
 
+def stable_state(page: Page) -> Locator:
+    """The cell that holds the stable equilibrium of a model with one state."""
+    return current(page, "equilibria").locator("tr:has(.good) td.right").first
+
+
 def value(page: Page, name: str) -> float:
     above, _, below = page.get_by_role("textbox", name=name, exact=True).input_value().partition("/")
     return float(above) / float(below or 1)
@@ -106,7 +111,7 @@ def test_from_an_error_to_a_report(page: Page, tmp_path: Path) -> None:
         press(claims, "Plot the counterexample")
         expect(page.locator("#loaded")).to_contain_text("never cycles")
         assert value(page, "K") >= (1 + value(page, "d")) / (1 - value(page, "d"))
-        inner = current(page, "equilibria").get_by_role("row", name="both")
+        inner = current(page, "equilibria").locator("tr", has_text="both")
         expect(inner).to_contain_text(re.compile("unstable|non-hyperbolic"))
 
         press(page, "Reset")
@@ -152,7 +157,7 @@ def test_a_diagram_and_a_map_set_the_values(page: Page, tmp_path: Path) -> None:
         press(page, "Reset")
         page.get_by_role("tab", name="Bifurcations").click()
         diagram = current(page, "diagram")
-        expect(diagram.get_by_role("row", name="Hopf").first).to_contain_text("3")
+        expect(diagram.locator("tr", has_text="Hopf, super").locator("td").first).to_have_text("3")
         tick = diagram.locator("svg text[text-anchor=middle]", has_text=re.compile("^3$"))
         page.mouse.click(centre(tick)[0], centre(diagram.locator(".area"))[1])
         assert value(page, "K") == pytest.approx(3, abs=0.03)
@@ -160,9 +165,14 @@ def test_a_diagram_and_a_map_set_the_values(page: Page, tmp_path: Path) -> None:
 
 def test_old_results_are_marked_and_work_can_be_stopped(page: Page, tmp_path: Path) -> None:
     with opened(page, tmp_path / "mine.ode", LOGISTIC):
-        expect(current(page, "equilibria").get_by_role("cell", name="3", exact=True)).to_be_visible()
+        expect(stable_state(page)).to_have_text("3")
         held: list[Route] = []
-        page.route("**/work", lambda route: held.append(route) if '"equilibria"' in (route.request.post_data or "") else route.continue_())
+        page.route(
+            "**/work",
+            lambda route: (
+                held.append(route) if '"equilibria"' in (route.request.post_data or "") else route.continue_()
+            ),
+        )
         view, box = page.locator(".view.equilibria"), page.get_by_role("textbox", name="K")
 
         def is_for(change: str) -> Callable[[Request], bool]:
@@ -178,10 +188,10 @@ def test_old_results_are_marked_and_work_can_be_stopped(page: Page, tmp_path: Pa
         with page.expect_event("requestfailed", is_for("K=7")):
             press(view, "Stop")
         expect(view).to_contain_text("out of date")
-        expect(view.locator(".result")).to_have_css("opacity", "0.3")
+        expect(view.locator(".document")).to_have_css("opacity", "0.3")
         page.unroute_all(behavior="ignoreErrors")
         press(view, "Run again")
-        expect(current(page, "equilibria").get_by_role("cell", name="7", exact=True)).to_be_visible()
+        expect(stable_state(page)).to_have_text("7")
 
 
 def test_a_file_changed_on_disk_is_not_overwritten_unasked(page: Page, tmp_path: Path) -> None:
@@ -231,7 +241,7 @@ def test_examples_and_other_formats_open(page: Page, tmp_path: Path) -> None:
         xppaut = "par a=2\nu'=a-u\ninit u=1\ndone\n"
         page.locator("#file-picker").set_input_files({"name": "old.ode", "mimeType": "", "buffer": xppaut.encode()})
         expect(editor(page)).to_have_value(xppaut)
-        expect(current(page, "equilibria").get_by_role("cell", name="2", exact=True)).to_be_visible()
+        expect(stable_state(page)).to_have_text("2")
 
         sbml = ROOT / "tests/import/vesicle.xml"
         holding = "text => { const data = new DataTransfer(); data.items.add(new File([text], 'v.xml')); return data; }"

@@ -37,7 +37,9 @@ class Server:
         """A path without a leading slash gets the token. Closing the response hangs up."""
         connection = self.connect()
         method, data = ("GET", None) if body is None else ("POST", json.dumps(body))
-        connection.request(method, path if path.startswith("/") else self.prefix + path, data, {"Connection": "close", **headers})
+        connection.request(
+            method, path if path.startswith("/") else self.prefix + path, data, {"Connection": "close", **headers}
+        )
         return connection.getresponse()
 
     def ask(self, path: str, body: object) -> dict[str, Any]:

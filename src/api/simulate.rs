@@ -24,6 +24,7 @@ const DEFAULT_POINTS: usize = 1001;
 const BLOCK: usize = 1 << 11;
 /// So many states that go negative each get a warning of their own.
 const MAX_DEPARTURES: usize = 5;
+const MAX_FORESEEN_STATES: usize = 50;
 
 /// The options of [`Runner::simulate`].
 #[derive(Clone, Debug, Default)]
@@ -115,6 +116,22 @@ impl Runner {
             closing.into_iter().for_each(|text| job.write(text));
             stopped.or_fail(ErrorKind::Computation)?;
             Ok(limit.map(|limit| problem.long_run(limit)))
+        })
+    }
+
+    /// An end time by which the solution has shown where it goes, as a report chooses one. `None` for an XPPAUT file,
+    /// which has its own, and for a model too large to look ahead in.
+    pub fn telling_end(&self, model: &Model) -> Result<Option<f64>, Error> {
+        let model = model.inner.clone();
+        self.serial().run(move |_| {
+            if model.run.duration.is_some() || model.dimension() > MAX_FORESEEN_STATES {
+                return Ok(None);
+            }
+            let options = SimulateOptions::default();
+            let InitialValueProblem { field, .. } = InitialValueProblem::new(&model, &options)?;
+            let start = VectorField::start(&model, &model.values).or_fail(ErrorKind::MissingValue)?;
+            let end = TimeSeries::telling_end(&model, &field, &start);
+            Ok(checked_end(model.run.start_time, end).ok())
         })
     }
 

@@ -3,7 +3,7 @@
 use super::SETTINGS;
 use crate::analysis::dynamics::{VectorField, over_span};
 use crate::model::Model;
-use crate::numeric::{Ending, Fate, Integrator, Settings};
+use crate::numeric::{Ending, Fate, FateSearch, Integrator, Settings};
 
 /// Each state keeps its least and greatest value in each of this many slices of time, so that no spike is lost.
 const SLICES: usize = 900;
@@ -59,6 +59,13 @@ impl TimeSeries {
             [from, model.run.duration.map_or_else(chosen, |duration| from + duration)],
             SETTINGS,
         )
+    }
+
+    /// A round time by which the solution has shown its fate.
+    pub fn telling_end(model: &Model, flow: &VectorField, start: &[f64]) -> f64 {
+        let from = model.run.start_time;
+        let ending = FateSearch::new(&flow.system, &[], start, SETTINGS).follow(from, start);
+        telling_time(Integrator::new(&flow.system, &[], from, start, SETTINGS), &ending)
     }
 
     /// Whether the states are positive, and of such different sizes that a linear axis would hide one.

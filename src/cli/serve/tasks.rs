@@ -191,9 +191,16 @@ impl TaskRun<'_> {
 
     /// The figure comes first, since finding where the solution goes can take much longer.
     fn simulate(&self, to: Option<&str>, show: &[String], log: bool) -> CommandResult {
-        self.announce("simulate", &[each("--to", to), plot_options("series.svg", show, log)]);
-        let end =
-            to.map(parse_number).transpose().map_err(|error| CommandError::input(format!("the end time: {error}")))?;
+        let to = match to {
+            Some(given) => Some(given.to_string()),
+            None => self.runner.telling_end(&self.model)?.map(|end| format!("{end:?}").trim_end_matches(".0").into()),
+        };
+        self.announce("simulate", &[each("--to", &to), plot_options("series.svg", show, log)]);
+        let end = to
+            .as_deref()
+            .map(parse_number)
+            .transpose()
+            .map_err(|error| CommandError::input(format!("the end time: {error}")))?;
         let options = SimulateOptions { end, ..SimulateOptions::default() };
         if self.download == Some(Download::Csv) {
             let mut write = |rows: &str| {

@@ -35,9 +35,9 @@ export class RangeChoice {
    */
   adopt({ parameters, sets }, taken) {
     const names = parameters.map((parameter) => parameter.name).filter((name) => name !== taken);
-    // One that the author's own sets change is likely to matter.
+    // One that the author's own sets change is likely to matter, and the first often just sets the time scale.
     const telling = sets.flatMap((set) => Object.keys(set.values)).find((name) => names.includes(name));
-    offer(this.#name, names, telling ?? names[0]);
+    offer(this.#name, names, telling ?? names[taken && names.length > 1 ? 1 : 0]);
     const parameter = parameters.find((it) => it.name === this.name);
     if (!parameter || JSON.stringify(parameter) === this.#chosenFor) return;
     this.#chosenFor = JSON.stringify(parameter);
@@ -56,7 +56,7 @@ export class RangeChoice {
 function marked(values, hint) {
   const figure = new Figure("Set the values", (point) => values.change([...point]));
   const [plot, text] = [
-    make("div", {}, figure.element, make("p", { className: "remark" }, hint)),
+    make("div", { className: "plot" }, figure.element, make("p", { className: "remark" }, hint)),
     make("div", { className: "document" }),
   ];
   const mark = () => figure.mark((name) => values.valueOf(name));

@@ -21,8 +21,9 @@ const along = new RangeChoice("Parameter");
 const loaded = byId("loaded", HTMLElement);
 const outdated = byId("outdated", HTMLElement);
 
+const phase = phasePortrait(values);
 const panels = {
-  solutions: [phasePortrait(values), timeSeries(values), equilibria(values)],
+  solutions: [phase, timeSeries(values), equilibria(values)],
   analysis: [analysis()],
   claims: [
     claims(plotCounterexample, (line) =>
@@ -39,7 +40,11 @@ const panels = {
 for (const [id, inPanel] of Object.entries(panels))
   byId(id, HTMLElement).append(...inPanel.map((view) => view.element));
 const views = Object.values(panels).flat();
-const openPanel = setUpTabs(refresh);
+const openPanel = setUpTabs((panel) => {
+  if (panel === "solutions") loaded.after(phase.element);
+  if (panel === "diagram" || panel === "map") byId(panel, HTMLElement).append(phase.element);
+  refresh();
+});
 values.onChange(() => {
   loaded.hidden = true;
   refresh();

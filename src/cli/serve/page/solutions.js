@@ -91,7 +91,11 @@ export function phasePortrait(values) {
 
 /** @param {Values} values */
 export function timeSeries(values) {
-  const to = make("input", { type: "text", placeholder: "auto", title: "By default 100, or an XPPAUT file's own" });
+  const to = make("input", {
+    type: "text",
+    placeholder: "auto",
+    title: "Left empty, it is long enough to show where the solution goes",
+  });
   const shown = make("select", { ariaLabel: "States shown" });
   const log = make("input", { type: "checkbox" });
   const sentence = make("p", { className: "long-run" });
@@ -107,24 +111,25 @@ export function timeSeries(values) {
       return { task: { simulate }, ...values.forCommand() };
     },
     show(part, result) {
-      sentence.textContent = "svg" in part ? "" : (part.sentence ?? "");
+      sentence.textContent = "svg" in part ? "" : (part.sentence ?? "").replaceAll(" <= ", "\u00a0≤\u00a0");
       if ("svg" in part) result.replaceChildren(make("div", { className: "picture" }, rendered(part.svg)), sentence);
     },
   });
   return view;
 }
 
-/**
- * @param {Values} values
- * @returns {View<TextPart>}
- */
+/** @param {Values} values */
 export function equilibria(values) {
-  return new View({
+  /** @type {View<TextPart>} */
+  const view = new View({
     name: "equilibria",
     heading: "Equilibria",
     downloads: ["txt", "json"],
-    job: () => ({ task: { equilibria: {} }, ...values.forCommand() }),
-    show: (/** @type {TextPart} */ part, result) =>
-      result.replaceChildren(make("div", { className: "document" }, rendered(part.html))),
+    job(outline) {
+      view.element.classList.toggle("broad", outline.states.length > 2);
+      return { task: { equilibria: {} }, ...values.forCommand() };
+    },
+    show: (part, result) => result.replaceChildren(make("div", { className: "document" }, rendered(part.html))),
   });
+  return view;
 }

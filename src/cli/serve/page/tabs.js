@@ -3,7 +3,7 @@
 import { byId } from "./dom.js";
 
 /**
- * @param {() => void} shown is called when a panel comes into sight
+ * @param {(panel: string) => void} shown is called with the id of a panel that has come into sight
  * @returns {(panel: string) => void} opens a panel by its id
  */
 export function setUpTabs(shown) {
@@ -17,7 +17,7 @@ export function setUpTabs(shown) {
       byId(panels[index] ?? "", HTMLElement).hidden = index !== chosen;
     });
     history.replaceState(null, "", `#${panels[chosen]}`);
-    shown();
+    shown(panels[chosen] ?? "");
   }
 
   tabs.forEach((tab, index) => {

@@ -123,6 +123,8 @@ export class Values {
   /** @param {Outline} outline */
   #buildRows({ parameters, states }) {
     this.#rows.clear();
+    const longest = parameters.reduce((most, { name }) => Math.max(most, name.length), 1);
+    byId("parameters", HTMLElement).style.setProperty("--name-width", `${longest}ch`);
     /** @type {(name: string, label: string, range: SliderRange | null) => HTMLElement} */
     const add = (name, label, range) => {
       const row = new Row(label, range, (text) => this.change([[name, text]]));

@@ -51,7 +51,7 @@ export class View {
   #plan;
   #result = make("div", { className: "result" });
   #notes = make("div", { className: "notes", role: "status" });
-  #command = make("code");
+  #command = make("code", { className: "command" });
   #meter = new Meter(() => this.#stop());
   /** @type {ReadModel | null} */
   #model = null;
@@ -73,8 +73,8 @@ export class View {
       const label = isPlot && kind === "tex" ? "TikZ" : FILE_KINDS[kind];
       return button(label, () => this.#download(kind, label), { ariaLabel: `Download ${plan.heading} as ${label}` });
     });
-    const copy = button("Copy", () => navigator.clipboard.writeText(this.#command.textContent ?? ""), {
-      ariaLabel: `Copy the command for ${plan.heading}`,
+    const copy = button("Copy command", () => navigator.clipboard.writeText(this.#command.textContent ?? ""), {
+      ariaLabel: `Copy command for ${plan.heading}`,
     });
     this.element = make(
       "section",
@@ -86,8 +86,8 @@ export class View {
       make(
         "footer",
         {},
-        make("div", { className: "command" }, this.#command, copy),
-        make("div", { className: "files" }, "Download", ...files),
+        this.#command,
+        make("div", { className: "files" }, copy, make("span", {}, "Download"), ...files),
       ),
     );
   }
@@ -149,17 +149,20 @@ export class View {
     const working = { stage: "Working", done: 0, total: null };
     this.#meter.show(working);
     this.#notes.querySelector(".stopped")?.remove();
+    let command = "";
     if (this.#model) this.#plan.begin?.(this.#model.outline, this.#result);
     /** @param {WorkEvent<Part>} event */
     const listen = (event) => {
       if ("stage" in event) this.#meter.show(event);
       if ("warning" in event) notes.push(make("p", { className: "caution" }, ...worded(event.warning)));
       if ("command" in event) {
-        this.#command.textContent = event.command;
+        command = event.command;
+        if (!this.#result.hasChildNodes()) this.#command.textContent = command;
         this.#meter.show(working);
       }
       if ("part" in event) {
         this.#plan.show(event.part, this.#result, order);
+        this.#command.textContent = command;
         this.#notes.replaceChildren(...notes);
         [run.hasDrawn, this.#keys.shown] = [true, key];
         this.refresh();
@@ -175,7 +178,7 @@ export class View {
     if (this.#run !== run) return;
     this.#run = null;
     this.#settle(key, ...notes);
-    this.#keys.shown = key;
+    [this.#keys.shown, this.#command.textContent] = [key, command];
     if (!run.hasDrawn) this.#result.replaceChildren();
     this.refresh();
   }
