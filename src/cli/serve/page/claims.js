@@ -82,7 +82,7 @@ export function claims(plot, reveal) {
       decided.push(claim);
     },
     changed() {
-      const known = view.isCurrent ? decided : [];
+      const known = view.isCurrent && list.isConnected ? decided : [];
       const count = (/** @type {string} */ verdict) => known.filter((claim) => claim.verdict === verdict).length;
       const counts = VERDICTS.filter(count).map((verdict) => `${count(verdict)} ${verdict}`);
       const [left, failing] = [items.size - known.length, known.filter((claim) => !claim.passes).length];

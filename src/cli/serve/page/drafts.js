@@ -4,7 +4,7 @@
  * @typedef {object} Draft
  * @property {string} name
  * @property {string} text
- * @property {string | null} saved the text as it was opened or last saved; none if it is nowhere else
+ * @property {string | null} saved the text as it was opened or last saved; none if that file is gone
  * @property {boolean} isTheFile whether it is the named file's, and not an example's or an import's
  * @property {string | null} version the version of that file from which it was made
  */

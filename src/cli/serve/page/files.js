@@ -80,13 +80,9 @@ export class Files {
    * A text that is not the named file's.
    * @param {string} name
    * @param {string} text
-   * @param {boolean} isKeptElsewhere
    */
-  showOther(name, text, isKeptElsewhere) {
-    this.#put(
-      { name, text, saved: isKeptElsewhere ? withLineFeeds(text) : null, isTheFile: false, version: null },
-      true,
-    );
+  showOther(name, text) {
+    this.#put({ name, text, saved: withLineFeeds(text), isTheFile: false, version: null }, true);
   }
 
   /** Asks, if that would lose anything. */
@@ -140,7 +136,7 @@ export class Files {
     if (!target) return this.#download();
     if (this.#isSaving) return;
     this.#isSaving = true;
-    this.#epoch++;
+    const epoch = ++this.#epoch;
     const [text, name, { isTheFile }] = [this.#editor.text, baseName(target.name), this.#origin];
     try {
       let answer = await saveFile(text, this.#origin.version);
@@ -150,6 +146,7 @@ export class Files {
         if (answer.version !== null && !(await confirmed(heading, consequence, "Overwrite"))) return;
         answer = await saveFile(text, answer.version);
       }
+      if (epoch !== this.#epoch) return;
       this.#origin = { name: target.name, saved: text, isTheFile: true, version: answer.version };
       for (const topic of ["file", "disk"]) notify(topic);
       this.edited();

@@ -117,7 +117,7 @@ export class Opener {
     if (file?.isSource && file.text !== null) return this.#openFile(file.name, new Blob([file.text]));
     const text = file?.text ?? (await examples())[0]?.text ?? "";
     if (file) this.#files.showFile(file, text);
-    else this.#files.showOther("model.ode", text, true);
+    else this.#files.showOther("model.ode", text);
   }
 
   /** Turns the editor's text, be it LaTeX, SBML or bare equations, into a model. */
@@ -183,12 +183,12 @@ export class Opener {
     const [name, translation] = [baseName(path), await translate(baseName(path), contents)];
     const { source } = translation;
     if (source && !needsConverting(source.format)) {
-      if (await this.#files.mayReplace()) this.#files.showOther(name, source.text, true);
+      if (await this.#files.mayReplace()) this.#files.showOther(name, source.text);
       return;
     }
     const model = await settled(name, contents, translation);
     if (!model || !(await this.#files.mayReplace())) return;
-    this.#files.showOther(`${name.replace(/\.[^.]*$/, "")}.ode`, model.text, false);
+    this.#files.showOther(`${name.replace(/\.[^.]*$/, "")}.ode`, model.text);
     tellOfConversion(name, model.warnings);
   }
 
@@ -223,6 +223,6 @@ export class Opener {
     if (!choice || !((choice === "named" && named?.isSource) || (await this.#files.mayReplace()))) return;
     if (choice === "named")
       await this.openFirst().catch((error) => notify("file", messageOf(error), dismissal("file")));
-    else this.#files.showOther(`${choice.name}.ode`, choice.text, true);
+    else this.#files.showOther(`${choice.name}.ode`, choice.text);
   }
 }

@@ -33,6 +33,7 @@ export function phasePortrait(values) {
   }
 
   const figure = new Figure("Start a solution", (point) => {
+    if (![...point.keys()].every((name) => choices.some((choice) => choice.value === name))) return;
     // The frame reaches a little past the window, below zero.
     const start = [...point].map(
       ([name, value]) => /** @type {[string, number]} */ ([name, Math.max(value, drawn.get(name)?.[0] ?? value)]),

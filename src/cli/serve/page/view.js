@@ -123,6 +123,8 @@ export class View {
     if (typeof order === "string") {
       this.#abort();
       this.#settle(keys.wanted, make("p", { className: "remark" }, ...worded(order)));
+      this.#result.replaceChildren();
+      keys.shown = keys.wanted;
     } else if (order && !this.#run && !keys.settled && (this.#plan.runsUnseen || !this.element.closest("[hidden]"))) {
       void this.#start(order, keys.wanted);
     }
