@@ -115,7 +115,7 @@ def test_from_an_error_to_a_report(page: Page, tmp_path: Path) -> None:
         expect(inner).to_contain_text(re.compile("unstable|non-hyperbolic"))
 
         press(page, "Reset")
-        expect(current(page, "series")).to_contain_text("equilibrium")
+        expect(current(page, "series")).to_contain_text("converges to both = (1, 1)")
         expect(inner).to_contain_text(re.compile("(?<!un)stable"))
         while value(page, "K") < 3.5:
             page.get_by_role("slider", name="K").press("PageUp")
@@ -128,7 +128,8 @@ def test_from_an_error_to_a_report(page: Page, tmp_path: Path) -> None:
         # The solution's first point is drawn where the click was.
         x, y = centre(phase.locator(".area"))
         page.mouse.click(x + 60, y - 40)
-        expect(phase.locator(".command")).to_contain_text(f"--from x={value(page, 'x(0)'):g},y={value(page, 'y(0)'):g}")
+        start = f"x={value(page, 'x(0)'):g},y={value(page, 'y(0)'):g}"
+        expect(phase.locator(".command")).to_contain_text(f'--from "{start}"')
         assert centre(phase.locator("circle[r='1.3']")) == pytest.approx((x + 60, y - 40), abs=3)
         assert downloaded(page, "Download Time series as CSV").startswith(f"t,x,y\n0,{value(page, 'x(0)'):g}")
         assert downloaded(page, "Download Phase portrait as SVG").startswith("<svg")
@@ -256,6 +257,9 @@ def test_examples_and_other_formats_open(page: Page, tmp_path: Path) -> None:
         expect(editor(page)).to_have_value(re.compile(re.escape("N' = r*N*(1 - N/K)")))
         page.keyboard.press("Control+z")
         expect(editor(page)).to_have_value(latex)
+        press(page, "Convert it")
+        press(page.locator(".series"), "Fill in the blanks")
+        expect(stable_state(page)).to_have_text("1")
     assert (tmp_path / "mine.ode").read_text() == LOGISTIC
 
 

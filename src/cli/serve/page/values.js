@@ -33,8 +33,8 @@ class Row {
   #box = make("input", { type: "text", spellcheck: false, autocomplete: "off", placeholder: "none" });
   #slider = make("input", { type: "range", min: "0", max: String(STEPS) });
   #range;
-  /** What the controls show. */
-  #shown = "";
+  /** @type {string | null} what the controls show */
+  #shown = null;
 
   /**
    * @param {string} label
@@ -91,6 +91,7 @@ export class Values {
     byId("value-source", HTMLElement).append(this.#set);
     this.#set.addEventListener("change", () => this.#restart([]));
     this.#reset.addEventListener("click", () => this.load([]));
+    addEventListener("fill-blanks", () => this.#fillBlanks());
   }
 
   /** @param {(names: string[]) => void} listener is given the names whose values the user has changed */
@@ -152,6 +153,13 @@ export class Values {
   load(changes) {
     this.#set.value = "";
     this.#restart(changes);
+  }
+
+  /** Gives the middle of its slider to each parameter that has no value, and 1 to each such state. */
+  #fillBlanks() {
+    const middles = new Map(this.#outline?.parameters.map(({ name, range }) => [name, valueAt(0.5, range)]));
+    const blanks = [...this.#inText.keys()].filter((name) => !this.#changes.has(name) && this.valueOf(name) === null);
+    this.change(blanks.map((name) => [name, middles.get(name) ?? 1]));
   }
 
   /** @param {Pair<string>[]} changes */

@@ -9,6 +9,15 @@ const GRACE = 250;
 /** @type {Record<FileKind, string>} */
 const FILE_KINDS = { svg: "SVG", tex: "LaTeX", csv: "CSV", json: "JSON", txt: "Text", html: "HTML" };
 
+/** @param {string} message */
+function failureNote(message) {
+  // The program's advice on a missing value is for the command line.
+  const [lack] = /^no (starting )?value is given for [^;]+/.exec(message) ?? [];
+  if (!lack) return make("p", { className: "failure" }, ...worded(message));
+  const fill = button("Fill in the blanks", () => dispatchEvent(new Event("fill-blanks")));
+  return make("p", { className: "caution" }, `N${lack.slice(1)}. Use the boxes under Values, or the text. `, fill);
+}
+
 /** The progress of some work, and the button that stops it. */
 class Meter {
   #stage = make("span");
@@ -173,9 +182,7 @@ export class View {
     try {
       await work(order, listen, run.control.signal);
     } catch (error) {
-      const again = button("Try again", () => this.#again());
-      const isPassing = messageOf(error).startsWith("The server");
-      notes.push(make("p", { className: "failure" }, ...worded(messageOf(error)), " ", isPassing ? again : ""));
+      notes.push(failureNote(messageOf(error)));
     }
     if (this.#run !== run) return;
     this.#run = null;
