@@ -1,8 +1,8 @@
 //! The file that the user named: the only one that the server reads or writes.
 
-use crate::cli::failure::{CommandError, CommandResult};
-use crate::cli::input;
-use crate::cli::output::{self, OutputFile};
+use super::super::failure::{CommandError, CommandResult};
+use super::super::input;
+use super::super::output::{self, OutputFile};
 use crate::{Model, SourceFormat};
 use serde_json::{Value, json};
 use std::hash::{DefaultHasher, Hasher};

@@ -1,6 +1,6 @@
 //! Who is let in. Every path begins with a random token; a cookie would go to every port of this computer.
 
-use crate::cli::failure::{CommandError, CommandResult};
+use super::super::failure::{CommandError, CommandResult};
 use hyper::HeaderMap;
 use hyper::header::{HOST, ORIGIN};
 use std::sync::atomic::{AtomicBool, Ordering};

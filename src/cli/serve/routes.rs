@@ -8,11 +8,11 @@
 //! | `POST save` | replaces it, if it is still the version that the page has |
 //! | `POST work` | runs a task, and tells of it in lines of JSON; hanging up cancels it |
 
+use super::super::failure::CommandResult;
 use super::assets;
 use super::file::ServedFile;
 use super::guard::{self, Admission, Gate};
 use super::work::{EventStream, Workers};
-use crate::cli::failure::CommandResult;
 use crate::{Example, Model};
 use http_body_util::{BodyExt, Either, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};

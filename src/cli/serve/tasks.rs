@@ -1,9 +1,9 @@
 //! What the page can ask for. Each task is one of the program's commands, and says which.
 
+use super::super::failure::{CommandError, CommandResult};
+use super::super::input::{assignments, parsed};
+use super::super::output;
 use super::outline;
-use crate::cli::failure::{CommandError, CommandResult};
-use crate::cli::input::{assignments, parsed};
-use crate::cli::output;
 use crate::{
     AnalyzeOptions, BifurcateOptions, CheckOptions, EquilibriaOptions, Error, Figure, FigureOptions, ImportOptions,
     Model, PhaseOptions, ReportOptions, RowFormat, Runner, SimulateOptions, ValueRange, Verdicts, parse_number,

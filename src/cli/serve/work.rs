@@ -3,9 +3,9 @@
 //! Each line is one of `{"stage", "done", "total"}`, `{"warning"}`, `{"command"}`, `{"part"}` and `{"file"}`. The last is
 //! `{"end": null}`, or `{"end": "what went wrong"}`.
 
+use super::super::failure::CommandError;
+use super::super::{STACK_BYTES, progress};
 use super::tasks::{ModelCache, Reporter, WorkOrder};
-use crate::cli::failure::CommandError;
-use crate::cli::{STACK_BYTES, progress};
 use crate::{Canceller, Runner};
 use hyper::body::{Body, Bytes, Frame};
 use serde_json::{Value, json};
