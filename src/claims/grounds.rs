@@ -45,6 +45,8 @@ pub enum Reason {
     NoJacobian(usize),
     /// The formula of a derivative has no value at some point, where the derivative may exist all the same.
     NoDerivative,
+    /// It speaks of the kind of a bifurcation, at an equilibrium near which the rates may not be smooth.
+    NotSmooth,
     /// The reader's message on the claim, under signs that its scope or a given value has widened.
     NoMeaning(String),
     /// The body of a `some` has no value at one of its equilibria.

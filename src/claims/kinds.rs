@@ -165,36 +165,46 @@ impl Decider<'_> {
 
     /// For a claim with a scope and nothing free in it, which fails at the point.
     pub(super) fn right_in_scope(&self, question: &Question, point: &Point) -> Option<Repair> {
-        let statement = question.statement();
-        let proved = |kind: RepairKind, conclusion: Prop| {
-            let mended = question.asking(statement.hypotheses.clone(), conclusion);
-            let proof = match question.range() {
-                _ if mended.statement().speaks_of_solutions() => {
-                    self.proved_in_scope(&mended, &self.model.values)?.answer()?.clone()
-                }
-                Some(_) => mended.scanned(self.model, &|_, _| None, &|_, _, _| Vec::new())?.answer?,
-                None => mended.evaluated(self.model, &|_, _| None)?.2?,
-            };
-            let statement = self.notation(self.model).prop(&implication(mended.statement()));
-            (proof.verdict() == ExactVerdict::Proved).then_some(Repair {
-                kind,
-                statement,
-                difference: None,
-                scope: None,
-                proof,
-            })
+        let conclusion = &question.statement().conclusion;
+        match replaced(conclusion, |part| kind_at(point, part)) {
+            _ if question.statement().speaks_of_solutions() => self.right_bound_in_scope(question),
+            Some(other) => self.offer_in_scope(RepairKind::Kind, question, other),
+            None => {
+                self.offer_in_scope(RepairKind::Value, question, replaced(conclusion, |part| value_at(point, part))?)
+            }
+        }
+    }
+
+    pub(super) fn right_bound_in_scope(&self, question: &Question) -> Option<Repair> {
+        let Prop::Global(Global::Limit(of, signs, bound)) = unnamed(&question.statement().conclusion) else {
+            return None;
         };
-        if let Prop::Global(Global::Limit(of, signs, bound)) = unnamed(&statement.conclusion) {
-            let (is_upper, loose) = (signs.meets(Signs::NEGATIVE), *signs | Signs::ZERO);
-            let bounds = limit_bounds(self.model, &question.whole(), of, is_upper, self.options.effort);
-            let mut bounds = (loose != *signs).then(|| bound.clone()).into_iter().chain(bounds);
-            return bounds.find_map(|bound| proved(RepairKind::Bound, Global::Limit(of.clone(), loose, bound).into()));
-        }
-        (!statement.speaks_of_solutions()).then_some(())?;
-        match replaced(&statement.conclusion, |part| kind_at(point, part)) {
-            Some(other) => proved(RepairKind::Kind, other),
-            None => proved(RepairKind::Value, replaced(&statement.conclusion, |part| value_at(point, part))?),
-        }
+        let (is_upper, loose) = (signs.meets(Signs::NEGATIVE), *signs | Signs::ZERO);
+        let bounds = limit_bounds(self.model, &question.whole(), of, is_upper, self.options.effort);
+        let mut bounds = (loose != *signs).then(|| bound.clone()).into_iter().chain(bounds);
+        bounds.find_map(|bound| {
+            self.offer_in_scope(RepairKind::Bound, question, Global::Limit(of.clone(), loose, bound).into())
+        })
+    }
+
+    fn offer_in_scope(&self, kind: RepairKind, question: &Question, conclusion: Prop) -> Option<Repair> {
+        let hypotheses = &question.statement().hypotheses;
+        let mended = (!hypotheses.contains(&conclusion)).then(|| question.asking(hypotheses.clone(), conclusion))?;
+        let proof = match question.range() {
+            _ if mended.statement().speaks_of_solutions() => {
+                self.proved_in_scope(&mended, &self.model.values)?.answer()?.clone()
+            }
+            Some(_) => mended.scanned(self.model, &|_, _| None, &|_, _, _| Vec::new())?.answer?,
+            None => mended.evaluated(self.model, &|_, _| None)?.2?,
+        };
+        let statement = self.notation(self.model).prop(&implication(mended.statement()));
+        (proof.verdict() == ExactVerdict::Proved).then_some(Repair {
+            kind,
+            statement,
+            difference: None,
+            scope: None,
+            proof,
+        })
     }
 
     /// The question with each rival kind in place of one that it claims.

@@ -36,6 +36,12 @@ impl<'m> Decider<'m> {
             return decision;
         }
 
+        let is_of_limits = |part: &Prop| matches!(part, Prop::Global(atom) if atom.in_the_limit().is_some());
+        if let Some(decision) =
+            statement.conclusion.any(&is_of_limits).then(|| self.by_obstacle(question, &tests)).flatten()
+        {
+            return decision;
+        }
         let Some((var, range)) = question.range() else { return left_open(&tests) };
         let propose = self.proposals(statement, *var, range, values);
         let Some(RangeScan { mut stations, answer, extent, holds_on, .. }) =

@@ -71,7 +71,7 @@ impl Decider<'_> {
     pub(super) fn offer(&self, kind: RepairKind, statement: &Statement) -> Option<Repair> {
         let is_false =
             |statement: &Statement| !statement.speaks_of_solutions() && is_evidently_false(self.model, statement);
-        if is_false(statement) {
+        if statement.hypotheses.contains(&statement.conclusion) || is_false(statement) {
             return None;
         }
         let question = Question::from(self.as_it_reads(statement));

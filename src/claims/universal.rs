@@ -204,6 +204,15 @@ impl<'m> Decider<'m> {
         }
     }
 
+    /// Over a range, where the values that are simulated could miss the failure.
+    pub(super) fn by_obstacle(&self, question: &Question, tests: &SolutionTests) -> Option<Decision> {
+        let (statement, budget) = (question.whole(), Budget::LOOK.times(self.options.effort));
+        let decision = obstructions(self.model, question)
+            .iter()
+            .find_map(|one| self.obstructed(&statement, one, budget, tests))?;
+        Some(Decision { repairs: Vec::from_iter(self.right_bound_in_scope(question)), ..decision })
+    }
+
     /// Looks for values at which algebra alone shows a global statement in the conclusion to be false.
     fn obstructed(
         &self,

@@ -3,7 +3,8 @@
 use super::refuter::is_evidently_false;
 use super::{Decider, Reason};
 use crate::algebra::defined::{derivatives, undefined_or};
-use crate::algebra::{Expr, Function, Node, SignFormula, Signs, postorder};
+use crate::algebra::{Expr, Function, Node, SignFormula, Signs, Var, postorder};
+use crate::checker::normal::Taylor;
 use crate::checker::proof::Statement;
 use crate::checker::statement::{needed, patterns_in};
 use crate::model::{Prop, Role};
@@ -34,7 +35,19 @@ impl Decider<'_> {
             let mut vars = body.exprs().into_iter().flat_map(Expr::vars);
             range.high.is_none() && vars.any(|var| matches!(model.symbol(var).role, Role::Count { .. }))
         };
+        let may_be_rough = |part: &Prop| {
+            let Prop::Local(local, used) = part else { return false };
+            let pinned =
+                |var: Var| statement.pinned.iter().find(|pin| pin.0 == var).map(|pin| Expr::number(pin.1.clone()));
+            local.needs_normal_form()
+                && Taylor::new(model, &model.equilibria[*used].point, local.parameter(), &pinned).is_none_or(|taylor| {
+                    self.can_be_undefined(statement, &[*used], &taylor.smooth, &[], |prop| {
+                        !prop.any(&|other| other == part)
+                    })
+                })
+        };
         (rough.map(Reason::NoJacobian).or_else(|| self.unknown_derivative(statement)))
+            .or_else(|| statement.props().any(|prop| prop.any(&may_be_rough)).then_some(Reason::NotSmooth))
             .or_else(|| statement.props().any(|prop| prop.any(&lacks_value)).then_some(Reason::NoValue))
             .or_else(|| statement.props().any(|prop| prop.any(&outgrows_count)).then_some(Reason::Unsettled(None)))
     }

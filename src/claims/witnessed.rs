@@ -150,8 +150,8 @@ impl<'m> Decider<'m> {
         let (value, _) = WIDER.into_iter().find_map(wider)?;
         let width = number::to_f64(&(&range.high - &range.low));
         let digits = (libm::log10(value.abs() / width).ceil().clamp(2.0, 10.0) as i32 + 1).max(4);
-        let unit =
-            number::power(&Rat::from(10), libm::log10(value.abs().max(1e-300)).floor().max(-30.0) as i32 + 1 - digits)?;
+        let size = [value.abs(), width, 1.0].into_iter().find(|size| size.is_normal())?;
+        let unit = number::power(&Rat::from(10), libm::log10(size).floor() as i32 + 1 - digits)?;
         let nearest = to_digits(value, digits);
         let around = [(&nearest - &unit, nearest.clone()), (nearest.clone(), &nearest + &unit)];
         around.into_iter().filter(|(low, _)| self.model.signs_of(*var).contains(number::sign(low))).find_map(

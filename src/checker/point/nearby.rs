@@ -108,6 +108,7 @@ impl<'m> Neighbourhood<'m> {
                 let is_kept = |counts: crate::algebra::real::Inertia| match local {
                     Local::Stable | Local::Unstable => counts.is_stable() || counts.positive > 0,
                     Local::Saddle => truth || counts.is_hyperbolic(),
+                    Local::Zero(..) | Local::BogdanovTakens => counts.is_hyperbolic(),
                     _ => counts.is_hyperbolic() || counts.positive > 0,
                 };
                 self.is_continuous(&model.jacobian_at(*pattern).concat())

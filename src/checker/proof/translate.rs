@@ -103,7 +103,9 @@ impl Translator<'_> {
             Prop::Exists(index) => occupied(self.count(&self.model.equilibria[*index].pattern)?, truth),
             Prop::Local(property, index) => match self.local(*property, *index, truth) {
                 // The formula may say less than the property does, which still cannot be both true and false.
-                Some(formula) if property.needs_normal_form() && self.enclosing.is_empty() => {
+                Some(formula)
+                    if property.needs_normal_form() && self.enclosing.is_empty() && self.is_repeated(prop) =>
+                {
                     SignFormula::all([self.atom(prop, truth)?, formula])
                 }
                 Some(formula) => formula,
@@ -204,6 +206,11 @@ impl Translator<'_> {
             && self.statement.equilibria.contains(&index)
             && self.enclosing.is_empty();
         Some(if smooth { formula } else { undefined_or(&jacobian.concat(), formula) })
+    }
+
+    fn is_repeated(&self, atom: &Prop) -> bool {
+        let seen = std::cell::Cell::new(false);
+        self.statement.props().any(|prop| prop.any(&|part| part == atom && seen.replace(true)))
     }
 
     /// A proposition of which nothing is known but that it is true or false.

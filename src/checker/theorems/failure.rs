@@ -36,14 +36,14 @@ pub fn by_other_equilibrium<'a>(premises: &'a Premises<'a>, atom: &Global, zero:
     }
     let by = |wider: &Premises, other: usize| {
         let obstacle = other_equilibrium(wider.model(), atom, other)?;
-        let walls_are_defined = match atom {
+        let is_defined = match atom {
             Global::StableWithin(_, region) => {
                 let walls = Region::parse(wider.model(), Some(region))?.walls;
                 walls.iter().all(|(wall, _)| StateSet::at(wider, other).is_lipschitz(wall))
             }
-            _ => true,
+            _ => atom.in_the_limit().iter().flatten().all(|(expr, _)| StateSet::at(wider, other).is_lipschitz(expr)),
         };
-        let holds = walls_are_defined && is_smooth_at(wider, other) && wider.proves(Vec::new(), obstacle.prop.clone());
+        let holds = is_defined && is_smooth_at(wider, other) && wider.proves(Vec::new(), obstacle.prop.clone());
         holds.then(|| refuted(premises, atom, &obstacle))
     };
     let mut known = premises.assumed().equilibria.iter().filter(|&&named| absent_at(premises.model(), named) == zero);

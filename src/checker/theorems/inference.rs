@@ -58,6 +58,8 @@ pub enum Inference {
     /// This holds wherever solutions end up, or at the equilibrium that attracts them.
     InTheLimit(Prop, Option<usize>),
     EquilibriumExists(usize),
+    /// This function never rises.
+    LevelsOff(Expr),
     /// These states act on no other.
     Counters(Vec<Var>),
     Limit {

@@ -4,14 +4,17 @@
 //! function's greatest value on that set, so a strict inequality there is strict in the limit too.
 
 use super::inference::{Inference, Inferences, Theorem};
-use super::region::{Region, comparison};
+use super::region::{Region, comparison, has_states};
 use super::{GlobalFact, InvariantRegion, LimitSet, PersistentGroups, Premises, StateSet};
-use crate::algebra::{Expr, Var};
+use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Prop, Role};
 
 /// A set that holds the limit points of every solution with a positive start.
 #[derive(Clone)]
-pub struct OmegaLimits<'a>(LimitSet<'a>);
+pub struct OmegaLimits<'a> {
+    flow: &'a InvariantRegion<'a>,
+    set: LimitSet<'a>,
+}
 
 impl<'a> OmegaLimits<'a> {
     /// With what the premises themselves say of the long run.
@@ -23,16 +26,25 @@ impl<'a> OmegaLimits<'a> {
             _ => Vec::new(),
         });
         let points = assumed.fold(points.clone(), |points, (expr, signs)| points.with(&expr, signs).unwrap_or(points));
-        Some(OmegaLimits(LimitSet { points, notes: notes.clone() }))
+        Some(OmegaLimits { flow: bounded.flow(), set: LimitSet { points, notes: notes.clone() } })
     }
 
     pub fn limits(&mut self) -> &mut LimitSet<'a> {
-        &mut self.0
+        &mut self.set
+    }
+
+    /// LaSalle's principle: a function that never rises is constant where a solution ends up.
+    pub fn level_off(&mut self, function: &Expr) -> Option<()> {
+        let (everywhere, change) = (self.flow.points(), self.flow.points().model().ddt(function));
+        (everywhere.is_smooth(function) && everywhere.has(&change, Signs::NON_POSITIVE)).then_some(())?;
+        self.set.points = self.set.points.with(&change, Signs::ZERO)?;
+        self.set.notes.add(Inference::LevelsOff(function.clone()));
+        Some(())
     }
 
     pub fn fact(&self, atom: &Global) -> Option<GlobalFact> {
-        let notes = self.0.notes.then(Inference::InTheLimit(holds_on(&self.0.points, atom)?, None));
-        Some(self.0.points.premises().fact(atom.clone(), true, Theorem::Fluctuation, notes))
+        let notes = self.set.notes.then(Inference::InTheLimit(holds_on(&self.set.points, atom)?, None));
+        Some(self.set.points.premises().fact(atom.clone(), true, Theorem::Fluctuation, notes))
     }
 }
 
@@ -98,7 +110,9 @@ fn found<'a>(premises: &'a Premises<'a>, atom: &Global, find: Finder) -> Option<
 
 /// What the statement needs of the limit points, if that holds throughout the set.
 fn holds_on(points: &StateSet, atom: &Global) -> Option<Prop> {
-    let needed = atom.in_the_limit()?;
+    let needed = atom
+        .in_the_limit()
+        .filter(|_| !matches!(atom, Global::Limit(_, _, bound) if has_states(points.model(), bound)))?;
     let holds = needed.iter().all(|(expr, signs)| points.has(expr, *signs));
     holds.then(|| Prop::And(needed.iter().map(|(expr, signs)| comparison(expr, *signs)).collect()))
 }

@@ -1,9 +1,9 @@
 //! Algebraic propositions that make a statement about all solutions false.
 
 use super::inference::ObstacleKind;
-use super::region::{Region, absent_at, has_states, invariant_faces, is_invariant_face, pattern_of};
+use super::region::{Region, absent_at, invariant_faces, is_continuous, is_invariant_face, pattern_of};
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
-use crate::algebra::{Expr, Function, Node, Signs, Var, postorder};
+use crate::algebra::{Expr, Function, Node, Signs, Var};
 use crate::formula::Formula;
 use crate::model::{Global, Local, Model, NamedEquilibrium, Prop, Role};
 
@@ -129,12 +129,7 @@ pub(super) fn other_equilibrium(model: &Model, atom: &Global, other: usize) -> O
 
 /// That one of the signs fails at the equilibrium. A solution that only tends to it has that limit if nothing can jump.
 fn breaks_limit(model: &Model, needed: &[(Expr, Signs)], at: usize, is_start: bool) -> Option<Prop> {
-    let may_jump = |part: &&Expr| match part.node() {
-        Node::Pow(_, exponent) => has_states(model, exponent),
-        Node::Call(function, _) => function.jumps(),
-        _ => false,
-    };
-    (is_start || !postorder(needed.iter().map(|(expr, _)| expr)).iter().any(may_jump)).then_some(())?;
+    (is_start || needed.iter().all(|(expr, _)| is_continuous(model, expr))).then_some(())?;
     let fails = |(expr, signs): &(Expr, Signs)| match expr.node() {
         Node::Sub(of, bound) => Prop::Compare(model.at(at, of), !*signs, model.at(at, bound)),
         _ => Prop::sign(model.at(at, expr), !*signs),

@@ -1,7 +1,7 @@
 //! Regions of the state space, and the invariant faces of the domain.
 
 use crate::algebra::defined::is_evidently_defined;
-use crate::algebra::{Expr, Function, Monomial, Node, Signs, Sort, Var};
+use crate::algebra::{Expr, Function, Monomial, Node, Signs, Sort, Var, postorder};
 use crate::model::{Model, Prop, Role};
 
 /// Faces are enumerated for this many states at most, since there are 2^n.
@@ -115,6 +115,15 @@ pub fn populations(model: &Model) -> Vec<Var> {
 
 pub fn has_states(model: &Model, expr: &Expr) -> bool {
     expr.vars().first().is_some_and(|&var| model.is_state(var))
+}
+
+/// Whether its form shows it to be continuous in the states wherever it has a value.
+pub fn is_continuous(model: &Model, expr: &Expr) -> bool {
+    postorder([expr]).into_iter().all(|part| match part.node() {
+        Node::Pow(_, exponent) => !has_states(model, exponent),
+        Node::Call(function, _) => !function.jumps() || !has_states(model, part),
+        _ => true,
+    })
 }
 
 /// Whether, as it is written, it has degree one at most in the states.

@@ -173,3 +173,34 @@ fn a_misused_form_is_told_how_it_is_written() {
         assert!(error(claim).contains(advice) && !error(claim).contains("declare"), "{claim}: {}", error(claim));
     }
 }
+
+#[test]
+fn a_limit_is_not_judged_where_its_expression_has_no_value_or_jumps() {
+    for claim in ["liminf(1/x) >= 1", "limsup(sin(x)/x) <= 2", "liminf(sign(x)) >= 1", "at {}: limsup(ln(x)) <= 0"] {
+        assert_ne!(verdict("par a=1\nx' = -a*x", claim), Verdict::Refuted, "{claim}");
+    }
+    for claim in ["liminf(1/x) >= 1 => a > 5", "limsup(sign(x)) <= 0"] {
+        assert_ne!(verdict("par a=1\nx' = -a*x", claim), Verdict::Proved, "{claim}");
+        assert_ne!(verdict("par a=1\nx' = -a*x", &format!("at {{}}: {claim}")), Verdict::Proved, "{claim}");
+    }
+    assert_eq!(repairs("par a=1\nx' = x*(a - x)", "limsup(sqrt(x)) <= 0"), [""; 0]);
+}
+
+#[test]
+fn an_epidemic_without_births_ends_and_leaves_some_untouched() {
+    let sir = "par b=0.3, g=0.1\nS' = -b*S*I\nI' = b*S*I - g*I\nR' = g*I\ninit S=1, I=0.01, R=0.01";
+    assert_eq!(verdict(sir, "extinct(I)"), Verdict::Proved);
+    assert_eq!(verdict(sir, "extinct(S)"), Verdict::Refuted);
+    assert_eq!(verdict("par a=1\nx' = x*(a - x)", "for a in 1..2: limsup(x) < 2"), Verdict::Refuted);
+}
+
+#[test]
+fn a_bifurcation_at_a_saddle_is_a_borderline_case() {
+    let saddle = "par a=1\nx' = x*(a - 1 - x)\ny' = x + y\nequilibrium E = (0, 0)";
+    let extent = decide(saddle, "not transcritical(E, a)").failure.unwrap().extent.map(|extent| extent.get());
+    assert_ne!(extent, Some(crate::checker::verdict::Extent::Open));
+    assert_eq!(
+        verdict("par a=1\nx' = x*(a - 1) - x^(a + 1)\nequilibrium E = (0)", "a == 1 => fold(E, a)"),
+        Verdict::Undecided
+    );
+}

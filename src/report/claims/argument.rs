@@ -238,6 +238,10 @@ impl<'a> ArgumentWriter<'a> {
                     notation.prop(holds)
                 )
             }
+            LevelsOff(function) => say!(
+                "LaSalle's principle: {} never rises, so its derivative is zero where solutions end up.",
+                show(function)
+            ),
             Counters(states) => say!(
                 "No other rate depends on {}, and no solution ends through {}. So nothing is lost by taking {} to decay.",
                 self.list(states),

@@ -84,6 +84,10 @@ fn sentences(finding: &Finding, reason: &Reason) -> Line {
             "The formula of a derivative in it has no value at some point, where the derivative may exist all the same. A \
              hypothesis can leave that point out."
         ),
+        Reason::NotSmooth => say!(
+            "The kind of a bifurcation needs smooth rates, and at some of these equilibria they may have a kink, a jump or a \
+             root of zero. A hypothesis can leave those out."
+        ),
         Reason::NoMeaning(why) => say!("With the signs that these values allow, {}.", why.clone()),
         Reason::NoValue => {
             say!("An expression inside `some` has no value at some equilibrium, so its truth is unknown there.")

@@ -79,6 +79,11 @@ impl TheoremSearch<'_> {
         if let Some(fact) = conclude(&omega) {
             return Some(fact);
         }
+        if self.level_off(&mut omega)
+            && let Some(fact) = conclude(&omega)
+        {
+            return Some(fact);
+        }
         let mut levels = self.upper_levels(omega.limits());
         let ways: [&dyn Fn(&mut LimitSet, &mut Levels) -> bool; 5] = [
             &|_, _| true,
@@ -95,6 +100,21 @@ impl TheoremSearch<'_> {
             way(omega.limits(), &mut levels).then(|| conclude(&omega))?
         };
         ways.iter().chain(&ways[4..]).find_map(&mut after)
+    }
+
+    /// Without recruitment, the states up to each point of the flow make a total that never rises.
+    fn level_off(&self, omega: &mut OmegaLimits) -> bool {
+        let (model, mut total, mut is_any) = (self.model(), Expr::zero(), false);
+        let falls = |total: &Expr| {
+            let change = self.algebra.frac(&model.ddt(total)).filter(|change| !change.is_zero());
+            change.is_some_and(|change| self.algebra.evident(&change).within(Signs::NON_POSITIVE))
+        };
+        let mut left = populations(model);
+        while let Some(place) = left.iter().position(|&state| falls(&(&total + Expr::var(state)))) {
+            total = total + Expr::var(left.remove(place));
+            is_any |= omega.level_off(&total).is_some();
+        }
+        is_any
     }
 
     /// Shows what the statement itself says, as far as that can be done.
@@ -269,7 +289,13 @@ impl TheoremSearch<'_> {
         }
         let by_levels = self.algebra.frac(of).and_then(|of| self.extreme(of, &levels, is_upper.into()));
         let by_levels = by_levels.filter(|level| !level.is_zero()).map(|level| self.algebra.expr(&level));
-        Some(self.as_total(of, is_upper).into_iter().chain(by_levels).collect())
+        Some(
+            self.as_total(of, is_upper)
+                .into_iter()
+                .chain(by_levels)
+                .filter(|bound| !has_states(model, bound))
+                .collect(),
+        )
     }
 
     /// The supply of a weighted total over its least rate of decay, or over its greatest for a lower bound.

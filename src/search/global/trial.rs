@@ -6,7 +6,7 @@ use crate::analysis::dynamics::{natural_sizes, signs_of};
 use crate::checker::point::all_of;
 use crate::checker::statement::patterns_in;
 use crate::checker::theorems::region::{
-    Region, invariant_faces, is_affine, is_invariant_face, is_population, populations,
+    Region, invariant_faces, is_affine, is_continuous, is_invariant_face, is_population, populations,
 };
 use crate::model::{Global, Model, Role, Values};
 use crate::numeric::linear::eigenvalues;
@@ -115,6 +115,7 @@ impl Trial<'_> {
 
     /// Whether an expression has these signs wherever the solution ends up. It fails only by more than the limit's error.
     fn keeps(&self, ending: &Ending, expr: &Expr, signs: Signs) -> Option<bool> {
+        is_continuous(self.model, expr).then_some(())?;
         let blurred = |point: &[f64], share: f64| -> Vec<f64> {
             let floor = |i: usize| if point[i] == 0.0 { 0.0 } else { 1e-6 * ending.visited.magnitude(i) };
             (0..point.len()).map(|i| point[i] + share * (point[i].abs() + floor(i))).collect()
@@ -122,19 +123,21 @@ impl Trial<'_> {
         let fails_near = |low: &[f64], high: &[f64]| {
             let Bounds { low, high } = self.bounds(expr, &blurred(low, -APART), &blurred(high, APART))?;
             let fails = low > 0.0 && !signs.meets(Signs::POSITIVE) || high < 0.0 && !signs.meets(Signs::NEGATIVE);
-            (low.is_finite() && high.is_finite()).then_some(fails)
+            // A strict bound that the limit may reach is not borne out.
+            let is_close = !fails && !signs.meets(Signs::ZERO) && low <= 0.0 && high >= 0.0;
+            (low.is_finite() && high.is_finite() && !is_close).then_some(fails)
         };
         let states: Vec<usize> = self.model.states().filter(|&state| expr.uses(state)).map(Var::index).collect();
         match &ending.fate {
             Fate::Equilibrium { point, hyperbolic } => {
-                Some(!fails_near(point, point)?).filter(|&keeps| keeps || *hyperbolic)
+                Some(!fails_near(point, point)?).filter(|&keeps| keeps || *hyperbolic || self.cannot_invade(point))
             }
             Fate::Cycle { extent, .. } | Fate::Chaos { extent, .. } => {
                 // One state reaches both ends of its range, and a cycle comes back to where it is now.
                 let is_cycle = matches!(ending.fate, Fate::Cycle { .. });
                 let reached = if states.len() == 1 { vec![&extent.low, &extent.high] } else { Vec::new() };
-                let mut points = reached.into_iter().chain(is_cycle.then_some(&ending.state));
-                if points.any(|point| fails_near(point, point) == Some(true)) {
+                let points = reached.into_iter().chain(is_cycle.then_some(&ending.state));
+                if !all_of(points.map(|point| fails_near(point, point).map(|fails| !fails)))? {
                     return Some(false);
                 }
                 let Bounds { low, high } = self.bounds(expr, &extent.low, &extent.high)?;
