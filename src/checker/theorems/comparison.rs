@@ -67,7 +67,7 @@ impl LimitSet<'_> {
         let (points, model) = (&self.points, self.points.model());
         let constants = points.premises().domain();
         let dies_out = bound.levels.iter().all(|(state, level)| level.is_zero() && is_population(model, *state));
-        bound.holds(points).then_some(())?;
+        (self.singular.is_empty() && bound.holds(points)).then_some(())?;
         let (minors, at_threshold) = constants.of_cooperative(&bound.matrix, |matrix| match matrix.stable() {
             Some(minors) => Some((minors, false)),
             None if dies_out => Some((matrix.not_growing().filter(|_| bound.is_strict(points))?, true)),

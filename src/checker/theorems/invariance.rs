@@ -22,6 +22,8 @@ pub struct InvariantRegion<'a> {
     points: StateSet<'a>,
     /// The guards that a solution may come ever closer to.
     hazards: Vec<Expr>,
+    /// Whether none of them is reached in a finite time.
+    lasts: bool,
     notes: Inferences,
 }
 
@@ -61,23 +63,30 @@ impl<'a> InvariantRegion<'a> {
             && curved.iter().all(|wall| inwards(&points, wall, Signs::POSITIVE));
         holds.then_some(())?;
 
-        let mut flow =
-            InvariantRegion { region: region.clone(), points, hazards: Vec::new(), notes: Inferences::default() };
+        let mut flow = InvariantRegion {
+            region: region.clone(),
+            points,
+            hazards: Vec::new(),
+            lasts: true,
+            notes: Inferences::default(),
+        };
         flow.notes.add(Inference::Nagumo((*region != Region::default()).then(|| region.to_prop())));
         for guard in guards {
-            let repels = flow.is_repelled_by(guard);
+            let repels = flow.gains(guard, Signs::POSITIVE);
+            flow.lasts &= repels || flow.gains(guard, Signs::NON_NEGATIVE);
             flow.notes.add(Inference::Singular { total: guard.total.clone(), repels });
             flow.hazards.extend((!repels).then(|| guard.total.clone()));
         }
         Some(flow)
     }
 
-    fn is_repelled_by(&self, SingularTotal { total, inflow, loss }: &SingularTotal) -> bool {
+    /// Whether the guard obeys its inequality, with an inflow of these signs.
+    fn gains(&self, SingularTotal { total, inflow, loss }: &SingularTotal, signs: Signs) -> bool {
         let model = self.points.model();
         self.points.with(&(Expr::one() - total), Signs::NON_NEGATIVE).is_some_and(|near| {
             !has_states(model, inflow)
                 && !has_states(model, loss)
-                && near.has(inflow, Signs::POSITIVE)
+                && near.has(inflow, signs)
                 && near.has(&(model.ddt(total) - inflow + loss * total), Signs::NON_NEGATIVE)
         })
     }
@@ -97,6 +106,12 @@ impl<'a> InvariantRegion<'a> {
     /// Whether solutions keep away from the singular points, given that they keep these states away from zero.
     pub(super) fn is_clear_with(&self, positive: &[Var]) -> bool {
         self.hazards.iter().all(|total| self.premises().domain().with_positive(positive).has(total, Signs::POSITIVE))
+    }
+
+    /// The sets of singular points that a solution may tend to. `None` if it may reach one, and so end there.
+    pub(super) fn singular_limits(&self) -> Option<Vec<StateSet<'a>>> {
+        let on_zero = |total: &Expr| self.premises().domain().with(total, Signs::ZERO);
+        self.lasts.then(|| self.hazards.iter().map(on_zero).collect())?
     }
 
     pub(super) fn notes(&self) -> &Inferences {

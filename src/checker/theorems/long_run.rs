@@ -5,7 +5,7 @@
 
 use super::inference::{Inference, Inferences, Theorem};
 use super::region::{Region, comparison, has_states};
-use super::{GlobalFact, InvariantRegion, LimitSet, PersistentGroups, Premises, StateSet};
+use super::{Bounded, GlobalFact, InvariantRegion, LimitSet, PersistentGroups, Premises, StateSet};
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::{Global, Prop, Role};
 
@@ -17,16 +17,28 @@ pub struct OmegaLimits<'a> {
 }
 
 impl<'a> OmegaLimits<'a> {
-    /// With what the premises themselves say of the long run.
-    pub fn new(persistent: &PersistentGroups<'a>) -> Option<OmegaLimits<'a>> {
+    pub fn of_persistent(persistent: &PersistentGroups<'a>) -> Option<OmegaLimits<'a>> {
         let (bounded, points, notes) = persistent.parts();
+        OmegaLimits::within(bounded, LimitSet::after(points.clone(), notes.clone()))
+    }
+
+    /// Solutions may tend to a point where the rates are undefined, as in ratio-dependent models.
+    pub fn of_bounded(bounded: &Bounded<'a>) -> Option<OmegaLimits<'a>> {
+        let (flow, notes) = (bounded.flow(), bounded.notes().clone());
+        let set = LimitSet { singular: flow.singular_limits()?, ..LimitSet::after(flow.points().clone(), notes) };
+        OmegaLimits::within(bounded, set).filter(|_| bounded.is_complete())
+    }
+
+    /// With what the premises themselves say of the long run.
+    fn within(bounded: &Bounded<'a>, set: LimitSet<'a>) -> Option<OmegaLimits<'a>> {
         (*bounded.flow().region() == Region::default()).then_some(())?;
+        let points = &set.points;
         let assumed = points.premises().assumed().hypotheses.iter().flat_map(|prop| match prop {
             Prop::Global(atom) => atom.in_the_limit().unwrap_or_default(),
             _ => Vec::new(),
         });
         let points = assumed.fold(points.clone(), |points, (expr, signs)| points.with(&expr, signs).unwrap_or(points));
-        Some(OmegaLimits { flow: bounded.flow(), set: LimitSet { points, notes: notes.clone() } })
+        Some(OmegaLimits { flow: bounded.flow(), set: LimitSet { points, ..set } })
     }
 
     pub fn limits(&mut self) -> &mut LimitSet<'a> {
@@ -43,6 +55,7 @@ impl<'a> OmegaLimits<'a> {
     }
 
     pub fn fact(&self, atom: &Global) -> Option<GlobalFact> {
+        self.set.singular.iter().try_for_each(|points| holds_on(points, atom).map(drop))?;
         let notes = self.set.notes.then(Inference::InTheLimit(holds_on(&self.set.points, atom)?, None));
         Some(self.set.points.premises().fact(atom.clone(), true, Theorem::Fluctuation, notes))
     }

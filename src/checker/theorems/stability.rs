@@ -45,7 +45,7 @@ impl<'a> TrappingRegion<'a> {
             && zero.iter().all(|state| absent.contains(state))
             && lyapunov.0.iter().all(|part| part.function.dominates_summands(&convex, &named.point));
         holds.then_some(())?;
-        let limits = LimitSet { points: flow.points().with_positive(&barriers), notes };
+        let limits = LimitSet::after(flow.points().with_positive(&barriers), notes);
         let mut trap = TrappingRegion { flow, limits, function: None, descends: false };
         trap.descend(lyapunov)?;
         trap.function = lyapunov.single().map(|function| function.value());
@@ -54,7 +54,7 @@ impl<'a> TrappingRegion<'a> {
 
     pub fn of_persistent(persistent: &PersistentGroups<'a>) -> TrappingRegion<'a> {
         let (bounded, points, notes) = persistent.parts();
-        let limits = LimitSet { points: points.clone(), notes: notes.clone() };
+        let limits = LimitSet::after(points.clone(), notes.clone());
         TrappingRegion { flow: bounded.flow(), limits, function: None, descends: false }
     }
 
@@ -68,7 +68,7 @@ impl<'a> TrappingRegion<'a> {
         let (points, mut notes) = (&self.limits.points, self.limits.notes.clone());
         let vanishing = lyapunov.vanishing(points, &mut notes)?;
         let points = vanishing.iter().try_fold(points.clone(), |points, (expr, signs)| points.with(expr, *signs))?;
-        self.limits = LimitSet { points, notes: notes.then(Inference::LaSalle) };
+        self.limits = LimitSet::after(points, notes.then(Inference::LaSalle));
         (self.function, self.descends) = (None, true);
         Some(())
     }

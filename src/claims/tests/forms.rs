@@ -204,3 +204,22 @@ fn a_bifurcation_at_a_saddle_is_a_borderline_case() {
         Verdict::Undecided
     );
 }
+
+#[test]
+fn a_state_that_dies_out_beside_a_cycle_is_not_taken_to_survive() {
+    let chain = "x' = x*(1 - x) - 8*x*y/(1 + 4*x)\ny' = 8*x*y/(1 + 4*x) - y*z/(50 + 350*y) - y/50\n\
+                 z' = y*z/(50 + 350*y) - 0.003*z\ninit x=2, y=2, z=2";
+    assert_ne!(verdict(chain, "at {}: extinct(z)"), Verdict::Refuted);
+}
+
+#[test]
+fn a_limit_is_not_proved_of_solutions_that_end_at_a_singular_point() {
+    // x + y reaches zero in a finite time, before z has settled.
+    let ends = "x' = -x/(x + y)\ny' = -y/(x + y)\nz' = 1 - z";
+    assert_ne!(verdict(ends, "limsup(z) <= 1"), Verdict::Proved);
+    // Every solution tends to the origin, where no rate is defined.
+    assert_ne!(
+        verdict("x' = x*(1 - x) - 3*x*y/(x + y)\ny' = y*(x/(x + y) - 1/9)", "liminf(x + y) >= 1/100"),
+        Verdict::Proved
+    );
+}

@@ -87,7 +87,13 @@ impl<'a> Attempt<'a> {
         match goal {
             Goal::Row(row) => {
                 let strict = row.signs & Signs::NON_ZERO;
-                let signs = if style.on_thresholds || strict == Signs::NONE { row.signs } else { strict };
+                let mut signs = if style.on_thresholds || strict == Signs::NONE { row.signs } else { strict };
+                // Two conditions on one expression may leave it only zero.
+                for known in self.demands.iter_mut().filter(|known| known.row.expr == row.expr) {
+                    if known.row.signs & row.signs == Signs::ZERO {
+                        (known.signs, signs) = (Signs::ZERO, Signs::ZERO);
+                    }
+                }
                 if !self.demands.iter().any(|known| std::ptr::eq(known.row, &**row)) {
                     self.demands.push(Demand::new(row, signs));
                 }

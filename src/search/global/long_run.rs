@@ -9,7 +9,7 @@ use crate::checker::theorems::region::{
     Region, absent_at, has_states, invariant_faces, is_affine, on_face, populations,
 };
 use crate::checker::theorems::{
-    Bounded, GlobalFact, LimitSet, OmegaLimits, PersistentGroups, Premises, SoleAttractor, long_run_by_attractor,
+    Bounded, GlobalFact, LimitSet, OmegaLimits, Premises, SoleAttractor, long_run_by_attractor,
     long_run_without_counters,
 };
 use crate::model::{Global, Model};
@@ -54,7 +54,7 @@ impl TheoremSearch<'_> {
     }
 
     fn by_narrowing(&self, bounded: &Bounded, atom: &Global) -> Option<GlobalFact> {
-        let anywhere = PersistentGroups::new(bounded).and_then(|all| self.narrowed(OmegaLimits::new(&all)?, atom));
+        let anywhere = OmegaLimits::of_bounded(bounded).and_then(|omega| self.narrowed(omega, atom));
         anywhere.or_else(|| {
             let Global::Limit(of, signs, _) = atom else { return None };
             let all = populations(self.model());
@@ -63,9 +63,9 @@ impl TheoremSearch<'_> {
             let mut groups = vec![own, all];
             groups.retain(|group| !group.is_empty());
             groups.dedup();
-            groups
-                .iter()
-                .find_map(|group| self.narrowed(OmegaLimits::new(&self.persistent_groups(bounded, group)?)?, atom))
+            groups.iter().find_map(|group| {
+                self.narrowed(OmegaLimits::of_persistent(&self.persistent_groups(bounded, group)?)?, atom)
+            })
         })
     }
 
@@ -280,7 +280,7 @@ impl TheoremSearch<'_> {
     fn proposed_bounds(&self, of: &Expr, is_upper: bool) -> Option<Vec<Expr>> {
         let (model, flow) = (self.model(), self.flow(&Region::default())?);
         let bounded = self.bounded(&flow)?.0;
-        let mut omega = OmegaLimits::new(&PersistentGroups::new(&bounded)?)?;
+        let mut omega = OmegaLimits::of_bounded(&bounded)?;
         let mut levels = self.upper_levels(omega.limits());
         for (side, state) in [1, 0].into_iter().flat_map(|side| model.states().map(move |state| (side, state))) {
             if let Some(level) = self.level(omega.limits(), &levels, state, side).filter(|_| side == 1 || !is_upper) {

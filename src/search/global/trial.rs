@@ -136,7 +136,9 @@ impl Trial<'_> {
                 // One state reaches both ends of its range, and a cycle comes back to where it is now.
                 let is_cycle = matches!(ending.fate, Fate::Cycle { .. });
                 let reached = if states.len() == 1 { vec![&extent.low, &extent.high] } else { Vec::new() };
-                let points = reached.into_iter().chain(is_cycle.then_some(&ending.state));
+                let within = |i: usize| ending.state[i].max(extent.low[i]).min(extent.high[i]);
+                let now: Vec<f64> = (0..ending.state.len()).map(within).collect();
+                let points = reached.into_iter().chain(is_cycle.then_some(&now));
                 if !all_of(points.map(|point| fails_near(point, point).map(|fails| !fails)))? {
                     return Some(false);
                 }
