@@ -10,6 +10,7 @@ use crate::checker::point::InvalidWitness;
 use crate::checker::theorems::{Argument, ObstacleKind};
 use crate::checker::verdict::Derivation;
 use crate::formula::Formula;
+use crate::model::Local;
 use crate::numeric::Ending;
 use crate::search::global::BreakingSolution;
 use serde::Serialize;
@@ -104,6 +105,16 @@ pub enum Explanation {
     Derivation(Derivation),
     /// The quantities that decide the kind of a bifurcation.
     Working(Box<Working<Formula>>),
+    /// The characteristic polynomial has so many zero roots, and other factors with these coefficients.
+    Spectrum {
+        at: usize,
+        zeros: usize,
+        factors: Vec<Vec<Formula>>,
+    },
+    /// What the derivation that follows it shows.
+    Goal(Formula),
+    /// The conclusion of a normal form's tests.
+    Kind(Local, usize),
     Equilibrium(EquilibriumShown),
     Part(Box<EvaluatedPart>),
     /// The proof of a part that was listed before it.

@@ -8,6 +8,7 @@ mod finding;
 mod grounds;
 mod kinds;
 mod lines;
+mod normal_forms;
 mod provers;
 mod range;
 mod refuter;

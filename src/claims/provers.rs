@@ -1,10 +1,9 @@
 //! The ways to a proof.
 
-use super::{Decider, Decision, Explanation, Note, Reason, working};
+use super::{Decider, Decision, Note, Reason};
 use crate::checker::proof::Statement;
 use crate::checker::verdict::{Derivation, Question};
 use crate::model::Prop;
-use crate::search::counterexample::Simplifying;
 use crate::search::{global, proof};
 use std::sync::Arc;
 
@@ -25,22 +24,8 @@ impl Decider<'_> {
     }
 
     pub(super) fn decided_by(&self, question: &Question, derivation: &Derivation, reason: Reason) -> Option<Decision> {
-        let steps =
-            || self.workings(derivation.statement()).into_iter().chain([Explanation::Derivation(derivation.clone())]);
-        let explanation = if self.options.explain { steps().collect() } else { Vec::new() };
+        let explanation = if self.options.explain { self.explained(derivation) } else { Vec::new() };
         Some(Decision { explanation, ..Decision::exact(question.derived(self.model, derivation)?, reason) })
-    }
-
-    fn workings(&self, statement: &Statement) -> Vec<Explanation> {
-        let notation = self.notation(self.model);
-        let of_part = |part: &Prop| {
-            let Prop::Local(local, at) = *part else { return None };
-            let simplifying =
-                local.needs_normal_form().then(|| Simplifying::new(self.model, statement, local.parameter()))??;
-            let found = working(self.model, statement, &simplifying, local, at)?;
-            Some(Explanation::Working(Box::new(found.map(|value| notation.expr(value)))))
-        };
-        statement.conclusion.conjuncts().into_iter().filter_map(of_part).collect()
     }
 
     pub(super) fn vacuous_or_proved(&self, question: &Question, has_a_point: bool) -> Option<Decision> {

@@ -3,7 +3,7 @@
 use super::refuter::is_evidently_false;
 use super::{Decider, Reason};
 use crate::algebra::defined::{derivatives, undefined_or};
-use crate::algebra::{Expr, Function, Node, SignFormula, Signs, Var, postorder};
+use crate::algebra::{Expr, Function, Node, SignFormula, Signs, Var, number, postorder};
 use crate::checker::normal::Taylor;
 use crate::checker::proof::Statement;
 use crate::checker::statement::{needed, patterns_in};
@@ -98,6 +98,11 @@ impl Decider<'_> {
 fn ways(formula: &SignFormula) -> Vec<Vec<Prop>> {
     const MOST: usize = 32;
     match formula {
+        SignFormula::Sign(expr, signs)
+            if expr.as_number().is_some_and(|value| !signs.contains(number::sign(value))) =>
+        {
+            Vec::new()
+        }
         SignFormula::Sign(expr, signs) => {
             // The search solves for a zero of what lies under a root more readily than for one of the root.
             let under_root = |part: &Expr| match part.node() {

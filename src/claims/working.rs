@@ -17,6 +17,13 @@ pub fn criterion(model: &Model, statement: &Statement, local: Local, at: usize, 
     Taylor::new(model, &model.equilibria[at].point, local.parameter(), &pinned)?.criteria(local, block).next()?
 }
 
+/// Whether the two are proved equal under the statement's hypotheses.
+pub(super) fn is_identity(model: &Model, statement: &Statement, value: &Expr, form: &Expr) -> bool {
+    value == form
+        || prove(model, &statement.concluding(Prop::Compare(value.clone(), Signs::ZERO, form.clone())), EFFORT)
+            .is_some()
+}
+
 /// Under the statement's hypotheses, which must put the critical eigenvalues in one block.
 pub fn working(
     model: &Model,
@@ -25,10 +32,7 @@ pub fn working(
     local: Local,
     at: usize,
 ) -> Option<Working<Expr>> {
-    let is_proved = |value: &Expr, form: &Expr| {
-        let equal = statement.concluding(Prop::Compare(value.clone(), Signs::ZERO, form.clone()));
-        value == form || prove(model, &equal, EFFORT).is_some()
-    };
+    let is_proved = |value: &Expr, form: &Expr| is_identity(model, statement, value, form);
     let short = |value: &Expr| simplifying.form(value).filter(|form| is_proved(value, form));
     let block = match local {
         Local::BogdanovTakens => (0..model.dimension()).collect(),

@@ -154,3 +154,47 @@ pub fn kinds(found: &ThresholdBifurcation) -> Line {
         provided => say!("Where {}, this is {}.", Line::series(provided, "and"), kind),
     }
 }
+
+pub fn spectrum(model: &Model, at: usize, zeros: usize, factors: &[Vec<Formula>]) -> Line {
+    let notation = Notation::expanded(model);
+    let unknown = Formula::name(notation.free_stem(&["lambda", "L", "z"]));
+    let power = |order: usize| if order == 1 { unknown.clone() } else { unknown.clone().pow(Formula::numeral(order)) };
+    let factor = |a: &Vec<Formula>| {
+        let terms = a.iter().rev().enumerate().rev().skip(1).filter(|(_, coefficient)| !coefficient.is_zero());
+        terms.fold(power(a.len() - 1), |sum, (order, c)| {
+            sum + if order == 0 { c.clone() } else { c.clone() * power(order) }
+        })
+    };
+    let rest = match factors.iter().map(Vec::len).max() {
+        None => "",
+        Some(2) => " No other eigenvalue is zero if no constant term is.",
+        _ => {
+            " No other eigenvalue lies on the imaginary axis if, in each factor, neither the constant term nor the last Hurwitz determinant is zero."
+        }
+    };
+    let product = factors.iter().map(factor).fold(power(zeros), |product, factor| product * factor);
+    say!("Under the hypotheses, the characteristic polynomial at {} is {}.{}", notation.equilibrium(at), product, rest)
+}
+
+/// What the signs of the coefficients show.
+pub fn conclusion(model: &Model, local: Local, at: usize) -> Line {
+    let atom = Prop::Local(local, at);
+    let tests = match local {
+        Local::Zero(ZeroKind::Fold, _) => "Neither quantity is zero",
+        Local::Zero(ZeroKind::Transcritical, _) => {
+            "The first quantity is zero, the branches cross, and the quadratic coefficient is not zero"
+        }
+        Local::Zero(ZeroKind::Pitchfork, _) => "The first and the third quantities are zero, and the others are not",
+        Local::Zero(ZeroKind::Forward, _) => {
+            "The other branch enters the domain, the coefficient b is not zero, and the coefficient a has the sign opposite to the last quantity's"
+        }
+        Local::Zero(ZeroKind::Backward, _) => {
+            "The other branch enters the domain, the coefficient b is not zero, and the coefficient a has the sign of the last quantity"
+        }
+        Local::BogdanovTakens => "There is one eigenvector, and neither coefficient is zero",
+        Local::Supercritical => "The coefficient is negative",
+        Local::Subcritical => "The coefficient is positive",
+        _ => "The rate is not zero",
+    };
+    say!("{}. So {} holds, by {}.", tests, Notation::expanded(model).prop(&atom), theorem(&atom).unwrap_or_default())
+}

@@ -179,6 +179,9 @@ pub fn explanation(finding: &Finding) -> Vec<ProofLine> {
         Explanation::Derivation(Derivation::Algebra(found)) => proof::steps(model, found),
         Explanation::Derivation(Derivation::Theorems(found)) => argument::steps(model, found),
         Explanation::Working(found) => bifurcation::working(model, found).into_iter().map(line).collect(),
+        Explanation::Spectrum { at, zeros, factors } => vec![line(bifurcation::spectrum(model, *at, *zeros, factors))],
+        Explanation::Goal(sign) => vec![line(say!("We need {}.", sign))],
+        Explanation::Kind(local, at) => vec![line(bifurcation::conclusion(model, *local, *at))],
         Explanation::Equilibrium(shown) => vec![line(evidence::equilibrium(shown))],
         Explanation::Part(part) => vec![line(evidence::part(model, part))],
         Explanation::OfPart(found) => {
