@@ -2,7 +2,7 @@
 
 use super::refuter::is_evidently_false;
 use super::{Decider, Reason};
-use crate::algebra::defined::{derivatives, undefined_or};
+use crate::algebra::defined::{defined, derivatives, undefined_or};
 use crate::algebra::{Expr, Function, Node, SignFormula, Signs, Var, number, postorder};
 use crate::checker::normal::Taylor;
 use crate::checker::proof::Statement;
@@ -41,9 +41,10 @@ impl Decider<'_> {
                 |var: Var| statement.pinned.iter().find(|pin| pin.0 == var).map(|pin| Expr::number(pin.1.clone()));
             local.needs_normal_form()
                 && Taylor::new(model, &model.equilibria[*used].point, local.parameter(), &pinned).is_none_or(|taylor| {
-                    self.can_be_undefined(statement, &[*used], &taylor.smooth, &[], |prop| {
-                        !prop.any(&|other| other == part)
-                    })
+                    ways(&defined(&taylor.smooth)).is_empty()
+                        || self.can_be_undefined(statement, &[*used], &taylor.smooth, &[], |prop| {
+                            !prop.any(&|other| other == part)
+                        })
                 })
         };
         (rough.map(Reason::NoJacobian).or_else(|| self.unknown_derivative(statement)))
