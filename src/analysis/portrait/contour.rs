@@ -27,6 +27,10 @@ pub fn zero_curves(function: impl Fn([f64; 2]) -> f64) -> Vec<Vec<[f64; 2]>> {
     };
     let mut links: BTreeMap<Edge, Vec<Edge>> = BTreeMap::new();
     for (i, j) in (0..CELLS).flat_map(|i| (0..CELLS).map(move |j| (i, j))) {
+        let positive = [grid[i][j], grid[i + 1][j], grid[i][j + 1], grid[i + 1][j + 1]].map(|value| value > 0.0);
+        if positive == [positive[0]; 4] {
+            continue;
+        }
         let mut edges = vec![([i, j], false), ([i + 1, j], true), ([i, j + 1], false), ([i, j], true)];
         edges.retain(|&edge| crossing(edge).is_some());
         for &[a, b] in edges.as_chunks().0 {

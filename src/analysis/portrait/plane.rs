@@ -30,8 +30,13 @@ pub struct PlanarFlow {
 struct Window([[f64; 2]; 2]);
 
 impl Window {
+    fn place(&self, share: [f64; 2]) -> [f64; 2] {
+        let [[left, right], [bottom, top]] = self.0;
+        [left + share[0] * (right - left), bottom + share[1] * (top - bottom)]
+    }
+
     fn point(&self, share: [f64; 2]) -> Vec<f64> {
-        self.0.iter().zip(share).map(|([low, high], share)| low + share * (high - low)).collect()
+        self.place(share).to_vec()
     }
 
     fn share(&self, point: &[f64]) -> [f64; 2] {
@@ -132,7 +137,12 @@ impl PlanarFlow {
     }
 
     fn nullclines(&self, axis: usize, window: &Window) -> Vec<Polyline> {
-        let rate = |share: [f64; 2]| self.rates(&window.point(share))[axis];
+        // This runs at each point of a fine grid, so it allocates nothing.
+        let rate = |share: [f64; 2]| {
+            let mut rates = [0.0; 2];
+            self.forwards.rates(&window.place(share), &[], &mut rates);
+            rates[axis]
+        };
         let mut curves = zero_curves(rate);
         // An edge of the window can be a nullcline, as an axis often is.
         for edge in [|along: f64| [0.0, along], |along: f64| [along, 0.0]] {
