@@ -250,6 +250,11 @@ def test_examples_and_other_formats_open(page: Page, tmp_path: Path) -> None:
         expect(page.locator("#file-name")).to_have_text("v.ode")
         assert "' = " in editor(page).input_value()
 
+        paper = b"First \\[ \\dot p = -a p \\] and then another model, \\[ \\dot p = b - p^2 \\]"
+        page.locator("#file-picker").set_input_files({"name": "paper.tex", "mimeType": "", "buffer": paper})
+        page.get_by_role("dialog").get_by_role("button", name="2. ").click()
+        expect(editor(page)).to_have_value(re.compile(re.escape("p' = b - p^2")))
+
         latex = "\\[ \\frac{dN}{dt} = rN\\left(1 - \\frac{N}{K}\\right) \\]"
         editor(page).fill(latex)
         for keys in ["Control+a", "Control+x", "Control+v"]:

@@ -99,7 +99,7 @@ async function read() {
  */
 function show({ format, problems, model }, name, text) {
   const isForeign = needsConverting(format) && (!model || format === "SBML");
-  const isBare = !model && format === "nullcline" && /('|\/dt)\s*=/.test(text) && !/^\s*par\s/m.test(text);
+  const isBare = !/^\s*par\s/m.test(text) && problems?.some((problem) => problem.message.startsWith("unknown name"));
   editor.showProblems(problems ?? []);
   if (isForeign)
     notify(
@@ -107,7 +107,7 @@ function show({ format, problems, model }, name, text) {
       `This looks like ${format}.`,
       button("Convert it", () => opener.convert()),
     );
-  else if (isBare)
+  else if (isBare && format === "nullcline")
     notify(
       "format",
       "No parameter is declared.",

@@ -1,6 +1,6 @@
 // Opening the named file, an example, or a file that is chosen, dropped or pasted.
 
-import { button, byId, dialog, dismissal, labelled, make, messageOf, notify } from "./dom.js";
+import { button, byId, dialog, dismissal, make, messageOf, notify } from "./dom.js";
 import { baseName } from "./files.js";
 import { examples, lookAtFile, work } from "./server.js";
 
@@ -43,30 +43,29 @@ async function translate(name, contents, system = null) {
 }
 
 /**
- * Says why there is no model, and asks which system to take if that is the reason.
+ * The model. If a document has several systems, it asks which; if there is no model, it says why.
  * @param {string} name
  * @param {Blob} contents
  * @param {Translation} translation
  * @returns {Promise<Translation["model"]>}
  */
 async function settled(name, contents, { model, failure = "" }) {
-  if (model) return model;
-  const number = make("input", { type: "number", min: "1", value: "1" });
-  /** @type {number | undefined} */
-  const system = await dialog(`No model was made from ${name}`, (give) => [
-    make("pre", { tabIndex: 0 }, failure),
-    make(
-      "footer",
-      { hidden: false },
-      ...(failure.includes("--system")
-        ? [
-            labelled("System", number),
-            button("Convert", () => give(Math.max(1, Math.round(number.valueAsNumber) || 1)), { className: "primary" }),
-          ]
-        : []),
-    ),
-  ]);
-  return system ? settled(name, contents, await translate(name, contents, system)) : undefined;
+  // The program lists the systems with the option that chooses each.
+  const systems = [...(model?.warnings ?? failure).matchAll(/^ *--system (\d+) +(.*)$/gm)];
+  if (systems.length > 1) {
+    /** @type {number | undefined} */
+    const system = await dialog(`Which system of ${name}?`, (give) => [
+      make(
+        "div",
+        { className: "examples" },
+        ...systems.map(([, number, summary]) => button(`${number}. ${summary}`, () => give(Number(number)))),
+      ),
+    ]);
+    if (!system) return undefined;
+    ({ model, failure = "" } = await translate(name, contents, system));
+  }
+  if (!model) await dialog(`No model was made from ${name}`, () => [make("pre", {}, failure)]);
+  return model;
 }
 
 /**
@@ -150,10 +149,15 @@ export class Opener {
   /** @param {string} pasted */
   async #pasted(pasted) {
     if (!/[\\<$]/.test(pasted)) return;
-    const { source, model } = await translate("the pasted text", new Blob([pasted]));
-    if (!source || !model || !needsConverting(source.format)) return;
-    const convert = () => this.#rewrite(model, `the pasted ${source.format}`);
-    if (this.#editor.text.trim() === pasted.replace(/\r\n?/g, "\n").trim()) convert();
+    const [name, contents] = ["the pasted text", new Blob([pasted])];
+    const translation = await translate(name, contents);
+    const { source } = translation;
+    if (!source || !translation.model || !needsConverting(source.format)) return;
+    const convert = async () => {
+      const model = await settled(name, contents, translation);
+      if (model) this.#rewrite(model, `the pasted ${source.format}`);
+    };
+    if (this.#editor.text.trim() === pasted.replace(/\r\n?/g, "\n").trim()) await convert();
     else
       notify(
         "import",

@@ -16,6 +16,15 @@ function numberIn(text) {
 }
 
 /**
+ * Short enough for a box.
+ * @param {number} value
+ */
+function written(value) {
+  const [plain, scientific] = [String(value), value.toExponential().replace("+", "")];
+  return plain.length > 6 && scientific.length < plain.length ? scientific : plain;
+}
+
+/**
  * The range, or a wider one if the value lies outside.
  * @param {SliderRange} range
  * @param {number} value
@@ -30,7 +39,7 @@ function holding(range, value) {
 
 /** The controls of one parameter or starting value. */
 class Row {
-  #box = make("input", { type: "text", spellcheck: false, autocomplete: "off", placeholder: "none" });
+  #box = make("input", { type: "text", spellcheck: false, autocomplete: "off", size: 6, placeholder: "none" });
   #slider = make("input", { type: "range", min: "0", max: String(STEPS) });
   #range;
   /** @type {string | null} what the controls show */
@@ -49,7 +58,7 @@ class Row {
     box.addEventListener("change", () => change(box.value.trim()));
     slider.addEventListener("input", () => {
       if (!this.#range) return;
-      this.#shown = String(valueAt(slider.valueAsNumber / STEPS, this.#range));
+      this.#shown = written(valueAt(slider.valueAsNumber / STEPS, this.#range));
       change(this.#shown);
     });
   }
@@ -68,6 +77,9 @@ class Row {
     }
     this.#shown = text;
     this.#box.value = text;
+    // No digit is hidden. The box never shrinks, or the slider would shake under the pointer.
+    this.#box.size = Math.max(this.#box.size, text.length);
+    this.#box.style.setProperty("--characters", String(this.#box.size));
     this.#slider.ariaValueText = text;
     this.element.classList.toggle("changed", isChanged);
   }
@@ -141,7 +153,7 @@ export class Values {
     const known = changes.filter(([name]) => this.#inText.has(name));
     for (const [name, value] of known) {
       if (value === "") this.#changes.delete(name);
-      else this.#changes.set(name, String(value));
+      else this.#changes.set(name, typeof value === "string" ? value : written(value));
     }
     this.#tell(known.map(([name]) => name));
   }
@@ -192,7 +204,7 @@ export class Values {
   #show(names) {
     for (const name of names) {
       const [value, change] = [this.valueOf(name), this.#changes.get(name)];
-      const text = change ?? (value === null ? "" : String(Number(value.toPrecision(6))));
+      const text = change ?? (value === null ? "" : written(Number(value.toPrecision(6))));
       this.#rows.get(name)?.show(text, value !== this.#inText.get(name));
     }
     this.#reset.disabled = this.#changes.size === 0 && !this.#set.value;
