@@ -14,6 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const NEAR: usize = 1_500;
 const UNITS: &str =
     "d day days h hr hour hours min s sec wk week weeks month months y yr year years mg g kg ml mL l L cells";
+/// Those that follow `\mu`.
+const SMALL_UNITS: &str = "M mol m g l L s F A S";
 
 /// `name(formals) = ...`.
 #[derive(Clone)]
@@ -31,6 +33,7 @@ pub struct StatedValue<'a> {
 
 pub struct Glossary<'a> {
     system: &'a TexSystem<'a>,
+    source: &'a str,
     /// The symbols of the other systems that this one lacks.
     foreign: FxHashSet<&'a TexName>,
     /// Where the next system of its size begins.
@@ -57,6 +60,7 @@ impl<'a> Glossary<'a> {
         systems: &'a [TexSystem<'a>],
         chosen: usize,
         time: &TexName,
+        source: &'a str,
     ) -> Glossary<'a> {
         let system = &systems[chosen];
         let foreign = systems.iter().filter(|other| other.rows.len() > 1).flat_map(|other| &other.uses);
@@ -64,6 +68,7 @@ impl<'a> Glossary<'a> {
             systems[chosen + 1..].iter().find(|other| other.rows.len() >= system.rows.len() && !other.first().is_aside);
         let mut glossary = Glossary {
             system,
+            source,
             foreign: foreign.filter(|name| !system.uses.contains(name) && !system.states.contains(name)).collect(),
             end: next.map_or(usize::MAX, |next| next.first().piece),
             formulas: FxHashMap::default(),
@@ -143,6 +148,7 @@ impl<'a> Glossary<'a> {
         ))
         .is_some_and(|name| self.system.uses.contains(&name));
         let is_unit = unit.is_empty()
+            || self.is_micro(unit)
             || unit.iter().all(is_upright)
                 && !is_symbol
                 && !["million", "thousand", "billion"].iter().any(|word| letters.contains(word))
@@ -150,6 +156,26 @@ impl<'a> Glossary<'a> {
                 && (letters.len() > 2 || place.is_table || !is_symbol && unit[0].link != FactorLink::Nothing);
         let is_joined = number.iter().skip(1).all(|factor| !factor.link.is_implicit());
         (length > 0 && is_unit && is_joined).then(|| TexSum(vec![TexTerm { factors: number.to_vec(), ..term.clone() }]))
+    }
+
+    /// Whether these factors begin with `\mu` as the prefix of a unit, which may go on in the text: `5\,\mu$M`.
+    fn is_micro(&self, factors: &[TexFactor]) -> bool {
+        match factors {
+            [prefix] if prefix.is("mu") => {
+                let after = self.source.get(prefix.span.end..).unwrap_or_default();
+                let text = after.strip_prefix('$').or_else(|| {
+                    ["\\text{", "\\textrm{", "\\mbox{"].iter().find_map(|start| after.trim_start().strip_prefix(start))
+                });
+                let word = text.and_then(|text| text.split(|c: char| !c.is_ascii_alphabetic()).next());
+                word.is_some_and(|word| among(word, SMALL_UNITS))
+            }
+            [prefix, unit, ..] if prefix.is("mu") => TexName::of(unit).is_some_and(|name| {
+                let is_set_apart = matches!(unit.base, TexBase::Upright(_)) || prefix.link == FactorLink::Space;
+                let is_symbol = self.system.uses.contains(&name) || self.system.states.contains(&name);
+                is_set_apart && !is_symbol && name.subscript.is_empty() && among(&name.letter, SMALL_UNITS)
+            }),
+            _ => false,
+        }
     }
 
     /// Whether it is a plain sum of symbols, with a state among them.

@@ -20,6 +20,7 @@ const WORDS: &str = "text textrm textnormal textup textit textbf textsf textsc m
 pub const FUNCTIONS: &str = "exp ln log sin cos tan cot sec csc sinh cosh tanh coth sech arcsin arccos arctan min max \
     sgn sign abs erf sqrt";
 const CONNECTIVES: &str = "and or where with if for when otherwise else in on at all subject";
+const LENGTHS: [&str; 9] = ["pt", "mm", "ex", "em", "cm", "in", "jot", "skip", "amount"];
 const ACCENTS: &str = "dot ddot dddot tilde bar hat check breve underline acute grave mathcal";
 
 /// Other names for one thing.
@@ -222,7 +223,7 @@ impl LayoutStripper {
         let whole = trimmed(rest);
         let mut script = required(rest, mark)?;
         if let [command] = script
-            && !whole[0].is('{')
+            && whole.first().is_some_and(|first| !first.is('{'))
             && (among(command.command(), WORDS) || among(synonym(command.command()), ACCENTS))
         {
             let before = rest.len();
@@ -248,6 +249,7 @@ impl LayoutStripper {
 
     fn command(&mut self, token: &TexToken, rest: &mut &[TexToken]) -> Laid {
         let (name, span) = (synonym(token.command()), token.span);
+        let has_group = rest.first().is_some_and(|next| next.is('{'));
         match name {
             _ if among(name, DROPPED) => {}
             _ if among(name, DROPPED_WITH_ARGUMENT) => {
@@ -260,18 +262,7 @@ impl LayoutStripper {
                 '~' => self.space(token, rest),
                 _ => self.push(&c.to_string(), span),
             },
-            "\\" | "cr" | "newline" | "par" => {
-                star(rest);
-                let mut after = trimmed(rest);
-                if option(&mut after).is_some_and(|gap| {
-                    ["pt", "mm", "ex", "em", "cm", "in", "jot", "skip", "amount"]
-                        .iter()
-                        .any(|unit| plain(gap).trim().ends_with(unit))
-                }) {
-                    *rest = &rest[rest.iter().position(|it| it.is(']')).map_or(0, |end| end + 1)..];
-                }
-                self.push_command("\\", span);
-            }
+            "\\" | "cr" | "newline" | "par" => self.row_end(rest, span),
             "hspace" | "mspace" => {
                 star(rest);
                 required(rest, token)?;
@@ -284,55 +275,18 @@ impl LayoutStripper {
                 self.push_command("text", span);
             }
             "left" | "right" => self.delimiter(name == "left", token, rest)?,
-            "frac" => {
-                self.push_command(name, span);
-                for _ in 0..2 {
-                    self.braced(required(rest, token)?, span)?;
-                }
-            }
-            "sqrt" => {
-                self.push_command(name, span);
-                if let Some(degree) = option(rest) {
-                    self.push("[", span);
-                    self.list(degree)?;
-                    self.push("]", span);
-                }
-                self.braced(required(rest, token)?, span)?;
-            }
-            _ if among(name, ACCENTS) => {
-                self.push_command(name, span);
-                self.braced(required(rest, token)?, span)?;
-            }
-            "cal" => {
-                self.push_command("mathcal", span);
-                self.braced(required(rest, token)?, span)?;
-            }
-            "overset" | "stackrel" => {
-                let (above, below) = (plain(required(rest, token)?), required(rest, token)?);
-                match above.trim() {
-                    _ if plain(below).trim() == "=" => self.push("=", span),
-                    mark => {
-                        self.push_command(if among(mark, ". cdot bullet centerdot") { "dot" } else { name }, span);
-                        self.braced(below, span)?;
-                    }
-                }
-            }
-            "underbrace" | "overbrace" => {
+            "frac" => self.with_arguments(name, 2, token, rest)?,
+            "sqrt" => self.root(token, rest)?,
+            _ if among(name, ACCENTS) => self.with_arguments(name, 1, token, rest)?,
+            "cal" => self.with_arguments("mathcal", 1, token, rest)?,
+            "overset" | "stackrel" => self.stacked(token, rest)?,
+            "underbrace" | "overbrace" => self.annotated(token, rest)?,
+            "num" if has_group => self.list(required(rest, token)?)?,
+            "SI" | "qty" if has_group => {
                 self.list(required(rest, token)?)?;
-                if let Some(at) = rest.iter().position(|it| !it.is_space()).filter(|&at| rest[at].is_any("_^")) {
-                    let (mark, start) = (&rest[at], self.out.len());
-                    *rest = &rest[at + 1..];
-                    self.script(mark, rest)?;
-                    self.out.truncate(start);
-                }
+                required(rest, token)?;
             }
-            "num" | "SI" | "qty" if rest.first().is_some_and(|next| next.is('{')) => {
-                self.list(required(rest, token)?)?;
-                if name != "num" {
-                    required(rest, token)?;
-                }
-            }
-            "abs" if rest.first().is_some_and(|next| next.is('{')) => {
+            "abs" if has_group => {
                 self.push_command("lvert", span);
                 self.list(required(rest, token)?)?;
                 self.push_command("rvert", span);
@@ -345,18 +299,70 @@ impl LayoutStripper {
                 self.word(name, required(rest, token)?, rest, span)?;
             }
             _ if among(name, FUNCTIONS) => self.function(name, rest, token)?,
-            "mathbf" | "boldsymbol" | "bm" | "pmb" => match trimmed(required(rest, token)?) {
-                one @ [letter]
-                    if letter.character().is_alphabetic() && !letter.is('d') || !letter.command().is_empty() =>
-                {
-                    self.push_command("bold", span);
-                    self.braced(one, span)?;
-                }
-                several => self.list(several)?,
-            },
+            "mathbf" | "boldsymbol" | "bm" | "pmb" => self.bold(trimmed(required(rest, token)?), span)?,
             _ => self.push_command(name, span),
         }
         Ok(())
+    }
+
+    fn with_arguments(&mut self, name: &str, count: usize, token: &TexToken, rest: &mut &[TexToken]) -> Laid {
+        self.push_command(name, token.span);
+        (0..count).try_for_each(|_| self.braced(required(rest, token)?, token.span))
+    }
+
+    /// Square brackets after it hold the gap between the rows if they end in a unit, and otherwise begin the next row.
+    fn row_end(&mut self, rest: &mut &[TexToken], span: Span) {
+        star(rest);
+        let is_gap = |gap: &[TexToken]| LENGTHS.iter().any(|unit| plain(gap).trim().ends_with(unit));
+        if option(&mut trimmed(rest)).is_some_and(is_gap) {
+            *rest = &rest[rest.iter().position(|it| it.is(']')).map_or(0, |end| end + 1)..];
+        }
+        self.push_command("\\", span);
+    }
+
+    fn root(&mut self, token: &TexToken, rest: &mut &[TexToken]) -> Laid {
+        self.push_command("sqrt", token.span);
+        if let Some(degree) = option(rest) {
+            self.push("[", token.span);
+            self.list(degree)?;
+            self.push("]", token.span);
+        }
+        self.braced(required(rest, token)?, token.span)
+    }
+
+    /// A remark above `=` is dropped, and a dot above a symbol is its derivative.
+    fn stacked(&mut self, token: &TexToken, rest: &mut &[TexToken]) -> Laid {
+        let (above, below) = (plain(required(rest, token)?), required(rest, token)?);
+        if plain(below).trim() == "=" {
+            self.push("=", token.span);
+            return Ok(());
+        }
+        let is_dot = among(above.trim(), ". cdot bullet centerdot");
+        self.push_command(if is_dot { "dot" } else { token.command() }, token.span);
+        self.braced(below, token.span)
+    }
+
+    /// A term with a brace along it, without the brace's caption.
+    fn annotated(&mut self, token: &TexToken, rest: &mut &[TexToken]) -> Laid {
+        self.list(required(rest, token)?)?;
+        if let Some(at) = rest.iter().position(|it| !it.is_space()).filter(|&at| rest[at].is_any("_^")) {
+            let (mark, start) = (&rest[at], self.out.len());
+            *rest = &rest[at + 1..];
+            self.script(mark, rest)?;
+            self.out.truncate(start);
+        }
+        Ok(())
+    }
+
+    /// One symbol in bold is another symbol; more than one are only stressed.
+    fn bold(&mut self, inside: &[TexToken], span: Span) -> Laid {
+        match inside {
+            [letter] if letter.character().is_alphabetic() && !letter.is('d') || !letter.command().is_empty() => {
+                self.push_command("bold", span);
+                self.braced(inside, span)
+            }
+            _ => self.list(inside),
+        }
     }
 
     /// Braces after a function hold its argument, though they are not printed.

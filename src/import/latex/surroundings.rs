@@ -1,5 +1,6 @@
 //! What stands beside a system's equations, and would change their meaning if it were passed over.
 
+use super::definitions::FormulaChoice;
 use super::names::{self, TexName, mentioned};
 use super::refusal::UnsupportedKind;
 use super::statements::{StatementRole, TexStatement};
@@ -11,6 +12,8 @@ use rustc_hash::FxHashSet;
 
 /// Letters of prose within which "for i = 1, ..., n" speaks of a system.
 const BESIDE: usize = 150;
+/// Letters of prose within which a symbol and a sum may be said to be the same.
+const FEW_WORDS: usize = 30;
 
 pub fn check(statements: &[TexStatement], system: &TexSystem, table: &mut SymbolTable) -> Result<(), Diagnostic> {
     let pieces: FxHashSet<usize> = system.rows.iter().map(|row| row.place.piece).collect();
@@ -20,6 +23,7 @@ pub fn check(statements: &[TexStatement], system: &TexSystem, table: &mut Symbol
     let has_index = |letter: &str| {
         among(letter, "i j k l m n") && indices.iter().take(100).any(|own| own.len() <= 3 && own.contains(letter))
     };
+    statements.windows(2).for_each(|pair| check_total_in_words(&pair[0], &pair[1], system, table));
     for statement in statements.iter().filter(|it| !it.place.is_table && it.head().is_none()) {
         let (text, span) = (statement.outline.as_str(), statement.span);
         let words: Vec<&str> = text.split_whitespace().take(4).collect();
@@ -75,4 +79,18 @@ pub fn check(statements: &[TexStatement], system: &TexSystem, table: &mut Symbol
         }
     }
     Ok(())
+}
+
+/// "Here $N$ denotes $S + I + R$."
+fn check_total_in_words(symbol: &TexStatement, sum: &TexStatement, system: &TexSystem, table: &mut SymbolTable) {
+    let ([Ok(name)], [Ok(total)], glossary) = (&symbol.sides[..], &sum.sides[..], table.glossary) else { return };
+    if let Some(name) = TexName::variable(name).filter(|name| system.uses.contains(name) && !table.is_state(name))
+        && glossary.is_total(total)
+        && sum.place.letters <= symbol.place.letters + FEW_WORDS
+        && glossary.distance(sum.place) <= 3 * BESIDE
+        && matches!(glossary.formula(&name, false), FormulaChoice::Absent)
+    {
+        let message = format!("`{}` is taken for a constant, and not for this sum", name.text());
+        table.warn(sum.span, message, "to define it, put `=` between them");
+    }
 }

@@ -72,7 +72,7 @@ fn read_row(cells: &[&[TexToken]], headings: &[String], place: DocumentPlace, va
     }
 }
 
-/// A cell as mathematics, up to any citation or words after it.
+/// A cell as mathematics, up to any citation, words or range after it.
 fn formula(cell: &[TexToken]) -> Option<Vec<TexToken>> {
     let mut rest = trimmed(cell);
     tokens::option(&mut rest);
@@ -80,6 +80,19 @@ fn formula(cell: &[TexToken]) -> Option<Vec<TexToken>> {
     let kept: Vec<TexToken> =
         kept.filter(|token| !among(token.command(), RULES) && !among(token.command(), "( )")).cloned().collect();
     let mut stripped = layout::strip(&kept, false).ok()?;
-    stripped.truncate(stripped.iter().position(|token| token.command() == "text").unwrap_or(stripped.len()));
+    let is_remark = |&at: &usize| among(stripped[at].command(), "text pm") || is_range_after_value(&stripped, at);
+    let end = (0..stripped.len()).find(is_remark).unwrap_or(stripped.len());
+    stripped.truncate(end);
     Some(stripped)
+}
+
+/// `0.1 (0.05--0.2)` and `0.1 [0.05, 0.2]`.
+fn is_range_after_value(tokens: &[TexToken], at: usize) -> bool {
+    let (value, range) = (trimmed(&tokens[..at]), trimmed(&tokens[at..]));
+    let has_ends =
+        || range.windows(2).any(|pair| pair[0].is('-') && pair[1].is('-') || pair[0].is(',') && pair[1].is('~'));
+    tokens[at].is_any("([")
+        && value.last().is_some_and(|last| last.character().is_ascii_digit() || last.is('}'))
+        && range.last().is_some_and(|last| last.is_any(")]"))
+        && has_ends()
 }

@@ -23,7 +23,7 @@ pub fn draft(
 ) -> Reading<Draft> {
     let system = &systems[chosen];
     let time = system.time().cloned().unwrap_or_else(|| TexName::plain("t"));
-    let glossary = Glossary::new(statements, systems, chosen, &time);
+    let glossary = Glossary::new(statements, systems, chosen, &time, &sources.text);
     let mut table = SymbolTable::new(&glossary, sources);
     declare_states(system, &time, &mut table)?;
     surroundings::check(statements, system, &mut table)?;
