@@ -19,9 +19,10 @@ pub fn command(arguments: &[&str]) -> Command {
     command
 }
 
-/// The seeds of a random test: `usual` of them, times `NULLCLINE_SCALE` for a longer run.
+/// The seeds of a random test: `usual` of them, times `NULLCLINE_SCALE` for a longer run, which `NULLCLINE_SEED` resumes.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("NULLCLINE_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
+    let setting = |name, unset| std::env::var(name).map_or(unset, |value| value.parse().expect("a whole number"));
+    setting("NULLCLINE_SEED", 0)..usual * setting("NULLCLINE_SCALE", 1)
 }
 
 pub fn run(arguments: &[&str]) -> Run {

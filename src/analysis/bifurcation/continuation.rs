@@ -21,6 +21,10 @@ const MAX_SEEDS: usize = 40;
 const SEED_SHARE: u64 = 40;
 /// Two located points that agree to this share are one.
 const SAME: f64 = 1e-6;
+/// Near a degenerate branch point the parameter hardly moves, so a curve's place is known only to this share of its
+/// scale, while the parameter agrees to rounding.
+const FLAT_STATES: f64 = 0.1;
+const FLAT_VALUE: f64 = 1e-10;
 /// A zero within this share of a step from its end is taken to lie there.
 const NEAR_END: f64 = 1e-4;
 
@@ -110,20 +114,22 @@ impl Tracer<'_> {
     /// Adds a bifurcation unless another curve has led to it already.
     fn note(&mut self, found: Bifurcation) {
         let inputs = |one: &Bifurcation| self.flow.inputs(&one.point.values().collect::<Vec<_>>(), &[one.value]);
-        let is_near = |(k, (a, b)): (usize, (f64, f64))| {
-            (a - b).abs()
-                <= if k < self.flow.size {
-                    SAME.sqrt() * self.flow.scale(k, a)
-                } else {
-                    SAME * self.flow.magnitude(k, a)
-                }
-        };
-        let is_same = |known: &Bifurcation| {
+        let is_within = |known: &Bifurcation, states: f64, value: f64| {
+            let is_near = |(k, (a, b)): (usize, (f64, f64))| match k < self.flow.size {
+                true => (a - b).abs() <= states * self.flow.scale(k, a),
+                false => (a - b).abs() <= value * self.flow.magnitude(k, a),
+            };
             (known.kind == BifurcationKind::Hopf) == (found.kind == BifurcationKind::Hopf)
                 && inputs(known).into_iter().zip(inputs(&found)).enumerate().all(is_near)
         };
+        let is_flat =
+            |one: &Bifurcation| one.kind == BifurcationKind::Branch && one.shape == Some(BranchShape::Degenerate);
+        let is_same = |known: &Bifurcation| {
+            is_within(known, SAME.sqrt(), SAME) || is_flat(known) && is_within(known, FLAT_STATES, FLAT_VALUE)
+        };
         let known = &mut self.parts.bifurcations;
         if !known.iter().any(is_same) {
+            known.retain(|known| !(is_flat(&found) && is_within(known, FLAT_STATES, FLAT_VALUE)));
             known.insert(known.partition_point(|known| known.value <= found.value), found);
         }
     }

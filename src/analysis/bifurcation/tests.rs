@@ -85,6 +85,14 @@ fn eigenvalues_that_stay_on_the_axis_hide_nothing_and_add_nothing() {
 }
 
 #[test]
+fn a_branch_that_crosses_with_a_flat_tangent_has_no_fold() {
+    for power in [3, 5] {
+        let text = format!("real x\npar p\nx' = x*(1.258*p - 2.567 - x^{power})\ny' = exp(-y) - y");
+        expect(&text, [0.13, 3.9], false, &[(2.567 / 1.258, "branch degenerate")]);
+    }
+}
+
+#[test]
 fn no_size_makes_two_points_one_or_a_coefficient_zero() {
     let forward = (1.0, "branch transcritical forward");
     for (crowding, complete) in [("x", true), ("tanh(x)", false)] {
