@@ -39,6 +39,30 @@ pub fn limited<T>(work: u64, job: impl FnOnce() -> T) -> Option<T> {
     }
 }
 
+/// The work that a series of attempts may lose on those that fail. Most successes are quick, while each failure takes
+/// all that it is given, so this bounds the hopeless cases at little cost to the others.
+pub struct Patience {
+    left: Cell<u64>,
+    /// What an attempt is given however many have failed.
+    least: u64,
+}
+
+impl Patience {
+    pub fn new(work: u64, least: u64) -> Patience {
+        Patience { left: Cell::new(work), least }
+    }
+
+    /// As [`limited`], with no more work than may still be lost.
+    pub fn attempt<T>(&self, work: u64, job: impl FnOnce() -> Option<T>) -> Option<T> {
+        let granted = work.min(self.left.get().max(self.least)).min(left());
+        let (found, unspent) = limited(granted, || (job(), left())).unwrap_or((None, 0));
+        if found.is_none() {
+            self.left.update(|left| left.saturating_sub(granted - unspent));
+        }
+        found
+    }
+}
+
 /// Call before the work, so that what cannot be afforded is never begun.
 pub fn spend(work: usize) {
     checkpoint();
@@ -83,6 +107,15 @@ fn cancel() {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_failures_use_up_patience() {
+        let patience = Patience::new(100, 10);
+        let attempt = |work: usize, succeeds: bool| patience.attempt(1000, || (spend(work), succeeds.then_some(())).1);
+        assert!((0..5).all(|_| attempt(100, true).is_some()));
+        assert_eq!([attempt(40, false), attempt(60, true), attempt(61, true)], [None, Some(()), None]);
+        assert_eq!([attempt(11, true), attempt(10, true)], [None, Some(())]);
+    }
 
     #[test]
     fn a_limit_does_not_take_cancelled_work_for_exhausted_work() {

@@ -41,11 +41,26 @@ impl Formula {
 
     /// Whether it, or any part of it, passes the test.
     pub fn any(&self, test: &dyn Fn(&Formula) -> bool) -> bool {
-        let found = std::cell::Cell::new(false);
-        self.substituted(&|part| {
-            found.set(found.get() || test(part));
-            found.get().then(|| Formula::numeral(0))
-        });
-        found.get()
+        test(self)
+            || match self {
+                Formula::Sum(terms) => terms.iter().any(|term| term.1.any(test)),
+                Formula::Product(factors) => factors.iter().any(|factor| factor.1.any(test)),
+                Formula::Power(base, exponent) => base.any(test) || exponent.any(test),
+                Formula::Chain(first, rest) => first.any(test) || rest.iter().any(|next| next.1.any(test)),
+                Formula::Not(inner) | Formula::Binder { body: inner, .. } | Formula::Written(_, inner) => {
+                    inner.any(test)
+                }
+                Formula::Fenced(_, items, _) => items.iter().any(|item| item.any(test)),
+                Formula::Call { arguments, after, .. } => arguments.iter().chain(after).any(|part| part.any(test)),
+                Formula::Number(_) | Formula::Name(_) | Formula::Entry(..) | Formula::At(..) | Formula::Rate(_) => {
+                    false
+                }
+            }
+    }
+
+    /// Whether it has more parts than this.
+    pub fn is_larger_than(&self, most: usize) -> bool {
+        let seen = std::cell::Cell::new(0);
+        self.any(&|_| seen.replace(seen.get() + 1) == most)
     }
 }

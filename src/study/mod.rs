@@ -42,7 +42,7 @@ impl Study {
         let unvalued = model.used_parameters().into_iter().filter(|&var| model.values.get(var).is_none());
         let unvalued: Vec<String> = unvalued.map(|var| model.name(var).into()).collect();
         let in_symbols = || {
-            let derived = symbolic::analyse(model, &prover::ExactProver);
+            let derived = symbolic::analyse(model, &prover::ExactProver::new());
             let (mut study, global) = rayon::join(
                 || Study::confirmed(model, derived.clone()),
                 || global::analyse(model, &model.values, &derived),
@@ -61,7 +61,7 @@ impl Study {
 
     /// The local analysis in symbols alone.
     pub fn in_symbols(model: &Model) -> Study {
-        Study::confirmed(model, symbolic::analyse(model, &prover::ExactProver))
+        Study::confirmed(model, symbolic::analyse(model, &prover::ExactProver::new()))
     }
 
     fn confirmed(model: &Model, mut symbolic: Symbolic) -> Study {
@@ -72,7 +72,7 @@ impl Study {
 
 /// R0 at each equilibrium without the infected states. If none are given, the file's or the absent ones serve.
 pub fn reproduction(model: &Model, infected: &[Var]) -> Reproduction {
-    let mut found = symbolic::reproduction(model, infected, &prover::ExactProver);
+    let mut found = symbolic::reproduction(model, infected, &prover::ExactProver::new());
     statements::confirm_reproduction(model, infected, &mut found);
     found
 }

@@ -1,5 +1,6 @@
 //! The exact prover, as the analysis in symbols asks for it.
 
+use crate::algebra::budget::Patience;
 use crate::algebra::{Expr, Signs};
 use crate::analysis::symbolic::SignProver;
 use crate::checker::proof::Statement;
@@ -8,13 +9,26 @@ use crate::search::proof::prove;
 
 /// Most of what is asked is either easy or false.
 const EFFORT: f64 = 0.05;
+/// For the proofs that are not found, and for each proof once that is gone.
+const FAILING_WORK: u64 = 2_000_000;
+const BRIEF_WORK: u64 = 60_000;
 
-pub struct ExactProver;
+pub struct ExactProver(Patience);
+
+impl ExactProver {
+    pub fn new() -> ExactProver {
+        ExactProver(Patience::new(FAILING_WORK, BRIEF_WORK))
+    }
+
+    fn is_proved(&self, model: &Model, statement: &Statement) -> bool {
+        self.0.attempt(FAILING_WORK, || prove(model, statement, EFFORT)).is_some()
+    }
+}
 
 impl SignProver for ExactProver {
     fn proves(&self, model: &Model, at: Option<&[Signs]>, hypotheses: &[Prop], conclusion: &Prop) -> bool {
         let mut statement = statement(hypotheses, conclusion.clone());
-        let Some(pattern) = at else { return prove(model, &statement, EFFORT).is_some() };
+        let Some(pattern) = at else { return self.is_proved(model, &statement) };
         let (model, index) = with_equilibrium(model, pattern);
         for prop in statement.hypotheses.iter_mut().chain([&mut statement.conclusion]) {
             if let Prop::Compare(left, _, right) = prop {
@@ -22,7 +36,7 @@ impl SignProver for ExactProver {
             }
         }
         statement.equilibria.push(index);
-        prove(&model, &statement, EFFORT).is_some()
+        self.is_proved(&model, &statement)
     }
 
     fn counts(&self, model: &Model, at: &[Signs], signs: Signs) -> bool {
@@ -32,7 +46,7 @@ impl SignProver for ExactProver {
             Signs::NON_NEGATIVE => Prop::Exists(equilibrium),
             _ => Prop::Compare(count.into(), signs, Expr::one()),
         };
-        prove(&model, &statement(&[], conclusion), EFFORT).is_some()
+        self.is_proved(&model, &statement(&[], conclusion))
     }
 }
 

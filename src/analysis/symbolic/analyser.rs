@@ -189,8 +189,9 @@ impl<'a> Analyser<'a> {
         if !faces.complete {
             found.left_out.push(Omission::TooManyFaces);
         }
+        let patience = solution::patience();
         for face in &faces.chosen {
-            if budget::limited(PART_WORK, || self.on_face(face, &mut found)).is_none() {
+            if budget::limited(PART_WORK, || self.on_face(face, &patience, &mut found)).is_none() {
                 found.complete = false;
                 found.left_out.push(Omission::Face(states_of(model, face)));
             }
@@ -200,7 +201,7 @@ impl<'a> Analyser<'a> {
     }
 
     /// Adds the branches of one face, without names.
-    fn on_face(&self, face: &Face, found: &mut SolvedFaces<'a>) {
+    fn on_face(&self, face: &Face, patience: &budget::Patience, found: &mut SolvedFaces<'a>) {
         let field = self.simplifier.field;
         let Some(start) = solution::equations(field, self.totals, face) else {
             if field.model.rates.iter().all(|rate| !field.is_undefined_on(rate, face)) {
@@ -209,7 +210,7 @@ impl<'a> Analyser<'a> {
             }
             return;
         };
-        let (cases, solved) = solution::cases(field, face, &start);
+        let (cases, solved) = solution::cases(field, face, &start, patience);
         if !solved {
             found.left_out.push(Omission::Unsolved(states_of(field.model, face)));
         }

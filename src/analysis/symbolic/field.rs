@@ -15,6 +15,9 @@ use std::rc::Rc;
 /// Variables from here up are free for passing use, as the unknown of a characteristic polynomial.
 pub const SPARE: usize = 1 << 19;
 
+/// For each term of an atom's operands, which are written out again as expressions.
+const OPERAND_WORK: usize = 40;
+
 pub struct Application {
     pub expr: Expr,
     /// The arguments of the call, or the base and the exponent.
@@ -71,6 +74,7 @@ impl<'a> FunctionField<'a> {
 
     fn opaque(&self, expr: &Expr) -> Option<Frac> {
         let operands: Vec<Frac> = expr.node().children().into_iter().map(|x| self.frac(x)).collect::<Option<_>>()?;
+        budget::spend(OPERAND_WORK * operands.iter().map(Frac::size).sum::<usize>());
         let rebuilt = |operands: &[Frac]| match (expr.node(), operands) {
             (Node::Pow(..), [base, half]) if *half == Frac::number(number::ratio(1, 2)) => {
                 self.expr(base).apply(Function::Sqrt)

@@ -10,6 +10,7 @@ mod stability;
 
 pub use results::*;
 
+use crate::algebra::budget::Patience;
 use crate::algebra::real::{Evaluator, Real, inertia};
 use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
 use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
@@ -27,6 +28,9 @@ use std::cell::RefCell;
 
 /// The symbolic work for one finding.
 const WORK: u64 = 1_200_000;
+/// For all the searches that find nothing, and for each search once that is gone.
+const FAILING_WORK: u64 = 6_000_000;
+const BRIEF_WORK: u64 = 300_000;
 const EFFORT: f64 = 0.02;
 /// How many times as much a theorem on compartments may take, since it has no candidates to try.
 const STRUCTURED: u64 = 5;
@@ -44,8 +48,14 @@ const SHORT_TEXT: usize = 16;
 
 pub fn analyse(model: &Model, values: &Values, symbolic: &Symbolic) -> GlobalAnalysis {
     let (families, ratios) = (&symbolic.equilibria, &symbolic.ratio_values);
-    let mut analyser =
-        GlobalAnalyser { model: model.clone(), values, ratios, places: Vec::new(), claims: RefCell::default() };
+    let mut analyser = GlobalAnalyser {
+        model: model.clone(),
+        values,
+        ratios,
+        places: Vec::new(),
+        claims: RefCell::default(),
+        patience: Patience::new(FAILING_WORK, BRIEF_WORK),
+    };
     let mut found = GlobalAnalysis {
         total_name: Notation::expanded(model).total_letter(),
         lyapunov_name: Notation::expanded(model).lyapunov_letter(),
@@ -77,6 +87,7 @@ struct GlobalAnalyser<'a> {
     ratios: &'a [(String, Expr)],
     places: Vec<FaceEquilibria>,
     claims: RefCell<Vec<StatedClaim>>,
+    patience: Patience,
 }
 
 /// The equilibria of one face.
@@ -144,10 +155,10 @@ impl GlobalAnalyser<'_> {
     ) -> Option<T> {
         let oracle = ObligationProver::new(EFFORT * times as f64);
         let prover = |model: &Model, statement: &Statement| oracle.prove(model, statement);
-        budget::limited(WORK * times, || {
+        self.patience.attempt(WORK * times, || {
             let premises = Premises::new(&self.model, &assumed, &prover)?;
             job(&TheoremSearch::new(&premises, &oracle))
-        })?
+        })
     }
 
     fn show(&self, expr: &Expr) -> Formula {

@@ -3,7 +3,8 @@
 use super::claim::{StatedClaim, Topic};
 use super::reading::Reader;
 use super::subject::Subject;
-use crate::algebra::{Signs, budget};
+use crate::algebra::Signs;
+use crate::algebra::budget::{self, Patience};
 use crate::checker::confirmed::{Confirmed, FindProof, confirm};
 use crate::checker::proof::{Proof, Statement};
 use crate::formula::{Connective, Formula};
@@ -21,6 +22,9 @@ const GREATER_EFFORT: f64 = 0.2;
 const WORK: u64 = 12_000_000;
 /// For those about all equilibria together, unless that leaves each less than a tenth of its own.
 const SHARED_WORK: u64 = 30_000_000;
+/// One part in so many of that may go to proofs that are not found. After that, each is only tried briefly.
+const FAILING_SHARE: u64 = 3;
+const BRIEF_WORK: u64 = 100_000;
 
 /// What a statement takes for granted.
 #[derive(Clone, Default)]
@@ -46,6 +50,7 @@ pub struct Confirmer<'a> {
     /// Each conclusion that was confirmed, with what was given.
     known: Vec<(Formula, Vec<Formula>, Confirmed)>,
     work_left: u64,
+    patience: Patience,
 }
 
 impl Context {
@@ -61,19 +66,21 @@ impl Context {
 
 impl<'a> Confirmer<'a> {
     pub fn new(subject: &'a Subject) -> Confirmer<'a> {
+        Confirmer::among(1, subject)
+    }
+
+    /// For one of so many equilibria.
+    pub fn among(count: usize, subject: &'a Subject) -> Confirmer<'a> {
+        let work_left = (SHARED_WORK / count as u64).clamp(WORK / 10, WORK);
         Confirmer {
             subject,
             model: subject.model.clone(),
             claims: Vec::new(),
             known: Vec::new(),
             proofs: FxHashMap::default(),
-            work_left: WORK,
+            work_left,
+            patience: Patience::new(work_left / FAILING_SHARE, BRIEF_WORK),
         }
-    }
-
-    /// For one of so many equilibria.
-    pub fn among(count: usize, subject: &'a Subject) -> Confirmer<'a> {
-        Confirmer { work_left: (SHARED_WORK / count as u64).clamp(WORK / 10, WORK), ..Confirmer::new(subject) }
     }
 
     pub fn into_claims(self) -> Vec<StatedClaim> {
@@ -173,14 +180,14 @@ impl<'a> Confirmer<'a> {
     }
 
     fn with_prover<T>(&mut self, effort: f64, job: impl FnOnce(&Model, FindProof) -> Option<T>) -> Option<T> {
-        let Confirmer { model, proofs, work_left, .. } = self;
+        let Confirmer { model, proofs, work_left, patience, .. } = self;
         let mut find = |statement: &Statement| {
             // Each proof holds a copy of what the model says.
             budget::spend(20 * model.symbols.len());
             let key = (statement.equilibria.clone(), statement.hypotheses.clone(), statement.conclusion.clone());
             let known = proofs.entry(key).or_insert(Err(0.0));
             if known.as_ref().is_err_and(|tried| *tried < effort) {
-                *known = prove(model, statement, effort).ok_or(effort);
+                *known = patience.attempt(WORK, || prove(model, statement, effort)).ok_or(effort);
             }
             known.clone().ok()
         };

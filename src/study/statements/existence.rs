@@ -2,13 +2,14 @@
 
 use super::claim::Topic;
 use super::confirmer::{Confirmer, Context, all, equal, has_signs, of};
-use super::subject::{LocalNames, Subject};
+use super::subject::{LocalNames, Subject, statable};
 use crate::algebra::{Signs, Sort, Var};
 use crate::analysis::symbolic::{Exception, Family, Polynomial, Roots, Sign, Symbolic};
 use crate::checker::confirmed::Confirmed;
 use crate::checker::proof::most_sign_changes;
 use crate::formula::{Connective, Formula};
-use crate::model::Notation;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 /// How many parts of the boundary may resist a proof that they are empty, and be cut in two.
 const MAX_CUTS: usize = 12;
@@ -41,7 +42,7 @@ fn description(subject: &Subject, family: &Family) -> Vec<Formula> {
 fn equations(subject: &Subject, family: &Family) -> Vec<Formula> {
     match &family.polynomial {
         Some(last) => vec![has_signs(polynomial(subject, family, last), Signs::ZERO)],
-        None => family.equations.clone(),
+        None => family.equations.iter().map(statable).collect(),
     }
 }
 
@@ -61,22 +62,31 @@ pub fn polynomial(subject: &Subject, family: &Family, last: &Polynomial) -> Form
     let sum = printed.and_then(|all| {
         all.into_iter().enumerate().rev().filter(|(_, c)| !c.is_zero()).map(term).reduce(|sum, term| sum + term)
     });
-    sum.unwrap_or_else(|| Notation::expanded(&subject.model).expr(&family.residuals[0]))
+    sum.unwrap_or_else(|| subject.expanded(&family.residuals[0]))
 }
 
 /// That none of the exceptions of a face applies.
 fn in_general<'e>(exceptions: &'e [Exception], face: &'e [Signs]) -> impl Iterator<Item = Formula> + 'e {
     let own = exceptions.iter().filter(move |exception| exception.face == face);
-    own.filter_map(|exception| Some(all(exception.conditions.iter().cloned())?.negation()))
+    own.filter_map(|exception| Some(all(exception.conditions.iter().map(statable))?.negation()))
 }
 
-/// With each state that has a formula replaced by it.
-fn in_unknowns(subject: &Subject, family: &Family, formula: &Formula) -> Formula {
+/// With each state that has a formula replaced by it. `done` has the names that were replaced before.
+fn in_unknowns(
+    subject: &Subject,
+    family: &Family,
+    formula: &Formula,
+    done: &RefCell<FxHashMap<Formula, Formula>>,
+) -> Formula {
     let is_solved = |state: &Var| subject.model.is_state(*state) && family.coordinates[state.index()].formula.is_some();
     subject.anywhere(formula).substituted(&|part| {
         let value = subject.varying(part).filter(|value| value.vars().iter().any(is_solved))?;
-        let written = value.as_var().and_then(|state| family.coordinates[state.index()].formula.clone());
-        Some(in_unknowns(subject, family, &written.unwrap_or_else(|| Notation::expanded(&subject.model).expr(value))))
+        if !done.borrow().contains_key(part) {
+            let written = value.as_var().and_then(|state| family.coordinates[state.index()].formula.clone());
+            let whole = in_unknowns(subject, family, &written.unwrap_or_else(|| subject.expanded(value)), done);
+            done.borrow_mut().insert(part.clone(), statable(&whole));
+        }
+        done.borrow().get(part).cloned()
     })
 }
 
@@ -123,8 +133,9 @@ pub fn confirm_family(
 
     let point: Vec<Option<Formula>> = family.coordinates.iter().map(|coordinate| coordinate.formula.clone()).collect();
     let (signs, found) = some_at(subject, &family.face, &point);
-    let equations = equations(subject, family);
-    let needs = equations.iter().chain(conditions()).map(|formula| in_unknowns(subject, family, formula));
+    let (equations, done) = (equations(subject, family), RefCell::default());
+    let needs = equations.iter().chain(conditions());
+    let needs = needs.map(|formula| statable(&in_unknowns(subject, family, formula, &done)));
     let solves = Context { may_be_empty: !equations.is_empty(), ..anywhere.with(signs.into_iter().chain(needs)) };
     parts.push(confirmer.state(&solves, Topic::Sufficient, found));
 

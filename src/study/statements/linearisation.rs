@@ -1,7 +1,7 @@
 //! The Jacobian at an equilibrium and the quantities of its blocks, in the terms of the model language.
 
 use super::confirmer::{all, equal, has_signs};
-use super::subject::{LocalNames, Subject};
+use super::subject::{LocalNames, Subject, unstated};
 use crate::algebra::matrix::{self, Matrix};
 use crate::algebra::{Expr, Signs, Sort, Var};
 use crate::analysis::symbolic::{Factor, LinearStability, Quantity};
@@ -207,12 +207,11 @@ fn placeholders(size: usize) -> Matrix<Expr> {
     (0..size).map(|i| (0..size).map(|j| Expr::var(Var::at(i * size + j))).collect()).collect()
 }
 
-/// With each variable replaced by the item of its number. A determinant that is too long to write out becomes a name
-/// that means nothing, so no statement about it is confirmed.
+/// With each variable replaced by the item of its number, unless it is too long to write out.
 fn filled(value: &Expr, items: &[Formula]) -> Formula {
     const LONGEST: usize = 5_000;
     if value.size() > LONGEST {
-        return Formula::name("");
+        return unstated();
     }
     Formula::of(value, &|part| part.as_var().map(|var| items[var.index()].clone()))
 }

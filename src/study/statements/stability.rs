@@ -13,7 +13,6 @@ use crate::analysis::symbolic::{
 use crate::checker::confirmed::Confirmed;
 use crate::checker::proof::{HurwitzTerm, lienard_chipart, liu};
 use crate::formula::{Connective, Formula};
-use crate::model::Notation;
 
 /// The statements about one family.
 struct Statements<'a> {
@@ -85,7 +84,7 @@ fn off_switches(subject: &Subject, at: usize) -> Vec<Formula> {
         let signs = switch.evident_signs(&|var| model.signs_of(var));
         open.extend((signs.meets(Signs::ZERO) && signs != Signs::ZERO && !open.contains(&switch)).then_some(switch));
     }
-    open.iter().map(|switch| has_signs(Notation::expanded(model).expr(switch), Signs::NON_ZERO)).collect()
+    open.iter().map(|switch| has_signs(subject.expanded(switch), Signs::NON_ZERO)).collect()
 }
 
 impl Statements<'_> {
@@ -244,7 +243,7 @@ impl Statements<'_> {
         let value = subject.anywhere(&polynomial(subject, family, last));
         let (statement, _) = confirmer.read(&Context::default(), Some(&equal(value, Formula::numeral(0))))?;
         let derivative = statement.conclusion.exprs()[0].diff(subject.names[&Formula::name(&last.unknown)].as_var()?);
-        let derivative = self.jacobian.written(&Notation::expanded(&subject.model).expr(&derivative));
+        let derivative = self.jacobian.written(&subject.expanded(&derivative));
         let is_eigenvalue = self
             .found
             .factors

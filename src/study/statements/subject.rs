@@ -7,6 +7,9 @@ use crate::formula::Formula;
 use crate::model::{Definition, Model, NamedEquilibrium, Notation, Role};
 use rustc_hash::FxHashMap;
 
+/// No proof about a formula with more parts than this would fit its budget.
+const MAX_PARTS: usize = 20_000;
+
 pub struct Subject {
     pub model: Model,
     pub totals: Vec<NamedTotal>,
@@ -115,12 +118,18 @@ impl Subject {
         value.vars().first().is_some_and(|&var| self.model.is_state(var)).then_some(value)
     }
 
+    /// Without the user's definitions, unless it is too long to state.
+    pub fn expanded(&self, value: &Expr) -> Formula {
+        if value.size() > MAX_PARTS { unstated() } else { Notation::expanded(&self.model).expr(value) }
+    }
+
     /// With the uses of the user's functions written out, since the model keeps only their values.
     pub fn anywhere(&self, formula: &Formula) -> Formula {
+        if formula.is_larger_than(MAX_PARTS) {
+            return unstated();
+        }
         formula.substituted(&|part| match part {
-            Formula::Call { .. } | Formula::Written(..) => {
-                self.names.get(part).map(|value| Notation::expanded(&self.model).expr(value))
-            }
+            Formula::Call { .. } | Formula::Written(..) => self.names.get(part).map(|value| self.expanded(value)),
             _ => None,
         })
     }
@@ -139,6 +148,16 @@ impl Subject {
         let notation = Notation::expanded(&self.model);
         self.totals.iter().map(|total| notation.expr(&total.value).compared(Signs::ZERO, &total.name)).collect()
     }
+}
+
+/// Stands for a formula that is too long to state. It means nothing, so no statement that holds it is confirmed.
+pub fn unstated() -> Formula {
+    Formula::name("")
+}
+
+/// A copy, unless it is too long to state.
+pub fn statable(formula: &Formula) -> Formula {
+    if formula.is_larger_than(MAX_PARTS) { unstated() } else { formula.clone() }
 }
 
 /// Whether a formula in the model's names, and in these further ones, is the same rational function as the expression.

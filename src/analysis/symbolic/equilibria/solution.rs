@@ -4,6 +4,7 @@ use super::descartes::{self, Counted};
 use super::faces::Face;
 use super::solve::{Origin, PartialSolution, Solver, last_equation};
 use super::totals::Conserved;
+use crate::algebra::budget::Patience;
 use crate::algebra::{Expr, Frac, Poly, Signs, Var, budget};
 use crate::analysis::symbolic::field::{FunctionField, assumed, requirements};
 use crate::analysis::symbolic::signs::{SamplePoint, SignContext, Test, tape};
@@ -16,6 +17,8 @@ const MAX_RETRIED_STATES: usize = 6;
 /// The scan for the roots of a sample. It only chooses what the prover is asked, so it may miss some.
 const SCAN_STEPS: u32 = 80;
 const SCAN_PRECISION: f64 = 1e-14;
+/// The terms that are evaluated at each step of the scans, over all the samples.
+const SCANNED_TERMS: usize = 30_000;
 
 /// A finished case without constraints, and what is known of it.
 pub struct FaceSolution<'a> {
@@ -64,12 +67,22 @@ pub fn equations(field: &FunctionField, totals: &[Conserved], face: &Face) -> Op
     Some(case)
 }
 
+/// For the faces of one model, which are most often alike in how hard they are.
+pub fn patience() -> Patience {
+    Patience::new(SOLVE_WORK, 2 * RETRY_WORK)
+}
+
 /// The cases of a face. Where there is no closed form, each state is tried as the last unknown, for the simplest
 /// answer; where all that is too much work, the equations are handed back as they are, with `false`.
-pub fn cases(field: &FunctionField, face: &Face, start: &PartialSolution) -> (Vec<PartialSolution>, bool) {
-    let attempt =
-        |work, last, thorough| budget::limited(work, || Solver { field, face, last, thorough }.solve(start.clone()));
-    let mut found: Vec<Vec<PartialSolution>> = attempt(SOLVE_WORK, None, true).into_iter().collect();
+pub fn cases(
+    field: &FunctionField,
+    face: &Face,
+    start: &PartialSolution,
+    patience: &Patience,
+) -> (Vec<PartialSolution>, bool) {
+    let solve = |last, thorough| Solver { field, face, last, thorough }.solve(start.clone());
+    let attempt = |work, last, thorough| budget::limited(work, || solve(last, thorough));
+    let mut found = Vec::from_iter(patience.attempt(SOLVE_WORK, || Some(solve(None, true))));
     let closed = |cases: &Vec<PartialSolution>| {
         cases.iter().all(|case| case.equations.is_empty() && case.constraints.is_empty())
     };
@@ -191,7 +204,8 @@ fn solutions(base: &SignContext, face: &Face, case: &PartialSolution, point: &[F
                 .map(at)
                 .collect::<Vec<SamplePoint>>()
         };
-        samples = samples.iter().flat_map(roots).collect();
+        let most = if plain { samples.len() } else { SCANNED_TERMS.div_ceil(poly.size()) };
+        samples = samples.iter().take(most).flat_map(roots).collect();
     }
     for sample in &mut samples {
         let values = coordinates.values(sample);

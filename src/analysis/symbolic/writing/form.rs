@@ -5,6 +5,11 @@ use crate::formula::Formula;
 use dashu_base::Abs;
 use std::rc::Rc;
 
+/// The work for each symbol of a long formula. It is set by memory: the formula is kept, and copied.
+const LONG_WORK: f64 = 10.0;
+/// At this length it is one unit.
+const CHEAP_LENGTH: f64 = 400.0;
+
 #[derive(Clone, Default)]
 pub struct SumOfProducts {
     pub terms: Vec<Product>,
@@ -49,11 +54,7 @@ impl ProductFactor {
 
     fn formula(&self, exponent: i32) -> Formula {
         let base = match &self.body {
-            Body::Word(word, _) => {
-                // A call holds copies of the calls inside it, so nested ones grow exponentially.
-                budget::spend(if let Formula::Name(_) = **word { 0 } else { word.length() / 4 });
-                Formula::clone(word)
-            }
+            Body::Word(word, _) => Formula::clone(word),
             Body::Sum(form) => form.formula().bracketed(),
         };
         if exponent == 1 { base } else { base.pow(Formula::numeral(exponent)) }
@@ -162,6 +163,9 @@ impl SumOfProducts {
     }
 
     pub fn formula(&self) -> Formula {
+        // A call holds copies of the calls inside it, so nested ones grow exponentially.
+        let cost = self.cost();
+        budget::spend((cost * (cost / CHEAP_LENGTH).min(LONG_WORK)) as usize);
         let terms = self.terms.iter().map(|term| if term.is_negative() { -term.formula() } else { term.formula() });
         terms.reduce(|sum, term| sum + term).unwrap_or_else(|| Formula::numeral(0))
     }

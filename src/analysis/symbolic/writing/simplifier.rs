@@ -1,6 +1,7 @@
 //! Rational functions written as a paper would write them: in the model's own sums and names, with long factors named.
 
 use super::form::{Body, Product, ProductFactor, SumOfProducts};
+use crate::algebra::budget::Patience;
 use crate::algebra::{Expr, Frac, Node, Poly, Signs, Var, budget, number, postorder};
 use crate::analysis::symbolic::field::FunctionField;
 use crate::analysis::symbolic::results::Abbreviation;
@@ -11,6 +12,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 const LEARNING_WORK: u64 = 300_000;
+/// For the searches for a short form that are given up, and for each search once that is gone.
+const FAILING_WORK: u64 = 1_800_000;
+const BRIEF_WORK: u64 = 30_000;
 /// A factor that costs more than this gets a name.
 const LONG: f64 = 17.0;
 const MAX_GROUPS: usize = 40;
@@ -39,6 +43,9 @@ pub struct Simplifier<'a> {
     pub(super) pieces: RefCell<FxHashMap<Poly, (ProductFactor, bool)>>,
     pub(super) tidied: RefCell<FxHashMap<Poly, Rc<SumOfProducts>>>,
     pub(super) spread: RefCell<FxHashMap<Frac, Vec<Frac>>>,
+    pub(super) patience: Patience,
+    /// The look of each atom, and how many names and groups there were when it was made.
+    atoms: RefCell<FxHashMap<Var, (usize, ProductFactor)>>,
     /// The letter that long factors are named by.
     stem: String,
     pub(super) taken: RefCell<FxHashSet<String>>,
@@ -59,6 +66,8 @@ impl<'a> Simplifier<'a> {
             pieces: RefCell::default(),
             tidied: RefCell::default(),
             spread: RefCell::default(),
+            patience: Patience::new(FAILING_WORK, BRIEF_WORK),
+            atoms: RefCell::default(),
             stem: String::new(),
             taken: RefCell::new(names.chain(model.equilibria.iter().map(|named| &named.name)).cloned().collect()),
             fresh: RefCell::default(),
@@ -102,6 +111,7 @@ impl<'a> Simplifier<'a> {
             }
         }
         self.tidied.get_mut().clear();
+        self.atoms.get_mut().clear();
         for call in parts.iter().filter(|part| matches!(part.node(), Node::Call(..) | Node::Pow(..))) {
             let Some(value) = self.field.frac(call) else { continue };
             let atom = as_factor(&value).map(|factor| factor.0).filter(|factor| factor.as_var().is_some());
@@ -278,6 +288,11 @@ impl<'a> Simplifier<'a> {
         let Some(atom) = self.field.atom(var) else {
             return ProductFactor { body: Body::word(&self.field.model.symbol(var).written, 1.0), rank };
         };
+        let age =
+            self.taken.borrow().len() + self.pieces.borrow().len() + self.ratios.borrow().len() + self.products.len();
+        if let Some((_, known)) = self.atoms.borrow().get(&var).filter(|known| known.0 == age) {
+            return known.clone();
+        }
         let operands: Vec<SumOfProducts> = atom.operands.iter().map(|operand| self.form(operand)).collect();
         let cost = 1.0 + operands.iter().map(SumOfProducts::cost).sum::<f64>();
         let closed = |operand: Formula| match &operand {
@@ -291,7 +306,9 @@ impl<'a> Simplifier<'a> {
             Node::Call(function, _) => Formula::call(function.name(), operands),
             _ => operands.map(closed).reduce(Formula::pow).unwrap_or_else(|| Formula::numeral(1)),
         };
-        ProductFactor { body: Body::word(formula, cost), rank: (rank.0 + 1, u32::MAX) }
+        let piece = ProductFactor { body: Body::word(formula, cost), rank: (rank.0 + 1, u32::MAX) };
+        self.atoms.borrow_mut().insert(var, (age, piece.clone()));
+        piece
     }
 }
 

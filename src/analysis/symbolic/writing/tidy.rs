@@ -3,7 +3,7 @@
 
 use super::form::{Product, ProductFactor, SumOfProducts};
 use super::simplifier::{MAX_TIDIED, Simplifier};
-use crate::algebra::{Frac, Int, Poly, Rat, Sort, Var, budget};
+use crate::algebra::{Frac, Int, Poly, Rat, Sort, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -24,7 +24,7 @@ impl Simplifier<'_> {
             let forms = self.halves(poly, &Frac::number(1)).into_iter().map(sum);
             forms.filter(|form| form.cost() < expanded.cost()).min_by(|a, b| a.cost().total_cmp(&b.cost()))
         };
-        let split = (3..=MAX_TIDIED).contains(&poly.size()).then(|| budget::limited(WORK, split));
+        let split = (3..=MAX_TIDIED).contains(&poly.size()).then(|| self.patience.attempt(WORK, || Some(split())));
         let form = Rc::new(split.flatten().flatten().unwrap_or(expanded));
         self.tidied.borrow_mut().insert(poly.clone(), form.clone());
         form
@@ -48,7 +48,7 @@ impl Simplifier<'_> {
                     self.halves(factor, &scale).into_iter().map(terms).map(|terms| (self.sum(&terms).cost(), terms));
                 all.filter(|(cost, _)| *cost < self.cost(value)).min_by(|a, b| a.0.total_cmp(&b.0))
             };
-            budget::limited(WORK, search)?
+            self.patience.attempt(WORK, || Some(search()))?
         });
         let terms = apart.map_or_else(|| vec![value.clone()], |(_, terms)| terms);
         self.spread.borrow_mut().insert(value.clone(), terms.clone());
