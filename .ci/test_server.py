@@ -7,7 +7,7 @@ import shlex
 import socket
 import subprocess
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -17,6 +17,7 @@ from workbench import PATIENCE, Server, serving
 
 MODEL = "par K=3\nx' = x*(1 - x/K)\ninit x=0.5\n"
 MAX_BODY = 8 << 20
+MAX_CONNECTIONS = 64
 MAX_RUNNING = 8
 READ = {"task": {"read": {}}, "name": "model.ode", "text": MODEL}
 ROUTES = [("", None), ("main.js", None), ("examples", None), ("file", {"version": None}), ("work", READ)]
@@ -43,11 +44,28 @@ def overwriting(server: Server) -> dict[str, str]:
     return {"text": "y' = 1\n", "replaces": server.ask("file", {"version": None})["version"]}
 
 
-def test_it_listens_on_loopback_only(server: Server) -> None:
+def sockets(server: Server) -> list[str]:
+    """The local address of each TCP socket that the server holds, as Linux writes it."""
     own = {os.readlink(link) for link in Path(f"/proc/{server.process.pid}/fd").iterdir()}
     tables = [table for table in [Path("/proc/net/tcp"), Path("/proc/net/tcp6")] if table.exists()]
     rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
-    assert [row[1] for row in rows if f"socket:[{row[9]}]" in own] == [f"0100007F:{server.port:04X}"]
+    return [row[1] for row in rows if f"socket:[{row[9]}]" in own]
+
+
+def test_it_listens_on_loopback_only(server: Server) -> None:
+    assert sockets(server) == [f"0100007F:{server.port:04X}"]
+
+
+def test_connections_wait_their_turn(server: Server) -> None:
+    with ExitStack() as stack:
+        connections = [stack.enter_context(closing(server.connect())) for _ in range(MAX_CONNECTIONS + 5)]
+        for connection in connections:
+            connection.request("GET", server.prefix)
+        assert all(connection.getresponse().read() for connection in connections[:MAX_CONNECTIONS])
+        assert len(sockets(server)) <= 1 + MAX_CONNECTIONS
+        for connection in connections[:5]:
+            connection.close()
+        assert connections[-1].getresponse().status == 200
 
 
 def test_a_second_server_gets_its_own_port_and_token(server: Server, file: Path) -> None:

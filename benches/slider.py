@@ -54,20 +54,26 @@ def usage(pid: int) -> tuple[float, float]:
 
 def measure(address: str, pid: int, parameter: str, steps: int) -> None:
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page()
         page.set_viewport_size({"width": 1366, "height": 700})
         page.goto(address)
         slider = page.get_by_role("slider", name=parameter, exact=True)
         slider.wait_for()
         page.locator(".claims[aria-busy=false]").wait_for(state="attached", timeout=0)
         session = page.context.new_cdp_session(page)
-        print("| Steps | Median (ms) | 95% (ms) | Server's CPU (ms) | Server (MB) | Page's heap (MB) | Page's nodes |")
-        print("| ---: " * 7 + "|")
+        processes = browser.new_browser_cdp_session()
+
+        def cpu_seconds() -> tuple[float, float]:
+            return usage(pid)[0], sum(it["cpuTime"] for it in processes.send("SystemInfo.getProcessInfo")["processInfo"])
+
+        print("| Steps | Median ms | 95% ms | Server's CPU ms | Browser's CPU ms | Server MB | Page's heap MB | Nodes |")
+        print("| ---: " * 8 + "|")
         count = steps // ROUNDS
         for first in range(0, ROUNDS * count, count):
-            before = usage(pid)[0]
+            before = cpu_seconds()
             times: list[float] = slider.evaluate(STEPS, [first, count])
-            after, resident = usage(pid)
+            in_server, in_browser = (1000 * (now - then) / count for now, then in zip(cpu_seconds(), before, strict=True))
             session.send("HeapProfiler.collectGarbage")
             heap, nodes = (
                 session.send("Runtime.getHeapUsage")["usedSize"],
@@ -75,7 +81,7 @@ def measure(address: str, pid: int, parameter: str, steps: int) -> None:
             )
             print(
                 f"| {first + count} | {statistics.median(times):.0f} | {statistics.quantiles(times, n=20)[-1]:.0f} "
-                f"| {1000 * (after - before) / count:.0f} | {resident:.1f} | {heap / 1e6:.1f} | {nodes} |",
+                f"| {in_server:.0f} | {in_browser:.0f} | {usage(pid)[1]:.1f} | {heap / 1e6:.1f} | {nodes} |",
                 flush=True,
             )
 

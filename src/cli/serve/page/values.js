@@ -77,7 +77,7 @@ class Row {
     }
     this.#shown = text;
     this.#box.value = text;
-    // No digit is hidden. The box never shrinks, or the slider would shake under the pointer.
+    // The box grows with its text. It never shrinks, or the slider would shake under the pointer.
     this.#box.size = Math.max(this.#box.size, text.length);
     this.#box.style.setProperty("--characters", String(this.#box.size));
     this.#slider.ariaValueText = text;
