@@ -65,15 +65,21 @@ def measure(address: str, pid: int, parameter: str, steps: int) -> None:
         processes = browser.new_browser_cdp_session()
 
         def cpu_seconds() -> tuple[float, float]:
-            return usage(pid)[0], sum(it["cpuTime"] for it in processes.send("SystemInfo.getProcessInfo")["processInfo"])
+            return usage(pid)[0], sum(
+                it["cpuTime"] for it in processes.send("SystemInfo.getProcessInfo")["processInfo"]
+            )
 
-        print("| Steps | Median ms | 95% ms | Server's CPU ms | Browser's CPU ms | Server MB | Page's heap MB | Nodes |")
+        print(
+            "| Steps | Median ms | 95% ms | Server's CPU ms | Browser's CPU ms | Server MB | Page's heap MB | Nodes |"
+        )
         print("| ---: " * 8 + "|")
         count = steps // ROUNDS
         for first in range(0, ROUNDS * count, count):
             before = cpu_seconds()
             times: list[float] = slider.evaluate(STEPS, [first, count])
-            in_server, in_browser = (1000 * (now - then) / count for now, then in zip(cpu_seconds(), before, strict=True))
+            in_server, in_browser = (
+                1000 * (now - then) / count for now, then in zip(cpu_seconds(), before, strict=True)
+            )
             session.send("HeapProfiler.collectGarbage")
             heap, nodes = (
                 session.send("Runtime.getHeapUsage")["usedSize"],

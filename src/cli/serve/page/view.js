@@ -6,6 +6,10 @@ import { fetchFile, work } from "./server.js";
 /** Work that is younger than this, in milliseconds, may still draw, or a slider that keeps moving would show nothing. */
 const GRACE = 250;
 
+/** An old result fades, and a meter appears, only after these, so that a moving slider does not make the page flicker. */
+const FADE_DELAY = 120;
+const METER_DELAY = 400;
+
 /** @type {Record<FileKind, string>} */
 const FILE_KINDS = { svg: "SVG", tex: "LaTeX", csv: "CSV", json: "JSON", txt: "Text", html: "HTML" };
 
@@ -22,6 +26,7 @@ function failureNote(message) {
 class Meter {
   #stage = make("span");
   #bar = make("progress", { ariaLabel: "Progress" });
+  #timer = 0;
   /** @type {HTMLElement} */
   element;
 
@@ -32,10 +37,16 @@ class Meter {
 
   /** @param {Progress} progress */
   show({ stage, done, total }) {
-    this.element.hidden = false;
+    this.#timer ||= setTimeout(() => this.element.removeAttribute("hidden"), METER_DELAY);
     this.#stage.textContent = total ? `${stage}: ${done} of ${total}` : stage;
     if (total) this.#bar.value = done / total;
     else this.#bar.removeAttribute("value");
+  }
+
+  hide() {
+    clearTimeout(this.#timer);
+    this.#timer = 0;
+    this.element.hidden = true;
   }
 }
 
@@ -69,6 +80,7 @@ export class View {
   /** The orders that are wanted, that the result is of, and that need no more work; each as JSON. */
   #keys = { wanted: "", shown: "", settled: "" };
   #timer = 0;
+  #fading = 0;
   /** @type {HTMLElement} */
   element;
 
@@ -176,6 +188,7 @@ export class View {
         this.#command.textContent = command;
         this.#notes.replaceChildren(...notes);
         [run.hasDrawn, this.#keys.shown] = [true, key];
+        this.#unfade();
         this.refresh();
       }
     };
@@ -186,6 +199,7 @@ export class View {
     }
     if (this.#run !== run) return;
     this.#run = null;
+    this.#meter.hide();
     this.#settle(key, ...notes);
     [this.#keys.shown, this.#command.textContent] = [key, command];
     if (!run.hasDrawn) this.#result.replaceChildren();
@@ -202,6 +216,7 @@ export class View {
   }
 
   #abort() {
+    if (this.#run?.hasDrawn) this.#meter.hide();
     this.#run?.control.abort();
     this.#run = null;
   }
@@ -221,10 +236,19 @@ export class View {
     this.refresh();
   }
 
+  #unfade() {
+    clearTimeout(this.#fading);
+    this.#fading = 0;
+    this.element.classList.remove("faded");
+  }
+
   #mark() {
-    if (!this.#run) this.#meter.element.hidden = true;
+    if (!this.#run) this.#meter.hide();
     this.element.ariaBusy = String(this.#run !== null);
     this.element.classList.toggle("stale", !this.isCurrent);
+    this.element.classList.toggle("blank", !this.#result.hasChildNodes() && this.#notes.hasChildNodes());
+    if (this.isCurrent) this.#unfade();
+    else this.#fading ||= setTimeout(() => this.element.classList.add("faded"), FADE_DELAY);
     this.#plan.changed?.();
   }
 
