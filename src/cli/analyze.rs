@@ -1,5 +1,6 @@
 //! `nullcline analyze`.
 
+use super::destination::DestinationArgs;
 use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output;
@@ -11,7 +12,7 @@ use crate::AnalyzeOptions;
 Examples:
   nullcline analyze kadhim2015.ode
   nullcline analyze rosenzweig-macarthur.ode -p K=1
-  nullcline analyze mine.ode --claims > test.ode    then `nullcline check test.ode --strict`
+  nullcline analyze mine.ode --claims -o test.ode   then `nullcline check test.ode --strict`
   nullcline analyze mine.ode --watch")]
 pub struct AnalyzeArgs {
     #[command(flatten)]
@@ -29,6 +30,8 @@ pub struct AnalyzeArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    destination: DestinationArgs,
+    #[command(flatten)]
     watch: Watch,
 }
 
@@ -38,11 +41,13 @@ impl AnalyzeArgs {
     }
 
     fn once(&self) -> CommandResult {
+        let destination = self.destination.open(&self.model)?;
         let options = AnalyzeOptions { symbolic: self.symbolic, explain: self.explain };
         if self.claims {
-            return output::print(&self.model.runner().analyze_as_claims(&self.model.load()?, &options)?);
+            return destination.write(&self.model.runner().analyze_as_claims(&self.model.load()?, &options)?);
         }
         let analysis = self.model.runner().analyze(&self.model.load()?, &options)?;
-        output::print(&if self.json { output::json(&analysis)? } else { analysis.to_terminal(output::width()) })
+        let json = self.json || self.destination.has_extension("json");
+        destination.write(&if json { output::json(&analysis)? } else { analysis.to_terminal(destination.width()) })
     }
 }

@@ -1,5 +1,6 @@
 //! `nullcline equilibria`.
 
+use super::destination::DestinationArgs;
 use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output;
@@ -22,11 +23,15 @@ pub struct EquilibriaArgs {
     /// Write JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    destination: DestinationArgs,
 }
 
 impl EquilibriaArgs {
     pub fn run(self) -> CommandResult {
+        let destination = self.destination.open(&self.model)?;
         let equilibria = self.model.runner().equilibria(&self.model.load()?, &EquilibriaOptions { all: self.all })?;
-        output::print(&if self.json { output::json(&equilibria)? } else { equilibria.to_terminal(output::width()) })
+        let json = self.json || self.destination.has_extension("json");
+        destination.write(&if json { output::json(&equilibria)? } else { equilibria.to_terminal(destination.width()) })
     }
 }

@@ -10,7 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   nullcline export mine.ode --to sympy -o mine.py
   nullcline export mine.ode --to matlab -o mine.m --set fig3
-  nullcline export mine.ode --to sbml > mine.xml";
+  nullcline export mine.ode --to sbml -o mine.xml";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

@@ -1,10 +1,7 @@
-//! What `simulate` and `sweep` share: tolerances, and rows that stream out.
+//! What `simulate` and `sweep` share: tolerances, counts and the format of rows.
 
-use super::failure::{CommandError, CommandResult};
 use super::input::number_argument;
-use crate::{Error, RowFormat, Tolerances};
-use std::io::Write;
-use std::ops::ControlFlow;
+use crate::{RowFormat, Tolerances};
 
 #[derive(clap::Args)]
 pub struct ToleranceArgs {
@@ -46,43 +43,4 @@ pub fn whole_number(text: &str) -> Result<usize, String> {
 
 pub fn row_format(json: bool) -> RowFormat {
     if json { RowFormat::Json } else { RowFormat::Csv }
-}
-
-/// Standard output for rows. An interrupt waits for the write in hand, so it never cuts a row.
-pub struct RowOutput {
-    outlives_reader: bool,
-    failure: Option<CommandError>,
-}
-
-impl RowOutput {
-    /// With `outlives_reader`, the work goes on when the reader of the rows has had enough.
-    pub fn new(outlives_reader: bool) -> RowOutput {
-        const INTERRUPTED: i32 = 130;
-        // Without the handler an interrupt still ends the run, only less tidily.
-        _ = ctrlc::set_handler(|| {
-            std::thread::spawn(|| {
-                let _no_more_rows = std::io::stdout().lock();
-                std::process::exit(INTERRUPTED)
-            });
-            // The reader may have stopped reading.
-            std::thread::sleep(std::time::Duration::from_secs(2));
-            std::process::exit(INTERRUPTED)
-        });
-        RowOutput { outlives_reader, failure: None }
-    }
-
-    pub fn write(&mut self, whole_rows: &str) -> ControlFlow<()> {
-        let mut out = std::io::stdout().lock();
-        match out.write_all(whole_rows.as_bytes()).and_then(|()| out.flush()).map_err(CommandError::from) {
-            Ok(()) => {}
-            Err(CommandError::ClosedPipe) if self.outlives_reader => {}
-            Err(failure) => self.failure = Some(failure),
-        }
-        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-
-    /// The result of the command, unless it was a failure to write that ended it.
-    pub fn finish<T>(self, result: Result<T, Error>) -> CommandResult<T> {
-        self.failure.map_or_else(|| Ok(result?), Err)
-    }
 }

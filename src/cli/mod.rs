@@ -4,6 +4,7 @@
 mod analyze;
 mod bifurcate;
 mod check;
+mod destination;
 mod dimensionless;
 mod equilibria;
 mod examples;

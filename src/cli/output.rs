@@ -3,6 +3,7 @@
 use super::failure::{CommandError, CommandResult, reason};
 use anstyle::{AnsiColor, Style};
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -18,9 +19,12 @@ pub fn print(text: &str) -> CommandResult {
     }
 }
 
+/// The columns to wrap text at where there is no terminal.
+pub const PLAIN_WIDTH: usize = 100;
+
 /// The columns to wrap text at: the terminal's, within reason.
 pub fn width() -> usize {
-    terminal_size::terminal_size_of(io::stdout()).map_or(100, |(width, _)| width.0.clamp(40, 120)).into()
+    terminal_size::terminal_size_of(io::stdout()).map_or(PLAIN_WIDTH, |(width, _)| width.0.clamp(40, 120).into())
 }
 
 pub fn json(value: &impl serde::Serialize) -> CommandResult<String> {
@@ -69,7 +73,11 @@ impl OutputFile {
             Ok(found) if found.permissions().readonly() => Some("it is read-only".into()),
             Ok(found) if !found.is_file() => None,
             _ if !file.folder().is_dir() => Some(format!("there is no folder {}", file.folder().display())),
-            _ => file.draft().err().map(|error| reason(&error)),
+            // Windows refuses to open a file that another program holds, such as a table that is open in Excel.
+            Ok(_) => {
+                File::options().write(true).open(path).and_then(|_| file.draft()).err().map(|error| reason(&error))
+            }
+            Err(_) => file.draft().err().map(|error| reason(&error)),
         };
         problem
             .map_or(Ok(file), |problem| Err(CommandError::input(format!("cannot write {}: {problem}", path.display()))))
@@ -81,7 +89,7 @@ impl OutputFile {
 
     /// Made as any new file is, so that it has the usual permissions.
     fn draft(&self) -> io::Result<NamedTempFile> {
-        tempfile::Builder::new().prefix(".nullcline").make_in(self.folder(), |path| std::fs::File::create_new(path))
+        tempfile::Builder::new().prefix(".nullcline").make_in(self.folder(), |path| File::create_new(path))
     }
 
     pub fn write(&self, contents: impl AsRef<[u8]>) -> CommandResult {
@@ -93,7 +101,7 @@ impl OutputFile {
         let failed = |error: io::Error| {
             CommandError::computation(format!("cannot write {}: {}", self.path.display(), reason(&error)))
         };
-        let fill = |file: &std::fs::File| {
+        let fill = |file: &File| {
             let mut out = BufWriter::with_capacity(1 << 16, file);
             let result = write(&mut out)?;
             out.flush().map_err(failed).map(|()| result)
@@ -101,7 +109,7 @@ impl OutputFile {
         let existing = self.path.metadata().ok();
         if existing.as_ref().is_some_and(|found| !found.is_file()) {
             // A device or a pipe cannot be replaced.
-            return fill(&std::fs::File::create(&self.path).map_err(failed)?);
+            return fill(&File::create(&self.path).map_err(failed)?);
         }
         let draft = self.draft().map_err(failed)?;
         let result = fill(draft.as_file())?;

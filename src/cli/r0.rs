@@ -1,5 +1,6 @@
 //! `nullcline r0`.
 
+use super::destination::DestinationArgs;
 use super::failure::CommandResult;
 use super::input::ModelArgs;
 use super::output;
@@ -25,12 +26,16 @@ pub struct R0Args {
     /// Write JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    destination: DestinationArgs,
 }
 
 impl R0Args {
     pub fn run(self) -> CommandResult {
+        let destination = self.destination.open(&self.model)?;
         let options = R0Options { infected: self.infected, at: self.at };
         let numbers = self.model.runner().r0(&self.model.load()?, &options)?;
-        output::print(&if self.json { output::json(&numbers)? } else { numbers.to_terminal(output::width()) })
+        let json = self.json || self.destination.has_extension("json");
+        destination.write(&if json { output::json(&numbers)? } else { numbers.to_terminal(destination.width()) })
     }
 }

@@ -1,15 +1,16 @@
 //! `nullcline simulate`.
 
+use super::destination::DestinationArgs;
 use super::failure::CommandResult;
 use super::input::{ModelArgs, number_argument};
-use super::integration::{RowOutput, ToleranceArgs, row_format, whole_number};
+use super::integration::{ToleranceArgs, row_format, whole_number};
 use super::output;
 use super::plot::PlotOptions;
 use crate::SimulateOptions;
 
 const EXAMPLES: &str = "\
 Examples:
-  nullcline simulate model.ode --to 500 > run.csv
+  nullcline simulate model.ode --to 500 -o run.csv
   nullcline simulate model.ode --to 500 --points 51 -p K=3 -p x=0.1
 
 The last line, on standard error, says where the solution goes in the end.";
@@ -34,12 +35,14 @@ pub struct SimulateArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    destination: DestinationArgs,
+    #[command(flatten)]
     plot: PlotOptions,
 }
 
 impl SimulateArgs {
     pub fn run(self) -> CommandResult {
-        let plot_file = self.plot.file()?;
+        let (destination, plot_file) = (self.destination.open(&self.model)?, self.plot.file()?);
         let (model, runner) = (self.model.load()?, self.model.runner());
         let options = SimulateOptions {
             end: self.to,
@@ -51,9 +54,9 @@ impl SimulateArgs {
         if let Some(file) = plot_file {
             file.write(&runner.time_series(&model, &options, &self.plot.figure())?)?;
         }
-        let mut out = RowOutput::new(false);
-        let result = runner.simulate_to(&model, &options, row_format(self.json), &mut |rows| out.write(rows));
-        out.finish(result)?.into_iter().for_each(output::note);
+        let format = row_format(self.json || self.destination.has_extension("json"));
+        let notes = destination.stream(false, |write| runner.simulate_to(&model, &options, format, write))?;
+        notes.into_iter().for_each(output::note);
         Ok(())
     }
 }

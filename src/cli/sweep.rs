@@ -1,19 +1,20 @@
 //! `nullcline sweep`.
 
+use super::destination::DestinationArgs;
 use super::failure::CommandResult;
 use super::input::{ModelArgs, number_argument, parsed};
-use super::integration::{RowOutput, ToleranceArgs, row_format};
+use super::integration::{ToleranceArgs, row_format};
 use super::plot::PlotOptions;
 use super::progress::Meter;
 use crate::{Shard, SweepOptions};
 
 const EXAMPLES: &str = "\
 Examples:
-  nullcline sweep model.ode K=1..4:300 > fates.csv          where the solution goes, for each K
+  nullcline sweep model.ode K=1..4:300 -o fates.csv         where the solution goes, for each K
   nullcline sweep model.ode x=0..2:200 y=0..2:200           basins of attraction
   nullcline sweep model.ode K=1..4:300 --to 2000            the state at t = 2000
   nullcline sweep model.ode K=1..4:300 --orbit --plot o.svg the orbit diagram, for a route to chaos
-  nullcline sweep model.ode K=1..4:300 --shard 2/8 > 2.csv  the second eighth; the parts join end to end";
+  nullcline sweep model.ode K=1..4:300 --shard 2/8 -o 2.csv the second eighth; the parts join end to end";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -35,6 +36,8 @@ pub struct SweepArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    destination: DestinationArgs,
+    #[command(flatten)]
     plot: PlotOptions,
     /// Draw an orbit diagram: every maximum, or under periodic forcing the state once a period
     #[arg(long, requires = "plot")]
@@ -43,7 +46,7 @@ pub struct SweepArgs {
 
 impl SweepArgs {
     pub fn run(self) -> CommandResult {
-        let plot_file = self.plot.file()?;
+        let (destination, plot_file) = (self.destination.open(&self.model)?, self.plot.file()?);
         let (model, ranges) = (self.model.load()?, parsed(&self.axes)?);
         let options = SweepOptions {
             end: self.to,
@@ -52,10 +55,11 @@ impl SweepArgs {
             figure: plot_file.as_ref().map(|_| self.plot.figure()),
             orbit_diagram: self.orbit,
         };
-        let (meter, mut out) = (Meter::new(), RowOutput::new(plot_file.is_some()));
-        let write = &mut |rows: &str| meter.aside(|| out.write(rows));
+        let (meter, format) = (Meter::new(), row_format(self.json || self.destination.has_extension("json")));
         let runner = meter.runner(self.model.options.threads);
-        let result = runner.sweep_to(&model, &ranges, &options, row_format(self.json), write);
-        plot_file.zip(out.finish(result)?).map_or(Ok(()), |(file, figure)| file.write(&figure))
+        let figure = destination.stream(plot_file.is_some(), |write| {
+            runner.sweep_to(&model, &ranges, &options, format, &mut |rows| meter.aside(|| write(rows)))
+        })?;
+        plot_file.zip(figure).map_or(Ok(()), |(file, figure)| file.write(&figure))
     }
 }

@@ -18,6 +18,7 @@ mod layout;
 mod library;
 mod manual;
 mod meaning;
+mod output;
 mod plots;
 mod r0;
 mod released;
