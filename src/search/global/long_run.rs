@@ -85,7 +85,8 @@ impl TheoremSearch<'_> {
             return Some(fact);
         }
         let mut levels = self.upper_levels(omega.limits());
-        let ways: [&dyn Fn(&mut LimitSet, &mut Levels) -> bool; 5] = [
+        type Way<'a> = &'a dyn Fn(&mut LimitSet, &mut Levels) -> bool;
+        let ways: [Way; 5] = [
             &|_, _| true,
             &|limits, levels| {
                 let has_died = self.extinguish(limits, &self.may_die(atom));
@@ -96,9 +97,7 @@ impl TheoremSearch<'_> {
             &|limits, _| self.by_named_levels(limits, atom),
             &|limits, levels| self.tighten(limits, levels),
         ];
-        let mut after = |way: &&dyn Fn(&mut LimitSet, &mut Levels) -> bool| {
-            way(omega.limits(), &mut levels).then(|| conclude(&omega))?
-        };
+        let mut after = |way: &Way| way(omega.limits(), &mut levels).then(|| conclude(&omega))?;
         ways.iter().chain(&ways[4..]).find_map(&mut after)
     }
 

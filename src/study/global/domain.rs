@@ -82,13 +82,11 @@ impl GlobalAnalyser<'_> {
         limits: &LimitSet,
         ceilings: &[Ceiling],
     ) -> Vec<EventualBound> {
-        let bound = |of: &Expr, level: &Expr, attained: bool| EventualBound {
-            of: self.show(of),
-            bound: self.show_short(level),
-            attained,
-            value: budget::limited(WORK, || Some(self.evaluator(&[]).value(level).ok()?.to_f64()))
-                .flatten()
-                .filter(|value| value.is_finite()),
+        let bound = |of: &Expr, level: &Expr, attained: bool| {
+            let value = budget::limited(WORK, || Some(self.evaluator(&[]).value(level).ok()?.to_f64())).flatten();
+            let value = value.filter(|value| value.is_finite());
+            let shown = EventualBound { of: self.show(of), bound: self.show_short(level), attained, value };
+            (shown, Global::Limit(of.clone(), Signs::NON_POSITIVE, level.clone()))
         };
         let tidy = |level: Expr| search.algebra.frac(&level).map_or(level, |level| search.algebra.expr(&level));
         let of_state = |state: Var| {
@@ -103,7 +101,7 @@ impl GlobalAnalyser<'_> {
             let by_total = bounded.eventual_bounds(state).map(tidy);
             let all = own.chain(shared.chain(by_total).map(|level| bound(&state.into(), &level, false)));
             all.reduce(|best, next| {
-                if next.value.zip(best.value).is_some_and(|(next, best)| next < best * (1.0 - 1e-9)) {
+                if next.0.value.zip(best.0.value).is_some_and(|(next, best)| next < best * (1.0 - 1e-9)) {
                     next
                 } else {
                     best
@@ -111,11 +109,10 @@ impl GlobalAnalyser<'_> {
             })
         };
         let sums = ceilings.iter().filter(|ceiling| ceiling.of.as_var().is_none() && ceiling.attained);
-        self.model
-            .states()
-            .filter_map(of_state)
-            .chain(sums.map(|ceiling| bound(&ceiling.of, &ceiling.level, true)))
-            .collect()
+        let sums = sums.map(|ceiling| bound(&ceiling.of, &ceiling.level, true));
+        let (shown, limits): (_, Vec<Global>) = self.model.states().filter_map(of_state).chain(sums).unzip();
+        limits.into_iter().for_each(|limit| self.claim(None, Topic::Bounds, &[], Prop::Global(limit)));
+        shown
     }
 
     pub(super) fn planes(&self) -> Vec<PlanarFace> {
