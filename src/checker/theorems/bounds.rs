@@ -164,6 +164,11 @@ impl<'a> Bounded<'a> {
         Some(())
     }
 
+    /// The totals that decay on their own.
+    pub fn decaying(&self) -> &[WeightedTotal] {
+        &self.decaying
+    }
+
     /// Upper limits of a state in the long run: each total ends up below its supply over its rate of decay.
     pub fn eventual_bounds(&self, state: Var) -> impl Iterator<Item = Expr> {
         let bound = move |total: &WeightedTotal| {

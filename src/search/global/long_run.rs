@@ -54,7 +54,7 @@ impl TheoremSearch<'_> {
     }
 
     fn by_narrowing(&self, bounded: &Bounded, atom: &Global) -> Option<GlobalFact> {
-        let anywhere = OmegaLimits::of_bounded(bounded).and_then(|omega| self.narrowed(omega, atom));
+        let anywhere = OmegaLimits::of_bounded(bounded).and_then(|omega| self.narrowed(omega, bounded, atom));
         anywhere.or_else(|| {
             let Global::Limit(of, signs, _) = atom else { return None };
             let all = populations(self.model());
@@ -64,13 +64,13 @@ impl TheoremSearch<'_> {
             groups.retain(|group| !group.is_empty());
             groups.dedup();
             groups.iter().find_map(|group| {
-                self.narrowed(OmegaLimits::of_persistent(&self.persistent_groups(bounded, group)?)?, atom)
+                self.narrowed(OmegaLimits::of_persistent(&self.persistent_groups(bounded, group)?)?, bounded, atom)
             })
         })
     }
 
     /// Tries to conclude after each way of narrowing, so that the argument has no more steps than it needs.
-    fn narrowed(&self, mut omega: OmegaLimits, atom: &Global) -> Option<GlobalFact> {
+    fn narrowed(&self, mut omega: OmegaLimits, bounded: &Bounded, atom: &Global) -> Option<GlobalFact> {
         let conclude = |omega: &OmegaLimits| {
             let mut omega = omega.clone();
             self.confine_to(omega.limits(), atom);
@@ -86,7 +86,7 @@ impl TheoremSearch<'_> {
         }
         let mut levels = self.upper_levels(omega.limits());
         type Way<'a> = &'a dyn Fn(&mut LimitSet, &mut Levels) -> bool;
-        let ways: [Way; 5] = [
+        let ways: [Way; 6] = [
             &|_, _| true,
             &|limits, levels| {
                 let has_died = self.extinguish(limits, &self.may_die(atom));
@@ -94,11 +94,12 @@ impl TheoremSearch<'_> {
                 has_died
             },
             &|limits, levels| self.with_its_stages(limits, levels, atom).is_some(),
+            &|limits, _| matches!(atom, Global::Limit(..)) && self.confine_totals(limits, bounded),
             &|limits, _| self.by_named_levels(limits, atom),
             &|limits, levels| self.tighten(limits, levels),
         ];
         let mut after = |way: &Way| way(omega.limits(), &mut levels).then(|| conclude(&omega))?;
-        ways.iter().chain(&ways[4..]).find_map(&mut after)
+        ways.iter().chain(ways.last()).find_map(&mut after)
     }
 
     /// Without recruitment, the states up to each point of the flow make a total that never rises.
@@ -174,6 +175,18 @@ impl TheoremSearch<'_> {
         }
         let pair = |measure: Expr| if side == 1 { (measure, bound.clone()) } else { (-measure, -bound) };
         limits.confine_together(&Vec::from_iter(measures.into_iter().map(pair)))
+    }
+
+    /// Each total that shows the solutions to be bounded ends up below its supply over its rate of decay. Papers
+    /// give that level, or the one that comes of completing the square.
+    fn confine_totals(&self, limits: &mut LimitSet, bounded: &Bounded) -> bool {
+        let before = limits.points().facts().len();
+        for total in bounded.decaying() {
+            for level in [Some(&total.supply / total.rate()), self.as_total(&total.sum(), true)].iter().flatten() {
+                _ = limits.confine(&total.sum(), level);
+            }
+        }
+        limits.points().facts().len() > before
     }
 
     /// A paper names its bounds, and builds later ones from earlier ones. It may also bound several states alike.
