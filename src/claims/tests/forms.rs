@@ -132,6 +132,14 @@ fn a_wrong_kind_direction_bound_or_value_gets_the_right_one() {
 }
 
 #[test]
+fn a_predator_is_bounded_through_the_total_of_both_species() {
+    let model = "par r=1, K=3, e=0.5, d=0.2\nx' = r*x*(1 - x/K) - x*y/(1 + x)\ny' = e*x*y/(1 + x) - d*y";
+    assert_eq!(verdict(model, "limsup(y) <= r*K*e/min(r, d)"), Verdict::Proved);
+    assert_eq!(verdict(model, "limsup(y) <= e*K*(r + d)^2/(4*r*d)"), Verdict::Proved);
+    assert_eq!(verdict(model, "limsup(y) <= e*K"), Verdict::Refuted);
+}
+
+#[test]
 fn a_limit_is_not_proved_of_solutions_that_blow_up_or_stay_away() {
     // y ends each solution before x has had time to fall.
     assert_ne!(verdict("x' = x*(1 - x)\ny' = y^2", "limsup(x) <= 1"), Verdict::Proved);
