@@ -85,7 +85,7 @@ export function offer(select, names, usual, blank) {
   if (values.join("\n") !== [...select.options].map((option) => option.value).join("\n") || !select.length) {
     select.replaceChildren(...values.map((value) => make("option", { value }, value || (blank ?? ""))));
   }
-  select.value = chosen ?? "";
+  if (select.value !== (chosen ?? "")) select.value = chosen ?? "";
 }
 
 /**

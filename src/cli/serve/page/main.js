@@ -43,16 +43,12 @@ const views = Object.values(panels).flat();
 const openPanel = setUpTabs((panel) => {
   if (panel === "solutions") loaded.after(phase.element);
   if (panel === "diagram" || panel === "map") byId(panel, HTMLElement).append(phase.element);
-  refresh();
+  for (const view of views) view.refresh();
 });
 values.onChange(() => {
   loaded.hidden = true;
-  refresh();
+  for (const view of [...panels.solutions, ...panels.diagram, ...panels.map, ...panels.report]) view.valuesChanged();
 });
-
-function refresh() {
-  for (const view of views) view.refresh();
-}
 
 /** @param {VerdictPart} claim */
 function plotCounterexample({ label, changes, rounded }) {

@@ -16,7 +16,14 @@ const stateNames = (outline) => outline.states.map((state) => state.name);
 export function phasePortrait(values) {
   const choices = ["Across", "Up", "Third axis"].map((ariaLabel) => make("select", { ariaLabel, title: ariaLabel }));
   const hold = make("input", { type: "checkbox" });
-  const clear = button("Clear", () => forget(true), { title: "Take away the solutions that were started by a click" });
+  const clear = button(
+    "Clear",
+    () => {
+      forget(true);
+      view.refresh();
+    },
+    { title: "Take away the solutions that were started by a click" },
+  );
   /** @type {string[]} */
   let starts = [];
   /** @type {Map<string, Pair<number>>} the range of each state as it is drawn */
@@ -29,7 +36,6 @@ export function phasePortrait(values) {
   function forget(startsToo) {
     if (startsToo) starts = [];
     if (!hold.checked) held = new Map();
-    view.refresh();
   }
 
   const figure = new Figure("Start a solution", (point) => {

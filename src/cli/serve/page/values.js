@@ -78,8 +78,10 @@ class Row {
     this.#shown = text;
     this.#box.value = text;
     // The box grows with its text. It never shrinks, or the slider would shake under the pointer.
-    this.#box.size = Math.max(this.#box.size, text.length);
-    this.#box.style.setProperty("--characters", String(this.#box.size));
+    if (text.length > this.#box.size) {
+      this.#box.size = text.length;
+      this.#box.style.setProperty("--characters", String(text.length));
+    }
     this.#slider.ariaValueText = text;
     this.element.classList.toggle("changed", isChanged);
   }

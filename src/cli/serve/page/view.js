@@ -128,6 +128,12 @@ export class View {
     this.refresh();
   }
 
+  /** The same as `refresh`, but a view that is out of sight costs a slider's step nothing. */
+  valuesChanged() {
+    if (this.#run || !this.element.closest("[hidden]")) this.refresh();
+    else this.element.classList.add("faded");
+  }
+
   /** Starts the work if the result is out of date and in sight, and cancels work that is no longer wanted. */
   refresh() {
     clearTimeout(this.#timer);
