@@ -130,9 +130,12 @@ impl<'m> Decider<'m> {
         'm: 'a,
     {
         let statement = &question.whole();
-        let own = match self.has_own_values(hit.counterexample.point(), values) {
+        let point = hit.counterexample.point();
+        let has_moved = |state: Var| point.get(state).is_some_and(|x| x.as_rational() != values.get(state));
+        let own = match self.has_own_values(point, values) {
+            true if self.model.states().any(has_moved) => self.at_own_values(statement, values, None),
             true => None,
-            false => self.at_own_values(statement, values, Some(hit.counterexample.point())),
+            false => self.at_own_values(statement, values, Some(point)),
         };
         // A bifurcation lies on a threshold in any case.
         let bifurcates =

@@ -288,3 +288,13 @@ fn a_region_written_another_way_has_the_same_verdict() {
         assert_eq!(found[0]["evidence"], "exact", "seed {seed}\n{text}");
     }
 }
+
+#[test]
+fn a_refutation_keeps_the_given_state_if_it_fails_there() {
+    let text = "par A=3, B=0.5\nreal X\nX' = max(A - X, 0) - B*X - sqrt(X)*Y\nY' = sqrt(X)*Y - B*Y\n\
+                equilibrium E = (*, *)\nclaim \"c\": ln(E.X) <= X";
+    for start in ["X=-1", "X=-3.5"] {
+        let found = &check(text, &["-p", start])[0];
+        assert_eq!((&found["verdict"], &found["failure"]["changes"]), (&"refuted".into(), &serde_json::json!({})));
+    }
+}
