@@ -63,6 +63,7 @@ fn cases() -> Vec<Case> {
         Case { input: competitors(40), ..case("equilibria of 40 competitors, beyond the budget", "equilibria -", "") },
         Case { input: thresholds(200), ..case("check 200 claims", "check -", "") },
         Case { input: thresholds(2000), ..case("check 2,000 claims", "check -", "10 times as long") },
+        Case { input: NESTED_ROOTS.into(), ..case("analyze nested roots", "analyze -", "10 s, 1 GB") },
         Case { input: reactions(1_500), ..case("import SBML of 1 MB", "import -", "0.2 s") },
         Case { input: manuscript(3_000), ..case("import LaTeX of 0.5 MB", "import -", "") },
         case("check every model", &format!("check {}", every_model()), "30 s, 1 GB"),
@@ -179,6 +180,14 @@ fn reactions(count: usize) -> String {
         (0..count).map(reaction).collect::<String>()
     )
 }
+
+/// Written out, its formulas grow exponentially.
+const NESTED_ROOTS: &str = "par a=1, b=2, c=3, d=4, K=1, L=2, m=1, s=5, w=1, g=3
+low(u, v) = (u + v - abs(u - v))/2
+inner(u, k) = s - (s + k + (u - w)/g - sqrt((s + k + (u - w)/g)^2 + 4/g*(w*(s + k) + u*(m - s))))/2
+supply = low(low(a*inner(a, K)/(inner(a, K) + K), b*inner(b, L)/(inner(b, L) + L)), c*s/(s + m))
+x' = supply*(2 + m/(g*s - supply + w)) - x*y
+y' = d*(1 - y) - supply*(1 + m/(g*s - supply + w))";
 
 /// One system, and many paragraphs of other mathematics.
 fn manuscript(paragraphs: usize) -> String {
