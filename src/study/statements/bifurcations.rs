@@ -19,6 +19,8 @@ use crate::search::counterexample::{Simplifying, balanced, samples};
 
 /// For finding the conditions of one threshold, and as much again for its working.
 const WORK: u64 = 2_500_000;
+/// With more families than these, the search at each threshold gets less.
+const FAMILIES_AT_FULL_WORK: usize = 3;
 /// In letters. Longer conditions are no help to a reader.
 const LONGEST: usize = 240;
 const PARAMETERS_TRIED: usize = 3;
@@ -49,11 +51,12 @@ pub fn classify(subject: &Subject, family: &mut Family, families: usize) -> Vec<
     let Some(result) = family.stability.as_mut().filter(|found| !found.reduced) else { return Vec::new() };
     let found = result.clone();
     let jacobian = NamedJacobian::new(subject, at, &found);
+    let work = WORK * FAMILIES_AT_FULL_WORK as u64 / families.max(FAMILIES_AT_FULL_WORK) as u64;
     for threshold in result.thresholds.iter_mut().filter(|threshold| threshold.confirmed.is_confirmed()) {
         let equation = threshold.solved.as_ref().unwrap_or(&threshold.equation);
         let given = [equation].into_iter().chain(&threshold.provided).map(|formula| jacobian.written(formula));
         let there = Context { may_be_empty: true, ..there.with(given) };
-        threshold.bifurcation = at_threshold(&mut confirmer, &jacobian, &there, threshold);
+        threshold.bifurcation = at_threshold(&mut confirmer, &jacobian, &there, threshold, work);
     }
     confirmer.into_claims()
 }
@@ -63,6 +66,7 @@ fn at_threshold(
     jacobian: &NamedJacobian,
     there: &Context,
     threshold: &Threshold,
+    work: u64,
 ) -> Option<ThresholdBifurcation> {
     let (subject, statement) = (confirmer.subject, confirmer.read(there, None)?.0);
     let model = &subject.model;
@@ -84,7 +88,7 @@ fn at_threshold(
         let guess = place.guess(&simplifying, &threshold.kind, parameter)?;
         Some((simplifying, guess))
     };
-    let (simplifying, guess) = budget::limited(WORK, || parameters.into_iter().find_map(in_parameter))??;
+    let (simplifying, guess) = budget::limited(work, || parameters.into_iter().find_map(in_parameter))??;
     let written = |conditions: &Conditions| {
         let each = conditions
             .iter()
