@@ -390,7 +390,8 @@ impl<'a> ArgumentWriter<'a> {
                 self.list(states)
             ),
             OnlyInvariantSet(at) => say!(
-                "So {} is the only compact invariant set: it is stable, and attracts every positive start.",
+                "So {} is the only compact invariant set in the region where positive solutions end up: it is stable, \
+                 and attracts every positive start.",
                 notation.equilibrium(*at)
             ),
 
