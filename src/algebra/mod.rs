@@ -7,6 +7,7 @@ mod derivative;
 mod differentiable;
 pub mod echelon;
 mod eliminate;
+mod expansion;
 mod expr;
 mod factor;
 mod frac;
@@ -30,6 +31,7 @@ mod zassenhaus;
 
 pub use convert::{Converter, NotRational};
 pub use differentiable::Place;
+pub use expansion::Expansion;
 pub use expr::{Expr, Node, Var};
 pub use frac::Frac;
 pub use function::Function;

@@ -6,11 +6,13 @@ use super::text::{html, shown_as_document};
 use super::{Error, ErrorKind, Model, Runner, Stage, Warning};
 use crate::claims::{CheckSettings, Evidence, Finding, Summary, Verdict, check_with_progress, smtlib};
 use crate::report::Document;
+use crate::report::claims::{ProofLine, explanation, sympy_script};
 use crate::report::sections::check as section;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 use std::ops::{ControlFlow, RangeInclusive};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The options of [`Runner::check`].
 #[derive(Clone, Debug)]
@@ -31,6 +33,8 @@ pub struct CheckOptions {
 #[derive(Clone, Debug)]
 pub struct Verdicts {
     models: Vec<(Model, Vec<Finding>)>,
+    /// The lines of the proofs that were kept, by model and then by claim.
+    proofs: Vec<Vec<Vec<ProofLine>>>,
     is_selection: bool,
 }
 
@@ -92,17 +96,29 @@ impl Runner {
             job.begin(Stage::Checking, Some(models.iter().map(|model| model.inner.claims.len()).sum()));
             let settings = CheckSettings { effort, explain: options.explain, strict: options.strict };
             let decide = |model: &Model| {
+                // Short proofs are searched for, so their lines are made within the run, and once.
+                let told = Mutex::new(Vec::new());
                 let done = |finding: &Finding| {
+                    let lines = explanation(finding);
+                    let key = (finding.line, finding.label.clone());
+                    told.lock().unwrap_or_else(PoisonError::into_inner).push((key, lines.clone()));
                     job.hand_over(Verdicts {
                         models: vec![(model.clone(), vec![finding.clone()])],
+                        proofs: vec![vec![lines]],
                         is_selection: true,
                     });
                     job.advance(1);
                 };
-                (model.clone(), check_with_progress(&model.inner, settings, &done))
+                let findings = check_with_progress(&model.inner, settings, &done);
+                let mut told: FxHashMap<_, _> =
+                    told.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect();
+                let lines = |finding: &Finding| told.remove(&(finding.line, finding.label.clone())).unwrap_or_default();
+                let proofs: Vec<Vec<ProofLine>> = findings.iter().map(lines).collect();
+                ((model.clone(), findings), proofs)
             };
-            let models = models.par_iter().with_max_len(1).map(decide).collect();
-            Ok(Verdicts { models, is_selection: !options.only.is_empty() })
+            let decided: Vec<_> = models.par_iter().with_max_len(1).map(decide).collect();
+            let (models, proofs) = decided.into_iter().unzip();
+            Ok(Verdicts { models, proofs, is_selection: !options.only.is_empty() })
         })
     }
 
@@ -195,7 +211,15 @@ impl Verdicts {
 
     /// Each claim with its verdict and its evidence, as a piece of HTML with the classes of a report.
     pub fn to_html(&self) -> String {
-        self.models.iter().map(|(model, findings)| html(&model.inner, &|| entries(model, findings))).collect()
+        let each = self.models.iter().zip(&self.proofs);
+        each.map(|((model, findings), proofs)| html(&model.inner, &|| entries(model, findings, proofs))).collect()
+    }
+
+    /// A Python script in which SymPy checks each identity of the proofs, as it is printed. It has the proofs that
+    /// [`CheckOptions::explain`] kept.
+    pub fn to_sympy(&self) -> String {
+        let each = self.models.iter().zip(&self.proofs);
+        sympy_script(each.map(|((model, findings), proofs)| (model.file.as_deref(), &findings[..], &proofs[..])))
     }
 
     fn findings(&self) -> impl Iterator<Item = &Finding> {
@@ -206,7 +230,7 @@ impl Verdicts {
         let mut document = Document::new();
         for (number, (model, findings)) in (1..).zip(&self.models) {
             let path = model.file.as_deref();
-            let body = entries(model, findings);
+            let body = entries(model, findings, &self.proofs[number - 1]);
             let heading = path.map_or_else(|| format!("Model {number}"), |path| shown_name(path).into());
             match self.models.len() {
                 1 => document.append(body),
@@ -221,8 +245,8 @@ impl Verdicts {
 
 shown_as_document!(Verdicts);
 
-fn entries(model: &Model, findings: &[Finding]) -> Document {
-    section::document(findings, &model.file.as_deref().map(|path| model.arguments(path)).unwrap_or_default())
+fn entries(model: &Model, findings: &[Finding], proofs: &[Vec<ProofLine>]) -> Document {
+    section::with_proofs(findings, proofs, &model.file.as_deref().map(|path| model.arguments(path)).unwrap_or_default())
 }
 
 #[derive(Serialize)]
@@ -237,12 +261,18 @@ struct FindingJson<'a> {
     file: Option<&'a str>,
     #[serde(flatten)]
     finding: &'a Finding,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    steps: &'a [ProofLine],
 }
 
 impl Serialize for Verdicts {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let claims = self.models.iter().flat_map(|(model, findings)| {
-            findings.iter().map(|finding| FindingJson { file: model.file.as_deref(), finding })
+        let claims = self.models.iter().zip(&self.proofs).flat_map(|((model, findings), proofs)| {
+            findings.iter().zip(proofs).map(|(finding, steps)| FindingJson {
+                file: model.file.as_deref(),
+                finding,
+                steps,
+            })
         });
         VerdictsJson { claims: claims.collect(), summary: Summary::of(self.findings()) }.serialize(serializer)
     }

@@ -2,6 +2,7 @@
 
 pub mod branches;
 pub mod confirmed;
+pub mod direct;
 pub mod equilibria;
 pub mod normal;
 pub mod point;

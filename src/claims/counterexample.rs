@@ -6,19 +6,22 @@ use super::{
     Reason,
 };
 use crate::algebra::real::{Real, Shown};
-use crate::algebra::{Expr, Rat, Var, number_text};
+use crate::algebra::{Expr, Function, Node, Rat, Var, number_text};
 use crate::analysis::equilibria::{Eigenvalue, spectrum};
 use crate::checker::equilibria::{EquilibriumEquations, domain, totals};
 use crate::checker::point::{Count, Counterexample, Point, free_variables, no_oracle};
 use crate::checker::proof::Statement;
 use crate::checker::statement::patterns_in;
-use crate::checker::theorems::Argument;
+use crate::checker::theorems::{Argument, ObstacleKind};
 use crate::checker::verdict::{Obstruction, Question};
+use crate::formula::Formula;
 use crate::model::{Global, Notation, Prop, Role, Scope, Values};
 use std::sync::Arc;
 
 /// No more facts than this are listed for the hypotheses, nor for the conclusion.
 const MOST_FACTS: usize = 10;
+/// In nodes.
+const MAX_TIDIED: usize = 2000;
 
 /// Collects the parts of propositions that settle their truth at a point.
 struct Facts<'a> {
@@ -124,7 +127,15 @@ impl Decider<'_> {
         let (statement, cause) =
             (self.notation(self.model).global(&obstruction.atom), Cause::Obstacle(obstruction.kind.clone()));
         let part = EvaluatedPart { statement, holds: false, sides: None, cause: Some(cause) };
-        decision.failure.iter_mut().for_each(|failure| failure.facts.insert(0, part.clone()));
+        // The cause says as much.
+        let is_repeated = |fact: &EvaluatedPart| match (&obstruction.kind, &fact.statement) {
+            (ObstacleKind::Unstable(_), Formula::Call { name, .. }) => name == "unstable",
+            _ => false,
+        };
+        if let Some(failure) = &mut decision.failure {
+            failure.facts.retain(|fact| !is_repeated(fact));
+            failure.facts.insert(0, part);
+        }
     }
 }
 
@@ -229,7 +240,42 @@ impl<'a> Facts<'a> {
         point.value(expr).ok()
     }
 
+    /// Without the terms that are zero by their form, and the squares of roots. What has a name keeps it.
+    fn tidied(&self, expr: &Expr) -> Expr {
+        if self.notation.name_of(expr).is_some() || expr.size() > MAX_TIDIED {
+            return expr.clone();
+        }
+        let part = expr.with_children(&Vec::from_iter(expr.node().children().into_iter().map(|it| self.tidied(it))));
+        let is_positive = |exponent: &Expr| self.value(exponent).is_some_and(|value| value.to_f64() > 0.0);
+        match part.node() {
+            _ if part.vanishes() => Expr::zero(),
+            Node::Pow(base, exponent) if base.is_zero() && is_positive(exponent) => Expr::zero(),
+            Node::Pow(base, exponent) if exponent.as_i32() == Some(2) && self.notation.name_of(base).is_none() => {
+                if let Node::Call(Function::Sqrt, inside) = base.node() {
+                    inside[0].clone()
+                } else {
+                    part.clone()
+                }
+            }
+            _ => part,
+        }
+    }
+
+    /// A comparison as it reads best. `None` for one of two numbers that holds, which tells a reader nothing.
+    fn readable(&self, prop: &Prop, holds: bool) -> Option<Prop> {
+        let Prop::Compare(left, signs, right) = prop else { return Some(prop.clone()) };
+        let (left, right) = (self.tidied(left), self.tidied(right));
+        match left.node() {
+            Node::Number(_) if holds && right.as_number().is_some() => None,
+            Node::Neg(inner) if right.is_zero() && self.notation.name_of(&left).is_none() => {
+                Some(Prop::sign(inner.clone(), -*signs))
+            }
+            _ => Some(Prop::Compare(left, *signs, right)),
+        }
+    }
+
     fn atom(&mut self, prop: &Prop, holds: bool) {
+        let Some(prop) = &self.readable(prop, holds) else { return };
         let mut fact = EvaluatedPart { statement: self.notation.prop(prop), holds, sides: None, cause: None };
         let model = self.point.model();
         match prop {

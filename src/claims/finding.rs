@@ -77,9 +77,18 @@ pub struct Decision {
     pub conflict: Vec<Formula>,
     /// Where a claim that fails somewhere in its range does hold.
     pub holds_on: Option<Ranges>,
+    /// Of a claim that stays open.
+    pub remainder: Option<Remainder>,
     pub notes: Vec<Note>,
     /// The argument in full, if it was asked for.
     pub explanation: Vec<Explanation>,
+}
+
+/// The parts of a conclusion that are proved from the claim's hypotheses, and those that are not.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Remainder {
+    pub proved: Vec<Formula>,
+    pub open: Vec<Formula>,
 }
 
 /// The digits of some values, by name and in order.

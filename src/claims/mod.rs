@@ -12,6 +12,7 @@ mod normal_forms;
 mod provers;
 mod range;
 mod refuter;
+mod remainder;
 mod repair;
 mod scoped;
 mod smtlib;
@@ -96,7 +97,7 @@ pub fn check_with_progress(model: &Model, options: CheckSettings, done: &(dyn Fn
 impl Decider<'_> {
     fn decide(&self, claim: &Claim) -> Decision {
         let (question, witness) = (Question::of(self.model, claim), claim.witness.as_deref());
-        match &claim.scope {
+        let decision = match &claim.scope {
             Some(scope) if scope.is_existential => self.for_some(&question, &self.model.values.with(&scope.changes)),
             Some(scope) => {
                 let mut decision = self.scoped(&question, &self.model.values.with(&scope.changes), witness);
@@ -104,7 +105,10 @@ impl Decider<'_> {
                 decision
             }
             None => self.universal(&question, &self.model.values, witness),
-        }
+        };
+        let is_open = matches!(decision.verdict(), Verdict::Supported | Verdict::Undecided)
+            && claim.scope.as_ref().is_none_or(|scope| !scope.is_existential);
+        Decision { remainder: is_open.then(|| self.remainder(&question)).flatten(), ..decision }
     }
 
     /// Writes the claim's own derivatives and coefficients as it does, and any other only if it is long.

@@ -12,6 +12,7 @@ Examples:
   nullcline check paper.ode                          a verdict for each claim
   nullcline check paper.ode --only \"Theorem 2\" --explain   one claim, with its proof
   nullcline check paper.ode --only \"Theorem 2\" --effort 10 try harder
+  nullcline check paper.ode --sympy > proofs.py      the identities of the proofs, for SymPy
   nullcline check models/*.ode --json
 
 The exit status is 1 if a claim does not pass: it is neither proved nor supported, or lacks the verdict it expects.";
@@ -36,6 +37,9 @@ pub struct CheckArgs {
     /// Write the claims in SMT-LIB for an outside solver, instead of checking them
     #[arg(long, conflicts_with_all = ["json", "explain"])]
     smtlib: bool,
+    /// Write a Python script in which SymPy checks each identity of the proofs
+    #[arg(long, conflicts_with_all = ["json", "explain", "smtlib"])]
+    sympy: bool,
     /// Write JSON
     #[arg(long)]
     json: bool,
@@ -59,12 +63,19 @@ pub fn run(mut args: CheckArgs) -> CommandResult {
 
 fn check(args: &CheckArgs) -> CommandResult {
     let models: Vec<Model> = args.paths.iter().map(|path| args.options.load(path)).collect::<CommandResult<_>>()?;
-    let options =
-        CheckOptions { only: args.only.clone(), effort: args.effort, explain: args.explain, strict: args.strict };
+    let options = CheckOptions {
+        only: args.only.clone(),
+        effort: args.effort,
+        explain: args.explain || args.sympy,
+        strict: args.strict,
+    };
     if args.smtlib {
         return output::print(&args.options.runner().smtlib(&models, &options)?);
     }
     let verdicts = args.options.runner().check(&models, &options)?;
+    if args.sympy {
+        return output::print(&verdicts.to_sympy());
+    }
     output::print(&if args.json { output::json(&verdicts)? } else { verdicts.to_terminal(output::width()) })?;
     if verdicts.all_pass() { Ok(()) } else { Err(CommandError::Claims) }
 }

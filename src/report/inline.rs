@@ -151,6 +151,20 @@ impl Line {
         self
     }
 
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.0.iter().filter_map(|span| if let SpanKind::Math(formula) = &span.kind { Some(&**formula) } else { None })
+    }
+
+    /// With each formula replaced for which there is a replacement.
+    #[must_use]
+    pub fn with_formulas(&self, replacement: &dyn Fn(&Formula) -> Option<Line>) -> Line {
+        let piece = |span: &Inline| match &span.kind {
+            SpanKind::Math(formula) if let Some(line) = replacement(formula) => line,
+            _ => Line(vec![span.clone()]),
+        };
+        Line::join(self.0.iter().map(piece), "")
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

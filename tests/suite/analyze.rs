@@ -170,7 +170,7 @@ fn what_is_left_out_is_said() {
 #[test]
 fn a_named_equilibrium_that_cannot_exist_is_reported() {
     let text = symbolic_text("par a, d\nx' = a - x*y - x\ny' = -d*y\nequilibrium both = (+, +)");
-    assert!(text.contains("both never exists"), "{text}");
+    assert!(text.contains("\"both\" never exists"), "{text}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod common;
 mod dimensionless;
 mod equilibria;
 mod examples;
+mod explain;
 mod export;
 mod findings;
 mod formula;

@@ -1,6 +1,7 @@
 //! The record of an argument: which theorem gave what. No verdict rests on it.
 
 use super::Counts;
+use super::lyapunov::Loss;
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::Prop;
 
@@ -136,7 +137,7 @@ pub enum Inference {
     },
 
     LyapunovFunction(Expr),
-    LyapunovDerivative(Expr),
+    LyapunovDerivative(Vec<Loss>),
     MatrixTree(Vec<PartRecord>),
     LaSalle,
     /// `ddt(gap) = -decay*gap`.

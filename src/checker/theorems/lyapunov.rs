@@ -25,7 +25,7 @@ pub enum LyapunovTerm {
 }
 
 /// A part of the rate at which the function falls. Together they are not negative.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Loss {
     /// Neither factor is negative.
     Product(Expr, Expr),
@@ -183,6 +183,11 @@ fn logarithms_cancel(terms: &[(Expr, Expr)], points: &StateSet) -> bool {
 }
 
 impl Loss {
+    /// That of a function with these losses.
+    pub fn derivative(losses: &[Loss]) -> Expr {
+        -losses.iter().map(Loss::value).sum::<Expr>()
+    }
+
     pub fn value(&self) -> Expr {
         match self {
             Loss::Product(coefficient, factor) => coefficient * factor,

@@ -6,7 +6,7 @@
 
 use super::inference::{Inference, Inferences, PartRecord};
 use super::region::Constraint;
-use super::{Loss, Lyapunov, StateSet};
+use super::{Lyapunov, StateSet};
 use crate::algebra::matrix::blocks;
 use crate::algebra::{Expr, Signs};
 
@@ -56,7 +56,7 @@ impl LyapunovSum {
         match self.single() {
             Some(function) => {
                 notes.add(Inference::LyapunovFunction(function.value()));
-                notes.add(Inference::LyapunovDerivative(-function.losses.iter().map(Loss::value).sum::<Expr>()));
+                notes.add(Inference::LyapunovDerivative(function.losses.clone()));
             }
             None => notes.add(Inference::MatrixTree(parts.iter().map(|part| part.record(parts)).collect())),
         }

@@ -1,10 +1,11 @@
 //! An argument about all solutions, in words.
 
-use super::proof_names::ProofLine;
-use super::{epidemic, proof};
+use super::lines::ProofLine;
+use super::side_conditions::SideConditions;
+use super::{direct, epidemic, proof};
 use crate::algebra::{Expr, Node, Signs, Var};
 use crate::checker::theorems::region::has_states;
-use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, ObstacleKind, Theorem};
+use crate::checker::theorems::{Argument, Ceilings, ClosedCase, GlobalFact, Inference, Loss, ObstacleKind, Theorem};
 use crate::formula::{Formula, Operation};
 use crate::model::{Model, Notation, Prop};
 use crate::report::{Line, math, say};
@@ -55,7 +56,7 @@ pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
     let (notation, mut lines) = (Notation::new(model), Vec::new());
     let is_split = argument.cases().len() > 1;
     for case in argument.cases() {
-        let line = |text: Line| ProofLine { depth: 0, text };
+        let line = |text: Line| ProofLine::new(0, text);
         let (needed, steps) = match case {
             ClosedCase::AmongHypotheses => (None, vec![line(say!("The conclusion is among the hypotheses."))]),
             ClosedCase::Attractor(at) => {
@@ -64,20 +65,42 @@ pub fn steps(model: &Model, argument: &Argument) -> Vec<ProofLine> {
             }
             ClosedCase::Fact(fact) => {
                 let atom = notation.prop(fact.atom());
-                (
-                    Some(if fact.truth() { atom } else { atom.negation() }),
-                    fact_steps(fact).into_iter().map(line).collect(),
-                )
+                (Some(if fact.truth() { atom } else { atom.negation() }), steps_with_reasons(fact))
             }
             ClosedCase::Algebra(found) => {
-                (Some(notation.prop(&found.statement().conclusion)), proof::steps(model, found))
+                let steps = is_split.then(|| direct::part(model, found.statement(), None)).flatten();
+                (
+                    Some(notation.prop(&found.statement().conclusion)),
+                    steps.unwrap_or_else(|| proof::steps(model, found)),
+                )
             }
         };
-        let heading = needed.filter(|_| is_split).map(|part| line(say!("Where the claim needs {}:", part)));
+        let heading = needed.filter(|_| is_split).map(|part| line(say!("To show {}:", part)));
         let indent = usize::from(heading.is_some());
         lines.extend(
             heading.into_iter().chain(steps.into_iter().map(|step| ProofLine { depth: step.depth + indent, ..step })),
         );
+    }
+    lines
+}
+
+/// Under each sentence, why the hypotheses of its theorem hold.
+fn steps_with_reasons(fact: &GlobalFact) -> Vec<ProofLine> {
+    let (words, mut conditions) = (ArgumentWriter::new(fact.model()), SideConditions::new(fact));
+    let mut lines = Vec::<ProofLine>::new();
+    for steps in fact.steps().chunk_by(are_told_together) {
+        let is_new = |text: &Line| lines.iter().all(|known| !known.text.plain().starts_with(&text.plain()));
+        let mut told: Vec<ProofLine> =
+            words.sentences(steps).into_iter().filter(is_new).map(|text| ProofLine::new(0, text)).collect();
+        let mut reasons = conditions.of(steps);
+        if let (Some(last), [only]) = (told.last_mut(), &mut reasons[..]) {
+            last.text.push(say!(" {}", &only.text));
+            last.algebra.append(&mut only.algebra);
+            reasons.clear();
+        }
+        if !told.is_empty() {
+            lines.extend(told.into_iter().chain(reasons.into_iter().map(ProofLine::indented)));
+        }
     }
     lines
 }
@@ -354,7 +377,9 @@ impl<'a> ArgumentWriter<'a> {
             LyapunovFunction(function) => {
                 say!("Lyapunov function: {}.", Formula::name(notation.lyapunov_letter()).equals(show(function)))
             }
-            LyapunovDerivative(rate) => say!("Its derivative is {}, which is never positive.", show(rate)),
+            LyapunovDerivative(losses) => {
+                say!("Its derivative is {}, which is never positive.", show(&Loss::derivative(losses)))
+            }
             MatrixTree(parts) => Line::join(epidemic::matrix_tree(notation, parts), " "),
             Relaxes { gap, decay } => say!(
                 "Since {}, only the solutions with {} need be studied.",

@@ -1,5 +1,6 @@
 //! The command that shows a counterexample again, written to mean the same in sh, PowerShell and cmd.
 
+use super::evidence::rounded_if_long;
 use crate::claims::{Cause, EvaluatedPart, Failure, Finding, Observation};
 
 /// How long the command that shows a solution follows it.
@@ -10,16 +11,15 @@ pub fn reproducing_command(finding: &Finding, failure: &Failure, source: &[Strin
     let labels: Vec<&str> = finding.model.labels.iter().map(String::as_str).collect();
     let is_backwards = |fact: &EvaluatedPart| matches!(&fact.cause, Some(Cause::Observed(Observation::Breaks(solution))) if solution.is_backwards);
     let direction = if failure.facts.iter().any(is_backwards) { "-" } else { "" };
-    // Irrational values cannot be typed, so only the check itself finds them again.
+    // Irrational and very long values cannot be typed, so only the check itself finds them again.
+    let is_typed = failure.reproducible && failure.changes.0.iter().all(|(_, value)| rounded_if_long(value).is_none());
     let (verb, options) = match (&failure.start, finding.is_scoped && failure.is_tabled) {
-        (Some(_), _) if failure.reproducible => {
-            ("simulate", vec!["--to".into(), format!("{direction}{SIMULATED_TIME}")])
-        }
-        (None, true) if failure.reproducible => ("equilibria", Vec::new()),
+        (Some(_), _) if is_typed => ("simulate", vec!["--to".into(), format!("{direction}{SIMULATED_TIME}")]),
+        (None, true) if is_typed => ("equilibria", Vec::new()),
         _ => ("check", selector(&finding.label, &labels).map_or(Vec::new(), |text| vec!["--only".into(), text.into()])),
     };
     let mut words = [&["nullcline".into(), verb.into()], source, &options].concat();
-    if failure.reproducible {
+    if is_typed {
         words.extend(failure.changes.0.iter().flat_map(|(name, value)| ["-p".into(), format!("{name}={value}")]));
     }
     command_line(&words)

@@ -12,6 +12,7 @@ use crate::report::{Line, complex, say, significant};
 
 /// A longer exact value is shown as a decimal.
 const LONGEST_EXACT: usize = 15;
+const LONGEST_DIGITS: usize = 32;
 const DIGITS: usize = 6;
 
 fn short_exact(shown: &Shown) -> Option<&String> {
@@ -29,6 +30,20 @@ pub fn value(shown: &Shown) -> Formula {
 /// With `~` where the value is rounded.
 pub fn assignment(name: Formula, shown: &Shown) -> Formula {
     name.joined(if short_exact(shown).is_some() { Connective::Equals } else { Connective::Near }, value(shown))
+}
+
+/// For the digits of an exact value that nobody would copy out. The JSON has them all.
+pub fn rounded_if_long(digits: &str) -> Option<Formula> {
+    // Either side of a fraction may be too large for floating point.
+    let logarithm = |text: &str| match text.len() {
+        0..=300 => text.parse::<f64>().ok().map(libm::log10),
+        length if !text.contains(['.', 'e']) => Some(libm::log10(text[..20].parse().ok()?) + (length - 20) as f64),
+        _ => text.parse::<f64>().ok().map(libm::log10),
+    };
+    let size = Some(digits.trim_start_matches('-')).filter(|size| size.len() > LONGEST_DIGITS)?;
+    let (above, below) = size.split_once('/').unwrap_or((size, "1"));
+    let value = libm::exp10(logarithm(above)? - logarithm(below)?);
+    value.is_normal().then(|| Formula::rounded(if digits.starts_with('-') { -value } else { value }, 9))
 }
 
 pub fn equilibrium(shown: &EquilibriumShown) -> Line {

@@ -1,7 +1,6 @@
 //! A finding as JSON. Formulas are text in the model language; in sentences they stand between dollars.
 
-use super::proof_names::ProofLine;
-use super::{argument, evidence, reasons};
+use super::{advice, argument, evidence, reasons};
 use crate::algebra::real::Shown;
 use crate::checker::theorems::GlobalFact;
 use crate::claims::{EvaluatedPart, Failure, Finding, Ranges};
@@ -12,7 +11,6 @@ use serde_json::{Value, json};
 impl Serialize for Finding {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (model, decision) = (&*self.model, self.decision());
-        let steps: Vec<ProofLine> = reasons::explanation(self);
         let all = json!({
             "label": self.label,
             "line": self.line,
@@ -29,7 +27,8 @@ impl Serialize for Finding {
             "conflict": decision.conflict,
             "holds_on": decision.holds_on.as_ref().map(ranges),
             "notes": Vec::from_iter(decision.notes.iter().map(|note| reasons::note(model, note))),
-            "steps": steps,
+            "parts": decision.remainder,
+            "advice": advice::advice(self),
         });
         without_blanks(all, "").serialize(serializer)
     }

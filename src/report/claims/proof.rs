@@ -1,11 +1,13 @@
 //! A checked proof as steps that a reader can follow by hand. Nothing here affects a verdict.
 
-use super::proof_names::{MAX_TERMS, ProofLine, ProofWriter, in_words, is_trivial};
+use super::lines::{Printed, ProofLine};
+use super::proof_names::{MAX_TERMS, ProofWriter, in_words, is_trivial};
 use crate::algebra::{Expr, Frac, Node, Poly, SignFormula, Signs, Var, budget};
 use crate::checker::proof::{Case, Certificate, Elimination, Minors, Proof, RootInterval, SetKind, Step, translate};
 use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation};
 use crate::report::{Line, counted, math, say};
+use crate::search::proof::pruned;
 
 const WORK: u64 = 200_000_000;
 
@@ -33,6 +35,7 @@ pub fn method(proofs: &[&Proof]) -> Line {
 
 /// `model` is the one that it was proved for.
 pub fn steps(model: &Model, proof: &Proof) -> Vec<ProofLine> {
+    let proof = &pruned(model, proof);
     let mut writer = ProofWriter {
         model,
         notation: Notation::new(model),
@@ -55,18 +58,13 @@ pub fn steps(model: &Model, proof: &Proof) -> Vec<ProofLine> {
         }
         writer.name_linearisations(proof.statement());
         let case = Case::start(negation);
-        let equations: Vec<Line> = case
-            .facts()
-            .filter(|(_, signs)| *signs == Signs::ZERO)
-            .map(|(fact, signs)| writer.fact(&fact, signs))
-            .collect();
-        let names =
-            Line::join(proof.statement().equilibria.iter().map(|&index| writer.notation.equilibrium(index)), " and ");
-        let equations = if equations.is_empty() {
-            Line::default()
-        } else {
-            say!(" At {}: {}.", names, Line::join(equations, ", "))
+        let at_rest = |&index: &usize| {
+            let rates =
+                model.rates.iter().map(|rate| model.at(index, rate).without_zeros()).filter(|rate| !rate.is_zero());
+            let equations = Line::join(rates.map(|rate| writer.text(&rate).equals(Formula::numeral(0))), ", ");
+            (!equations.is_empty()).then(|| say!(" At {}: {}.", writer.notation.equilibrium(index), equations))
         };
+        let equations = Line::join(proof.statement().equilibria.iter().filter_map(at_rest), "");
         writer.say(0, say!("Suppose that the statement fails somewhere.{}", equations));
         if case.is_contradictory() {
             writer.say(0, say!("But no point with those signs satisfies the equations."));
@@ -99,7 +97,7 @@ fn method_of(step: &Step) -> Option<(u8, &'static str)> {
 impl ProofWriter<'_> {
     fn say(&mut self, depth: usize, text: Line) {
         self.is_trying = false;
-        self.lines.push(ProofLine { depth, text });
+        self.lines.push(ProofLine::new(depth, text));
     }
 
     fn certificate(&mut self, mut case: Case, certificate: &Certificate, depth: usize) {
@@ -120,7 +118,10 @@ impl ProofWriter<'_> {
             });
             // Nor is a split on a sign that is known already.
             let is_idle = matches!(step, Step::Split(value, signs) if [*signs, !*signs].iter().any(|&side| case.signs(value).within(side)));
-            for (index, next) in cases.into_iter().enumerate() {
+            // The alternatives that fail at once come first, so that what is taken holds to the end.
+            let (closed, others): (Vec<_>, Vec<_>) =
+                cases.into_iter().enumerate().partition(|(_, next)| next.is_contradictory());
+            for (index, next) in closed.into_iter().chain(others) {
                 let names = self.names.clone();
                 let condition = self.condition(&case, step, index, &next, depth);
                 match (next.is_contradictory(), certificate.branches.get(index)) {
@@ -132,7 +133,10 @@ impl ProofWriter<'_> {
                     (false, Some(branch)) if is_idle || open == 1 && guard.is_some_and(|test| test + 1 == index) => {
                         self.certificate(next, branch, depth)
                     }
-                    (true, _) => self.say(depth, say!("We cannot have {}.", condition)),
+                    (true, _) => {
+                        let why = choice.get(index).map(|formula| self.conflict(&case, formula)).unwrap_or_default();
+                        self.say(depth, say!("We cannot have {}{}.", condition, why))
+                    }
                     (false, Some(branch)) if open == 1 => {
                         self.say(depth, say!("Take {}.", condition));
                         self.certificate(next, branch, depth);
@@ -150,6 +154,7 @@ impl ProofWriter<'_> {
 
     fn step(&mut self, before: &Case, step: &Step, after: &Case, depth: usize) {
         self.name_applications(before, after, depth);
+        let mut algebra = Vec::new();
         let text = match step {
             Step::Choose(index) => {
                 let formula = &before.choices()[*index][0];
@@ -169,8 +174,12 @@ impl ProofWriter<'_> {
             {
                 return;
             }
-            Step::Solve { var, .. } => {
-                say!("Substitute {}.{}", self.solution(*var, after), self.aftermath(before, *var, after))
+            Step::Solve { equation, var } => {
+                let source = Some(Frac::unsplit(equation)).filter(|equation| equation.size() > 2);
+                let source =
+                    source.map(|equation| say!(", from {}", self.signed(&equation, Signs::ZERO))).unwrap_or_default();
+                algebra.extend(self.same(&equation.to_expr(), &Frac::default(), after));
+                say!("Substitute {}{}.{}", self.solution(*var, after), source, self.aftermath(before, *var, after))
             }
             Step::Change { value, var } => {
                 let name = self.christen(before.next_var(), "t");
@@ -178,19 +187,27 @@ impl ProofWriter<'_> {
                     Signs::ANY => Line::default(),
                     signs => say!("{} and ", name.clone().compared(signs, Formula::numeral(0))),
                 };
+                algebra.extend(self.same(&value.to_expr(), &Frac::var(before.next_var()), after));
                 let (solution, aftermath) = (self.solution(*var, after), self.aftermath(before, *var, after));
                 say!("Put {}, so that {}{}.{}", self.with_value(name, value), sign, solution, aftermath)
             }
             Step::Sum { total, terms } => {
-                let identity = match total.size() + terms.iter().map(Frac::size).sum::<usize>() <= 2 * MAX_TERMS {
-                    true => math(self.text(&total.to_expr()).equals(self.text(&terms.iter().map(Frac::to_expr).sum()))),
-                    false => {
-                        say!("{} is a sum of {} products of known sign", self.value(total), terms.len().to_string())
+                let shown = |term: &Frac| self.text(&term.to_expr());
+                let is_sum = |term: &&Frac| matches!(term.to_expr().node(), Node::Add(..) | Node::Sub(..));
+                let apart = |term: &Frac| if is_sum(&term) { shown(term).bracketed() } else { shown(term) };
+                let identity = match terms.iter().map(apart).reduce(|sum, term| sum + term) {
+                    Some(sum) if total.size() + terms.iter().map(Frac::size).sum::<usize>() <= 2 * MAX_TERMS => {
+                        algebra.push(Printed::same(shown(total), sum.clone()));
+                        math(shown(total).equals(sum))
                     }
+                    _ => say!("{} is a sum of {} products", self.value(total), terms.len().to_string()),
                 };
+                let mut each: Vec<&str> = terms.iter().map(|term| in_words(before.signs(term))).collect();
+                each.truncate(if each.iter().all(|words| *words == each[0]) { 1 } else { usize::MAX });
+                let identity = say!("{}, whose terms are {}", identity, Line::series(each, "and"));
                 match self.news(before, after) {
                     _ if after.is_contradictory() => {
-                        say!("But {}, and the two sides cannot have the same sign.", identity)
+                        say!("But {}, while the left side is {}.", identity, in_words(before.signs(total)))
                     }
                     news if news.is_empty() => return,
                     news => say!("Since {}, we get {}.", identity, news),
@@ -220,7 +237,7 @@ impl ProofWriter<'_> {
                     Line::join(points.iter().map(point), " and ")
                 };
                 say!(
-                    "Try {}. For {} to be so small, one of the conditions for counting must fail.",
+                    "Try {}. If that met every condition, it would add to {}; so one of them fails.",
                     points,
                     self.name(set.size)
                 )
@@ -283,6 +300,7 @@ impl ProofWriter<'_> {
             Step::Forget(_) | Step::Split(..) | Step::Count { .. } => return,
         };
         self.say(depth, text);
+        self.back_up(algebra);
         self.is_trying = matches!(step, Step::Try { .. });
     }
 
@@ -294,10 +312,25 @@ impl ProofWriter<'_> {
         for (offset, var) in set.names.0.iter().enumerate() {
             self.names.insert(Var::at(before.next_var().index() + offset), self.model.name(*var).into());
         }
-        let solved = Line::join(solving.iter().map(|(_, var)| self.name(*var)), ", then ");
-        let solved = if solving.is_empty() { solved } else { say!("the equations are linear in {}, and ", solved) };
+        let (mut member, mut values, mut clash) = (before.with_member(set).0, Vec::new(), Line::default());
+        for (equation, var) in solving {
+            let solved = member.clone().apply(&Step::Solve { equation: equation.clone(), var: *var });
+            let Some(next) = solved.ok().and_then(|mut cases| cases.pop()).filter(|_| !member.is_contradictory())
+            else {
+                break;
+            };
+            values.push(self.solution(*var, &next));
+            clash = if next.is_contradictory() { self.aftermath(&member, *var, &next) } else { Line::default() };
+            member = next;
+        }
+        let solved = if values.is_empty() {
+            Line::default()
+        } else {
+            say!("the equations give in turn {}, and ", Line::series(values, "and"))
+        };
         let reason = match remaining {
-            None if most == 0 => say!("the signs of the terms rule out a solution"),
+            None if most == 0 && clash.is_empty() => say!("the signs of the terms rule out a solution"),
+            None if most == 0 => say!("that cannot be.{}", clash).into_clause(),
             None => say!("nothing is left free"),
             Some((equation, z)) => {
                 let (name, value) = (self.name(*z), self.value(equation));
@@ -307,7 +340,17 @@ impl ProofWriter<'_> {
                         name,
                         self.root_signs(before, &equation.numerator(), *z, interval).into_clause()
                     ),
-                    None => say!("{} is a root of {}, to whose coefficients Descartes' rule applies", name, value),
+                    None => {
+                        let coefficients = equation.numerator().coefficients(*z);
+                        let signs = coefficients.iter().rev().map(|it| in_words(member.signs(&Frac::from(it))));
+                        say!(
+                            "{} is a root of {}, to whose coefficients Descartes' rule applies: from the highest power \
+                             down they are {}",
+                            name,
+                            value,
+                            Line::series(signs, "and")
+                        )
+                    }
                 }
             }
         };
@@ -374,7 +417,10 @@ impl ProofWriter<'_> {
     fn holds(&mut self, before: &Case, comparison: &SignFormula, after: &Case, depth: usize) {
         let SignFormula::Sign(expr, _) = comparison else { return };
         let opposite = self.formula(&comparison.negated());
+        let value = after.value(expr).filter(|_| expr.size() > 1);
+        let algebra = Vec::from_iter(value.and_then(|value| self.same(expr, &value, after)));
         let text = match after.value(expr) {
+            _ if expr.without_zeros().as_number().is_some() => return,
             _ if before.sets().iter().any(|set| expr.uses(set.size)) && self.is_trying => return,
             Some(value) if value.is_zero() => say!("Expanding shows {}.", opposite),
             Some(value) if value.to_expr() != *expr && value.as_number().is_none() => {
@@ -388,6 +434,49 @@ impl ProofWriter<'_> {
             _ => say!("We do have {}.", opposite),
         };
         self.say(depth, text);
+        self.back_up(algebra);
+    }
+
+    /// Gives the last line its algebra.
+    fn back_up(&mut self, algebra: Vec<Printed>) {
+        if let Some(line) = self.lines.last_mut() {
+            line.algebra = algebra;
+        }
+    }
+
+    /// That an expression has this value after the substitutions so far. `None` where the proof treats as one variable
+    /// something that is printed as a function of others.
+    fn same(&self, expr: &Expr, value: &Frac, case: &Case) -> Option<Printed> {
+        let is_plain = |name: &Formula| matches!(name, Formula::Name(name) if self.model.definitions.iter().all(|known| known.name != *name));
+        let is_own = |var: Var| var.index() < self.model.symbols.len() || is_plain(&self.name(var));
+        let is_abstract = self.names.values().any(|name| !is_plain(name) && !matches!(name, Formula::Call { .. }));
+        (expr.is_rational() && !is_abstract && expr.vars().into_iter().all(is_own) && value.size() <= MAX_TERMS)
+            .then_some(())?;
+        let solved = case.solved().iter().filter(|(var, _)| is_own(*var));
+        let by = solved.map(|(var, value)| (self.name(*var), self.text(&value.to_expr()))).collect();
+        Some(Printed::Same { left: self.text(expr), right: self.text(&value.to_expr()), by })
+    }
+
+    /// The values of those comparisons in a conjunction that exclude each other.
+    fn conflict(&self, case: &Case, formula: &SignFormula) -> Line {
+        let SignFormula::All(parts) = formula else { return Line::default() };
+        let valued = |part: &SignFormula| match part {
+            SignFormula::Sign(expr, signs) => Some((expr.clone(), case.value(expr)?, *signs)),
+            _ => None,
+        };
+        let all: Vec<(Expr, Frac, Signs)> = parts.iter().filter_map(valued).collect();
+        let open = |value: &Frac| value.select(|factor, _| case.factor_signs(factor).meets(Signs::ZERO));
+        let stated = |(expr, value, _): &(Expr, Frac, Signs)| self.with_value(self.text(expr), value);
+        if let Some(one) = all.iter().find(|(_, value, signs)| !case.signs(value).meets(*signs)) {
+            return say!(", since {} is {}", stated(one), in_words(case.signs(&one.1)));
+        }
+        let shares = |a: &Frac, b: &Frac| {
+            open(a).factors().iter().any(|(own, _)| b.factors().iter().any(|(other, _)| own == other))
+        };
+        let is_linked =
+            |place: &usize| (0..all.len()).any(|other| other != *place && shares(&all[*place].1, &all[other].1));
+        let linked = Line::series((0..all.len()).filter(is_linked).map(|place| stated(&all[place])), "and");
+        if linked.is_empty() { linked } else { say!(", since {}", linked) }
     }
 
     /// What a substitution did to the facts.
@@ -397,19 +486,34 @@ impl ProofWriter<'_> {
             .into_iter()
             .chain(before.facts())
             .filter(|(fact, _)| fact.uses(var));
-        let mut changed = facts.filter_map(|(fact, signs)| Some((fact.substitute(var, value)?, signs)));
+        let changed: Vec<(Frac, Signs)> =
+            facts.filter_map(|(fact, signs)| Some((fact.substitute(var, value)?, signs))).collect();
         if !after.is_contradictory() {
             return Some(self.news(before, after))
                 .filter(|news| !news.is_empty())
                 .map_or(Line::default(), |news| say!(" Now {}.", news));
         }
         let signs_of = |var: Var| if var < before.next_var() { before.var_signs(var) } else { after.var_signs(var) };
-        match changed.find(|(fact, signs)| !fact.evident_signs(signs_of).meets(*signs)) {
-            Some((fact, signs)) => {
-                say!(" This turns a condition into {}, which the signs of its terms forbid.", self.fact(&fact, signs))
-            }
-            None => " The conditions now give one factor two different signs.".into(),
+        if let Some((fact, signs)) = changed.iter().find(|(fact, signs)| !fact.evident_signs(signs_of).meets(*signs)) {
+            return say!(
+                " This turns a condition into {}, which the signs of its terms forbid.",
+                self.fact(fact, *signs)
+            );
         }
+        let open = |fact: &Frac| fact.select(|factor, _| factor.evident_signs(signs_of).meets(Signs::ZERO));
+        let unchanged = before.facts().filter(|(fact, _)| !fact.uses(var));
+        let all: Vec<(Frac, Signs)> = changed.iter().cloned().chain(unchanged).collect();
+        let shares = |a: &Frac, b: &Frac| {
+            open(a).factors().iter().any(|(own, _)| b.factors().iter().any(|(other, _)| own == other))
+        };
+        let is_linked =
+            |place: &usize| (0..all.len()).any(|other| other != *place && shares(&all[*place].0, &all[other].0));
+        let mut linked: Vec<usize> = (0..all.len()).filter(is_linked).collect();
+        if linked.is_empty() {
+            linked.extend(0..changed.len());
+        }
+        let conditions = linked.into_iter().map(|place| self.fact(&all[place].0, all[place].1));
+        say!(" The conditions become {}, which cannot be.", Line::series(conditions, "and"))
     }
 
     fn news(&self, before: &Case, after: &Case) -> Line {

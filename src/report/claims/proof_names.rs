@@ -1,5 +1,6 @@
 //! Names for the variables of a proof, and its formulas.
 
+use super::lines::ProofLine;
 use crate::algebra::matrix::{blocks, characteristic, hurwitz, principal};
 use crate::algebra::{Expr, Frac, Node, SignFormula, Signs, Var};
 use crate::checker::proof::Statement;
@@ -7,14 +8,6 @@ use crate::formula::{Connective, Formula};
 use crate::model::{Model, Notation};
 use crate::report::{Line, math, say};
 use rustc_hash::FxHashMap;
-use serde::Serialize;
-
-/// One sentence or two. A case is one level deeper than its split.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct ProofLine {
-    pub depth: usize,
-    pub text: Line,
-}
 
 pub(super) struct ProofWriter<'a> {
     pub model: &'a Model,
@@ -26,8 +19,8 @@ pub(super) struct ProofWriter<'a> {
 }
 
 /// A formula with more terms or nodes is described, not written out.
-pub(super) const MAX_TERMS: usize = 24;
-const MAX_NODES: usize = 120;
+pub(super) const MAX_TERMS: usize = 2000;
+const MAX_NODES: usize = 4000;
 const MAX_NAMED_STATES: usize = 7;
 
 impl ProofWriter<'_> {
@@ -140,9 +133,6 @@ impl ProofWriter<'_> {
         };
         match formula {
             SignFormula::All(parts) => join(parts, " and "),
-            SignFormula::Any(parts) if parts.len() > 3 => {
-                say!("one of {} further alternatives", parts.len().to_string())
-            }
             SignFormula::Any(parts) => say!("({})", join(parts, " or ")),
             SignFormula::Sign(expr, signs) => self.comparison(expr, *signs, Connective::Compare(*signs)),
         }
@@ -150,7 +140,7 @@ impl ProofWriter<'_> {
 
     pub(super) fn comparison(&self, expr: &Expr, signs: Signs, relation: Connective) -> Line {
         let is_named = self.notation.name_of(expr).is_some();
-        let written = (expr.size() < 100 * MAX_NODES || is_named).then(|| match expr.node() {
+        let written = (expr.size() < 3 * MAX_NODES || is_named).then(|| match expr.node() {
             Node::Sub(left, right) if !is_named => self.text(left).joined(relation, self.text(right)),
             _ => self.text(expr).joined(relation, Formula::numeral(0)),
         });

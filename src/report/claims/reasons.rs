@@ -1,7 +1,7 @@
 //! Why a claim has its verdict, in words.
 
-use super::proof_names::ProofLine;
-use super::{argument, bifurcation, evidence, proof};
+use super::lines::ProofLine;
+use super::{argument, bifurcation, direct, evidence, lines, proof};
 use crate::algebra::real::Shown;
 use crate::checker::point::InvalidWitness;
 use crate::checker::verdict::Derivation;
@@ -173,9 +173,14 @@ pub fn note(model: &Model, note: &Note) -> Line {
 /// The argument in full, if it was kept.
 pub fn explanation(finding: &Finding) -> Vec<ProofLine> {
     let model = &*finding.model;
-    let line = |text: Line| ProofLine { depth: 0, text };
+    let line = |text: Line| ProofLine::new(0, text);
     let list = |values: &[Shown]| Line::join(values.iter().map(evidence::value), ", ");
     let lines = |explanation: &Explanation| match explanation {
+        Explanation::Derivation(found)
+            if let Some(lines) = direct::whole(model, found.statement(), &finding.statement) =>
+        {
+            lines
+        }
         Explanation::Derivation(Derivation::Algebra(found)) => proof::steps(model, found),
         Explanation::Derivation(Derivation::Theorems(found)) => argument::steps(model, found),
         Explanation::Working(found) => bifurcation::working(model, found).into_iter().map(line).collect(),
@@ -200,5 +205,5 @@ pub fn explanation(finding: &Finding) -> Vec<ProofLine> {
             )),
         ],
     };
-    finding.decision().explanation.iter().flat_map(lines).collect()
+    lines::with_names(model, finding.decision().explanation.iter().flat_map(lines).collect())
 }

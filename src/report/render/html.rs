@@ -5,7 +5,7 @@ use crate::formula::Formula;
 use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
 use crate::report::inline::{SpanKind, Tone};
-use crate::report::typeset::{Math, Typesetter};
+use crate::report::typeset::{Math, Typesetter, tall_parentheses};
 use crate::report::xml_text;
 
 /// The widest unbroken formula, in ems: on a large screen, on a phone, and within a sentence.
@@ -181,10 +181,8 @@ impl HtmlWriter<'_> {
         let row = |row: &Vec<Math>| row.iter().map(|cell| format!("<mtd>{}</mtd>", cell.mathml())).collect::<String>();
         let rows: String = cells.iter().map(|cells| format!("<mtr>{}</mtr>\n", row(cells))).collect();
         let name = self.typesetter.formula(&Formula::name(&matrix.name)).mathml();
-        let whole = format!(
-            "<div class=scroll><div class=formula><math>{name}<mo>=</mo><mrow><mo>(</mo><mtable>\n{rows}</mtable>\
-             <mo>)</mo></mrow></math></div></div>\n"
-        );
+        let table = tall_parentheses(&format!("<mtable>\n{rows}</mtable>"));
+        let whole = format!("<div class=scroll><div class=formula><math>{name}<mo>=</mo>{table}</math></div></div>\n");
         match matrix.typeset(self.typesetter, NARROW + 3.0) {
             Some(_) => whole,
             None => format!("<div class=wide>{whole}</div><div class=narrow>{listed}</div>\n"),

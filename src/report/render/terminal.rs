@@ -2,12 +2,13 @@
 
 use super::wrap::{self, StyledRow};
 use crate::formula::Formula;
-use crate::report::Line;
 use crate::report::document::{Block, Document, MatrixBlock, Table};
-use crate::report::harmless;
+use crate::report::{Line, harmless, math, spans};
 use anstyle::{AnsiColor, Style};
 
 const INDENT: &str = "  ";
+/// In characters, within a proof.
+const LONGEST_FORMULA: usize = 700;
 const GAP: usize = 2;
 const LEAST_WIDTH: usize = 24;
 const LEAST_COLUMN: usize = 14;
@@ -15,7 +16,7 @@ const LEAST_COLUMN: usize = 14;
 impl Document {
     /// Wrapped at `width` columns, with colours for a stream that knows when to strip them.
     pub fn to_terminal(&self, width: usize) -> String {
-        let rows = blocks(self, TerminalContext { width, level: 0, compact: false });
+        let rows = blocks(self, TerminalContext { width, level: 0, compact: false, abridged: false });
         rows.iter().flat_map(|row| [row.text.trim_end(), "\n"]).collect()
     }
 
@@ -31,6 +32,8 @@ struct TerminalContext {
     level: usize,
     /// Whether blocks follow each other without an empty row.
     compact: bool,
+    /// Whether very long formulas are left out, as they are within a proof.
+    abridged: bool,
 }
 
 impl TerminalContext {
@@ -73,8 +76,12 @@ fn block(block: &Block, place: TerminalContext) -> Vec<StyledRow> {
             if rows.len() > 1 {
                 rows = prefixed(wrap::line(head, place.inset(hanging).width, Style::new()), "", &" ".repeat(hanging));
             }
-            rows.extend(indented(blocks(body, inner)));
+            let abridged = place.abridged || matches!(block, Block::Fold(..));
+            rows.extend(indented(blocks(body, TerminalContext { abridged, ..inner })));
             rows
+        }
+        Block::Paragraph(line) if place.abridged => {
+            wrap::line(&line.with_formulas(&abridged), place.width, Style::new())
         }
         Block::Paragraph(line) => wrap::line(line, place.width, Style::new()),
         Block::Formulas(formulas) => indented(display(formulas, inner.width)),
@@ -95,6 +102,22 @@ fn block(block: &Block, place: TerminalContext) -> Vec<StyledRow> {
         Block::Command(text) => {
             indented(text.lines().map(|row| StyledRow::styled(&harmless(row), AnsiColor::Cyan.on_default())).collect())
         }
+    }
+}
+
+/// Of a comparison, only the sides that are too long are left out.
+fn abridged(formula: &Formula) -> Option<Line> {
+    let side = |side: &Formula| match side.length() {
+        0..=LONGEST_FORMULA => math(side),
+        length => format!("[{length} characters, which the report and the JSON have]").into(),
+    };
+    match formula {
+        _ if formula.length() <= LONGEST_FORMULA => None,
+        Formula::Chain(first, rest) => Some(
+            rest.iter()
+                .fold(side(first), |line, (connective, next)| spans![line, " ", connective.text(), " ", side(next)]),
+        ),
+        _ => Some(side(formula)),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The whole study of a model, in the order of a paper.
 
-use super::{epidemic, equilibria, existence, global, omissions, stability};
+use super::symbols::named;
+use super::{epidemic, equilibria, existence, global, omissions, overview, stability};
 use crate::analysis::equilibria::{Equilibrium, EquilibriumTable, Stability};
 use crate::analysis::symbolic::StabilityClass;
 use crate::formula::Formula;
@@ -15,11 +16,17 @@ const MAX_LISTED: usize = 24;
 /// No more conditions than this are given as the reason for anything.
 const MAX_REASONS: usize = 3;
 
-/// With the model itself first. The steps of proofs are there only if asked for.
+/// With an overview and the model itself first. The steps of proofs are there only if asked for.
 pub fn standalone(model: &Model, study: &Study, explain: bool) -> Document {
     let mut whole = Document::new();
+    let overview = overview::document(study);
+    let title = model.title.as_deref();
+    let heading = if overview.is_empty() { title } else { None };
+    if !overview.is_empty() {
+        whole.section(title.unwrap_or("At a glance")).append(overview);
+    }
     if model.dimension() <= MAX_REPEATED {
-        whole.section(model.title.as_deref().unwrap_or("The model")).append(super::model::document(model));
+        whole.section(heading.unwrap_or("The model")).append(super::model::document(model));
     }
     whole.append(document(model, study));
     if !explain && whole.close_folds() {
@@ -92,7 +99,7 @@ fn reason(study: &Study, table: &EquilibriumTable, decision: &DecidingConditions
             conditions.iter().take(MAX_REASONS).map(math).chain((more > 0).then(|| format!("{more} more").into()));
         spans![Line::series(all, "and"), " ", verb, if conditions.len() == 1 { "s." } else { "." }]
     };
-    let name = math(&decision.name);
+    let name = named(&decision.name);
     let Some(found) = decision.equilibrium.map(|place| &table.equilibria[place]) else {
         return Some(match &decision.fails[..] {
             [] => spans![name, " does not exist: its equations have no solution that meets its conditions."],

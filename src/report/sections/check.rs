@@ -3,20 +3,25 @@
 use crate::algebra::Signs;
 use crate::algebra::real::Shown;
 use crate::checker::verdict::Extent;
-use crate::claims::{Evidence, Failure, Finding, Named, Ranges, Repair, RepairKind, Summary, Verdict};
-use crate::formula::Formula;
+use crate::claims::{Evidence, Failure, Finding, Named, Ranges, Reason, Repair, RepairKind, Summary, Verdict};
+use crate::formula::{Connective, Formula};
 use crate::model::Range;
 use crate::report::claims::{self as words, ProofLine};
 use crate::report::{Document, Line, Tone, counted, emphasis, math, say, spans, strong, tag};
 
 /// `source` is the words that name the model on the command line, for the commands that reproduce a failure.
 pub fn document(findings: &[Finding], source: &[String]) -> Document {
+    with_proofs(findings, &Vec::from_iter(findings.iter().map(words::explanation)), source)
+}
+
+/// With the lines of each one's proof, which are long work to make.
+pub fn with_proofs(findings: &[Finding], proofs: &[Vec<ProofLine>], source: &[String]) -> Document {
     let mut document = Document::new();
     if findings.is_empty() {
         document.paragraph(say!("There are no claims. Add a line such as `claim \"label\": stable(E) <=> a < b`."));
     }
-    for finding in findings {
-        evidence(document.entry(head(finding)), finding, source);
+    for (finding, lines) in findings.iter().zip(proofs) {
+        evidence(document.entry(head(finding)), finding, lines, source);
     }
     document
 }
@@ -61,12 +66,17 @@ fn head(finding: &Finding) -> Line {
     spans![verdict_tag(finding.verdict()), " ", strong(&finding.label), remark]
 }
 
-fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
-    let (decision, lines) = (finding.decision(), words::explanation(finding));
+fn evidence(body: &mut Document, finding: &Finding, lines: &[ProofLine], source: &[String]) {
+    let decision = finding.decision();
     if finding.verdict() != Verdict::Proved || !lines.is_empty() {
         body.paragraph(spans!["Claim: ", statement(finding)]);
     }
-    body.paragraph(words::reason(finding).unwrap_or_default());
+    // The proof that is shown may be a shorter one, by other means.
+    let is_restated =
+        matches!(&decision.reason, Some(Reason::Derived(found)) if !found.statement().speaks_of_solutions());
+    if lines.is_empty() || !is_restated {
+        body.paragraph(words::reason(finding).unwrap_or_default());
+    }
     if let Some(failure) = &decision.failure {
         counterexample(body, finding, failure);
     }
@@ -79,13 +89,14 @@ fn evidence(body: &mut Document, finding: &Finding, source: &[String]) {
     for note in &decision.notes {
         body.paragraph(words::note(&finding.model, note));
     }
+    body.paragraph(Line::join(words::advice(finding), " "));
     if let Some(failure) = &decision.failure
         && !source.is_empty()
     {
         body.paragraph("To see it:").command(words::reproducing_command(finding, failure, source));
     }
     if !lines.is_empty() {
-        body.fold("The argument:").append(steps(&lines));
+        body.fold("The argument:").append(steps(lines));
     }
 }
 
@@ -132,7 +143,11 @@ fn counterexample(body: &mut Document, finding: &Finding, failure: &Failure) {
 }
 
 fn assignments(values: &[(String, String)]) -> Line {
-    Line::join(values.iter().map(|(name, value)| Formula::name(name).equals(Formula::numeral(value))), ", ")
+    let assignment = |(name, value): &(String, String)| match words::rounded_if_long(value) {
+        Some(rounded) => Formula::name(name).joined(Connective::Near, rounded),
+        None => Formula::name(name).equals(Formula::numeral(value)),
+    };
+    Line::join(values.iter().map(assignment), ", ")
 }
 
 fn holds_on(ranges: &Ranges) -> Line {

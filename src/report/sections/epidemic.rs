@@ -1,12 +1,12 @@
 //! The theorems of a paper on an epidemic model.
 
 use super::global::invariant_region;
-use super::symbols::{define, names, quantity, term};
+use super::symbols::{define, named, names, quantity, term};
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{StabilityClass, Symbolic};
 use crate::formula::Formula;
 use crate::report::claims::fact_steps;
-use crate::report::{Document, Line, math, say};
+use crate::report::{Document, Line, say};
 use crate::study::global::{Conditional, Endemic, EndemicCount, Epidemic, GlobalAnalysis, ThresholdNumber};
 
 pub fn document(symbolic: &Symbolic, global: &GlobalAnalysis) -> Document {
@@ -17,10 +17,10 @@ pub fn document(symbolic: &Symbolic, global: &GlobalAnalysis) -> Document {
     }
     let family = symbolic.equilibria.iter().find(|family| family.name == epidemic.free);
     if family.is_none_or(|family| !family.conditions.is_empty()) {
-        document.paragraph(say!("What is said of {} holds where it exists.", math(&epidemic.free)));
+        document.paragraph(say!("What is said of {} holds where it exists.", named(&epidemic.free)));
     }
     reproduction_number(&mut document, epidemic);
-    let (free, number) = (math(&epidemic.free), &epidemic.number.name);
+    let (free, number) = (named(&epidemic.free), &epidemic.number.name);
     if epidemic.decides.is_confirmed() {
         let above = number.clone().compared(Signs::POSITIVE, Formula::numeral(1));
         let below = &epidemic.below_one.formula;
@@ -57,7 +57,7 @@ fn reproduction_number(document: &mut Document, epidemic: &Epidemic) {
     let ThresholdNumber { name, is_square, formula, value } = &epidemic.number;
     let lead = say!(
         "At {}, which lacks {}, {} of the next-generation matrix is",
-        math(&epidemic.free),
+        named(&epidemic.free),
         names(&epidemic.infected),
         if *is_square { "the square of the spectral radius" } else { "the spectral radius" }
     );
@@ -72,7 +72,7 @@ fn reproduction_number(document: &mut Document, epidemic: &Epidemic) {
 }
 
 fn endemic(document: &mut Document, Endemic { name, forces, unknown, coefficients, counts }: &Endemic) {
-    let name = math(name);
+    let name = named(name);
     if !forces.is_empty() {
         let what = if forces.len() == 1 { "force" } else { "forces" };
         define(
@@ -115,11 +115,11 @@ fn endemic_stability(symbolic: &Symbolic, global: &GlobalAnalysis, name: &str) -
         conditions.is_empty() || is_stable && *conditions == [Formula::call("stable", [name.into()])]
     });
     match (is_stable, attracts) {
-        (true, true) => say!("Wherever it exists, {} is locally and globally stable.", math(name)),
-        (false, true) => say!("Wherever it exists, {} is globally stable.", math(name)),
-        (true, false) => say!("Wherever it exists, {} is locally stable.", math(name)),
+        (true, true) => say!("Wherever it exists, {} is locally and globally stable.", named(name)),
+        (false, true) => say!("Wherever it exists, {} is globally stable.", named(name)),
+        (true, false) => say!("Wherever it exists, {} is locally stable.", named(name)),
         (false, false) => {
-            say!("{} is not shown to be stable for all values; its conditions are given below.", math(name))
+            say!("{} is not shown to be stable for all values; its conditions are given below.", named(name))
         }
     }
 }

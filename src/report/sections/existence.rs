@@ -1,7 +1,8 @@
 //! The domain and the equilibria, in symbols.
 
 use super::symbols::{
-    all_of, caveat, conditions, define, equation, has_signs, lead_in, long_formula, names, place, quantity, term, width,
+    all_of, caveat, conditions, define, equation, has_signs, lead_in, long_formula, named, names, place, quantity,
+    term, width,
 };
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{
@@ -100,7 +101,7 @@ pub fn equilibria(symbolic: &Symbolic) -> Document {
         self::family(&mut document, family);
     }
     if !symbolic.impossible.is_empty() {
-        let all = Line::series(symbolic.impossible.iter().map(math), "and");
+        let all = Line::series(symbolic.impossible.iter().map(|name| named(name)), "and");
         document
             .paragraph(spans![all, if symbolic.impossible.len() == 1 { " never exists." } else { " never exist." }]);
     }
@@ -169,9 +170,9 @@ pub(super) fn family(document: &mut Document, family: &Family) {
     });
     let point = match formulas().filter(|(_, formula)| formula.is_zero()).count() {
         _ if small => math(Formula::name(&family.name).equals(Formula::tuple(entries))),
-        0 => spans![math(&family.name), " (no state is zero)"],
-        absent if absent == family.coordinates.len() => spans![math(&family.name), " (the origin)"],
-        _ => spans![math(&family.name), " (the states not given are zero)"],
+        0 => spans![named(&family.name), " (no state is zero)"],
+        absent if absent == family.coordinates.len() => spans![named(&family.name), " (the origin)"],
+        _ => spans![named(&family.name), " (the states not given are zero)"],
     };
     let point = spans![lead_in(&family.confirmed), point];
     let unique = family.dimension == 0

@@ -1,5 +1,6 @@
 //! What holds for all solutions: invariance, bounds, global stability, cycles and persistence.
 
+use super::symbols::named;
 use crate::algebra::Signs;
 use crate::checker::theorems::GlobalFact;
 use crate::formula::Formula;
@@ -105,8 +106,8 @@ fn stability(document: &mut Document, found: &GlobalAnalysis) {
         document.paragraph("No Lyapunov function with short conditions was found.");
     }
     for one in &found.stability {
-        let name = Formula::name(&one.equilibrium);
-        if one.theorem.conditions == [Formula::call("stable", [name.clone()])] {
+        let name = named(&one.equilibrium);
+        if one.theorem.conditions == [Formula::call("stable", [Formula::name(&one.equilibrium)])] {
             sentences(
                 document.fold(say!("{} is globally stable wherever it is locally stable.", name)),
                 &one.theorem.proof,

@@ -14,6 +14,7 @@ pub mod global;
 pub mod model;
 pub mod model_file;
 mod omissions;
+mod overview;
 pub mod plane;
 pub mod r0;
 pub mod report;

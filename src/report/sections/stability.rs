@@ -1,7 +1,8 @@
 //! Local stability and thresholds, in symbols.
 
 use super::symbols::{
-    all_of, caveat, conditions, define, equation, has_signs, lead_in, names, place, quantity, sign_word, term, width,
+    all_of, caveat, conditions, define, equation, has_signs, lead_in, named, names, place, quantity, sign_word, term,
+    width,
 };
 use crate::algebra::Signs;
 use crate::analysis::symbolic::{
@@ -95,7 +96,7 @@ fn verdict<'a>(document: &'a mut Document, family: &Family, stability: &LinearSt
             (spans![warning("never hyperbolic"), ", since ", equation(&because.formula), "."], false)
         }
     };
-    let body = document.entry(spans![lead_in(&stability.confirmed), math(&family.name), " is ", head]);
+    let body = document.entry(spans![lead_in(&stability.confirmed), named(&family.name), " is ", head]);
     for condition in listed.iter().filter(|_| displayed) {
         body.formula(&condition.formula);
     }
@@ -266,7 +267,7 @@ pub fn thresholds(model: &Model, symbolic: &Symbolic) -> Document {
     };
     document.paragraph(if told().next().is_some() { "Wherever the equilibrium exists:" } else { "" });
     document.list(told().map(|(family, t)| {
-        let mut item = Document::from(spans![math(&family.name), threshold(t), caveat(&t.confirmed), "."]);
+        let mut item = Document::from(spans![named(&family.name), threshold(t), caveat(&t.confirmed), "."]);
         if let Some(found) = &t.bifurcation {
             item.fold(bifurcation::kinds(found))
                 .steps(found.working.iter().flat_map(|it| bifurcation::working(model, it)));

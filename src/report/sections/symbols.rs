@@ -30,6 +30,12 @@ pub fn lead_in(confirmation: &Confirmation) -> Line {
     if confirmation.is_confirmed() { Line::default() } else { spans![warning("Derived, not confirmed"), ": "] }
 }
 
+/// An equilibrium's name in a sentence. One that could be a word of it, such as `none`, is put in quotation marks.
+pub fn named(name: &str) -> Line {
+    let is_word = name.len() > 1 && name.chars().all(|letter| letter.is_ascii_lowercase()) || name == "None";
+    if is_word { spans!["\"", math(name), "\""] } else { math(name) }
+}
+
 pub fn has_signs(value: impl Into<Formula>, signs: Signs) -> Formula {
     value.into().compared(signs, Formula::numeral(0))
 }

@@ -45,10 +45,16 @@ impl Math {
                 format!("<{tag}>{}{scripts}</{tag}>", base.element())
             }
             Math::Root(inside) => format!("<msqrt>{}</msqrt>", inside.mathml()),
+            Math::Fenced('(', inside, ')') if inside.is_tall() => tall_parentheses(&inside.mathml()),
             Math::Fenced(open, inside, close) => {
                 let tag = if inside.is_tall() { "mo" } else { "mi" };
                 format!("<mrow><{tag}>{open}</{tag}>{}<{tag}>{close}</{tag}></mrow>", inside.mathml())
             }
         }
     }
+}
+
+/// The style sheet draws them, since a glyph stretches only in a font made for mathematics.
+pub fn tall_parentheses(inside: &str) -> String {
+    format!("<mrow class=tall><mi>(</mi>{inside}<mi>)</mi></mrow>")
 }

@@ -8,6 +8,7 @@ mod matrix;
 mod names;
 mod tex;
 
+pub use mathml::tall_parentheses;
 pub use names::{Typesetter, spelled};
 pub use tex::{LONG_WORD, TexFlavour, latex_text};
 

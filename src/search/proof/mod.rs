@@ -3,6 +3,7 @@
 mod cases;
 mod counting;
 mod descartes;
+pub mod direct;
 mod equations;
 mod existence;
 mod exponentials;
@@ -10,11 +11,14 @@ mod inequalities;
 mod means;
 mod path;
 mod positivity;
+mod prune;
 mod radicals;
 mod samples;
 mod sturm;
 #[cfg(test)]
 mod tests;
+
+pub use prune::pruned;
 
 use crate::algebra::{Expr, Function, Node, Signs, Sort, budget, matrix, postorder};
 use crate::checker::proof::{Case, Proof, SignFormula, Statement, Step, check, translate};

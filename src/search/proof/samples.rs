@@ -38,6 +38,7 @@ impl Seen {
     }
 }
 
+#[derive(Default)]
 pub struct CaseSamples {
     signs: Vec<Signs>,
     seed: u64,
@@ -50,6 +51,15 @@ impl CaseSamples {
     pub fn new(case: &Case, seed: u64) -> CaseSamples {
         let signs = (0..case.next_var().0).map(|var| case.var_signs(Var(var))).collect();
         CaseSamples { signs, seed, columns: RefCell::default(), seen: RefCell::default() }
+    }
+
+    /// Only what depends on the variable is drawn again, and only if its signs change.
+    pub fn give_signs(&mut self, var: Var, signs: Signs) {
+        self.signs.resize(self.signs.len().max(var.index() + 1), Signs::ANY);
+        if std::mem::replace(&mut self.signs[var.index()], signs) != signs {
+            self.columns.get_mut().retain(|(own, _), _| *own != var);
+            self.seen.get_mut().retain(|poly, _| !poly.uses(var));
+        }
     }
 
     fn column(&self, var: Var) -> [f64; COUNT] {

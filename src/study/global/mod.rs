@@ -12,7 +12,7 @@ pub use results::*;
 
 use crate::algebra::budget::Patience;
 use crate::algebra::real::{Evaluator, Real, inertia};
-use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number};
+use crate::algebra::{Expr, Frac, Int, Poly, Signs, Var, budget, number, postorder};
 use crate::analysis::symbolic::{Family, Symbolic, short_comparison, short_formula};
 use crate::checker::equilibria::EquilibriumEquations;
 use crate::checker::point::all_of;
@@ -161,8 +161,19 @@ impl GlobalAnalyser<'_> {
         })
     }
 
+    /// Of the names that involve states, the reader of an analysis has met only those in the equations.
     fn show(&self, expr: &Expr) -> Formula {
-        Notation::new(&self.model).expr(expr)
+        let (model, in_rates) = (&self.model, postorder(&self.model.rates));
+        let is_met =
+            |name: &str| model.definitions.iter().any(|known| known.name == name && in_rates.contains(&&known.value));
+        let mut notation = Notation::expanded(model);
+        for known in &model.definitions {
+            let is_constant = known.value.vars().iter().all(|&var| !model.is_state(var) && var < model.time());
+            if is_constant && !known.name.contains('.') || known.name.rsplit('.').next().is_some_and(is_met) {
+                notation.name(&known.value, &known.written);
+            }
+        }
+        notation.expr(expr)
     }
 
     /// In the shortest form found.
