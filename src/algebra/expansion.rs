@@ -4,17 +4,17 @@ use super::{Converter, Expr, Frac, Function, Node, NotRational, Var};
 
 /// Each call, each power that is not whole, and each part that is kept stands as a variable of its own.
 #[derive(Clone, Default)]
-pub struct Expansion {
+pub struct PartialExpansion {
     converter: Converter,
     /// What the variables from `first` on stand for.
     symbols: Vec<Expr>,
     first: usize,
 }
 
-impl Expansion {
+impl PartialExpansion {
     /// The variables of the expressions are numbered below `first`.
-    pub fn new(first: usize, kept: &[Expr]) -> Expansion {
-        let mut expansion = Expansion { first, ..Expansion::default() };
+    pub fn new(first: usize, kept: &[Expr]) -> PartialExpansion {
+        let mut expansion = PartialExpansion { first, ..PartialExpansion::default() };
         kept.iter().for_each(|part| expansion.keep(part));
         expansion
     }

@@ -31,7 +31,7 @@ mod zassenhaus;
 
 pub use convert::{Converter, NotRational};
 pub use differentiable::Place;
-pub use expansion::Expansion;
+pub use expansion::PartialExpansion;
 pub use expr::{Expr, Node, Var};
 pub use frac::Frac;
 pub use function::Function;

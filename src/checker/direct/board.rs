@@ -3,7 +3,7 @@
 use super::deduction::{Deduced, Deduction, Rule};
 use crate::algebra::defined::requirements;
 use crate::algebra::matrix::Matrix;
-use crate::algebra::{Expansion, Expr, Frac, Function, Node, Poly, SignFormula, Signs, Var, postorder};
+use crate::algebra::{Expr, Frac, Function, Node, PartialExpansion, Poly, SignFormula, Signs, Var, postorder};
 use crate::model::{Model, Prop, Role};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -37,7 +37,7 @@ pub struct Board<'a> {
     pub(super) model: &'a Model,
     pub(super) proposer: &'a dyn Proposer,
     steps: Rc<RefCell<Vec<Deduced>>>,
-    expansion: Rc<RefCell<Expansion>>,
+    expansion: Rc<RefCell<PartialExpansion>>,
     pub(super) facts: Vec<SignFact>,
     /// Each value uses only the variables that are solved for later, or not at all.
     pub(super) solved: Vec<(Var, Expr, Deduced)>,
@@ -62,7 +62,7 @@ impl<'a> Board<'a> {
             model,
             proposer,
             steps: Rc::default(),
-            expansion: Rc::new(RefCell::new(Expansion::new(model.symbols.len(), &[]))),
+            expansion: Rc::new(RefCell::new(PartialExpansion::new(model.symbols.len(), &[]))),
             facts: vec![],
             solved: vec![],
             given: vec![],
@@ -261,7 +261,7 @@ impl<'a> Board<'a> {
         };
         let gap = subject - form;
         if !kept.is_empty() {
-            let is_zero = Expansion::new(self.model.symbols.len(), kept).of(&gap)?.is_zero();
+            let is_zero = PartialExpansion::new(self.model.symbols.len(), kept).of(&gap)?.is_zero();
             return is_zero.then(|| step(Expr::zero(), vec![]));
         }
         let by_equation = |gap: &Frac, is_reduced: bool| {

@@ -1,7 +1,7 @@
 //! The record of an argument: which theorem gave what. No verdict rests on it.
 
 use super::Counts;
-use super::lyapunov::Loss;
+use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Signs, Var};
 use crate::model::Prop;
 
@@ -184,6 +184,17 @@ pub enum Inference {
     Runaway {
         adult: Var,
     },
+}
+
+/// A part of the rate at which a Lyapunov function falls. Together they are not negative.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Loss {
+    /// Neither factor is negative.
+    Product(Expr, Expr),
+    /// A positive semi-definite quadratic form, of which only the last pivot may be zero.
+    Form { bases: Vec<Expr>, matrix: Matrix<Expr> },
+    /// The sum of `weight*(ratio - 1)`, where the sum of `weight*ln(ratio)` is zero: the weighted AM-GM inequality.
+    Means(Vec<(Expr, Expr)>),
 }
 
 /// Each state's rate is at most a linear one, and those rest at the levels.

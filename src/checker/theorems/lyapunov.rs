@@ -1,6 +1,7 @@
 //! Functions that do not increase along solutions, and the set on which they are constant.
 
 use super::StateSet;
+use super::inference::Loss;
 use super::region::{Constraint, has_states, is_affine, is_population};
 use crate::algebra::matrix::Matrix;
 use crate::algebra::{Expr, Frac, Function, Poly, Rat, Signs, Var};
@@ -22,17 +23,6 @@ pub enum LyapunovTerm {
     Linear(Var),
     /// Half the square of an affine function of the states.
     Square(Expr),
-}
-
-/// A part of the rate at which the function falls. Together they are not negative.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Loss {
-    /// Neither factor is negative.
-    Product(Expr, Expr),
-    /// A positive semi-definite quadratic form, of which only the last pivot may be zero.
-    Form { bases: Vec<Expr>, matrix: Matrix<Expr> },
-    /// The sum of `weight*(ratio - 1)`, where the sum of `weight*ln(ratio)` is zero: the weighted AM-GM inequality.
-    Means(Vec<(Expr, Expr)>),
 }
 
 #[derive(Clone, Debug)]

@@ -1,11 +1,11 @@
 //! Writing an expression as a sum of products whose signs are known.
 
-use super::super::path::{side, towards};
-use super::super::positivity::completed_square;
-use super::super::samples::SampleMask;
 use super::view::View;
 use crate::algebra::{Expr, Frac, Int, Monomial, Node, Poly, Rat, Signs, Sort, Var, budget, number};
 use crate::checker::direct::Board;
+use crate::search::proof::path::{side, towards};
+use crate::search::proof::positivity::completed_square;
+use crate::search::proof::samples::SampleMask;
 use rustc_hash::FxHashMap;
 
 /// How often a polynomial is split in two, one split within another.
@@ -13,7 +13,7 @@ const DEPTHS: [usize; 4] = [1, 2, 4, 9];
 const FACT_WORK: u64 = 30_000;
 
 /// Terms in which a variable may stand for a fact or for a square.
-type Terms = Vec<Frac>;
+type SignedTerms = Vec<Frac>;
 
 /// A factor whose sign follows from a fact.
 struct KnownFactor {
@@ -146,12 +146,12 @@ impl Decomposer<'_> {
         self.known.iter().any(|known| known.signs == Signs::ZERO)
     }
 
-    fn frac(&mut self, value: &Frac, wanted: i32, is_strict: bool, depth: usize) -> Option<Terms> {
+    fn frac(&mut self, value: &Frac, wanted: i32, is_strict: bool, depth: usize) -> Option<SignedTerms> {
         let (mut rest, mut signs) = (Frac::number(value.unit().clone()), Signs::of(number::sign(value.unit())));
         let mut open = Vec::new();
         for (factor, exponent) in value.factors() {
             if *exponent > 0 && self.known.iter().any(|known| known.factor == *factor && known.signs == Signs::ZERO) {
-                return (!is_strict).then(Terms::new);
+                return (!is_strict).then(SignedTerms::new);
             }
             let (look, own) = self.look(factor);
             let power = own.pow(*exponent);
@@ -188,7 +188,7 @@ impl Decomposer<'_> {
         signs.within(if is_strict { towards(wanted) & Signs::NON_ZERO } else { towards(wanted) }).then_some(terms)
     }
 
-    fn poly(&mut self, poly: &Poly, wanted: i32, is_strict: bool, depth: usize) -> Option<Terms> {
+    fn poly(&mut self, poly: &Poly, wanted: i32, is_strict: bool, depth: usize) -> Option<SignedTerms> {
         let key = (poly.clone(), wanted, is_strict);
         let is_hopeless = !self.has_equation() && !self.is_plausible(&Frac::unsplit(poly), wanted);
         if depth == 0 || poly.size() == 1 || is_hopeless || self.failed.get(&key).is_some_and(|&tried| tried >= depth) {

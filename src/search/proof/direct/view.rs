@@ -1,9 +1,9 @@
 //! One way of looking at expressions as rational functions, and of writing those briefly in the user's names.
 
-use super::super::samples::CaseSamples;
-use crate::algebra::{Expansion, Expr, Frac, Int, Node, Poly, Rat, Signs, Sort, Var, budget, postorder};
+use crate::algebra::{Expr, Frac, Int, Node, PartialExpansion, Poly, Rat, Signs, Sort, Var, budget, postorder};
 use crate::checker::proof::Statement;
 use crate::model::{Model, Prop, Role};
+use crate::search::proof::samples::CaseSamples;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -153,13 +153,13 @@ pub fn named_coefficients(
 ) -> Option<Vec<Expr>> {
     let is_kept = |part: &&Expr| vocabulary.is_named(part) && !part.uses(unknown);
     let kept: Vec<Expr> = postorder([polynomial]).into_iter().filter(is_kept).cloned().collect();
-    let mut expansion = Expansion::new(model.symbols.len(), &kept);
+    let mut expansion = PartialExpansion::new(model.symbols.len(), &kept);
     let all = expansion.of(polynomial)?.coefficients(unknown)?;
     Some(all.iter().map(|coefficient| expansion.to_expr(coefficient)).collect())
 }
 
 pub struct View {
-    pub expansion: Expansion,
+    pub expansion: PartialExpansion,
     pub vocabulary: Rc<Vocabulary>,
     pub kept: Vec<Expr>,
     /// The value of each phrase, and the variable that stands for it.
@@ -180,7 +180,7 @@ impl View {
         solved: &[(Var, Expr)],
         ratio: Option<&Expr>,
     ) -> Option<View> {
-        let (mut expansion, mut phrases) = (Expansion::new(model.symbols.len(), kept), Vec::new());
+        let (mut expansion, mut phrases) = (PartialExpansion::new(model.symbols.len(), kept), Vec::new());
         if let Some(ratio) = ratio {
             let value = ratio.to_frac().ok()?;
             let is_simple = |var: &Var| value.factors().iter().filter(|(factor, _)| factor.uses(*var)).count() == 1;
