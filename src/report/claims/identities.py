@@ -67,6 +67,17 @@ def is_zero(value: sp.Expr) -> bool:
         elif not part.is_Rational:
             atoms.setdefault(part, sp.Dummy())
 
+    powers: dict[sp.Expr, sp.Expr] = {}
+
+    def apart(power: sp.Expr) -> sp.Expr:
+        """z^(2*n - 1) as w^2/z, where w stands for z^n."""
+        shift, rest = power.exp.as_coeff_Add()
+        times, unit = rest.as_coeff_Mul()
+        if not (shift.is_Integer and times.is_Integer):
+            return power
+        return power.base**shift * powers.setdefault(power.base**unit, sp.Dummy()) ** times
+
+    value = value.replace(lambda part: part.is_Pow and not part.exp.is_Number, apart)
     collect(value)
     ring, variables = sring([*atoms.values(), sp.Dummy()], domain=sp.QQ)
     known: dict[sp.Expr, tuple[PolyElement, dict[PolyElement, int]]]
