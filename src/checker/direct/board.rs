@@ -267,9 +267,7 @@ impl<'a> Board<'a> {
         let by_equation = |gap: &Frac, is_reduced: bool| {
             self.facts
                 .iter()
-                .filter(|fact| {
-                    fact.signs == Signs::ZERO && fact.expr != *subject || is_reduced && fact.signs == Signs::ZERO
-                })
+                .filter(|fact| fact.signs == Signs::ZERO && (is_reduced || fact.expr != *subject))
                 .find_map(|fact| {
                     let (equation, solves) =
                         if is_reduced { self.reduced(&fact.expr)? } else { (self.expanded(&fact.expr)?, Vec::new()) };
