@@ -85,7 +85,10 @@ fn the_epidemic_says_no_more_than_was_proved() {
     assert!(text.contains("next-generation matrix is R0(free) = L*b/(m*d) # 2 at"), "{text}");
     // At c = 0 and b = d there is a line of equilibria.
     let text = sir("b*S*I/(S + c*I)", "");
-    assert!(text.contains("en is not shown to be stable") && text.contains("Nothing is said of the further"), "{text}");
+    assert!(
+        text.contains("\"en\" is not shown to be stable") && text.contains("Nothing is said of the further"),
+        "{text}"
+    );
 }
 
 #[test]
